@@ -1,0 +1,37 @@
+#pragma once
+
+#include <initializer_list>
+#include <vector>
+
+#include "models/numeric/big.h"
+
+namespace minfilt::detail {
+
+struct Entry {
+  int column = 0;
+  Rational value;
+};
+
+/// The non-zero entries of a row, by rising column.
+using Row = std::vector<Entry>;
+
+/// Orders the entries, adds those of one column, and drops zeros.
+Row normalized(Row row);
+
+/// The row whose entries from `first_column` on are `values` / `divisor`.
+Row row_at(int first_column, std::initializer_list<int> values, int divisor = 1);
+
+/// A sparse matrix of exact fractions.
+struct Matrix {
+  int columns = 0;
+  std::vector<Row> rows;
+
+  int height() const { return static_cast<int>(rows.size()); }
+};
+
+Matrix operator*(const Matrix& left, const Matrix& right);
+
+/// The one matrix that does what `stages` do, first to last.
+Matrix combined(const std::vector<Matrix>& stages);
+
+}  // namespace minfilt::detail

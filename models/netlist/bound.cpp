@@ -1,0 +1,115 @@
+#include "models/netlist/bound.h"
+
+#include <algorithm>
+
+#include "models/numeric/quantizer.h"
+
+namespace minfilt::detail {
+namespace {
+
+Interval operator+(const Interval& a, const Interval& b) { return {a.low + b.low, a.high + b.high}; }
+
+Interval operator-(const Interval& a, const Interval& b) { return {a.low - b.high, a.high - b.low}; }
+
+Interval operator*(const Interval& a, const Interval& b) {
+  const auto [low, high] = std::minmax({a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high});
+  return {low, high};
+}
+
+Interval values_of(const CodeRange& codes, int fraction) {
+  return {scaled(Rational(codes.low), -fraction), scaled(Rational(codes.high), -fraction)};
+}
+
+/// The codes, at `fraction`, that lie between low / denominator and high / denominator.
+CodeRange codes_within(const CodeRange& numerators, const BigInt& denominator, int fraction) {
+  const CodeRange dividends = numerators * power_of_two(std::max(fraction, 0));
+  const BigInt divisor = denominator << std::max(-fraction, 0);
+  return {-floor_divide(-dividends.low, divisor), floor_divide(dividends.high, divisor)};
+}
+
+void narrow_to(CodeRange& codes, const CodeRange& limits) {
+  codes = {std::max(codes.low, limits.low), std::min(codes.high, limits.high)};
+}
+
+/// What rounding can add to a value, in units of its last bit, when `dropped` bits go.
+CodeRange rounding_error(Rounding rounding, int dropped) {
+  const BigInt almost_one = power_of_two(dropped) - 1;
+  const BigInt half = power_of_two(dropped - 1);
+  switch (rounding) {
+    case Rounding::Trn: return {-almost_one, 0};
+    case Rounding::TrnZero: return {-almost_one, almost_one};
+    case Rounding::Rnd: return {1 - half, half};
+    case Rounding::RndMinInf: return {-half, half - 1};
+    case Rounding::RndZero:
+    case Rounding::RndInf:
+    case Rounding::RndConv: break;
+  }
+  return {-half, half};
+}
+
+}  // namespace
+
+Bound bound_of_sum(const std::vector<ScaledBound>& terms, const CodeRange& samples, const CodeRange& weights) {
+  Bound sum{{0, 0}, terms.at(0).bound->fraction, {}, {}};
+  for (const ScaledBound& term : terms) sum.fraction = std::max(sum.fraction, term.bound->fraction);
+  std::vector<Polynomial::Summand> summands;
+  for (const auto& [bound, factor] : terms) {
+    sum.codes += bound->codes * (factor * power_of_two(sum.fraction - bound->fraction));
+    summands.push_back({&bound->ideal, factor});
+    if (bound->error) {
+      sum.error = sum.error.value_or(Interval{}) + *bound->error * Interval{Rational(factor), Rational(factor)};
+    }
+  }
+  sum.ideal = Polynomial::sum(summands);
+
+  const CodeRange numerators = sum.ideal.numerator_range(samples, weights);
+  const BigInt& denominator = sum.ideal.denominator();
+  if (sum.error) {
+    const Rational divisor(denominator);
+    const Interval values = Interval{Rational(numerators.low) / divisor, Rational(numerators.high) / divisor} + *sum.error;
+    narrow_to(sum.codes, {ceiling_of(scaled(values.low, sum.fraction)), floor_of(scaled(values.high, sum.fraction))});
+  } else {
+    // The halves of the coefficients cancel in the post-adders, and their fraction bit goes with them.
+    const int fraction = std::min(sum.fraction, sum.ideal.fraction_bits());
+    sum.codes = codes_within(sum.codes, power_of_two(sum.fraction - fraction), 0);
+    sum.fraction = fraction;
+    narrow_to(sum.codes, codes_within(numerators, denominator, fraction));
+  }
+  return sum;
+}
+
+Bound bound_of_product(const Bound& data, const Bound& coefficient) {
+  Bound product{data.codes * coefficient.codes, data.fraction + coefficient.fraction, data.ideal * coefficient.ideal, {}};
+  if (data.error || coefficient.error) {
+    // With actual values d and c, and errors e and f:  d*c - (d - e)*(c - f) = d*f + e*c - e*f.
+    const Interval e = data.error.value_or(Interval{});
+    const Interval f = coefficient.error.value_or(Interval{});
+    product.error =
+        values_of(data.codes, data.fraction) * f + e * values_of(coefficient.codes, coefficient.fraction) - e * f;
+  }
+  return product;
+}
+
+bool may_overflow(const Bound& bound, const Format& format, Modes modes) {
+  const Quantizer<BigInt> quantizer(bound.fraction, format, modes);
+  return quantizer.overflows(quantizer.round(bound.codes.low)) || quantizer.overflows(quantizer.round(bound.codes.high));
+}
+
+Bound bound_of_conversion(Bound bound, const Format& format, Modes modes) {
+  const Quantizer<BigInt> quantizer(bound.fraction, format, modes);
+  CodeRange rounded{quantizer.round(bound.codes.low), quantizer.round(bound.codes.high)};
+  if (quantizer.overflows(rounded.low) || quantizer.overflows(rounded.high)) {
+    // Nothing is left of the ideal value: all that is known is a range.
+    CodeRange codes{quantizer.lowest(), quantizer.highest()};
+    if (modes.overflow != Overflow::Wrap && modes.overflow != Overflow::WrapSm) narrow_to(codes, rounded);
+    return {codes, format.fraction, {}, values_of(codes, format.fraction)};
+  }
+  const int dropped = bound.fraction - format.fraction;
+  if (dropped <= 0) return bound;
+  bound.error = bound.error.value_or(Interval{}) + values_of(rounding_error(modes.rounding, dropped), bound.fraction);
+  bound.codes = std::move(rounded);
+  bound.fraction = format.fraction;
+  return bound;
+}
+
+}  // namespace minfilt::detail

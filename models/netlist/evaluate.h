@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "models/netlist/netlist.h"
+
+namespace minfilt::detail {
+
+/// One node's result from its operands' codes, at any width. Engines use it where machine integers are too narrow.
+Int128 evaluate_unbounded(const Netlist& netlist, const Node& node, const std::vector<Int128>& operands,
+                          bool& overflowed);
+
+struct Coefficients {
+  std::vector<Int128> codes;  ///< One for each Coefficient node, in the netlist's order.
+  uint64_t overflows = 0;
+};
+
+/// G * w, in the coeff format. Throws Error unless there is one weight for each tap, within the weight format.
+Coefficients compute_coefficients(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
+
+}  // namespace minfilt::detail

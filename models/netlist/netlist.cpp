@@ -1,0 +1,120 @@
+#include "models/netlist/netlist.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "models/algorithm/algorithm.h"
+#include "models/netlist/passes.h"
+
+namespace minfilt {
+namespace {
+
+void mark_first_lanes(Netlist& netlist) {
+  for (Node& node : netlist.nodes) node.first_lane = netlist.lanes();
+  for (int lane = netlist.lanes() - 1; lane >= 0; --lane) netlist.nodes[netlist.outputs[lane]].first_lane = lane;
+  for (auto node = netlist.nodes.rbegin(); node != netlist.nodes.rend(); ++node) {
+    for (const Operand& operand : node->operands) {
+      int& lane = netlist.nodes[operand.node].first_lane;
+      lane = std::min(lane, node->first_lane);
+    }
+  }
+}
+
+bool has_right_operand_count(const Node& node) {
+  switch (node.kind) {
+    case NodeKind::Sample:
+    case NodeKind::Coefficient: return node.operands.empty();
+    case NodeKind::Adder: return !node.operands.empty();
+    case NodeKind::Multiplier: return node.operands.size() == 2;
+    case NodeKind::Quantizer:
+    case NodeKind::Register: return node.operands.size() == 1;
+  }
+  return false;
+}
+
+void require(bool holds, const Node& node, const char* rule) {
+  if (!holds) throw std::logic_error("netlist node " + node.name + " breaks the rule: " + rule);
+}
+
+std::string expression(const Netlist& netlist, const Node& node) {
+  std::string text;
+  const auto add_term = [&text](bool negated, const std::string& term) {
+    if (text.empty()) {
+      text = negated ? "-" : "";
+    } else {
+      text += negated ? " - " : " + ";
+    }
+    text += term;
+  };
+  const auto name_of = [&](size_t operand) { return netlist.nodes[node.operands[operand].node].name; };
+  switch (node.kind) {
+    case NodeKind::Sample: return "window[" + std::to_string(node.position) + "]";
+    case NodeKind::Multiplier: return name_of(0) + " * " + name_of(1);
+    case NodeKind::Quantizer: return name_of(0);
+    case NodeKind::Register: return "register(" + name_of(0) + ")";
+    case NodeKind::Adder:
+      for (size_t i = 0; i < node.operands.size(); ++i) add_term(node.operands[i].negated, name_of(i));
+      break;
+    case NodeKind::Coefficient:
+      for (const WeightTerm& term : node.weights) {
+        const std::string factor = std::abs(term.factor) == 1 ? "" : std::to_string(std::abs(term.factor)) + "*";
+        add_term(term.factor < 0, factor + "w" + std::to_string(term.tap));
+      }
+      if (node.weight_halvings > 0) text = "(" + text + ") / " + std::to_string(int64_t{1} << node.weight_halvings);
+      break;
+  }
+  return text;
+}
+
+}  // namespace
+
+Netlist build_netlist(const Design& design) {
+  const Design complete = detail::completed(design);
+  Netlist netlist = detail::wire_up(complete, detail::make_algorithm(complete));
+  detail::assign_formats(netlist);
+  detail::insert_registers(netlist);
+  mark_first_lanes(netlist);
+  detail::verify(netlist);
+  return netlist;
+}
+
+std::string to_string(const Netlist& netlist) {
+  std::string text;
+  for (const Node& node : netlist.nodes) {
+    text += node.name + ": " + to_string(node.format) + " = " + expression(netlist, node);
+    if (node.converts) {
+      const Modes modes = netlist.modes(node.stage);
+      text += "  [from " + to_string(node.exact) + ", " + to_string(modes.rounding) + ", " + to_string(modes.overflow) +
+              "]";
+    }
+    text += '\n';
+  }
+  for (size_t lane = 0; lane < netlist.outputs.size(); ++lane) {
+    text += "out[" + std::to_string(lane) + "] = " + netlist.nodes[netlist.outputs[lane]].name + '\n';
+  }
+  return text;
+}
+
+void detail::verify(const Netlist& netlist) {
+  for (size_t id = 0; id < netlist.nodes.size(); ++id) {
+    const Node& node = netlist.nodes[id];
+    require(has_right_operand_count(node), node, "the number of operands suits the kind");
+    require(node.format.width >= 1 && node.format.width <= kMaxWireBits, node, "a wire has 1 to 128 bits");
+    require(node.converts || node.format == node.exact, node, "only a conversion changes the format");
+    const int operand_level = node.level - (node.kind == NodeKind::Register ? 1 : 0);
+    for (const Operand& operand : node.operands) {
+      require(operand.node >= 0 && static_cast<size_t>(operand.node) < id, node, "operands come first");
+      const Node& source = netlist.nodes[operand.node];
+      require(source.kind == NodeKind::Coefficient || source.level == operand_level, node, "operands arrive together");
+      require(node.kind != NodeKind::Adder || source.format.fraction + operand.shift == node.exact.fraction + node.zero_bits,
+              node, "an adder's binary points are aligned");
+    }
+  }
+  for (const NodeId output : netlist.outputs) {
+    const Node& node = netlist.nodes.at(output);
+    require(node.level == netlist.depth, node, "outputs leave together");
+    require(node.format == netlist.output_format, node, "outputs share one format");
+  }
+}
+
+}  // namespace minfilt

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "models/netlist/design.h"
+#include "models/numeric/format.h"
+
+namespace minfilt {
+
+using NodeId = int;  ///< A position in Netlist::nodes.
+
+enum class NodeKind {
+  Sample,       ///< One place of the window.
+  Coefficient,  ///< A register that holds a sum of weights, computed ahead of time.
+  Adder,        ///< The sum of its operands.
+  Multiplier,   ///< The product of its two operands: data, then coefficient.
+  Quantizer,    ///< Its one operand, in another format.
+  Register,     ///< Its one operand, a cycle later.
+};
+
+struct Operand {
+  NodeId node = 0;
+  bool negated = false;
+  int shift = 0;  ///< To the left, to align an adder's binary points.
+};
+
+/// A coefficient is the sum of factor * (the code of weight `tap`), over 2^Node::weight_halvings.
+struct WeightTerm {
+  int tap = 0;
+  int64_t factor = 1;
+};
+
+/// One piece of hardware, and the wire that it drives.
+///
+/// A node combines its operands' codes exactly and drops `zero_bits`, which gives a code in `exact`. If it
+/// `converts`, it then brings that code to `format` with its stage's modes; if not, `format` equals `exact`.
+struct Node {
+  NodeKind kind = NodeKind::Sample;
+  Stage stage = Stage::Input;
+  std::string name;
+  std::vector<Operand> operands;
+  int position = 0;                 ///< Of a Sample in the window; 0 is the oldest.
+  std::vector<WeightTerm> weights;  ///< Of a Coefficient.
+  int weight_halvings = 0;
+
+  int zero_bits = 0;  ///< Low bits of the result that are proven to be zero.
+  Format exact;
+  bool converts = false;
+  Format format;
+  bool may_overflow = false;  ///< False if no samples and weights can make the conversion overflow.
+  int working_bits = 0;       ///< A signed integer of this size holds every step of the computation.
+
+  int level = 0;       ///< The registers between the window and this node's wire.
+  int first_lane = 0;  ///< The first output that depends on this node.
+};
+
+/// The hardware of a design. Engines, counts and reports all read this and nothing else.
+struct Netlist {
+  Design design;  ///< With every default filled in, and every binary point placed.
+  std::vector<Node> nodes;  ///< Each after its operands.
+  std::vector<NodeId> outputs;
+  Format output_format;   ///< Of every output.
+  int window_length = 0;  ///< In samples: a whole number of beats.
+  int depth = 0;          ///< The registers between the window and the outputs.
+  bool lossless = false;  ///< Proven: no stage before the output stage changes a value.
+
+  /// Samples in, and outputs out, per cycle.
+  int lanes() const { return design.outputs; }
+  Modes modes(Stage stage) const { return design.spec(stage).modes_or(design.modes); }
+};
+
+/// Builds and proves the design's algorithm, and derives its hardware. Throws Error.
+Netlist build_netlist(const Design& design);
+
+/// One line for each node, for people and for diffs.
+std::string to_string(const Netlist& netlist);
+
+namespace detail {
+
+/// Throws std::logic_error if the netlist breaks a rule that the engines rely on.
+void verify(const Netlist& netlist);
+
+}  // namespace detail
+}  // namespace minfilt

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "models/netlist/netlist.h"
+
+// The steps of build_netlist(), in order.
+namespace minfilt::detail {
+
+/// The operators, their wiring and their levels, with no formats and no registers yet.
+Netlist wire_up(const Design& completed_design, const Algorithm& algorithm);
+
+/// Gives every wire its format, and places the binary point of each stage that states only a width.
+void assign_formats(Netlist& netlist);
+
+/// Puts registers on every wire that crosses from one level to a later one.
+void insert_registers(Netlist& netlist);
+
+}  // namespace minfilt::detail

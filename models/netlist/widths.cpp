@@ -1,0 +1,181 @@
+#include <algorithm>
+#include <limits>
+
+#include "models/netlist/bound.h"
+#include "models/netlist/passes.h"
+#include "models/numeric/error.h"
+#include "models/numeric/quantizer.h"
+
+namespace minfilt::detail {
+namespace {
+
+int carry_bits(size_t terms) { return signed_bits(BigInt(terms - 1)) - 1; }
+
+/// The narrowest format that holds every code of both.
+Format covering(const Format& a, const Format& b) {
+  const int fraction = std::max(a.fraction, b.fraction);
+  const bool is_signed = a.is_signed || b.is_signed;
+  const int top = std::max(a.signed_width() - a.fraction, b.signed_width() - b.fraction);
+  return {top + fraction - (is_signed ? 0 : 1), fraction, is_signed};
+}
+
+/// One pass over the netlist, from the window to the outputs. A stage that states only a width counts as exact.
+class WidthAnalysis {
+ public:
+  explicit WidthAnalysis(Netlist& netlist)
+      : netlist_(netlist), samples_(CodeRange::of(netlist.design.input)), weights_(CodeRange::of(netlist.design.weight)) {
+    netlist.lossless = true;
+    bounds_.reserve(netlist.nodes.size());
+    for (Node& node : netlist.nodes) analyse(node);
+  }
+
+ private:
+  void analyse(Node& node) {
+    Bound bound = exact_bound(node);
+    node.exact = node.kind == NodeKind::Sample ? netlist_.design.input : bound.codes.narrowest_format(bound.fraction);
+    node.format = node.exact;
+    node.working_bits = std::max(node.working_bits, node.exact.signed_width() + node.zero_bits);
+    node.may_overflow = false;
+    if (node.converts && netlist_.design.spec(node.stage).kind == FormatSpec::Kind::Fixed) {
+      const Modes modes = netlist_.modes(node.stage);
+      node.format = netlist_.design.spec(node.stage).format;
+      node.may_overflow = may_overflow(bound, node.format, modes);
+      node.working_bits = std::max(node.working_bits, quantizer_bits(node.exact, node.format));
+      bound = bound_of_conversion(std::move(bound), node.format, modes);
+    }
+    if (bound.error && node.stage != Stage::Output) netlist_.lossless = false;
+    bounds_.push_back(std::move(bound));
+  }
+
+  /// Also sets the node's shifts, its zero bits, and the bits that its operation works in.
+  Bound exact_bound(Node& node) const {
+    const Format& input = netlist_.design.input;
+    switch (node.kind) {
+      case NodeKind::Sample: return {samples_, input.fraction, Polynomial::sample(node.position, input.fraction), {}};
+      case NodeKind::Coefficient: return coefficient_bound(node);
+      case NodeKind::Multiplier: return product_bound(node);
+      case NodeKind::Adder:
+      case NodeKind::Quantizer:
+      case NodeKind::Register: break;
+    }
+    return sum_bound(node);
+  }
+
+  Bound coefficient_bound(Node& node) const {
+    const int fraction = netlist_.design.weight.fraction + node.weight_halvings;
+    std::vector<Bound> weights;
+    weights.reserve(node.weights.size());
+    std::vector<ScaledBound> terms;
+    for (const WeightTerm& term : node.weights) {
+      weights.push_back({weights_, fraction, Polynomial::weight(term.tap, fraction), {}});
+      terms.push_back({&weights.back(), term.factor});
+    }
+    Bound bound = bound_of_sum(terms, samples_, weights_);
+    node.zero_bits = fraction - bound.fraction;
+    node.working_bits = 0;
+    return bound;
+  }
+
+  Bound product_bound(Node& node) const {
+    const Format& data = format_of(node.operands[0]);
+    const Format& coefficient = format_of(node.operands[1]);
+    Bound bound = bound_of_product(bounds_[node.operands[0].node], bounds_[node.operands[1].node]);
+    node.zero_bits = data.fraction + coefficient.fraction - bound.fraction;
+    node.working_bits = std::max(data.signed_width(), coefficient.signed_width());
+    return bound;
+  }
+
+  Bound sum_bound(Node& node) const {
+    int fraction = std::numeric_limits<int>::min();
+    for (const Operand& operand : node.operands) fraction = std::max(fraction, format_of(operand).fraction);
+    std::vector<ScaledBound> terms;
+    int widest = 0;
+    for (Operand& operand : node.operands) {
+      operand.shift = fraction - format_of(operand).fraction;
+      widest = std::max(widest, format_of(operand).signed_width() + operand.shift);
+      terms.push_back({&bounds_[operand.node], operand.negated ? -1 : 1});
+    }
+    Bound bound = node.kind == NodeKind::Adder ? bound_of_sum(terms, samples_, weights_) : *terms.front().bound;
+    node.zero_bits = fraction - bound.fraction;
+    node.working_bits = widest + 1 + carry_bits(terms.size());  // One bit to negate the lowest code.
+    return bound;
+  }
+
+  const Format& format_of(const Operand& operand) const { return netlist_.nodes[operand.node].format; }
+
+  Netlist& netlist_;
+  CodeRange samples_;
+  CodeRange weights_;
+  std::vector<Bound> bounds_;
+};
+
+bool stage_may_overflow(const Netlist& netlist, Stage stage) {
+  return std::any_of(netlist.nodes.begin(), netlist.nodes.end(),
+                     [stage](const Node& node) { return node.stage == stage && node.may_overflow; });
+}
+
+/// Keeps as many fraction bits as the stage's exact results have and its width allows. Needs a current analysis.
+void place_binary_point(Netlist& netlist, Stage stage) {
+  FormatSpec& spec = netlist.design.spec(stage);
+  std::optional<Format> needed;
+  for (const Node& node : netlist.nodes) {
+    if (node.stage == stage && node.converts) needed = covering(needed.value_or(node.exact), node.exact);
+  }
+  if (!needed) {  // One tap needs no post-adder.
+    spec = {};
+    return;
+  }
+  const Modes modes = netlist.modes(stage);
+  const int width = spec.format.width;
+  const bool is_signed = needed->is_signed || modes.overflow == Overflow::WrapSm;
+  const int excess = (is_signed ? needed->signed_width() : needed->width) - width;
+  // Rounding towards zero can pull a value into a range that it lies just outside, so start one bit bolder.
+  const int boldest = needed->fraction - std::max(excess - 1, 0);
+  constexpr int kAttempts = 32;
+  for (int fraction = boldest; fraction > boldest - kAttempts; --fraction) {
+    spec.kind = FormatSpec::Kind::Fixed;
+    spec.format = {width, fraction, is_signed};
+    const WidthAnalysis analysis(netlist);
+    if (!stage_may_overflow(netlist, stage)) return;
+  }
+  throw Error("no binary point keeps a " + std::to_string(width) + "-bit " + to_string(stage) +
+              " format from overflowing with " + to_string(modes.rounding) + "; give it more bits, or a full format");
+}
+
+/// The lanes of a stream share a format, but behind a rounding stage their ranges can differ.
+void unify_outputs(Netlist& netlist) {
+  Format shared = netlist.nodes[netlist.outputs.front()].format;
+  for (const NodeId output : netlist.outputs) shared = covering(shared, netlist.nodes[output].format);
+  netlist.output_format = shared;
+  for (NodeId& output : netlist.outputs) {
+    const Node source = netlist.nodes[output];
+    if (source.format == shared) continue;
+    Node& widened = netlist.nodes.emplace_back();
+    widened.kind = NodeKind::Adder;
+    widened.stage = Stage::Output;
+    widened.name = source.name + "_output";
+    widened.operands = {{output, false, shared.fraction - source.format.fraction}};
+    widened.exact = widened.format = shared;
+    widened.working_bits = shared.signed_width() + 1;
+    widened.level = netlist.depth;
+    output = static_cast<NodeId>(netlist.nodes.size()) - 1;
+  }
+}
+
+}  // namespace
+
+void assign_formats(Netlist& netlist) {
+  const WidthAnalysis analysis(netlist);
+  for (const Stage stage : kComputedStages) {
+    if (netlist.design.spec(stage).kind == FormatSpec::Kind::Width) place_binary_point(netlist, stage);
+  }
+  unify_outputs(netlist);
+  for (const Node& node : netlist.nodes) {
+    if (node.format.width <= kMaxWireBits) continue;
+    throw Error("the exact " + to_string(node.stage) + " wire " + node.name + " would need " +
+                std::to_string(node.format.width) + " bits, and the limit is " + std::to_string(kMaxWireBits) +
+                "; narrow the formats ahead of it");
+  }
+}
+
+}  // namespace minfilt::detail

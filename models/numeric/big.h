@@ -1,0 +1,56 @@
+#pragma once
+
+// GCC wrongly sees an uninitialised limb in Boost 1.74's rationals, once it has inlined them.
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+#include <boost/multiprecision/cpp_int.hpp>
+#pragma GCC diagnostic pop
+
+#include "models/numeric/format.h"
+
+// Unbounded numbers, for building and proving designs and for the rare operation that outgrows 128 bits.
+namespace minfilt::detail {
+
+// Without expression templates, `auto` and the conditional operator are safe.
+using BigInt = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>, boost::multiprecision::et_off>;
+using Rational =
+    boost::multiprecision::number<boost::multiprecision::cpp_rational_backend, boost::multiprecision::et_off>;
+
+inline BigInt power_of_two(int exponent) { return BigInt(1) << exponent; }
+
+/// The number that a wire's code stands for.
+inline BigInt to_big(Int128 code, const Format& format) {
+  return format.is_signed ? BigInt(code) : BigInt(static_cast<UInt128>(code));
+}
+
+/// The low 128 bits, in two's complement.
+Int128 to_code(const BigInt& value);
+
+/// value * 2^exponent.
+Rational scaled(const Rational& value, int exponent);
+
+BigInt floor_divide(const BigInt& dividend, const BigInt& positive_divisor);
+BigInt floor_of(const Rational& value);
+inline BigInt ceiling_of(const Rational& value) { return -floor_of(-value); }
+
+/// The bits of the shortest two's complement integer that holds `value`.
+int signed_bits(const BigInt& value);
+
+/// The integers from `low` to `high`.
+struct CodeRange {
+  BigInt low;
+  BigInt high;
+
+  static CodeRange of(const Format& format);
+
+  /// The format with the fewest bits that holds the range.
+  Format narrowest_format(int fraction) const;
+
+  CodeRange operator*(const BigInt& factor) const;
+  CodeRange operator*(const CodeRange& other) const;
+  CodeRange& operator+=(const CodeRange& other);
+};
+
+}  // namespace minfilt::detail

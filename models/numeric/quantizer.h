@@ -1,0 +1,92 @@
+#pragma once
+
+#include <algorithm>
+
+#include "models/numeric/format.h"
+
+namespace minfilt::detail {
+
+/// The bits that a signed integer type needs for a Quantizer from `from` to `to`.
+inline int quantizer_bits(const Format& from, const Format& to) {
+  const int dropped = from.fraction - to.fraction;
+  // One bit more than any operand, for the rounding carry and for the offset of a wrap.
+  return std::max({from.signed_width() - std::min(dropped, 0), dropped + 1, to.width + 1}) + 1;
+}
+
+/// Brings codes to a format as an assignment to sc_fixed does. This is the one place where bits are lost.
+///
+///   Quantizer<int64_t> to_q15{30, Format{16, 15, true}, {Rounding::Rnd, Overflow::Sat}};
+///   int64_t code = to_q15(product, overflowed);
+///
+/// `Int` is int64_t, Int128 or BigInt, with at least quantizer_bits() bits.
+template <class Int>
+class Quantizer {
+ public:
+  Quantizer(int from_fraction, const Format& to, Modes modes)
+      : dropped_(std::max(from_fraction - to.fraction, 0)),
+        width_(to.width),
+        modes_(modes),
+        scale_(Int(1) << std::max(to.fraction - from_fraction, 0)),
+        half_((Int(1) << dropped_) >> 1),
+        mask_((Int(1) << to.width) - 1),
+        highest_(to.is_signed ? mask_ >> 1 : mask_),
+        lowest_(highest_ - mask_) {
+    if (to.is_signed && modes.overflow == Overflow::SatSym) lowest_ = -highest_;
+  }
+
+  Int operator()(const Int& code, bool& overflowed) const {
+    // Round first: rounding the largest value up can itself overflow.
+    Int rounded = round(code);
+    overflowed = overflows(rounded);
+    return overflowed ? limit(rounded) : rounded;
+  }
+
+  /// The code at the new binary point, before overflow handling.
+  Int round(const Int& code) const { return dropped_ == 0 ? code * scale_ : (code + carry(code)) >> dropped_; }
+
+  bool overflows(const Int& rounded) const { return rounded < lowest_ || rounded > highest_; }
+  const Int& lowest() const { return lowest_; }
+  const Int& highest() const { return highest_; }
+
+ private:
+  /// Every rounding mode is a truncation after adding this.
+  Int carry(const Int& code) const {
+    switch (modes_.rounding) {
+      case Rounding::Trn: break;
+      case Rounding::TrnZero: return code < 0 ? half_ * 2 - 1 : Int(0);
+      case Rounding::Rnd: return half_;
+      case Rounding::RndZero: return code < 0 ? half_ : half_ - 1;
+      case Rounding::RndMinInf: return half_ - 1;
+      case Rounding::RndInf: return code < 0 ? half_ - 1 : half_;
+      case Rounding::RndConv: return bit(code, dropped_) ? half_ : half_ - 1;
+    }
+    return 0;
+  }
+
+  Int limit(const Int& code) const {
+    switch (modes_.overflow) {
+      case Overflow::Wrap: break;
+      case Overflow::Sat:
+      case Overflow::SatSym: return code < lowest_ ? lowest_ : highest_;
+      case Overflow::SatZero: return 0;
+      // The lowest deleted bit becomes the sign; if that changes the sign, the other bits are inverted too.
+      case Overflow::WrapSm: return wrap(bit(code, width_) == bit(code, width_ - 1) ? code : -code - 1);
+    }
+    return wrap(code);
+  }
+
+  Int wrap(const Int& code) const { return ((code - lowest_) & mask_) + lowest_; }
+
+  static bool bit(const Int& code, int position) { return ((code >> position) & 1) != 0; }
+
+  int dropped_;
+  int width_;
+  Modes modes_;
+  Int scale_;
+  Int half_;
+  Int mask_;
+  Int highest_;
+  Int lowest_;
+};
+
+}  // namespace minfilt::detail

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <systemc>
+#include <vector>
+
+#include "models/netlist/netlist.h"
+#include "models/systemc/word.h"
+
+namespace minfilt::detail {
+
+/// The handshakes. The pipeline moves as one, and stands while an output waits for the sink.
+class Controller : public sc_core::sc_module {
+ public:
+  MINFILT_HAS_PROCESS(Controller);
+
+  sc_core::sc_in<bool> clock{"clock"};
+  sc_core::sc_in<bool> reset{"reset"};
+  sc_core::sc_in<bool> in_valid{"in_valid"};
+  sc_core::sc_out<bool> in_ready{"in_ready"};
+  sc_core::sc_in<bool> in_last{"in_last"};
+  sc_core::sc_in<int> in_empty{"in_empty"};
+  sc_core::sc_out<bool> out_valid{"out_valid"};
+  sc_core::sc_in<bool> out_ready{"out_ready"};
+  sc_core::sc_out<bool> out_last{"out_last"};
+  sc_core::sc_out<int> out_empty{"out_empty"};
+
+  Port<bool> advance{"advance"};  ///< The pipeline registers' enable.
+  Port<bool> shift{"shift"};      ///< The window's.
+  Port<int> lanes_used{"lanes_used"};
+  Port<uint64_t> weights_offered{"weights_offered"};
+  Port<bool> load{"load"};  ///< The coefficient registers' enable.
+
+  Controller(const sc_core::sc_module_name& name, const Netlist& netlist);
+
+  /// How many outputs the data at a level of the pipeline will give; 0 for a bubble.
+  int outputs_at(int level) const { return tiles_[level].outputs; }
+
+  /// Called on each clock edge at which the pipeline moves, before it does.
+  class Observer {
+   public:
+    virtual void before_advance(const Controller& controller) = 0;
+    virtual ~Observer() = default;
+  };
+  void observe(Observer& observer) { observer_ = &observer; }
+
+ private:
+  struct Tile {
+    int outputs = 0;
+    bool last = false;
+  };
+
+  void on_clock();
+  void drive_handshakes();
+  Tile take_beat();
+  void publish_state();
+
+  int lanes_;
+  int taps_;
+  int beats_to_fill_;
+  Observer* observer_ = nullptr;
+
+  std::vector<Tile> tiles_;  ///< By level; the window is level 0.
+  int tiles_in_flight_ = 0;
+  int beats_held_ = 0;    ///< Of the current stream, up to beats_to_fill_.
+  int outputs_owed_ = 0;  ///< After the last beat, to be brought out by shifting in zeros.
+
+  // The state that the combinational handshakes read.
+  Wire<bool> output_waits_{"output_waits"};
+  Wire<bool> flushing_{"flushing"};
+  Wire<bool> between_streams_{"between_streams"};
+  Wire<bool> drained_{"drained"};
+  Wire<uint64_t> weights_loaded_{"weights_loaded"};
+};
+
+}  // namespace minfilt::detail

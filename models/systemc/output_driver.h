@@ -1,0 +1,30 @@
+#pragma once
+
+#include <systemc>
+
+#include "models/systemc/word.h"
+
+namespace minfilt::detail {
+
+/// Connects the datapath's last wires to the lanes of a user's stream.
+template <class Word>
+class OutputDriver : public sc_core::sc_module {
+ public:
+  MINFILT_HAS_PROCESS(OutputDriver);
+
+  sc_core::sc_vector<Port<Word>> results;
+  sc_core::sc_vector<sc_core::sc_out<Word>> lanes;
+
+  OutputDriver(const sc_core::sc_module_name& name, int lane_count)
+      : sc_module(name), results("result", lane_count), lanes("lane", lane_count) {
+    SC_METHOD(pass_on);
+    for (Port<Word>& result : results) sensitive << result;
+  }
+
+ private:
+  void pass_on() {
+    for (size_t lane = 0; lane < lanes.size(); ++lane) lanes[lane].write(results[lane]->read());
+  }
+};
+
+}  // namespace minfilt::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <systemc>
+
+#include "models/systemc/word.h"
+
+namespace minfilt {
+
+/// The signals of one valid/ready stream. A beat passes on each rising clock edge at which both are high.
+///
+/// As in AXI4-Stream, `valid` does not wait for `ready`, and a beat stays unchanged until it has passed.
+template <class Word = int64_t>
+struct Stream {
+  explicit Stream(const std::string& name, int lanes = 2)
+      : valid((name + "_valid").c_str()),
+        ready((name + "_ready").c_str()),
+        last((name + "_last").c_str()),
+        empty((name + "_empty").c_str()),
+        data((name + "_data").c_str(), lanes) {}
+
+  sc_core::sc_signal<bool> valid;
+  sc_core::sc_signal<bool> ready;
+  sc_core::sc_signal<bool> last;                       ///< High on a stream's final beat.
+  sc_core::sc_signal<int> empty;                       ///< How many of the final beat's lanes, from the top, are unused.
+  sc_core::sc_vector<sc_core::sc_signal<Word>> data;  ///< Integer codes; lane 0 is the earliest.
+};
+
+/// A module's ports on a Stream. `Forward` carries the beats and `Backward` the ready signal.
+template <class Word, template <class> class Forward, template <class> class Backward>
+struct StreamPorts {
+  StreamPorts(const std::string& name, int lanes)
+      : valid((name + "_valid").c_str()),
+        ready((name + "_ready").c_str()),
+        last((name + "_last").c_str()),
+        empty((name + "_empty").c_str()),
+        data((name + "_data").c_str(), lanes) {}
+
+  /// Binds to a Stream, or to an enclosing module's ports.
+  template <class Bundle>
+  void operator()(Bundle& bundle) {
+    if (bundle.data.size() != data.size()) {
+      SC_REPORT_ERROR("minfilt", ("the stream bound to " + std::string(data.name()) + " must have " +
+                                  std::to_string(data.size()) + " lanes")
+                                     .c_str());
+    }
+    valid(bundle.valid);
+    ready(bundle.ready);
+    last(bundle.last);
+    empty(bundle.empty);
+    data.bind(bundle.data);
+  }
+
+  Forward<bool> valid;
+  Backward<bool> ready;
+  Forward<bool> last;
+  Forward<int> empty;
+  sc_core::sc_vector<Forward<Word>> data;
+};
+
+template <class Word = int64_t>
+using StreamIn = StreamPorts<Word, sc_core::sc_in, sc_core::sc_out>;
+
+template <class Word = int64_t>
+using StreamOut = StreamPorts<Word, sc_core::sc_out, sc_core::sc_in>;
+
+}  // namespace minfilt

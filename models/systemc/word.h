@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <ostream>
+#include <string>
+#include <systemc>
+
+#include "models/numeric/format.h"
+
+namespace minfilt {
+
+/// A code of up to 128 bits that a signal can carry. Designs with wires of over 64 bits use it in place of int64_t.
+class WideWord {
+ public:
+  WideWord(Int128 code = 0) : code_(code) {}  // NOLINT(google-explicit-constructor): it stands in for an integer.
+  operator Int128() const { return code_; }   // NOLINT(google-explicit-constructor)
+
+ private:
+  Int128 code_;
+};
+
+inline std::ostream& operator<<(std::ostream& stream, const WideWord& word) {
+  return stream << to_decimal(word, Format{kMaxWireBits, 0, true});
+}
+
+/// SystemC's ports need this to exist. It has no 128-bit trace; Datapath::add_to_trace() shows wide wires.
+inline void sc_trace(sc_core::sc_trace_file* /*file*/, const WideWord& /*word*/, const std::string& name) {
+  SC_REPORT_WARNING("minfilt", ("trace " + name + " through Datapath::add_to_trace()").c_str());
+}
+
+namespace detail {
+
+/// The integer type that computes with a Word.
+template <class Word>
+struct Arithmetic {
+  using Int = int64_t;
+};
+template <>
+struct Arithmetic<WideWord> {
+  using Int = Int128;
+};
+
+template <class Word>
+constexpr int kWordBits = static_cast<int>(sizeof(Word)) * 8;
+
+/// A signal inside a datapath. It is final, and ports name this class, so that reads and writes inline.
+/// It has one driver by construction, so SystemC need not check that on every write.
+template <class Value>
+class Wire final : public sc_core::sc_signal<Value, sc_core::SC_UNCHECKED_WRITERS> {
+ public:
+  explicit Wire(const char* name) : sc_core::sc_signal<Value, sc_core::SC_UNCHECKED_WRITERS>(name) {}
+};
+
+template <class Value>
+using Port = sc_core::sc_port<Wire<Value>>;
+
+/// What SC_HAS_PROCESS declares. SystemC 2.3 needs it, and 3.x deprecates the macro.
+#define MINFILT_HAS_PROCESS(module) using SC_CURRENT_USER_MODULE = module
+
+}  // namespace detail
+}  // namespace minfilt
