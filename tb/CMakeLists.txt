@@ -1,0 +1,43 @@
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+add_subdirectory(io)
+
+add_library(minfilt_tb STATIC
+  bench/encoder.cpp
+  bench/format_choice.cpp
+  bench/generators.cpp
+  bench/kernel.cpp
+  bench/open_signal.cpp
+  bench/reference.cpp
+  bench/sample_file.cpp
+  bench/scoreboard.cpp
+  bench/summary.cpp
+  bench/systemc_engine.cpp
+  bench/testbench.cpp
+  bench/weights.cpp
+  cli/command_line.cpp
+  cli/commands.cpp
+  cli/config_file.cpp
+  cli/job_settings.cpp
+  cli/keys.cpp
+  cli/result_files.cpp
+  cli/settings.cpp
+  explore/axis.cpp
+  explore/sweep.cpp
+  report/console.cpp
+  report/json_report.cpp
+  report/matrices.cpp
+  report/sweep_table.cpp
+  report/table.cpp
+  report/text_report.cpp)
+target_link_libraries(minfilt_tb
+  PUBLIC minfilt_io
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")
+
+add_executable(minfilt cli/main.cpp)
+target_link_libraries(minfilt PRIVATE minfilt_tb)
+install(TARGETS minfilt RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})

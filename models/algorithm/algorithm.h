@@ -18,8 +18,8 @@ class Algorithm {
   int outputs() const { return post_adders_.back().height(); }
   int multipliers() const { return coefficients_.height(); }
 
-  const Matrix& pre_adders() const { return pre_adders_; }                  ///< B
-  const Matrix& coefficients() const { return coefficients_; }              ///< G
+  const Matrix& pre_adders() const { return pre_adders_; }                 ///< B
+  const Matrix& coefficients() const { return coefficients_; }             ///< G
   const std::vector<Matrix>& post_adders() const { return post_adders_; }  ///< A_1 to A_k
 
  private:

@@ -7,9 +7,13 @@
 namespace minfilt::detail {
 namespace {
 
-Interval operator+(const Interval& a, const Interval& b) { return {a.low + b.low, a.high + b.high}; }
+Interval operator+(const Interval& a, const Interval& b) {
+  return {a.low + b.low, a.high + b.high};
+}
 
-Interval operator-(const Interval& a, const Interval& b) { return {a.low - b.high, a.high - b.low}; }
+Interval operator-(const Interval& a, const Interval& b) {
+  return {a.low - b.high, a.high - b.low};
+}
 
 Interval operator*(const Interval& a, const Interval& b) {
   const auto [low, high] = std::minmax({a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high});
@@ -66,7 +70,8 @@ Bound bound_of_sum(const std::vector<ScaledBound>& terms, const CodeRange& sampl
   const BigInt& denominator = sum.ideal.denominator();
   if (sum.error) {
     const Rational divisor(denominator);
-    const Interval values = Interval{Rational(numerators.low) / divisor, Rational(numerators.high) / divisor} + *sum.error;
+    const Interval values =
+        Interval{Rational(numerators.low) / divisor, Rational(numerators.high) / divisor} + *sum.error;
     narrow_to(sum.codes, {ceiling_of(scaled(values.low, sum.fraction)), floor_of(scaled(values.high, sum.fraction))});
   } else {
     // The halves of the coefficients cancel in the post-adders, and their fraction bit goes with them.
@@ -79,7 +84,8 @@ Bound bound_of_sum(const std::vector<ScaledBound>& terms, const CodeRange& sampl
 }
 
 Bound bound_of_product(const Bound& data, const Bound& coefficient) {
-  Bound product{data.codes * coefficient.codes, data.fraction + coefficient.fraction, data.ideal * coefficient.ideal, {}};
+  Bound product{
+      data.codes * coefficient.codes, data.fraction + coefficient.fraction, data.ideal * coefficient.ideal, {}};
   if (data.error || coefficient.error) {
     // With actual values d and c, and errors e and f:  d*c - (d - e)*(c - f) = d*f + e*c - e*f.
     const Interval e = data.error.value_or(Interval{});
@@ -92,7 +98,8 @@ Bound bound_of_product(const Bound& data, const Bound& coefficient) {
 
 bool may_overflow(const Bound& bound, const Format& format, Modes modes) {
   const Quantizer<BigInt> quantizer(bound.fraction, format, modes);
-  return quantizer.overflows(quantizer.round(bound.codes.low)) || quantizer.overflows(quantizer.round(bound.codes.high));
+  return quantizer.overflows(quantizer.round(bound.codes.low)) ||
+         quantizer.overflows(quantizer.round(bound.codes.high));
 }
 
 Bound bound_of_conversion(Bound bound, const Format& format, Modes modes) {

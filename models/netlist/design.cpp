@@ -60,9 +60,13 @@ void complete_direct(const Design& design) {
 
 }  // namespace
 
-FormatSpec& Design::spec(Stage stage) { return this->*spec_member(stage); }
+FormatSpec& Design::spec(Stage stage) {
+  return this->*spec_member(stage);
+}
 
-const FormatSpec& Design::spec(Stage stage) const { return this->*spec_member(stage); }
+const FormatSpec& Design::spec(Stage stage) const {
+  return this->*spec_member(stage);
+}
 
 const std::vector<std::string>& algorithm_names() {
   static const std::vector<std::string> names{"minimal", "direct"};
@@ -75,7 +79,9 @@ std::string to_string(Stage stage) {
   return kNames.at(static_cast<size_t>(stage));
 }
 
-std::string to_string(Pipeline pipeline) { return pipeline_names().at(static_cast<size_t>(pipeline)); }
+std::string to_string(Pipeline pipeline) {
+  return pipeline_names().at(static_cast<size_t>(pipeline));
+}
 
 Pipeline parse_pipeline(std::string_view text) {
   return static_cast<Pipeline>(detail::choose("pipeline style", text, pipeline_names()));

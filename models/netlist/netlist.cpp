@@ -106,7 +106,8 @@ void detail::verify(const Netlist& netlist) {
       require(operand.node >= 0 && static_cast<size_t>(operand.node) < id, node, "operands come first");
       const Node& source = netlist.nodes[operand.node];
       require(source.kind == NodeKind::Coefficient || source.level == operand_level, node, "operands arrive together");
-      require(node.kind != NodeKind::Adder || source.format.fraction + operand.shift == node.exact.fraction + node.zero_bits,
+      require(node.kind != NodeKind::Adder ||
+                  source.format.fraction + operand.shift == node.exact.fraction + node.zero_bits,
               node, "an adder's binary points are aligned");
     }
   }

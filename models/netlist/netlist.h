@@ -57,7 +57,7 @@ struct Node {
 
 /// The hardware of a design. Engines, counts and reports all read this and nothing else.
 struct Netlist {
-  Design design;  ///< With every default filled in, and every binary point placed.
+  Design design;            ///< With every default filled in, and every binary point placed.
   std::vector<Node> nodes;  ///< Each after its operands.
   std::vector<NodeId> outputs;
   Format output_format;   ///< Of every output.

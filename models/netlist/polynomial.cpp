@@ -74,9 +74,13 @@ Polynomial Polynomial::single(int sample, int weight, int fraction) {
   return result;
 }
 
-Polynomial Polynomial::sample(int position, int fraction) { return single(position, kAbsent, fraction); }
+Polynomial Polynomial::sample(int position, int fraction) {
+  return single(position, kAbsent, fraction);
+}
 
-Polynomial Polynomial::weight(int tap, int fraction) { return single(kAbsent, tap, fraction); }
+Polynomial Polynomial::weight(int tap, int fraction) {
+  return single(kAbsent, tap, fraction);
+}
 
 Polynomial Polynomial::sum(const std::vector<Summand>& summands) {
   Polynomial result;
@@ -87,7 +91,8 @@ Polynomial Polynomial::sum(const std::vector<Summand>& summands) {
   std::vector<Term> terms;
   for (const Summand& summand : summands) {
     const BigInt factor = summand.factor * (result.denominator_ / summand.polynomial->denominator_);
-    for (const Term& term : summand.polynomial->terms_) terms.push_back({term.sample, term.weight, term.factor * factor});
+    for (const Term& term : summand.polynomial->terms_)
+      terms.push_back({term.sample, term.weight, term.factor * factor});
   }
   const auto key = [](const Term& term) { return std::tie(term.sample, term.weight); };
   std::sort(terms.begin(), terms.end(), [&key](const Term& a, const Term& b) { return key(a) < key(b); });

@@ -9,7 +9,9 @@
 namespace minfilt::detail {
 namespace {
 
-int carry_bits(size_t terms) { return signed_bits(BigInt(terms - 1)) - 1; }
+int carry_bits(size_t terms) {
+  return signed_bits(BigInt(terms - 1)) - 1;
+}
 
 /// The narrowest format that holds every code of both.
 Format covering(const Format& a, const Format& b) {
@@ -23,7 +25,9 @@ Format covering(const Format& a, const Format& b) {
 class WidthAnalysis {
  public:
   explicit WidthAnalysis(Netlist& netlist)
-      : netlist_(netlist), samples_(CodeRange::of(netlist.design.input)), weights_(CodeRange::of(netlist.design.weight)) {
+      : netlist_(netlist),
+        samples_(CodeRange::of(netlist.design.input)),
+        weights_(CodeRange::of(netlist.design.weight)) {
     netlist.lossless = true;
     bounds_.reserve(netlist.nodes.size());
     for (Node& node : netlist.nodes) analyse(node);

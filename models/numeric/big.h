@@ -18,7 +18,9 @@ using BigInt = boost::multiprecision::number<boost::multiprecision::cpp_int_back
 using Rational =
     boost::multiprecision::number<boost::multiprecision::cpp_rational_backend, boost::multiprecision::et_off>;
 
-inline BigInt power_of_two(int exponent) { return BigInt(1) << exponent; }
+inline BigInt power_of_two(int exponent) {
+  return BigInt(1) << exponent;
+}
 
 /// The number that a wire's code stands for.
 inline BigInt to_big(Int128 code, const Format& format) {
@@ -33,7 +35,9 @@ Rational scaled(const Rational& value, int exponent);
 
 BigInt floor_divide(const BigInt& dividend, const BigInt& positive_divisor);
 BigInt floor_of(const Rational& value);
-inline BigInt ceiling_of(const Rational& value) { return -floor_of(-value); }
+inline BigInt ceiling_of(const Rational& value) {
+  return -floor_of(-value);
+}
 
 /// The bits of the shortest two's complement integer that holds `value`.
 int signed_bits(const BigInt& value);

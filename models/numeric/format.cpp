@@ -112,7 +112,8 @@ FormatSpec parse_type(std::string_view type) {
     return parse_template(detail::trim(type.substr(0, open)),
                           detail::split(type.substr(open + 1, type.size() - open - 2), ','));
   }
-  if (!type.empty() && detail::is_digit(type.front())) return {FormatSpec::Kind::Width, {number(type), 0, true}, {}, {}};
+  if (!type.empty() && detail::is_digit(type.front()))
+    return {FormatSpec::Kind::Width, {number(type), 0, true}, {}, {}};
   if (skip_prefix(type, "sfix")) return parse_simulink(type, true);
   const bool is_signed = !skip_prefix(type, "u");
   if (!is_signed && skip_prefix(type, "fix")) return parse_simulink(type, false);
@@ -155,9 +156,13 @@ std::string to_string(const Format& format) {
          std::to_string(format.fraction);
 }
 
-std::string to_string(Rounding rounding) { return rounding_names().at(static_cast<size_t>(rounding)); }
+std::string to_string(Rounding rounding) {
+  return rounding_names().at(static_cast<size_t>(rounding));
+}
 
-std::string to_string(Overflow overflow) { return overflow_names().at(static_cast<size_t>(overflow)); }
+std::string to_string(Overflow overflow) {
+  return overflow_names().at(static_cast<size_t>(overflow));
+}
 
 void detail::check_format(const Format& format, Modes modes, int max_width) {
   if (format.width < 1 || format.width > max_width) {

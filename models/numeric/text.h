@@ -11,12 +11,18 @@ namespace minfilt::detail {
 
 constexpr std::string_view kHexDigits = "0123456789abcdef";
 
-constexpr bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
-constexpr bool is_blank(char letter) { return letter == ' ' || letter == '\t'; }
+constexpr bool is_digit(char letter) {
+  return letter >= '0' && letter <= '9';
+}
+constexpr bool is_blank(char letter) {
+  return letter == ' ' || letter == '\t';
+}
 constexpr char lower_case(char letter) {
   return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
 }
-constexpr bool is_letter(char letter) { return lower_case(letter) >= 'a' && lower_case(letter) <= 'z'; }
+constexpr bool is_letter(char letter) {
+  return lower_case(letter) >= 'a' && lower_case(letter) <= 'z';
+}
 
 inline std::string lower_case(std::string_view text) {
   std::string result(text);
@@ -38,7 +44,9 @@ constexpr bool ends_with(std::string_view text, std::string_view suffix) {
   return text.size() >= suffix.size() && text.substr(text.size() - suffix.size()) == suffix;
 }
 
-constexpr bool contains(std::string_view text, char letter) { return text.find(letter) != std::string_view::npos; }
+constexpr bool contains(std::string_view text, char letter) {
+  return text.find(letter) != std::string_view::npos;
+}
 
 /// Removes `prefix` from the front of `text`, if it stands there.
 constexpr bool skip_prefix(std::string_view& text, std::string_view prefix) {

@@ -82,9 +82,13 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
     switch (node.kind) {
       case NodeKind::Sample: window_.places[node.position](wire); break;
       case NodeKind::Coefficient: bank.coefficients[coefficients_bound_++](wire); break;
-      case NodeKind::Multiplier: connect(multipliers_.emplace_back((node.name + "_mul").c_str(), netlist, node), wire); break;
+      case NodeKind::Multiplier:
+        connect(multipliers_.emplace_back((node.name + "_mul").c_str(), netlist, node), wire);
+        break;
       case NodeKind::Adder: connect(adders_.emplace_back((node.name + "_add").c_str(), netlist, node), wire); break;
-      case NodeKind::Quantizer: connect(adders_.emplace_back((node.name + "_cast").c_str(), netlist, node), wire); break;
+      case NodeKind::Quantizer:
+        connect(adders_.emplace_back((node.name + "_cast").c_str(), netlist, node), wire);
+        break;
       case NodeKind::Register: {
         detail::Register<Word>& stage = registers_.emplace_back((node.name + "_reg").c_str());
         stage.clock(top_.clock);

@@ -26,7 +26,8 @@ class Probe : public sc_core::sc_module {
  private:
   void copy_bits() {
     const auto pattern = static_cast<UInt128>(Int128{code.read()});
-    for (int word = 0; word < bits_.size(); ++word) bits_.set_word(word, static_cast<sc_dt::sc_digit>(pattern >> (32 * word)));
+    for (int word = 0; word < bits_.size(); ++word)
+      bits_.set_word(word, static_cast<sc_dt::sc_digit>(pattern >> (32 * word)));
     bits_.clean_tail();
   }
 

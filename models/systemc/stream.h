@@ -22,8 +22,8 @@ struct Stream {
 
   sc_core::sc_signal<bool> valid;
   sc_core::sc_signal<bool> ready;
-  sc_core::sc_signal<bool> last;                       ///< High on a stream's final beat.
-  sc_core::sc_signal<int> empty;                       ///< How many of the final beat's lanes, from the top, are unused.
+  sc_core::sc_signal<bool> last;                      ///< High on a stream's final beat.
+  sc_core::sc_signal<int> empty;                      ///< How many of the final beat's lanes, from the top, are unused.
   sc_core::sc_vector<sc_core::sc_signal<Word>> data;  ///< Integer codes; lane 0 is the earliest.
 };
 

@@ -1,0 +1,62 @@
+#include "tb/bench/encoder.h"
+#include "tb/bench/open_signal.h"
+#include "tb/bench/samples.h"
+
+namespace minfilt::tb {
+namespace {
+
+class SampleFile : public SampleSource {
+ public:
+  SampleFile(const SignalRequest& request, bool column_is_optional, Workspace& workspace)
+      : workspace_(workspace),
+        signal_(request, {may_need_survey(request), column_is_optional}, workspace),
+        facts_(signal_.reader().facts()),
+        format_(choose_format(request, facts_, [this](Survey& survey) { pass_over(survey); })),
+        encoder_(request, facts_, format_, Stage::Input) {}
+
+  void read(SampleBlock& block) override {
+    ValueReader& reader = signal_.reader();
+    const std::function<std::string()> place = [&reader] { return reader.place(); };
+    for (size_t i = 0; i < kBlockSamples && !ended_; ++i) {
+      ended_ = !reader.next(value_);
+      if (ended_) {
+        encoder_.report(workspace_.warnings);
+      } else {
+        const Quantized sample = encoder_.encode(value_, place);
+        block.add(sample.code, sample.residual);
+      }
+    }
+  }
+
+  const ChosenFormat& format() const override { return format_; }
+  std::optional<double> progress() const override { return signal_.file().progress(); }
+  uint64_t overflows() const override { return encoder_.overflows(); }
+  std::optional<int> sample_rate() const override { return facts_.sample_rate; }
+
+ private:
+  void pass_over(Survey& survey) {
+    Number value;
+    for (uint64_t count = 1; signal_.reader().next(value); ++count) {
+      survey.add(value);
+      if (count % kBlockSamples == 0) workspace_.on_progress(count, 0.0);
+    }
+    signal_.restart();
+  }
+
+  Workspace& workspace_;
+  OpenSignal signal_;
+  FileFacts facts_;
+  ChosenFormat format_;
+  Encoder encoder_;
+  Number value_;
+  bool ended_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<SampleSource> open_sample_file(const SignalRequest& request, bool column_is_optional,
+                                               Workspace& workspace) {
+  return std::make_unique<SampleFile>(request, column_is_optional, workspace);
+}
+
+}  // namespace minfilt::tb

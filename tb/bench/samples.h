@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "tb/bench/format_choice.h"
+#include "tb/bench/job.h"
+#include "tb/bench/workspace.h"
+
+namespace minfilt::tb {
+
+constexpr size_t kBlockSamples = 4096;
+
+struct SampleBlock {
+  std::vector<int64_t> codes;
+  std::vector<double> residuals;  ///< Each value as read, less its code's value.
+
+  void add(int64_t code, double residual = 0) {
+    codes.push_back(code);
+    residuals.push_back(residual);
+  }
+};
+
+/// An input signal, quantised, a block at a time.
+class SampleSource {
+ public:
+  virtual ~SampleSource() = default;
+
+  /// Appends up to kBlockSamples samples; none at the end. Throws Error.
+  virtual void read(SampleBlock& block) = 0;
+
+  virtual const ChosenFormat& format() const = 0;
+  virtual std::optional<double> progress() const = 0;
+  virtual uint64_t overflows() const { return 0; }
+  virtual std::optional<int> sample_rate() const { return std::nullopt; }
+};
+
+/// The sources refer to their arguments.
+std::unique_ptr<SampleSource> open_sample_file(const SignalRequest& request, bool column_is_optional,
+                                               Workspace& workspace);
+
+/// An impulse comes at `impulse_index`.
+std::unique_ptr<SampleSource> open_generator(const SignalRequest& request, uint64_t seed, uint64_t impulse_index);
+
+}  // namespace minfilt::tb

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <systemc>
+#include <vector>
+
+#include "models/systemc/stream.h"
+#include "tb/bench/engine.h"
+#include "tb/bench/random.h"
+
+namespace minfilt::tb {
+
+/// Holds reset for one cycle, then sends the samples as one stream, with random gaps.
+template <class Word>
+class StreamSource : public sc_core::sc_module {
+ public:
+  MINFILT_HAS_PROCESS(StreamSource);
+
+  sc_core::sc_in<bool> clock{"clock"};
+  sc_core::sc_out<bool> reset{"reset"};
+  StreamOut<Word> out;
+
+  StreamSource(const sc_core::sc_module_name& name, const Simulation& simulation)
+      : sc_module(name),
+        out("out", simulation.netlist.lanes()),
+        simulation_(simulation),
+        gaps_(simulation.traffic.input_gaps, simulation.seed, RandomUse::InputGaps),
+        first_window_(simulation.netlist.lanes() + simulation.netlist.design.taps - 1) {
+    reset.initialize(true);
+    SC_METHOD(on_clock);
+    sensitive << clock.pos();
+    dont_initialize();
+  }
+
+  /// The cycle in which the first window's last sample passed, or the stream's last if that came sooner.
+  uint64_t window_filled_in() const { return window_filled_in_; }
+  uint64_t idle_cycles() const { return idle_cycles_; }
+
+  /// What reading the samples threw. Leaving the process, it would have become a SystemC report.
+  std::exception_ptr failure() const { return failure_; }
+
+ private:
+  /// Runs at the edge that ends one cycle and starts `cycle_`.
+  void on_clock() {
+    if (cycle_ == 0) reset.write(false);
+    if (offering_ && out.ready.read()) {
+      if (passed_ < first_window_) window_filled_in_ = cycle_ - 1;
+      passed_ += out.data.size();
+      offering_ = false;
+    }
+    if (!offering_ && !ended_) {
+      if (gaps_.happens_in(cycle_)) {
+        ++idle_cycles_;
+      } else {
+        offer_beat();
+      }
+    }
+    out.valid.write(offering_);
+    ++cycle_;
+  }
+
+  void offer_beat() {
+    try {
+      int empty = 0;
+      for (sc_core::sc_out<Word>& lane : out.data) {
+        const bool has_sample = samples_left();
+        lane.write(has_sample ? (*block_)[next_++] : 0);
+        if (!has_sample) ++empty;
+      }
+      ended_ = !samples_left();
+      out.last.write(ended_);
+      out.empty.write(empty);
+      offering_ = true;
+    } catch (...) {
+      failure_ = std::current_exception();
+      sc_core::sc_pause();
+    }
+  }
+
+  bool samples_left() {
+    if (block_ == nullptr || (next_ == block_->size() && next_ > 0)) {
+      block_ = &simulation_.next_samples();
+      next_ = 0;
+    }
+    return !block_->empty();
+  }
+
+  const Simulation& simulation_;
+  Chance gaps_;
+  uint64_t first_window_;
+  const std::vector<int64_t>* block_ = nullptr;
+  size_t next_ = 0;
+  bool offering_ = false;
+  bool ended_ = false;
+  uint64_t cycle_ = 0;
+  uint64_t passed_ = 0;
+  uint64_t window_filled_in_ = 0;
+  uint64_t idle_cycles_ = 0;
+  std::exception_ptr failure_;
+};
+
+}  // namespace minfilt::tb

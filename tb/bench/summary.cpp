@@ -1,0 +1,48 @@
+#include "tb/bench/summary.h"
+
+#include <algorithm>
+
+namespace minfilt::tb {
+namespace {
+
+void include(StageSummary& stage, const Format& format) {
+  if (stage.narrowest == 0 || format.width > stage.format.width) stage.format = format;
+  stage.narrowest = stage.narrowest == 0 ? format.width : std::min(stage.narrowest, format.width);
+}
+
+StageSummary read_stage(const ChosenFormat& chosen) {
+  return {chosen.format, chosen.format.width, chosen.modes, false, chosen.reason};
+}
+
+}  // namespace
+
+uint64_t Measurements::total_overflows() const {
+  uint64_t total = 0;
+  for (const Stage stage : kStages) total += overflows[stage];
+  return total;
+}
+
+DesignSummary summarize(const Netlist& netlist, const ChosenFormat& input, const ChosenFormat& weight) {
+  DesignSummary summary{netlist.design, {}, count_resources(netlist), netlist.depth};
+  ByStage<StageSummary>& stages = summary.stages;
+  stages[Stage::Input] = read_stage(input);
+  stages[Stage::Weight] = read_stage(weight);
+  for (const Stage stage : kComputedStages) {
+    if (netlist.design.spec(stage).kind != FormatSpec::Kind::Exact) stages[stage].modes = netlist.modes(stage);
+  }
+  for (const Node& node : netlist.nodes) {
+    stages[node.stage].may_overflow = stages[node.stage].may_overflow || node.may_overflow;
+    if (node.kind == NodeKind::Multiplier) {
+      include(stages[Stage::Preadd], netlist.nodes[node.operands[0].node].format);
+      include(stages[Stage::Coeff], netlist.nodes[node.operands[1].node].format);
+      include(stages[Stage::Product], node.format);
+    } else if (node.kind == NodeKind::Adder && node.stage == Stage::Sum &&
+               (node.converts || !stages[Stage::Sum].modes)) {
+      include(stages[Stage::Sum], node.format);
+    }
+  }
+  include(stages[Stage::Output], netlist.output_format);
+  return summary;
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "models/netlist/netlist.h"
+#include "models/netlist/resources.h"
+#include "tb/bench/engine.h"
+#include "tb/bench/scoreboard.h"
+
+namespace minfilt::tb {
+
+struct StageSummary {
+  Format format;               ///< Of the stage's widest wire.
+  int narrowest = 0;           ///< The width of its narrowest; 0 if the design has no such stage.
+  std::optional<Modes> modes;  ///< Empty if the stage is exact.
+  bool may_overflow = false;   ///< Of the stages that compute.
+  std::string reason;          ///< How the format was chosen, if the user did not state it.
+};
+
+/// What is known of a design without a stimulus. It is small, so that a sweep can keep one for every point.
+struct DesignSummary {
+  Design design;
+  ByStage<StageSummary> stages;
+  Resources resources;
+  int depth = 0;
+};
+
+struct Measurements {
+  Cycles cycles;
+  uint64_t samples_in = 0;  ///< Without padding.
+  uint64_t samples_out = 0;
+  uint64_t checksum = 0;
+  ByStage<uint64_t> overflows;
+  std::optional<Accuracy> accuracy;  ///< Empty without the reference.
+  double seconds = 0;
+
+  uint64_t total_overflows() const;
+  bool check_failed() const { return accuracy && accuracy->mismatches > 0; }
+};
+
+DesignSummary summarize(const Netlist& netlist, const ChosenFormat& input, const ChosenFormat& weight);
+
+}  // namespace minfilt::tb

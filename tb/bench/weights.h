@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "tb/bench/format_choice.h"
+#include "tb/bench/job.h"
+#include "tb/bench/workspace.h"
+
+namespace minfilt::tb {
+
+/// The weights in the order that the datapath takes them: reversed, for a convolution.
+struct Weights {
+  ChosenFormat format;
+  std::vector<int64_t> codes;
+  std::vector<double> residuals;  ///< Each value as read, less its code's value.
+  uint64_t overflows = 0;
+  bool used_shared_column = false;
+};
+
+/// Reads or generates the job's weights. Throws Error.
+Weights load_weights(const Job& job, Workspace& workspace);
+
+/// A Hamming-windowed sinc with a gain of 1 at 0 Hz. `cutoff` is a fraction of the Nyquist frequency.
+std::vector<double> lowpass(int taps, double cutoff);
+
+}  // namespace minfilt::tb

@@ -1,0 +1,149 @@
+#include "tb/cli/command_line.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <array>
+
+#include "models/numeric/text.h"
+
+namespace minfilt::tb {
+namespace {
+
+constexpr const char* kOverview = R"(Cycle- and bit-accurate models of minimal-filtering (Winograd-style) datapaths.
+)";
+
+constexpr const char* kOverviewFooter = R"(Examples:
+  minfilt show --taps 5
+  minfilt run --weights 3,1,1 --input 5,-3,7,2 --output -
+  minfilt run --weights lowpass:0.2 --taps 11 --weight-format Q1.15 --input speech.wav --output out.txt
+  minfilt sweep --taps 11 --vary algorithm=minimal,direct --vary product-format=12..20
+
+'minfilt COMMAND --help' lists a command's options.
+Exit status: 0 done, 1 a check failed, 2 bad input.)";
+
+constexpr const char* kFormatsNote =
+    R"(A FORMAT is int16, uint8, Q1.15 (the sign bit counts), UQ0.8, sc_fixed<16,1,SC_RND,SC_SAT> (or its ap_ or ac_
+form), sfix16_En15, a bare 12 (twelve bits that cannot overflow) or exact. Modes may follow: Q1.15:rnd:sat.
+Every option is also a key of the config file, and the command line wins.
+
+Examples:
+)";
+
+struct CommandHelp {
+  Command command;
+  const char* summary;
+  const char* examples;
+};
+
+constexpr std::array<CommandHelp, 3> kCommands{{
+    {Command::Run, "Stream one input through one design",
+     "  minfilt run --weights 3,1,1 --input 5,-3,7,2 --coeff-format int4 --output -\n"
+     "  minfilt run --weights fir.coe --input speech.wav --convolve --output out.txt\n"
+     "  minfilt run --taps 7 --input noise:1000 --output-stalls 0.3 --vcd wave.vcd\n"
+     "  minfilt run configs/minimal-11.toml --product-format 20 --json"},
+    {Command::Show, "Describe a design: matrices, formats and resources",
+     "  minfilt show --taps 11\n"
+     "  minfilt show --taps 3 --input-format int8 --weight-format int8 --netlist"},
+    {Command::Sweep, "Run every combination of some keys' values",
+     "  minfilt sweep --vary taps=3..11:2 --vary algorithm=minimal,direct\n"
+     "  minfilt sweep --taps 11 --vary product-format=12..20 --vary rounding=trn,rnd --csv study.csv"},
+}};
+
+const char* title_of(KeyGroup group) {
+  constexpr std::array<const char*, 5> kTitles{"Design", "Formats", "Stimulus", "Reading files", "Results"};
+  return kTitles.at(static_cast<size_t>(group));
+}
+
+void add_command(CLI::App& program, const CommandHelp& help) {
+  CLI::App* command = program.add_subcommand(to_string(help.command), help.summary)->allow_extras();
+  command->footer(std::string(kFormatsNote) + help.examples);
+  command->add_option("CONFIG", "a TOML file of options")->type_name("");
+  for (const Key& key : all_keys()) {
+    CLI::Option* option = key.is_flag() ? command->add_flag("--" + key.name) : command->add_option("--" + key.name);
+    option->description(key.help)->type_name(key.value_name)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    // Another command's option is parsed but hidden, so that the message can say where it belongs.
+    option->group(key.serves(help.command) ? title_of(key.group) : "");
+  }
+}
+
+void refuse_extras(const std::vector<std::string>& extras) {
+  for (const std::string& extra : extras) {
+    if (extra.size() < 2 || extra.front() != '-' || extra == "--") continue;
+    const std::string option = extra.substr(0, extra.find('='));
+    const std::string name = option.substr(std::min(option.find_first_not_of('-'), option.size()));
+    throw Error("unknown option " + detail::quote(option) + key_suggestion(name, "--"));
+  }
+  for (const std::string& extra : extras) {
+    if (extra != "--")
+      throw Error("unexpected argument " + detail::quote(extra) +
+                  "; give one config, and put a value with spaces in quotes");
+  }
+}
+
+Settings settings_of(const CLI::App& parsed, Command command) {
+  Settings settings;
+  for (const Key& key : all_keys()) {
+    const Provenance from{"--" + key.name, ""};
+    for (const std::string& value : parsed.get_option(from.place)->results()) {
+      if (!key.serves(command)) {
+        throw Error(from.place + " is an option of 'minfilt " + to_string(key.only_for.back()) + "', not of '" +
+                    to_string(command) + "'");
+      }
+      if (key.name != "vary" && detail::starts_with(value, "--"))
+        throw Error(from.place + " needs a value: " + key.help);
+      if (key.name == "vary") {
+        settings.vary(value, from);
+      } else {
+        settings.fixed[key.name] = {value, from};
+      }
+    }
+  }
+  return settings;
+}
+
+}  // namespace
+
+Invocation parse_command_line(std::vector<std::string> arguments) {
+  CLI::App program(kOverview, "minfilt");
+  program.get_formatter()->column_width(32);
+  program.set_version_flag("--version", "minfilt " MINFILT_VERSION);
+  program.require_subcommand(0, 1);
+  std::vector<std::string> names;
+  for (const CommandHelp& help : kCommands) {
+    add_command(program, help);
+    names.push_back(to_string(help.command));
+  }
+  program.footer(kOverviewFooter);
+
+  if (arguments.empty())
+    throw Error("give a command: " + detail::list_choices(names) + "; 'minfilt --help' shows examples");
+  if (arguments.front() == "help") {
+    arguments.erase(arguments.begin());
+    arguments.emplace_back("--help");
+  }
+  Invocation invocation;
+  if (std::string& first = arguments.front(); first != "--help" && first != "-h" && first != "--version") {
+    invocation.command = kCommands.at(detail::choose("command", first, names)).command;
+    first = to_string(invocation.command);
+  }
+  try {
+    std::reverse(arguments.begin(), arguments.end());  // CLI11 takes them from the back.
+    program.parse(arguments);
+  } catch (const CLI::CallForHelp&) {
+    invocation.reply = program.help();
+  } catch (const CLI::CallForVersion& version) {
+    invocation.reply = std::string(version.what()) + '\n';
+  } catch (const CLI::ParseError& error) {
+    throw Error(std::string(error.what()) + "; see 'minfilt " + to_string(invocation.command) + " --help'");
+  }
+  if (invocation.reply) return invocation;
+
+  const CLI::App& parsed = *program.get_subcommand(to_string(invocation.command));
+  refuse_extras(parsed.remaining());
+  invocation.settings = settings_of(parsed, invocation.command);
+  if (const CLI::Option* config = parsed.get_option("CONFIG"); config->count() > 0)
+    invocation.config_path = config->results().front();
+  return invocation;
+}
+
+}  // namespace minfilt::tb

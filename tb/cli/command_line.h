@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tb/cli/keys.h"
+#include "tb/cli/settings.h"
+
+namespace minfilt::tb {
+
+struct Invocation {
+  std::optional<std::string> reply;  ///< The help or the version, if that is all that was asked for.
+  Command command = Command::Run;
+  std::optional<std::string> config_path;
+  Settings settings;
+};
+
+/// `arguments` leaves out the program's name. Throws Error.
+Invocation parse_command_line(std::vector<std::string> arguments);
+
+}  // namespace minfilt::tb

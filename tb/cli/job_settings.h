@@ -1,0 +1,16 @@
+#pragma once
+
+#include "tb/bench/job.h"
+#include "tb/cli/settings.h"
+
+namespace minfilt::tb {
+
+constexpr uint64_t kMaxGeneratedSamples = 1'000'000'000'000;
+
+/// The job that the fixed settings describe. Throws an Error that names the setting at fault.
+Job job_from(const Settings& settings);
+
+/// Throws Error if the key can never take this value, whatever the other keys say.
+void check_value(const std::string& key, const Setting& setting);
+
+}  // namespace minfilt::tb

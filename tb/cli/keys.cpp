@@ -1,0 +1,85 @@
+#include "tb/cli/keys.h"
+
+#include <algorithm>
+
+#include "models/numeric/error.h"
+
+namespace minfilt::tb {
+
+std::string to_string(Command command) {
+  switch (command) {
+    case Command::Run: return "run";
+    case Command::Show: return "show";
+    case Command::Sweep: break;
+  }
+  return "sweep";
+}
+
+bool Key::serves(Command command) const {
+  return only_for.empty() || std::find(only_for.begin(), only_for.end(), command) != only_for.end();
+}
+
+const std::vector<Key>& all_keys() {
+  using Group = KeyGroup;
+  static const std::vector<Key> keys{
+      {"algorithm", "NAME", Group::Design, "minimal (default) or direct"},
+      {"taps", "M", Group::Design, "1 to 8192; a weights file or list implies it"},
+      {"outputs", "N", Group::Design, "outputs a cycle (default 2, which minimal needs)"},
+      {"split", "3+1+3", Group::Design, "minimal's blocks (default: the fewest multipliers)"},
+      {"pipeline", "STYLE", Group::Design, "stage (default), none, or full: after every 2-input adder"},
+      {"multiplier-latency", "N", Group::Design, "register stages in a multiplier (default 1; 0 with none)"},
+
+      {"input-format", "FORMAT", Group::Formats, "of the samples (default: fits the file; Q1.15 if generated)"},
+      {"weight-format", "FORMAT", Group::Formats, "of the weights (default: likewise)"},
+      {"preadd-format", "FORMAT", Group::Formats, "of each multiplier's data operand (default exact)"},
+      {"coeff-format", "FORMAT", Group::Formats, "of each multiplier's coefficient (default exact)"},
+      {"product-format", "FORMAT", Group::Formats, "of each product (default exact)"},
+      {"sum-format", "FORMAT", Group::Formats, "of each post-adder's result (default exact)"},
+      {"output-format", "FORMAT", Group::Formats, "of the outputs (default exact)"},
+      {"rounding", "MODE", Group::Formats, "trn (default), trn_zero, rnd, rnd_zero, rnd_min_inf, rnd_inf, rnd_conv"},
+      {"overflow", "MODE", Group::Formats, "wrap (default), sat, sat_zero, sat_sym, wrap_sm"},
+
+      {"input", "SOURCE", Group::Stimulus,
+       "a file, -, a list, noise:N, sine:N, chirp:N or impulse:N (default noise:10000)"},
+      {"weights", "SOURCE", Group::Stimulus,
+       "a file, a list such as 1,2,1, noise (default) or lowpass:CUTOFF (1 is Nyquist)"},
+      {"convolve", "", Group::Stimulus, "reverse the weights, as an FIR filter does"},
+      {"padding", "KIND", Group::Stimulus, "valid (default), same, full or causal"},
+      {"input-gaps", "CHANCE", Group::Stimulus, "that the source is idle in a cycle, 0 to 0.999"},
+      {"output-stalls", "CHANCE", Group::Stimulus, "that the sink is not ready in a cycle, 0 to 0.999"},
+      {"seed", "N", Group::Stimulus, "of the noise, the gaps and the stalls (default 1)"},
+      {"engine", "NAME", Group::Stimulus, "systemc"},
+      {"no-reference", "", Group::Stimulus, "skip the comparison with the reference, and the error figures"},
+
+      {"raw-input", "", Group::Files, "the input's integers are bit patterns of its format, not values"},
+      {"raw-weights", "", Group::Files, "likewise for the weights"},
+      {"column", "NAME|K", Group::Files, "which column of a table or array to read, from 0"},
+      {"channel", "K", Group::Files, "which channel of an audio file to read, from 0"},
+      {"weights-column", "NAME|K", Group::Files, "the weights' column, where it differs from the input's"},
+      {"decimal-mark", "MARK", Group::Files, "point or comma, where a text file leaves it open"},
+
+      {"output", "FILE", Group::Results, "the outputs: .txt, .csv, .npy, .wav, .mem, or - for text", {Command::Run}},
+      {"raw-output", "", Group::Results, "write the integer codes, not the values", {Command::Run}},
+      {"vcd", "FILE", Group::Results, "a waveform of every wire", {Command::Run}},
+      {"vary", "KEY=A,B,C", Group::Results, "values to try; 8..16 is a range; repeat for more keys", {Command::Sweep}},
+      {"csv", "FILE", Group::Results, "the figures as a table, a row for each design", {Command::Run, Command::Sweep}},
+      {"netlist", "", Group::Results, "also list every node and its format", {Command::Show}},
+      {"json", "", Group::Results, "print one JSON document in place of the tables"},
+  };
+  return keys;
+}
+
+const Key* find_key(std::string_view name) {
+  const auto found =
+      std::find_if(all_keys().begin(), all_keys().end(), [name](const Key& key) { return key.name == name; });
+  return found == all_keys().end() ? nullptr : &*found;
+}
+
+std::string key_suggestion(std::string_view name, const std::string& prefix) {
+  std::vector<std::string> names;
+  for (const Key& key : all_keys()) names.push_back(prefix + key.name);
+  const std::string nearest = detail::suggestion(prefix + std::string(name), names);
+  return nearest.empty() ? "; 'minfilt run --help' lists them" : nearest;
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace minfilt::tb {
+
+enum class Command { Run, Show, Sweep };
+
+std::string to_string(Command command);
+
+enum class KeyGroup { Design, Formats, Stimulus, Files, Results };
+
+/// An option `--name`, which is also the key `name` of a config file.
+struct Key {
+  std::string name;
+  std::string value_name;  ///< For the help text; empty for a flag.
+  KeyGroup group;
+  std::string help;
+  std::vector<Command> only_for = {};  ///< Empty if every command takes it.
+
+  bool is_flag() const { return value_name.empty(); }
+  bool can_vary() const { return group != KeyGroup::Results; }
+  bool serves(Command command) const;
+};
+
+const std::vector<Key>& all_keys();
+
+/// Null if there is none.
+const Key* find_key(std::string_view name);
+
+/// "; did you mean 'taps'?", with `prefix` before the name, or a pointer to the help if no key is near.
+std::string key_suggestion(std::string_view name, const std::string& prefix = "");
+
+}  // namespace minfilt::tb

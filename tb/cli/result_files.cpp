@@ -1,0 +1,69 @@
+#include "tb/cli/result_files.h"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "tb/io/value_writer.h"
+
+namespace minfilt::tb {
+namespace {
+
+std::string path_in(const Setting& setting) {
+  return setting.from.blame([&setting] { return setting.from.resolve(setting.text); });
+}
+
+std::vector<NamedPath> files_read(const Settings& settings, const std::optional<std::string>& config_path) {
+  std::vector<NamedPath> paths;
+  if (config_path) paths.push_back({"the config", *config_path});
+  for (const std::string key : {"input", "weights"}) {
+    if (const Setting* setting = settings.find(key)) paths.push_back({"--" + key, path_in(*setting)});
+    for (const VariedSetting& varied : settings.varied) {
+      if (varied.axis.key != key) continue;
+      for (const std::string& value : varied.axis.values) paths.push_back({"--" + key, path_in({value, varied.from})});
+    }
+  }
+  return paths;
+}
+
+}  // namespace
+
+ResultFiles::ResultFiles(const Settings& settings, const std::optional<std::string>& config_path) {
+  std::vector<NamedPath> written;
+  const auto wanted = [&](const std::string& key) -> std::optional<std::string> {
+    const Setting* setting = settings.find(key);
+    if (setting == nullptr) return std::nullopt;
+    std::string path = path_in(*setting);
+    if (key == "vcd" && path != "-" && !std::filesystem::path(path).has_extension()) path += ".vcd";
+    return written.emplace_back(NamedPath{"--" + key, path}).path;
+  };
+  const std::optional<std::string> output = wanted("output");
+  const std::optional<std::string> waveform = wanted("vcd");
+  const std::optional<std::string> csv = wanted("csv");
+  refuse_overwriting(files_read(settings, config_path), written);
+  if (output) check_output_extension(*output);
+
+  const auto piped = std::count_if(written.begin(), written.end(),
+                                   [](const NamedPath& each) { return is_standard_output(each.path); });
+  if (piped + (settings.flag("json") ? 1 : 0) > 1) {
+    throw Error("only one of --json, --output - and --csv - can have standard output; give the others a file");
+  }
+  if (output) output_ = std::make_unique<OutputFile>(*output);
+  if (waveform) waveform_ = std::make_unique<OutputFile>(*waveform, ".vcd");
+  if (csv) csv_ = std::make_unique<OutputFile>(*csv);
+  report_ = std::make_unique<OutputFile>(piped > 0 ? "/dev/stderr" : "-");
+}
+
+void ResultFiles::finish_data() {
+  for (OutputFile* file : {output(), waveform(), csv()}) {
+    if (file != nullptr) file->finish();
+  }
+}
+
+void ResultFiles::commit() {
+  finish_data();
+  for (OutputFile* file : {report_.get(), output(), waveform(), csv()}) {
+    if (file != nullptr) file->commit();
+  }
+}
+
+}  // namespace minfilt::tb

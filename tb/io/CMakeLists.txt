@@ -1,0 +1,30 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
+
+add_library(minfilt_io STATIC
+  cells.cpp
+  coe_reader.cpp
+  comments.cpp
+  content_lines.cpp
+  descriptor.cpp
+  encoding.cpp
+  fcf_reader.cpp
+  input_file.cpp
+  line_reader.cpp
+  list_reader.cpp
+  mem_reader.cpp
+  npy_header.cpp
+  npy_reader.cpp
+  number.cpp
+  number_quantizer.cpp
+  output_file.cpp
+  sound_reader.cpp
+  survey.cpp
+  table_layout.cpp
+  table_plan.cpp
+  text_reader.cpp
+  value_reader.cpp
+  value_writer.cpp
+  wav_writer.cpp
+  words.cpp)
+target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile)

@@ -1,0 +1,176 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "models/numeric/error.h"
+#include "models/numeric/text.h"
+#include "tb/io/comments.h"
+#include "tb/io/line_reader.h"
+#include "tb/io/value_reader.h"
+#include "tb/io/words.h"
+
+namespace minfilt::tb {
+namespace {
+
+using detail::quote;
+using detail::trim;
+
+enum class Keyword { Radix, Width, Data, Other };
+
+/// If `text` starts with "keyword =", takes that off.
+std::optional<Keyword> take_keyword(std::string_view& text) {
+  const auto in_name = [](char letter) {
+    return detail::is_letter(letter) || detail::is_digit(letter) || letter == '_';
+  };
+  const auto length = static_cast<size_t>(std::find_if_not(text.begin(), text.end(), in_name) - text.begin());
+  std::string_view rest = trim(text.substr(length));
+  if (length == 0 || !detail::skip_prefix(rest, "=")) return std::nullopt;
+  const std::string name = detail::lower_case(text.substr(0, length));
+  text = trim(rest);
+  if (name == "radix" || name == "memory_initialization_radix") return Keyword::Radix;
+  if (name == "coefficient_width") return Keyword::Width;
+  if (name == "coefdata" || name == "memory_initialization_vector" || name == "memdata") return Keyword::Data;
+  return Keyword::Other;
+}
+
+/// Xilinx's format: "keyword = value;" statements, where the rest of a line behind a semicolon is a comment.
+class CoeReader : public ValueReader {
+ public:
+  CoeReader(InputFile& file, const ReadOptions& options, Warnings& warnings) : lines_(file), warnings_(warnings) {
+    read_header();
+    if (*radix_ != 10) words_.emplace(*radix_, width_, options);
+  }
+
+  bool next(Number& value) override {
+    const std::string_view word = next_word();
+    if (word.empty()) {
+      if (words_) words_->finish(lines_.name(), warnings_);
+      return false;
+    }
+    if (words_) {
+      words_->decode(word, lines_, value);
+    } else if (const NumberStatus status = parse_number(word, '.', value); status != NumberStatus::Ok) {
+      lines_.fail("the radix is 10, and " + explain(status, quote(word)));
+    }
+    return true;
+  }
+
+  std::string place() const override { return lines_.place(); }
+
+  FileFacts facts() const override {
+    if (!width_) return {};
+    return {words_ ? words_->format() : Format{*width_, 0, true}, words_.has_value(), {}};
+  }
+
+ private:
+  /// Moves to the next text that is not blank. False at the end of the file.
+  bool fill() {
+    for (rest_ = trim(rest_); rest_.empty(); rest_ = trim(rest_)) {
+      if (!lines_.next(rest_)) return false;
+      at_line_start_ = true;
+    }
+    return true;
+  }
+
+  /// Drops a semicolon and its comment. A known statement on the same line as another is no comment.
+  void end_statement() {
+    std::string_view after = trim(rest_.substr(1));
+    const std::string_view statement = after;
+    const bool is_statement = !at_line_start_ && take_keyword(after).value_or(Keyword::Other) != Keyword::Other;
+    rest_ = is_statement ? statement : std::string_view();
+  }
+
+  void read_header() {
+    while (fill()) {
+      if (rest_.front() == ';') {
+        end_statement();
+        continue;
+      }
+      at_line_start_ = false;
+      const std::optional<Keyword> keyword = take_keyword(rest_);
+      if (!keyword) lines_.fail("expected a statement such as radix=10; or coefdata=, and found " + quote(rest_));
+      if (keyword == Keyword::Data) return check_radix();
+      if (keyword == Keyword::Other) {
+        rest_.remove_prefix(std::min(rest_.find(';'), rest_.size()));
+      } else {
+        read_setting(*keyword);
+      }
+    }
+    throw Error(lines_.name() + ": it has no coefdata= or memory_initialization_vector= list; add the values");
+  }
+
+  void read_setting(Keyword keyword) {
+    const std::string_view text = fill() ? take_word(rest_, " \t;") : std::string_view();
+    at_line_start_ = false;
+    std::optional<int>& setting = keyword == Keyword::Radix ? radix_ : width_;
+    const std::optional<int> value = detail::to_integer<int>(text);
+    if (setting && setting != value) lines_.fail("this is stated twice, with different values; keep one");
+    setting = value;
+    if (keyword == Keyword::Radix) {
+      if (!radix_) lines_.fail("the radix " + quote(text) + " is not a number; use 2, 10 or 16");
+      radix_place_ = lines_.place();
+    } else if (!width_ || *width_ < 1 || *width_ > kMaxWordBits) {
+      lines_.fail(fmt::format("the coefficient width {} must be 1 to {} bits", quote(text), kMaxWordBits));
+    }
+  }
+
+  void check_radix() {
+    if (!radix_) lines_.fail("no radix is stated before the values; add radix=10; (or 2, or 16) above them");
+    if (*radix_ == 2 || *radix_ == 10 || *radix_ == 16) return;
+    bool look_decimal = true;
+    Number number;
+    for (int i = 0; i < 100 && look_decimal; ++i) {
+      const std::string_view word = next_word();
+      if (word.empty()) break;
+      look_decimal = parse_number(word, '.', number) == NumberStatus::Ok;
+    }
+    throw Error(fmt::format("{}: {} is no radix of a .coe file, which has 2, 10 or 16; {}", radix_place_, *radix_,
+                            look_decimal ? "the values look decimal, so 10 is probably meant" : "correct it"));
+  }
+
+  /// Empty at the end.
+  std::string_view next_word() {
+    while (fill()) {
+      if (rest_.front() == ';') {
+        // On a line of its own, or behind a comma, it may only start a comment.
+        list_ended_ = list_ended_ || (after_word_ && !at_line_start_);
+        end_statement();
+        continue;
+      }
+      at_line_start_ = false;
+      if (detail::skip_prefix(rest_, ",")) {
+        if (!after_word_) lines_.fail("a value is missing before a comma; add it, or remove the comma");
+        after_word_ = false;
+      } else if (const std::optional<Keyword> keyword = take_keyword(rest_)) {
+        if (keyword != Keyword::Other)
+          lines_.fail("the radix and the width must come before one list of values; move it");
+        list_ended_ = true;
+        rest_ = {};
+      } else {
+        if (list_ended_) lines_.fail("values follow the ; that ends the list; separate values with commas");
+        after_word_ = true;
+        return take_word(rest_, " \t,;");
+      }
+    }
+    return {};
+  }
+
+  LineReader lines_;
+  Warnings& warnings_;
+  std::string_view rest_;
+  bool at_line_start_ = true;
+  bool after_word_ = false;
+  bool list_ended_ = false;
+  std::optional<int> radix_;
+  std::string radix_place_;
+  std::optional<int> width_;
+  std::optional<WordDecoder> words_;
+};
+
+}  // namespace
+
+std::unique_ptr<ValueReader> open_coe(InputFile& file, const ReadOptions& options, Warnings& warnings) {
+  return std::make_unique<CoeReader>(file, options, warnings);
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,55 @@
+#include "tb/io/descriptor.h"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "models/numeric/error.h"
+
+namespace minfilt::tb {
+namespace {
+
+const char* remedy(int error) {
+  switch (error) {
+    case ENOENT:
+    case ENOTDIR: return "; check the path";
+    case EACCES:
+    case EPERM:
+    case EROFS: return "; check the permissions";
+    case EISDIR: return "; name a file";
+    case ENOSPC:
+    case EDQUOT:
+    case EFBIG: return "; free some space, or write elsewhere";
+    case EPIPE: return "; the program that reads it has stopped";
+    default: return "";
+  }
+}
+
+}  // namespace
+
+Descriptor::~Descriptor() {
+  if (is_open()) ::close(number_);
+}
+
+void fail_with_errno(const std::string& name, std::string_view action) {
+  const int error = errno;
+  throw Error(name + ": cannot " + std::string(action) + ": " + std::generic_category().message(error) + remedy(error));
+}
+
+void write_all(int descriptor, std::string_view bytes, const std::string& name) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
+    if (written >= 0) {
+      bytes.remove_prefix(static_cast<size_t>(written));
+    } else if (errno == EAGAIN) {
+      pollfd writable{descriptor, POLLOUT, 0};
+      ::poll(&writable, 1, -1);
+    } else if (errno != EINTR) {
+      fail_with_errno(name, "write");
+    }
+  }
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,103 @@
+#include "tb/io/input_file.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdlib>
+
+#include "models/numeric/error.h"
+#include "models/numeric/text.h"
+#include "tb/io/encoding.h"
+
+namespace minfilt::tb {
+namespace {
+
+constexpr size_t kHeadBytes = 4096;
+constexpr size_t kCopyBytes = 1 << 16;
+
+/// Only these are worth copying. Other binary streams, such as /dev/zero, may never end.
+bool has_binary_signature(std::string_view head) {
+  constexpr std::array<std::string_view, 13> kSignatures{"\x93NUMPY", "RIFF", "RIFX", "RF64", "riff", "FORM",   "fLaC",
+                                                         "OggS",      ".snd", "dns.", "caff", "ID3",  "NIST_1A"};
+  return std::any_of(kSignatures.begin(), kSignatures.end(),
+                     [head](std::string_view signature) { return detail::starts_with(head, signature); });
+}
+
+}  // namespace
+
+InputFile::InputFile(const std::string& path)
+    : name_(path == "-" ? "standard input" : path),
+      descriptor_(path == "-" ? ::dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+  struct stat status {};
+  if (!descriptor_.is_open() || ::fstat(descriptor_.number(), &status) != 0) fail_with_errno(name_, "open");
+  // Files under /proc claim to be empty, and standard input may already be partly read: both act as pipes.
+  is_regular_ = S_ISREG(status.st_mode) && status.st_size > 0 && ::lseek(descriptor_.number(), 0, SEEK_CUR) == 0;
+  if (is_regular_) size_ = status.st_size;
+  head_.resize(kHeadBytes);
+  head_.resize(read_descriptor(0, head_.data(), kHeadBytes));
+  if (head_.size() < kHeadBytes) size_ = head_.size();
+}
+
+InputFile::InputFile(std::string name, std::string content)
+    : name_(std::move(name)), head_(std::move(content)), size_(head_.size()) {}
+
+void InputFile::make_rereadable() {
+  if (size_) return;
+  if (!detect_encoding(head_) && !has_binary_signature(head_)) {
+    throw Error(name_ +
+                ": byte 0: it is not text, .npy or a kind of audio that a pipe can carry; name the file itself");
+  }
+  const char* folder = std::getenv("TMPDIR");  // NOLINT(concurrency-mt-unsafe): nothing sets variables meanwhile.
+  std::string path = std::string(folder != nullptr && *folder != 0 ? folder : "/tmp") + "/minfilt-XXXXXX";
+  const std::string copy_name = "a temporary copy of " + name_ + " (" + path + ")";
+  Descriptor copy(::mkstemp(path.data()));
+  if (!copy.is_open()) fail_with_errno(copy_name, "create");
+  ::unlink(path.c_str());
+
+  std::string buffer(kCopyBytes, 0);
+  uint64_t copied = 0;
+  while (const size_t count = read(copied, buffer.data(), buffer.size())) {
+    write_all(copy.number(), {buffer.data(), count}, copy_name);
+    copied += count;
+  }
+  descriptor_ = std::move(copy);
+  size_ = copied;
+}
+
+size_t InputFile::read(uint64_t offset, char* bytes, size_t count) {
+  size_t done = offset < head_.size() ? head_.copy(bytes, count, offset) : 0;
+  if (done < count && size_ != head_.size()) done += read_descriptor(offset + done, bytes + done, count - done);
+  reached_ = offset + done;
+  return done;
+}
+
+size_t InputFile::read_descriptor(uint64_t offset, char* bytes, size_t count) {
+  size_t done = 0;
+  while (done < count) {
+    const ssize_t got =
+        size_ ? ::pread(descriptor_.number(), bytes + done, count - done, static_cast<off_t>(offset + done))
+              : ::read(descriptor_.number(), bytes + done, count - done);
+    if (got == 0) break;
+    if (got > 0) {
+      done += static_cast<size_t>(got);
+    } else if (errno == EAGAIN) {
+      pollfd readable{descriptor_.number(), POLLIN, 0};
+      ::poll(&readable, 1, -1);
+    } else if (errno != EINTR) {
+      fail_with_errno(name_, "read");
+    }
+  }
+  return done;
+}
+
+std::optional<double> InputFile::progress() const {
+  if (!size_ || *size_ == 0) return std::nullopt;
+  return std::min(1.0, static_cast<double>(reached_) / static_cast<double>(*size_));
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,188 @@
+#include "tb/io/list_reader.h"
+
+#include <algorithm>
+
+#include "models/numeric/error.h"
+#include "models/numeric/text.h"
+#include "tb/io/cells.h"
+
+namespace minfilt::tb {
+namespace {
+
+using detail::contains;
+using detail::quote;
+using detail::trim;
+
+constexpr size_t kDeepestNesting = 8;
+
+/// A MATLAB, C, Python or Verilog list. A matrix passes only if it is one row or one column.
+class ListReader : public ValueReader {
+ public:
+  ListReader(std::unique_ptr<ContentLines> lines, size_t title_lines, const ReadOptions& options)
+      : lines_(std::move(lines)), decimal_mark_(options.decimal_mark.value_or('.')) {
+    for (size_t i = 0; i <= title_lines; ++i) lines_->next(rest_);
+    const size_t opening = list_opening(rest_).value_or(0);
+    const std::string_view before = trim(rest_.substr(0, opening));
+    line_ends_break_rows_ = rest_[opening] == '[' && detail::ends_with(before, "=");
+    rest_.remove_prefix(opening);
+    opened_at_ = lines_->place();
+    read_declared_size(before);
+  }
+
+  bool next(Number& value) override {
+    while (!closed_) {
+      rest_ = trim(rest_);
+      if (rest_.empty() || detail::starts_with(rest_, "...") || rest_ == "\\") {
+        next_line();
+      } else if (is_punctuation(rest_.front())) {
+        punctuate(rest_.front());
+      } else {
+        read_value(value);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  std::string place() const override { return lines_->place(); }
+
+ private:
+  bool is_punctuation(char letter) const {
+    return letter == '[' || letter == ']' || letter == '{' || letter == '}' || letter == ';' ||
+           (letter == ',' && decimal_mark_ != ',');
+  }
+
+  /// C fills a short initialiser up with zeros, so "h[8] = {1, 2}" is not two taps.
+  void read_declared_size(std::string_view before) {
+    const size_t open = before.rfind('[');
+    const size_t close = before.rfind(']');
+    if (open == std::string_view::npos || close == std::string_view::npos || close < open) return;
+    if (before.find('[') == open)
+      declared_size_ = detail::to_integer<uint64_t>(trim(before.substr(open + 1, close - open - 1)));
+  }
+
+  void next_line() {
+    const bool continued = !rest_.empty();
+    if (rest_.size() > 3 && !detail::is_letter(trim(rest_.substr(3)).front())) {
+      lines_->fail("the ... in the list stands for values that were left out; save the whole array");
+    }
+    if (line_ends_break_rows_ && !continued && after_value_) row_ended_ = true;
+    if (!lines_->next(rest_))
+      throw Error(opened_at_ + ": the list that opens here is never closed; is the file cut off?");
+  }
+
+  void punctuate(char mark) {
+    rest_.remove_prefix(1);
+    if (mark == '[' || mark == '{') {
+      if (closers_.size() == kDeepestNesting) lines_->fail("the brackets are nested too deeply; write one flat list");
+      closers_ += mark == '[' ? ']' : '}';
+      after_value_ = false;
+    } else if (mark == ']' || mark == '}') {
+      if (mark != closers_.back()) lines_->fail(std::string("expected ") + closers_.back() + " and found " + mark);
+      closers_.pop_back();
+      after_value_ = row_ended_ = true;
+      if (closers_.empty()) finish();
+    } else {
+      if (mark == ',' && !after_value_) lines_->fail("a value is missing before a comma; add it, or remove the comma");
+      row_ended_ = row_ended_ || mark == ';';
+      after_value_ = false;
+    }
+  }
+
+  void read_value(Number& value) {
+    size_t length = 0;
+    while (length < rest_.size() && !detail::is_blank(rest_[length]) && !is_punctuation(rest_[length])) ++length;
+    std::string_view word = rest_.substr(0, length);
+    if (word.size() > 3 && detail::ends_with(word, "...")) word.remove_suffix(3);
+    rest_.remove_prefix(word.size());
+    if (closers_.back() == '}') word = without_c_suffix(word);
+
+    const NumberStatus status = parse_number(word, decimal_mark_, value);
+    if (status != NumberStatus::Ok) lines_->fail(explain(status, quote(word)));
+    count_value();
+  }
+
+  std::string_view without_c_suffix(std::string_view word) const {
+    const std::string_view digits = word.substr(std::min(word.find_first_not_of("+-"), word.size()));
+    if (digits.size() > 1 && digits.front() == '0' && std::all_of(digits.begin(), digits.end(), detail::is_digit) &&
+        digits.find_first_not_of('0') < digits.size() - 1) {
+      lines_->fail(quote(word) + " is octal in C and decimal elsewhere; remove the leading zero");
+    }
+    const std::string_view suffixes = word.find_first_of("xX") == std::string_view::npos ? "fFuUlL" : "uUlL";
+    const size_t last = word.find_last_not_of(suffixes);
+    return last != std::string_view::npos && !detail::is_letter(digits.empty() ? 'a' : digits.front())
+               ? word.substr(0, last + 1)
+               : word;
+  }
+
+  void count_value() {
+    if (values_ > 0) (row_ended_ ? has_rows_ : has_columns_) = true;
+    if (has_rows_ && has_columns_) {
+      lines_->fail(
+          "this list is a matrix, with several values in a row and several rows; write one row or one column (with "
+          "decimal commas, give --decimal-mark comma)");
+    }
+    ++values_;
+    row_ended_ = false;
+    after_value_ = true;
+  }
+
+  /// Code may follow the list, but no more numbers and no arithmetic: both would change what the file means.
+  void finish() {
+    closed_ = true;
+    if (declared_size_ && declared_size_ != values_) {
+      throw Error(opened_at_ + ": the array is declared with " + std::to_string(*declared_size_) +
+                  " values and lists " + std::to_string(values_) + "; make the two agree");
+    }
+    const size_t tail = rest_.find_first_not_of(" \t;,.')");
+    if (tail != std::string_view::npos && !detail::starts_with(rest_.substr(tail), "dtype")) {
+      lines_->fail(quote(rest_.substr(tail)) + " follows the list; write the final values alone");
+    }
+    while (lines_->next(rest_)) {
+      if (list_opening(rest_) || std::any_of(rest_.begin(), rest_.end(), detail::is_digit)) {
+        lines_->fail("more values follow the list; keep one list in the file, or make the rest a comment");
+      }
+    }
+  }
+
+  std::unique_ptr<ContentLines> lines_;
+  char decimal_mark_;
+  std::string_view rest_;
+  std::string opened_at_;
+  std::string closers_;
+  std::optional<uint64_t> declared_size_;
+  uint64_t values_ = 0;
+  bool line_ends_break_rows_ = false;  ///< As in MATLAB.
+  bool after_value_ = false;
+  bool row_ended_ = false;
+  bool has_rows_ = false;
+  bool has_columns_ = false;
+  bool closed_ = false;
+};
+
+}  // namespace
+
+std::optional<size_t> list_opening(std::string_view line) {
+  char previous = '=';
+  for (size_t at = 0; at < line.size(); ++at) {
+    if ((line[at] == '[' || line[at] == '{') && contains("=('", previous)) {
+      std::string_view rest = line.substr(at);
+      const std::string_view first = take_word(rest, " \t[{,;]}");
+      const CellKind kind = classify(first);
+      // "[15:0]" is a Verilog range, and "[s]" a unit.
+      if (kind != CellKind::Text && kind != CellKind::Stamp) return at;
+      if (detail::starts_with(first, "...") || first == "\\") return at;
+    }
+    if (!detail::is_blank(line[at])) previous = line[at];
+    if (at > 1024) break;
+  }
+  return std::nullopt;
+}
+
+std::unique_ptr<ValueReader> open_list(std::unique_ptr<ContentLines> lines, size_t title_lines,
+                                       const ReadOptions& options) {
+  chosen_signal(lines->name(), options, 1, "column");
+  return std::make_unique<ListReader>(std::move(lines), title_lines, options);
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,117 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "models/numeric/error.h"
+#include "models/numeric/text.h"
+#include "tb/io/comments.h"
+#include "tb/io/line_reader.h"
+#include "tb/io/value_reader.h"
+#include "tb/io/words.h"
+
+namespace minfilt::tb {
+namespace {
+
+/// Addresses below this may come in any order. The rest of a longer file streams, so its addresses must run on.
+constexpr uint64_t kRandomAccessWords = 1 << 16;
+
+/// What Verilog's $readmemh reads: hexadecimal words, @addresses and comments.
+class MemReader : public ValueReader {
+ public:
+  MemReader(InputFile& file, const ReadOptions& options, Warnings& warnings)
+      : lines_(file), words_(16, std::nullopt, options), warnings_(warnings) {
+    Number value;
+    while (address_ != kRandomAccessWords && read_word(value)) {
+      if (address_ >= first_words_.size()) first_words_.resize(address_ + 1);
+      first_words_[address_++] = {value.digits, lines_.line_number(), value.negative};
+    }
+    streaming_ = true;
+    const auto gap =
+        std::find_if(first_words_.begin(), first_words_.end(), [](const Word& word) { return word.line == 0; });
+    if (gap != first_words_.end()) {
+      const auto after = std::find_if(gap, first_words_.end(), [](const Word& word) { return word.line != 0; });
+      refuse_gap(after->line, static_cast<uint64_t>(gap - first_words_.begin()));
+    }
+  }
+
+  bool next(Number& value) override {
+    if (given_ < first_words_.size()) {
+      const Word& word = first_words_[given_++];
+      value.assign(word.negative, word.magnitude);
+      line_ = word.line;
+      return true;
+    }
+    if (!read_word(value)) {
+      words_.finish(lines_.name(), warnings_);
+      return false;
+    }
+    ++address_;
+    line_ = lines_.line_number();
+    return true;
+  }
+
+  std::string place() const override { return place_in(lines_.name(), line_); }
+
+ private:
+  struct Word {
+    uint64_t magnitude = 0;
+    uint64_t line = 0;  ///< 0 while no word has this address.
+    bool negative = false;
+  };
+
+  [[noreturn]] void refuse_gap(uint64_t line, uint64_t address) const {
+    throw Error(fmt::format("{}: the addresses skip @{:x}, which would stay unknown; give every address from 0 a word",
+                            place_in(lines_.name(), line), address));
+  }
+
+  bool read_word(Number& value) {
+    while (true) {
+      std::string_view word = take_word(rest_, " \t\f");
+      if (word.empty()) {
+        if (!lines_.next(rest_)) break;
+        rest_ = comments_.strip(rest_, lines_.line_number());
+      } else if (detail::skip_prefix(word, "@")) {
+        jump(word);
+      } else {
+        if (word.front() == ':') lines_.fail("this is an Intel HEX record; write plain words, as $readmemh reads them");
+        words_.decode(word, lines_, value);
+        return true;
+      }
+    }
+    comments_.check_closed(lines_.name());
+    return false;
+  }
+
+  void jump(std::string_view text) {
+    std::string digits(text);
+    digits.erase(std::remove(digits.begin(), digits.end(), '_'), digits.end());
+    const auto address = detail::to_integer<uint64_t>(digits, 16);
+    if (!address) lines_.fail("the address " + detail::quote(text) + " is not a hexadecimal number; correct it");
+    if (streaming_ && *address != address_) {
+      lines_.fail(fmt::format("expected the address @{:x}; past {} words, addresses must be in order", address_,
+                              kRandomAccessWords));
+    }
+    if (!streaming_ && *address >= kRandomAccessWords) refuse_gap(lines_.line_number(), first_words_.size());
+    address_ = *address;
+  }
+
+  LineReader lines_;
+  SlashComments comments_;
+  WordDecoder words_;
+  Warnings& warnings_;
+  std::string_view rest_;
+  uint64_t address_ = 0;
+  bool streaming_ = false;
+  std::vector<Word> first_words_;
+  size_t given_ = 0;
+  uint64_t line_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<ValueReader> open_mem(InputFile& file, const ReadOptions& options, Warnings& warnings) {
+  return std::make_unique<MemReader>(file, options, warnings);
+}
+
+}  // namespace minfilt::tb

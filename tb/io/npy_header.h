@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "tb/io/input_file.h"
+
+namespace minfilt::tb {
+
+/// The front of a NumPy .npy file, format versions 1 to 3.
+struct NpyHeader {
+  char kind = 'f';  ///< 'i', 'u', 'f' or 'b', as in NumPy.
+  size_t item_bytes = 8;
+  bool big_endian = false;
+  bool fortran_order = false;
+  std::vector<uint64_t> shape;
+  uint64_t data_offset = 0;
+};
+
+/// Throws Error unless the file is an array of real numbers.
+NpyHeader read_npy_header(InputFile& file);
+
+/// The header of a little-endian vector. Its length does not depend on `count`, so it can be rewritten at the end.
+std::string npy_vector_header(char kind, size_t item_bytes, uint64_t count);
+
+}  // namespace minfilt::tb

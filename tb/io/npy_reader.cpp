@@ -1,0 +1,135 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "models/numeric/error.h"
+#include "tb/io/float_bits.h"
+#include "tb/io/npy_header.h"
+#include "tb/io/value_reader.h"
+
+namespace minfilt::tb {
+namespace {
+
+constexpr uint64_t kChunkBytes = 1 << 16;
+
+/// A vector, or one column of a matrix. Axes of length 1 do not count.
+class NpyReader : public ValueReader {
+ public:
+  NpyReader(InputFile& file, const ReadOptions& options, Warnings& warnings)
+      : file_(file), header_(read_npy_header(file)) {
+    check_size(warnings);
+    std::vector<uint64_t> axes = header_.shape;
+    axes.erase(std::remove(axes.begin(), axes.end(), 1), axes.end());
+    if (axes.size() > 2) {
+      throw Error(fmt::format("{}: header: the array has {} dimensions; save one signal, or a column for each",
+                              file.name(), axes.size()));
+    }
+    axes.resize(2, 1);
+    count_ = axes[0];
+    const uint64_t column = chosen_signal(file.name(), options, axes[1], "column");
+    first_ = header_.data_offset + column * header_.item_bytes * (header_.fortran_order ? count_ : 1);
+    stride_ = header_.item_bytes * (header_.fortran_order ? 1 : axes[1]);
+  }
+
+  bool next(Number& value) override {
+    if (index_ == count_) return false;
+    if (in_chunk_ >= chunk_.size()) read_chunk();
+    const char* item = chunk_.data() + in_chunk_;
+    in_chunk_ += stride_;
+    ++index_;
+    const NumberStatus status = decode(item, value);
+    if (status != NumberStatus::Ok) throw Error(place() + ": " + explain(status, "the value"));
+    return true;
+  }
+
+  std::string place() const override { return fmt::format("{}: index {}", file_.name(), index_ - 1); }
+
+  FileFacts facts() const override {
+    if (header_.kind == 'f') return {};
+    return {
+        Format{header_.kind == 'b' ? 1 : static_cast<int>(header_.item_bytes) * 8, 0, header_.kind == 'i'}, true, {}};
+  }
+
+ private:
+  void check_size(Warnings& warnings) const {
+    const uint64_t held = file_.size().value_or(0) - header_.data_offset;
+    long double values = 1;  // A damaged shape can overflow any integer.
+    for (const uint64_t size : header_.shape) values = size == 0 ? 0 : values * static_cast<long double>(size);
+    if (values == 0) throw Error(file_.name() + ": header: the array is empty; it needs at least one value");
+    const long double promised = values * static_cast<long double>(header_.item_bytes);
+    if (promised > static_cast<long double>(held)) {
+      throw Error(
+          fmt::format("{}: byte {}: the file is truncated: its header promises {:.20g} values, and it holds {}; "
+                      "copy or save it again",
+                      file_.name(), header_.data_offset + held, values, held / header_.item_bytes));
+    }
+    if (promised < static_cast<long double>(held)) {
+      warnings.add(fmt::format("{}: {} bytes follow the array, and are not read", file_.name(),
+                               held - static_cast<uint64_t>(promised)));
+    }
+  }
+
+  void read_chunk() {
+    const uint64_t items = std::clamp<uint64_t>(kChunkBytes / stride_, 1, count_ - index_);
+    chunk_.resize((items - 1) * stride_ + header_.item_bytes);
+    in_chunk_ = 0;
+    if (file_.read(first_ + index_ * stride_, chunk_.data(), chunk_.size()) < chunk_.size()) {
+      throw Error(file_.name() + ": the file shrank while it was being read; run again");
+    }
+  }
+
+  /// `count` bytes of an item, from its `lowest` byte up.
+  uint64_t bits_of(const char* item, size_t lowest, size_t count) const {
+    uint64_t bits = 0;
+    for (size_t i = lowest + count; i > lowest; --i) {
+      bits = bits << 8 | static_cast<unsigned char>(item[header_.big_endian ? header_.item_bytes - i : i - 1]);
+    }
+    return bits;
+  }
+
+  NumberStatus decode(const char* item, Number& value) const {
+    if (header_.item_bytes > 8) return decode_long_double(item, value);
+    const int bits = static_cast<int>(header_.item_bytes) * 8;
+    const uint64_t pattern = bits_of(item, 0, header_.item_bytes);
+    if (header_.kind == 'f') return assign_double(float_from_bits(pattern, bits), value);
+    if (header_.kind == 'i') {
+      value.assign(static_cast<int64_t>(pattern << (64 - bits)) >> (64 - bits));
+    } else {
+      value.assign(false, header_.kind == 'b' ? std::min<uint64_t>(pattern, 1) : pattern);
+    }
+    return NumberStatus::Ok;
+  }
+
+  /// NumPy's longdouble is the platform's. This reads x86's, whose leading mantissa bit is stored.
+  NumberStatus decode_long_double(const char* item, Number& value) const {
+    const uint64_t mantissa = bits_of(item, 0, 8);
+    const uint64_t sign_and_exponent = bits_of(item, 8, 2);
+    const int exponent = static_cast<int>(sign_and_exponent & 0x7FFF);
+    // ARM's quadruple precision has its exponent where x86 has padding, and zeros below it for short values.
+    const bool is_quadruple = mantissa == 0 && sign_and_exponent == 0 && header_.item_bytes == 16 &&
+                              (bits_of(item, 14, 2) & 0x7F80) - 0x3F80 <= 0x80;
+    if (is_quadruple || (exponent != 0) != (mantissa >> 63 != 0)) {
+      throw Error(place() + ": this longdouble is not in x86's format; convert the array to float64");
+    }
+    if (exponent == 0x7FFF) return NumberStatus::NotFinite;
+    value.assign(sign_and_exponent >> 15 != 0, mantissa, mantissa == 0 ? 0 : std::max(exponent, 1) - 16383 - 63);
+    return std::abs(value.approximate()) < 1e100L ? NumberStatus::Ok : NumberStatus::TooLarge;
+  }
+
+  InputFile& file_;
+  NpyHeader header_;
+  uint64_t count_ = 0;
+  uint64_t first_ = 0;
+  uint64_t stride_ = 0;
+  uint64_t index_ = 0;
+  std::string chunk_;
+  uint64_t in_chunk_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<ValueReader> open_npy(InputFile& file, const ReadOptions& options, Warnings& warnings) {
+  return std::make_unique<NpyReader>(file, options, warnings);
+}
+
+}  // namespace minfilt::tb

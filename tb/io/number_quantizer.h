@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+
+#include "models/numeric/format.h"
+#include "models/numeric/quantizer.h"
+#include "tb/io/number.h"
+
+namespace minfilt::tb {
+
+/// Reading a file rounds and saturates, unless the format names other modes.
+constexpr Modes kReadingModes{Rounding::Rnd, Overflow::Sat};
+
+struct Quantized {
+  int64_t code = 0;
+  double residual = 0;  ///< The value as read, less the code's value. Exactly 0 if nothing was lost.
+  bool overflowed = false;
+};
+
+/// Brings exact numbers to a sample or weight format.
+class NumberQuantizer {
+ public:
+  NumberQuantizer(const Format& format, Modes modes);
+
+  Quantized operator()(const Number& number) const;
+
+ private:
+  Format format_;
+  Modes modes_;
+  double step_;  ///< The value of code 1.
+  detail::Quantizer<Int128> from_quarters_;
+};
+
+}  // namespace minfilt::tb

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "tb/io/descriptor.h"
+
+namespace minfilt::tb {
+
+/// A file that appears whole or not at all: it is written under a temporary name, and renamed by commit().
+/// "-", devices and pipes have nothing to protect, and are written directly. Every failure is an Error.
+class OutputFile {
+ public:
+  /// The temporary's name ends in `temporary_suffix`, for libraries that insist on an extension.
+  explicit OutputFile(const std::string& path, const std::string& temporary_suffix = ".tmp");
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  const std::string& name() const { return name_; }
+  int descriptor() const { return descriptor_.number(); }
+
+  /// Empty if the file is written directly.
+  const std::string& temporary_path() const { return temporary_; }
+
+  void write(std::string_view bytes);
+
+  /// Replaces the first bytes, for a header that counts what follows it.
+  void rewrite_front(std::string_view bytes);
+
+  /// Brings everything to the disk, so that commit() has only the rename left to fail.
+  void finish();
+  void commit();
+
+ private:
+  void flush();
+
+  std::string name_;
+  std::string target_;
+  std::string temporary_;
+  Descriptor descriptor_;
+  std::string buffer_;
+  bool finished_ = false;
+};
+
+inline bool is_standard_output(const std::string& path) {
+  return path == "-" || path == "/dev/stdout";
+}
+
+/// Makes an interrupt remove the temporaries, and a closed pipe or a file size limit fail a write, not kill.
+void install_signal_handlers();
+
+struct NamedPath {
+  std::string role;  ///< Such as "--output".
+  std::string path;
+};
+
+/// Throws Error if an output is one of the inputs, or another output, under any name.
+void refuse_overwriting(const std::vector<NamedPath>& inputs, const std::vector<NamedPath>& outputs);
+
+}  // namespace minfilt::tb

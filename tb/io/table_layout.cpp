@@ -1,0 +1,135 @@
+#include "tb/io/table_layout.h"
+
+#include <algorithm>
+
+#include "models/numeric/text.h"
+
+namespace minfilt::tb {
+namespace {
+
+using Lines = std::deque<ContentLines::Line>;
+
+constexpr size_t kMostCellsSampled = 1 << 14;
+
+bool is_value(CellKind kind) {
+  return kind == CellKind::Number || kind == CellKind::Malformed;
+}
+
+/// Rows of numbers speak for a delimiter, and values that it leaves malformed against it.
+int support(const SampledRow& row, char delimiter, std::optional<char> decimal_mark) {
+  size_t numbers = 0;
+  for (size_t i = 0; i < row.cells.size(); ++i) {
+    const bool commas_are_no_marks = decimal_mark == '.' && detail::contains(row.cells[i], ',');
+    if (row.kinds[i] == CellKind::Number && !commas_are_no_marks) {
+      ++numbers;
+    } else if (decimal_mark && (delimiter != kBlanks || row.cells.size() > 1) &&
+               (delimiter != ';' || row.cells.size() > 1)) {
+      if (without_thousands(row.cells[i], *decimal_mark == '.' ? ',' : '.')) ++numbers;
+    }
+  }
+  if (numbers == 0) return 0;
+  return numbers + row.count(CellKind::Empty) == row.cells.size() ? 2 : 1;
+}
+
+char find_delimiter(const Lines& lines, std::optional<char> decimal_mark) {
+  // Excel's own hint.
+  std::string_view first = lines.front().text;
+  if (detail::skip_prefix(first, "sep=") && first.size() == 1) return first.front();
+
+  char best = ';';
+  int most = 0;
+  // On a tie the earlier wins: a comma can be a decimal mark, and a blank can be padding.
+  for (const char delimiter : {';', '\t', ',', kBlanks, '|'}) {
+    int score = 0;
+    for (size_t i = lines.size() / 2; i < lines.size(); ++i) {  // Titles are in the first half.
+      score += support({lines[i].number, lines[i].text, delimiter}, delimiter, decimal_mark);
+    }
+    if (score > most) {
+      most = score;
+      best = delimiter;
+    }
+  }
+  return best;
+}
+
+/// A row that shows which columns hold values: the last with nothing else, or failing that the last with any.
+const SampledRow* typical_row(const std::vector<SampledRow>& rows) {
+  const auto half = rows.rend() - static_cast<std::ptrdiff_t>(rows.size() / 2);
+  auto found = std::find_if(rows.rbegin(), half, [](const SampledRow& row) {
+    return row.values() > 0 && row.values() + row.count(CellKind::Empty) == row.cells.size();
+  });
+  if (found == half)
+    found = std::find_if(rows.rbegin(), rows.rend(), [](const SampledRow& row) { return row.values() > 0; });
+  return found == rows.rend() ? nullptr : &*found;
+}
+
+/// Whether `row` has values and time stamps where `typical` has them. With `allow_gaps`, some may be missing.
+bool resembles(const SampledRow& row, const SampledRow& typical, bool allow_gaps) {
+  for (size_t column = 0; column < typical.kinds.size(); ++column) {
+    const CellKind expected = typical.kinds[column];
+    const CellKind found = row.kind(column);
+    if (allow_gaps && found == CellKind::Empty) continue;
+    if (is_value(expected) ? !is_value(found) : expected == CellKind::Stamp && found != expected) return false;
+  }
+  return row.values() > 0 || row.count(CellKind::Stamp) > 0 || row.cells.empty();
+}
+
+/// pandas heads unnamed columns with ",0,1,2".
+bool is_numbered_header(const SampledRow& row, const SampledRow& typical) {
+  if (row.cells.size() < 2 || !row.cells.front().empty() || typical.kind(0) == CellKind::Empty) return false;
+  for (size_t column = 1; column < row.cells.size(); ++column) {
+    if (row.cells[column] != std::to_string(column - 1)) return false;
+  }
+  return true;
+}
+
+size_t first_data_row(const std::vector<SampledRow>& rows, const SampledRow& typical) {
+  size_t first = is_numbered_header(rows.front(), typical) ? 1 : 0;
+  const size_t earliest = first;
+  while (first < rows.size() && !resembles(rows[first], typical, false)) ++first;
+  // A gap in the very first rows must be reported, not skipped as a title.
+  while (first > earliest && resembles(rows[first - 1], typical, true)) --first;
+  return first;
+}
+
+}  // namespace
+
+SampledRow::SampledRow(uint64_t line_number, std::string_view text, char delimiter) : line(line_number) {
+  CellCursor cursor(text, delimiter);
+  for (std::string_view cell; cells.size() < kMostCellsSampled && cursor.next(cell);) cells.push_back(cell);
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  std::transform(cells.begin(), cells.end(), std::back_inserter(kinds), classify);
+}
+
+size_t SampledRow::count(CellKind wanted) const {
+  return static_cast<size_t>(std::count(kinds.begin(), kinds.end(), wanted));
+}
+
+TableLayout find_layout(const Lines& lines, std::optional<char> decimal_mark) {
+  TableLayout layout;
+  layout.delimiter = find_delimiter(lines, decimal_mark);
+  std::vector<SampledRow> rows;
+  for (const ContentLines::Line& line : lines) rows.emplace_back(line.number, line.text, layout.delimiter);
+  const SampledRow* typical = typical_row(rows);
+  if (typical == nullptr) return layout;
+
+  layout.title_lines = first_data_row(rows, *typical);
+  if (layout.title_lines == rows.size()) return layout;
+  const auto first_data = rows.begin() + static_cast<std::ptrdiff_t>(layout.title_lines);
+  layout.titles.assign(rows.begin(), first_data);
+  layout.data.assign(first_data, rows.end());
+  const std::string& comment = lines[layout.title_lines].comment_before;
+  if (layout.titles.empty() && !comment.empty()) layout.titles.emplace_back(0, comment, layout.delimiter);
+
+  layout.least_cells = std::min(typical->cells.size(), layout.data.front().cells.size());
+  layout.columns = std::max(typical->cells.size(), layout.data.front().cells.size());
+  // Under a header, the last columns may be empty in most rows.
+  if (layout.delimiter != kBlanks && layout.title_lines > 0) {
+    const size_t named = layout.titles.back().cells.size();
+    const bool is_delimited = detail::contains(lines[layout.title_lines].text, layout.delimiter);
+    if (is_delimited && named > layout.columns) layout.columns = named;
+  }
+  return layout;
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,122 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "models/numeric/error.h"
+#include "models/numeric/text.h"
+#include "tb/io/cells.h"
+#include "tb/io/content_lines.h"
+#include "tb/io/list_reader.h"
+#include "tb/io/table_plan.h"
+#include "tb/io/value_reader.h"
+
+namespace minfilt::tb {
+namespace {
+
+using detail::contains;
+using detail::quote;
+
+/// One column of a table, or its only row. Once the data has begun, every row must fit: none is skipped.
+class TableReader : public ValueReader {
+ public:
+  TableReader(std::unique_ptr<ContentLines> lines, TablePlan plan, bool mark_was_stated)
+      : lines_(std::move(lines)), plan_(std::move(plan)), mark_was_stated_(mark_was_stated) {
+    std::string_view line;
+    for (size_t i = 0; i < plan_.title_lines; ++i) lines_->next(line);
+    if (!plan_.column && lines_->next(line)) row_ = CellCursor(line, plan_.delimiter);
+  }
+
+  bool next(Number& value) override { return plan_.column ? next_in_column(value) : next_in_row(value); }
+
+  std::string place() const override { return lines_->place(); }
+
+ private:
+  bool next_in_row(Number& value) {
+    std::string_view cell;
+    bool gap = false;
+    while (row_.next(cell) && cell.empty()) gap = true;
+    if (cell.empty()) return false;
+    if (gap) lines_->fail("the row has an empty cell before " + quote(cell) + "; fill it in, or remove it");
+    parse_cell(cell, value);
+    return true;
+  }
+
+  bool next_in_column(Number& value) {
+    std::string_view line;
+    if (!lines_->next(line)) return false;
+    if (plan_.columns == 1 && plan_.decimal_mark &&
+        parse_number(line, *plan_.decimal_mark, value) == NumberStatus::Ok) {
+      return true;
+    }
+    CellCursor cursor(line, plan_.delimiter);
+    std::string_view chosen;
+    size_t cells = 0;
+    for (std::string_view cell; cursor.next(cell); ++cells) {
+      if (cells == *plan_.column) {
+        chosen = cell;
+      } else if (cells >= plan_.columns && !cell.empty()) {
+        refuse_shape(line, "more");
+      } else if (cells == 0 && plan_.first_cell_is_a_value && !cell.empty() && detail::is_letter(cell.front()) &&
+                 classify(cell) == CellKind::Text) {
+        lines_->fail(quote(cell) +
+                     " stands where the rows above have a number; start the line with # if it is no data");
+      }
+    }
+    if (chosen.empty()) lines_->fail(plan_.column_label + " has no value; fill it in, or remove the row");
+    if (cells < (plan_.delimiter == kBlanks ? plan_.columns : plan_.least_cells)) refuse_shape(line, "fewer");
+    parse_cell(chosen, value);
+    return true;
+  }
+
+  [[noreturn]] void refuse_shape(std::string_view line, const char* comparison) const {
+    lines_->fail(fmt::format("{} has {} cells than the table's {}; give every row the same columns",
+                             quote(detail::trim(line)), comparison, plan_.columns));
+  }
+
+  void parse_cell(std::string_view cell, Number& value) {
+    if (!plan_.decimal_mark && cell.find_first_of(".,") != std::string_view::npos) {
+      plan_.decimal_mark = contains(cell, ',') ? ',' : '.';
+    }
+    const char mark = plan_.decimal_mark.value_or('.');
+    NumberStatus status = parse_number(cell, mark, value);
+    if (status == NumberStatus::Ok) return;
+
+    const char other = mark == '.' ? ',' : '.';
+    const std::optional<std::string> ungrouped = without_thousands(cell, other);
+    if (ungrouped && mark_was_stated_) status = parse_number(*ungrouped, mark, value);
+    if (status == NumberStatus::Ok) return;
+    if (status == NumberStatus::NotANumber && contains(cell, other) &&
+        (ungrouped || classify(cell) == CellKind::Number)) {
+      lines_->fail(fmt::format("{} has a '{}' where the decimal mark is '{}'; {}", quote(cell), other, mark,
+                               mark_was_stated_ ? "correct it, or --decimal-mark"
+                                                : "--decimal-mark point or comma names the mark, and lets the other "
+                                                  "separate thousands"));
+    }
+    lines_->fail(explain(status, quote(cell)));
+  }
+
+  std::unique_ptr<ContentLines> lines_;
+  TablePlan plan_;
+  bool mark_was_stated_;
+  CellCursor row_;
+};
+
+bool starts_with_a_number(std::string_view line) {
+  return classify(take_word(line, " \t,;\"")) == CellKind::Number;
+}
+
+}  // namespace
+
+std::unique_ptr<ValueReader> open_text(InputFile& file, const ReadOptions& options, Warnings& warnings) {
+  auto lines = std::make_unique<ContentLines>(file);
+  const std::deque<ContentLines::Line>& first = lines->look_ahead();
+  if (first.empty()) throw Error(file.name() + ": the file holds no values, only blank lines and comments");
+
+  for (size_t i = 0; i < first.size() && !starts_with_a_number(first[i].text); ++i) {
+    if (list_opening(first[i].text)) return open_list(std::move(lines), i, options);
+  }
+  TablePlan plan = plan_table(first, lines->look_ahead_holds_all(), file.name(), options, warnings);
+  return std::make_unique<TableReader>(std::move(lines), std::move(plan), options.decimal_mark.has_value());
+}
+
+}  // namespace minfilt::tb

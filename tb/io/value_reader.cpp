@@ -1,0 +1,83 @@
+#include "tb/io/value_reader.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "models/numeric/error.h"
+#include "models/numeric/text.h"
+#include "tb/io/encoding.h"
+
+namespace minfilt::tb {
+namespace {
+
+using detail::starts_with;
+
+/// Whether a line of the head starts with one of `keywords`, followed by `then`.
+bool has_keyword(std::string_view head, std::initializer_list<std::string_view> keywords, std::string_view then) {
+  const std::string lowered = detail::lower_case(head.substr(0, 4096));
+  for (std::string_view line : detail::split(lowered, '\n')) {
+    for (const std::string_view keyword : keywords) {
+      if (detail::skip_prefix(line, keyword) && starts_with(detail::trim(line), then)) return true;
+    }
+  }
+  return false;
+}
+
+void refuse_known_containers(const InputFile& file) {
+  const auto refuse = [&file](const char* kind, const char* remedy) {
+    throw Error(fmt::format("{}: this is {}, which minfilt does not read; {}", file.name(), kind, remedy));
+  };
+  if (starts_with(file.head(), "PK\3\4") || starts_with(file.head(), "\xD0\xCF\x11\xE0")) {
+    refuse("a workbook or a zip archive", "save the sheet as CSV, or the array as .npy");
+  }
+  if (starts_with(file.head(), "\x1F\x8B")) refuse("a gzip archive", "unpack it, or pipe it in through zcat");
+  if (starts_with(file.head(), "\x89PNG")) refuse("an image", "save a row of it as text or .npy");
+}
+
+}  // namespace
+
+std::string extension_of(const std::string& path) {
+  return detail::lower_case(std::filesystem::path(path).extension().string());
+}
+
+std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& options, Warnings& warnings) {
+  const std::string_view head = file.head();
+  if (head.empty()) throw Error(file.name() + ": the file is empty; it needs at least one value");
+  refuse_known_containers(file);
+
+  const std::string extension = extension_of(file.name());
+  if (starts_with(head, "\x93NUMPY") || extension == ".npy") return open_npy(file, options, warnings);
+  if (!detect_encoding(head) || extension == ".wav" || starts_with(head, "NIST_1A")) {
+    file.make_rereadable();
+    return open_sound(file, options, warnings);
+  }
+
+  auto* open = open_text;
+  if (extension == ".coe" || has_keyword(head, {"radix", "memory_initialization_radix"}, "=")) {
+    open = open_coe;
+  } else if (extension == ".fcf" || has_keyword(head, {"% coefficient format", "sos matrix", "denominator"}, ":")) {
+    open = open_fcf;
+  } else if (extension == ".mem" || extension == ".hex") {
+    open = open_mem;
+  }
+  if (open != open_text) chosen_signal(file.name(), options, 1, "column");
+  return open(file, options, warnings);
+}
+
+size_t chosen_signal(const std::string& file_name, const ReadOptions& options, uint64_t count,
+                     const std::string& noun) {
+  const std::string& option = noun == "channel" ? options.channel_option : options.column_option;
+  if (!options.column) {
+    if (count == 1) return 0;
+    throw ColumnNeeded(
+        fmt::format("{}: it has {} {}s; choose one with {} 0 to {}", file_name, count, noun, option, count - 1));
+  }
+  const auto index = detail::to_integer<uint64_t>(*options.column);
+  if (index && *index < count) return *index;
+  throw Error(fmt::format("{}: it has no {} {}; {}", file_name, noun, detail::quote(*options.column),
+                          count == 1 ? "it holds one signal, so leave " + option + " out"
+                                     : fmt::format("its {}s have the numbers 0 to {}", noun, count - 1)));
+}
+
+}  // namespace minfilt::tb

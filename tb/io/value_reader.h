@@ -1,0 +1,72 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "models/numeric/error.h"
+#include "models/numeric/format.h"
+#include "tb/io/input_file.h"
+#include "tb/io/number.h"
+#include "tb/io/warnings.h"
+
+namespace minfilt::tb {
+
+/// What the user has said about a file, and the names of the options that say it, for messages.
+struct ReadOptions {
+  std::optional<std::string> column;  ///< A name, or a number from 0. For audio, the channel.
+  std::optional<char> decimal_mark;
+  std::optional<Format> word_format;  ///< Gives hexadecimal and binary words their width and sign.
+
+  std::string column_option = "--column";
+  std::string channel_option = "--channel";
+  std::string format_option = "--input-format";
+};
+
+/// The file holds several signals, or may, and no column was chosen.
+class ColumnNeeded : public Error {
+ public:
+  using Error::Error;
+};
+
+/// What a file says about itself.
+struct FileFacts {
+  std::optional<Format> format;
+  bool format_holds_all = false;  ///< True of binary files; a text file's values may contradict its header.
+  std::optional<int> sample_rate;
+};
+
+/// One signal from a file, value by value. Every failure is an Error that names the file and the place.
+class ValueReader {
+ public:
+  virtual ~ValueReader() = default;
+
+  /// False at the end.
+  virtual bool next(Number& value) = 0;
+
+  /// The file, and the line or index of the latest value.
+  virtual std::string place() const = 0;
+
+  virtual FileFacts facts() const { return {}; }
+};
+
+/// Tells the kind of file from its content and its name, and starts at its first value.
+/// The reader refers to all three arguments.
+std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& options, Warnings& warnings);
+
+// The readers that open_values() chooses from.
+std::unique_ptr<ValueReader> open_text(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_coe(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_mem(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_fcf(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_npy(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_sound(InputFile& file, const ReadOptions& options, Warnings& warnings);
+
+/// Which of a file's `count` unnamed signals the user chose. `noun` is "column" or "channel".
+size_t chosen_signal(const std::string& file_name, const ReadOptions& options, uint64_t count, const std::string& noun);
+
+/// ".txt", in lower case; empty if there is none.
+std::string extension_of(const std::string& path);
+
+}  // namespace minfilt::tb

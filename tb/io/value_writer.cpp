@@ -1,0 +1,135 @@
+#include "tb/io/value_writer.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <cstring>
+
+#include "models/numeric/error.h"
+#include "models/numeric/text.h"
+#include "tb/io/npy_header.h"
+#include "tb/io/value_reader.h"
+
+namespace minfilt::tb {
+namespace {
+
+class TextWriter : public ValueWriter {
+ public:
+  TextWriter(OutputFile& file, const Format& format) : file_(file), format_(format) {}
+
+  void write(const std::vector<Int128>& codes) override {
+    for (const Int128 code : codes) file_.write(to_decimal(code, format_) += '\n');
+  }
+
+ private:
+  OutputFile& file_;
+  Format format_;
+};
+
+/// Two's complement words for $readmemh.
+class MemWriter : public ValueWriter {
+ public:
+  MemWriter(OutputFile& file, int width) : file_(file), width_(width) {}
+
+  void write(const std::vector<Int128>& codes) override {
+    const UInt128 mask = ~UInt128{0} >> (kMaxWireBits - width_);
+    const auto digits = static_cast<size_t>((width_ + 3) / 4);
+    std::string line(digits + 1, '\n');
+    for (const Int128 code : codes) {
+      UInt128 pattern = static_cast<UInt128>(code) & mask;
+      for (size_t i = digits; i > 0; --i, pattern >>= 4)
+        line[i - 1] = detail::kHexDigits[static_cast<size_t>(pattern & 15)];
+      file_.write(line);
+    }
+  }
+
+ private:
+  OutputFile& file_;
+  int width_;
+};
+
+/// int64 for integer formats, float64 for the others.
+class NpyWriter : public ValueWriter {
+ public:
+  NpyWriter(OutputFile& file, const Format& format) : file_(file), format_(format) {
+    if (format.fraction <= 0) kind_ = !format.is_signed && format.width - format.fraction >= 64 ? 'u' : 'i';
+    file_.write(npy_vector_header(kind_, 8, 0));
+  }
+
+  void write(const std::vector<Int128>& codes) override {
+    for (const Int128 code : codes) {
+      uint64_t pattern = kind_ == 'f' ? float_pattern(code) : integer_pattern(code);
+      std::string bytes(8, 0);
+      for (char& byte : bytes) {
+        byte = static_cast<char>(pattern);
+        pattern >>= 8;
+      }
+      file_.write(bytes);
+      ++count_;
+    }
+  }
+
+  void finish() override { file_.rewrite_front(npy_vector_header(kind_, 8, count_)); }
+
+ private:
+  uint64_t float_pattern(Int128 code) const {
+    const double value = exact_double(code, format_, file_, count_);
+    uint64_t pattern = 0;
+    std::memcpy(&pattern, &value, sizeof pattern);
+    return pattern;
+  }
+
+  uint64_t integer_pattern(Int128 code) const {
+    if (code == 0) return 0;
+    const int room = (kind_ == 'u' ? 64 : 63) + format_.fraction;
+    const bool fits = room >= 0 && (code >> room == 0 || (format_.is_signed && code >> room == -1));
+    if (!fits) {
+      throw Error(
+          fmt::format("{}: output {} is {}, which 64 bits cannot hold; write .txt or .mem, or narrow "
+                      "--output-format",
+                      file_.name(), count_, to_decimal(code, format_)));
+    }
+    return static_cast<uint64_t>(code) << -format_.fraction;
+  }
+
+  OutputFile& file_;
+  Format format_;
+  char kind_ = 'f';
+  uint64_t count_ = 0;
+};
+
+}  // namespace
+
+double exact_double(Int128 code, const Format& format, const OutputFile& file, uint64_t index) {
+  constexpr int kMantissaBits = 53;
+  const bool negative = format.is_signed && code < 0;
+  const UInt128 magnitude = negative ? -static_cast<UInt128>(code) : static_cast<UInt128>(code);
+  if (magnitude >> kMantissaBits != 0 && (magnitude / (magnitude & -magnitude)) >> kMantissaBits != 0) {
+    throw Error(
+        fmt::format("{}: output {} has more than the 53 significant bits of a float64; write .txt or .mem, or "
+                    "give --raw-output or a narrower --output-format",
+                    file.name(), index));
+  }
+  const double value = std::ldexp(static_cast<double>(magnitude), -format.fraction);
+  return negative ? -value : value;
+}
+
+void check_output_extension(const std::string& path) {
+  const std::string extension = extension_of(path);
+  if (extension.empty()) return;
+  try {
+    detail::choose("extension", extension, {".txt", ".csv", ".npy", ".wav", ".mem", ".hex"});
+  } catch (const Error& error) {
+    throw Error(path + ": " + error.what());
+  }
+}
+
+std::unique_ptr<ValueWriter> open_writer(OutputFile& file, const WriteOptions& options, Warnings& warnings) {
+  const std::string extension = extension_of(file.name());
+  if (extension == ".npy") return std::make_unique<NpyWriter>(file, options.written_format());
+  if (extension == ".wav") return open_wav_writer(file, options, warnings);
+  if (extension == ".mem" || extension == ".hex") return std::make_unique<MemWriter>(file, options.format.width);
+  return std::make_unique<TextWriter>(file, options.written_format());
+}
+
+}  // namespace minfilt::tb

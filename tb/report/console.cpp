@@ -1,0 +1,48 @@
+#include "tb/report/console.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "tb/report/table.h"
+
+namespace minfilt::tb {
+namespace {
+
+/// There is nowhere left to report a failure of standard error.
+void print(const std::string& text) {
+  static_cast<void>(std::fputs(text.c_str(), stderr));
+}
+
+}  // namespace
+
+Console::Console() : is_terminal_(::isatty(STDERR_FILENO) != 0) {}
+
+void Console::message(const std::string& kind, const std::string& text) {
+  clear_progress();
+  print("minfilt: " + kind + ": " + printable(text) + '\n');
+}
+
+void Console::progress(uint64_t samples, std::optional<double> share) {
+  if (!is_terminal_) return;
+  const Clock::time_point now = Clock::now();
+  if (now < next_update_) return;
+  next_update_ = now + std::chrono::milliseconds(200);
+
+  std::string line = fmt::format("{} samples", samples);
+  if (share > 0.0) {
+    const double elapsed = std::chrono::duration<double>(now - start_).count();
+    line += fmt::format(", {:.0f}%, about {:.0f} s left", *share * 100, elapsed * (1 - *share) / *share);
+  }
+  shown_length_ = std::max(shown_length_, line.size());
+  print(fmt::format("\r{:<{}}", line, shown_length_));
+}
+
+void Console::clear_progress() {
+  if (shown_length_ > 0) print('\r' + std::string(shown_length_, ' ') + '\r');
+  shown_length_ = 0;
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace minfilt::tb {
+
+/// Standard error: warnings, errors and, on a terminal, one line of progress that they do not garble.
+class Console {
+ public:
+  Console();
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() { clear_progress(); }
+
+  /// "minfilt: warning: ..." for the kind "warning".
+  void message(const std::string& kind, const std::string& text);
+
+  /// Shows nothing in the first half second, so that short runs stay quiet.
+  void progress(uint64_t samples, std::optional<double> share);
+  void clear_progress();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  bool is_terminal_;
+  Clock::time_point start_ = Clock::now();
+  Clock::time_point next_update_ = start_ + std::chrono::milliseconds(500);
+  size_t shown_length_ = 0;
+};
+
+}  // namespace minfilt::tb

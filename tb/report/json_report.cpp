@@ -1,0 +1,126 @@
+#include "tb/report/json_report.h"
+
+#include <algorithm>
+#include <limits>
+#include <nlohmann/json.hpp>
+
+#include "tb/io/encoding.h"
+#include "tb/report/matrices.h"
+
+namespace minfilt::tb {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json format_json(const StageSummary& stage) {
+  Json json{{"width", stage.format.width},
+            {"fraction", stage.format.fraction},
+            {"signed", stage.format.is_signed},
+            {"name", to_string(stage.format)},
+            {"exact", !stage.modes}};
+  if (stage.modes) {
+    json["rounding"] = to_string(stage.modes->rounding);
+    json["overflow"] = to_string(stage.modes->overflow);
+  }
+  if (!stage.reason.empty()) json["chosen"] = stage.reason;
+  return json;
+}
+
+Json design_json(const DesignSummary& summary) {
+  const Design& design = summary.design;
+  Json json{{"algorithm", design.algorithm}, {"taps", design.taps}, {"outputs", design.outputs}};
+  if (!design.split.empty()) json["split"] = split_to_string(design.split);
+  json["pipeline"] = to_string(design.pipeline);
+  json["multiplier_latency"] = design.multiplier_latency.value_or(0);
+  json["register_stages"] = summary.depth;
+  for (const Stage stage : kStages) {
+    const StageSummary& each = summary.stages[stage];
+    if (each.narrowest == 0) continue;
+    Json& format = json["formats"][to_string(stage)] = format_json(each);
+    if (stage != Stage::Input && stage != Stage::Weight) format["may_overflow"] = each.may_overflow;
+  }
+  return json;
+}
+
+Json resources_json(const Resources& resources) {
+  Json adders = Json::object();
+  for (const auto& [inputs, count] : resources.adders) adders[std::to_string(inputs)] = count;
+  return {{"multipliers", resources.multipliers},       {"adders", adders},
+          {"register_bits", resources.register_bits()}, {"two_input_adders", resources.two_input_adders},
+          {"window_bits", resources.window_bits},       {"coefficient_bits", resources.coefficient_bits},
+          {"pipeline_bits", resources.pipeline_bits},   {"multiplier_bits", resources.multiplier_bits},
+          {"adder_bits", resources.adder_bits},         {"bit_cells", bit_cells(resources)}};
+}
+
+Json summary_json(const DesignSummary& summary) {
+  return {{"schema", kJsonSchema}, {"design", design_json(summary)}, {"resources", resources_json(summary.resources)}};
+}
+
+Json weights_json(const Weights& weights) {
+  std::vector<std::string> values;
+  for (const int64_t code : weights.codes) values.push_back(to_decimal(code, weights.format.format));
+  return {{"codes", weights.codes}, {"values", values}};
+}
+
+Json error_json(const Measurements& measured) {
+  Json json;
+  if (const std::optional<Accuracy>& accuracy = measured.accuracy) {
+    json["max_abs"] = accuracy->max_abs;
+    // JSON has no minus infinity, and null means that there is no error.
+    json["sqnr_db"] =
+        accuracy->sqnr_db ? Json(std::max(*accuracy->sqnr_db, std::numeric_limits<double>::lowest())) : Json();
+    json["bits_checked"] = accuracy->bits_checked;
+    json["mismatches"] = accuracy->mismatches;
+  }
+  json["overflows"] = measured.total_overflows();
+  for (const Stage stage : kStages) json["overflows_by_stage"][to_string(stage)] = measured.overflows[stage];
+  return json;
+}
+
+Json outcome_json(const DesignSummary& summary, const Measurements& measured) {
+  Json json = summary_json(summary);
+  const Cycles& cycles = measured.cycles;
+  json["cycles"] = {
+      {"total", cycles.total}, {"latency", cycles.latency}, {"stalled", cycles.stalled}, {"idle", cycles.idle}};
+  json["samples"] = {
+      {"in", measured.samples_in}, {"out", measured.samples_out}, {"checksum", std::to_string(measured.checksum)}};
+  json["error"] = error_json(measured);
+  json["simulation"] = {{"engine", "systemc"}, {"seconds", measured.seconds}};
+  return json;
+}
+
+}  // namespace
+
+void write_design_json(const Testbench& bench, OutputFile& file) {
+  const DesignSummary summary = bench.summary();
+  Json json = summary_json(summary);
+  if (const auto matrices = matrices_of(summary))
+    json["matrices"] = {{"B", matrices->b}, {"G", matrices->g}, {"A", matrices->a}};
+  json["weights"] = weights_json(bench.weights());
+  file.write(json.dump(2) + '\n');
+}
+
+void write_run_json(const Testbench& bench, const Measurements& measured, OutputFile& file) {
+  Json json = outcome_json(bench.summary(), measured);
+  json["weights"] = weights_json(bench.weights());
+  file.write(json.dump(2) + '\n');
+}
+
+// A point at a time, one a line: a million of them as one tree would not fit in memory.
+void write_sweep_json(const Sweep& sweep, OutputFile& file) {
+  file.write("{\"schema\": " + std::to_string(kJsonSchema) + ", \"points\": [\n");
+  for (size_t i = 0; i < sweep.points.size(); ++i) {
+    const Point& point = sweep.points[i];
+    Json json = point.outcome ? outcome_json(point.outcome->summary, point.outcome->measured)
+                              : Json{{"schema", kJsonSchema}, {"failure", to_valid_utf8(point.failure)}};
+    const std::vector<std::string> values = values_at(sweep.axes, i);
+    json["vary"] = Json::object();
+    for (size_t axis = 0; axis < values.size(); ++axis)
+      json["vary"][sweep.axes[axis].key] = to_valid_utf8(values[axis]);
+    json["pareto"] = point.pareto;
+    file.write(json.dump() + (i + 1 < sweep.points.size() ? ",\n" : "\n"));
+  }
+  file.write("]}\n");
+}
+
+}  // namespace minfilt::tb

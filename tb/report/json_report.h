@@ -1,0 +1,16 @@
+#pragma once
+
+#include "tb/bench/testbench.h"
+#include "tb/explore/sweep.h"
+#include "tb/io/output_file.h"
+
+namespace minfilt::tb {
+
+/// Raised only when a key changes its meaning or goes. New keys may come at any time.
+constexpr int kJsonSchema = 1;
+
+void write_design_json(const Testbench& bench, OutputFile& file);
+void write_run_json(const Testbench& bench, const Measurements& measured, OutputFile& file);
+void write_sweep_json(const Sweep& sweep, OutputFile& file);
+
+}  // namespace minfilt::tb

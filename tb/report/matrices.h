@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tb/bench/summary.h"
+
+namespace minfilt::tb {
+
+constexpr int kMostMultipliersPrinted = 256;
+
+/// Dense rows of exact fractions, such as "-1/2".
+using MatrixText = std::vector<std::vector<std::string>>;
+
+struct MatricesText {
+  MatrixText b;
+  MatrixText g;
+  MatrixText a;  ///< The product of the post-adder stages.
+};
+
+/// Nothing for a design of over kMostMultipliersPrinted multipliers.
+std::optional<MatricesText> matrices_of(const DesignSummary& summary);
+
+}  // namespace minfilt::tb
