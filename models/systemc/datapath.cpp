@@ -59,6 +59,14 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
     if (!watched_.empty()) controller_.observe(*this);
   }
 
+  Parts(const Parts&) = delete;
+  Parts& operator=(const Parts&) = delete;
+
+  /// Newest first: the kernel searches its lists of processes and ports from that end, and a long filter has 10^5.
+  ~Parts() override {
+    while (!modules_.empty()) modules_.pop_back();
+  }
+
   void trace(sc_core::sc_trace_file* file) {
     const std::string top = std::string(top_.name()) + ".";
     sc_trace(file, top_.clock, top + "clock");
@@ -78,19 +86,25 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
   ByStage<uint64_t> overflows;
 
  private:
+  template <class Module, class... Arguments>
+  Module& create(const std::string& name, const Arguments&... arguments) {
+    auto module = std::make_unique<Module>(name.c_str(), arguments...);
+    Module& created = *module;
+    modules_.push_back(std::move(module));
+    return created;
+  }
+
   void instantiate(const Node& node, Wire<Word>& wire) {
     switch (node.kind) {
       case NodeKind::Sample: window_.places[node.position](wire); break;
       case NodeKind::Coefficient: bank.coefficients[coefficients_bound_++](wire); break;
       case NodeKind::Multiplier:
-        connect(multipliers_.emplace_back((node.name + "_mul").c_str(), netlist, node), wire);
+        connect(create<detail::Multiplier<Word>>(node.name + "_mul", netlist, node), wire);
         break;
-      case NodeKind::Adder: connect(adders_.emplace_back((node.name + "_add").c_str(), netlist, node), wire); break;
-      case NodeKind::Quantizer:
-        connect(adders_.emplace_back((node.name + "_cast").c_str(), netlist, node), wire);
-        break;
+      case NodeKind::Adder: connect(create<detail::Adder<Word>>(node.name + "_add", netlist, node), wire); break;
+      case NodeKind::Quantizer: connect(create<detail::Adder<Word>>(node.name + "_cast", netlist, node), wire); break;
       case NodeKind::Register: {
-        detail::Register<Word>& stage = registers_.emplace_back((node.name + "_reg").c_str());
+        auto& stage = create<detail::Register<Word>>(node.name + "_reg");
         stage.clock(top_.clock);
         stage.enable(advance_);
         stage.d(wires_[node.operands.front().node]);
@@ -151,7 +165,7 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
 
   template <class Signal>
   void add_probe(sc_core::sc_trace_file* file, Signal& signal, const Format& format, const std::string& name) {
-    detail::Probe<Word>& probe = probes_.emplace_back(sc_core::sc_gen_unique_name("minfilt_probe"), format.width);
+    auto& probe = create<detail::Probe<Word>>(sc_core::sc_gen_unique_name("minfilt_probe"), format.width);
     probe.code(signal);
     sc_trace(file, probe.bits(), name);
   }
@@ -164,12 +178,8 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
   detail::Controller controller_;
   detail::Window<Word> window_;
   detail::OutputDriver<Word> output_driver_;
-  // Deques, because SystemC objects cannot move.
-  std::deque<Wire<Word>> wires_;
-  std::deque<detail::Multiplier<Word>> multipliers_;
-  std::deque<detail::Adder<Word>> adders_;
-  std::deque<detail::Register<Word>> registers_;
-  std::deque<detail::Probe<Word>> probes_;
+  std::deque<Wire<Word>> wires_;  // A deque, because SystemC objects cannot move.
+  std::vector<std::unique_ptr<sc_core::sc_module>> modules_;
   std::vector<const detail::Operator<Word>*> watched_;
   size_t coefficients_bound_ = 0;
 };

@@ -21,6 +21,10 @@ struct SampleBlock {
     codes.push_back(code);
     residuals.push_back(residual);
   }
+  void clear() {
+    codes.clear();
+    residuals.clear();
+  }
 };
 
 /// An input signal, quantised, a block at a time.

@@ -49,8 +49,7 @@ std::unique_ptr<SampleSource> Testbench::open_input() const {
 }
 
 void Testbench::read_block(SampleBlock& block) {
-  block.codes.clear();
-  block.residuals.clear();
+  block.clear();
   if (input_ended_) return;
   if (samples_read_ == 0) add_zeros(block, padding().before);
   const size_t zeros = block.codes.size();
