@@ -62,9 +62,15 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
   Parts(const Parts&) = delete;
   Parts& operator=(const Parts&) = delete;
 
-  /// Newest first: the kernel searches its lists of processes and ports from that end, and a long filter has 10^5.
+  /// A long filter has 10^5 processes, and the kernel searches a list for each one that goes, and again when it is
+  /// freed. Newest first, the first search ends at once; the handles put the second off until the list is short.
   ~Parts() override {
-    while (!modules_.empty()) modules_.pop_back();
+    std::vector<sc_core::sc_process_handle> processes;
+    for (; !modules_.empty(); modules_.pop_back()) {
+      for (sc_core::sc_object* child : modules_.back()->get_child_objects()) {
+        if (const sc_core::sc_process_handle process(child); process.valid()) processes.push_back(process);
+      }
+    }
   }
 
   void trace(sc_core::sc_trace_file* file) {

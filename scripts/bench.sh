@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Builds and runs the benchmarks. Arguments go to Google Benchmark: --benchmark_filter=text
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
+
+install_packages "${build_packages[@]}" "${bench_packages[@]}"
+is_configured "$build_dir" || configure "$build_dir" -DMINFILT_BUILD_TESTS=OFF
+configure "$build_dir" -DMINFILT_BUILD_BENCHMARKS=ON
+build "$build_dir" minfilt_bench
+SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1 exec "$build_dir/minfilt_bench" "$@"

@@ -1,0 +1,70 @@
+# Shared by the project's scripts: installs Debian packages and builds. Source it.
+# It prints to standard error only, and never reads standard input: both belong to minfilt.
+# shellcheck shell=bash disable=SC2034
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build_dir=${MINFILT_BUILD_DIR:-$root/build}
+jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
+
+build_packages=(g++ cmake ninja-build pkg-config libsystemc-dev libboost-dev libcli11-dev libfmt-dev
+  libtomlplusplus-dev nlohmann-json3-dev libsndfile1-dev)
+test_packages=(libgtest-dev libgmock-dev alsa-utils python3-numpy time)
+bench_packages=(libbenchmark-dev time)
+fuzz_packages=(clang libclang-rt-dev)
+lint_packages=(git clang clang-format clang-tidy shellcheck)
+
+# Elsewhere than on Debian and its kin, the list waits until the build shows that something is missing.
+wanted_packages=()
+
+list_packages() {
+  echo "Install these (Debian's names), and run this again:" >&2
+  printf '  %s\n' "$@" >&2
+}
+
+install_packages() {
+  wanted_packages+=("$@")
+  command -v apt-get >/dev/null && command -v dpkg-query >/dev/null || return 0
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) =~ (^| )installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing ${missing[*]}" >&2
+  # One unreachable source fails the update, though the others may have all that is needed.
+  "${as_root[@]}" apt-get update -qq </dev/null >&2 || true
+  if ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+    "${missing[@]}" </dev/null >&2; then
+    list_packages "${missing[@]}"
+    exit 2
+  fi
+}
+
+# configure DIR [CMAKE_OPTION...]
+configure() {
+  local dir=$1 generator=()
+  shift
+  if [[ ! -f $dir/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
+  if ! cmake -S "$root" -B "$dir" ${generator[@]+"${generator[@]}"} --log-level=WARNING "$@" </dev/null >&2; then
+    list_packages "${wanted_packages[@]}"
+    exit 2
+  fi
+}
+
+is_configured() {
+  [[ -f $1/build.ninja || -f $1/Makefile ]]
+}
+
+# build DIR [TARGET]. It is silent when there is nothing to do.
+build() {
+  cmake --build "$1" --parallel "$jobs" --target "${2:-all}" </dev/null 2>&1 |
+    awk '!/^ninja: no work to do|Built target/ { print; fflush() }' >&2
+}
+
+# Holds the build folder until the shell ends, so that `./run.sh ... | ./run.sh ...` builds once.
+lock() {
+  mkdir -p "$1"
+  command -v flock >/dev/null || return 0
+  exec 9>"$1/.lock"
+  flock 9
+}
