@@ -8,7 +8,7 @@ namespace minfilt::detail {
 namespace {
 
 Int128 finish(const Netlist& netlist, const Node& node, const BigInt& result, bool& overflowed) {
-  const BigInt exact = result >> node.zero_bits;
+  const BigInt exact = shift_down(result, node.zero_bits);
   overflowed = false;
   if (!node.converts) return to_code(exact);
   return to_code(Quantizer<BigInt>(node.exact.fraction, node.format, netlist.modes(node.stage))(exact, overflowed));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <type_traits>
 
 #include "models/numeric/format.h"
 
@@ -11,6 +12,16 @@ inline int quantizer_bits(const Format& from, const Format& to) {
   const int dropped = from.fraction - to.fraction;
   // One bit more than any operand, for the rounding carry and for the offset of a wrap.
   return std::max({from.signed_width() - std::min(dropped, 0), dropped + 1, to.width + 1}) + 1;
+}
+
+/// value / 2^bits, rounded down. Never use >> on a negative BigInt: Boost 1.74 drops the sign of one whose magnitude
+/// has 1 as its low 64 bits.
+template <class Int>
+Int shift_down(const Int& value, int bits) {
+  if constexpr (std::is_class_v<Int>) {
+    if (value < 0) return -((-value - 1) >> bits) - 1;
+  }
+  return value >> bits;
 }
 
 /// Brings codes to a format as an assignment to sc_fixed does. This is the one place where bits are lost.
@@ -42,7 +53,7 @@ class Quantizer {
   }
 
   /// The code at the new binary point, before overflow handling.
-  Int round(const Int& code) const { return dropped_ == 0 ? code * scale_ : (code + carry(code)) >> dropped_; }
+  Int round(const Int& code) const { return dropped_ == 0 ? code * scale_ : shift_down<Int>(code + carry(code), dropped_); }
 
   bool overflows(const Int& rounded) const { return rounded < lowest_ || rounded > highest_; }
   const Int& lowest() const { return lowest_; }
@@ -77,7 +88,7 @@ class Quantizer {
 
   Int wrap(const Int& code) const { return ((code - lowest_) & mask_) + lowest_; }
 
-  static bool bit(const Int& code, int position) { return ((code >> position) & 1) != 0; }
+  static bool bit(const Int& code, int position) { return (shift_down(code, position) & 1) != 0; }
 
   int dropped_;
   int width_;
