@@ -61,7 +61,7 @@ void text_to_codes(benchmark::State& state, LineMaker make_line, const char* for
     tb::SampleBlock block;
     do {
       block.clear();
-      source->read(block);
+      source->read(block, tb::kBlockSamples);
     } while (!block.codes.empty());
   }
   state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(kValues));

@@ -53,7 +53,9 @@ class Quantizer {
   }
 
   /// The code at the new binary point, before overflow handling.
-  Int round(const Int& code) const { return dropped_ == 0 ? code * scale_ : shift_down<Int>(code + carry(code), dropped_); }
+  Int round(const Int& code) const {
+    return dropped_ == 0 ? code * scale_ : shift_down<Int>(code + carry(code), dropped_);
+  }
 
   bool overflows(const Int& rounded) const { return rounded < lowest_ || rounded > highest_; }
   const Int& lowest() const { return lowest_; }

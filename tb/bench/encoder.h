@@ -16,6 +16,7 @@ class Encoder {
   /// `place` names the value in an Error.
   Quantized encode(Number& value, const std::function<std::string()>& place);
 
+  uint64_t values() const { return values_; }
   uint64_t overflows() const { return overflows_; }
 
   /// Warns of clipped values, and of a format so coarse that nothing is left.

@@ -21,9 +21,8 @@ class Generator : public SampleSource {
         noise_(seed, RandomUse::Samples),
         impulse_index_(std::min(impulse_index, count_ - 1)) {}
 
-  void read(SampleBlock& block) override {
-    for (const uint64_t end = std::min(count_, index_ + kBlockSamples); index_ < end; ++index_)
-      block.add(code_at(index_));
+  void read(SampleBlock& block, size_t count) override {
+    for (const uint64_t end = std::min(count_, index_ + count); index_ < end; ++index_) block.add(code_at(index_));
   }
 
   const ChosenFormat& format() const override { return chosen_; }

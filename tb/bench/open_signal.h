@@ -11,7 +11,7 @@ namespace minfilt::tb {
 class OpenSignal {
  public:
   struct Needs {
-    bool restart = false;          ///< A pipe must then be copied first.
+    bool restart = false;          ///< A pipe must then be copied.
     bool optional_column = false;  ///< The column option applies only if the file holds several signals.
   };
   OpenSignal(const SignalRequest& request, Needs needs, Workspace& workspace);

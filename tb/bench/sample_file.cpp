@@ -11,13 +11,14 @@ class SampleFile : public SampleSource {
       : workspace_(workspace),
         signal_(request, {may_need_survey(request), column_is_optional}, workspace),
         facts_(signal_.reader().facts()),
+        length_(signal_.reader().length()),
         format_(choose_format(request, facts_, [this](Survey& survey) { pass_over(survey); })),
         encoder_(request, facts_, format_, Stage::Input) {}
 
-  void read(SampleBlock& block) override {
+  void read(SampleBlock& block, size_t count) override {
     ValueReader& reader = signal_.reader();
     const std::function<std::string()> place = [&reader] { return reader.place(); };
-    for (size_t i = 0; i < kBlockSamples && !ended_; ++i) {
+    for (size_t i = 0; i < count && !ended_; ++i) {
       ended_ = !reader.next(value_);
       if (ended_) {
         encoder_.report(workspace_.warnings);
@@ -29,23 +30,29 @@ class SampleFile : public SampleSource {
   }
 
   const ChosenFormat& format() const override { return format_; }
-  std::optional<double> progress() const override { return signal_.file().progress(); }
+  std::optional<double> progress() const override {
+    if (!length_ || *length_ == 0) return signal_.file().progress();
+    return static_cast<double>(encoder_.values()) / static_cast<double>(*length_);
+  }
   uint64_t overflows() const override { return encoder_.overflows(); }
   std::optional<int> sample_rate() const override { return facts_.sample_rate; }
 
  private:
   void pass_over(Survey& survey) {
     Number value;
-    for (uint64_t count = 1; signal_.reader().next(value); ++count) {
+    uint64_t count = 0;
+    while (signal_.reader().next(value)) {
       survey.add(value);
-      if (count % kBlockSamples == 0) workspace_.on_progress(count, 0.0);
+      if (++count % kBlockSamples == 0) workspace_.on_progress(count, 0.0);
     }
+    length_ = count;
     signal_.restart();
   }
 
   Workspace& workspace_;
   OpenSignal signal_;
   FileFacts facts_;
+  std::optional<uint64_t> length_;
   ChosenFormat format_;
   Encoder encoder_;
   Number value_;

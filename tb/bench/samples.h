@@ -32,8 +32,8 @@ class SampleSource {
  public:
   virtual ~SampleSource() = default;
 
-  /// Appends up to kBlockSamples samples; none at the end. Throws Error.
-  virtual void read(SampleBlock& block) = 0;
+  /// Appends up to `count` samples; none at the end. Throws Error.
+  virtual void read(SampleBlock& block, size_t count) = 0;
 
   virtual const ChosenFormat& format() const = 0;
   virtual std::optional<double> progress() const = 0;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <chrono>
 
 #include "models/numeric/error.h"
@@ -53,7 +54,9 @@ void Testbench::read_block(SampleBlock& block) {
   if (input_ended_) return;
   if (samples_read_ == 0) add_zeros(block, padding().before);
   const size_t zeros = block.codes.size();
-  source_->read(block);
+  // A long filter takes its samples in smaller blocks, so that progress still shows several times a second.
+  constexpr size_t kNodeSamplesInABlock = size_t{1} << 20;
+  source_->read(block, std::clamp<size_t>(kNodeSamplesInABlock / netlist_.nodes.size(), 16, kBlockSamples));
   samples_read_ += block.codes.size() - zeros;
   workspace_.on_progress(samples_read_, source_->progress());
   input_ended_ = block.codes.size() == zeros;

@@ -18,6 +18,7 @@ add_library(minfilt_io STATIC
   number.cpp
   number_quantizer.cpp
   output_file.cpp
+  sound_length.cpp
   sound_reader.cpp
   survey.cpp
   table_layout.cpp

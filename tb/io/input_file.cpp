@@ -12,7 +12,6 @@
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
-#include "tb/io/encoding.h"
 
 namespace minfilt::tb {
 namespace {
@@ -24,8 +23,10 @@ constexpr size_t kCopyBytes = 1 << 16;
 bool has_binary_signature(std::string_view head) {
   constexpr std::array<std::string_view, 13> kSignatures{"\x93NUMPY", "RIFF", "RIFX", "RF64", "riff", "FORM",   "fLaC",
                                                          "OggS",      ".snd", "dns.", "caff", "ID3",  "NIST_1A"};
-  return std::any_of(kSignatures.begin(), kSignatures.end(),
-                     [head](std::string_view signature) { return detail::starts_with(head, signature); });
+  const bool is_mpeg_frame = head.size() > 1 && head[0] == '\xFF' && (head[1] & 0xE0) == 0xE0;
+  return is_mpeg_frame || std::any_of(kSignatures.begin(), kSignatures.end(), [head](std::string_view signature) {
+           return detail::starts_with(head, signature);
+         });
 }
 
 }  // namespace
@@ -39,7 +40,8 @@ InputFile::InputFile(const std::string& path)
   is_regular_ = S_ISREG(status.st_mode) && status.st_size > 0 && ::lseek(descriptor_.number(), 0, SEEK_CUR) == 0;
   if (is_regular_) size_ = status.st_size;
   head_.resize(kHeadBytes);
-  head_.resize(read_descriptor(0, head_.data(), kHeadBytes));
+  piped_ = read_from(descriptor_, size_ ? std::optional<uint64_t>(0) : std::nullopt, head_.data(), kHeadBytes);
+  head_.resize(piped_);
   if (head_.size() < kHeadBytes) size_ = head_.size();
 }
 
@@ -47,46 +49,58 @@ InputFile::InputFile(std::string name, std::string content)
     : name_(std::move(name)), head_(std::move(content)), size_(head_.size()) {}
 
 void InputFile::make_rereadable() {
+  if (size_ || copy_.is_open()) return;
+  const char* folder = std::getenv("TMPDIR");  // NOLINT(concurrency-mt-unsafe): nothing sets variables meanwhile.
+  std::string path = std::string(folder != nullptr && *folder != 0 ? folder : "/tmp") + "/minfilt-XXXXXX";
+  copy_name_ = "a temporary copy of " + name_ + " (" + path + ")";
+  copy_ = Descriptor(::mkstemp(path.data()));
+  if (!copy_.is_open()) fail_with_errno(copy_name_, "create");
+  ::unlink(path.c_str());
+  write_all(copy_.number(), head_, copy_name_);
+}
+
+void InputFile::make_seekable() {
   if (size_) return;
-  if (!detect_encoding(head_) && !has_binary_signature(head_)) {
+  if (!has_binary_signature(head_)) {
     throw Error(name_ +
                 ": byte 0: it is not text, .npy or a kind of audio that a pipe can carry; name the file itself");
   }
-  const char* folder = std::getenv("TMPDIR");  // NOLINT(concurrency-mt-unsafe): nothing sets variables meanwhile.
-  std::string path = std::string(folder != nullptr && *folder != 0 ? folder : "/tmp") + "/minfilt-XXXXXX";
-  const std::string copy_name = "a temporary copy of " + name_ + " (" + path + ")";
-  Descriptor copy(::mkstemp(path.data()));
-  if (!copy.is_open()) fail_with_errno(copy_name, "create");
-  ::unlink(path.c_str());
-
+  make_rereadable();
   std::string buffer(kCopyBytes, 0);
-  uint64_t copied = 0;
-  while (const size_t count = read(copied, buffer.data(), buffer.size())) {
-    write_all(copy.number(), {buffer.data(), count}, copy_name);
-    copied += count;
-  }
-  descriptor_ = std::move(copy);
-  size_ = copied;
+  while (!size_) read_pipe(piped_, buffer.data(), buffer.size());
 }
 
 size_t InputFile::read(uint64_t offset, char* bytes, size_t count) {
   size_t done = offset < head_.size() ? head_.copy(bytes, count, offset) : 0;
-  if (done < count && size_ != head_.size()) done += read_descriptor(offset + done, bytes + done, count - done);
+  if (done < count && size_ != head_.size()) {
+    done += is_regular_ ? read_from(descriptor_, offset + done, bytes + done, count - done)
+                        : read_pipe(offset + done, bytes + done, count - done);
+  }
   reached_ = offset + done;
   return done;
 }
 
-size_t InputFile::read_descriptor(uint64_t offset, char* bytes, size_t count) {
+size_t InputFile::read_pipe(uint64_t offset, char* bytes, size_t count) {
+  const size_t known = offset < piped_ ? read_from(copy_, offset, bytes, count) : 0;
+  if (known == count || size_) return known;
+  const size_t fresh = read_from(descriptor_, std::nullopt, bytes + known, count - known);
+  if (copy_.is_open()) write_all(copy_.number(), {bytes + known, fresh}, copy_name_);
+  piped_ += fresh;
+  if (known + fresh < count) size_ = piped_;
+  return known + fresh;
+}
+
+size_t InputFile::read_from(const Descriptor& source, std::optional<uint64_t> offset, char* bytes, size_t count) const {
   size_t done = 0;
   while (done < count) {
-    const ssize_t got =
-        size_ ? ::pread(descriptor_.number(), bytes + done, count - done, static_cast<off_t>(offset + done))
-              : ::read(descriptor_.number(), bytes + done, count - done);
+    const ssize_t got = offset
+                            ? ::pread(source.number(), bytes + done, count - done, static_cast<off_t>(*offset + done))
+                            : ::read(source.number(), bytes + done, count - done);
     if (got == 0) break;
     if (got > 0) {
       done += static_cast<size_t>(got);
     } else if (errno == EAGAIN) {
-      pollfd readable{descriptor_.number(), POLLIN, 0};
+      pollfd readable{source.number(), POLLIN, 0};
       ::poll(&readable, 1, -1);
     } else if (errno != EINTR) {
       fail_with_errno(name_, "read");

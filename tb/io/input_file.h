@@ -25,23 +25,32 @@ class InputFile {
   /// Whether opening the path again would give the same bytes.
   bool is_regular() const { return is_regular_; }
 
-  /// Unknown for a pipe.
+  /// Unknown for a pipe, until its end has been read.
   std::optional<uint64_t> size() const { return size_; }
 
-  /// Copies a pipe to an unnamed temporary file, so that it can be read again and in any order.
+  /// Lets a pipe be read again, by copying what is read to an unnamed temporary file. Call it before reading.
   void make_rereadable();
 
-  /// Gives fewer than `count` bytes only at the end. A pipe must be read once, in order.
+  /// Copies all of a pipe, so that its size is known and it can be read in any order.
+  void make_seekable();
+
+  /// Gives fewer than `count` bytes only at the end. A pipe must be read in order.
   size_t read(uint64_t offset, char* bytes, size_t count);
 
   /// How much of the file the latest read had passed, from 0 to 1.
   std::optional<double> progress() const;
 
  private:
-  size_t read_descriptor(uint64_t offset, char* bytes, size_t count);
+  size_t read_pipe(uint64_t offset, char* bytes, size_t count);
+
+  /// From the descriptor's own position, unless there is an `offset`.
+  size_t read_from(const Descriptor& source, std::optional<uint64_t> offset, char* bytes, size_t count) const;
 
   std::string name_;
   Descriptor descriptor_;
+  Descriptor copy_;
+  std::string copy_name_;
+  uint64_t piped_ = 0;  ///< The bytes taken from a pipe so far.
   std::string head_;
   std::optional<uint64_t> size_;
   bool is_regular_ = false;

@@ -88,7 +88,7 @@ NpyHeader read_npy_header(InputFile& file) {
   for (size_t i = length_bytes; i > 0; --i) length = length << 8 | static_cast<unsigned char>(head[1 + i]);
   if (length > kLongestHeader) throw Error(file.name() + ": header: it claims over a megabyte; the file is damaged");
 
-  file.make_rereadable();
+  file.make_seekable();
   const uint64_t start = kMagic.size() + 2 + length_bytes;
   std::string text(length, 0);
   if (file.read(start, text.data(), text.size()) < text.size()) refuse_truncated();

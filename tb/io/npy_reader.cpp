@@ -44,6 +44,8 @@ class NpyReader : public ValueReader {
 
   std::string place() const override { return fmt::format("{}: index {}", file_.name(), index_ - 1); }
 
+  std::optional<uint64_t> length() const override { return count_; }
+
   FileFacts facts() const override {
     if (header_.kind == 'f') return {};
     return {

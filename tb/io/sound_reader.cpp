@@ -2,12 +2,10 @@
 #include <sndfile.h>
 
 #include <algorithm>
-#include <array>
 #include <vector>
 
 #include "models/numeric/error.h"
-#include "models/numeric/text.h"
-#include "tb/io/comments.h"
+#include "tb/io/sound_length.h"
 #include "tb/io/value_reader.h"
 
 namespace minfilt::tb {
@@ -35,15 +33,6 @@ std::optional<int> integer_bits(int format) {
     case SF_FORMAT_ALAC_32: return 32;
     default: return std::nullopt;
   }
-}
-
-/// A recorder that writes to a pipe cannot go back, and leaves a length of about 2 or 4 GiB in the header.
-bool is_placeholder(int64_t length) {
-  constexpr int64_t kTwoGiB = int64_t{1} << 31;
-  constexpr int64_t kSlack = 1 << 13;
-  constexpr int64_t kSoxAiff = 0x7F000008;
-  return (length >= kTwoGiB - kSlack && length <= kTwoGiB + kSlack) ||
-         (length >= 2 * kTwoGiB - kSlack && length < 2 * kTwoGiB) || length == kSoxAiff;
 }
 
 /// Lets libsndfile read an InputFile. An Error must not unwind through C, so it waits here.
@@ -80,7 +69,8 @@ struct Cursor {
 /// One channel of any file that libsndfile reads, as values in [-1, 1).
 class SoundReader : public ValueReader {
  public:
-  SoundReader(InputFile& file, const ReadOptions& options) : cursor_{file, 0, {}} {
+  SoundReader(InputFile& file, const ReadOptions& options, Warnings& warnings)
+      : warnings_(warnings), cursor_{file, 0, {}} {
     sound_.reset(sf_open_virtual(&callbacks_, SFM_READ, &info_, &cursor_));
     if (cursor_.failure) throw Error(*cursor_.failure);
     if (!sound_) {
@@ -89,7 +79,7 @@ class SoundReader : public ValueReader {
                       "it is not truncated, or convert it",
                       file.name(), sf_strerror(nullptr)));
     }
-    check_promised_length();
+    if (const auto evidence = sign_of_truncation(sound_.get(), info_, file)) refuse_truncated(*evidence);
     channels_ = static_cast<size_t>(info_.channels);
     channel_ = chosen_signal(file.name(), options, channels_, "channel");
     chunk_.resize(std::max(kChunkValues / channels_, size_t{1}) * channels_);
@@ -105,6 +95,10 @@ class SoundReader : public ValueReader {
 
   std::string place() const override { return fmt::format("{}: sample {}", cursor_.file.name(), index_ - 1); }
 
+  std::optional<uint64_t> length() const override {
+    return info_.frames == SF_COUNT_MAX ? std::nullopt : std::optional<uint64_t>(info_.frames);
+  }
+
   FileFacts facts() const override {
     const std::optional<int> bits = integer_bits(info_.format);
     if (!bits) return {{}, false, info_.samplerate};
@@ -117,31 +111,6 @@ class SoundReader : public ValueReader {
                             cursor_.file.size().value_or(0), evidence));
   }
 
-  /// libsndfile shortens a truncated file without a word, except in its log: "data : 1000 (should be 500)".
-  void check_promised_length() const {
-    std::array<char, 1 << 14> log{};
-    sf_command(sound_.get(), SFC_GET_LOG_INFO, log.data(), log.size() - 1);
-    const std::string lowered = detail::lower_case(log.data());
-    for (std::string_view line : detail::split(lowered, '\n')) {
-      if (line.find("truncated") != std::string_view::npos ||
-          line.find("end-of-stream bit") != std::string_view::npos) {
-        refuse_truncated("its last block is missing");
-      }
-      const size_t colon = line.find(':');
-      if (colon == std::string_view::npos || line.find("(should be") == std::string_view::npos) continue;
-      const std::string_view chunk = detail::trim(line.substr(0, colon));
-      line.remove_prefix(colon + 1);
-      const auto promised = detail::to_integer<int64_t>(take_word(line, " ")).value_or(0);
-      const auto held = detail::to_integer<int64_t>(take_word(line, " (shouldbe)")).value_or(0);
-      const bool is_audio = chunk == "data" || chunk == "ssnd" || chunk == "data size" || chunk == "body";
-      const bool is_whole_file =
-          (chunk == "riff" && (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_W64) || chunk == "riff size";
-      if ((is_audio || is_whole_file) && promised > held && !is_placeholder(promised)) {
-        refuse_truncated(fmt::format("its header promises {} bytes, and it holds {}", promised, held));
-      }
-    }
-  }
-
   bool read_chunk() {
     frame_ = 0;
     frames_ = static_cast<size_t>(
@@ -151,14 +120,19 @@ class SoundReader : public ValueReader {
       throw Error(fmt::format("{}: sample {}: the audio is damaged or truncated ({}); copy or record it again",
                               cursor_.file.name(), index_ + frames_, sf_strerror(sound_.get())));
     }
-    // FLAC states its length exactly; the length of MP3 is an estimate.
-    const bool length_is_exact = (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC && info_.frames != SF_COUNT_MAX;
-    if (frames_ == 0 && length_is_exact && index_ < static_cast<uint64_t>(info_.frames)) {
-      refuse_truncated(fmt::format("its header promises {} samples, and it holds {}", info_.frames, index_));
-    }
+    if (frames_ == 0) check_count();
     return frames_ > 0;
   }
 
+  /// A compressed file shows only at its end that samples are missing. The length of an MP3 may be an estimate.
+  void check_count() {
+    if (info_.frames == SF_COUNT_MAX || index_ >= static_cast<uint64_t>(info_.frames)) return;
+    const std::string evidence = fmt::format("its header promises {} samples, and it holds {}", info_.frames, index_);
+    if ((info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC) refuse_truncated(evidence);
+    warnings_.add(cursor_.file.name() + ": it may be truncated: " + evidence);
+  }
+
+  Warnings& warnings_;
   Cursor cursor_;
   SF_VIRTUAL_IO callbacks_{Cursor::size, Cursor::seek, Cursor::read, nullptr, Cursor::tell};
   SF_INFO info_{};
@@ -173,8 +147,8 @@ class SoundReader : public ValueReader {
 
 }  // namespace
 
-std::unique_ptr<ValueReader> open_sound(InputFile& file, const ReadOptions& options, Warnings& /*warnings*/) {
-  return std::make_unique<SoundReader>(file, options);
+std::unique_ptr<ValueReader> open_sound(InputFile& file, const ReadOptions& options, Warnings& warnings) {
+  return std::make_unique<SoundReader>(file, options, warnings);
 }
 
 }  // namespace minfilt::tb

@@ -49,7 +49,7 @@ std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& opt
   const std::string extension = extension_of(file.name());
   if (starts_with(head, "\x93NUMPY") || extension == ".npy") return open_npy(file, options, warnings);
   if (!detect_encoding(head) || extension == ".wav" || starts_with(head, "NIST_1A")) {
-    file.make_rereadable();
+    file.make_seekable();
     return open_sound(file, options, warnings);
   }
 

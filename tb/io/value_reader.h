@@ -48,6 +48,9 @@ class ValueReader {
   /// The file, and the line or index of the latest value.
   virtual std::string place() const = 0;
 
+  /// The number of values, where a header states it.
+  virtual std::optional<uint64_t> length() const { return std::nullopt; }
+
   virtual FileFacts facts() const { return {}; }
 };
 
