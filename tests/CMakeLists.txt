@@ -1,4 +1,5 @@
 find_package(GTest CONFIG REQUIRED)
+find_package(nlohmann_json REQUIRED)
 include(GoogleTest)
 
 add_executable(minfilt_tests
@@ -10,7 +11,27 @@ add_executable(minfilt_tests
   models/systemc/datapath_test.cpp
   support/draw.cpp
   support/oracle.cpp
+  support/reading.cpp
+  support/scratch.cpp
   tb/bench/engine_test.cpp
-  tb/bench/scoreboard_test.cpp)
-target_link_libraries(minfilt_tests PRIVATE minfilt_tb GTest::gmock_main)
+  tb/bench/scoreboard_test.cpp
+  tb/cli/config_test.cpp
+  tb/cli/limits_test.cpp
+  tb/cli/result_files_test.cpp
+  tb/cli/run_test.cpp
+  tb/cli/shared_files_test.cpp
+  tb/explore/sweep_test.cpp
+  tb/io/coefficient_files_test.cpp
+  tb/io/npy_test.cpp
+  tb/io/number_test.cpp
+  tb/io/sound_test.cpp
+  tb/io/text_reader_test.cpp)
+target_link_libraries(minfilt_tests PRIVATE minfilt_tb GTest::gmock_main nlohmann_json::nlohmann_json)
+target_compile_definitions(minfilt_tests PRIVATE
+  MINFILT_PROGRAM_DIR="$<TARGET_FILE_DIR:minfilt>"
+  MINFILT_SANITIZE="${MINFILT_SANITIZE}"
+  MINFILT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# Optimising the tests' own code takes longer than it saves.
+target_compile_options(minfilt_tests PRIVATE -O0)
+add_dependencies(minfilt_tests minfilt)
 gtest_discover_tests(minfilt_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)

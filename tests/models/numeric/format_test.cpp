@@ -32,10 +32,10 @@ TEST(Format, ReadsEverySpelling) {
 }
 
 TEST(Format, ReadsModesBehindAnySpelling) {
-  for (const char* text : {"Q1.15:rnd_conv:sat", "int8:sat:rnd_conv", "12:rnd_conv:sat", "sfix16_En15:RND_CONV:SAT",
-                           "sc_fixed<16,1,SC_RND_CONV,SC_SAT>", "sc_fixed<16,1,SC_RND_CONV,SC_SAT,0>",
-                           "sc_fixed<16,1,SC_RND_CONV>:sat", "ap_ufixed<16,1,AP_RND_CONV,AP_SAT>",
-                           "ac_fixed<16,1,true,AC_RND_CONV,AC_SAT>"}) {
+  for (const char* text :
+       {"Q1.15:rnd_conv:sat", "int8:sat:rnd_conv", "12:rnd_conv:sat", "sfix16_En15:RND_CONV:SAT",
+        "sc_fixed<16,1,SC_RND_CONV,SC_SAT>", "sc_fixed<16,1,SC_RND_CONV,SC_SAT,0>", "sc_fixed<16,1,SC_RND_CONV>:sat",
+        "ap_ufixed<16,1,AP_RND_CONV,AP_SAT>", "ac_fixed<16,1,true,AC_RND_CONV,AC_SAT>"}) {
     EXPECT_EQ(parse_format(text).rounding, Rounding::RndConv) << text;
     EXPECT_EQ(parse_format(text).overflow, Overflow::Sat) << text;
   }

@@ -23,7 +23,9 @@ Simulated simulate(const Netlist& netlist, const Codes& weights, const Codes& sa
     return block;
   };
   std::vector<Int128> outputs;
-  const auto take = [&](const std::vector<Int128>& codes) { outputs.insert(outputs.end(), codes.begin(), codes.end()); };
+  const auto take = [&](const std::vector<Int128>& codes) {
+    outputs.insert(outputs.end(), codes.begin(), codes.end());
+  };
   const tb::SimulationResult result = tb::simulate_systemc({netlist, weights, next_samples, take, traffic});
   return {result, outputs};
 }

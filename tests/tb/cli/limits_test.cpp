@@ -1,0 +1,86 @@
+#include <gmock/gmock.h>
+
+#include "tb/io/npy_header.h"
+#include "tests/support/scratch.h"
+
+namespace minfilt::test {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr int kMegabytes = 256;
+
+TEST(Limits, OptionsPastOneAreRefusedUnderACap) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"run --taps 8193", "from 1 to 8192"},
+      {"run --taps 1e300", "from 1 to 8192"},
+      {"run --taps 8192 --algorithm direct --outputs 64", "1 to 65536"},
+      {"run --taps 3 --input-format int33", "at most 32"},
+      {"run --weights 1,4294967296", "up to 32 bits"},
+      {"run --taps 3 --sum-format int129", "1 to 128 bits"},
+      {"run --taps 3 --product-format 'sc_fixed<128,0>'", "the limit is 128"},
+      {"run --taps 8192 --product-format 'sc_fixed<128,0>'", "the limit is 128"},
+      {"run --taps 3 --multiplier-latency 1000000000", "from 0 to 16"},
+      {"run --taps 3 --input noise:1e13", "to 1000000000000"},
+      {"sweep --taps 3 --vary seed=0..1000000", "the limit is 1000000"},
+      {"sweep --taps 3 --vary seed=1..18446744073709551615", "the limit is 1000000"},
+      {"sweep --vary taps=1..1001 --vary seed=1..1000", "1001000 points"}};
+  for (const auto& [arguments, words] : cases) {
+    EXPECT_THAT(Scratch().run(caps(kMegabytes) + "minfilt " + arguments).refusal(), HasSubstr(words)) << arguments;
+  }
+}
+
+TEST(Limits, FilesPastOneAreRefusedUnderACap) {
+  const Scratch folder;
+  folder.write("exponent.txt", "1\n1e-999999999\n");
+  folder.write("digits.txt", "1\n0." + std::string(1'000'000, '3') + "\n");
+  folder.write("huge.npy", tb::npy_vector_header('f', 8, uint64_t{1} << 62) + "12345678");
+  folder.write("deep.toml", "weights = " + std::string(100'000, '['));
+  folder.write("deep.txt", std::string(100'000, '[') + "1");
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"minfilt run --weights exponent.txt", "exponent.txt: line 2: '1e-999999999' has an exponent beyond 400"},
+      {"minfilt run --weights digits.txt", "longer than 1100 characters"},
+      {"minfilt run --taps 3 --input huge.npy", "its header promises 4611686018427387904 values, and it holds 1"},
+      {"minfilt run deep.toml", "deep.toml: line 1: "},
+      {"minfilt run --weights deep.txt", "deep.txt: line 1: "},
+      {"minfilt run --weights - < <(seq 8193)", "line 8193: there are more than 8192 weights"},
+      {"minfilt run --weights - < <(yes 1 2>&-)", "more than 8192 weights"},
+      {"minfilt run --weights - < <(yes words 2>&-)", "is not a number"},
+      {"minfilt run --weights - < <(tr '\\0' 1 </dev/zero 2>&-)", "longer than 16 MiB"},
+      {"minfilt run --taps 3 --input - < <(tr '\\0' 1 </dev/zero 2>&-)", "longer than 16 MiB"},
+      {"minfilt run --taps 3 --input /dev/zero", "it is not text"},
+      {"minfilt run <(yes '# comment' 2>&-)", "a config ends at 1 MiB"}};
+  for (const auto& [command, words] : cases) {
+    EXPECT_THAT(folder.run("ulimit -f 100000; " + caps(kMegabytes) + command).refusal(), HasSubstr(words)) << command;
+  }
+}
+
+// Mostly zeros and no pipeline, because that leaves the simulator little to do.
+TEST(Limits, TheLargestDesignRuns) {
+  const Finished run = Scratch().run(
+      "minfilt run --taps 8192 --input-format int32 --weight-format uint32 --pipeline none --json "
+      "--input <(seq 8191 | sed s/.*/0/; seq -2147483648 -2147483639)");
+  EXPECT_EQ(run.json("/resources/multipliers"), "10923");
+  EXPECT_EQ(run.json("/samples/out"), "10");
+  EXPECT_EQ(run.json("/error/bits_checked"), "true");
+  EXPECT_EQ(run.status, 0);
+}
+
+// The samples alone, as 64-bit codes, would fill the cap.
+TEST(Limits, ALongStreamRunsUnderASmallMemoryCap) {
+  if (!std::string_view(MINFILT_SANITIZE).empty()) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
+  const Finished run =
+      Scratch().run("ulimit -v 40000; seq 5000000 | minfilt run --weights 1 --input - --output /dev/null --json");
+  EXPECT_EQ(run.json("/samples/checksum"), "\"12500002500000\"");
+}
+
+TEST(Progress, ShowsOnATerminalAndNowhereElse) {
+  const Scratch folder;
+  const std::string slow_run =
+      "{ seq 20000; sleep 1; seq 20000; } | minfilt run --weights 1 --input - --input-format int16 >/dev/null";
+  EXPECT_THAT(folder.run("script -qec '" + slow_run + "' /dev/null").out, testing::ContainsRegex("\r[0-9]+ samples"));
+  EXPECT_EQ(folder.run(slow_run).err, "");
+}
+
+}  // namespace
+}  // namespace minfilt::test
