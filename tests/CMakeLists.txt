@@ -2,7 +2,10 @@ find_package(GTest CONFIG REQUIRED)
 find_package(nlohmann_json REQUIRED)
 include(GoogleTest)
 
+add_subdirectory(fuzz)
+
 add_executable(minfilt_tests
+  fuzz/corpus_test.cpp
   models/algorithm/algorithm_test.cpp
   models/netlist/netlist_test.cpp
   models/netlist/widths_test.cpp
@@ -26,7 +29,7 @@ add_executable(minfilt_tests
   tb/io/number_test.cpp
   tb/io/sound_test.cpp
   tb/io/text_reader_test.cpp)
-target_link_libraries(minfilt_tests PRIVATE minfilt_tb GTest::gmock_main nlohmann_json::nlohmann_json)
+target_link_libraries(minfilt_tests PRIVATE minfilt_fuzz_targets GTest::gmock_main nlohmann_json::nlohmann_json)
 target_compile_definitions(minfilt_tests PRIVATE
   MINFILT_PROGRAM_DIR="$<TARGET_FILE_DIR:minfilt>"
   MINFILT_SANITIZE="${MINFILT_SANITIZE}"

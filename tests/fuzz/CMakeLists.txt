@@ -1,0 +1,18 @@
+add_library(minfilt_fuzz_targets STATIC targets.cpp)
+target_link_libraries(minfilt_fuzz_targets PUBLIC minfilt_tb)
+
+if(MINFILT_SANITIZE MATCHES "fuzzer-no-link")
+  add_custom_target(fuzzers)
+  foreach(name coe config fcf format mem npy number sound text)
+    add_executable(fuzz_${name} fuzzer_main.cpp)
+    target_compile_definitions(fuzz_${name} PRIVATE MINFILT_FUZZ_TARGET="${name}")
+    target_link_libraries(fuzz_${name} PRIVATE minfilt_fuzz_targets)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzzers fuzz_${name})
+  endforeach()
+else()
+  # Without libFuzzer its entry point is still compiled, so that the checks cover it.
+  add_library(minfilt_fuzzer_main OBJECT fuzzer_main.cpp)
+  target_compile_definitions(minfilt_fuzzer_main PRIVATE MINFILT_FUZZ_TARGET="text")
+  target_link_libraries(minfilt_fuzzer_main PRIVATE minfilt_fuzz_targets)
+endif()

@@ -1,0 +1,107 @@
+#include "tests/fuzz/targets.h"
+
+#include <cmath>
+#include <stdexcept>
+
+#include "tb/cli/config_file.h"
+#include "tb/cli/job_settings.h"
+#include "tb/io/number_quantizer.h"
+#include "tb/io/survey.h"
+#include "tb/io/value_reader.h"
+
+namespace minfilt::test {
+namespace {
+
+void require(bool holds, const char* property) {
+  if (!holds) throw std::logic_error(property);
+}
+
+template <class Action>
+void unless_refused(const Action& action) {
+  try {
+    action();
+  } catch (const Error& error) {
+    require(*error.what() != 0, "a refusal has a message");
+  }
+}
+
+/// Reads every value, and fits a format to them as a run does.
+void read_all(const std::string& name, const std::string& bytes, const tb::ReadOptions& options) {
+  constexpr int kMostValues = 20'000;  // A few bytes of compressed audio can stand for hours.
+  tb::InputFile file(name, bytes);
+  tb::Warnings warnings;
+  const auto reader = tb::open_values(file, options, warnings);
+  tb::Survey survey(true);
+  std::vector<tb::Number> values;
+  for (tb::Number value; values.size() < kMostValues && reader->next(value);) {
+    survey.add(value);
+    values.push_back(value);
+  }
+  const std::optional<Format> format = survey.lossless(tb::kReadingModes);
+  const tb::NumberQuantizer quantize(format.value_or(Format{16, 15, true}), tb::kReadingModes);
+  for (const tb::Number& value : values) {
+    const double residual = quantize(value).residual;
+    require(format ? residual == 0 : std::isfinite(residual), "a lossless format loses nothing");
+  }
+}
+
+void read_with_each_option(const std::string& name, const std::string& bytes) {
+  std::vector<tb::ReadOptions> options(5);
+  options[1].column = "1";
+  options[1].word_format = Format{18, 0, true};
+  options[2].word_format = Format{32, 4, false};
+  options[2].decimal_mark = ',';
+  options[3].decimal_mark = '.';
+  options[3].word_format = Format{9, 0, true};
+  options[4].column = "v";
+  for (const tb::ReadOptions& each : options) unless_refused([&] { read_all(name, bytes, each); });
+}
+
+void fuzz_number(const std::string& bytes) {
+  tb::Number number;
+  if (tb::parse_number(bytes, '.', number) != tb::NumberStatus::Ok) return;
+  const auto expected = std::strtold(bytes.c_str(), nullptr);
+  require(std::abs(number.approximate() - expected) <= std::abs(expected) * 1e-15L, "it agrees with strtold");
+  // Its digits as text take the path of unbounded integers, which must give the same code.
+  tb::Number unbounded = number;
+  if (unbounded.long_digits.empty()) unbounded.long_digits = std::to_string(number.digits);
+  const tb::NumberQuantizer quantize({32, 12, true}, {Rounding::RndConv, Overflow::Wrap});
+  require(quantize(number).code == quantize(unbounded).code, "both paths give one code");
+  require(number.is_integer() == unbounded.is_integer(), "both paths know an integer");
+}
+
+void fuzz_format(const std::string& bytes) {
+  std::optional<Format> format;
+  unless_refused([&] { format = parse_format(bytes).format; });
+  if (format) require(parse_format(to_string(*format)).format == *format, "a format reads back as it prints");
+}
+
+/// Covers the values of every option, and the ranges of a sweep, too.
+void fuzz_config(const std::string& bytes) {
+  unless_refused([&] {
+    tb::InputFile file("f.toml", bytes);
+    const tb::Settings settings = tb::read_config(file, "/nonexistent");
+    std::vector<std::string> values;
+    for (const tb::VariedSetting& varied : settings.varied) values.push_back(varied.axis.values.at(0));
+    tb::job_from(settings.at(values));
+  });
+}
+
+}  // namespace
+
+const std::map<std::string, FuzzTarget>& fuzz_targets() {
+  using Bytes = const std::string&;
+  static const std::map<std::string, FuzzTarget> targets{
+      {"coe", [](Bytes bytes) { read_with_each_option("f.coe", bytes); }},
+      {"config", fuzz_config},
+      {"fcf", [](Bytes bytes) { read_with_each_option("f.fcf", bytes); }},
+      {"format", fuzz_format},
+      {"mem", [](Bytes bytes) { read_with_each_option("f.mem", bytes); }},
+      {"npy", [](Bytes bytes) { read_with_each_option("f.npy", bytes); }},
+      {"number", fuzz_number},
+      {"sound", [](Bytes bytes) { read_with_each_option("f.wav", bytes); }},
+      {"text", [](Bytes bytes) { read_with_each_option("f.txt", bytes); }}};
+  return targets;
+}
+
+}  // namespace minfilt::test
