@@ -89,7 +89,7 @@ Usage whole_run(uint64_t samples) {
                   MINFILT_PROGRAM, input.path());
   Usage usage;
   int status = 0;
-  usage.seconds = seconds_for([&] { status = std::system(command.c_str()); });
+  usage.seconds = seconds_for([&] { status = std::system(command.c_str()); });  // NOLINT(concurrency-mt-unsafe)
   if (status == 0) std::ifstream(peak.path()) >> usage.kilobytes;
   return usage;
 }

@@ -20,7 +20,7 @@ SC_MODULE(Top) {
   minfilt::Stream<> results{"results"};
   minfilt::Datapath<> filter{"filter", minfilt::build_netlist(three_taps())};
 
-  SC_CTOR(Top) {
+  SC_CTOR(Top) {  // NOLINT(google-explicit-constructor)
     filter.clock(clock);
     filter.reset(reset);
     filter.in(samples);

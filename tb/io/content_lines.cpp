@@ -21,7 +21,7 @@ constexpr int kMostLinesInACell = 100;
 /// Lines without any of these need no closer look.
 constexpr auto kMarksCommentOrQuote = [] {
   std::array<bool, 256> marks{};
-  for (const char letter : std::string_view("#%/\"")) marks[static_cast<size_t>(letter)] = true;
+  for (const char letter : std::string_view("#%/\"")) marks[static_cast<unsigned char>(letter)] = true;
   return marks;
 }();
 

@@ -95,7 +95,8 @@ class NpyReader : public ValueReader {
     const uint64_t pattern = bits_of(item, 0, header_.item_bytes);
     if (header_.kind == 'f') return assign_double(float_from_bits(pattern, bits), value);
     if (header_.kind == 'i') {
-      value.assign(static_cast<int64_t>(pattern << (64 - bits)) >> (64 - bits));
+      const int unused_bits = (64 - bits) % 64;
+      value.assign(static_cast<int64_t>(pattern << unused_bits) >> unused_bits);
     } else {
       value.assign(false, header_.kind == 'b' ? std::min<uint64_t>(pattern, 1) : pattern);
     }

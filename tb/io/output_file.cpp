@@ -1,6 +1,7 @@
 #include "tb/io/output_file.h"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -72,8 +73,7 @@ OutputFile::OutputFile(const std::string& path, const std::string& temporary_suf
     const fs::path target = final_target(path);
     target_ = target.string();
     for (int attempt = 0; !descriptor_.is_open() && (attempt == 0 || errno == EEXIST); ++attempt) {
-      const std::string unique = std::to_string(::getpid()) + "-" + std::to_string(attempt);
-      temporary_ = (target.parent_path() / (".minfilt-" + unique + temporary_suffix)).string();
+      temporary_ = target.parent_path() / fmt::format(".minfilt-{}-{}{}", ::getpid(), attempt, temporary_suffix);
       descriptor_ = Descriptor(::open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
     }
     if (descriptor_.is_open()) replace_live(nullptr, temporary_.c_str());

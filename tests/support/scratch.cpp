@@ -23,7 +23,7 @@ std::string shell_word(const std::string& text) {
 /// Debian's NumPy is for Debian's Python, which need not be the first on the PATH.
 const std::string& python_with_numpy() {
   static const std::string found = [] {
-    for (const std::string python : {"/usr/bin/python3", "python3"}) {
+    for (std::string python : {"/usr/bin/python3", "python3"}) {
       if (Scratch().run(python + " -c 'import numpy'").status == 0) return python;
     }
     return std::string();
