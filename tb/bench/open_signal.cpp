@@ -21,6 +21,7 @@ OpenSignal::OpenSignal(const SignalRequest& request, Needs needs, Workspace& wor
     file_ = list_as_file(request);
     reading_.column.reset();
     reading_.decimal_mark.reset();
+    reading_.radix.reset();
   } else {
     file_ = workspace.open(request.text);
   }

@@ -35,7 +35,7 @@ class SampleFile : public SampleSource {
     return static_cast<double>(encoder_.values()) / static_cast<double>(*length_);
   }
   uint64_t overflows() const override { return encoder_.overflows(); }
-  std::optional<int> sample_rate() const override { return facts_.sample_rate; }
+  FileFacts facts() const override { return facts_; }
 
  private:
   void pass_over(Survey& survey) {

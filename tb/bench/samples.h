@@ -38,7 +38,7 @@ class SampleSource {
   virtual const ChosenFormat& format() const = 0;
   virtual std::optional<double> progress() const = 0;
   virtual uint64_t overflows() const { return 0; }
-  virtual std::optional<int> sample_rate() const { return std::nullopt; }
+  virtual FileFacts facts() const { return {}; }
 };
 
 /// The sources refer to their arguments.

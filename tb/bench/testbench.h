@@ -24,7 +24,7 @@ class Testbench {
 
   const Netlist& netlist() const { return netlist_; }
   const Weights& weights() const { return weights_; }
-  std::optional<int> sample_rate() const { return source_->sample_rate(); }
+  FileFacts input_facts() const { return source_->facts(); }
   DesignSummary summary() const { return summarize(netlist_, source_->format(), weights_.format); }
 
   /// Streams the input through the design, once. Throws Error.

@@ -58,6 +58,7 @@ Values lowpass_values(const Job& job) {
 
 Weights encode(Values values, const Job& job, Warnings& warnings) {
   Weights weights;
+  weights.facts = values.facts;
   weights.used_shared_column = values.used_column && job.column_is_shared;
   weights.format = choose_format(job.weights, values.facts, [&values](Survey& survey) {
     for (const Number& number : values.numbers) survey.add(number);

@@ -16,6 +16,7 @@ struct Weights {
   std::vector<double> residuals;  ///< Each value as read, less its code's value.
   uint64_t overflows = 0;
   bool used_shared_column = false;
+  FileFacts facts;
 };
 
 /// Reads or generates the job's weights. Throws Error.

@@ -85,8 +85,9 @@ class Program {
     Testbench bench(job, workspace_);
     std::unique_ptr<ValueWriter> writer;
     if (OutputFile* output = files.output()) {
-      writer = open_writer(*output, {bench.netlist().output_format, settings_.flag("raw-output"), bench.sample_rate()},
-                           workspace_.warnings);
+      writer = open_writer(
+          *output, {bench.netlist().output_format, settings_.flag("raw-output"), bench.input_facts().sample_rate},
+          workspace_.warnings);
     }
     const Measurements measured = bench.run(writer.get(), files.waveform());
     if (writer) writer->finish();
@@ -97,7 +98,7 @@ class Program {
     if (settings_.flag("json")) {
       write_run_json(bench, measured, files.report());
     } else {
-      files.report().write(describe_run(job, bench.summary(), measured));
+      files.report().write(describe_run(job, bench, measured));
     }
     // Wrong outputs must not replace an earlier file. The waveform stays, to find the fault with.
     if (measured.check_failed()) files.discard_output();

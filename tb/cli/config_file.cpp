@@ -108,7 +108,8 @@ class ConfigReader {
   }
 
   void check_version(const toml::node& node) const {
-    const int64_t version = node.value_exact<int64_t>().value_or(0);
+    const int64_t version =
+        node.value_exact<int64_t>().value_or(detail::to_integer<int64_t>(node.value_or(std::string())).value_or(0));
     if (version >= 1 && version <= kConfigVersion) return;
     throw Error(fmt::format("{}: this minfilt reads configs of version {}; {}", place_of(node), kConfigVersion,
                             version > kConfigVersion ? "use a newer minfilt" : "write that number here"));

@@ -50,6 +50,11 @@ double chance(std::string_view text) {
   throw Error(fmt::format("{} is not a chance from 0 to {:.3f}", quote(text), kGreatestChance));
 }
 
+int radix(std::string_view text) {
+  constexpr std::array<int, 3> kRadices{16, 2, 10};
+  return kRadices.at(choose("radix", text, {"16", "2", "10"}));
+}
+
 std::vector<int> block_sizes(std::string_view text) {
   std::vector<int> sizes;
   for (const std::string_view part : detail::split(text, '+')) {
@@ -162,6 +167,8 @@ const std::map<std::string, Apply>& appliers() {
       {"column", [](Job& job, S s) { job.input.reading.column = s.text; }},
       {"channel", [](Job& job, S s) { job.input.reading.column = std::to_string(whole_number(s.text, 0, 65535)); }},
       {"weights-column", [](Job& job, S s) { job.weights.reading.column = s.text; }},
+      {"input-radix", [](Job& job, S s) { job.input.reading.radix = radix(s.text); }},
+      {"weight-radix", [](Job& job, S s) { job.weights.reading.radix = radix(s.text); }},
       {"decimal-mark",
        [](Job& job, S s) {
          const bool is_comma =
@@ -202,6 +209,7 @@ Job job_from(const Settings& settings) {
   job.input.text = "noise:" + std::to_string(job.input.count);
   job.weights.text = "noise";
   job.weights.reading.format_option = "--weight-format";
+  job.weights.reading.radix_option = "--weight-radix";
   for (const auto& [key, setting] : settings.fixed) apply(job, key, setting);
 
   // A split says how many taps there are, just as a list of weights does.

@@ -56,6 +56,8 @@ const std::vector<Key>& all_keys() {
       {"column", "NAME|K", Group::Files, "which column of a table or array to read, from 0"},
       {"channel", "K", Group::Files, "which channel of an audio file to read, from 0"},
       {"weights-column", "NAME|K", Group::Files, "the weights' column, where it differs from the input's"},
+      {"input-radix", "N", Group::Files, "16, 2 or 10, of a text file's digits"},
+      {"weight-radix", "N", Group::Files, "likewise for the weights"},
       {"decimal-mark", "MARK", Group::Files, "point or comma, where a text file leaves it open"},
 
       {"output", "FILE", Group::Results, "the outputs: .txt, .csv, .npy, .wav, .mem, or - for text", {Command::Run}},

@@ -1,7 +1,6 @@
 #include "tb/cli/result_files.h"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "tb/io/value_writer.h"
 
@@ -32,9 +31,7 @@ ResultFiles::ResultFiles(const Settings& settings, const std::optional<std::stri
   const auto wanted = [&](const std::string& key) -> std::optional<std::string> {
     const Setting* setting = settings.find(key);
     if (setting == nullptr) return std::nullopt;
-    std::string path = path_in(*setting);
-    if (key == "vcd" && path != "-" && !std::filesystem::path(path).has_extension()) path += ".vcd";
-    return written.emplace_back(NamedPath{"--" + key, path}).path;
+    return written.emplace_back(NamedPath{"--" + key, path_in(*setting)}).path;
   };
   const std::optional<std::string> output = wanted("output");
   const std::optional<std::string> waveform = wanted("vcd");

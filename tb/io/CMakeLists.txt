@@ -21,8 +21,10 @@ add_library(minfilt_io STATIC
   sound_length.cpp
   sound_reader.cpp
   survey.cpp
+  table_doubts.cpp
   table_layout.cpp
   table_plan.cpp
+  telling_comments.cpp
   text_reader.cpp
   value_reader.cpp
   value_writer.cpp

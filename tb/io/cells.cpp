@@ -1,6 +1,7 @@
 #include "tb/io/cells.h"
 
 #include <algorithm>
+#include <array>
 
 #include "models/numeric/text.h"
 
@@ -30,6 +31,13 @@ bool is_stamp(std::string_view cell) {
   return contains("-/.", separator) && date.size() >= 6 && std::count(date.begin(), date.end(), separator) == 2;
 }
 
+/// "NA" counts only in capitals: a header may give the unit nA.
+bool stands_for_no_value(std::string_view cell) {
+  constexpr std::array<std::string_view, 6> kWords{"n/a", "n.a.", "<na>", "null", "none", "missing"};
+  return cell == "NA" || detail::starts_with(cell, "Err:") ||
+         std::find(kWords.begin(), kWords.end(), detail::lower_case(cell)) != kWords.end();
+}
+
 }  // namespace
 
 bool CellCursor::next(std::string_view& cell) {
@@ -43,6 +51,7 @@ bool CellCursor::next(std::string_view& cell) {
   size_t end = close == std::string_view::npos ? 0 : close;
   while (end < rest_.size() && rest_[end] != delimiter_ && (delimiter_ != kBlanks || rest_[end] != '\t')) ++end;
   cell = detail::trim(rest_.substr(0, end));
+  if (delimiter_ == kBlanks && cell.size() > 1 && cell.back() == ',') cell.remove_suffix(1);
   if (close != std::string_view::npos && close + 1 == cell.size()) cell = detail::trim(cell.substr(1, close - 1));
   ended_ = end == rest_.size();
   rest_.remove_prefix(ended_ ? end : end + 1);
@@ -56,9 +65,7 @@ CellKind classify(std::string_view cell) {
   if (is_stamp(cell)) return CellKind::Stamp;
   constexpr size_t kEnoughToTell = 256;
   cell = cell.substr(0, kEnoughToTell);
-  if (is_spreadsheet_error(cell) || cell == "NA" || cell == "N/A" || cell == "null" || cell == "None") {
-    return CellKind::Malformed;
-  }
+  if (is_spreadsheet_error(cell) || stands_for_no_value(cell)) return CellKind::Malformed;
   const size_t first = cell.find_first_not_of("+-.,([{$\"'");
   if (first == std::string_view::npos || !is_digit(cell[first])) return CellKind::Text;
   // "16-bit samples" and "3 dB" are titles; "1.5V", "0x1G" and "1 2 x" are slips.
@@ -66,6 +73,10 @@ CellKind classify(std::string_view cell) {
     return static_cast<unsigned char>(letter) >= 0x80 || (detail::is_letter(letter) && !contains("eEx", letter));
   });
   return letters <= (contains(cell, ' ') ? 1 : 2) ? CellKind::Malformed : CellKind::Text;
+}
+
+bool is_hexadecimal(std::string_view cell) {
+  return !cell.empty() && cell.find_first_not_of("0123456789abcdefABCDEF") == std::string_view::npos;
 }
 
 bool is_spreadsheet_error(std::string_view text) {

@@ -8,7 +8,7 @@
 
 namespace minfilt::tb {
 
-/// As a delimiter, a space stands for any run of spaces and tabs.
+/// As a delimiter, a space stands for any run of spaces and tabs, which a comma may precede.
 constexpr char kBlanks = ' ';
 
 /// The cells of one row, from left to right, trimmed and without their quotes.
@@ -34,6 +34,8 @@ enum class CellKind {
 };
 
 CellKind classify(std::string_view cell);
+
+bool is_hexadecimal(std::string_view cell);
 
 /// Whether the text starts with #N/A, #DIV/0! or their like, which look like comments.
 bool is_spreadsheet_error(std::string_view text);

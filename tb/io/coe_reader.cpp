@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
@@ -33,6 +34,11 @@ std::optional<Keyword> take_keyword(std::string_view& text) {
   return Keyword::Other;
 }
 
+bool looks_like_values(std::string_view comment) {
+  return comment.find_first_of("0123456789") != std::string_view::npos &&
+         comment.find_first_not_of("0123456789abcdefABCDEF+-.,; \t") == std::string_view::npos;
+}
+
 /// Xilinx's format: "keyword = value;" statements, where the rest of a line behind a semicolon is a comment.
 class CoeReader : public ValueReader {
  public:
@@ -45,12 +51,17 @@ class CoeReader : public ValueReader {
     const std::string_view word = next_word();
     if (word.empty()) {
       if (words_) words_->finish(lines_.name(), warnings_);
+      if (has_commas_ && !saw_semicolon_) warnings_.add(place() + ": no ; ends the list, so the file may be cut off");
       return false;
     }
     if (words_) {
       words_->decode(word, lines_, value);
     } else if (const NumberStatus status = parse_number(word, '.', value); status != NumberStatus::Ok) {
       lines_.fail("the radix is 10, and " + explain(status, quote(word)));
+    } else if (width_ && !passed_width_ && std::abs(value.approximate() + 0.5L) > std::ldexp(1.0L, *width_ - 1)) {
+      passed_width_ = true;
+      warnings_.add(fmt::format("{}: {} is read as it stands, though it is no signed value of the stated {} bits",
+                                place(), quote(word), *width_));
     }
     return true;
   }
@@ -72,11 +83,13 @@ class CoeReader : public ValueReader {
     return true;
   }
 
-  /// Drops a semicolon and its comment. A known statement on the same line as another is no comment.
+  /// Drops a semicolon and its comment. A statement on the same line as another is no comment, if it is a known one
+  /// or has a semicolon of its own.
   void end_statement() {
     std::string_view after = trim(rest_.substr(1));
     const std::string_view statement = after;
-    const bool is_statement = !at_line_start_ && take_keyword(after).value_or(Keyword::Other) != Keyword::Other;
+    const std::optional<Keyword> keyword = at_line_start_ ? std::nullopt : take_keyword(after);
+    const bool is_statement = keyword && (keyword != Keyword::Other || detail::contains(after, ';'));
     rest_ = is_statement ? statement : std::string_view();
   }
 
@@ -87,10 +100,14 @@ class CoeReader : public ValueReader {
         continue;
       }
       at_line_start_ = false;
+      const std::string_view name = trim(rest_.substr(0, rest_.find('=')));
       const std::optional<Keyword> keyword = take_keyword(rest_);
       if (!keyword) lines_.fail("expected a statement such as radix=10; or coefdata=, and found " + quote(rest_));
       if (keyword == Keyword::Data) return check_radix();
       if (keyword == Keyword::Other) {
+        warnings_.add(place() + ": the statement " + quote(name) + " is not used" +
+                      detail::suggestion(name, {"radix", "coefficient_width", "coefdata", "memory_initialization_radix",
+                                                "memory_initialization_vector"}));
         rest_.remove_prefix(std::min(rest_.find(';'), rest_.size()));
       } else {
         read_setting(*keyword);
@@ -128,12 +145,19 @@ class CoeReader : public ValueReader {
                             look_decimal ? "the values look decimal, so 10 is probably meant" : "correct it"));
   }
 
+  [[noreturn]] void refuse_values_after_the_end() const {
+    lines_.fail("values follow the ; that ends the list; separate values with commas");
+  }
+
   /// Empty at the end.
   std::string_view next_word() {
     while (fill()) {
       if (rest_.front() == ';') {
         // On a line of its own, or behind a comma, it may only start a comment.
-        list_ended_ = list_ended_ || (after_word_ && !at_line_start_);
+        const bool ends_list = after_word_ && !at_line_start_;
+        if (ends_list && looks_like_values(rest_.substr(1))) refuse_values_after_the_end();
+        list_ended_ = list_ended_ || ends_list;
+        saw_semicolon_ = true;
         end_statement();
         continue;
       }
@@ -141,14 +165,16 @@ class CoeReader : public ValueReader {
       if (detail::skip_prefix(rest_, ",")) {
         if (!after_word_) lines_.fail("a value is missing before a comma; add it, or remove the comma");
         after_word_ = false;
+        has_commas_ = true;
       } else if (const std::optional<Keyword> keyword = take_keyword(rest_)) {
         if (keyword != Keyword::Other)
           lines_.fail("the radix and the width must come before one list of values; move it");
         list_ended_ = true;
         rest_ = {};
       } else {
-        if (list_ended_) lines_.fail("values follow the ; that ends the list; separate values with commas");
+        if (list_ended_) refuse_values_after_the_end();
         after_word_ = true;
+        saw_semicolon_ = false;
         return take_word(rest_, " \t,;");
       }
     }
@@ -161,6 +187,9 @@ class CoeReader : public ValueReader {
   bool at_line_start_ = true;
   bool after_word_ = false;
   bool list_ended_ = false;
+  bool has_commas_ = false;
+  bool saw_semicolon_ = false;  ///< Since the latest value.
+  bool passed_width_ = false;
   std::optional<int> radix_;
   std::string radix_place_;
   std::optional<int> width_;

@@ -55,10 +55,6 @@ bool ends_inside_quoted_cell(std::string_view line) {
 
 }  // namespace
 
-void ContentLines::fail(const std::string& cause) const {
-  throw Error(place() + ": " + cause);
-}
-
 const std::deque<ContentLines::Line>& ContentLines::look_ahead() {
   size_t bytes = 0;
   std::string_view text;
@@ -87,10 +83,11 @@ bool ContentLines::fetch(std::string_view& line) {
     if (!plain) line = without_comments(line);
     // A spreadsheet saves an empty row as its delimiters.
     const auto is_filler = [](char letter) { return detail::is_blank(letter) || letter == ',' || letter == ';'; };
-    if (!std::all_of(line.begin(), line.end(), is_filler)) return true;
+    if (!std::all_of(line.begin(), line.end(), is_filler) && telling_comments_.admits_content()) return true;
   }
   ended_ = true;
   slash_comments_.check_closed(name());
+  telling_comments_.finish(name());
   return false;
 }
 
@@ -100,6 +97,7 @@ std::string_view ContentLines::without_comments(std::string_view line) {
     const bool is_comment =
         (contains("#%", text.front()) && !is_spreadsheet_error(text)) || detail::starts_with(text, "//");
     if (is_comment) {
+      telling_comments_.take(text, lines_);
       latest_comment_ = text.substr(std::min(text.find_first_not_of("#%/ "), text.size()));
       return {};
     }

@@ -7,11 +7,12 @@
 
 #include "tb/io/comments.h"
 #include "tb/io/line_reader.h"
+#include "tb/io/telling_comments.h"
 
 namespace minfilt::tb {
 
 /// The lines of a text or CSV file that hold something, without their comments, and with a look ahead.
-class ContentLines {
+class ContentLines final : public LinePlace {
  public:
   struct Line {
     uint64_t number = 0;
@@ -29,8 +30,7 @@ class ContentLines {
   bool next(std::string_view& line);
 
   const std::string& name() const { return lines_.name(); }
-  std::string place() const { return place_in(name(), line_number_); }
-  [[noreturn]] void fail(const std::string& cause) const;
+  std::string place() const override { return place_in(name(), line_number_); }
 
  private:
   bool fetch(std::string_view& line);
@@ -39,6 +39,7 @@ class ContentLines {
 
   LineReader lines_;
   SlashComments slash_comments_;
+  TellingComments telling_comments_;
   std::deque<Line> ahead_;
   std::string current_;
   std::string latest_comment_;

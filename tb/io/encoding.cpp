@@ -107,20 +107,19 @@ std::string with_plain_punctuation(std::string_view utf8) {
       case U'−':
       case U'–':
       case U'‐':
-      case U'‑':
-      case U'－': plain += '-'; break;
+      case U'‑': plain += '-'; break;
       case 0xA0:    // No-break space.
       case 0x2009:  // Thin space.
       case 0x202F:  // Narrow no-break space.
       case 0x3000: plain += ' '; break;
-      case U'，': plain += ','; break;
-      case U'；': plain += ';'; break;
       case U'“':
       case U'”': plain += '"'; break;
-      case 0x200B:         // Zero-width space.
-      case 0x200E:         // Left-to-right mark.
-      case 0xFEFF: break;  // The byte order mark of a file that was appended.
-      default: append_character(character, plain);
+      case 0x200B:  // Zero-width space.
+      case 0x200E:  // Left-to-right mark.
+      case 0xFEFF:
+        break;  // The byte order mark of a file that was appended.
+      // East Asian keyboards type full-width forms of all of ASCII.
+      default: append_character(character >= U'！' && character <= U'～' ? character - U'！' + '!' : character, plain);
     }
   }
   return plain;

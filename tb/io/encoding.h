@@ -23,7 +23,8 @@ size_t append_as_utf8(std::string_view bytes, const Encoding& encoding, std::str
 /// `text` if it is valid UTF-8; otherwise it is taken for Windows-1252, and converted.
 std::string to_valid_utf8(std::string_view text);
 
-/// Replaces the typographic minus, spaces, quotes and commas by their ASCII forms, and drops invisible marks.
+/// Replaces the typographic minus, spaces, quotes and full-width characters by their ASCII forms, and drops invisible
+/// marks.
 std::string with_plain_punctuation(std::string_view utf8);
 
 }  // namespace minfilt::tb

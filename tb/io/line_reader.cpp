@@ -21,7 +21,7 @@ LineReader::LineReader(InputFile& file, bool verbatim) : file_(file), verbatim_(
   offset_ = encoding_.mark_bytes;
 }
 
-void LineReader::fail(const std::string& cause) const {
+void LinePlace::fail(const std::string& cause) const {
   throw Error(place() + ": " + cause);
 }
 

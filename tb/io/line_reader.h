@@ -14,8 +14,18 @@ constexpr size_t kMaxLineBytes = size_t{16} << 20;
 /// "name: line 3".
 std::string place_in(const std::string& name, uint64_t line);
 
+/// A reader of lines, which knows where it is.
+class LinePlace {
+ public:
+  virtual ~LinePlace() = default;
+  virtual std::string place() const = 0;
+
+  /// Throws an Error about the current line.
+  [[noreturn]] void fail(const std::string& cause) const;
+};
+
 /// The lines of a text file in any encoding and with any line ends, as UTF-8.
-class LineReader {
+class LineReader final : public LinePlace {
  public:
   /// Unless `verbatim`, typographic punctuation becomes plain. Throws Error if the file is not text.
   explicit LineReader(InputFile& file, bool verbatim = false);
@@ -25,10 +35,7 @@ class LineReader {
 
   const std::string& name() const { return file_.name(); }
   uint64_t line_number() const { return line_number_; }
-  std::string place() const { return place_in(name(), line_number_); }
-
-  /// Throws an Error about the current line.
-  [[noreturn]] void fail(const std::string& cause) const;
+  std::string place() const override { return place_in(name(), line_number_); }
 
  private:
   bool read_more();

@@ -5,6 +5,7 @@
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
 #include "tb/io/cells.h"
+#include "tb/io/words.h"
 
 namespace minfilt::tb {
 namespace {
@@ -15,17 +16,27 @@ using detail::trim;
 
 constexpr size_t kDeepestNesting = 8;
 
+/// "0.5" for "np.float64(0.5)", which is how NumPy 2 prints the items of a list.
+std::string_view without_numpy_type(std::string_view word) {
+  const bool is_typed = detail::starts_with(word, "np.float") || detail::starts_with(word, "np.int") ||
+                        detail::starts_with(word, "np.uint");
+  const size_t open = word.find('(');
+  if (!is_typed || open == std::string_view::npos || word.back() != ')') return word;
+  return word.substr(open + 1, word.size() - open - 2);
+}
+
 /// A MATLAB, C, Python or Verilog list. A matrix passes only if it is one row or one column.
 class ListReader : public ValueReader {
  public:
   ListReader(std::unique_ptr<ContentLines> lines, size_t title_lines, const ReadOptions& options)
-      : lines_(std::move(lines)), decimal_mark_(options.decimal_mark.value_or('.')) {
+      : lines_(std::move(lines)), options_(options), decimal_mark_(options.decimal_mark.value_or('.')) {
     for (size_t i = 0; i <= title_lines; ++i) lines_->next(rest_);
     const size_t opening = list_opening(rest_).value_or(0);
     const std::string_view before = trim(rest_.substr(0, opening));
     line_ends_break_rows_ = rest_[opening] == '[' && detail::ends_with(before, "=");
     rest_.remove_prefix(opening);
     opened_at_ = lines_->place();
+    refuse_function(before);
     read_declared_size(before);
   }
 
@@ -50,6 +61,21 @@ class ListReader : public ValueReader {
   bool is_punctuation(char letter) const {
     return letter == '[' || letter == ']' || letter == '{' || letter == '}' || letter == ';' ||
            (letter == ',' && decimal_mark_ != ',');
+  }
+
+  /// "fliplr([1 2])" is not 1, 2. Only the calls that make an array leave the values alone.
+  void refuse_function(std::string_view before) const {
+    before.remove_prefix(before.rfind('=') + 1);
+    while (contains(before, '(')) {
+      const std::string_view call = trim(before.substr(0, before.find('(')));
+      const std::string_view name = call.substr(call.rfind('.') + 1);
+      const bool is_array =
+          name.empty() || name == "array" || name == "asarray" || name == "tensor" || name == "double";
+      if (!is_array || call.find_first_of("*/+-") != std::string_view::npos) {
+        lines_->fail(quote(call) + " may change the list's values; write the final values alone");
+      }
+      before.remove_prefix(before.find('(') + 1);
+    }
   }
 
   /// C fills a short initialiser up with zeros, so "h[8] = {1, 2}" is not two taps.
@@ -95,11 +121,31 @@ class ListReader : public ValueReader {
     std::string_view word = rest_.substr(0, length);
     if (word.size() > 3 && detail::ends_with(word, "...")) word.remove_suffix(3);
     rest_.remove_prefix(word.size());
-    if (closers_.back() == '}') word = without_c_suffix(word);
-
+    count_value();
+    if (closers_.back() == '}' && contains(word, '\'')) return read_verilog_literal(word, value);
+    word = closers_.back() == '}' ? without_c_suffix(word) : without_numpy_type(word);
     const NumberStatus status = parse_number(word, decimal_mark_, value);
     if (status != NumberStatus::Ok) lines_->fail(explain(status, quote(word)));
-    count_value();
+  }
+
+  /// -16'sd2 or 16'hFFFE. Like the words of a .coe file, the second is in two's complement.
+  void read_verilog_literal(std::string_view word, Number& value) const {
+    const std::string lowered = detail::lower_case(word);
+    std::string_view text = lowered;
+    const bool negated = detail::skip_prefix(text, "-");
+    const int width = detail::to_integer<int>(text.substr(0, text.find('\''))).value_or(0);
+    text.remove_prefix(text.find('\'') + 1);
+    const int sign_bits = detail::skip_prefix(text, "s") ? 1 : 0;
+    const bool is_sized = width >= 1 && width <= kMaxWordBits && text.size() > 1;
+    const auto decimal = is_sized && text[0] == 'd' ? detail::to_integer<uint64_t>(text.substr(1)) : std::nullopt;
+    if (decimal && *decimal < (UInt128{1} << (width - sign_bits)) + (negated ? sign_bits : 0)) {
+      value.assign(false, *decimal);
+    } else if (is_sized && contains("hb", text[0])) {
+      WordDecoder(text[0] == 'h' ? 16 : 2, width, options_).decode(text.substr(1), *lines_, value);
+    } else {
+      lines_->fail(quote(word) + " is no sized literal that fits its size; write it like -16'sd2 or 16'hFFFE");
+    }
+    value.negative = value.negative != negated;
   }
 
   std::string_view without_c_suffix(std::string_view word) const {
@@ -134,18 +180,20 @@ class ListReader : public ValueReader {
       throw Error(opened_at_ + ": the array is declared with " + std::to_string(*declared_size_) +
                   " values and lists " + std::to_string(values_) + "; make the two agree");
     }
-    const size_t tail = rest_.find_first_not_of(" \t;,.')");
+    const size_t tail = rest_.find_first_not_of(" \t;,.')}");
     if (tail != std::string_view::npos && !detail::starts_with(rest_.substr(tail), "dtype")) {
       lines_->fail(quote(rest_.substr(tail)) + " follows the list; write the final values alone");
     }
     while (lines_->next(rest_)) {
-      if (list_opening(rest_) || std::any_of(rest_.begin(), rest_.end(), detail::is_digit)) {
-        lines_->fail("more values follow the list; keep one list in the file, or make the rest a comment");
+      if (list_opening(rest_) || rest_.find_first_of("=0123456789") != std::string_view::npos) {
+        lines_->fail(
+            "more values or assignments follow the list; keep one list in the file, or make the rest a comment");
       }
     }
   }
 
   std::unique_ptr<ContentLines> lines_;
+  const ReadOptions& options_;
   char decimal_mark_;
   std::string_view rest_;
   std::string opened_at_;
@@ -165,10 +213,11 @@ class ListReader : public ValueReader {
 std::optional<size_t> list_opening(std::string_view line) {
   char previous = '=';
   for (size_t at = 0; at < line.size(); ++at) {
-    if ((line[at] == '[' || line[at] == '{') && contains("=('", previous)) {
+    if ((line[at] == '[' || line[at] == '{') && contains("=(':", previous)) {
       std::string_view rest = line.substr(at);
       const std::string_view first = take_word(rest, " \t[{,;]}");
-      const CellKind kind = classify(first);
+      const CellKind kind =
+          contains(first, '\'') && line[at] == '{' ? CellKind::Number : classify(without_numpy_type(first));
       // "[15:0]" is a Verilog range, and "[s]" a unit.
       if (kind != CellKind::Text && kind != CellKind::Stamp) return at;
       if (detail::starts_with(first, "...") || first == "\\") return at;
@@ -181,7 +230,10 @@ std::optional<size_t> list_opening(std::string_view line) {
 
 std::unique_ptr<ValueReader> open_list(std::unique_ptr<ContentLines> lines, size_t title_lines,
                                        const ReadOptions& options) {
-  chosen_signal(lines->name(), options, 1, "column");
+  if (options.column && options.column != "0") {
+    throw Error(lines->name() + ": a list in brackets is read as one signal; leave " + options.column_option +
+                " out, or remove the brackets to make it a table");
+  }
   return std::make_unique<ListReader>(std::move(lines), title_lines, options);
 }
 

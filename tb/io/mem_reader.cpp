@@ -16,11 +16,11 @@ namespace {
 /// Addresses below this may come in any order. The rest of a longer file streams, so its addresses must run on.
 constexpr uint64_t kRandomAccessWords = 1 << 16;
 
-/// What Verilog's $readmemh reads: hexadecimal words, @addresses and comments.
+/// What Verilog's $readmemh or $readmemb reads: words, @addresses and comments.
 class MemReader : public ValueReader {
  public:
   MemReader(InputFile& file, const ReadOptions& options, Warnings& warnings)
-      : lines_(file), words_(16, std::nullopt, options), warnings_(warnings) {
+      : lines_(file), words_(options.radix.value_or(16), std::nullopt, options), warnings_(warnings) {
     Number value;
     while (address_ != kRandomAccessWords && read_word(value)) {
       if (address_ >= first_words_.size()) first_words_.resize(address_ + 1);

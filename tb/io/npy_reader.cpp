@@ -27,6 +27,10 @@ class NpyReader : public ValueReader {
     axes.resize(2, 1);
     count_ = axes[0];
     const uint64_t column = chosen_signal(file.name(), options, axes[1], "column");
+    if (axes[1] > axes[0]) {
+      warnings.add(fmt::format("{}: a column of {} values is read; if each row of {} is a signal, save the transpose",
+                               file.name(), axes[0], axes[1]));
+    }
     first_ = header_.data_offset + column * header_.item_bytes * (header_.fortran_order ? count_ : 1);
     stride_ = header_.item_bytes * (header_.fortran_order ? 1 : axes[1]);
   }

@@ -25,7 +25,8 @@ bool names_a_non_finite(std::string_view text) {
 /// `text` starts behind the digits, and is empty or an exponent.
 NumberStatus parse_exponent(std::string_view text, int& exponent) {
   if (text.empty()) return NumberStatus::Ok;
-  if (detail::lower_case(text.front()) != 'e') return NumberStatus::NotANumber;
+  const bool is_fortrans = text.size() > 1 && text[0] == 'D' && detail::contains("+-", text[1]);
+  if (detail::lower_case(text.front()) != 'e' && !is_fortrans) return NumberStatus::NotANumber;
   text.remove_prefix(1);
   const bool negative = detail::skip_prefix(text, "-");
   if (!negative) detail::skip_prefix(text, "+");

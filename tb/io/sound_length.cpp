@@ -71,7 +71,7 @@ std::optional<std::string> sign_of_truncation(SNDFILE* sound, const SF_INFO& inf
   const int container = info.format & SF_FORMAT_TYPEMASK;
 
   // Whole phrases, since the log also holds the recording's title and comments.
-  for (const char* phrase : {"seems to be truncated", "seems to be a truncated", "lacks an end-of-stream bit"}) {
+  for (const char* phrase : {"file seems to be truncated", "seems to be a truncated", "lacks an end-of-stream bit"}) {
     if (log.find(phrase) != std::string::npos) return "its last block is missing";
   }
   if (container == SF_FORMAT_OGG && info.frames == SF_COUNT_MAX) return "its last page is missing";

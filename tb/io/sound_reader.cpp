@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "models/numeric/error.h"
+#include "models/numeric/text.h"
 #include "tb/io/sound_length.h"
 #include "tb/io/value_reader.h"
 
@@ -12,6 +13,7 @@ namespace minfilt::tb {
 namespace {
 
 constexpr size_t kChunkValues = 1 << 13;
+constexpr uint64_t kMatlabHeaderBytes = 128;
 
 /// The bits of the integers that a coding decodes to; nothing for the floating-point ones.
 std::optional<int> integer_bits(int format) {
@@ -73,6 +75,10 @@ class SoundReader : public ValueReader {
       : warnings_(warnings), cursor_{file, 0, {}} {
     sound_.reset(sf_open_virtual(&callbacks_, SFM_READ, &info_, &cursor_));
     if (cursor_.failure) throw Error(*cursor_.failure);
+    if (!sound_ && detail::starts_with(file.head(), "MATLAB ") && file.size() > kMatlabHeaderBytes) {
+      throw Error(file.name() +
+                  ": this is a MATLAB workspace, which minfilt does not read; save the array with writematrix");
+    }
     if (!sound_) {
       throw Error(
           fmt::format("{}: header: it is not text, .npy or a whole audio file (libsndfile says: {}); check that "

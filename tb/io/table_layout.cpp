@@ -19,7 +19,8 @@ bool is_value(CellKind kind) {
 int support(const SampledRow& row, char delimiter, std::optional<char> decimal_mark) {
   size_t numbers = 0;
   for (size_t i = 0; i < row.cells.size(); ++i) {
-    const bool commas_are_no_marks = decimal_mark == '.' && detail::contains(row.cells[i], ',');
+    const bool commas_are_no_marks =
+        (decimal_mark == '.' && detail::contains(row.cells[i], ',')) || detail::ends_with(row.cells[i], ",");
     if (row.kinds[i] == CellKind::Number && !commas_are_no_marks) {
       ++numbers;
     } else if (decimal_mark && (delimiter != kBlanks || row.cells.size() > 1) &&
@@ -31,7 +32,7 @@ int support(const SampledRow& row, char delimiter, std::optional<char> decimal_m
   return numbers + row.count(CellKind::Empty) == row.cells.size() ? 2 : 1;
 }
 
-char find_delimiter(const Lines& lines, std::optional<char> decimal_mark) {
+char find_delimiter(const Lines& lines, std::optional<char> decimal_mark, bool words) {
   // Excel's own hint.
   std::string_view first = lines.front().text;
   if (detail::skip_prefix(first, "sep=") && first.size() == 1) return first.front();
@@ -39,10 +40,10 @@ char find_delimiter(const Lines& lines, std::optional<char> decimal_mark) {
   char best = ';';
   int most = 0;
   // On a tie the earlier wins: a comma can be a decimal mark, and a blank can be padding.
-  for (const char delimiter : {';', '\t', ',', kBlanks, '|'}) {
+  for (const char delimiter : std::string_view(decimal_mark == ',' ? ";\t |," : ";\t, |")) {
     int score = 0;
     for (size_t i = lines.size() / 2; i < lines.size(); ++i) {  // Titles are in the first half.
-      score += support({lines[i].number, lines[i].text, delimiter}, delimiter, decimal_mark);
+      score += support({lines[i].number, lines[i].text, delimiter, words}, delimiter, decimal_mark);
     }
     if (score > most) {
       most = score;
@@ -94,22 +95,27 @@ size_t first_data_row(const std::vector<SampledRow>& rows, const SampledRow& typ
 
 }  // namespace
 
-SampledRow::SampledRow(uint64_t line_number, std::string_view text, char delimiter) : line(line_number) {
+SampledRow::SampledRow(uint64_t line_number, std::string_view text, char delimiter, bool words) : line(line_number) {
   CellCursor cursor(text, delimiter);
   for (std::string_view cell; cells.size() < kMostCellsSampled && cursor.next(cell);) cells.push_back(cell);
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  std::transform(cells.begin(), cells.end(), std::back_inserter(kinds), classify);
+  for (const std::string_view cell : cells)
+    kinds.push_back(words && is_hexadecimal(cell) ? CellKind::Number : classify(cell));
+}
+
+bool SampledRow::holds_value(size_t column) const {
+  return is_value(kind(column));
 }
 
 size_t SampledRow::count(CellKind wanted) const {
   return static_cast<size_t>(std::count(kinds.begin(), kinds.end(), wanted));
 }
 
-TableLayout find_layout(const Lines& lines, std::optional<char> decimal_mark) {
+TableLayout find_layout(const Lines& lines, std::optional<char> decimal_mark, bool words) {
   TableLayout layout;
-  layout.delimiter = find_delimiter(lines, decimal_mark);
+  layout.delimiter = find_delimiter(lines, decimal_mark, words);
   std::vector<SampledRow> rows;
-  for (const ContentLines::Line& line : lines) rows.emplace_back(line.number, line.text, layout.delimiter);
+  for (const ContentLines::Line& line : lines) rows.emplace_back(line.number, line.text, layout.delimiter, words);
   const SampledRow* typical = typical_row(rows);
   if (typical == nullptr) return layout;
 
@@ -119,7 +125,7 @@ TableLayout find_layout(const Lines& lines, std::optional<char> decimal_mark) {
   layout.titles.assign(rows.begin(), first_data);
   layout.data.assign(first_data, rows.end());
   const std::string& comment = lines[layout.title_lines].comment_before;
-  if (layout.titles.empty() && !comment.empty()) layout.titles.emplace_back(0, comment, layout.delimiter);
+  if (layout.titles.empty() && !comment.empty()) layout.titles.emplace_back(0, comment, layout.delimiter, false);
 
   layout.least_cells = std::min(typical->cells.size(), layout.data.front().cells.size());
   layout.columns = std::max(typical->cells.size(), layout.data.front().cells.size());

@@ -18,8 +18,10 @@ struct SampledRow {
   std::vector<std::string_view> cells;  ///< Without the empty ones at the end.
   std::vector<CellKind> kinds;
 
-  SampledRow(uint64_t line_number, std::string_view text, char delimiter);
+  /// With `words`, hexadecimal cells are numbers too.
+  SampledRow(uint64_t line_number, std::string_view text, char delimiter, bool words);
   CellKind kind(size_t column) const { return column < kinds.size() ? kinds[column] : CellKind::Empty; }
+  bool holds_value(size_t column) const;
   size_t count(CellKind wanted) const;
   size_t values() const { return count(CellKind::Number) + count(CellKind::Malformed); }
 };
@@ -35,6 +37,6 @@ struct TableLayout {
 };
 
 /// Finds the delimiter and the first row of data. With `decimal_mark` a comma, a comma is the last choice of delimiter.
-TableLayout find_layout(const std::deque<ContentLines::Line>& lines, std::optional<char> decimal_mark);
+TableLayout find_layout(const std::deque<ContentLines::Line>& lines, std::optional<char> decimal_mark, bool words);
 
 }  // namespace minfilt::tb

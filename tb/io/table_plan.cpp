@@ -6,7 +6,9 @@
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
+#include "tb/io/table_doubts.h"
 #include "tb/io/table_layout.h"
+#include "tb/io/words.h"
 
 namespace minfilt::tb {
 namespace {
@@ -22,6 +24,22 @@ std::string name_in(std::string_view cell) {
   return name;
 }
 
+/// Vivado's logic analyser names each column's radix in a second header line.
+constexpr std::string_view kRadixRow = "Radix - ";
+
+bool has_radix_row(const Lines& lines) {
+  return lines.size() > 2 && detail::starts_with(lines[1].text, kRadixRow);
+}
+
+/// 16 for a name such as "data[15:0]".
+std::optional<int> bits_in_name(std::string_view name) {
+  name.remove_prefix(std::min(name.rfind('['), name.size()));
+  const auto high = detail::to_integer<int16_t>(take_word(name, "[:]"));
+  const auto low = detail::to_integer<int16_t>(take_word(name, "[:]"));
+  if (!high || !low || std::abs(*high - *low) >= kMaxWordBits) return std::nullopt;
+  return std::abs(*high - *low) + 1;
+}
+
 class Planner {
  public:
   Planner(const Lines& lines, const std::string& file_name, const ReadOptions& options, Warnings& warnings)
@@ -29,27 +47,39 @@ class Planner {
         file_name_(file_name),
         options_(options),
         warnings_(warnings),
-        layout_(find_layout(lines, options.decimal_mark)),
+        words_(options.radix.value_or(10) != 10 || has_radix_row(lines)),
+        layout_(find_layout(lines, options.decimal_mark, words_)),
         decimal_mark_(options.decimal_mark) {}
 
   TablePlan plan(bool lines_are_all) {
+    refuse_display(lines_, file_name_);
     if (layout_.data.empty()) {
       fail(lines_.back().number,
-           fmt::format("{} is not a number, and {} holds one; write the values as decimals, or name the file .mem if "
-                       "they are hexadecimal words",
-                       quote(detail::trim(lines_.back().text)), lines_are_all ? "no other line" : "no line before it"));
+           fmt::format("{} is not a number, and {} holds one; write the values as decimals, or give {} 16 if they are "
+                       "hexadecimal words",
+                       quote(detail::trim(lines_.back().text)), lines_are_all ? "no other line" : "no line before it",
+                       options_.radix_option));
     }
+    const TableDoubts doubts{lines_, layout_, file_name_, options_, warnings_};
     if (!decimal_mark_ && layout_.columns == 1) settle_lone_commas();
-    warn_of_doubtful_titles();
+    if (!decimal_mark_) doubts.check_mixed_commas();
 
-    TablePlan plan{
-        layout_.delimiter, layout_.title_lines, layout_.columns, layout_.least_cells, {}, "the row", {}, false};
+    TablePlan plan;
+    plan.delimiter = layout_.delimiter;
+    plan.title_lines = layout_.title_lines;
+    plan.first_line = layout_.data.front().line;
+    plan.columns = layout_.columns;
+    plan.least_cells = layout_.least_cells;
     const bool is_one_row = lines_are_all && layout_.data.size() == 1 && !options_.column;
     if (!is_one_row) {
       plan.column = chosen_column();
       plan.column_label = "column " + label(*plan.column);
-      plan.first_cell_is_a_value = layout_.data.front().kind(0) == CellKind::Number;
+      plan.first_cell_is_a_value = !words_ && layout_.data.front().kind(0) == CellKind::Number;
     }
+    plan.radix = options_.radix.value_or(10);
+    if (has_radix_row(lines_) && plan.column) take_radix_from_header(plan);
+    if (!options_.radix && !has_radix_row(lines_)) doubts.check_radix(plan.column);
+    doubts.check_titles();
     plan.decimal_mark = decimal_mark_ ? decimal_mark_ : detect_decimal_mark(plan.column);
     return plan;
   }
@@ -69,7 +99,7 @@ class Planner {
     const std::string& text = lines_[layout_.title_lines + static_cast<size_t>(row - layout_.data.begin())].text;
     if (detail::trim(text) != row->cells[0]) return;  // Quotes or a semicolon set it apart.
 
-    TableLayout as_columns = find_layout(lines_, '.');
+    TableLayout as_columns = find_layout(lines_, '.', words_);
     const bool has_header = as_columns.title_lines > 0 && as_columns.titles.back().cells.size() >= 2;
     const bool always_paired = std::all_of(as_columns.data.begin(), as_columns.data.end(),
                                            [](const SampledRow& each) { return each.cells.size() == 2; });
@@ -85,16 +115,19 @@ class Planner {
                                layout_.data.size() == 1 ? "--decimal-mark point" : options_.column_option + " 0 or 1"));
   }
 
-  void warn_of_doubtful_titles() {
-    if (layout_.title_lines == 0 || layout_.columns == 1) return;
-    const SampledRow& title = layout_.titles.back();
-    const std::string place = place_in(file_name_, title.line);
-    if (title.values() > 0 && title.cells.size() == layout_.columns && !title.cells.front().empty()) {
-      warnings_.add(place + ": taken for a title or header, although it holds numbers");
-    } else if (layout_.delimiter == ',' && title.cells.size() >= 2 && title.cells.size() < layout_.columns) {
-      warnings_.add(fmt::format("{}: it has {} cells, and the rows below have {}; it does not name their columns",
-                                place, title.cells.size(), layout_.columns));
+  void take_radix_from_header(TablePlan& plan) const {
+    const auto cell_in = [&](const ContentLines::Line& line) {
+      const SampledRow row(line.number, line.text, ',', false);
+      return *plan.column < row.cells.size() ? row.cells[*plan.column] : "";
+    };
+    std::string_view radix = cell_in(lines_[1]);
+    detail::skip_prefix(radix, kRadixRow);
+    if (radix != "HEX" && radix != "BINARY" && radix != "SIGNED" && radix != "UNSIGNED") {
+      fail(lines_[1].number,
+           "the column's radix is " + quote(radix) + "; export it as signed, unsigned, hex or binary");
     }
+    plan.radix = radix == "HEX" ? 16 : (radix == "BINARY" ? 2 : 10);
+    plan.word_bits = bits_in_name(cell_in(lines_[0]));
   }
 
   /// The titles that have a cell for each column, from the first of those just above the data.
@@ -186,11 +219,10 @@ class Planner {
     std::string_view doubtful_cell;
     for (const SampledRow& row : layout_.data) {
       for (size_t i = 0; i < row.cells.size(); ++i) {
-        // Between semicolons, any column's decimal commas show that a point in this one groups thousands.
-        const bool counts = semicolons || column.value_or(i) == i;
-        if (!counts || row.kinds[i] != CellKind::Number || !contains(row.cells[i], ',')) continue;
+        if (row.kinds[i] != CellKind::Number || !contains(row.cells[i], ',')) continue;
+        // Any column's decimal commas show that a point in the chosen one is no decimal mark.
         if (semicolons || !without_thousands(row.cells[i], ',')) return ',';
-        if (doubtful_row != nullptr) continue;
+        if (doubtful_row != nullptr || column.value_or(i) != i) continue;
         doubtful_row = &row;
         doubtful_cell = row.cells[i];
       }
@@ -200,13 +232,31 @@ class Planner {
                                    " can be a decimal comma or a thousands separator; give --decimal-mark comma for "
                                    "the first, or --decimal-mark point for the second");
     }
+    if (semicolons) refuse_doubtful_points(column);
     return semicolons ? std::nullopt : std::optional<char>('.');
+  }
+
+  /// Semicolons come from locales in which "1.234" is over a thousand. One point that cannot group settles it.
+  void refuse_doubtful_points(std::optional<size_t> column) const {
+    std::optional<std::pair<uint64_t, std::string_view>> doubtful;
+    for (const SampledRow& row : layout_.data) {
+      for (size_t i = 0; i < row.cells.size(); ++i) {
+        if (row.kinds[i] != CellKind::Number || !contains(row.cells[i], '.')) continue;
+        if (!without_thousands(row.cells[i], '.')) return;
+        if (!doubtful && column.value_or(i) == i) doubtful = {row.line, row.cells[i]};
+      }
+    }
+    if (!doubtful) return;
+    fail(doubtful->first, "the point in " + quote(doubtful->second) +
+                              " can be a decimal point or a thousands separator; give --decimal-mark point for the "
+                              "first, or --decimal-mark comma for the second");
   }
 
   const Lines& lines_;
   const std::string& file_name_;
   const ReadOptions& options_;
   Warnings& warnings_;
+  bool words_;
   TableLayout layout_;
   std::optional<char> decimal_mark_;
 };

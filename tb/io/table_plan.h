@@ -19,6 +19,9 @@ struct TablePlan {
   std::string column_label;          ///< For messages.
   std::optional<char> decimal_mark;  ///< Empty while either is possible: the first one met decides.
   bool first_cell_is_a_value = false;
+  uint64_t first_line = 1;
+  int radix = 10;
+  std::optional<int> word_bits;  ///< Where the header states them.
 };
 
 /// Chooses the column and the decimal mark. Throws Error if the file can be read in two ways, and names both.

@@ -9,6 +9,7 @@
 #include "tb/io/list_reader.h"
 #include "tb/io/table_plan.h"
 #include "tb/io/value_reader.h"
+#include "tb/io/words.h"
 
 namespace minfilt::tb {
 namespace {
@@ -19,8 +20,9 @@ using detail::quote;
 /// One column of a table, or its only row. Once the data has begun, every row must fit: none is skipped.
 class TableReader : public ValueReader {
  public:
-  TableReader(std::unique_ptr<ContentLines> lines, TablePlan plan, bool mark_was_stated)
-      : lines_(std::move(lines)), plan_(std::move(plan)), mark_was_stated_(mark_was_stated) {
+  TableReader(std::unique_ptr<ContentLines> lines, TablePlan plan, const ReadOptions& options)
+      : lines_(std::move(lines)), plan_(std::move(plan)), mark_was_stated_(options.decimal_mark.has_value()) {
+    if (plan_.radix != 10) words_.emplace(plan_.radix, plan_.word_bits, options);
     std::string_view line;
     for (size_t i = 0; i < plan_.title_lines; ++i) lines_->next(line);
     if (!plan_.column && lines_->next(line)) row_ = CellCursor(line, plan_.delimiter);
@@ -29,6 +31,15 @@ class TableReader : public ValueReader {
   bool next(Number& value) override { return plan_.column ? next_in_column(value) : next_in_row(value); }
 
   std::string place() const override { return lines_->place(); }
+
+  FileFacts facts() const override {
+    FileFacts facts;
+    if (plan_.column && plan_.columns > 1) facts.part = plan_.column_label;
+    if (plan_.title_lines > 0)
+      facts.part += fmt::format("{}from line {}", facts.part.empty() ? "" : ", ", plan_.first_line);
+    if (words_ && plan_.word_bits) facts.format = words_->format();
+    return facts;
+  }
 
  private:
   bool next_in_row(Number& value) {
@@ -44,7 +55,7 @@ class TableReader : public ValueReader {
   bool next_in_column(Number& value) {
     std::string_view line;
     if (!lines_->next(line)) return false;
-    if (plan_.columns == 1 && plan_.decimal_mark &&
+    if (plan_.columns == 1 && plan_.decimal_mark && !words_ &&
         parse_number(line, *plan_.decimal_mark, value) == NumberStatus::Ok) {
       return true;
     }
@@ -69,11 +80,14 @@ class TableReader : public ValueReader {
   }
 
   [[noreturn]] void refuse_shape(std::string_view line, const char* comparison) const {
-    lines_->fail(fmt::format("{} has {} cells than the table's {}; give every row the same columns",
-                             quote(detail::trim(line)), comparison, plan_.columns));
+    lines_->fail(
+        fmt::format("{} has {} cells than the table's {}; give every row the same columns, or start the line with # if "
+                    "it is no data",
+                    quote(detail::trim(line)), comparison, plan_.columns));
   }
 
   void parse_cell(std::string_view cell, Number& value) {
+    if (words_) return words_->decode(cell, *lines_, value);
     if (!plan_.decimal_mark && cell.find_first_of(".,") != std::string_view::npos) {
       plan_.decimal_mark = contains(cell, ',') ? ',' : '.';
     }
@@ -99,6 +113,7 @@ class TableReader : public ValueReader {
   TablePlan plan_;
   bool mark_was_stated_;
   CellCursor row_;
+  std::optional<WordDecoder> words_;
 };
 
 bool starts_with_a_number(std::string_view line) {
@@ -110,13 +125,14 @@ bool starts_with_a_number(std::string_view line) {
 std::unique_ptr<ValueReader> open_text(InputFile& file, const ReadOptions& options, Warnings& warnings) {
   auto lines = std::make_unique<ContentLines>(file);
   const std::deque<ContentLines::Line>& first = lines->look_ahead();
-  if (first.empty()) throw Error(file.name() + ": the file holds no values, only blank lines and comments");
+  if (first.empty())
+    throw Error(file.name() + ": the file holds no values, only blank lines and comments (#, % or //)");
 
   for (size_t i = 0; i < first.size() && !starts_with_a_number(first[i].text); ++i) {
     if (list_opening(first[i].text)) return open_list(std::move(lines), i, options);
   }
   TablePlan plan = plan_table(first, lines->look_ahead_holds_all(), file.name(), options, warnings);
-  return std::make_unique<TableReader>(std::move(lines), std::move(plan), options.decimal_mark.has_value());
+  return std::make_unique<TableReader>(std::move(lines), std::move(plan), options);
 }
 
 }  // namespace minfilt::tb

@@ -58,7 +58,7 @@ std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& opt
     open = open_coe;
   } else if (extension == ".fcf" || has_keyword(head, {"% coefficient format", "sos matrix", "denominator"}, ":")) {
     open = open_fcf;
-  } else if (extension == ".mem" || extension == ".hex") {
+  } else if (options.radix ? options.radix != 10 && !options.column : extension == ".mem" || extension == ".hex") {
     open = open_mem;
   }
   if (open != open_text) chosen_signal(file.name(), options, 1, "column");

@@ -17,11 +17,13 @@ namespace minfilt::tb {
 struct ReadOptions {
   std::optional<std::string> column;  ///< A name, or a number from 0. For audio, the channel.
   std::optional<char> decimal_mark;
+  std::optional<int> radix;           ///< Of a text file that states none.
   std::optional<Format> word_format;  ///< Gives hexadecimal and binary words their width and sign.
 
   std::string column_option = "--column";
   std::string channel_option = "--channel";
   std::string format_option = "--input-format";
+  std::string radix_option = "--input-radix";
 };
 
 /// The file holds several signals, or may, and no column was chosen.
@@ -35,6 +37,7 @@ struct FileFacts {
   std::optional<Format> format;
   bool format_holds_all = false;  ///< True of binary files; a text file's values may contradict its header.
   std::optional<int> sample_rate;
+  std::string part = {};  ///< What of the file is read, if not all: "column 1, from line 3".
 };
 
 /// One signal from a file, value by value. Every failure is an Error that names the file and the place.

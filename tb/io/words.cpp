@@ -39,7 +39,7 @@ WordDecoder::WordDecoder(int radix, std::optional<int> stated_width, const ReadO
   if (!width_ && options.word_format) width_ = options.word_format->width;
 }
 
-void WordDecoder::decode(std::string_view word, const LineReader& lines, Number& value) {
+void WordDecoder::decode(std::string_view word, const LinePlace& lines, Number& value) {
   const int radix = 1 << digit_bits_;
   UInt128 pattern = 0;
   int bits = 0;
@@ -65,6 +65,12 @@ void WordDecoder::decode(std::string_view word, const LineReader& lines, Number&
   // Tools fill the top hexadecimal digit with copies of the sign.
   const bool sign_filled = negative && bits - width < digit_bits_ && (pattern | mask) + 1 == UInt128{1} << bits;
   if (pattern > mask && !sign_filled) {
+    if (radix == 16 && !width_is_the_files_ && word.find_first_not_of("01_") == std::string_view::npos) {
+      lines.fail(
+          fmt::format("the word {} is wider than {} bits if it is hexadecimal; give {} 2 if it is binary, or "
+                      "else its width with {}",
+                      quote(word), width, options_.radix_option, options_.format_option));
+    }
     lines.fail(fmt::format("the word {} is wider than {} bits; {}", quote(word), width,
                            width_is_the_files_ ? "correct it, or the width that the file states"
                                                : "give the words' own width with " + options_.format_option));

@@ -17,7 +17,7 @@ class WordDecoder {
   WordDecoder(int radix, std::optional<int> stated_width, const ReadOptions& options);
 
   /// Throws an Error about the current line of `lines`.
-  void decode(std::string_view word, const LineReader& lines, Number& value);
+  void decode(std::string_view word, const LinePlace& lines, Number& value);
 
   /// Warns if the words look narrower than the format, which would have turned negative values positive.
   void finish(const std::string& file_name, Warnings& warnings) const;

@@ -27,18 +27,19 @@ std::string design_line(const DesignSummary& summary) {
                      counted(design.outputs, "output"));
 }
 
-std::string source_name(const SignalRequest& request) {
+std::string source_name(const SignalRequest& request, const FileFacts& facts) {
   constexpr size_t kLongestList = 60;
   if (request.origin == Origin::List && request.text.size() > kLongestList) return "a list";
-  return request.text == "-" ? "standard input" : request.text;
+  return (request.text == "-" ? "standard input" : request.text) + (facts.part.empty() ? "" : ": " + facts.part);
 }
 
-void add_design(Table& table, const Job& job, const DesignSummary& summary) {
+void add_design(Table& table, const Job& job, const DesignSummary& summary, const Weights& weights) {
   table.add_row({"design", design_line(summary)});
   table.add_row({"pipeline",
                  fmt::format("{}, multiplier latency {}: {} behind the window", to_string(summary.design.pipeline),
                              summary.design.multiplier_latency.value_or(0), counted(summary.depth, "register stage"))});
-  table.add_row({"weights", source_name(job.weights) + (job.convolve ? ", reversed (convolution)" : "")});
+  table.add_row(
+      {"weights", source_name(job.weights, weights.facts) + (job.convolve ? ", reversed (convolution)" : "")});
 }
 
 void add_resources(Table& table, const DesignSummary& summary) {
@@ -116,7 +117,7 @@ std::string describe_sqnr(const Accuracy& accuracy) {
 std::string describe_design(const Job& job, const Testbench& bench) {
   const DesignSummary summary = bench.summary();
   Table table({Align::Left, Align::Left});
-  add_design(table, job, summary);
+  add_design(table, job, summary, bench.weights());
   if (job.weights.origin != Origin::Noise) table.add_row({"  quantised", weight_values(bench.weights())});
   add_resources(table, summary);
   std::string text = table.to_string() + "\n" + stage_table(summary, nullptr);
@@ -127,10 +128,11 @@ std::string describe_design(const Job& job, const Testbench& bench) {
          matrix_table("G (coefficients)", matrices->g) + matrix_table("A (post-adders)", matrices->a);
 }
 
-std::string describe_run(const Job& job, const DesignSummary& summary, const Measurements& measured) {
+std::string describe_run(const Job& job, const Testbench& bench, const Measurements& measured) {
+  const DesignSummary summary = bench.summary();
   Table design({Align::Left, Align::Left});
-  add_design(design, job, summary);
-  design.add_row({"input", source_name(job.input)});
+  add_design(design, job, summary, bench.weights());
+  design.add_row({"input", source_name(job.input, bench.input_facts())});
   add_resources(design, summary);
 
   Table results({Align::Left, Align::Left});

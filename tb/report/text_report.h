@@ -12,7 +12,7 @@ namespace minfilt::tb {
 std::string describe_design(const Job& job, const Testbench& bench);
 
 /// What `run` prints.
-std::string describe_run(const Job& job, const DesignSummary& summary, const Measurements& measured);
+std::string describe_run(const Job& job, const Testbench& bench, const Measurements& measured);
 
 /// "16 x 2-input, 6 x 3-input".
 std::string describe_adders(const Resources& resources);

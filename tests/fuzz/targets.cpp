@@ -1,5 +1,6 @@
 #include "tests/fuzz/targets.h"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -46,7 +47,7 @@ void read_all(const std::string& name, const std::string& bytes, const tb::ReadO
 }
 
 void read_with_each_option(const std::string& name, const std::string& bytes) {
-  std::vector<tb::ReadOptions> options(5);
+  std::vector<tb::ReadOptions> options(7);
   options[1].column = "1";
   options[1].word_format = Format{18, 0, true};
   options[2].word_format = Format{32, 4, false};
@@ -54,13 +55,19 @@ void read_with_each_option(const std::string& name, const std::string& bytes) {
   options[3].decimal_mark = '.';
   options[3].word_format = Format{9, 0, true};
   options[4].column = "v";
+  options[5] = options[1];
+  options[5].radix = 16;
+  options[6] = options[3];
+  options[6].radix = 2;
   for (const tb::ReadOptions& each : options) unless_refused([&] { read_all(name, bytes, each); });
 }
 
 void fuzz_number(const std::string& bytes) {
   tb::Number number;
   if (tb::parse_number(bytes, '.', number) != tb::NumberStatus::Ok) return;
-  const auto expected = std::strtold(bytes.c_str(), nullptr);
+  std::string for_c = bytes;
+  if (for_c.find_first_of("xX") == std::string::npos) std::replace(for_c.begin(), for_c.end(), 'D', 'e');
+  const auto expected = std::strtold(for_c.c_str(), nullptr);
   require(std::abs(number.approximate() - expected) <= std::abs(expected) * 1e-15L, "it agrees with strtold");
   // Its digits as text take the path of unbounded integers, which must give the same code.
   tb::Number unbounded = number;

@@ -61,6 +61,16 @@ TEST(Run, ReadsStandardInput) {
   EXPECT_EQ(Scratch().run("seq 5000 | minfilt run --weights 1 --input - --output - | tail -n 1").out, "5000\n");
 }
 
+TEST(Run, SaysWhatPartOfAFileItRead) {
+  const Scratch folder;
+  folder.write("x.csv", "Probe\n\nt,v\n0,5\n1,6\n");
+  folder.write("w.txt", "fe\n");
+  const Finished run = folder.run(
+      "minfilt run --input x.csv --column v --weights w.txt --weight-radix 16 --weight-format int8 --output -");
+  EXPECT_EQ(run.out, "-10\n-12\n");
+  EXPECT_THAT(run.err, HasSubstr("x.csv: column 1 ('v'), from line 4\n"));
+}
+
 TEST(Run, GeneratesItsSignals) {
   EXPECT_EQ(outputs("--weights 1,2,3 --convolve --input impulse:6 --input-format int8"), "1 2 3 0 ");
   EXPECT_EQ(outputs("--weights 1 --input sine:4 --input-format int8"), "0 24 47 69 ");     // 127 sin(2 pi n 31/1024)
@@ -125,10 +135,10 @@ TEST(Run, WritesTextAndMemoryFiles) {
 
 TEST(Run, WritesAWaveformWithTheNetlistsNames) {
   const Scratch folder;
-  const Finished run = folder.run("minfilt run --weights 3,1,1 --input 5,-3,7,2 --vcd wave.vcd --json");
+  const Finished run = folder.run("minfilt run --weights 3,1,1 --input 5,-3,7,2 --vcd wave --json");
   EXPECT_EQ(run.json("/samples/out"), "2");
-  EXPECT_EQ(folder.names(), std::vector<std::string>{"wave.vcd"});
-  EXPECT_THAT(folder.read("wave.vcd"),
+  EXPECT_EQ(folder.names(), std::vector<std::string>{"wave"});
+  EXPECT_THAT(folder.read("wave"),
               AllOf(HasSubstr("$scope module datapath $end"), HasSubstr("$scope module product $end"),
                     HasSubstr(" p3_q1 "), HasSubstr("b10011 "), Not(HasSubstr("probe"))));
 }
@@ -160,6 +170,7 @@ TEST(CommandLine, RefusesEachMistakeWithOneMessage) {
       {"run --taps 3 --weights lowpass:2", "between 0 and 1"},
       {"run --taps 3 --output-stalls 1", "is not a chance"},
       {"run --taps 3 --output o.xlsx", "unknown extension"},
+      {"run --taps 3 --vcd /dev/null", "cannot go to a pipe or a device"},
       {"run --taps 3 --output - --json", "only one of"},
       {"run --taps 3 --vary taps=3,5", "an option of 'minfilt sweep'"},
       {"sweep --taps 3", "something to vary"},

@@ -37,6 +37,16 @@ TEST(Coe, RefusesWithTheLineAndTheCause) {
   EXPECT_THAT(read_as("f.coe", "radix=10;"), HasSubstr("no coefdata"));
 }
 
+TEST(Coe, SaysWhenAFileContradictsItself) {
+  EXPECT_THAT(read_as("f.coe", "radix=10;\ncoefdata=1,2,"), HasSubstr("1 2 | f.coe: line 2: no ; ends the list"));
+  EXPECT_EQ(read_as("f.coe", "radix=10;\ncoefdata=1,2,\n;"), "1 2");
+  EXPECT_THAT(read_as("f.coe", "radix=10;coefdata=1,2; 3,4;"), HasSubstr("values follow the ;"));
+  EXPECT_EQ(read_as("f.coe", "radix=10;coefficient_width=8;coefdata=-128,127; 2 taps"), "-128 127");
+  EXPECT_THAT(read_as("f.coe", "radix=10;coefficient_width=8;coefdata=128;"), HasSubstr("of the stated 8 bits"));
+  EXPECT_THAT(read_as("f.coe", "radix=10;coefficent_width=8;coefdata=1;"),
+              HasSubstr("did you mean 'coefficient_width'"));
+}
+
 TEST(Mem, ReadsAsReadmemhDoes) {
   const tb::ReadOptions int12 = words_of("int12");
   EXPECT_EQ(read_as("f.mem", "7ff 800 // two\nF_fF /* and\nmore */ 1\n", int12), "2047 -2048 -1 1");
@@ -49,7 +59,8 @@ TEST(Mem, RefusesWordsThatHardwareWouldLeaveUnknown) {
   EXPECT_THAT(read_as("f.mem", "@ffffffffffff 02\n", int8), HasSubstr("skip @0"));
   EXPECT_THAT(read_as("f.mem", "01\nxx\n", int8), StartsWith("f.mem: line 2: 'xx' has unknown"));
   EXPECT_THAT(read_as("f.mem", "0x1f\n", int8), HasSubstr("0x prefix"));
-  EXPECT_THAT(read_as("f.mem", "100\n", int8), HasSubstr("wider than 8 bits"));
+  EXPECT_THAT(read_as("f.mem", "200\n", int8), HasSubstr("wider than 8 bits"));
+  EXPECT_THAT(read_as("f.mem", "00000100\n", int8), HasSubstr("give --input-radix 2 if it is binary"));
   EXPECT_THAT(read_as("f.hex", ":0100000001FE\n", int8), HasSubstr("Intel HEX"));
 }
 

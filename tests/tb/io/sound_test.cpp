@@ -68,6 +68,11 @@ TEST(Sound, ReadsAPipeAgainForEachPointOfASweep) {
   EXPECT_EQ(sweep.json("/points/1/samples/checksum"), "\"100000\"");
 }
 
+TEST(Sound, TakesAnOddNumberOfGsmBlocksForWhole) {
+  const std::string gsm = recording(SF_FORMAT_WAV | SF_FORMAT_GSM610, 1, std::vector<double>(320, 0.25));
+  EXPECT_THAT(read_as("f.wav", gsm), testing::Not(HasSubstr("truncated")));
+}
+
 TEST(Sound, RefusesNaN) {
   EXPECT_THAT(read_as("f.wav", recording(SF_FORMAT_WAV | SF_FORMAT_FLOAT, 1, {0.5, NAN})),
               HasSubstr("f.wav: sample 1: the value is not a finite number"));

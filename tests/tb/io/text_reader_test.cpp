@@ -28,7 +28,8 @@ TEST(Text, ReadsOneValueALineHoweverItWasSaved) {
        {"-1.5\n2\n0.25\n", "-1.5\r\n2\r\n0.25", "-1.5\r2\r0.25\r", "\xEF\xBB\xBF-1.5\n2\n.25\n", "−1.5\n+2\n2.5E-1\n",
         "\n  -1.5  \n\n\t2.\n0.25\n\n", "\"-1.5\"\n\"2\"\n\"0.25\"\n", "-1.5,\n2,\n0.25,\n", "-1.5\n2\n0.25\n\x1A",
         "# a\n-1.5 # b\n% c\n2 // d\n/* e\n7 */ 0.25\n", "Run 4, 48 kHz\n\nvolts\n-1.5\n2\n0.25\n",
-        "-1,5;\n2;\n0,25;\n", "16-bit taps\n-1.5\n2\n0.25\n"}) {
+        "-1,5;\n2;\n0,25;\n", "16-bit taps\n-1.5\n2\n0.25\n", "-1.5,\n2,\n0.25\n", "－１．５\n2\n2.5D-01\n",
+        "%{\n9\n%}\n-1.5\n2\n0.25\n", "# name: h\n# type: matrix\n# rows: 3\n# columns: 1\n -1.5\n 2\n 0.25\n"}) {
     EXPECT_EQ(text(content), kValues) << content;
   }
 }
@@ -44,9 +45,12 @@ TEST(Text, ReadsListsAsLanguagesWriteThem) {
   for (const char* content :
        {"[-1.5 2 0.25]", "h = [-1.5, ...\n 2, 0.25];\n", "h = [-1.5; 2; 0.25];", "h = [\n-1.5\n2\n0.25\n];",
         "// taps\nconst float h[3] = {\n  -1.5f, 2,\n  0.25f,\n};\n", "h = np.array([-1.5, 2. , 0.25], dtype=float)",
-        "[[-1.5], [2], [0.25]]", "real h [0:2] = '{-1.5, 2, 0.25};"}) {
+        "[[-1.5], [2], [0.25]]", "real h [0:2] = '{-1.5, 2, 0.25};",
+        "[np.float64(-1.5), np.int64(2), np.float32(0.25)]", "{\"taps\": [-1.5, 2, 0.25]}",
+        "#ifndef H\n#define H\nfloat h[] = {-1.5, 2, .25};\n#endif\n"}) {
     EXPECT_EQ(text(content), kValues) << content;
   }
+  EXPECT_EQ(text("h = '{16'sd1, -8'sd128, 16'hFFFE, 4'b0101};"), "1 -128 -2 5");
 }
 
 TEST(Text, RefusesListsThatMeanSomethingElse) {
@@ -57,6 +61,11 @@ TEST(Text, RefusesListsThatMeanSomethingElse) {
   EXPECT_THAT(text("{1, 010}"), HasSubstr("octal"));
   EXPECT_THAT(text("b = [1 2]\na = [1 0.5]\n"), StartsWith("f.txt: line 2: more values"));
   EXPECT_THAT(text("\n[1, 2,\n3"), StartsWith("f.txt: line 2: the list that opens here is never closed"));
+  EXPECT_THAT(text("h = [1 2];\nh = h / sum(h);"), StartsWith("f.txt: line 2: more values or assignments"));
+  EXPECT_THAT(text("h = fliplr([1 2]);"), HasSubstr("'fliplr' may change"));
+  EXPECT_THAT(text("h = 2*np.array([1, 2])"), HasSubstr("may change"));
+  EXPECT_THAT(text("int h[] = {\n#if 0\n1,\n#else\n2,\n#endif\n};"), StartsWith("f.txt: line 2: #if leaves"));
+  EXPECT_THAT(text("'{8'sd200}"), HasSubstr("fits its size"));
   EXPECT_THAT(text("[1,,2]"), HasSubstr("missing"));
 }
 
@@ -90,6 +99,69 @@ TEST(Text, NamesBothReadingsOfAComma) {
   EXPECT_THAT(text(grouped), HasSubstr("a decimal comma or a thousands separator"));
   EXPECT_EQ(text(grouped, decimal_mark(',')), "1.25 2.5");
   EXPECT_EQ(text(grouped, decimal_mark('.')), "1250 2500");
+}
+
+TEST(Text, NamesBothReadingsOfMixedCommasAndOfAPoint) {
+  const std::string mixed = "0,25, 0,5, 1\n";
+  EXPECT_THAT(text(mixed), AllOf(HasSubstr("--decimal-mark point"), HasSubstr("--decimal-mark comma")));
+  EXPECT_EQ(text(mixed, decimal_mark(',')), "0.25 0.5 1");
+  EXPECT_EQ(text(mixed, decimal_mark('.')), "0 25 0 5 1");
+
+  tb::ReadOptions options = column("v");
+  EXPECT_THAT(text("t;v\n0;1.234\n1;999\n", options), HasSubstr("a decimal point or a thousands separator"));
+  EXPECT_THAT(text("t\tv\n0,1\t12\n0,2\t-7.000\n", options), StartsWith("f.txt: line 3: "));
+  EXPECT_EQ(text("t;v\n0;1.234\n1;0.999\n", options), "1.234 0.999");
+  options.decimal_mark = ',';
+  EXPECT_EQ(text("t;v\n0;1.234\n1;999\n", options), "1234 999");
+}
+
+TEST(Text, AsksForTheRadixOfASimulatorsDump) {
+  for (const char* content : {"fffd\n1010\n", "0001\n0010\n", "// 0x0\n1000\n01e2\n", "@0\n10\n20\n", "10 2f 30\n"}) {
+    EXPECT_THAT(text(content), HasSubstr("give --input-radix 16, 2 or 10")) << content;
+  }
+  const auto in_radix = [](int radix, const std::string& content, std::optional<std::string> column = {}) {
+    tb::ReadOptions options = words_of("int8");
+    options.radix = radix;
+    options.column = std::move(column);
+    return text(content, options);
+  };
+  EXPECT_EQ(in_radix(16, "fd\n10\n"), "-3 16");
+  EXPECT_EQ(in_radix(2, "11111110\n00000010\n"), "-2 2");
+  EXPECT_EQ(in_radix(10, "01\n10\n"), "1 10");
+  EXPECT_EQ(in_radix(16, "t y\n0 ff\n5 10\n", "y"), "-1 16");
+}
+
+TEST(Text, FollowsTheRadixRowOfALogicAnalyser) {
+  const std::string capture =
+      "Sample in Buffer,TRIGGER,u/a[11:0],u/b[3:0],u/c[7:0],u/d[7:0]\nRadix - "
+      "UNSIGNED,UNSIGNED,HEX,BINARY,SIGNED,ASCII\n"
+      "0,1,fff,0010,-10,q\n1,0,010,1110,10,r\n";
+  EXPECT_EQ(text(capture, column("u/a[11:0]")), "-1 16");
+  EXPECT_EQ(text(capture, column("3")), "2 -2");
+  EXPECT_EQ(text(capture, column("4")), "-10 10");
+  EXPECT_THAT(text(capture, column("5")), StartsWith("f.txt: line 2: the column's radix is 'ASCII'"));
+}
+
+TEST(Text, NeverTakesADamagedFirstValueForATitleInSilence) {
+  for (const char* content : {"n/a\n2\n3\n", "Err:502\n2\n3\n", "    x\n    2\n", "x\nx\n2\n", "xxxx\n2\n"}) {
+    EXPECT_THAT(text(content), StartsWith("f.txt: line 1: ")) << content;
+  }
+  EXPECT_THAT(text("t,v\n0,x\n1,2\n2,3\n", column("1")), StartsWith("f.txt: line 2: '0,x' has words"));
+  for (const char* content : {"about 1\n2\n3\n", "h = 1\n2\n3\n", "h: 0 1\n2 3\n", "x\n2\n3\n"}) {
+    EXPECT_THAT(text(content), StartsWith("2 3 | f.txt: line 1: ")) << content;
+  }
+  EXPECT_THAT(text("0,1\n0.5,2\n1.5,3\n", column("1")), HasSubstr("pandas' default header"));
+  EXPECT_EQ(text("0\n0.5\n"), "0 0.5");
+  EXPECT_EQ(text("x\n2\n3\n", column("x")), "2 3");
+  EXPECT_EQ(text("X,CH1,Start,Increment,\nSequence,Volt,-6e-03,1e-05\n0,2,\n1,3,\n", column("CH1")), "2 3");
+}
+
+TEST(Text, RefusesWhatMatlabAndOctaveDoNotWriteOut) {
+  EXPECT_THAT(text("h =\n\n   1.0e-03 *\n\n  0.25  0.5\n"), StartsWith("f.txt: line 3: '1.0e-03 *' is part of"));
+  EXPECT_THAT(text("  Columns 1 through 2\n 1 2\n  Column 3\n 3\n"), HasSubstr("an array's display"));
+  EXPECT_THAT(text("# name: fs\n# type: scalar\n8\n# name: h\n# type: scalar\n1\n"), HasSubstr("a second variable"));
+  EXPECT_THAT(text("# name: r\n# type: double_range\n1 10 1\n"), StartsWith("f.txt: line 2: "));
+  EXPECT_THAT(text("# name: h\n# type: matrix\n# rows: 3\n1\n2\n"), HasSubstr("promises 3 rows"));
 }
 
 TEST(Text, ReadsEveryUnicodeEncoding) {
