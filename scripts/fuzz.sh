@@ -16,11 +16,15 @@ configure "$dir" -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DCMAKE_CX
   -DMINFILT_SANITIZE=fuzzer-no-link,address,undefined
 build "$dir" fuzzers
 
-status=0
-for target in "${targets[@]}"; do
+fuzz() {
+  local target=$1 status=0
   mkdir -p "$dir/corpus/$target" "$dir/found"
   "$dir/fuzz_$target" -max_total_time="$seconds" -timeout=10 -max_len=4096 -artifact_prefix="$dir/found/$target-" \
     "$dir/corpus/$target" "$seeds/$target" >"$dir/$target.log" 2>&1 || status=1
   echo "$target: $(tail -n 1 "$dir/$target.log")"
-done
-exit "$status"
+  return "$status"
+}
+export -f fuzz
+export dir seeds seconds
+# shellcheck disable=SC2016
+printf '%s\n' "${targets[@]}" | xargs -n 1 -P "$jobs" bash -c 'fuzz "$1"' fuzz

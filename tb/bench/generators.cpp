@@ -11,40 +11,46 @@ namespace {
 constexpr uint64_t kSineCycles = 31;
 constexpr uint64_t kSinePeriod = 1024;
 
-/// Generators make codes of the input format, at full scale, so reading them loses nothing.
+/// Generators fill the input format. Noise and impulses are its codes; sines are real values, which it rounds.
 class Generator : public SampleSource {
  public:
   Generator(const SignalRequest& request, uint64_t seed, uint64_t impulse_index)
       : origin_(request.origin),
         count_(request.count),
         chosen_(generator_format(request)),
+        quantizer_(chosen_.format, {chosen_.modes.rounding, Overflow::Sat}),
         noise_(seed, RandomUse::Samples),
         impulse_index_(std::min(impulse_index, count_ - 1)) {}
 
   void read(SampleBlock& block, size_t count) override {
-    for (const uint64_t end = std::min(count_, index_ + count); index_ < end; ++index_) block.add(code_at(index_));
+    for (const uint64_t end = std::min(count_, index_ + count); index_ < end; ++index_) add_sample(block);
   }
 
   const ChosenFormat& format() const override { return chosen_; }
   std::optional<double> progress() const override { return static_cast<double>(index_) / static_cast<double>(count_); }
 
  private:
-  int64_t code_at(uint64_t index) const {
+  void add_sample(SampleBlock& block) const {
     switch (origin_) {
-      case Origin::Sine: return sine_at(index * kSineCycles, kSinePeriod);
+      case Origin::Sine: return add_sine(block, index_ * kSineCycles, kSinePeriod);
       // The frequency rises evenly from 0 to half the sample rate.
-      case Origin::Chirp: return sine_at(UInt128{index} * index, 4 * count_);
-      case Origin::Impulse: return index == impulse_index_ ? impulse_height() : 0;
-      default: return noise_.code_at(index, chosen_.format);
+      case Origin::Chirp: return add_sine(block, UInt128{index_} * index_, 4 * count_);
+      case Origin::Impulse: return block.add(index_ == impulse_index_ ? impulse_height() : 0);
+      default: return block.add(noise_.code_at(index_, chosen_.format));
     }
   }
 
   /// The phase is numerator / period turns. An unsigned format swings about its middle.
-  int64_t sine_at(UInt128 numerator, uint64_t period) const {
+  void add_sine(SampleBlock& block, UInt128 numerator, uint64_t period) const {
     const double turns = static_cast<double>(numerator % period) / static_cast<double>(period);
     const int64_t half_range = int64_t{1} << (chosen_.format.width - 1);
     const int64_t middle = detail::lowest_code(chosen_.format) + half_range;
-    return middle + std::llround(static_cast<double>(half_range - 1) * std::sin(2 * M_PI * turns));
+    Number value;
+    assign_double(static_cast<double>(middle) + static_cast<double>(half_range - 1) * std::sin(2 * M_PI * turns),
+                  value);
+    value.two -= chosen_.format.fraction;
+    const Quantized sample = quantizer_(value);
+    block.add(sample.code, sample.residual);
   }
 
   /// The value 1, or the nearest to it above 0.
@@ -56,6 +62,7 @@ class Generator : public SampleSource {
   Origin origin_;
   uint64_t count_;
   ChosenFormat chosen_;
+  NumberQuantizer quantizer_;
   RandomSequence noise_;
   uint64_t impulse_index_;
   uint64_t index_ = 0;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "models/netlist/evaluate.h"
 #include "models/numeric/error.h"
 #include "tb/bench/scoreboard.h"
 
@@ -31,6 +32,20 @@ Testbench::Testbench(const Job& job, Workspace& workspace)
       weights_(load_weights(job, workspace)),
       source_(open_input()),
       netlist_(build_for(job, weights_, source_->format().format)) {}
+
+std::vector<std::string> Testbench::coefficients() const {
+  const std::vector<Int128> codes = detail::compute_coefficients(netlist_, weights_.codes).codes;
+  auto next = codes.begin();
+  std::vector<Int128> by_node;
+  std::vector<std::string> values;
+  for (const Node& node : netlist_.nodes) {
+    by_node.push_back(node.kind == NodeKind::Coefficient ? *next++ : 0);
+    if (node.kind != NodeKind::Multiplier) continue;
+    const NodeId coefficient = node.operands[1].node;
+    values.push_back(to_decimal(by_node[coefficient], netlist_.nodes[coefficient].format));
+  }
+  return values;
+}
 
 Testbench::Zeros Testbench::padding() const {
   const size_t overhang = weights_.codes.size() - 1;

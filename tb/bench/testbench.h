@@ -24,6 +24,10 @@ class Testbench {
 
   const Netlist& netlist() const { return netlist_; }
   const Weights& weights() const { return weights_; }
+
+  /// G * w in the coeff format: each multiplier's coefficient, as an exact decimal.
+  std::vector<std::string> coefficients() const;
+
   FileFacts input_facts() const { return source_->facts(); }
   DesignSummary summary() const { return summarize(netlist_, source_->format(), weights_.format); }
 

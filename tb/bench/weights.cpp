@@ -40,8 +40,8 @@ Values read_values(const Job& job, Workspace& workspace) {
   if (values.numbers.empty()) throw Error(name + ": it holds no values; a filter needs at least one weight");
   if (job.taps && static_cast<size_t>(*job.taps) != values.numbers.size()) {
     throw Error(
-        fmt::format("{}: it holds {} weights, but the number of taps is set to {}; leave --taps out, or make "
-                    "the two agree",
+        fmt::format("{}: it holds {} weights, but the number of taps is set to {}; make --taps, or the "
+                    "config's taps, agree with it",
                     name, values.numbers.size(), *job.taps));
   }
   return values;
@@ -85,6 +85,12 @@ Weights noise_weights(const Job& job) {
 }
 
 }  // namespace
+
+std::vector<std::string> Weights::values() const {
+  std::vector<std::string> decimals;
+  for (const int64_t code : codes) decimals.push_back(to_decimal(code, format.format));
+  return decimals;
+}
 
 Weights load_weights(const Job& job, Workspace& workspace) {
   Weights weights = job.weights.origin == Origin::Noise

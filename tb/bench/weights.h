@@ -17,6 +17,9 @@ struct Weights {
   uint64_t overflows = 0;
   bool used_shared_column = false;
   FileFacts facts;
+
+  /// The codes as exact decimals.
+  std::vector<std::string> values() const;
 };
 
 /// Reads or generates the job's weights. Throws Error.

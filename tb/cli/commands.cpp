@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <new>
 
+#include "models/numeric/text.h"
 #include "tb/bench/testbench.h"
 #include "tb/cli/command_line.h"
 #include "tb/cli/config_file.h"
@@ -91,6 +92,7 @@ class Program {
     }
     const Measurements measured = bench.run(writer.get(), files.waveform());
     if (writer) writer->finish();
+    warn_of_overflows(measured);
     console_.clear_progress();
 
     if (OutputFile* csv = files.csv()) write_csv({{}, {{Outcome{bench.summary(), measured}, {}, true}}}, *csv);
@@ -114,6 +116,8 @@ class Program {
     }
     if (axes.empty() && !invocation_.config_path)
       throw Error("a sweep needs something to vary; give --vary KEY=A,B,C, such as --vary taps=3,5,7");
+    warn_of_noise_in_a_varied_format("input-format", "input");
+    warn_of_noise_in_a_varied_format("weight-format", "weights");
     ResultFiles files(settings_, invocation_.config_path);
     const Sweep swept = run_sweep(
         std::move(axes), [this](const auto& values) { return job_from(settings_.at(values)); }, workspace_);
@@ -131,6 +135,25 @@ class Program {
       if (point.outcome && point.outcome->measured.check_failed()) return report_mismatch(point.outcome->measured);
     }
     return kExitDone;
+  }
+
+  void warn_of_noise_in_a_varied_format(const std::string& format_key, const std::string& source_key) {
+    if (!settings_.varies(format_key) || settings_.varies(source_key)) return;
+    const Setting* source = settings_.find(source_key);
+    if (source != nullptr && detail::split(source->text, ':').front() != "noise") return;
+    workspace_.warnings.add("noise is drawn from each " + format_key +
+                            "'s own codes, so the SQNR shows no loss from it; give --" + source_key +
+                            (source_key == "input" ? " a file, sine:N or chirp:N" : " a file or lowpass:CUTOFF"));
+  }
+
+  /// The input and weight stages warn as they read.
+  void warn_of_overflows(const Measurements& measured) {
+    for (const Stage stage : kComputedStages) {
+      if (measured.overflows[stage] == 0) continue;
+      workspace_.warnings.add("the " + to_string(stage) + " format overflowed, " +
+                              std::to_string(measured.overflows[stage]) + " in all; give --" + to_string(stage) +
+                              "-format more integer bits, or a bare width");
+    }
   }
 
   int report_mismatch(const Measurements& measured) {

@@ -30,7 +30,7 @@ const std::vector<Key>& all_keys() {
       {"multiplier-latency", "N", Group::Design, "register stages in a multiplier (default 1; 0 with none)"},
 
       {"input-format", "FORMAT", Group::Formats, "of the samples (default: fits the file; Q1.15 if generated)"},
-      {"weight-format", "FORMAT", Group::Formats, "of the weights (default: likewise)"},
+      {"weight-format", "FORMAT", Group::Formats, "of the weights (default: fits them; Q1.15 for noise)"},
       {"preadd-format", "FORMAT", Group::Formats, "of each multiplier's data operand (default exact)"},
       {"coeff-format", "FORMAT", Group::Formats, "of each multiplier's coefficient (default exact)"},
       {"product-format", "FORMAT", Group::Formats, "of each product (default exact)"},

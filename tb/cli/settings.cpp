@@ -9,7 +9,8 @@
 namespace minfilt::tb {
 namespace {
 
-auto position_of(std::vector<VariedSetting>& varied, const std::string& key) {
+template <class Varied>
+auto position_of(Varied& varied, const std::string& key) {
   return std::find_if(varied.begin(), varied.end(), [&key](const VariedSetting& each) { return each.axis.key == key; });
 }
 
@@ -35,12 +36,16 @@ bool Settings::flag(const std::string& key) const {
   return setting != nullptr && setting->from.blame([setting] { return parse_flag(setting->text); });
 }
 
+bool Settings::varies(const std::string& key) const {
+  return position_of(varied, key) != varied.end();
+}
+
 void Settings::vary(const std::string& key, const std::vector<std::string>& values, const Provenance& from) {
   from.blame([&] {
     const Key* known = find_key(key);
     if (known == nullptr) throw Error("unknown key " + detail::quote(key) + key_suggestion(key));
     if (!known->can_vary()) throw Error(key + " cannot be varied; vary a key of the design or of the stimulus");
-    if (position_of(varied, key) != varied.end()) throw Error(key + " is varied twice; join the two lists");
+    if (varies(key)) throw Error(key + " is varied twice; join the two lists");
     if (values.empty() || std::find(values.begin(), values.end(), "") != values.end()) {
       throw Error("a value of " + key + " is missing; list values such as 8,12 or 8..16");
     }

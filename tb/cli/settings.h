@@ -47,6 +47,7 @@ struct Settings {
   /// Null if the key is not set.
   const Setting* find(const std::string& key) const;
   bool flag(const std::string& key) const;
+  bool varies(const std::string& key) const;
 
   /// Each of `values` may be a range. Throws Error.
   void vary(const std::string& key, const std::vector<std::string>& values, const Provenance& from);

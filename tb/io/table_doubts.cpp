@@ -116,7 +116,9 @@ void TableDoubts::check_radix(std::optional<size_t> column) const {
     return is_hexadecimal(cell) && cell.size() == words[0].size();
   };
   if (words.empty() || words[0].size() < 2 || !std::all_of(words.begin(), words.end(), is_word)) return;
-  const auto is_telling = [](std::string_view word) { return word.front() == '0' || !consists_of(word, "0123456789"); };
+  const auto is_telling = [](std::string_view word) {
+    return word.front() == '0' || classify(word) != CellKind::Number;
+  };
   const auto telling = std::find_if(words.begin(), words.end(), is_telling);
   std::string_view shown = telling == words.end() ? "" : *telling;
   uint64_t line = layout.data[column && telling != words.end() ? telling - words.begin() : 0].line;

@@ -57,9 +57,7 @@ Json summary_json(const DesignSummary& summary) {
 }
 
 Json weights_json(const Weights& weights) {
-  std::vector<std::string> values;
-  for (const int64_t code : weights.codes) values.push_back(to_decimal(code, weights.format.format));
-  return {{"codes", weights.codes}, {"values", values}};
+  return {{"codes", weights.codes}, {"values", weights.values()}};
 }
 
 Json error_json(const Measurements& measured) {
@@ -97,6 +95,7 @@ void write_design_json(const Testbench& bench, OutputFile& file) {
   if (const auto matrices = matrices_of(summary))
     json["matrices"] = {{"B", matrices->b}, {"G", matrices->g}, {"A", matrices->a}};
   json["weights"] = weights_json(bench.weights());
+  json["coefficients"] = bench.coefficients();
   file.write(json.dump(2) + '\n');
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 #include "tb/report/table.h"
 #include "tb/report/text_report.h"
@@ -57,11 +58,20 @@ Cells joined(Cells front, const Cells& back) {
   return front;
 }
 
-Cells table_cells(const Point& point) {
+/// A front means little without error figures, or across different filters.
+bool shows_front(const Sweep& sweep) {
+  std::set<int> taps;
+  for (const Point& point : sweep.points) {
+    if (point.outcome && point.outcome->measured.accuracy) taps.insert(point.outcome->summary.design.taps);
+  }
+  return taps.size() == 1;
+}
+
+Cells table_cells(const Point& point, bool with_front) {
   if (!point.outcome) return {"not built: " + point.failure};
   const auto& [summary, measured] = *point.outcome;
   const std::optional<Accuracy>& accuracy = measured.accuracy;
-  const char* const pareto_mark = point.pareto ? "*" : "";
+  const char* const pareto_mark = with_front && point.pareto ? "*" : "";
   return {text(summary.resources.multipliers),
           text(summary.resources.two_input_adders),
           text(summary.resources.register_bits()),
@@ -77,17 +87,19 @@ Cells table_cells(const Point& point) {
 }  // namespace
 
 std::string describe_sweep(const Sweep& sweep) {
+  const bool with_front = shows_front(sweep);
   const Cells figures{"multipliers", "adders",    "register bits", "bit cells", "cycles",
-                      "latency",     "max error", "SQNR dB",       "overflows", "pareto"};
+                      "latency",     "max error", "SQNR dB",       "overflows", with_front ? "pareto" : ""};
   std::vector<Align> alignments(sweep.axes.size(), Align::Left);
   alignments.resize(alignments.size() + figures.size(), Align::Right);
   Table table(alignments);
   table.add_row(joined(keys_of(sweep), figures));
   for (size_t i = 0; i < sweep.points.size(); ++i)
-    table.add_row(joined(values_at(sweep.axes, i), table_cells(sweep.points[i])));
+    table.add_row(joined(values_at(sweep.axes, i), table_cells(sweep.points[i], with_front)));
   return table.to_string() +
-         "\nadders: counted as 2-input adders. bit cells: partial-product, adder and register bits.\n"
-         "pareto: no other point has both fewer bit cells per output and a higher SQNR.\n";
+         "\nadders: counted as 2-input adders. bit cells: partial-product, adder and register bits.\n" +
+         (with_front ? "pareto: no other point is as good in both bit cells per output and SQNR, and better in one.\n"
+                     : "");
 }
 
 void write_csv(const Sweep& sweep, OutputFile& file) {

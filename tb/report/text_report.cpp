@@ -83,12 +83,10 @@ std::string matrix_table(const std::string& title, const MatrixText& matrix) {
   return "\n" + title + "\n" + table.to_string();
 }
 
-std::string weight_values(const Weights& weights) {
+std::string short_list(const std::vector<std::string>& values) {
   std::string text;
-  for (size_t tap = 0; tap < std::min(weights.codes.size(), kLongestListShown); ++tap) {
-    text += (tap == 0 ? "" : ", ") + to_decimal(weights.codes[tap], weights.format.format);
-  }
-  return weights.codes.size() > kLongestListShown ? text + ", ... (--json lists all)" : text;
+  for (size_t i = 0; i < std::min(values.size(), kLongestListShown); ++i) text += (i == 0 ? "" : ", ") + values[i];
+  return values.size() > kLongestListShown ? text + ", ... (--json lists all)" : text;
 }
 
 void add_accuracy(Table& table, const Accuracy& accuracy) {
@@ -98,6 +96,8 @@ void add_accuracy(Table& table, const Accuracy& accuracy) {
     table.add_row({"bit check", "FAILED: " + accuracy.first_mismatch});
   } else if (accuracy.bits_checked) {
     table.add_row({"bit check", "passed: every output follows from the exact correlation of the quantised values"});
+  } else {
+    table.add_row({"bit check", "does not apply: an inner stage rounds or can overflow"});
   }
 }
 
@@ -118,7 +118,10 @@ std::string describe_design(const Job& job, const Testbench& bench) {
   const DesignSummary summary = bench.summary();
   Table table({Align::Left, Align::Left});
   add_design(table, job, summary, bench.weights());
-  if (job.weights.origin != Origin::Noise) table.add_row({"  quantised", weight_values(bench.weights())});
+  if (job.weights.origin != Origin::Noise) {
+    table.add_row({"  quantised", short_list(bench.weights().values())});
+    table.add_row({"  G * w", short_list(bench.coefficients())});
+  }
   add_resources(table, summary);
   std::string text = table.to_string() + "\n" + stage_table(summary, nullptr);
   const std::optional<MatricesText> matrices = matrices_of(summary);

@@ -61,7 +61,7 @@ TEST(ResultFiles, AWriteThatFailsHalfwayIsAnError) {
     const Scratch folder;
     const std::string name = option.substr(option.find(' ') + 1);
     folder.write(name, "earlier");
-    const Finished run = folder.run("ulimit -f 8; minfilt run --taps 3 --output-format Q1.15 " + option);
+    const Finished run = folder.run("ulimit -f 8; minfilt run --taps 3 --output-format 16 " + option);
     EXPECT_THAT(run.refusal(), HasSubstr(name + ": cannot write"));
     EXPECT_EQ(folder.read(name), "earlier");
     EXPECT_THAT(folder.names(), ElementsAre(name));

@@ -80,6 +80,20 @@ TEST(Run, GeneratesItsSignals) {
   EXPECT_NE(outputs(noise + "1"), outputs(noise + "2"));
 }
 
+TEST(Run, RoundingASineCostsSixDecibelsABit) {
+  for (const int bits : {8, 12, 16}) {
+    const Finished run =
+        Scratch().run("minfilt run --weights 1 --input sine:1024 --json --input-format " + std::to_string(bits));
+    EXPECT_NEAR(run.number("/error/sqnr_db"), 6.02 * bits + 1.76, 0.7);
+  }
+}
+
+TEST(Show, PrintsTheCoefficients) {
+  const std::string show = "minfilt show --weights 3,1,1 ";
+  EXPECT_THAT(Scratch().run(show).out, HasSubstr("3, 2.5, 1.5, 1\n"));
+  EXPECT_EQ(Scratch().run(show + "--coeff-format int4 --json").json("/coefficients"), R"(["3","2","1","1"])");
+}
+
 TEST(Run, PrintsOneJsonDocument) {
   const Finished run = Scratch().run("minfilt run --weights 3,1,1 --input -5,3,-7,-2 --json");
   EXPECT_EQ(run.err, "");
@@ -98,6 +112,7 @@ TEST(Run, CountsOverflowsByStageAndWarnsOfClipping) {
       Scratch().run("minfilt run --weights 1 --input 9,-9,1,7 --input-format int4 --output-format int3 --json");
   EXPECT_EQ(run.status, 0);
   EXPECT_THAT(run.err, HasSubstr("2 of 4 samples are clipped by int4"));
+  EXPECT_THAT(run.err, HasSubstr("the output format overflowed, 3 in all"));
   EXPECT_EQ(run.json("/error/overflows_by_stage/input"), "2");
   EXPECT_EQ(run.json("/error/overflows_by_stage/output"), "3");
   EXPECT_EQ(run.json("/error/overflows"), "5");

@@ -59,6 +59,14 @@ TEST(Sweep, MarksExactlyThePointsThatNoneBeats) {
   }
 }
 
+TEST(Sweep, ShowsNoFigureThatWouldMislead) {
+  const Scratch folder;
+  const Finished widths = folder.run("minfilt sweep --taps 3 --input noise:20 --vary input-format=4,8");
+  EXPECT_THAT(widths.err, HasSubstr("noise is drawn from each input-format's own codes"));
+  EXPECT_THAT(widths.out, HasSubstr("pareto"));
+  EXPECT_THAT(folder.run("minfilt sweep --input noise:20 --vary taps=3,5").out, testing::Not(HasSubstr("pareto")));
+}
+
 TEST(Sweep, APointThatCannotBeBuiltIsARowWithItsReason) {
   const Scratch folder;
   const Finished sweep = folder.run("minfilt sweep --taps 3 --input noise:20 --vary outputs=2,3 --csv s.csv");

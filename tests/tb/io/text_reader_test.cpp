@@ -119,6 +119,7 @@ TEST(Text, AsksForTheRadixOfASimulatorsDump) {
   for (const char* content : {"fffd\n1010\n", "0001\n0010\n", "// 0x0\n1000\n01e2\n", "@0\n10\n20\n", "10 2f 30\n"}) {
     EXPECT_THAT(text(content), HasSubstr("give --input-radix 16, 2 or 10")) << content;
   }
+  EXPECT_EQ(text("1e2\n250\n"), "100 250");
   const auto in_radix = [](int radix, const std::string& content, std::optional<std::string> column = {}) {
     tb::ReadOptions options = words_of("int8");
     options.radix = radix;
