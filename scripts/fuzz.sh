@@ -19,7 +19,8 @@ build "$dir" fuzzers
 fuzz() {
   local target=$1 status=0
   mkdir -p "$dir/corpus/$target" "$dir/found"
-  "$dir/fuzz_$target" -max_total_time="$seconds" -timeout=10 -max_len=4096 -artifact_prefix="$dir/found/$target-" \
+  "$dir/fuzz_$target" -max_total_time="$seconds" -timeout=10 -max_len=4096 -len_control=10 \
+    -artifact_prefix="$dir/found/$target-" \
     "$dir/corpus/$target" "$seeds/$target" >"$dir/$target.log" 2>&1 || status=1
   echo "$target: $(tail -n 1 "$dir/$target.log")"
   return "$status"

@@ -1,5 +1,8 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
+
+#include "tests/support/draw.h"
 #include "tests/support/reading.h"
 
 namespace minfilt::test {
@@ -78,6 +81,32 @@ TEST(Text, ReadsAColumnByNameOrNumber) {
         "when,v,note\n2024-01-02 10:00,-1.5,\"a,\nb\"\n2024-01-02 10:01,2,\n2024-01-02 10:02,0.25,c\n"}) {
     EXPECT_THAT(text(content, column("v")), StartsWith(kValues)) << content;
     EXPECT_THAT(text(content, column("1")), StartsWith(kValues)) << content;
+  }
+}
+
+TEST(Text, ReadsRandomTablesInEveryDialect) {
+  Draw draw(13);
+  for (int i = 0; i < 2000; ++i) {
+    const char delimiter = std::string_view(",;\t ").at(draw.between(0, 3));
+    const char mark = delimiter == ';' && draw.one_in(2) ? ',' : '.';
+    const std::string quote = draw.one_in(4) ? "\"" : "";
+    const std::string line_end = draw.one_in(2) ? "\r\n" : "\n";
+    const int columns = draw.between(2, 4);
+    const int chosen = draw.between(0, columns - 1);
+    const int header_rows = draw.between(0, 1);
+    std::string content = draw.one_in(3) ? "Saved by the recorder" + line_end + line_end : "";
+    std::string expected;
+    for (int row = -header_rows, rows = draw.between(2, 6); row < rows; ++row) {
+      for (int k = 0; k < columns; ++k) {
+        std::string cell = row < 0 ? "ch" + std::to_string(k) : to_decimal(draw.between(-9000, 9000), {16, 2, true});
+        if (row >= 0 && k == chosen) expected += (row == 0 ? "" : " ") + cell;
+        std::replace(cell.begin(), cell.end(), '.', mark);
+        content.append(quote).append(cell).append(quote).append(k + 1 < columns ? std::string{delimiter} : line_end);
+      }
+      if (draw.one_in(8)) content += "# note" + line_end;
+    }
+    const std::string name = (header_rows > 0 && draw.one_in(2) ? "ch" : "") + std::to_string(chosen);
+    ASSERT_EQ(text(content, column(name)), expected) << content;
   }
 }
 
