@@ -21,6 +21,13 @@ Format covering(const Format& a, const Format& b) {
   return {top + fraction - (is_signed ? 0 : 1), fraction, is_signed};
 }
 
+void check_width(const Node& node) {
+  if (node.format.width <= kMaxWireBits) return;
+  throw Error("the exact " + to_string(node.stage) + " wire " + node.name + " would need " +
+              std::to_string(node.format.width) + " bits, and the limit is " + std::to_string(kMaxWireBits) +
+              "; narrow the formats ahead of it");
+}
+
 /// One pass over the netlist, from the window to the outputs. A stage that states only a width counts as exact.
 class WidthAnalysis {
  public:
@@ -30,7 +37,12 @@ class WidthAnalysis {
         weights_(CodeRange::of(netlist.design.weight)) {
     netlist.lossless = true;
     bounds_.reserve(netlist.nodes.size());
-    for (Node& node : netlist.nodes) analyse(node);
+    bool is_final = true;  // Behind a binary point that is still to be placed, wires may yet become narrower.
+    for (Node& node : netlist.nodes) {
+      analyse(node);
+      is_final = is_final && !(node.converts && netlist.design.spec(node.stage).kind == FormatSpec::Kind::Width);
+      if (is_final) check_width(node);
+    }
   }
 
  private:
@@ -174,12 +186,7 @@ void assign_formats(Netlist& netlist) {
     if (netlist.design.spec(stage).kind == FormatSpec::Kind::Width) place_binary_point(netlist, stage);
   }
   unify_outputs(netlist);
-  for (const Node& node : netlist.nodes) {
-    if (node.format.width <= kMaxWireBits) continue;
-    throw Error("the exact " + to_string(node.stage) + " wire " + node.name + " would need " +
-                std::to_string(node.format.width) + " bits, and the limit is " + std::to_string(kMaxWireBits) +
-                "; narrow the formats ahead of it");
-  }
+  for (const Node& node : netlist.nodes) check_width(node);
 }
 
 }  // namespace minfilt::detail

@@ -54,11 +54,11 @@ void Encoder::report(Warnings& warnings) const {
   const std::string if_patterns = ", or give " + raw_option() + " if the file's integers are bit patterns";
   if (overflows_ > 0) {
     const bool wraps = chosen_.modes.overflow == Overflow::Wrap || chosen_.modes.overflow == Overflow::WrapSm;
-    warnings.add(fmt::format(
-        "{} of {} {} {} by {}, which holds {} to {} (the first is at {}); widen {}{}", overflows_, values_, noun,
-        wraps ? "are wrapped" : "are clipped", to_string(format), to_decimal(detail::lowest_code(format), format),
-        to_decimal(detail::highest_code(format), format), first_overflow_, request_.reading.format_option,
-        clipped_only_integers_ && format.fraction > 0 ? if_patterns : ""));
+    warnings.add(fmt::format("{} of {} {} {} by {}, which holds {} to {} (the first is at {}); widen {}{}", overflows_,
+                             values_, noun, wraps ? "are wrapped" : "are clipped", to_string(format),
+                             to_decimal(detail::lowest_code(format), format),
+                             to_decimal(detail::highest_code(format), format), first_overflow_,
+                             request_.reading.format_option, clipped_only_integers_ ? if_patterns : ""));
   }
   if (lost_something_ && !kept_something_) {
     warnings.add(fmt::format("{}: {} rounds almost all of the {} away; give {} more fraction bits{}", request_.text,

@@ -6,6 +6,7 @@ add_library(minfilt_io STATIC
   coe_reader.cpp
   comments.cpp
   content_lines.cpp
+  declaration.cpp
   descriptor.cpp
   encoding.cpp
   fcf_reader.cpp

@@ -15,7 +15,9 @@ constexpr char kBlanks = ' ';
 class CellCursor {
  public:
   CellCursor() = default;
-  CellCursor(std::string_view row, char delimiter) : rest_(row), delimiter_(delimiter), ended_(false) {}
+  CellCursor(std::string_view row, char delimiter) : rest_(row), delimiter_(delimiter), ended_(false) {
+    if (delimiter != ';' && !row.empty() && row.back() == ';') rest_.remove_suffix(1);  // It ends a statement.
+  }
 
   bool next(std::string_view& cell);
 

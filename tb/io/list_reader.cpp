@@ -5,6 +5,7 @@
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
 #include "tb/io/cells.h"
+#include "tb/io/declaration.h"
 #include "tb/io/words.h"
 
 namespace minfilt::tb {
@@ -32,12 +33,10 @@ class ListReader : public ValueReader {
       : lines_(std::move(lines)), options_(options), decimal_mark_(options.decimal_mark.value_or('.')) {
     for (size_t i = 0; i <= title_lines; ++i) lines_->next(rest_);
     const size_t opening = list_opening(rest_).value_or(0);
-    const std::string_view before = trim(rest_.substr(0, opening));
-    line_ends_break_rows_ = rest_[opening] == '[' && detail::ends_with(before, "=");
+    declaration_ = read_declaration(trim(rest_.substr(0, opening)), *lines_);
+    line_ends_break_rows_ = rest_[opening] == '[' && declaration_.assigns_the_list_itself;
     rest_.remove_prefix(opening);
     opened_at_ = lines_->place();
-    refuse_function(before);
-    read_declared_size(before);
   }
 
   bool next(Number& value) override {
@@ -59,32 +58,9 @@ class ListReader : public ValueReader {
 
  private:
   bool is_punctuation(char letter) const {
+    if (letter == '(' || letter == ')') return letter == '(' ? closers_.empty() : closers_.back() == ')';
     return letter == '[' || letter == ']' || letter == '{' || letter == '}' || letter == ';' ||
            (letter == ',' && decimal_mark_ != ',');
-  }
-
-  /// "fliplr([1 2])" is not 1, 2. Only the calls that make an array leave the values alone.
-  void refuse_function(std::string_view before) const {
-    before.remove_prefix(before.rfind('=') + 1);
-    while (contains(before, '(')) {
-      const std::string_view call = trim(before.substr(0, before.find('(')));
-      const std::string_view name = call.substr(call.rfind('.') + 1);
-      const bool is_array =
-          name.empty() || name == "array" || name == "asarray" || name == "tensor" || name == "double";
-      if (!is_array || call.find_first_of("*/+-") != std::string_view::npos) {
-        lines_->fail(quote(call) + " may change the list's values; write the final values alone");
-      }
-      before.remove_prefix(before.find('(') + 1);
-    }
-  }
-
-  /// C fills a short initialiser up with zeros, so "h[8] = {1, 2}" is not two taps.
-  void read_declared_size(std::string_view before) {
-    const size_t open = before.rfind('[');
-    const size_t close = before.rfind(']');
-    if (open == std::string_view::npos || close == std::string_view::npos || close < open) return;
-    if (before.find('[') == open)
-      declared_size_ = detail::to_integer<uint64_t>(trim(before.substr(open + 1, close - open - 1)));
   }
 
   void next_line() {
@@ -99,11 +75,11 @@ class ListReader : public ValueReader {
 
   void punctuate(char mark) {
     rest_.remove_prefix(1);
-    if (mark == '[' || mark == '{') {
+    if (const size_t kind = std::string_view("[{(").find(mark); kind != std::string_view::npos) {
       if (closers_.size() == kDeepestNesting) lines_->fail("the brackets are nested too deeply; write one flat list");
-      closers_ += mark == '[' ? ']' : '}';
+      closers_ += "]})"[kind];
       after_value_ = false;
-    } else if (mark == ']' || mark == '}') {
+    } else if (contains("]})", mark)) {
       if (mark != closers_.back()) lines_->fail(std::string("expected ") + closers_.back() + " and found " + mark);
       closers_.pop_back();
       after_value_ = row_ended_ = true;
@@ -126,6 +102,7 @@ class ListReader : public ValueReader {
     word = closers_.back() == '}' ? without_c_suffix(word) : without_numpy_type(word);
     const NumberStatus status = parse_number(word, decimal_mark_, value);
     if (status != NumberStatus::Ok) lines_->fail(explain(status, quote(word)));
+    declaration_.convert(value);
   }
 
   /// -16'sd2 or 16'hFFFE. Like the words of a .coe file, the second is in two's complement.
@@ -173,19 +150,21 @@ class ListReader : public ValueReader {
     after_value_ = true;
   }
 
-  /// Code may follow the list, but no more numbers and no arithmetic: both would change what the file means.
+  /// Code may follow the list, but no more values and nothing that changes it: both would change what the file means.
   void finish() {
     closed_ = true;
-    if (declared_size_ && declared_size_ != values_) {
-      throw Error(opened_at_ + ": the array is declared with " + std::to_string(*declared_size_) +
+    if (declaration_.size && declaration_.size != values_) {
+      throw Error(opened_at_ + ": the array is declared with " + std::to_string(*declaration_.size) +
                   " values and lists " + std::to_string(values_) + "; make the two agree");
     }
     const size_t tail = rest_.find_first_not_of(" \t;,.')}");
-    if (tail != std::string_view::npos && !detail::starts_with(rest_.substr(tail), "dtype")) {
-      lines_->fail(quote(rest_.substr(tail)) + " follows the list; write the final values alone");
+    rest_.remove_prefix(std::min(tail, rest_.size()));
+    const bool is_another_json_key = detail::starts_with(rest_, "\"") && !contains(rest_, '[');
+    if (!rest_.empty() && !detail::starts_with(rest_, "dtype") && !is_another_json_key) {
+      lines_->fail(quote(rest_) + " follows the list; write the final values alone");
     }
     while (lines_->next(rest_)) {
-      if (list_opening(rest_) || rest_.find_first_of("=0123456789") != std::string_view::npos) {
+      if (list_opening(rest_) || declaration_.may_be_changed_by(rest_)) {
         lines_->fail(
             "more values or assignments follow the list; keep one list in the file, or make the rest a comment");
       }
@@ -198,7 +177,7 @@ class ListReader : public ValueReader {
   std::string_view rest_;
   std::string opened_at_;
   std::string closers_;
-  std::optional<uint64_t> declared_size_;
+  Declaration declaration_;
   uint64_t values_ = 0;
   bool line_ends_break_rows_ = false;  ///< As in MATLAB.
   bool after_value_ = false;
@@ -213,9 +192,11 @@ class ListReader : public ValueReader {
 std::optional<size_t> list_opening(std::string_view line) {
   char previous = '=';
   for (size_t at = 0; at < line.size(); ++at) {
-    if ((line[at] == '[' || line[at] == '{') && contains("=(':", previous)) {
+    const bool is_tuple = line[at] == '(' && previous == '=' && (contains(line, ',') || trim(line.substr(at)) == "(");
+    const bool is_initialiser = line[at] == '{' && at > 0 && !detail::is_blank(line[at - 1]) && previous != '{';
+    if (is_tuple || is_initialiser || ((line[at] == '[' || line[at] == '{') && contains("=(':", previous))) {
       std::string_view rest = line.substr(at);
-      const std::string_view first = take_word(rest, " \t[{,;]}");
+      const std::string_view first = take_word(rest, is_tuple ? " \t(," : " \t[{,;]}");
       const CellKind kind =
           contains(first, '\'') && line[at] == '{' ? CellKind::Number : classify(without_numpy_type(first));
       // "[15:0]" is a Verilog range, and "[s]" a unit.

@@ -25,16 +25,16 @@ bool ends_in_a_number(std::string_view line) {
   return classify(last) == CellKind::Number;
 }
 
-/// A simulator prints unknown bits as x. A lone one at the start of its line is more likely a header.
+/// A simulator prints unknown bits as x, z or U. A lone one at the start of its line is more likely a header.
 void check_unknown_values(const TableDoubts& doubts) {
   for (size_t i = 0; i < doubts.layout.title_lines; ++i) {
     const ContentLines::Line& line = doubts.lines[i];
-    if (!consists_of(trim(line.text), "xXzZ")) continue;
+    if (!consists_of(trim(line.text), "xXzZ") && !detail::starts_with(trim(line.text), "UU")) continue;
     const std::string place = place_in(doubts.file_name, line.number) + ": " + quote(trim(line.text));
     if (line.text.size() > 1 || (i + 1 < doubts.layout.title_lines && doubts.lines[i + 1].text == line.text)) {
       throw Error(place + " is a simulator's unknown value; dump from the first valid sample, or " + kIfATitle);
     }
-    if (doubts.options.column) continue;
+    if (doubts.options.column || doubts.lines.back().text.find_first_of(".,") != std::string::npos) continue;
     doubts.warnings.add(fmt::format("{} is taken for a header, not for a simulator's unknown value; {} {} confirms it",
                                     place, doubts.options.column_option, line.text));
   }
@@ -81,6 +81,9 @@ void TableDoubts::check_titles() const {
   const std::string_view text = trim(lines[layout.title_lines - 1].text);
   const std::string place = place_in(file_name, title.line) + ": " + quote(text);
 
+  const bool chosen_by_name = options.column && !detail::to_integer<size_t>(*options.column);
+  if (chosen_by_name && std::find(title.cells.begin(), title.cells.end(), *options.column) != title.cells.end()) return;
+
   size_t values_like_the_datas = 0;
   for (size_t column = 0; column < data.cells.size(); ++column) {
     if (data.kind(column) == CellKind::Number && title.holds_value(column)) ++values_like_the_datas;
@@ -88,15 +91,16 @@ void TableDoubts::check_titles() const {
   const bool is_shaped_like_data = values_like_the_datas > 0 && title.cells.size() == layout.columns;
   const bool has_header_above = layout.title_lines > 1 && layout.titles.end()[-2].cells.size() == layout.columns &&
                                 layout.titles.end()[-2].values() == 0;
-  const bool chosen_by_name = options.column && !detail::to_integer<size_t>(*options.column);
-  if (is_shaped_like_data && has_header_above && (title.holds_value(0) || chosen_by_name)) {
+  if (is_shaped_like_data && (title.kind(0) == CellKind::Number || (has_header_above && chosen_by_name))) {
     throw Error(place + " has words where the rows below have numbers; correct them, or " + kIfATitle);
   }
-  // A scope's header may end in its time base, beyond the columns that hold data.
-  const bool is_scope_header = has_header_above && values_like_the_datas == 0 && layout.columns > 1;
+  // A header may end in "Channel 2", or in a scope's time base beyond the columns that hold data.
+  const bool is_header =
+      layout.columns > 1 && values_like_the_datas == 0 && (has_header_above || title.cells.size() == layout.columns);
   const bool touches_the_data = title.line + 1 == data.line;
   if ((is_shaped_like_data && !title.cells.front().empty()) ||
-      (touches_the_data && !is_scope_header && title.kind(0) != CellKind::Empty && ends_in_a_number(text))) {
+      (touches_the_data && !is_header && text.front() != ';' && title.kind(0) != CellKind::Empty &&
+       ends_in_a_number(text))) {
     warnings.add(place + " is taken for a title or header and is not read, although it holds numbers");
   } else if (layout.delimiter == ',' && title.cells.size() >= 2 && title.cells.size() < layout.columns) {
     warnings.add(fmt::format("{} has {} cells, and the rows below have {}; it does not name their columns", place,
@@ -105,43 +109,54 @@ void TableDoubts::check_titles() const {
 }
 
 void TableDoubts::check_radix(std::optional<size_t> column) const {
-  std::vector<std::string_view> words;
+  const auto refuse = [this](uint64_t line, std::string_view word) {
+    throw Error(
+        fmt::format("{}: {} suggests hexadecimal or binary words, but the file can be read as decimal too; "
+                    "give {} 16, 2 or 10",
+                    place_in(file_name, line), quote(word), options.radix_option));
+  };
+  std::vector<std::pair<uint64_t, std::string_view>> words;
   for (const SampledRow& row : layout.data) {
     for (size_t i = 0; i < row.cells.size(); ++i) {
-      if (column.value_or(i) == i) words.push_back(row.cells[i]);
+      if (column.value_or(i) == i) words.emplace_back(row.line, row.cells[i]);
     }
   }
   // Hardware tools pad every word to one length.
-  const auto is_word = [&words](std::string_view cell) {
-    return is_hexadecimal(cell) && cell.size() == words[0].size();
-  };
-  if (words.empty() || words[0].size() < 2 || !std::all_of(words.begin(), words.end(), is_word)) return;
-  const auto is_telling = [](std::string_view word) {
-    return word.front() == '0' || classify(word) != CellKind::Number;
-  };
-  const auto telling = std::find_if(words.begin(), words.end(), is_telling);
-  std::string_view shown = telling == words.end() ? "" : *telling;
-  uint64_t line = layout.data[column && telling != words.end() ? telling - words.begin() : 0].line;
+  const size_t length = words.empty() ? 0 : words.front().second.size();
+  const bool padded = length >= 2 && std::all_of(words.begin(), words.end(), [length](const auto& each) {
+                        return is_hexadecimal(each.second) && each.second.size() == length;
+                      });
+  // Above a longer run of decimal digits, "ADC0" is a name.
+  constexpr size_t kTooFewToTell = 8;
   for (const SampledRow& title : layout.titles) {
     if (title.line == 0 || options.column || title.cells.size() != 1) continue;
-    if (!is_word(title.cells[0]) && title.cells[0].front() != '@') continue;
-    shown = title.cells[0];
-    line = title.line;
-    break;
+    const std::string_view text = title.cells[0];
+    const bool is_address = text.front() == '@' && is_hexadecimal(text.substr(1));
+    const bool is_negative_word = detail::starts_with(detail::lower_case(text), "ff");
+    const bool is_like_the_rest = padded && text.size() == length && words.size() < kTooFewToTell;
+    if (is_address || (is_hexadecimal(text) && (is_negative_word || is_like_the_rest))) refuse(title.line, text);
   }
-  if (shown.empty()) return;
-  throw Error(
-      fmt::format("{}: {} suggests hexadecimal or binary words, but the file can be read as decimal too; give "
-                  "{} 16, 2 or 10",
-                  place_in(file_name, line), quote(shown), options.radix_option));
+  for (const auto& [line, word] : words) {
+    if (padded && (word.front() == '0' || classify(word) != CellKind::Number)) refuse(line, word);
+  }
 }
 
 void TableDoubts::check_mixed_commas() const {
+  const bool header_has_commas = layout.title_lines > 0 && layout.titles.back().cells.size() == layout.columns;
+  if (layout.delimiter != ',' || header_has_commas) return;
+  // Between blanks, every comma would have to be a decimal comma.
+  bool has_decimal_comma = false;
+  for (size_t i = layout.title_lines; i < lines.size(); ++i) {
+    const SampledRow by_blanks(lines[i].number, lines[i].text, kBlanks, false);
+    if (by_blanks.cells.size() < 2) return;
+    for (size_t k = 0; k < by_blanks.cells.size(); ++k) {
+      if (!detail::contains(by_blanks.cells[k], ',')) continue;
+      if (by_blanks.kinds[k] != CellKind::Number) return;
+      has_decimal_comma = true;
+    }
+  }
+  if (!has_decimal_comma) return;
   const ContentLines::Line& line = lines[layout.title_lines];
-  const SampledRow by_blanks(line.number, line.text, kBlanks, false);
-  const size_t cells = by_blanks.cells.size();
-  if (layout.delimiter != ',' || cells < 2 || cells >= layout.data.front().cells.size()) return;
-  if (by_blanks.count(CellKind::Number) < cells) return;
   throw Error(
       fmt::format("{}: each comma in {} can separate values, or those between digits can be decimal commas; "
                   "give --decimal-mark point for the first, or --decimal-mark comma for the second",

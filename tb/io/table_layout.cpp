@@ -23,8 +23,8 @@ int support(const SampledRow& row, char delimiter, std::optional<char> decimal_m
         (decimal_mark == '.' && detail::contains(row.cells[i], ',')) || detail::ends_with(row.cells[i], ",");
     if (row.kinds[i] == CellKind::Number && !commas_are_no_marks) {
       ++numbers;
-    } else if (decimal_mark && (delimiter != kBlanks || row.cells.size() > 1) &&
-               (delimiter != ';' || row.cells.size() > 1)) {
+    } else if (decimal_mark == ',' || (decimal_mark && (delimiter == ',' || row.cells.size() > 1))) {
+      // Commas group thousands only inside quotes, or where something else separates the cells.
       if (without_thousands(row.cells[i], *decimal_mark == '.' ? ',' : '.')) ++numbers;
     }
   }
@@ -42,7 +42,7 @@ char find_delimiter(const Lines& lines, std::optional<char> decimal_mark, bool w
   // On a tie the earlier wins: a comma can be a decimal mark, and a blank can be padding.
   for (const char delimiter : std::string_view(decimal_mark == ',' ? ";\t |," : ";\t, |")) {
     int score = 0;
-    for (size_t i = lines.size() / 2; i < lines.size(); ++i) {  // Titles are in the first half.
+    for (size_t i = (lines.size() - 1) / 2; i < lines.size(); ++i) {  // Titles are in the first half.
       score += support({lines[i].number, lines[i].text, delimiter, words}, delimiter, decimal_mark);
     }
     if (score > most) {

@@ -60,6 +60,7 @@ class Planner {
                        quote(detail::trim(lines_.back().text)), lines_are_all ? "no other line" : "no line before it",
                        options_.radix_option));
     }
+    if (words_) take_named_row_for_header();
     const TableDoubts doubts{lines_, layout_, file_name_, options_, warnings_};
     if (!decimal_mark_ && layout_.columns == 1) settle_lone_commas();
     if (!decimal_mark_) doubts.check_mixed_commas();
@@ -115,9 +116,19 @@ class Planner {
                                layout_.data.size() == 1 ? "--decimal-mark point" : options_.column_option + " 0 or 1"));
   }
 
+  /// A name such as "adc" is a hexadecimal word too.
+  void take_named_row_for_header() {
+    if (!options_.column || detail::to_integer<size_t>(*options_.column) || layout_.data.size() < 2) return;
+    const std::vector<std::string_view>& first = layout_.data.front().cells;
+    if (std::find(first.begin(), first.end(), *options_.column) == first.end()) return;
+    if (layout_.title_lines++ == 0) layout_.titles.clear();  // It held a comment at most.
+    layout_.titles.push_back(layout_.data.front());
+    layout_.data.erase(layout_.data.begin());
+  }
+
   void take_radix_from_header(TablePlan& plan) const {
     const auto cell_in = [&](const ContentLines::Line& line) {
-      const SampledRow row(line.number, line.text, ',', false);
+      const SampledRow row(line.number, line.text, layout_.delimiter, false);
       return *plan.column < row.cells.size() ? row.cells[*plan.column] : "";
     };
     std::string_view radix = cell_in(lines_[1]);

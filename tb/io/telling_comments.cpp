@@ -16,7 +16,8 @@ void TellingComments::take(std::string_view comment, const LineReader& lines) {
   if (open_blocks_ > 0) return;
   if (skip_prefix(comment, "# ")) return take_octave_header(comment, lines);
   const std::string_view word = take_word(comment, " \t(");
-  const bool is_inside_data = rows_ > 0 && (word == "#ifdef" || word == "#ifndef");
+  const bool is_inside_data =
+      rows_ > 0 && (word == "#ifdef" || word == "#ifndef") && detail::trim(comment) != "__cplusplus";
   if (word == "#if" || word == "#elif" || word == "#else" || is_inside_data) {
     lines.fail(std::string(word) + " leaves it to a compiler which values count; keep only those that do");
   }

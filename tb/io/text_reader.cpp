@@ -20,15 +20,22 @@ using detail::quote;
 /// One column of a table, or its only row. Once the data has begun, every row must fit: none is skipped.
 class TableReader : public ValueReader {
  public:
-  TableReader(std::unique_ptr<ContentLines> lines, TablePlan plan, const ReadOptions& options)
-      : lines_(std::move(lines)), plan_(std::move(plan)), mark_was_stated_(options.decimal_mark.has_value()) {
+  TableReader(std::unique_ptr<ContentLines> lines, TablePlan plan, const ReadOptions& options, Warnings& warnings)
+      : lines_(std::move(lines)),
+        plan_(std::move(plan)),
+        mark_was_stated_(options.decimal_mark.has_value()),
+        warnings_(warnings) {
     if (plan_.radix != 10) words_.emplace(plan_.radix, plan_.word_bits, options);
     std::string_view line;
     for (size_t i = 0; i < plan_.title_lines; ++i) lines_->next(line);
     if (!plan_.column && lines_->next(line)) row_ = CellCursor(line, plan_.delimiter);
   }
 
-  bool next(Number& value) override { return plan_.column ? next_in_column(value) : next_in_row(value); }
+  bool next(Number& value) override {
+    if (plan_.column ? next_in_column(value) : next_in_row(value)) return true;
+    if (words_) words_->finish(lines_->name(), warnings_);
+    return false;
+  }
 
   std::string place() const override { return lines_->place(); }
 
@@ -112,6 +119,7 @@ class TableReader : public ValueReader {
   std::unique_ptr<ContentLines> lines_;
   TablePlan plan_;
   bool mark_was_stated_;
+  Warnings& warnings_;
   CellCursor row_;
   std::optional<WordDecoder> words_;
 };
@@ -132,7 +140,7 @@ std::unique_ptr<ValueReader> open_text(InputFile& file, const ReadOptions& optio
     if (list_opening(first[i].text)) return open_list(std::move(lines), i, options);
   }
   TablePlan plan = plan_table(first, lines->look_ahead_holds_all(), file.name(), options, warnings);
-  return std::make_unique<TableReader>(std::move(lines), std::move(plan), options);
+  return std::make_unique<TableReader>(std::move(lines), std::move(plan), options, warnings);
 }
 
 }  // namespace minfilt::tb

@@ -15,6 +15,7 @@ using detail::starts_with;
 
 /// Whether a line of the head starts with one of `keywords`, followed by `then`.
 bool has_keyword(std::string_view head, std::initializer_list<std::string_view> keywords, std::string_view then) {
+  detail::skip_prefix(head, "\xEF\xBB\xBF");
   const std::string lowered = detail::lower_case(head.substr(0, 4096));
   for (std::string_view line : detail::split(lowered, '\n')) {
     for (const std::string_view keyword : keywords) {
@@ -22,6 +23,13 @@ bool has_keyword(std::string_view head, std::initializer_list<std::string_view> 
     }
   }
   return false;
+}
+
+/// A header such as "data", which no dump of words begins with.
+bool starts_with_a_name(std::string_view head) {
+  const std::string_view word = head.substr(0, head.find_first_of(" \t\r\n/"));
+  return detail::is_letter(head.front()) &&
+         word.find_first_not_of("0123456789abcdefABCDEF_xXzZ") != std::string_view::npos;
 }
 
 void refuse_known_containers(const InputFile& file) {
@@ -58,7 +66,8 @@ std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& opt
     open = open_coe;
   } else if (extension == ".fcf" || has_keyword(head, {"% coefficient format", "sos matrix", "denominator"}, ":")) {
     open = open_fcf;
-  } else if (options.radix ? options.radix != 10 && !options.column : extension == ".mem" || extension == ".hex") {
+  } else if (options.radix ? options.radix != 10 && !options.column && !starts_with_a_name(head)
+                           : extension == ".mem" || extension == ".hex") {
     open = open_mem;
   }
   if (open != open_text) chosen_signal(file.name(), options, 1, "column");

@@ -76,12 +76,25 @@ void WordDecoder::decode(std::string_view word, const LinePlace& lines, Number& 
                                                : "give the words' own width with " + options_.format_option));
   }
   pattern &= mask;
+  if (first_word_.empty()) {
+    first_word_ = word;
+  } else {
+    shortest_later_bits_ = std::min(shortest_later_bits_, bits);
+  }
   longest_word_bits_ = std::max(longest_word_bits_, bits);
   greatest_pattern_ = std::max(greatest_pattern_, static_cast<uint64_t>(pattern));
   value.assign(negative, static_cast<uint64_t>(negative ? mask - pattern + 1 : pattern));
 }
 
 void WordDecoder::finish(const std::string& file_name, Warnings& warnings) const {
+  const bool only_the_first_is_short = shortest_later_bits_ == longest_word_bits_ &&
+                                       static_cast<int>(first_word_.size()) * digit_bits_ < longest_word_bits_;
+  if (only_the_first_is_short && detail::is_letter(first_word_.front())) {
+    warnings.add(
+        fmt::format("{}: {} is read as a word, though it is shorter than the rest; if it is a header, name it "
+                    "with {}",
+                    file_name, quote(first_word_), options_.column_option));
+  }
   constexpr int kShortestTelling = 8;
   if (width_is_the_files_ || !width_ || !is_signed_) return;
   if (longest_word_bits_ < kShortestTelling || longest_word_bits_ >= *width_) return;

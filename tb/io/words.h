@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -19,7 +20,8 @@ class WordDecoder {
   /// Throws an Error about the current line of `lines`.
   void decode(std::string_view word, const LinePlace& lines, Number& value);
 
-  /// Warns if the words look narrower than the format, which would have turned negative values positive.
+  /// Warns if the words look narrower than the format, which would have turned negative values positive,
+  /// or if the first looks like a header.
   void finish(const std::string& file_name, Warnings& warnings) const;
 
   /// The integers that the words can be, if their width is known.
@@ -31,6 +33,8 @@ class WordDecoder {
   bool width_is_the_files_;
   bool is_signed_;
   const ReadOptions& options_;
+  std::string first_word_;
+  int shortest_later_bits_ = std::numeric_limits<int>::max();
   int longest_word_bits_ = 0;
   uint64_t greatest_pattern_ = 0;
 };

@@ -76,6 +76,7 @@ TEST(Limits, ALongStreamRunsUnderASmallMemoryCap) {
 
 TEST(Progress, ShowsOnATerminalAndNowhereElse) {
   const Scratch folder;
+  if (folder.run("script -qec true /dev/null").status != 0) GTEST_SKIP() << "`script` cannot open a terminal here";
   const std::string slow_run =
       "{ seq 20000; sleep 1; seq 20000; } | minfilt run --weights 1 --input - --input-format int16 >/dev/null";
   EXPECT_THAT(folder.run("script -qec '" + slow_run + "' /dev/null").out, testing::ContainsRegex("\r[0-9]+ samples"));

@@ -13,7 +13,8 @@ TEST(Coe, ReadsEveryRadixInAnyLetterCase) {
   EXPECT_EQ(read_as("f.coe", "; note\nRadix = 10; base\nCoefData = 4,\n-0.5, 6;\n"), "4 -0.5 6");
   EXPECT_EQ(read_as("f.COE", "RADIX=16;COEFFICIENT_WIDTH=10;COEFDATA=3FF,1ff,200;"), "-1 511 -512");
   EXPECT_EQ(read_as("f.coe", "radix=2;\ncoefficient_width=4;\ncoefdata=0111 1000 1;"), "7 -8 1");
-  EXPECT_EQ(read_as("-", "memory_initialization_radix=10;\r\nmemory_initialization_vector=\r\n1\r\n-2\r\n"), "1 -2");
+  EXPECT_EQ(read_as("-", "\xEF\xBB\xBFmemory_initialization_radix=10;\r\nmemory_initialization_vector=\r\n1\r\n-2\r\n"),
+            "1 -2");
 }
 
 TEST(Coe, TakesTheStatedWidthBeforeTheFormats) {

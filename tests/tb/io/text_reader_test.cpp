@@ -95,10 +95,15 @@ TEST(Text, ReadsRandomTablesInEveryDialect) {
     const int chosen = draw.between(0, columns - 1);
     const int header_rows = draw.between(0, 1);
     std::string content = draw.one_in(3) ? "Saved by the recorder" + line_end + line_end : "";
+    // Integers of three digits look like the groups of a larger number.
+    const bool looks_grouped = draw.one_in(3);
+    const int lowest = looks_grouped ? 100 : -9000;
+    const int highest = looks_grouped ? 999 : 9000;
+    const Format format{16, looks_grouped || draw.one_in(3) ? 0 : 2, true};
     std::string expected;
     for (int row = -header_rows, rows = draw.between(2, 6); row < rows; ++row) {
       for (int k = 0; k < columns; ++k) {
-        std::string cell = row < 0 ? "ch" + std::to_string(k) : to_decimal(draw.between(-9000, 9000), {16, 2, true});
+        std::string cell = row < 0 ? "ch" + std::to_string(k) : to_decimal(draw.between(lowest, highest), format);
         if (row >= 0 && k == chosen) expected += (row == 0 ? "" : " ") + cell;
         std::replace(cell.begin(), cell.end(), '.', mark);
         content.append(quote).append(cell).append(quote).append(k + 1 < columns ? std::string{delimiter} : line_end);
@@ -145,7 +150,8 @@ TEST(Text, NamesBothReadingsOfMixedCommasAndOfAPoint) {
 }
 
 TEST(Text, AsksForTheRadixOfASimulatorsDump) {
-  for (const char* content : {"fffd\n1010\n", "0001\n0010\n", "// 0x0\n1000\n01e2\n", "@0\n10\n20\n", "10 2f 30\n"}) {
+  for (const char* content :
+       {"fffd\n1010\n", "0001\n0010\n", "// 0x0\n1000\n01e2\n", "@0\n10\n20\n", "10 2f 30\n", "fffd\n1\n25\n"}) {
     EXPECT_THAT(text(content), HasSubstr("give --input-radix 16, 2 or 10")) << content;
   }
   EXPECT_EQ(text("1e2\n250\n"), "100 250");
@@ -159,6 +165,9 @@ TEST(Text, AsksForTheRadixOfASimulatorsDump) {
   EXPECT_EQ(in_radix(2, "11111110\n00000010\n"), "-2 2");
   EXPECT_EQ(in_radix(10, "01\n10\n"), "1 10");
   EXPECT_EQ(in_radix(16, "t y\n0 ff\n5 10\n", "y"), "-1 16");
+  EXPECT_EQ(in_radix(16, "a,b\n00,ff\n05,10\n", "b"), "-1 16");
+  EXPECT_EQ(in_radix(16, "data\nff\n10\n"), "-1 16");
+  EXPECT_THAT(in_radix(16, "a\nff\n10\n"), HasSubstr("'a' is read as a word"));
 }
 
 TEST(Text, FollowsTheRadixRowOfALogicAnalyser) {
@@ -173,9 +182,11 @@ TEST(Text, FollowsTheRadixRowOfALogicAnalyser) {
 }
 
 TEST(Text, NeverTakesADamagedFirstValueForATitleInSilence) {
-  for (const char* content : {"n/a\n2\n3\n", "Err:502\n2\n3\n", "    x\n    2\n", "x\nx\n2\n", "xxxx\n2\n"}) {
+  for (const char* content :
+       {"n/a\n2\n3\n", "Err:502\n2\n3\n", "    x\n    2\n", "x\nx\n2\n", "xxxx\n2\n", "UUUU\n2\n"}) {
     EXPECT_THAT(text(content), StartsWith("f.txt: line 1: ")) << content;
   }
+  EXPECT_THAT(text("0 x\n10 3\n20 4\n", column("1")), StartsWith("f.txt: line 1: '0 x' has words"));
   EXPECT_THAT(text("t,v\n0,x\n1,2\n2,3\n", column("1")), StartsWith("f.txt: line 2: '0,x' has words"));
   for (const char* content : {"about 1\n2\n3\n", "h = 1\n2\n3\n", "h: 0 1\n2 3\n", "x\n2\n3\n"}) {
     EXPECT_THAT(text(content), StartsWith("2 3 | f.txt: line 1: ")) << content;
@@ -192,6 +203,52 @@ TEST(Text, RefusesWhatMatlabAndOctaveDoNotWriteOut) {
   EXPECT_THAT(text("# name: fs\n# type: scalar\n8\n# name: h\n# type: scalar\n1\n"), HasSubstr("a second variable"));
   EXPECT_THAT(text("# name: r\n# type: double_range\n1 10 1\n"), StartsWith("f.txt: line 2: "));
   EXPECT_THAT(text("# name: h\n# type: matrix\n# rows: 3\n1\n2\n"), HasSubstr("promises 3 rows"));
+}
+
+TEST(Text, NeverJoinsColumnsAsThousands) {
+  for (const bool mark_is_stated : {false, true}) {
+    const auto pick = [mark_is_stated](const std::string& content, const std::string& name) {
+      tb::ReadOptions options = column(name);
+      if (mark_is_stated) options.decimal_mark = '.';
+      return text(content, options);
+    };
+    EXPECT_EQ(pick("n,v\n0,852\n1,335\n2,198\n", "0"), "0 1 2");
+    EXPECT_EQ(pick("n,v\n0,852\n1,335\n2,198\n", "v"), "852 335 198");
+    EXPECT_EQ(pick("422,491,569\n409,447,100\n", "1"), "491 447");
+  }
+  EXPECT_EQ(text("1,\n500\n"), "1 500");
+  EXPECT_EQ(text("100,200\n", decimal_mark('.')), "100 200");
+  EXPECT_EQ(text("100,200,100;\n", decimal_mark('.')), "100 200 100");
+  EXPECT_EQ(text("1.234,5\n2\n", decimal_mark(',')), "1234.5 2");
+}
+
+TEST(Text, NeverCutsADecimalCommaBehindATimeStamp) {
+  const std::string log = "12:00:00 0,25\n12:00:01 -0,5\n";
+  tb::ReadOptions options = column("1");
+  EXPECT_THAT(text(log, options), HasSubstr("can be decimal commas"));
+  EXPECT_EQ(text("2024-01-02 12:00,25\n2024-01-02 12:01,5\n", options), "25 5");
+  options.decimal_mark = ',';
+  EXPECT_EQ(text(log, options), "0.25 -0.5");
+}
+
+TEST(Text, ReadsAListAmongOtherCode) {
+  for (const char* content :
+       {"#ifdef __cplusplus\nextern \"C\" {\n#endif\nconst int16_t h[] = {3, 0xFFF4};\nconst int h_len = 2;\n"
+        "#ifdef __cplusplus\n}\n#endif\n",
+        "std::vector<int> h{3, -12};", "constexpr std::array<int, 2> h{{3, -12}};", "b = [3 -12];\na = 1;\nfreqz(b,1);",
+        "h = (3, -12)", "constant h : taps(0 to 1) := (\n3, -12);", R"({"taps": [3, -12], "fs": 48000})"}) {
+    EXPECT_EQ(text(content), "3 -12") << content;
+  }
+  EXPECT_EQ(text("uint16_t h[] = {0xFFF4};"), "65524");
+  EXPECT_THAT(text("h = [1 2];\nn = 2; h(n) = 0;"), StartsWith("f.txt: line 2: "));
+  EXPECT_THAT(text("h = [1 2];\n3 4"), StartsWith("f.txt: line 2: "));
+}
+
+TEST(Text, OrdinaryHeadersGiveNoWarning) {
+  EXPECT_EQ(text("Time,Channel 1,Channel 2\n0,5,6\n1,7,8\n", column("2")), "6 8");
+  EXPECT_EQ(text("Channel 1\n5\n7\n", column("Channel 1")), "5 7");
+  EXPECT_EQ(text("x\n0.25\n-0.5\n"), "0.25 -0.5");
+  EXPECT_EQ(text("A0\n11\n12\n13\n14\n15\n16\n17\n18\n"), "11 12 13 14 15 16 17 18");
 }
 
 TEST(Text, ReadsEveryUnicodeEncoding) {
