@@ -94,7 +94,7 @@ TEST(Text, ReadsRandomTablesInEveryDialect) {
     const int columns = draw.between(2, 4);
     const int chosen = draw.between(0, columns - 1);
     const int header_rows = draw.between(0, 1);
-    std::string content = draw.one_in(3) ? "Saved by the recorder" + line_end + line_end : "";
+    std::string content = draw.one_in(3) ? "Saved by the recorder\n" + line_end : "";
     // Integers of three digits look like the groups of a larger number.
     const bool looks_grouped = draw.one_in(3);
     const int lowest = looks_grouped ? 100 : -9000;
@@ -232,11 +232,17 @@ TEST(Text, NeverCutsADecimalCommaBehindATimeStamp) {
 }
 
 TEST(Text, ReadsAListAmongOtherCode) {
-  for (const char* content :
-       {"#ifdef __cplusplus\nextern \"C\" {\n#endif\nconst int16_t h[] = {3, 0xFFF4};\nconst int h_len = 2;\n"
-        "#ifdef __cplusplus\n}\n#endif\n",
-        "std::vector<int> h{3, -12};", "constexpr std::array<int, 2> h{{3, -12}};", "b = [3 -12];\na = 1;\nfreqz(b,1);",
-        "h = (3, -12)", "constant h : taps(0 to 1) := (\n3, -12);", R"({"taps": [3, -12], "fs": 48000})"}) {
+  const char* const header = R"(#ifdef __cplusplus
+extern "C" {
+#endif
+const int16_t h[] = {3, 0xFFF4};
+const int h_len = 2;
+#ifdef __cplusplus
+}
+#endif)";
+  for (const char* content : {header, "std::vector<int> h{3, -12};", "constexpr std::array<int, 2> h{{3, -12}};",
+                              "b = [3 -12];\na = 1;\nfreqz(b,1);", "h = (3, -12)",
+                              "constant h : taps(0 to 1) := (\n3, -12);", R"({"taps": [3, -12], "fs": 48000})"}) {
     EXPECT_EQ(text(content), "3 -12") << content;
   }
   EXPECT_EQ(text("uint16_t h[] = {0xFFF4};"), "65524");
