@@ -18,11 +18,7 @@ void make_current(sc_core::sc_simcontext* context) {
 
 }  // namespace
 
-Kernel::Kernel() {
-  // The library's static objects refer to the first context, so that one stays.
-  static const sc_core::sc_simcontext* const first = sc_core::sc_get_curr_simcontext();
-  static_cast<void>(first);
-
+Kernel::Kernel() : previous_(sc_core::sc_get_curr_simcontext()) {
   sc_core::sc_report_handler::set_actions(sc_core::SC_INFO, sc_core::SC_DO_NOTHING);
   sc_core::sc_report_handler::set_actions(sc_core::SC_WARNING, sc_core::SC_THROW);
   sc_core::sc_report_handler::set_actions(sc_core::SC_ERROR, sc_core::SC_THROW);
@@ -32,7 +28,7 @@ Kernel::Kernel() {
 
 Kernel::~Kernel() {
   context_.reset();
-  make_current(nullptr);
+  make_current(previous_);
 }
 
 }  // namespace minfilt::tb

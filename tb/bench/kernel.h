@@ -20,6 +20,7 @@ class Kernel {
   ~Kernel();
 
  private:
+  sc_core::sc_simcontext* previous_;  ///< Never deleted: the library's static objects refer to the first context.
   std::unique_ptr<sc_core::sc_simcontext> context_;
 };
 
