@@ -118,11 +118,8 @@ class Wiring {
   /// Multipliers with equal rows of G share one register.
   NodeId add_coefficient(const Row& row, size_t multiplier) {
     BigInt divisor = 1;
-    for (const Entry& entry : row) {
-      const BigInt own = denominator(entry.value);
-      if (lsb(own) != msb(own)) throw std::logic_error("a coefficient's divisor must be a power of two");
-      divisor = std::max(divisor, own);
-    }
+    for (const Entry& entry : row) divisor = lcm(divisor, BigInt(denominator(entry.value)));
+    if (lsb(divisor) != msb(divisor)) throw std::logic_error("a coefficient's divisor must be a power of two");
     std::vector<WeightTerm> weights;
     std::vector<int64_t> key{divisor.convert_to<int64_t>()};
     for (const Entry& entry : row) {

@@ -11,7 +11,6 @@ class SampleFile : public SampleSource {
       : workspace_(workspace),
         signal_(request, {may_need_survey(request), column_is_optional}, workspace),
         facts_(signal_.reader().facts()),
-        length_(signal_.reader().length()),
         format_(choose_format(request, facts_, [this](Survey& survey) { pass_over(survey); })),
         encoder_(request, facts_, format_, Stage::Input) {}
 
@@ -31,8 +30,8 @@ class SampleFile : public SampleSource {
 
   const ChosenFormat& format() const override { return format_; }
   std::optional<double> progress() const override {
-    if (!length_ || *length_ == 0) return signal_.file().progress();
-    return static_cast<double>(encoder_.values()) / static_cast<double>(*length_);
+    if (facts_.length.value_or(0) == 0) return signal_.file().progress();
+    return static_cast<double>(encoder_.values()) / static_cast<double>(*facts_.length);
   }
   uint64_t overflows() const override { return encoder_.overflows(); }
   FileFacts facts() const override { return facts_; }
@@ -45,14 +44,13 @@ class SampleFile : public SampleSource {
       survey.add(value);
       if (++count % kBlockSamples == 0) workspace_.on_progress(count, 0.0);
     }
-    length_ = count;
+    facts_.length = count;
     signal_.restart();
   }
 
   Workspace& workspace_;
   OpenSignal signal_;
   FileFacts facts_;
-  std::optional<uint64_t> length_;
   ChosenFormat format_;
   Encoder encoder_;
   Number value_;

@@ -48,12 +48,13 @@ class NpyReader : public ValueReader {
 
   std::string place() const override { return fmt::format("{}: index {}", file_.name(), index_ - 1); }
 
-  std::optional<uint64_t> length() const override { return count_; }
-
   FileFacts facts() const override {
-    if (header_.kind == 'f') return {};
-    return {
-        Format{header_.kind == 'b' ? 1 : static_cast<int>(header_.item_bytes) * 8, 0, header_.kind == 'i'}, true, {}};
+    FileFacts facts;
+    facts.length = count_;
+    if (header_.kind == 'f') return facts;
+    facts.format = {header_.kind == 'b' ? 1 : static_cast<int>(header_.item_bytes) * 8, 0, header_.kind == 'i'};
+    facts.format_holds_all = true;
+    return facts;
   }
 
  private:

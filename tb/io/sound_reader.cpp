@@ -101,14 +101,15 @@ class SoundReader : public ValueReader {
 
   std::string place() const override { return fmt::format("{}: sample {}", cursor_.file.name(), index_ - 1); }
 
-  std::optional<uint64_t> length() const override {
-    return info_.frames == SF_COUNT_MAX ? std::nullopt : std::optional<uint64_t>(info_.frames);
-  }
-
   FileFacts facts() const override {
-    const std::optional<int> bits = integer_bits(info_.format);
-    if (!bits) return {{}, false, info_.samplerate};
-    return {Format{*bits, *bits - 1, true}, true, info_.samplerate};
+    FileFacts facts;
+    facts.sample_rate = info_.samplerate;
+    if (info_.frames != SF_COUNT_MAX) facts.length = info_.frames;
+    if (const std::optional<int> bits = integer_bits(info_.format)) {
+      facts.format = {*bits, *bits - 1, true};
+      facts.format_holds_all = true;
+    }
+    return facts;
   }
 
  private:

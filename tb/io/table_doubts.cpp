@@ -81,8 +81,7 @@ void TableDoubts::check_titles() const {
   const std::string_view text = trim(lines[layout.title_lines - 1].text);
   const std::string place = place_in(file_name, title.line) + ": " + quote(text);
 
-  const bool chosen_by_name = options.column && !detail::to_integer<size_t>(*options.column);
-  if (chosen_by_name && std::find(title.cells.begin(), title.cells.end(), *options.column) != title.cells.end()) return;
+  if (title.names_column(options)) return;
 
   size_t values_like_the_datas = 0;
   for (size_t column = 0; column < data.cells.size(); ++column) {
@@ -91,7 +90,7 @@ void TableDoubts::check_titles() const {
   const bool is_shaped_like_data = values_like_the_datas > 0 && title.cells.size() == layout.columns;
   const bool has_header_above = layout.title_lines > 1 && layout.titles.end()[-2].cells.size() == layout.columns &&
                                 layout.titles.end()[-2].values() == 0;
-  if (is_shaped_like_data && (title.kind(0) == CellKind::Number || (has_header_above && chosen_by_name))) {
+  if (is_shaped_like_data && (title.kind(0) == CellKind::Number || (has_header_above && options.column_is_a_name()))) {
     throw Error(place + " has words where the rows below have numbers; correct them, or " + kIfATitle);
   }
   // A header may end in "Channel 2", or in a scope's time base beyond the columns that hold data.

@@ -107,6 +107,10 @@ bool SampledRow::holds_value(size_t column) const {
   return is_value(kind(column));
 }
 
+bool SampledRow::names_column(const ReadOptions& options) const {
+  return options.column_is_a_name() && std::find(cells.begin(), cells.end(), *options.column) != cells.end();
+}
+
 size_t SampledRow::count(CellKind wanted) const {
   return static_cast<size_t>(std::count(kinds.begin(), kinds.end(), wanted));
 }

@@ -22,6 +22,7 @@ struct SampledRow {
   SampledRow(uint64_t line_number, std::string_view text, char delimiter, bool words);
   CellKind kind(size_t column) const { return column < kinds.size() ? kinds[column] : CellKind::Empty; }
   bool holds_value(size_t column) const;
+  bool names_column(const ReadOptions& options) const;  ///< A cell is the name that the user chose.
   size_t count(CellKind wanted) const;
   size_t values() const { return count(CellKind::Number) + count(CellKind::Malformed); }
 };

@@ -48,8 +48,7 @@ class Planner {
         options_(options),
         warnings_(warnings),
         words_(options.radix.value_or(10) != 10 || has_radix_row(lines)),
-        layout_(find_layout(lines, options.decimal_mark, words_)),
-        decimal_mark_(options.decimal_mark) {}
+        layout_(find_layout(lines, options.decimal_mark, words_)) {}
 
   TablePlan plan(bool lines_are_all) {
     refuse_display(lines_, file_name_);
@@ -62,8 +61,8 @@ class Planner {
     }
     if (words_) take_named_row_for_header();
     const TableDoubts doubts{lines_, layout_, file_name_, options_, warnings_};
-    if (!decimal_mark_ && layout_.columns == 1) settle_lone_commas();
-    if (!decimal_mark_) doubts.check_mixed_commas();
+    if (!options_.decimal_mark && layout_.columns == 1) settle_lone_commas();
+    if (!options_.decimal_mark) doubts.check_mixed_commas();
 
     TablePlan plan;
     plan.delimiter = layout_.delimiter;
@@ -81,7 +80,7 @@ class Planner {
     if (has_radix_row(lines_) && plan.column) take_radix_from_header(plan);
     if (!options_.radix && !has_radix_row(lines_)) doubts.check_radix(plan.column);
     doubts.check_titles();
-    plan.decimal_mark = decimal_mark_ ? decimal_mark_ : detect_decimal_mark(plan.column);
+    plan.decimal_mark = options_.decimal_mark ? options_.decimal_mark : detect_decimal_mark(plan.column);
     return plan;
   }
 
@@ -118,9 +117,7 @@ class Planner {
 
   /// A name such as "adc" is a hexadecimal word too.
   void take_named_row_for_header() {
-    if (!options_.column || detail::to_integer<size_t>(*options_.column) || layout_.data.size() < 2) return;
-    const std::vector<std::string_view>& first = layout_.data.front().cells;
-    if (std::find(first.begin(), first.end(), *options_.column) == first.end()) return;
+    if (layout_.data.size() < 2 || !layout_.data.front().names_column(options_)) return;
     if (layout_.title_lines++ == 0) layout_.titles.clear();  // It held a comment at most.
     layout_.titles.push_back(layout_.data.front());
     layout_.data.erase(layout_.data.begin());
@@ -224,43 +221,47 @@ class Planner {
                             number ? "" : detail::suggestion(*options_.column, names())));
   }
 
-  std::optional<char> detect_decimal_mark(std::optional<size_t> column) const {
-    const bool semicolons = layout_.delimiter == ';' && contains(lines_[layout_.title_lines].text, ';');
-    const SampledRow* doubtful_row = nullptr;
-    std::string_view doubtful_cell;
+  /// What the numbers that hold a mark say about it.
+  struct MarkUse {
+    bool occurs = false;
+    bool is_decimal = false;         ///< Somewhere, in any column, it cannot be grouping thousands.
+    std::string_view doubtful_cell;  ///< The first of the signal in which it can.
+    uint64_t doubtful_line = 0;
+  };
+
+  MarkUse use_of(char mark, std::optional<size_t> column) const {
+    MarkUse use;
     for (const SampledRow& row : layout_.data) {
       for (size_t i = 0; i < row.cells.size(); ++i) {
-        if (row.kinds[i] != CellKind::Number || !contains(row.cells[i], ',')) continue;
-        // Any column's decimal commas show that a point in the chosen one is no decimal mark.
-        if (semicolons || !without_thousands(row.cells[i], ',')) return ',';
-        if (doubtful_row != nullptr || column.value_or(i) != i) continue;
-        doubtful_row = &row;
-        doubtful_cell = row.cells[i];
+        if (row.kinds[i] != CellKind::Number || !contains(row.cells[i], mark)) continue;
+        use.occurs = true;
+        use.is_decimal = !without_thousands(row.cells[i], mark);
+        if (use.is_decimal) return use;
+        if (!use.doubtful_cell.empty() || column.value_or(i) != i) continue;
+        use.doubtful_cell = row.cells[i];
+        use.doubtful_line = row.line;
       }
     }
-    if (doubtful_row != nullptr) {
-      fail(doubtful_row->line, "the comma in " + quote(doubtful_cell) +
-                                   " can be a decimal comma or a thousands separator; give --decimal-mark comma for "
-                                   "the first, or --decimal-mark point for the second");
-    }
-    if (semicolons) refuse_doubtful_points(column);
-    return semicolons ? std::nullopt : std::optional<char>('.');
+    return use;
   }
 
-  /// Semicolons come from locales in which "1.234" is over a thousand. One point that cannot group settles it.
-  void refuse_doubtful_points(std::optional<size_t> column) const {
-    std::optional<std::pair<uint64_t, std::string_view>> doubtful;
-    for (const SampledRow& row : layout_.data) {
-      for (size_t i = 0; i < row.cells.size(); ++i) {
-        if (row.kinds[i] != CellKind::Number || !contains(row.cells[i], '.')) continue;
-        if (!without_thousands(row.cells[i], '.')) return;
-        if (!doubtful && column.value_or(i) == i) doubtful = {row.line, row.cells[i]};
-      }
-    }
-    if (!doubtful) return;
-    fail(doubtful->first, "the point in " + quote(doubtful->second) +
-                              " can be a decimal point or a thousands separator; give --decimal-mark point for the "
-                              "first, or --decimal-mark comma for the second");
+  void refuse_if_doubtful(const MarkUse& use, const char* mark, const char* other_mark) const {
+    if (use.is_decimal || use.doubtful_cell.empty()) return;
+    fail(use.doubtful_line,
+         fmt::format("the {0} in {1} can be a decimal {0} or a thousands separator; give --decimal-mark {0} for the "
+                     "first, or --decimal-mark {2} for the second",
+                     mark, quote(use.doubtful_cell), other_mark));
+  }
+
+  std::optional<char> detect_decimal_mark(std::optional<size_t> column) const {
+    // Semicolons come from locales in which "1,234" is under two, and "1.234" over a thousand.
+    const bool semicolons = layout_.delimiter == ';' && contains(lines_[layout_.title_lines].text, ';');
+    const MarkUse commas = use_of(',', column);
+    if (semicolons ? commas.occurs : commas.is_decimal) return ',';
+    refuse_if_doubtful(commas, "comma", "point");
+    if (!semicolons) return '.';
+    refuse_if_doubtful(use_of('.', column), "point", "comma");
+    return std::nullopt;
   }
 
   const Lines& lines_;
@@ -269,7 +270,6 @@ class Planner {
   Warnings& warnings_;
   bool words_;
   TableLayout layout_;
-  std::optional<char> decimal_mark_;
 };
 
 }  // namespace

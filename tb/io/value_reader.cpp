@@ -45,6 +45,10 @@ void refuse_known_containers(const InputFile& file) {
 
 }  // namespace
 
+bool ReadOptions::column_is_a_name() const {
+  return column && !detail::to_integer<size_t>(*column);
+}
+
 std::string extension_of(const std::string& path) {
   return detail::lower_case(std::filesystem::path(path).extension().string());
 }

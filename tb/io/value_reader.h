@@ -24,6 +24,8 @@ struct ReadOptions {
   std::string channel_option = "--channel";
   std::string format_option = "--input-format";
   std::string radix_option = "--input-radix";
+
+  bool column_is_a_name() const;
 };
 
 /// The file holds several signals, or may, and no column was chosen.
@@ -37,7 +39,8 @@ struct FileFacts {
   std::optional<Format> format;
   bool format_holds_all = false;  ///< True of binary files; a text file's values may contradict its header.
   std::optional<int> sample_rate;
-  std::string part = {};  ///< What of the file is read, if not all: "column 1, from line 3".
+  std::optional<uint64_t> length = {};  ///< The number of values.
+  std::string part = {};                ///< What of the file is read, if not all: "column 1, from line 3".
 };
 
 /// One signal from a file, value by value. Every failure is an Error that names the file and the place.
@@ -50,9 +53,6 @@ class ValueReader {
 
   /// The file, and the line or index of the latest value.
   virtual std::string place() const = 0;
-
-  /// The number of values, where a header states it.
-  virtual std::optional<uint64_t> length() const { return std::nullopt; }
 
   virtual FileFacts facts() const { return {}; }
 };
