@@ -9,27 +9,36 @@ add_library(minfilt_tb STATIC
   bench/encoder.cpp
   bench/format_choice.cpp
   bench/generators.cpp
+  bench/job_design.cpp
   bench/kernel.cpp
   bench/open_signal.cpp
+  bench/padding.cpp
   bench/reference.cpp
   bench/sample_file.cpp
   bench/scoreboard.cpp
+  bench/stored_codes.cpp
   bench/summary.cpp
   bench/systemc_engine.cpp
   bench/testbench.cpp
   bench/weights.cpp
+  bench/weights_file.cpp
+  bench/worst_case_input.cpp
   cli/command_line.cpp
   cli/commands.cpp
   cli/config_file.cpp
   cli/job_settings.cpp
   cli/keys.cpp
+  cli/matrices_file.cpp
+  cli/option_values.cpp
   cli/result_files.cpp
   cli/settings.cpp
+  cli/toml_file.cpp
   explore/axis.cpp
   explore/sweep.cpp
   report/console.cpp
   report/json_report.cpp
   report/matrices.cpp
+  report/phrases.cpp
   report/sweep_table.cpp
   report/table.cpp
   report/text_report.cpp)

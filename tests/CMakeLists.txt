@@ -7,18 +7,25 @@ add_subdirectory(fuzz)
 add_executable(minfilt_tests
   fuzz/corpus_test.cpp
   models/algorithm/algorithm_test.cpp
+  models/netlist/families_test.cpp
   models/netlist/netlist_test.cpp
   models/netlist/widths_test.cpp
   models/numeric/format_test.cpp
   models/numeric/quantizer_test.cpp
   models/systemc/datapath_test.cpp
+  models/systemc/streams_test.cpp
   support/draw.cpp
+  support/matrix_oracle.cpp
   support/oracle.cpp
   support/reading.cpp
+  support/sc_values.cpp
   support/scratch.cpp
   tb/bench/engine_test.cpp
+  tb/bench/families_test.cpp
   tb/bench/scoreboard_test.cpp
+  tb/cli/algorithms_test.cpp
   tb/cli/config_test.cpp
+  tb/cli/images_test.cpp
   tb/cli/limits_test.cpp
   tb/cli/result_files_test.cpp
   tb/cli/run_test.cpp

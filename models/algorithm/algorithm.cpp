@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "models/algorithm/proof.h"
 #include "models/numeric/error.h"
 
 namespace minfilt::detail {
@@ -23,53 +24,61 @@ void expect_size(int size, int expected, const std::string& what, const std::str
   throw Error(what + " must be " + std::to_string(expected) + " (" + reason + "), not " + std::to_string(size));
 }
 
-[[noreturn]] void refuse_term(int output, int sample, int tap, const Rational& found) {
-  throw Error("the matrices do not compute a correlation: in output y" + std::to_string(output) + ", the term x" +
-              std::to_string(sample) + "*w" + std::to_string(tap) + " has the factor " + found.str() +
-              ", and must have " + (sample == output + tap ? "1" : "0"));
+/// Gives the number of values that leave the last stage.
+int check_stages(const std::vector<Matrix>& stages, const std::string& name, int values, const std::string& reason) {
+  if (stages.empty()) throw Error("an algorithm needs a matrix " + name);
+  const std::string what = "the number of columns of " + name;
+  for (const Matrix& stage : stages) {
+    check_entries(stage, name);
+    expect_size(stage.columns, values, what, reason);
+    values = stage.height();
+  }
+  return values;
 }
 
 }  // namespace
 
+Algorithm::Algorithm(Bilinear matrices, const Correlation& across, const Correlation& down)
+    : matrices_(std::move(matrices)), across_(across), down_(down) {
+  check_and_prove();
+}
+
 Algorithm::Algorithm(Matrix pre_adders, Matrix coefficients, std::vector<Matrix> post_adders)
-    : pre_adders_(std::move(pre_adders)), coefficients_(std::move(coefficients)), post_adders_(std::move(post_adders)) {
-  check_shapes();
-  const Matrix sums = combined(post_adders_);
-  for (int output = 0; output < outputs(); ++output) prove_output(output, sums.rows[output]);
+    : matrices_{{std::move(pre_adders)}, std::move(coefficients), std::move(post_adders)} {
+  across_ = {taps(), matrices_.post_adders.empty() ? 0 : outputs()};
+  check_and_prove();
 }
 
 void Algorithm::check_shapes() const {
-  if (post_adders_.empty()) throw Error("an algorithm needs a matrix A");
-  check_entries(pre_adders_, "B");
-  check_entries(coefficients_, "G");
-  expect_size(pre_adders_.height(), multipliers(), "the number of rows of B", "one for each row of G");
-  int values = multipliers();
-  for (const Matrix& stage : post_adders_) {
-    check_entries(stage, "A");
-    expect_size(stage.columns, values, "the number of columns of A", "one for each value that it sums");
-    values = stage.height();
+  check_entries(coefficients(), "G");
+  expect_size(taps(), across_.taps * down_.taps, "the number of columns of G", "one for each tap");
+  if (!matrices_.pre_adders.empty()) {
+    expect_size(matrices_.pre_adders.back().height(), multipliers(), "the number of rows of B",
+                "one for each row of G");
   }
-  expect_size(pre_adders_.columns, outputs() + taps() - 1, "the number of columns of B", "outputs + taps - 1");
+  const int results = check_stages(post_adders(), "A", multipliers(), "one for each value that it sums");
+  expect_size(results, across_.outputs * down_.outputs, "the number of rows of A", "one for each output");
+  check_stages(matrices_.pre_adders, "B", across_.samples() * down_.samples(), "outputs + taps - 1");
 }
 
-// Both sides are bilinear, so they are equal for all x and w exactly if every term x[s] * w[t] has the same factor.
-void Algorithm::prove_output(int output, const Row& products) const {
-  std::vector<Row> samples_by_tap(taps());
-  for (const Entry& product : products) {
-    for (const Entry& weight : coefficients_.rows[product.column]) {
-      const Rational factor = product.value * weight.value;
-      for (const Entry& sample : pre_adders_.rows[product.column]) {
-        samples_by_tap[weight.column].push_back({sample.column, factor * sample.value});
-      }
+void Algorithm::check_and_prove() {
+  check_shapes();
+  pre_adders_ = combined(matrices_.pre_adders);
+  const Matrix sums = combined(post_adders());
+  for (const Row& row : sums.rows) {
+    for (const Entry& product : row) {
+      terms_ +=
+          static_cast<int64_t>(pre_adders_.rows[product.column].size() * coefficients().rows[product.column].size());
     }
   }
-  for (int tap = 0; tap < taps(); ++tap) {
-    const Row samples = normalized(std::move(samples_by_tap[tap]));
-    if (samples.empty()) refuse_term(output, output + tap, tap, 0);
-    for (const Entry& sample : samples) {
-      if (sample.column != output + tap || sample.value != 1) refuse_term(output, sample.column, tap, sample.value);
-    }
-  }
+  check_terms(terms_);
+  prove(pre_adders_, coefficients(), sums, across_, down_);
+}
+
+void check_terms(int64_t terms) {
+  if (terms <= kMaxTerms) return;
+  throw Error("the algorithm expands into " + std::to_string(terms) + " terms, and the limit is " +
+              std::to_string(kMaxTerms) + "; take fewer outputs a cycle, or smaller blocks");
 }
 
 }  // namespace minfilt::detail

@@ -1,34 +1,62 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
-#include "models/algorithm/matrix.h"
+#include "models/algorithm/bilinear.h"
 
 namespace minfilt::detail {
 
-/// F(outputs, taps) in bilinear form: y = A_k ... A_1 * diag(G * w) * B * x.
+/// The products' terms x * w, counted once for each output that they enter. Proof and width analysis grow with them.
+constexpr int64_t kMaxTerms = int64_t{1} << 23;
+
+/// A correlation in one direction: y[j] = x[j * stride] * w[0] + x[j * stride + 1] * w[1] + ...
+struct Correlation {
+  int taps = 1;
+  int outputs = 1;
+  int stride = 1;
+  int mirror = 0;  ///< 1 or -1 if each weight of the second half is that times its mirror image, and so is not read.
+
+  int samples() const { return (outputs - 1) * stride + taps; }
+};
+
+/// F(outputs, taps) in bilinear form: y = A_k ... A_1 * diag(G * w) * B_j ... B_1 * x.
+/// In two dimensions, x, w and y are laid out row by row.
 ///
 /// An Algorithm that exists is right: the constructor proves that it equals correlation.
 class Algorithm {
  public:
   /// Throws Error if the shapes disagree, or naming the first output and term that differ from correlation's.
+  Algorithm(Bilinear matrices, const Correlation& across, const Correlation& down = {});
+
+  /// In one dimension and with stride 1, where the matrices' shapes say the rest.
   Algorithm(Matrix pre_adders, Matrix coefficients, std::vector<Matrix> post_adders);
 
-  int taps() const { return coefficients_.columns; }
-  int outputs() const { return post_adders_.back().height(); }
-  int multipliers() const { return coefficients_.height(); }
+  int taps() const { return matrices_.coefficients.columns; }
+  int outputs() const { return matrices_.post_adders.back().height(); }
+  int multipliers() const { return matrices_.coefficients.height(); }
+  int64_t terms() const { return terms_; }
 
-  const Matrix& pre_adders() const { return pre_adders_; }                 ///< B
-  const Matrix& coefficients() const { return coefficients_; }             ///< G
-  const std::vector<Matrix>& post_adders() const { return post_adders_; }  ///< A_1 to A_k
+  const Correlation& across() const { return across_; }
+  const Correlation& down() const { return down_; }
+
+  const Bilinear& matrices() const { return matrices_; }
+  const Matrix& pre_adders() const { return pre_adders_; }                          ///< B, all stages in one
+  const Matrix& coefficients() const { return matrices_.coefficients; }             ///< G
+  const std::vector<Matrix>& post_adders() const { return matrices_.post_adders; }  ///< A_1 to A_k
 
  private:
   void check_shapes() const;
-  void prove_output(int output, const Row& products) const;
+  void check_and_prove();
 
+  Bilinear matrices_;
+  Correlation across_;
+  Correlation down_;
   Matrix pre_adders_;
-  Matrix coefficients_;
-  std::vector<Matrix> post_adders_;
+  int64_t terms_ = 0;
 };
+
+/// Throws Error if there are more than kMaxTerms.
+void check_terms(int64_t terms);
 
 }  // namespace minfilt::detail

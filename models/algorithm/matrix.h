@@ -29,9 +29,18 @@ struct Matrix {
   int height() const { return static_cast<int>(rows.size()); }
 };
 
+Matrix identity(int size);
+Matrix transposed(const Matrix& matrix);
+
+/// Applies `outer` down the columns, and `inner` along the rows, of values that are laid out row by row.
+Matrix kronecker(const Matrix& outer, const Matrix& inner);
+
 Matrix operator*(const Matrix& left, const Matrix& right);
 
 /// The one matrix that does what `stages` do, first to last.
 Matrix combined(const std::vector<Matrix>& stages);
+
+/// The least common denominator of the entries.
+BigInt common_denominator(const Row& row);
 
 }  // namespace minfilt::detail

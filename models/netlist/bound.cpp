@@ -1,7 +1,9 @@
 #include "models/netlist/bound.h"
 
 #include <algorithm>
+#include <limits>
 
+#include "models/netlist/extremes.h"
 #include "models/numeric/quantizer.h"
 
 namespace minfilt::detail {
@@ -18,6 +20,10 @@ Interval operator-(const Interval& a, const Interval& b) {
 Interval operator*(const Interval& a, const Interval& b) {
   const auto [low, high] = std::minmax({a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high});
   return {low, high};
+}
+
+Interval operator*(const Interval& a, const Rational& factor) {
+  return factor < 0 ? Interval{a.high * factor, a.low * factor} : Interval{a.low * factor, a.high * factor};
 }
 
 Interval values_of(const CodeRange& codes, int fraction) {
@@ -54,19 +60,17 @@ CodeRange rounding_error(Rounding rounding, int dropped) {
 }  // namespace
 
 Bound bound_of_sum(const std::vector<ScaledBound>& terms, const CodeRange& samples, const CodeRange& weights) {
-  Bound sum{{0, 0}, terms.at(0).bound->fraction, {}, {}};
-  for (const ScaledBound& term : terms) sum.fraction = std::max(sum.fraction, term.bound->fraction);
+  Bound sum{{0, 0}, std::numeric_limits<int>::min(), {}, {}};
+  for (const ScaledBound& term : terms) sum.fraction = std::max(sum.fraction, term.bound->fraction - term.exponent);
   std::vector<Polynomial::Summand> summands;
-  for (const auto& [bound, factor] : terms) {
-    sum.codes += bound->codes * (factor * power_of_two(sum.fraction - bound->fraction));
-    summands.push_back({&bound->ideal, factor});
-    if (bound->error) {
-      sum.error = sum.error.value_or(Interval{}) + *bound->error * Interval{Rational(factor), Rational(factor)};
-    }
+  for (const auto& [bound, factor, exponent] : terms) {
+    sum.codes += bound->codes * (factor * power_of_two(sum.fraction - bound->fraction + exponent));
+    summands.push_back({&bound->ideal, factor, exponent});
+    if (bound->error) sum.error = sum.error.value_or(Interval{}) + *bound->error * scaled(Rational(factor), exponent);
   }
   sum.ideal = Polynomial::sum(summands);
 
-  const CodeRange numerators = sum.ideal.numerator_range(samples, weights);
+  const CodeRange numerators = numerator_range(sum.ideal, samples, weights);
   const BigInt& denominator = sum.ideal.denominator();
   if (sum.error) {
     const Rational divisor(denominator);
@@ -94,6 +98,34 @@ Bound bound_of_product(const Bound& data, const Bound& coefficient) {
         values_of(data.codes, data.fraction) * f + e * values_of(coefficient.codes, coefficient.fraction) - e * f;
   }
   return product;
+}
+
+Bound bound_of_quotient(const Bound& dividend, int exponent, const BigInt& divisor, int fraction) {
+  const CodeRange shifted = dividend.codes * power_of_two(fraction - dividend.fraction + exponent);
+  Bound quotient{{floor_divide(shifted.low, divisor), floor_divide(shifted.high, divisor)},
+                 fraction,
+                 Polynomial::sum({{&dividend.ideal, 1, exponent}}).over(divisor),
+                 {}};
+  if (dividend.error) {
+    quotient.error =
+        *dividend.error * (scaled(Rational(1), exponent) / Rational(divisor)) + values_of({-1, 0}, fraction);
+  }
+  return quotient;
+}
+
+Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_bits) {
+  const int fraction = dividend.fraction + guard_bits;
+  return {{quotient_to_round(dividend.codes.low, divisor, guard_bits),
+           quotient_to_round(dividend.codes.high, divisor, guard_bits)},
+          fraction,
+          dividend.ideal.over(divisor),
+          values_of({-1, 1}, fraction)};
+}
+
+BigInt quotient_to_round(const BigInt& dividend, const BigInt& divisor, int guard_bits) {
+  const BigInt shifted = dividend * power_of_two(guard_bits - 1);
+  const BigInt quotient = floor_divide(shifted, divisor);
+  return quotient * 2 + (quotient * divisor == shifted ? 0 : 1);
 }
 
 bool may_overflow(const Bound& bound, const Format& format, Modes modes) {

@@ -24,15 +24,28 @@ struct Bound {
   std::optional<Interval> error;  ///< Empty while nothing has been lost.
 };
 
+/// bound * factor * 2^exponent.
 struct ScaledBound {
   const Bound* bound;
   BigInt factor;
+  int exponent = 0;
 };
 
 /// `samples` and `weights` are the ranges of the polynomials' variables.
 Bound bound_of_sum(const std::vector<ScaledBound>& terms, const CodeRange& samples, const CodeRange& weights);
 
 Bound bound_of_product(const Bound& data, const Bound& coefficient);
+
+/// The value times 2^exponent over an odd `divisor`, rounded down to `fraction`. If the value has no error, the divisor
+/// must divide its codes.
+Bound bound_of_quotient(const Bound& dividend, int exponent, const BigInt& divisor, int fraction);
+
+/// The value over an odd `divisor`, as quotient_to_round() gives it with `guard_bits`.
+Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_bits);
+
+/// dividend * 2^guard_bits / divisor, with the last bit set if anything is left over. With two bits to spare,
+/// that rounds in every mode as the true quotient does.
+BigInt quotient_to_round(const BigInt& dividend, const BigInt& divisor, int guard_bits);
 
 /// Whether bringing the value to `format` can overflow.
 bool may_overflow(const Bound& bound, const Format& format, Modes modes);

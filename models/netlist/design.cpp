@@ -1,8 +1,7 @@
 #include "models/netlist/design.h"
 
-#include <numeric>
-
-#include "models/algorithm/families.h"
+#include "models/netlist/family.h"
+#include "models/netlist/raster.h"
 #include "models/numeric/error.h"
 
 namespace minfilt {
@@ -10,6 +9,11 @@ namespace {
 
 const std::vector<std::string>& pipeline_names() {
   static const std::vector<std::string> names{"none", "stage", "full"};
+  return names;
+}
+
+const std::vector<std::string>& nesting_names() {
+  static const std::vector<std::string> names{"full", "rows"};
   return names;
 }
 
@@ -26,12 +30,6 @@ FormatSpec Design::*spec_member(Stage stage) {
   throw std::invalid_argument("the input and weight stages have a Format, not a FormatSpec");
 }
 
-void check_between(const std::string& what, int value, int lowest, int highest) {
-  if (value >= lowest && value <= highest) return;
-  throw Error(what + " must be " + std::to_string(lowest) + " to " + std::to_string(highest) + ", not " +
-              std::to_string(value));
-}
-
 void check_stage_format(Stage stage, const Format& format, Modes modes, int max_width) {
   try {
     detail::check_format(format, modes, max_width);
@@ -40,22 +38,20 @@ void check_stage_format(Stage stage, const Format& format, Modes modes, int max_
   }
 }
 
-void complete_minimal(Design& design) {
-  if (design.outputs != 2) {
-    throw Error("the minimal algorithm gives 2 outputs a cycle, not " + std::to_string(design.outputs) +
-                "; the direct algorithm gives any number");
-  }
-  if (design.split.empty()) design.split = detail::minimal_split(design.taps);
-  const int64_t covered = std::accumulate(design.split.begin(), design.split.end(), int64_t{0});
-  if (covered != design.taps) {
-    throw Error("the split " + detail::quote(split_to_string(design.split)) + " covers " + std::to_string(covered) +
-                " taps, but the filter has " + std::to_string(design.taps) + "; make the blocks add up to that");
-  }
+void check_direction(const Direction& direction) {
+  detail::check_between("the number of taps", direction.taps, 1, kMaxTaps);
+  detail::check_between("the number of outputs a cycle", direction.outputs, 1, kMaxOutputs);
+  detail::check_between("the stride", direction.stride, 1, kMaxStride);
 }
 
-void complete_direct(const Design& design) {
-  if (!design.split.empty()) throw Error("the direct algorithm has no blocks; leave the split out");
-  check_between("the number of multipliers (taps times outputs)", design.taps * design.outputs, 1, kMaxMultipliers);
+void check_geometry(const Design& design) {
+  check_direction(design.across());
+  if (!design.vertical) return;
+  check_direction(*design.vertical);
+  detail::check_between("the number of taps (rows times columns)", design.weight_count(), 1, kMaxTaps);
+  detail::check_between("the number of pixels a cycle (outputs times stride, in both directions)",
+                        int64_t{design.across().advance()} * design.vertical->advance(), 1, kMaxInputLanes);
+  detail::check_image(design);
 }
 
 }  // namespace
@@ -69,7 +65,7 @@ const FormatSpec& Design::spec(Stage stage) const {
 }
 
 const std::vector<std::string>& algorithm_names() {
-  static const std::vector<std::string> names{"minimal", "direct"};
+  static const std::vector<std::string> names{"minimal", "direct", "symmetric", "toom-cook", "ffa"};
   return names;
 }
 
@@ -83,6 +79,24 @@ std::string to_string(Pipeline pipeline) {
   return pipeline_names().at(static_cast<size_t>(pipeline));
 }
 
+std::string to_string(Symmetry symmetry) {
+  constexpr std::array<const char*, 3> kNames{"none", "symmetric", "antisymmetric"};
+  return kNames.at(static_cast<size_t>(symmetry));
+}
+
+std::string to_string(Nesting nesting) {
+  return nesting_names().at(static_cast<size_t>(nesting));
+}
+
+std::string to_string(const Fraction& fraction) {
+  return std::to_string(fraction.numerator) +
+         (fraction.denominator == 1 ? "" : "/" + std::to_string(fraction.denominator));
+}
+
+Nesting parse_nesting(std::string_view text) {
+  return static_cast<Nesting>(detail::choose("nesting", text, nesting_names()));
+}
+
 Pipeline parse_pipeline(std::string_view text) {
   return static_cast<Pipeline>(detail::choose("pipeline style", text, pipeline_names()));
 }
@@ -94,9 +108,9 @@ std::string split_to_string(const std::vector<int>& split) {
 }
 
 Design detail::completed(Design design) {
-  design.algorithm = algorithm_names()[choose("algorithm", design.algorithm, algorithm_names())];
-  check_between("the number of taps", design.taps, 1, kMaxTaps);
-  check_between("the number of outputs a cycle", design.outputs, 1, kMaxOutputs);
+  design.algorithm =
+      design.matrices ? "custom" : algorithm_names()[choose("algorithm", design.algorithm, algorithm_names())];
+  check_geometry(design);
   design.multiplier_latency = design.multiplier_latency.value_or(design.pipeline == Pipeline::None ? 0 : 1);
   check_between("the multiplier latency", *design.multiplier_latency, 0, kMaxMultiplierLatency);
 
@@ -107,18 +121,14 @@ Design detail::completed(Design design) {
     if (spec.kind == FormatSpec::Kind::Exact) continue;
     check_stage_format(stage, spec.format, spec.modes_or(design.modes), kMaxWireBits);
   }
-
-  if (design.algorithm == "minimal") {
-    complete_minimal(design);
-  } else {
-    complete_direct(design);
-  }
+  complete_family(design);
   return design;
 }
 
-detail::Algorithm detail::make_algorithm(const Design& design) {
-  return design.algorithm == "minimal" ? minimal_algorithm(design.split)
-                                       : direct_algorithm(design.taps, design.outputs);
+void detail::check_between(const std::string& what, int64_t value, int64_t lowest, int64_t highest) {
+  if (value >= lowest && value <= highest) return;
+  throw Error(what + " must be " + std::to_string(lowest) + " to " + std::to_string(highest) + ", not " +
+              std::to_string(value));
 }
 
 }  // namespace minfilt

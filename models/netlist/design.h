@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,8 +12,13 @@
 
 namespace minfilt {
 
-constexpr int kMaxTaps = 8192;
-constexpr int kMaxOutputs = 64;
+constexpr int kMaxTaps = 8192;   ///< In two dimensions, of the whole kernel.
+constexpr int kMaxOutputs = 64;  ///< In each direction.
+constexpr int kMaxStride = 64;
+constexpr int kMaxInputLanes = 4096;
+constexpr int kMaxPoints = 31;  ///< Finite ones, of Toom-Cook.
+constexpr int kMaxImageSide = 1 << 30;
+constexpr int64_t kMaxBufferedPixels = int64_t{1} << 24;
 constexpr int kMaxMultipliers = 65536;
 constexpr int kMaxMultiplierLatency = 16;
 
@@ -37,6 +44,50 @@ enum class Pipeline {
   Full,   ///< Adders become trees of 2-input adders, with registers after every one.
 };
 
+/// What the `symmetric` algorithm relies on: each weight equals its mirror image, or the negative of that.
+enum class Symmetry { None, Symmetric, Antisymmetric };
+
+enum class Nesting {
+  Full,  ///< The algorithm works in both directions.
+  Rows,  ///< It works along each row of the kernel, and the rows' results are added.
+};
+
+struct Fraction {
+  int64_t numerator = 0;
+  int64_t denominator = 1;
+};
+
+/// An algorithm of your own: y = a * diag(g * w) * b * x.
+struct Matrices {
+  std::vector<std::vector<Fraction>> b;
+  std::vector<std::vector<Fraction>> g;
+  std::vector<std::vector<Fraction>> a;
+  std::string name = {};  ///< For reports.
+};
+
+/// The members of Design that a two-dimensional one has once for each direction.
+struct Direction {
+  int taps = 3;
+  int outputs = 2;
+  int stride = 1;
+  std::vector<int> split = {};
+  Symmetry symmetry = Symmetry::None;
+
+  /// The samples from one tile of outputs to the next.
+  int advance() const { return outputs * stride; }
+
+  /// The samples that one tile of outputs depends on.
+  int span() const { return (outputs - 1) * stride + taps; }
+
+  /// The outputs that a signal of `samples` gives.
+  int64_t outputs_from(int64_t samples) const { return samples < taps ? 0 : (samples - taps) / stride + 1; }
+};
+
+struct ImageSize {
+  int rows = 0;
+  int columns = 0;
+};
+
 /// What an architect chooses. build_netlist() turns it into hardware.
 ///
 ///   Design design;
@@ -47,7 +98,7 @@ struct Design {
   std::string algorithm = "minimal";  ///< One of algorithm_names().
   int taps = 3;
   int outputs = 2;         ///< Per cycle.
-  std::vector<int> split;  ///< The block sizes of `minimal`; empty for the fewest multipliers.
+  std::vector<int> split;  ///< The sizes of the blocks; empty for the fewest multipliers.
 
   Format input;   ///< int16 unless set.
   Format weight;  ///< int16 unless set.
@@ -61,6 +112,24 @@ struct Design {
   Pipeline pipeline = Pipeline::Stage;
   std::optional<int> multiplier_latency;  ///< By default 1, and 0 with Pipeline::None.
 
+  int stride = 1;
+  bool share_adders = false;
+  std::vector<Fraction> points = {};              ///< Toom-Cook's finite ones; empty for the default.
+  Symmetry symmetry = Symmetry::None;             ///< Of `symmetric`, which takes Symmetric if no direction states any.
+  std::shared_ptr<const Matrices> matrices = {};  ///< If set, they are the algorithm, and its name is "custom".
+
+  /// Makes the design two-dimensional. `taps`, `outputs`, `stride`, `split` and `symmetry` then hold along a row.
+  std::optional<Direction> vertical = {};
+  Nesting nesting = Nesting::Full;
+  ImageSize image = {};  ///< As it streams in, with any padding.
+
+  /// Along a row, and down a column. One dimension is a single row, with a kernel of one row.
+  Direction across() const { return {taps, outputs, stride, split, symmetry}; }
+  Direction down() const { return vertical.value_or(Direction{1, 1}); }
+
+  int weight_count() const { return taps * (vertical ? vertical->taps : 1); }
+  int outputs_per_cycle() const { return outputs * (vertical ? vertical->outputs : 1); }
+
   /// The stated format of a stage from Preadd to Output.
   FormatSpec& spec(Stage stage);
   const FormatSpec& spec(Stage stage) const;
@@ -72,20 +141,22 @@ constexpr std::array<Stage, 5> kComputedStages{Stage::Preadd, Stage::Coeff, Stag
 const std::vector<std::string>& algorithm_names();
 std::string to_string(Stage stage);
 std::string to_string(Pipeline pipeline);
+std::string to_string(Symmetry symmetry);
+std::string to_string(Nesting nesting);
+std::string to_string(const Fraction& fraction);
 Pipeline parse_pipeline(std::string_view text);
+Nesting parse_nesting(std::string_view text);
 
 /// Block sizes as "3+1+3".
 std::string split_to_string(const std::vector<int>& split);
 
 namespace detail {
 
-class Algorithm;
-
 /// The design with its defaults filled in. Throws Error if it contradicts itself or passes a limit.
 Design completed(Design design);
 
-/// The proven matrices of a completed design.
-Algorithm make_algorithm(const Design& design);
+/// Throws Error, with the limits, unless the value lies between them.
+void check_between(const std::string& what, int64_t value, int64_t lowest, int64_t highest);
 
 }  // namespace detail
 }  // namespace minfilt

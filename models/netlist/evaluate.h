@@ -16,7 +16,8 @@ struct Coefficients {
   uint64_t overflows = 0;
 };
 
-/// G * w, in the coeff format. Throws Error unless there is one weight for each tap, within the weight format.
+/// G * w, in the coeff format. Throws Error unless there is one weight for each tap, within the weight format,
+/// and with the design's symmetry.
 Coefficients compute_coefficients(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
 
 }  // namespace minfilt::detail

@@ -4,18 +4,31 @@
 #include <stdexcept>
 
 #include "models/algorithm/algorithm.h"
+#include "models/netlist/family.h"
 #include "models/netlist/passes.h"
 
 namespace minfilt {
 namespace {
 
+/// For each node, the first lane that depends on it among the tile's first `rows` rows.
+std::vector<int> first_lanes_within(const Netlist& netlist, int rows) {
+  const int columns = netlist.design.outputs;
+  std::vector<int> lanes(netlist.nodes.size(), columns);
+  const auto lower = [&lanes](NodeId node, int lane) { lanes[node] = std::min(lanes[node], lane); };
+  for (int output = 0; output < rows * columns; ++output) lower(netlist.outputs[output], output % columns);
+  for (size_t id = lanes.size(); id-- > 0;) {
+    if (netlist.nodes[id].kind == NodeKind::Delay) continue;
+    for (const Operand& operand : netlist.nodes[id].operands) lower(operand.node, lanes[id]);
+  }
+  return lanes;
+}
+
 void mark_first_lanes(Netlist& netlist) {
-  for (Node& node : netlist.nodes) node.first_lane = netlist.lanes();
-  for (int lane = netlist.lanes() - 1; lane >= 0; --lane) netlist.nodes[netlist.outputs[lane]].first_lane = lane;
-  for (auto node = netlist.nodes.rbegin(); node != netlist.nodes.rend(); ++node) {
-    for (const Operand& operand : node->operands) {
-      int& lane = netlist.nodes[operand.node].first_lane;
-      lane = std::min(lane, node->first_lane);
+  for (int rows = 1; rows <= netlist.design.down().outputs; ++rows) {
+    const std::vector<int> lanes = first_lanes_within(netlist, rows);
+    for (size_t id = 0; id < lanes.size(); ++id) {
+      netlist.nodes[id].first_lane = lanes[id];
+      if (netlist.design.vertical) netlist.nodes[id].first_lanes.push_back(lanes[id]);
     }
   }
 }
@@ -27,7 +40,9 @@ bool has_right_operand_count(const Node& node) {
     case NodeKind::Adder: return !node.operands.empty();
     case NodeKind::Multiplier: return node.operands.size() == 2;
     case NodeKind::Quantizer:
-    case NodeKind::Register: return node.operands.size() == 1;
+    case NodeKind::Register:
+    case NodeKind::Delay:
+    case NodeKind::Divider: return node.operands.size() == 1;
   }
   return false;
 }
@@ -46,9 +61,19 @@ std::string expression(const Netlist& netlist, const Node& node) {
     }
     text += term;
   };
-  const auto name_of = [&](size_t operand) { return netlist.nodes[node.operands[operand].node].name; };
+  const auto name_of = [&](size_t index) {
+    const Operand& operand = node.operands[index];
+    const std::string& name = netlist.nodes[operand.node].name;
+    if (operand.exponent == 0) return name;
+    const std::string power = detail::power_of_two(std::abs(operand.exponent)).str();
+    return operand.exponent > 0 ? power + "*" + name : name + "/" + power;
+  };
   switch (node.kind) {
-    case NodeKind::Sample: return "window[" + std::to_string(node.position) + "]";
+    case NodeKind::Sample:
+      if (netlist.design.vertical) text = "[" + std::to_string(node.position / netlist.window_length) + "]";
+      return "window" + text + "[" + std::to_string(node.position % netlist.window_length) + "]";
+    case NodeKind::Delay: return "delay(" + name_of(0) + ")";
+    case NodeKind::Divider: return name_of(0) + " / " + std::to_string(node.divisor);
     case NodeKind::Multiplier: return name_of(0) + " * " + name_of(1);
     case NodeKind::Quantizer: return name_of(0);
     case NodeKind::Register: return "register(" + name_of(0) + ")";
@@ -60,7 +85,8 @@ std::string expression(const Netlist& netlist, const Node& node) {
         const std::string factor = std::abs(term.factor) == 1 ? "" : std::to_string(std::abs(term.factor)) + "*";
         add_term(term.factor < 0, factor + "w" + std::to_string(term.tap));
       }
-      if (node.weight_halvings > 0) text = "(" + text + ") / " + std::to_string(int64_t{1} << node.weight_halvings);
+      if (node.weight_halvings == 0 && node.divisor == 1) break;
+      text = "(" + text + ") / " + (detail::power_of_two(node.weight_halvings) * node.divisor).str();
       break;
   }
   return text;
@@ -107,7 +133,7 @@ void detail::verify(const Netlist& netlist) {
       const Node& source = netlist.nodes[operand.node];
       require(source.kind == NodeKind::Coefficient || source.level == operand_level, node, "operands arrive together");
       require(node.kind != NodeKind::Adder ||
-                  source.format.fraction + operand.shift == node.exact.fraction + node.zero_bits,
+                  source.format.fraction - operand.exponent + operand.shift == node.exact.fraction + node.zero_bits,
               node, "an adder's binary points are aligned");
     }
   }

@@ -17,15 +17,19 @@ enum class NodeKind {
   Multiplier,   ///< The product of its two operands: data, then coefficient.
   Quantizer,    ///< Its one operand, in another format.
   Register,     ///< Its one operand, a cycle later.
+  Delay,        ///< Its one operand as it was for the previous beat, however many cycles ago that passed.
+  Divider,      ///< Its one operand's code, shifted, over `divisor`, rounded down.
 };
 
 struct Operand {
   NodeId node = 0;
   bool negated = false;
-  int shift = 0;  ///< To the left, to align an adder's binary points.
+  int shift = 0;     ///< Of the code, to the left. In an adder it aligns the binary points, and includes `exponent`.
+  int exponent = 0;  ///< The operand's value counts 2^exponent times.
 };
 
-/// A coefficient is the sum of factor * (the code of weight `tap`), over 2^Node::weight_halvings.
+/// A coefficient is the sum of factor * (the code of weight `tap`), over 2^Node::weight_halvings
+/// and Node::divisor.
 struct WeightTerm {
   int tap = 0;
   int64_t factor = 1;
@@ -40,7 +44,7 @@ struct Node {
   Stage stage = Stage::Input;
   std::string name;
   std::vector<Operand> operands;
-  int position = 0;                 ///< Of a Sample in the window; 0 is the oldest.
+  int position = 0;                 ///< Of a Sample: row * Netlist::window_length + column. Column 0 is the oldest.
   std::vector<WeightTerm> weights;  ///< Of a Coefficient.
   int weight_halvings = 0;
 
@@ -52,21 +56,36 @@ struct Node {
   int working_bits = 0;       ///< A signed integer of this size holds every step of the computation.
 
   int level = 0;       ///< The registers between the window and this node's wire.
-  int first_lane = 0;  ///< The first output that depends on this node.
+  int first_lane = 0;  ///< The first output of a row that depends on this node, other than through a Delay.
+
+  int64_t divisor = 1;  ///< Odd; of a Divider or a Coefficient.
+
+  /// In two dimensions: entry r is `first_lane` for the tile's rows 0 to r alone.
+  std::vector<int> first_lanes = {};
+
+  /// Whether the first `lanes` outputs of the tile's first `rows` rows depend on this node.
+  bool reaches(int rows, int lanes) const { return (first_lanes.empty() ? first_lane : first_lanes[rows - 1]) < lanes; }
 };
 
 /// The hardware of a design. Engines, counts and reports all read this and nothing else.
 struct Netlist {
-  Design design;            ///< With every default filled in, and every binary point placed.
-  std::vector<Node> nodes;  ///< Each after its operands.
-  std::vector<NodeId> outputs;
-  Format output_format;   ///< Of every output.
-  int window_length = 0;  ///< In samples: a whole number of beats.
-  int depth = 0;          ///< The registers between the window and the outputs.
-  bool lossless = false;  ///< Proven: no stage before the output stage changes a value.
+  Design design;                ///< With every default filled in, and every binary point placed.
+  std::vector<Node> nodes;      ///< Each after its operands.
+  std::vector<NodeId> outputs;  ///< In two dimensions, a tile, row by row.
+  Format output_format;         ///< Of every output.
+  int window_length = 0;        ///< In samples along a row: a whole number of beats. Only places in use have a node.
+  int depth = 0;                ///< The registers between the window and the outputs.
+  bool lossless = false;        ///< Proven: no stage before the output stage changes a value.
 
-  /// Samples in, and outputs out, per cycle.
-  int lanes() const { return design.outputs; }
+  /// Exact coefficients cannot hold thirds, so they are G * w times this, and Dividers undo it. It lies in (1/2, 1].
+  Fraction scale = {1, 1};
+
+  /// Outputs per cycle.
+  int lanes() const { return design.outputs_per_cycle(); }
+
+  /// Samples per cycle: the outputs times the stride.
+  int input_lanes() const { return design.across().advance() * design.down().advance(); }
+
   Modes modes(Stage stage) const { return design.spec(stage).modes_or(design.modes); }
 };
 

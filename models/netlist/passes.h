@@ -5,6 +5,8 @@
 // The steps of build_netlist(), in order.
 namespace minfilt::detail {
 
+class Algorithm;
+
 /// The operators, their wiring and their levels, with no formats and no registers yet.
 Netlist wire_up(const Design& completed_design, const Algorithm& algorithm);
 

@@ -12,34 +12,38 @@ namespace minfilt::detail {
 /// its outputs come out exactly as wide as direct's.
 class Polynomial {
  public:
-  /// The value of a sample's or a weight's code, at `fraction` fraction bits.
-  static Polynomial sample(int position, int fraction);
-  static Polynomial weight(int tap, int fraction);
-
-  struct Summand {
-    const Polynomial* polynomial;
-    BigInt factor;
-  };
-  static Polynomial sum(const std::vector<Summand>& summands);
-
-  /// One side holds only samples, and the other only weights.
-  friend Polynomial operator*(const Polynomial& data, const Polynomial& coefficient);
-
-  /// The least and the greatest numerator, over all samples and weights in the given ranges.
-  ///
-  /// They are exact unless more than 12 samples are entangled with more than 12 weights; then they are bounds.
-  CodeRange numerator_range(const CodeRange& samples, const CodeRange& weights) const;
-  const BigInt& denominator() const { return denominator_; }
-
-  /// The fewest fraction bits that hold every value, if the denominator is a power of two.
-  int fraction_bits() const;
-
   static constexpr int kAbsent = -1;
   struct Term {
     int sample = kAbsent;
     int weight = kAbsent;
     BigInt factor;
   };
+
+  /// The value of a sample's or a weight's code, at `fraction` fraction bits.
+  static Polynomial sample(int position, int fraction);
+  static Polynomial weight(int tap, int fraction);
+
+  /// polynomial * factor * 2^exponent.
+  struct Summand {
+    const Polynomial* polynomial;
+    BigInt factor;
+    int exponent = 0;
+  };
+  static Polynomial sum(const std::vector<Summand>& summands);
+
+  /// One side holds only samples, and the other only weights.
+  friend Polynomial operator*(const Polynomial& data, const Polynomial& coefficient);
+
+  Polynomial over(const BigInt& positive_divisor) const;
+
+  /// The same sum, of the samples that stand `places` earlier in the window.
+  Polynomial earlier_by(int places) const;
+
+  const std::vector<Term>& terms() const { return terms_; }
+  const BigInt& denominator() const { return denominator_; }
+
+  /// The fewest fraction bits that hold every value, if any number of them does.
+  int fraction_bits() const;
 
  private:
   static Polynomial single(int sample, int weight, int fraction);

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <limits>
+#include <set>
 
 #include "models/netlist/bound.h"
 #include "models/netlist/passes.h"
@@ -21,11 +22,35 @@ Format covering(const Format& a, const Format& b) {
   return {top + fraction - (is_signed ? 0 : 1), fraction, is_signed};
 }
 
-void check_width(const Node& node) {
+void check_width(const Node& node, const Design& design) {
   if (node.format.width <= kMaxWireBits) return;
+  const char* const remedy = design.points.empty() ? "" : ", or take shorter blocks or fewer outputs a cycle";
   throw Error("the exact " + to_string(node.stage) + " wire " + node.name + " would need " +
               std::to_string(node.format.width) + " bits, and the limit is " + std::to_string(kMaxWireBits) +
-              "; narrow the formats ahead of it");
+              "; narrow the formats ahead of it" + remedy);
+}
+
+std::vector<int> count_readers(const Netlist& netlist) {
+  std::vector<int> readers(netlist.nodes.size());
+  for (const Node& node : netlist.nodes) {
+    for (const Operand& operand : node.operands) ++readers[operand.node];
+  }
+  return readers;
+}
+
+/// The nodes that are given the direct form's range. Antisymmetric weights fall just short of it, and the
+/// outputs must have one format whatever the algorithm.
+std::set<NodeId> widened_to_direct(const Netlist& netlist) {
+  const Design& design = netlist.design;
+  if (design.symmetry != Symmetry::Antisymmetric && design.down().symmetry != Symmetry::Antisymmetric) return {};
+  const auto rounds_early = [](const Node& node) { return node.converts && node.stage != Stage::Output; };
+  if (std::any_of(netlist.nodes.begin(), netlist.nodes.end(), rounds_early)) return {};
+  std::set<NodeId> results;
+  for (const NodeId output : netlist.outputs) {
+    const Node& node = netlist.nodes[output];
+    results.insert(node.stage == Stage::Output ? node.operands.front().node : output);
+  }
+  return results;
 }
 
 /// One pass over the netlist, from the window to the outputs. A stage that states only a width counts as exact.
@@ -34,20 +59,30 @@ class WidthAnalysis {
   explicit WidthAnalysis(Netlist& netlist)
       : netlist_(netlist),
         samples_(CodeRange::of(netlist.design.input)),
-        weights_(CodeRange::of(netlist.design.weight)) {
+        weights_(CodeRange::of(netlist.design.weight)),
+        advance_(netlist.design.across().advance()),
+        widened_(widened_to_direct(netlist)) {
     netlist.lossless = true;
     bounds_.reserve(netlist.nodes.size());
+    std::vector<int> readers = count_readers(netlist);
     bool is_final = true;  // Behind a binary point that is still to be placed, wires may yet become narrower.
     for (Node& node : netlist.nodes) {
       analyse(node);
       is_final = is_final && !(node.converts && netlist.design.spec(node.stage).kind == FormatSpec::Kind::Width);
-      if (is_final) check_width(node);
+      if (is_final) check_width(node, netlist.design);
+      for (const Operand& operand : node.operands) {
+        if (--readers[operand.node] == 0) bounds_[operand.node] = {};  // The polynomials of a large design fill memory.
+      }
     }
   }
 
  private:
   void analyse(Node& node) {
+    if (node.kind == NodeKind::Delay) return analyse_delay(node);
     Bound bound = exact_bound(node);
+    if (widened_.count(static_cast<NodeId>(bounds_.size())) > 0) {
+      bound.codes = samples_ * weights_ * BigInt(netlist_.design.weight_count());
+    }
     node.exact = node.kind == NodeKind::Sample ? netlist_.design.input : bound.codes.narrowest_format(bound.fraction);
     node.format = node.exact;
     node.working_bits = std::max(node.working_bits, node.exact.signed_width() + node.zero_bits);
@@ -63,6 +98,16 @@ class WidthAnalysis {
     bounds_.push_back(std::move(bound));
   }
 
+  void analyse_delay(Node& node) {
+    const Node& source = netlist_.nodes[node.operands.front().node];
+    node.exact = node.format = source.format;
+    node.working_bits = source.format.signed_width();
+    node.may_overflow = source.may_overflow;
+    Bound bound = bounds_[node.operands.front().node];
+    bound.ideal = bound.ideal.earlier_by(advance_);
+    bounds_.push_back(std::move(bound));
+  }
+
   /// Also sets the node's shifts, its zero bits, and the bits that its operation works in.
   Bound exact_bound(Node& node) const {
     const Format& input = netlist_.design.input;
@@ -70,8 +115,10 @@ class WidthAnalysis {
       case NodeKind::Sample: return {samples_, input.fraction, Polynomial::sample(node.position, input.fraction), {}};
       case NodeKind::Coefficient: return coefficient_bound(node);
       case NodeKind::Multiplier: return product_bound(node);
+      case NodeKind::Divider: return quotient_bound(node);
       case NodeKind::Adder:
       case NodeKind::Quantizer:
+      case NodeKind::Delay:
       case NodeKind::Register: break;
     }
     return sum_bound(node);
@@ -89,7 +136,24 @@ class WidthAnalysis {
     Bound bound = bound_of_sum(terms, samples_, weights_);
     node.zero_bits = fraction - bound.fraction;
     node.working_bits = 0;
-    return bound;
+    if (node.divisor == 1) return bound;
+
+    // No format holds a third. This one rounds as if it did, to any format that the stage can get.
+    const FormatSpec& spec = netlist_.design.coeff;
+    const int to_fill = spec.kind == FormatSpec::Kind::Fixed ? spec.format.fraction - bound.fraction
+                                                             : spec.format.width + signed_bits(node.divisor);
+    return bound_of_fraction(bound, node.divisor, std::max(to_fill, 0) + 2);
+  }
+
+  /// The quotient keeps the dividend's binary point. If it is exact, the bits that the exponent adds are zeros.
+  Bound quotient_bound(Node& node) const {
+    Operand& operand = node.operands.front();
+    const Bound& dividend = bounds_[operand.node];
+    operand.shift = dividend.error ? operand.exponent : 0;
+    const int fraction = format_of(operand).fraction - operand.exponent + operand.shift;
+    node.zero_bits = 0;
+    node.working_bits = std::max(format_of(operand).signed_width() + operand.shift, signed_bits(node.divisor)) + 1;
+    return bound_of_quotient(dividend, operand.exponent, node.divisor, fraction);
   }
 
   Bound product_bound(Node& node) const {
@@ -103,13 +167,14 @@ class WidthAnalysis {
 
   Bound sum_bound(Node& node) const {
     int fraction = std::numeric_limits<int>::min();
-    for (const Operand& operand : node.operands) fraction = std::max(fraction, format_of(operand).fraction);
+    for (const Operand& operand : node.operands)
+      fraction = std::max(fraction, format_of(operand).fraction - operand.exponent);
     std::vector<ScaledBound> terms;
     int widest = 0;
     for (Operand& operand : node.operands) {
-      operand.shift = fraction - format_of(operand).fraction;
+      operand.shift = fraction - format_of(operand).fraction + operand.exponent;
       widest = std::max(widest, format_of(operand).signed_width() + operand.shift);
-      terms.push_back({&bounds_[operand.node], operand.negated ? -1 : 1});
+      terms.push_back({&bounds_[operand.node], operand.negated ? -1 : 1, operand.exponent});
     }
     Bound bound = node.kind == NodeKind::Adder ? bound_of_sum(terms, samples_, weights_) : *terms.front().bound;
     node.zero_bits = fraction - bound.fraction;
@@ -122,6 +187,8 @@ class WidthAnalysis {
   Netlist& netlist_;
   CodeRange samples_;
   CodeRange weights_;
+  int advance_;
+  std::set<NodeId> widened_;
   std::vector<Bound> bounds_;
 };
 
@@ -186,7 +253,7 @@ void assign_formats(Netlist& netlist) {
     if (netlist.design.spec(stage).kind == FormatSpec::Kind::Width) place_binary_point(netlist, stage);
   }
   unify_outputs(netlist);
-  for (const Node& node : netlist.nodes) check_width(node);
+  for (const Node& node : netlist.nodes) check_width(node, netlist.design);
 }
 
 }  // namespace minfilt::detail

@@ -1,27 +1,53 @@
 #include <algorithm>
+#include <limits>
 #include <map>
-#include <stdexcept>
 
-#include "models/algorithm/algorithm.h"
+#include "models/netlist/adder_network.h"
+#include "models/netlist/family.h"
 #include "models/netlist/passes.h"
+#include "models/numeric/error.h"
 
 namespace minfilt::detail {
 namespace {
 
+using Sum = AdderNetwork::Sum;
+using Term = AdderNetwork::Term;
+
+int64_t checked_constant(const BigInt& value) {
+  if (abs(value) <= std::numeric_limits<int64_t>::max() / 2) return value.convert_to<int64_t>();
+  throw Error("G holds a constant of " + std::to_string(signed_bits(abs(value)) - 1) +
+              " bits, and the limit is 62; take fewer outputs a cycle, shorter blocks or simpler points");
+}
+
+/// The least odd number whose multiples of G have only powers of two as denominators, over the next power of two.
+Fraction scale_for(const Matrix& coefficients) {
+  BigInt odd = 1;
+  for (const Row& row : coefficients.rows) {
+    const BigInt own = odd_part(common_denominator(row));
+    if (odd % own != 0) odd = checked_constant(lcm(odd, own));
+  }
+  return {odd.convert_to<int64_t>(), int64_t{1} << ceiling_log2(odd)};
+}
+
 class Wiring {
  public:
-  explicit Wiring(const Design& design) { netlist_.design = design; }
+  explicit Wiring(const Design& design) : design_(design) { netlist_.design = design; }
 
   Netlist build(const Algorithm& algorithm) && {
-    std::vector<NodeId> values = add_window(algorithm.pre_adders().columns);
-    values = add_adders(algorithm.pre_adders(), values, Stage::Preadd, "d");
-    convert_bare_samples(values);
-    values = add_multipliers(values, algorithm.coefficients());
-    const std::vector<Matrix>& stages = algorithm.post_adders();
-    for (size_t i = 0; i < stages.size(); ++i) {
-      const std::string prefix = i + 1 == stages.size() ? "y" : "s" + std::to_string(i + 1) + "_";
-      values = add_adders(stages[i], values, Stage::Sum, prefix);
+    if (is_exact(Stage::Coeff)) netlist_.scale = scale_for(algorithm.coefficients());
+    const bool divides = netlist_.scale.numerator != 1;
+    AdderNetwork pre_adders = network_of(algorithm.matrices().pre_adders, "e", "d");
+    AdderNetwork post_adders = network_of(algorithm.post_adders(), "s", divides ? "u" : "y");
+    if (shares_adders(design_)) {
+      share_in_time(pre_adders, algorithm.across(), is_pipelined());
+      share_pairs(pre_adders);
+      share_pairs(post_adders);
     }
+
+    std::vector<NodeId> values = add_adders(pre_adders, add_window(pre_adders), Stage::Preadd);
+    if (!is_exact(Stage::Preadd)) convert_operands(values);
+    values = add_adders(post_adders, add_multipliers(values, algorithm.coefficients()), Stage::Sum);
+    if (divides) add_dividers(values);
     for (NodeId& value : values) {
       if (!is_exact(Stage::Output)) value = add_quantizer(value, Stage::Output);
     }
@@ -31,61 +57,93 @@ class Wiring {
   }
 
  private:
-  bool is_exact(Stage stage) const { return netlist_.design.spec(stage).kind == FormatSpec::Kind::Exact; }
+  bool is_exact(Stage stage) const { return design_.spec(stage).kind == FormatSpec::Kind::Exact; }
+  bool is_pipelined() const { return design_.pipeline != Pipeline::None; }
 
-  NodeId add(NodeKind kind, Stage stage, std::string name, std::vector<Operand> operands, int level) {
+  NodeId add(NodeKind kind, Stage stage, std::string name, std::vector<Operand> operands, int level, bool rounds) {
     Node& node = netlist_.nodes.emplace_back();
     node.kind = kind;
     node.stage = stage;
     node.name = std::move(name);
     node.operands = std::move(operands);
     node.level = level;
-    node.converts = kind != NodeKind::Sample && !is_exact(stage);
+    node.converts = rounds && !is_exact(stage);
     return static_cast<NodeId>(netlist_.nodes.size()) - 1;
   }
 
   /// A quantiser sits right behind its source, ahead of any register, so that the register holds the stage's format.
   NodeId add_quantizer(NodeId source, Stage stage) {
     const Node& from = netlist_.nodes[source];
-    return add(NodeKind::Quantizer, stage, from.name + "_" + to_string(stage), {{source}}, from.level);
+    return add(NodeKind::Quantizer, stage, from.name + "_" + to_string(stage), {{source}}, from.level, true);
   }
 
-  std::vector<NodeId> add_window(int samples) {
-    const int lanes = netlist_.lanes();
-    netlist_.window_length = (samples + lanes - 1) / lanes * lanes;
-    std::vector<NodeId> window;
-    for (int position = 0; position < netlist_.window_length; ++position) {
-      window.push_back(add(NodeKind::Sample, Stage::Input, "x" + std::to_string(position), {}, 0));
-      netlist_.nodes.back().position = position;
+  /// A node for each place that is read, or that a sample passes on its way to one.
+  std::vector<NodeId> add_window(const AdderNetwork& readers) {
+    std::vector<bool> is_read(readers.inputs);
+    const auto mark = [&](const std::vector<Term>& terms) {
+      for (const Term& term : terms) {
+        if (readers.is_input(term.value)) is_read[term.value] = true;
+      }
+    };
+    for (const Sum& sum : readers.sums) mark(sum.terms);
+    mark(readers.results);
+
+    const int span = design_.across().span();
+    const int advance = design_.across().advance();
+    // With a stride this can be a beat more than the span needs. It makes sure that a last beat always has an output.
+    const int length = netlist_.window_length = (design_.taps + 2 * advance - 2) / advance * advance;
+    std::vector<NodeId> window(readers.inputs);
+    for (int row = 0; row < readers.inputs / span; ++row) {
+      const std::string prefix = design_.vertical ? "x" + std::to_string(row) + "_" : "x";
+      std::vector<bool> lane_is_read(advance);
+      for (int column = 0; column < length; ++column) {
+        if (column < span && is_read[row * span + column]) lane_is_read[column % advance] = true;
+        if (!lane_is_read[column % advance]) continue;
+        const NodeId place = add(NodeKind::Sample, Stage::Input, prefix + std::to_string(column), {}, 0, false);
+        netlist_.nodes[place].position = row * length + column;
+        if (column < span) window[row * span + column] = place;
+      }
     }
     return window;
   }
 
-  /// One stage: an adder for each row, or a wire where the row is a single 1.
-  std::vector<NodeId> add_adders(const Matrix& matrix, const std::vector<NodeId>& inputs, Stage stage,
-                                 const std::string& prefix) {
-    std::vector<NodeId> results;
+  /// A delay line grows at the level of its first reader, so that only one pipeline register leads to it.
+  NodeId delayed(NodeId source, int beats) {
+    if (beats == 0) return source;
+    std::vector<NodeId>& line = delay_lines_.try_emplace(source, 1, source).first->second;
+    while (line.size() <= static_cast<size_t>(beats)) {
+      std::string name = netlist_.nodes[source].name + "_z" + std::to_string(line.size());
+      line.push_back(add(NodeKind::Delay, Stage::Preadd, std::move(name), {{line.back()}}, level_, false));
+    }
+    return line[beats];
+  }
+
+  std::vector<NodeId> add_adders(const AdderNetwork& network, std::vector<NodeId> values, Stage stage) {
     int next_level = level_;
-    for (const Row& row : matrix.rows) {
-      std::vector<Operand> terms;
-      for (const Entry& entry : row) {
-        if (abs(entry.value) != 1) throw std::logic_error("an adder's factors must be 1 or -1");
-        terms.push_back({inputs[entry.column], entry.value < 0});
-      }
-      if (terms.size() == 1 && !terms.front().negated) {
-        results.push_back(terms.front().node);
-        continue;
-      }
-      const std::string name = prefix + std::to_string(results.size());
+    for (size_t i = 0; i < network.sums.size(); ++i) {
+      const Sum& sum = network.sums[i];
+      if (i > 0 && sum.stage != network.sums[i - 1].stage) level_ = next_level;
+      std::vector<Operand> operands;
       int level = level_;
-      while (netlist_.design.pipeline == Pipeline::Full && terms.size() > 2) {
-        terms = add_pairs(terms, stage, name + "_t" + std::to_string(level - level_) + "_", level);
-        ++level;
+      for (const Term& term : sum.terms) {
+        operands.push_back({delayed(values[term.value], term.delay), term.negated, 0, term.exponent});
+        const bool is_shared_part =
+            !network.is_input(term.value) && network.sums[term.value - network.inputs].stage == sum.stage;
+        if (is_shared_part && design_.pipeline == Pipeline::Full) {
+          level = std::max(level, netlist_.nodes[values[term.value]].level + 1);
+        }
       }
-      results.push_back(add(NodeKind::Adder, stage, name, std::move(terms), level));
-      if (netlist_.design.pipeline != Pipeline::None) next_level = std::max(next_level, level + 1);
+      for (int layer = 0; design_.pipeline == Pipeline::Full && operands.size() > 2; ++layer, ++level) {
+        operands = add_pairs(operands, stage, sum.name + "_t" + std::to_string(layer) + "_", level);
+      }
+      const bool adds = operands.size() > 1 || operands.front().negated;
+      next_level = std::max(next_level, level + (adds && is_pipelined() ? 1 : 0));
+      values.push_back(
+          add(NodeKind::Adder, stage, sum.name, std::move(operands), level, sum.rounds && stage == Stage::Sum));
     }
     level_ = next_level;
+    std::vector<NodeId> results;
+    for (const Term& result : network.results) results.push_back(delayed(values[result.value], result.delay));
     return results;
   }
 
@@ -95,20 +153,32 @@ class Wiring {
     for (size_t i = 0; i + 1 < terms.size(); i += 2) {
       // -a - b would take a negation too, so the sign waits for the next layer.
       const bool negated = terms[i].negated && terms[i + 1].negated;
-      std::vector<Operand> pair{{terms[i].node, terms[i].negated != negated},
-                                {terms[i + 1].node, terms[i + 1].negated != negated}};
-      sums.push_back({add(NodeKind::Adder, stage, prefix + std::to_string(i / 2), std::move(pair), level), negated});
-      netlist_.nodes.back().converts = false;
+      std::vector<Operand> pair{terms[i], terms[i + 1]};
+      for (Operand& operand : pair) operand.negated = operand.negated != negated;
+      sums.push_back(
+          {add(NodeKind::Adder, stage, prefix + std::to_string(i / 2), std::move(pair), level, false), negated});
     }
     if (terms.size() % 2 == 1) sums.push_back(terms.back());
     return sums;
   }
 
-  void convert_bare_samples(std::vector<NodeId>& operands) {
-    if (is_exact(Stage::Preadd)) return;
+  /// An adder that only multipliers read takes the preadd format itself. Any other operand gets a quantiser.
+  void convert_operands(std::vector<NodeId>& operands) {
+    std::vector<NodeId> origins(netlist_.nodes.size());
+    std::vector<bool> feeds_an_adder(netlist_.nodes.size());
+    for (size_t id = 0; id < origins.size(); ++id) {
+      const Node& node = netlist_.nodes[id];
+      origins[id] = node.kind == NodeKind::Delay ? origins[node.operands.front().node] : static_cast<NodeId>(id);
+      if (node.kind != NodeKind::Adder) continue;
+      for (const Operand& operand : node.operands) feeds_an_adder[origins[operand.node]] = true;
+    }
     std::map<NodeId, NodeId> converted;
     for (NodeId& operand : operands) {
-      if (netlist_.nodes[operand].kind != NodeKind::Sample) continue;
+      Node& origin = netlist_.nodes[origins[operand]];
+      if (origin.kind == NodeKind::Adder && !feeds_an_adder[origins[operand]]) {
+        origin.converts = true;
+        continue;
+      }
       const auto [known, is_new] = converted.try_emplace(operand);
       if (is_new) known->second = add_quantizer(operand, Stage::Preadd);
       operand = known->second;
@@ -116,21 +186,25 @@ class Wiring {
   }
 
   /// Multipliers with equal rows of G share one register.
-  NodeId add_coefficient(const Row& row, size_t multiplier) {
-    BigInt divisor = 1;
-    for (const Entry& entry : row) divisor = lcm(divisor, BigInt(denominator(entry.value)));
-    if (lsb(divisor) != msb(divisor)) throw std::logic_error("a coefficient's divisor must be a power of two");
+  NodeId add_coefficient(Row row, size_t multiplier) {
+    if (const Fraction& scale = netlist_.scale; scale.numerator != 1) {
+      for (Entry& entry : row) entry.value *= Rational(scale.numerator) / scale.denominator;
+    }
+    const BigInt common = common_denominator(row);
+    const int halvings = static_cast<int>(lsb(common));
+    const int64_t divisor = checked_constant(odd_part(common));
     std::vector<WeightTerm> weights;
-    std::vector<int64_t> key{divisor.convert_to<int64_t>()};
+    std::vector<int64_t> key{halvings, divisor};
     for (const Entry& entry : row) {
-      weights.push_back({entry.column, floor_of(entry.value * Rational(divisor)).convert_to<int64_t>()});
+      weights.push_back({entry.column, checked_constant(numerator(entry.value) * common / denominator(entry.value))});
       key.insert(key.end(), {entry.column, weights.back().factor});
     }
     const auto [known, is_new] = coefficients_.try_emplace(std::move(key));
     if (is_new) {
-      known->second = add(NodeKind::Coefficient, Stage::Coeff, "c" + std::to_string(multiplier), {}, 0);
+      known->second = add(NodeKind::Coefficient, Stage::Coeff, "c" + std::to_string(multiplier), {}, 0, true);
       netlist_.nodes.back().weights = std::move(weights);
-      netlist_.nodes.back().weight_halvings = static_cast<int>(lsb(divisor));
+      netlist_.nodes.back().weight_halvings = halvings;
+      netlist_.nodes.back().divisor = divisor;
     }
     return known->second;
   }
@@ -139,15 +213,29 @@ class Wiring {
     std::vector<NodeId> products;
     for (size_t i = 0; i < operands.size(); ++i) {
       const NodeId coefficient = add_coefficient(coefficients.rows[i], i);
-      products.push_back(
-          add(NodeKind::Multiplier, Stage::Product, "p" + std::to_string(i), {{operands[i]}, {coefficient}}, level_));
+      products.push_back(add(NodeKind::Multiplier, Stage::Product, "p" + std::to_string(i),
+                             {{operands[i]}, {coefficient}}, level_, true));
     }
-    level_ += *netlist_.design.multiplier_latency;
+    level_ += design_.multiplier_latency.value_or(0);
     return products;
   }
 
+  /// A divider completes the last post-adder, so the sum format applies behind it, to a value of its true size.
+  void add_dividers(std::vector<NodeId>& values) {
+    const int exponent = ceiling_log2(netlist_.scale.denominator);
+    for (size_t i = 0; i < values.size(); ++i) {
+      if (Node& sum = netlist_.nodes[values[i]]; sum.stage == Stage::Sum) sum.converts = false;
+      values[i] =
+          add(NodeKind::Divider, Stage::Sum, "y" + std::to_string(i), {{values[i], false, 0, exponent}}, level_, true);
+      netlist_.nodes.back().divisor = netlist_.scale.numerator;
+    }
+    if (is_pipelined()) ++level_;
+  }
+
+  const Design& design_;
   Netlist netlist_;
-  int level_ = 0;  ///< Where the next stage starts.
+  int level_ = 0;                                      ///< Where the next stage starts.
+  std::map<NodeId, std::vector<NodeId>> delay_lines_;  ///< Each starts with its source.
   std::map<std::vector<int64_t>, NodeId> coefficients_;
 };
 

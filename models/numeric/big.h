@@ -42,6 +42,16 @@ inline BigInt ceiling_of(const Rational& value) {
 /// The bits of the shortest two's complement integer that holds `value`.
 int signed_bits(const BigInt& value);
 
+/// A positive number without its factors of two.
+inline BigInt odd_part(const BigInt& value) {
+  return value >> lsb(value);
+}
+
+/// The least k for which 2^k is no less than a positive number.
+inline int ceiling_log2(const BigInt& value) {
+  return signed_bits(value - 1) - 1;
+}
+
 /// The integers from `low` to `high`.
 struct CodeRange {
   BigInt low;

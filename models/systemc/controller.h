@@ -31,10 +31,23 @@ class Controller : public sc_core::sc_module {
   Port<uint64_t> weights_offered{"weights_offered"};
   Port<bool> load{"load"};  ///< The coefficient registers' enable.
 
+  Port<bool> weights_wait{"weights_wait"};  ///< New ones are offered, and not yet loaded.
+  sc_core::sc_vector<Port<bool>> has_beat;  ///< By level, as far as there are delays: it holds no bubble.
+
+  // In two dimensions, each row of tiles is a stream.
+  Port<int> output_rows{"output_rows"};
+  Port<bool> image_under_way{"image_under_way"};
+
   Controller(const sc_core::sc_module_name& name, const Netlist& netlist);
 
-  /// How many outputs the data at a level of the pipeline will give; 0 for a bubble.
-  int outputs_at(int level) const { return tiles_[level].outputs; }
+  /// What the data at a level of the pipeline will give.
+  struct Tile {
+    int outputs = 0;  ///< In each row. None for a bubble, or while the window fills.
+    int rows = 0;
+    bool last = false;
+    bool is_beat = false;
+  };
+  const Tile& tile_at(int level) const { return tiles_[level]; }
 
   /// Called on each clock edge at which the pipeline moves, before it does.
   class Observer {
@@ -45,18 +58,13 @@ class Controller : public sc_core::sc_module {
   void observe(Observer& observer) { observer_ = &observer; }
 
  private:
-  struct Tile {
-    int outputs = 0;
-    bool last = false;
-  };
-
   void on_clock();
   void drive_handshakes();
   Tile take_beat();
   void publish_state();
 
-  int lanes_;
-  int taps_;
+  Direction across_;
+  int lanes_;  ///< Of the input, in each row.
   int beats_to_fill_;
   Observer* observer_ = nullptr;
 
@@ -64,6 +72,7 @@ class Controller : public sc_core::sc_module {
   int tiles_in_flight_ = 0;
   int beats_held_ = 0;    ///< Of the current stream, up to beats_to_fill_.
   int outputs_owed_ = 0;  ///< After the last beat, to be brought out by shifting in zeros.
+  int rows_ = 0;          ///< Of the current stream's tiles.
 
   // The state that the combinational handshakes read.
   Wire<bool> output_waits_{"output_waits"};

@@ -7,8 +7,11 @@
 #include "models/numeric/error.h"
 #include "models/systemc/coefficient_bank.h"
 #include "models/systemc/controller.h"
+#include "models/systemc/delay.h"
+#include "models/systemc/line_buffers.h"
 #include "models/systemc/operators.h"
 #include "models/systemc/output_driver.h"
+#include "models/systemc/overflow_counter.h"
 #include "models/systemc/probe.h"
 #include "models/systemc/register.h"
 #include "models/systemc/window.h"
@@ -42,21 +45,26 @@ bool fits_int64(const Netlist& netlist) {
 }
 
 template <class Word>
-class Datapath<Word>::Parts : public detail::Controller::Observer {
+class Datapath<Word>::Parts {
  public:
   Parts(Datapath& top, Netlist design)
       : netlist(checked_for_word<Word>(std::move(design))),
         bank("coefficients", count_coefficients(netlist)),
+        overflows(netlist),
         top_(top),
         controller_("controller", netlist),
-        window_("window", netlist.window_length, netlist.lanes(), netlist.design.input),
+        window_("window", netlist),
         output_driver_("output_driver", netlist.lanes()) {
+    connect_control();
     for (const Node& node : netlist.nodes) instantiate(node, wires_.emplace_back(node.name.c_str()));
     for (int lane = 0; lane < netlist.lanes(); ++lane) output_driver_.results[lane](wires_[netlist.outputs[lane]]);
     output_driver_.lanes.bind(top.out.data);
-    window_.samples.bind(top.in.data);
-    connect_control();
-    if (!watched_.empty()) controller_.observe(*this);
+    if (netlist.design.vertical) {
+      connect_input(add_line_buffers());
+    } else {
+      connect_input(top.in);
+    }
+    if (overflows.is_watching()) controller_.observe(overflows);
   }
 
   Parts(const Parts&) = delete;
@@ -64,7 +72,7 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
 
   /// A long filter has 10^5 processes, and the kernel searches a list for each one that goes, and again when it is
   /// freed. Newest first, the first search ends at once; the handles put the second off until the list is short.
-  ~Parts() override {
+  ~Parts() {
     std::vector<sc_core::sc_process_handle> processes;
     for (; !modules_.empty(); modules_.pop_back()) {
       for (sc_core::sc_object* child : modules_.back()->get_child_objects()) {
@@ -89,7 +97,7 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
 
   const Netlist netlist;
   detail::CoefficientBank<Word> bank;
-  ByStage<uint64_t> overflows;
+  detail::OverflowCounter overflows;
 
  private:
   template <class Module, class... Arguments>
@@ -102,38 +110,65 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
 
   void instantiate(const Node& node, Wire<Word>& wire) {
     switch (node.kind) {
-      case NodeKind::Sample: window_.places[node.position](wire); break;
+      case NodeKind::Sample: window_.places[places_bound_++](wire); break;
       case NodeKind::Coefficient: bank.coefficients[coefficients_bound_++](wire); break;
-      case NodeKind::Multiplier:
-        connect(create<detail::Multiplier<Word>>(node.name + "_mul", netlist, node), wire);
+      case NodeKind::Multiplier: add_operator<detail::Multiplier<Word>>(node, "_mul", wire); break;
+      case NodeKind::Adder: add_operator<detail::Adder<Word>>(node, "_add", wire); break;
+      case NodeKind::Quantizer: add_operator<detail::Adder<Word>>(node, "_cast", wire); break;
+      case NodeKind::Divider: add_operator<detail::Divider<Word>>(node, "_div", wire); break;
+      case NodeKind::Register: add_storage<detail::Register<Word>>(node, wire); break;
+      case NodeKind::Delay:
+        add_storage<detail::Delay<Word>>(node, wire).has_beat(has_beat_[node.level]);
+        if (node.may_overflow) overflows.watch_delay(id_of(node));
         break;
-      case NodeKind::Adder: connect(create<detail::Adder<Word>>(node.name + "_add", netlist, node), wire); break;
-      case NodeKind::Quantizer: connect(create<detail::Adder<Word>>(node.name + "_cast", netlist, node), wire); break;
-      case NodeKind::Register: {
-        auto& stage = create<detail::Register<Word>>(node.name + "_reg");
-        stage.clock(top_.clock);
-        stage.enable(advance_);
-        stage.d(wires_[node.operands.front().node]);
-        stage.q(wire);
-        break;
-      }
     }
   }
 
-  void connect(detail::Operator<Word>& module, Wire<Word>& result) {
-    const Node& node = module.node();
+  NodeId id_of(const Node& node) const { return static_cast<NodeId>(&node - netlist.nodes.data()); }
+
+  template <class Module>
+  void add_operator(const Node& node, const char* suffix, Wire<Word>& result) {
+    auto& module = create<Module>(node.name + suffix, netlist, node);
     for (size_t i = 0; i < node.operands.size(); ++i) module.operands[i](wires_[node.operands[i].node]);
     module.result(result);
-    if (node.may_overflow) watched_.push_back(&module);
+    if (node.may_overflow) overflows.watch_operator(id_of(node), module.overflowed());
+  }
+
+  template <class Module>
+  Module& add_storage(const Node& node, Wire<Word>& result) {
+    auto& module = create<Module>(node.name + "_reg");
+    module.clock(top_.clock);
+    module.enable(advance_);
+    module.d(wires_[node.operands.front().node]);
+    module.q(result);
+    return module;
+  }
+
+  Stream<Word>& add_line_buffers() {
+    auto& lines = create<detail::LineBuffers<Word>>("line_buffers", netlist);
+    slabs_ = std::make_unique<Stream<Word>>("slabs", static_cast<int>(lines.slabs.data.size()));
+    lines.clock(top_.clock);
+    lines.reset(top_.reset);
+    lines.pixels(top_.in);
+    lines.slabs(*slabs_);
+    lines.output_rows(output_rows_);
+    lines.image_under_way(image_under_way_);
+    lines.weights_wait(weights_wait_);
+    return *slabs_;
+  }
+
+  template <class Bundle>
+  void connect_input(Bundle& input) {
+    controller_.in_valid(input.valid);
+    controller_.in_ready(input.ready);
+    controller_.in_last(input.last);
+    controller_.in_empty(input.empty);
+    window_.samples.bind(input.data);
   }
 
   void connect_control() {
     controller_.clock(top_.clock);
     controller_.reset(top_.reset);
-    controller_.in_valid(top_.in.valid);
-    controller_.in_ready(top_.in.ready);
-    controller_.in_last(top_.in.last);
-    controller_.in_empty(top_.in.empty);
     controller_.out_valid(top_.out.valid);
     controller_.out_ready(top_.out.ready);
     controller_.out_last(top_.out.last);
@@ -143,19 +178,17 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
     controller_.lanes_used(lanes_used_);
     controller_.weights_offered(bank.offered);
     controller_.load(load_);
+    controller_.weights_wait(weights_wait_);
+    controller_.output_rows(output_rows_);
+    controller_.image_under_way(image_under_way_);
+    for (detail::Port<bool>& level : controller_.has_beat) {
+      level(has_beat_.emplace_back(("has_beat" + std::to_string(has_beat_.size())).c_str()));
+    }
     window_.clock(top_.clock);
     window_.shift(shift_);
     window_.lanes_used(lanes_used_);
     bank.clock(top_.clock);
     bank.load(load_);
-  }
-
-  /// Bubbles and the unused lanes of a last beat compute too, but what they compute is thrown away.
-  void before_advance(const detail::Controller& controller) override {
-    for (const detail::Operator<Word>* module : watched_) {
-      const Node& node = module->node();
-      if (module->overflowed() && node.first_lane < controller.outputs_at(node.level)) ++overflows[node.stage];
-    }
   }
 
   template <class Ports>
@@ -181,19 +214,24 @@ class Datapath<Word>::Parts : public detail::Controller::Observer {
   Wire<bool> shift_{"shift"};
   Wire<bool> load_{"load"};
   Wire<int> lanes_used_{"lanes_used"};
+  Wire<bool> weights_wait_{"weights_wait"};
+  Wire<int> output_rows_{"output_rows"};
+  Wire<bool> image_under_way_{"image_under_way"};
+  std::deque<Wire<bool>> has_beat_;
+  std::unique_ptr<Stream<Word>> slabs_;
   detail::Controller controller_;
   detail::Window<Word> window_;
   detail::OutputDriver<Word> output_driver_;
   std::deque<Wire<Word>> wires_;  // A deque, because SystemC objects cannot move.
   std::vector<std::unique_ptr<sc_core::sc_module>> modules_;
-  std::vector<const detail::Operator<Word>*> watched_;
+  size_t places_bound_ = 0;
   size_t coefficients_bound_ = 0;
 };
 
 template <class Word>
 Datapath<Word>::Datapath(const sc_core::sc_module_name& name, Netlist netlist)
     : sc_module(name),
-      in("in", netlist.lanes()),
+      in("in", netlist.input_lanes()),
       out("out", netlist.lanes()),
       parts_(std::make_unique<Parts>(*this, std::move(netlist))) {}
 
@@ -203,13 +241,13 @@ Datapath<Word>::~Datapath() = default;
 template <class Word>
 void Datapath<Word>::load_weights(const std::vector<int64_t>& codes) {
   detail::Coefficients coefficients = detail::compute_coefficients(parts_->netlist, codes);
-  parts_->overflows[Stage::Coeff] += coefficients.overflows;
+  parts_->overflows.counts()[Stage::Coeff] += coefficients.overflows;
   parts_->bank.offer(std::move(coefficients.codes));
 }
 
 template <class Word>
 const ByStage<uint64_t>& Datapath<Word>::overflows() const {
-  return parts_->overflows;
+  return parts_->overflows.counts();
 }
 
 template <class Word>

@@ -22,15 +22,16 @@ bool fits_int64(const Netlist& netlist);
 ///   filter.clock(clock); filter.reset(reset); filter.in(samples); filter.out(results);
 ///   filter.load_weights({3, 1, 1});
 ///
-/// A stream of N samples, ended by `last`, gives N - taps + 1 outputs; a shorter one gives none. The next
-/// stream may follow at once. `Word` is int64_t, or WideWord for a design with wires of over 64 bits.
+/// A stream of N samples, ended by `last`, gives (N - taps) / stride + 1 outputs; a shorter one gives none. The next
+/// stream may follow at once. In two dimensions a stream is an image: `last` ends each row of pixels, and each row of
+/// tiles. `Word` is int64_t, or WideWord for a design with wires of over 64 bits.
 template <class Word = int64_t>
 class Datapath : public sc_core::sc_module {
  public:
   sc_core::sc_in<bool> clock{"clock"};
   sc_core::sc_in<bool> reset{"reset"};  ///< Synchronous, active high. Drops the data in flight and keeps the weights.
-  StreamIn<Word> in;
-  StreamOut<Word> out;
+  StreamIn<Word> in;                    ///< Of Netlist::input_lanes().
+  StreamOut<Word> out;                  ///< Of Netlist::lanes().
 
   /// Throws Error if a wire is too wide for `Word`.
   Datapath(const sc_core::sc_module_name& name, Netlist netlist);

@@ -11,20 +11,19 @@
 
 namespace minfilt::detail {
 
-/// What a multiplier and an adder share: combinational ports, and the way from an exact result to the node's format.
+/// What the arithmetic modules share: combinational ports, and the way from an exact result to the node's format.
 template <class Word>
 class Operator : public sc_core::sc_module {
  public:
   MINFILT_HAS_PROCESS(Operator);
   using Int = typename Arithmetic<Word>::Int;
+  using Unsigned = typename Arithmetic<Word>::Unsigned;
 
   sc_core::sc_vector<Port<Word>> operands;
   Port<Word> result{"result"};
 
-  const Node& node() const { return node_; }
-
   /// Of the present operands. Those pass through glitches, so sample this on a clock edge.
-  bool overflowed() const { return overflowed_; }
+  const bool& overflowed() const { return overflowed_; }
 
  protected:
   Operator(const sc_core::sc_module_name& name, const Netlist& netlist, const Node& node)
@@ -32,9 +31,11 @@ class Operator : public sc_core::sc_module {
     if (!fits_word()) {
       SC_METHOD(evaluate_beyond_word);
       listen_to_operands();
-    } else if (node.converts) {
-      quantizer_.emplace(node.exact.fraction, node.format, netlist.modes(node.stage));
+      return;
     }
+    if (node.converts) quantizer_.emplace(node.exact.fraction, node.format, netlist.modes(node.stage));
+    mask_ = ~Unsigned{0} >> (kWordBits<Word> - node.exact.width);
+    sign_bit_ = node.exact.is_signed ? mask_ / 2 + 1 : 0;
   }
 
   bool fits_word() const { return node_.working_bits <= kWordBits<Word>; }
@@ -43,8 +44,10 @@ class Operator : public sc_core::sc_module {
     for (Port<Word>& operand : operands) sensitive << operand;
   }
 
-  void drive(Int exact) {
-    exact >>= zero_bits_;
+  /// Operands that do not belong together, in a glitch or a bubble, can give more than the wire holds. As in
+  /// hardware, the high bits then go, so that nothing downstream outgrows its word.
+  void drive(Unsigned bits) {
+    const auto exact = static_cast<Int>(((bits >> zero_bits_ & mask_) ^ sign_bit_) - sign_bit_);
     result->write(quantizer_ ? (*quantizer_)(exact, overflowed_) : exact);
   }
 
@@ -52,12 +55,16 @@ class Operator : public sc_core::sc_module {
   void evaluate_beyond_word() {
     std::vector<Int128> codes;
     for (Port<Word>& operand : operands) codes.push_back(operand->read());
-    result->write(static_cast<Int>(evaluate_unbounded(netlist_, node_, codes, overflowed_)));
+    const int unused = kMaxWireBits - node_.format.width;
+    const UInt128 bits = static_cast<UInt128>(evaluate_unbounded(netlist_, node_, codes, overflowed_)) << unused;
+    result->write(static_cast<Int>(node_.format.is_signed ? static_cast<Int128>(bits) >> unused : bits >> unused));
   }
 
   const Netlist& netlist_;
   const Node& node_;
   int zero_bits_ = node_.zero_bits;
+  Unsigned mask_ = 0;
+  Unsigned sign_bit_ = 0;
   bool overflowed_ = false;
   std::optional<Quantizer<Int>> quantizer_;
 };
@@ -70,7 +77,7 @@ template <class Word>
 class Multiplier : public Operator<Word> {
  public:
   MINFILT_HAS_PROCESS(Multiplier);
-  using Int = typename Operator<Word>::Int;
+  using Unsigned = typename Operator<Word>::Unsigned;
 
   Multiplier(const sc_core::sc_module_name& name, const Netlist& netlist, const Node& node)
       : Operator<Word>(name, netlist, node), data_(this->operands[0]), coefficient_(this->operands[1]) {
@@ -80,7 +87,7 @@ class Multiplier : public Operator<Word> {
   }
 
  private:
-  void multiply() { this->drive(Int{data_->read()} * Int{coefficient_->read()}); }
+  void multiply() { this->drive(static_cast<Unsigned>(data_->read()) * static_cast<Unsigned>(coefficient_->read())); }
 
   Port<Word>& data_;
   Port<Word>& coefficient_;
@@ -95,6 +102,7 @@ class Adder : public Operator<Word> {
  public:
   MINFILT_HAS_PROCESS(Adder);
   using Int = typename Operator<Word>::Int;
+  using Unsigned = typename Operator<Word>::Unsigned;
 
   Adder(const sc_core::sc_module_name& name, const Netlist& netlist, const Node& node)
       : Operator<Word>(name, netlist, node) {
@@ -116,10 +124,38 @@ class Adder : public Operator<Word> {
   void add() {
     Int sum = 0;
     for (const Term& term : terms_) sum += term.factor * Int{(*term.port)->read()};
-    this->drive(sum);
+    this->drive(static_cast<Unsigned>(sum));
   }
 
   std::vector<Term> terms_;
+};
+
+/// The quotient by a constant, rounded down.
+///
+///   Divider<int64_t> y0{"y0", netlist, node};
+///   y0.operands[0](three_times_y); y0.result(y);
+template <class Word>
+class Divider : public Operator<Word> {
+ public:
+  MINFILT_HAS_PROCESS(Divider);
+  using Int = typename Operator<Word>::Int;
+  using Unsigned = typename Operator<Word>::Unsigned;
+
+  Divider(const sc_core::sc_module_name& name, const Netlist& netlist, const Node& node)
+      : Operator<Word>(name, netlist, node), shift_(node.operands.front().shift), divisor_(node.divisor) {
+    if (!this->fits_word()) return;
+    SC_METHOD(divide);
+    this->listen_to_operands();
+  }
+
+ private:
+  void divide() {
+    const Int dividend = Int{this->operands[0]->read()} * (Int{1} << shift_);
+    this->drive(static_cast<Unsigned>(dividend / divisor_ - (dividend % divisor_ < 0 ? 1 : 0)));
+  }
+
+  int shift_;
+  Int divisor_;
 };
 
 }  // namespace minfilt::detail

@@ -34,10 +34,12 @@ namespace detail {
 template <class Word>
 struct Arithmetic {
   using Int = int64_t;
+  using Unsigned = uint64_t;
 };
 template <>
 struct Arithmetic<WideWord> {
   using Int = Int128;
+  using Unsigned = UInt128;
 };
 
 template <class Word>

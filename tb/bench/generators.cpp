@@ -17,6 +17,7 @@ class Generator : public SampleSource {
   Generator(const SignalRequest& request, uint64_t seed, uint64_t impulse_index)
       : origin_(request.origin),
         count_(request.count),
+        shape_(request.shape),
         chosen_(generator_format(request)),
         quantizer_(chosen_.format, {chosen_.modes.rounding, Overflow::Sat}),
         noise_(seed, RandomUse::Samples),
@@ -28,6 +29,11 @@ class Generator : public SampleSource {
 
   const ChosenFormat& format() const override { return chosen_; }
   std::optional<double> progress() const override { return static_cast<double>(index_) / static_cast<double>(count_); }
+  FileFacts facts() const override {
+    FileFacts facts;
+    facts.shape = shape_;
+    return facts;
+  }
 
  private:
   void add_sample(SampleBlock& block) const {
@@ -61,6 +67,7 @@ class Generator : public SampleSource {
 
   Origin origin_;
   uint64_t count_;
+  std::optional<Shape> shape_;
   ChosenFormat chosen_;
   NumberQuantizer quantizer_;
   RandomSequence noise_;

@@ -3,13 +3,14 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "models/netlist/design.h"
 #include "tb/io/value_reader.h"
 
 namespace minfilt::tb {
 
-enum class Origin { File, List, Noise, Sine, Chirp, Impulse, Lowpass };
+enum class Origin { File, List, Noise, Sine, Chirp, Impulse, Lowpass, WorstCase };
 
 /// Where samples or weights come from, and how they become codes.
 struct SignalRequest {
@@ -21,6 +22,8 @@ struct SignalRequest {
   std::optional<FormatSpec> format;  ///< Empty to fit the data.
   bool raw = false;                  ///< The integers are bit patterns of the format.
   ReadOptions reading;
+  std::optional<Shape> shape;  ///< Of a generated image.
+  bool is_stated = false;      ///< By the user; the default may be fitted to the job.
 
   bool is_generated() const { return origin != Origin::File && origin != Origin::List; }
 };
@@ -33,10 +36,20 @@ struct Traffic {
   double output_stalls = 0;
 };
 
+/// What the user has stated for the second dimension. What is not stated is as along a row.
+struct VerticalRequest {
+  std::optional<int> taps;
+  std::optional<int> outputs;
+  std::optional<int> stride;
+  std::optional<std::vector<int>> split;
+  std::string stated_by;  ///< An option that only makes sense in two dimensions, for messages.
+};
+
 /// One input through one design.
 struct Job {
-  Design design;  ///< Its taps and its input and weight formats are set once the stimulus is known.
+  Design design;  ///< What depends on the stimulus is set once that is known: see design_for().
   std::optional<int> taps;
+  VerticalRequest vertical;
   SignalRequest input;
   SignalRequest weights;
   bool column_is_shared = false;  ///< The input's column option also serves a weights file that needs one.

@@ -14,11 +14,16 @@ class OpenSignal {
     bool restart = false;          ///< A pipe must then be copied.
     bool optional_column = false;  ///< The column option applies only if the file holds several signals.
   };
-  OpenSignal(const SignalRequest& request, Needs needs, Workspace& workspace);
+  OpenSignal(const SignalRequest& request, Needs needs, Workspace& workspace)
+      : OpenSignal(request, file_of(request, workspace), needs, workspace) {}
+  OpenSignal(const SignalRequest& request, std::shared_ptr<InputFile> file, Needs needs, Workspace& workspace);
+
+  static std::shared_ptr<InputFile> file_of(const SignalRequest& request, Workspace& workspace);
 
   const InputFile& file() const { return *file_; }
   ValueReader& reader() { return *reader_; }
   bool uses_column() const { return reading_.column.has_value(); }
+  bool is_matrix() const { return reading_.as_matrix; }
 
   /// Goes back to the first value.
   void restart();

@@ -1,16 +1,16 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <vector>
 
-#include "models/numeric/format.h"
+#include "models/netlist/design.h"
 #include "tb/bench/samples.h"
 #include "tb/bench/weights.h"
 
 namespace minfilt::tb {
 
 /// Plain correlation, straight from its definition. It shares no code with the algorithms or the netlist.
+/// An image comes, and its outputs go, in raster order.
 class Reference {
  public:
   struct Output {
@@ -18,23 +18,31 @@ class Reference {
     double residual = 0;   ///< What the correlation of the values as read adds to that one's value.
   };
 
-  Reference(const Format& input, const Weights& weights);
+  /// Of the design it takes the input format, the strides and the image's width.
+  Reference(const Design& design, const Weights& weights);
 
   void add_samples(const SampleBlock& block);
 
-  /// How many more outputs the samples so far give.
-  size_t available() const { return codes_.size() - std::min(codes_.size(), position_ + weights_.codes.size() - 1); }
+  /// Whether the samples so far give another output.
+  bool has_next() const { return position_ + offsets_.back() < dropped_ + codes_.size(); }
 
   Output next();
 
  private:
+  void move_on();
+
   const Weights& weights_;
   double input_step_;
+  uint64_t stride_;
+  uint64_t row_stride_;
+  uint64_t width_;                 ///< 0 in one dimension.
+  std::vector<uint64_t> offsets_;  ///< Of each weight's sample from the first's.
   std::vector<double> weights_as_read_;
   bool has_residuals_;
   std::vector<int64_t> codes_;
   std::vector<double> residuals_;
-  size_t position_ = 0;
+  uint64_t dropped_ = 0;   ///< The samples before codes_.
+  uint64_t position_ = 0;  ///< Of the next output's first sample, in the whole stream.
 };
 
 }  // namespace minfilt::tb

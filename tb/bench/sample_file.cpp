@@ -9,10 +9,12 @@ class SampleFile : public SampleSource {
  public:
   SampleFile(const SignalRequest& request, bool column_is_optional, Workspace& workspace)
       : workspace_(workspace),
-        signal_(request, {may_need_survey(request), column_is_optional}, workspace),
+        signal_(request, {may_need_survey(request) || request.reading.as_matrix, column_is_optional}, workspace),
         facts_(signal_.reader().facts()),
-        format_(choose_format(request, facts_, [this](Survey& survey) { pass_over(survey); })),
-        encoder_(request, facts_, format_, Stage::Input) {}
+        format_(choose_format(request, facts_, [this](Survey& survey) { pass_over(&survey); })),
+        encoder_(request, facts_, format_, Stage::Input) {
+    if (request.reading.as_matrix && !facts_.shape) pass_over(nullptr);
+  }
 
   void read(SampleBlock& block, size_t count) override {
     ValueReader& reader = signal_.reader();
@@ -37,13 +39,17 @@ class SampleFile : public SampleSource {
   FileFacts facts() const override { return facts_; }
 
  private:
-  void pass_over(Survey& survey) {
+  void pass_over(Survey* survey) {
+    ValueReader& reader = signal_.reader();
     Number value;
+    ShapeFinder shape;
     uint64_t count = 0;
-    while (signal_.reader().next(value)) {
-      survey.add(value);
+    while (reader.next(value)) {
+      if (survey != nullptr) survey->add(value);
+      if (signal_.is_matrix()) shape.add(reader);
       if (++count % kBlockSamples == 0) workspace_.on_progress(count, 0.0);
     }
+    if (signal_.is_matrix()) facts_.shape = shape.finish(reader);
     facts_.length = count;
     signal_.restart();
   }

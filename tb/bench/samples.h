@@ -21,6 +21,10 @@ struct SampleBlock {
     codes.push_back(code);
     residuals.push_back(residual);
   }
+  void add_zeros(size_t count) {
+    codes.resize(codes.size() + count);
+    residuals.resize(codes.size());
+  }
   void clear() {
     codes.clear();
     residuals.clear();
@@ -47,5 +51,9 @@ std::unique_ptr<SampleSource> open_sample_file(const SignalRequest& request, boo
 
 /// An impulse comes at `impulse_index`.
 std::unique_ptr<SampleSource> open_generator(const SignalRequest& request, uint64_t seed, uint64_t impulse_index);
+
+/// Codes that are already made.
+std::unique_ptr<SampleSource> open_codes(std::vector<int64_t> codes, const ChosenFormat& format,
+                                         std::optional<Shape> shape);
 
 }  // namespace minfilt::tb

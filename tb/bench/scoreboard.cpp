@@ -29,7 +29,7 @@ Int widened(Int128 code, const Format& format) {
 }  // namespace
 
 Scoreboard::Scoreboard(const Netlist& netlist, const Weights& weights)
-    : reference_(netlist.design.input, weights),
+    : reference_(netlist.design, weights),
       exact_format_{netlist.design.input.signed_width() + netlist.design.weight.signed_width() + kBitsForAllTaps,
                     netlist.design.input.fraction + netlist.design.weight.fraction, true},
       output_format_(netlist.output_format) {
@@ -59,7 +59,7 @@ void Scoreboard::check_as(const std::vector<Int128>& outputs) {
   const detail::Quantizer<Int> to_output(exact_format_.fraction, output_format_, output_modes_.value_or(Modes{}));
 
   for (const Int128 code : outputs) {
-    if (reference_.available() == 0) {
+    if (!reference_.has_next()) {
       record_mismatch(fmt::format("output {} is one more than the samples give", checked_++));
       continue;
     }
@@ -87,7 +87,7 @@ void Scoreboard::record_mismatch(const std::string& what) {
 }
 
 Accuracy Scoreboard::finish() {
-  if (reference_.available() > 0) record_mismatch(fmt::format("output {} never came", checked_));
+  if (reference_.has_next()) record_mismatch(fmt::format("output {} never came", checked_));
   if (error_energy_ > 0) accuracy_.sqnr_db = static_cast<double>(10 * std::log10(signal_energy_ / error_energy_));
   return accuracy_;
 }

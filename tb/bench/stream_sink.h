@@ -13,7 +13,7 @@
 
 namespace minfilt::tb {
 
-/// Takes one stream, with random stalls, and pauses the simulation after its last beat.
+/// Takes one stream or one image, with random stalls, and pauses the simulation after its last beat.
 template <class Word>
 class StreamSink : public sc_core::sc_module {
  public:
@@ -26,7 +26,10 @@ class StreamSink : public sc_core::sc_module {
       : sc_module(name),
         in("in", simulation.netlist.lanes()),
         simulation_(simulation),
-        stalls_(simulation.traffic.output_stalls, simulation.seed, RandomUse::OutputStalls) {
+        stalls_(simulation.traffic.output_stalls, simulation.seed, RandomUse::OutputStalls),
+        rows_(simulation.netlist.design.down().outputs) {
+    const Design& design = simulation.netlist.design;
+    if (design.vertical) rows_left_ = design.vertical->outputs_from(design.image.rows);
     SC_METHOD(on_clock);
     sensitive << clock.pos();
     dont_initialize();
@@ -54,24 +57,32 @@ class StreamSink : public sc_core::sc_module {
     in.ready.write(ready_);
   }
 
+  /// A tile's rows wait apart, until their row of tiles is complete.
   void take_beat() {
     const bool last = in.last.read();
-    const size_t lanes = in.data.size() - static_cast<size_t>(last ? in.empty.read() : 0);
-    for (size_t lane = 0; lane < lanes; ++lane) outputs_.push_back(in.data[lane].read());
-    if (!last && outputs_.size() < kBlockSamples) return;
+    const size_t columns = in.data.size() / rows_.size();
+    const size_t used = columns - static_cast<size_t>(last ? in.empty.read() : 0);
+    for (size_t row = 0; row < rows_.size(); ++row) {
+      for (size_t lane = 0; lane < used; ++lane) rows_[row].push_back(in.data[row * columns + lane].read());
+    }
+    if (!last && (rows_.size() > 1 || rows_.front().size() < kBlockSamples)) return;
     try {
-      simulation_.take_outputs(outputs_);
+      for (std::vector<Int128>& row : rows_) {
+        if (rows_left_ > 0) simulation_.take_outputs(row);
+        if (last) --rows_left_;
+        row.clear();
+      }
     } catch (...) {
       failure_ = std::current_exception();
     }
-    outputs_.clear();
     total_cycles_ = cycle_;
-    if (last || failure_) sc_core::sc_pause();
+    if (rows_left_ <= 0 || failure_) sc_core::sc_pause();
   }
 
   const Simulation& simulation_;
   Chance stalls_;
-  std::vector<Int128> outputs_;
+  std::vector<std::vector<Int128>> rows_;
+  int64_t rows_left_ = 1;
   bool ready_ = false;
   uint64_t cycle_ = 0;
   std::optional<uint64_t> first_valid_in_;

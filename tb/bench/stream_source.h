@@ -11,7 +11,7 @@
 
 namespace minfilt::tb {
 
-/// Holds reset for one cycle, then sends the samples as one stream, with random gaps.
+/// Holds reset for one cycle, then sends the samples as one stream, or an image's rows as one each, with random gaps.
 template <class Word>
 class StreamSource : public sc_core::sc_module {
  public:
@@ -23,10 +23,11 @@ class StreamSource : public sc_core::sc_module {
 
   StreamSource(const sc_core::sc_module_name& name, const Simulation& simulation)
       : sc_module(name),
-        out("out", simulation.netlist.lanes()),
+        out("out", simulation.netlist.input_lanes()),
         simulation_(simulation),
         gaps_(simulation.traffic.input_gaps, simulation.seed, RandomUse::InputGaps),
-        first_window_(simulation.netlist.lanes() + simulation.netlist.design.taps - 1) {
+        first_window_(beats_to_first_window(simulation.netlist)),
+        row_length_(simulation.netlist.design.vertical ? simulation.netlist.design.image.columns : 0) {
     reset.initialize(true);
     SC_METHOD(on_clock);
     sensitive << clock.pos();
@@ -45,8 +46,7 @@ class StreamSource : public sc_core::sc_module {
   void on_clock() {
     if (cycle_ == 0) reset.write(false);
     if (offering_ && out.ready.read()) {
-      if (passed_ < first_window_) window_filled_in_ = cycle_ - 1;
-      passed_ += out.data.size();
+      if (passed_++ < first_window_) window_filled_in_ = cycle_ - 1;
       offering_ = false;
     }
     if (!offering_ && !ended_) {
@@ -64,12 +64,14 @@ class StreamSource : public sc_core::sc_module {
     try {
       int empty = 0;
       for (sc_core::sc_out<Word>& lane : out.data) {
-        const bool has_sample = samples_left();
+        const bool has_sample = samples_left() && (row_length_ == 0 || in_row_++ < row_length_);
         lane.write(has_sample ? (*block_)[next_++] : 0);
         if (!has_sample) ++empty;
       }
       ended_ = !samples_left();
-      out.last.write(ended_);
+      const bool row_ended = row_length_ != 0 && in_row_ >= row_length_;
+      if (row_ended) in_row_ = 0;
+      out.last.write(ended_ || row_ended);
       out.empty.write(empty);
       offering_ = true;
     } catch (...) {
@@ -88,7 +90,9 @@ class StreamSource : public sc_core::sc_module {
 
   const Simulation& simulation_;
   Chance gaps_;
-  uint64_t first_window_;
+  uint64_t first_window_;  ///< In beats.
+  int row_length_;         ///< 0 in one dimension.
+  int in_row_ = 0;
   const std::vector<int64_t>* block_ = nullptr;
   size_t next_ = 0;
   bool offering_ = false;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "models/numeric/big.h"
+
 namespace minfilt::tb {
 namespace {
 
@@ -14,6 +16,17 @@ StageSummary read_stage(const ChosenFormat& chosen) {
   return {chosen.format, chosen.format.width, chosen.modes, false, chosen.reason};
 }
 
+void add_growth(ByStage<StageSummary>& stages, const Design& design) {
+  const detail::CodeRange products = detail::CodeRange::of(design.input) * detail::CodeRange::of(design.weight);
+  ByStage<int> direct;
+  direct[Stage::Preadd] = design.input.width;
+  direct[Stage::Coeff] = design.weight.width;
+  direct[Stage::Product] = products.narrowest_format(0).width;
+  direct[Stage::Sum] = direct[Stage::Output] =
+      (products * detail::BigInt(design.weight_count())).narrowest_format(0).width;
+  for (const Stage stage : kComputedStages) stages[stage].growth = stages[stage].format.width - direct[stage];
+}
+
 }  // namespace
 
 uint64_t Measurements::total_overflows() const {
@@ -23,7 +36,7 @@ uint64_t Measurements::total_overflows() const {
 }
 
 DesignSummary summarize(const Netlist& netlist, const ChosenFormat& input, const ChosenFormat& weight) {
-  DesignSummary summary{netlist.design, {}, count_resources(netlist), netlist.depth};
+  DesignSummary summary{netlist.design, {}, count_resources(netlist), netlist.depth, netlist.scale};
   ByStage<StageSummary>& stages = summary.stages;
   stages[Stage::Input] = read_stage(input);
   stages[Stage::Weight] = read_stage(weight);
@@ -36,12 +49,13 @@ DesignSummary summarize(const Netlist& netlist, const ChosenFormat& input, const
       include(stages[Stage::Preadd], netlist.nodes[node.operands[0].node].format);
       include(stages[Stage::Coeff], netlist.nodes[node.operands[1].node].format);
       include(stages[Stage::Product], node.format);
-    } else if (node.kind == NodeKind::Adder && node.stage == Stage::Sum &&
+    } else if ((node.kind == NodeKind::Adder || node.kind == NodeKind::Divider) && node.stage == Stage::Sum &&
                (node.converts || !stages[Stage::Sum].modes)) {
       include(stages[Stage::Sum], node.format);
     }
   }
   include(stages[Stage::Output], netlist.output_format);
+  add_growth(stages, netlist.design);
   return summary;
 }
 

@@ -7,7 +7,9 @@
 #include "models/netlist/netlist.h"
 #include "models/netlist/resources.h"
 #include "tb/bench/engine.h"
+#include "tb/bench/job_design.h"
 #include "tb/bench/scoreboard.h"
+#include "tb/bench/worst_case_input.h"
 
 namespace minfilt::tb {
 
@@ -17,6 +19,7 @@ struct StageSummary {
   std::optional<Modes> modes;  ///< Empty if the stage is exact.
   bool may_overflow = false;   ///< Of the stages that compute.
   std::string reason;          ///< How the format was chosen, if the user did not state it.
+  int growth = 0;              ///< The widest wire's bits, less those of the exact direct form's.
 };
 
 /// What is known of a design without a stimulus. It is small, so that a sweep can keep one for every point.
@@ -25,6 +28,9 @@ struct DesignSummary {
   ByStage<StageSummary> stages;
   Resources resources;
   int depth = 0;
+  Fraction scale = {1, 1};
+  std::optional<Folding> folding = {};
+  std::optional<WidthCheck> widths = {};  ///< With the worst-case input.
 };
 
 struct Measurements {
@@ -35,9 +41,15 @@ struct Measurements {
   ByStage<uint64_t> overflows;
   std::optional<Accuracy> accuracy;  ///< Empty without the reference.
   double seconds = 0;
+  std::string width_failure;
 
   uint64_t total_overflows() const;
-  bool check_failed() const { return accuracy && accuracy->mismatches > 0; }
+
+  /// What shows a fault of minfilt's own; empty if nothing does.
+  const std::string& failure() const {
+    return accuracy && accuracy->mismatches > 0 ? accuracy->first_mismatch : width_failure;
+  }
+  bool check_failed() const { return !failure().empty(); }
 };
 
 DesignSummary summarize(const Netlist& netlist, const ChosenFormat& input, const ChosenFormat& weight);

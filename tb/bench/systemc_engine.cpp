@@ -37,11 +37,10 @@ void seal(OutputFile& waveform) {
 template <class Word>
 SimulationResult simulate(const Simulation& simulation) {
   const Kernel kernel;
-  const int lanes = simulation.netlist.lanes();
   sc_core::sc_clock clock("clock", kClockNanoseconds, sc_core::SC_NS, 0.5, kClockNanoseconds / 2, sc_core::SC_NS);
   sc_core::sc_signal<bool> reset("reset");
-  Stream<Word> samples("samples", lanes);
-  Stream<Word> outputs("outputs", lanes);
+  Stream<Word> samples("samples", simulation.netlist.input_lanes());
+  Stream<Word> outputs("outputs", simulation.netlist.lanes());
 
   StreamSource<Word> source("source", simulation);
   source.clock(clock);

@@ -4,34 +4,107 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 
 #include "models/netlist/evaluate.h"
+#include "models/netlist/raster.h"
 #include "models/numeric/error.h"
+#include "tb/bench/job_design.h"
+#include "tb/bench/padding.h"
 #include "tb/bench/scoreboard.h"
 
 namespace minfilt::tb {
 namespace {
 
-Netlist build_for(const Job& job, const Weights& weights, const Format& input) {
-  Design design = job.design;
-  design.taps = static_cast<int>(weights.codes.size());
-  design.input = input;
-  design.weight = weights.format.format;
-  return build_netlist(design);
+/// The smallest square that holds `count` pixels.
+Shape square_for(uint64_t count) {
+  auto side = static_cast<uint64_t>(std::sqrt(static_cast<double>(count)));
+  if (side * side < count) ++side;
+  return {side, side};
 }
 
-void add_zeros(SampleBlock& block, size_t count) {
-  for (size_t i = 0; i < count; ++i) block.add(0);
+/// An impulse enters the last tap at the first output, so that the whole response follows.
+uint64_t impulse_place(int taps, Padding padding, uint64_t length) {
+  return std::min(taps - 1 - zeros_for(padding, taps).before, length - 1);
 }
 
 }  // namespace
 
 Testbench::Testbench(const Job& job, Workspace& workspace)
-    : job_(job),
-      workspace_(workspace),
-      weights_(load_weights(job, workspace)),
-      source_(open_input()),
-      netlist_(build_for(job, weights_, source_->format().format)) {}
+    : job_(job), workspace_(workspace), weights_(load_weights(job, workspace)), input_(job.input) {
+  if (input_.origin != Origin::WorstCase) {
+    open_input();
+    netlist_ = build_netlist(design_for(job, weights_, source_->format().format, source_->facts().shape));
+    return;
+  }
+  // These samples follow from the netlist, and only its line buffers depend on their number.
+  const ChosenFormat format = generator_format(input_);
+  const Shape least{static_cast<uint64_t>(weights_.rows.value_or(1)), static_cast<uint64_t>(weights_.columns())};
+  netlist_ = build_netlist(design_for(job, weights_, format.format, least));
+  WorstCaseInput worst = make_worst_case(netlist_, weights_, format, job.padding);
+  source_ = std::move(worst.source);
+  widths_ = std::move(worst.widths);
+  netlist_.design.image = design_for(job, weights_, format.format, source_->facts().shape).image;
+  if (weights_.rows) detail::check_image(netlist_.design);
+}
+
+void Testbench::open_input() {
+  if (!input_.is_generated()) return open_input_file();
+  if (weights_.rows) return generate_image();
+  if (input_.shape) {
+    throw Error(input_.text +
+                ": this is an image, which takes a kernel of rows and columns; give --taps RxC, such as 3x3");
+  }
+  source_ = open_generator(input_, job_.seed, impulse_place(weights_.columns(), job_.padding, input_.count));
+}
+
+void Testbench::open_input_file() {
+  input_.reading.as_matrix = weights_.rows.has_value();
+  const bool kernel_was_implied = weights_.rows && !job_.vertical.taps;
+  const std::string implied = fmt::format(
+      "; the weights are a matrix of {}x{}, so the input is read as an image, unless --weights-column chooses one "
+      "filter",
+      weights_.rows.value_or(1), weights_.columns());
+  try {
+    source_ = open_sample_file(input_, weights_.used_shared_column, workspace_);
+  } catch (const ColumnNeeded& error) {
+    if (weights_.rows) throw;
+    throw Error(std::string(error.what()) + "; if it is an image, give --taps RxC");
+  } catch (const Error& error) {
+    throw Error(error.what() + (kernel_was_implied ? implied : ""));
+  }
+  const FileFacts facts = source_->facts();
+  if (!kernel_was_implied || !facts.shape ||
+      (facts.shape->rows > 1 && facts.shape->columns > 1 && !facts.names_columns))
+    return;
+  throw Error(input_.text + ": it holds signals, not an image" + implied + "; --taps RxC confirms the image");
+}
+
+void Testbench::generate_image() {
+  const int rows = weights_.rows.value_or(1);
+  Shape shape = input_.shape.value_or(square_for(input_.count));
+  if (!input_.is_stated)
+    shape = {std::max<uint64_t>(shape.rows, rows), std::max<uint64_t>(shape.columns, weights_.columns())};
+  input_.shape = shape;
+  input_.count = shape.rows * shape.columns;
+  source_ = open_generator(input_, job_.seed,
+                           impulse_place(rows, job_.padding, shape.rows) * shape.columns +
+                               impulse_place(weights_.columns(), job_.padding, shape.columns));
+}
+
+DesignSummary Testbench::summary() const {
+  DesignSummary summary = summarize(netlist_, source_->format(), weights_.format);
+  summary.folding = possible_folding(netlist_.design, weights_);
+  summary.widths = widths_;
+  return summary;
+}
+
+std::optional<Shape> Testbench::output_shape() const {
+  const Design& design = netlist_.design;
+  if (!design.vertical) return std::nullopt;
+  return Shape{static_cast<uint64_t>(design.down().outputs_from(design.image.rows)),
+               static_cast<uint64_t>(design.across().outputs_from(design.image.columns))};
+}
 
 std::vector<std::string> Testbench::coefficients() const {
   const std::vector<Int128> codes = detail::compute_coefficients(netlist_, weights_.codes).codes;
@@ -47,58 +120,20 @@ std::vector<std::string> Testbench::coefficients() const {
   return values;
 }
 
-Testbench::Zeros Testbench::padding() const {
-  const size_t overhang = weights_.codes.size() - 1;
-  switch (job_.padding) {
-    case Padding::Valid: break;
-    case Padding::Same: return {overhang / 2, overhang - overhang / 2};
-    case Padding::Full: return {overhang, overhang};
-    case Padding::Causal: return {overhang, 0};
-  }
-  return {};
-}
-
-std::unique_ptr<SampleSource> Testbench::open_input() const {
-  if (!job_.input.is_generated()) return open_sample_file(job_.input, weights_.used_shared_column, workspace_);
-  // An impulse enters the last tap at the first output, so that the whole response follows.
-  return open_generator(job_.input, job_.seed, weights_.codes.size() - 1 - padding().before);
-}
-
-void Testbench::read_block(SampleBlock& block) {
-  block.clear();
-  if (input_ended_) return;
-  if (samples_read_ == 0) add_zeros(block, padding().before);
-  const size_t zeros = block.codes.size();
-  // A long filter takes its samples in smaller blocks, so that progress still shows several times a second.
-  constexpr size_t kNodeSamplesInABlock = size_t{1} << 20;
-  source_->read(block, std::clamp<size_t>(kNodeSamplesInABlock / netlist_.nodes.size(), 16, kBlockSamples));
-  samples_read_ += block.codes.size() - zeros;
-  workspace_.on_progress(samples_read_, source_->progress());
-  input_ended_ = block.codes.size() == zeros;
-  if (!input_ended_) return;
-  check_length(samples_read_);
-  add_zeros(block, padding().after);
-}
-
-void Testbench::check_length(uint64_t samples) const {
-  const std::string name = job_.input.text == "-" ? "standard input" : job_.input.text;
-  if (samples == 0) throw Error(name + ": it holds no samples; it needs at least one");
-  if (job_.padding != Padding::Valid || samples >= weights_.codes.size()) return;
-  throw Error(
-      fmt::format("{}: the input is shorter than the filter, with {} sample{} for {} taps; give a longer input, "
-                  "or --padding same, full or causal",
-                  name, samples, samples == 1 ? "" : "s", weights_.codes.size()));
-}
-
 Measurements Testbench::run(ValueWriter* writer, OutputFile* waveform) {
-  if (job_.input.is_generated()) check_length(job_.input.count);
+  PaddedInput input(*source_, netlist_.design, job_.padding, input_.text == "-" ? "standard input" : input_.text);
+  if (input_.is_generated() && input_.origin != Origin::WorstCase && !weights_.rows) input.check_length(input_.count);
   Measurements measured;
   std::optional<Scoreboard> scoreboard;
   if (job_.use_reference) scoreboard.emplace(netlist_, weights_);
 
+  // A long filter takes its samples in smaller blocks, so that progress still shows several times a second.
+  constexpr size_t kNodeSamplesInABlock = size_t{1} << 20;
+  const size_t block_size = std::clamp<size_t>(kNodeSamplesInABlock / netlist_.nodes.size(), 16, kBlockSamples);
   SampleBlock block;
   const auto next_samples = [&]() -> const std::vector<int64_t>& {
-    read_block(block);
+    input.read(block, block_size);
+    workspace_.on_progress(input.samples_read(), source_->progress());
     if (scoreboard) scoreboard->add_samples(block);
     return block.codes;
   };
@@ -114,8 +149,12 @@ Measurements Testbench::run(ValueWriter* writer, OutputFile* waveform) {
       simulate_systemc({netlist_, weights_.codes, next_samples, take_outputs, job_.traffic, job_.seed, waveform});
   measured.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 
+  // With a stride, an image's last rows may come after its last output.
+  while (!next_samples().empty()) continue;
+
+  if (widths_) measured.width_failure = widths_->first_failure;
   measured.cycles = result.cycles;
-  measured.samples_in = samples_read_;
+  measured.samples_in = input.samples_read();
   measured.overflows = result.overflows;
   measured.overflows[Stage::Input] = source_->overflows();
   measured.overflows[Stage::Weight] = weights_.overflows;

@@ -25,32 +25,30 @@ class Testbench {
   const Netlist& netlist() const { return netlist_; }
   const Weights& weights() const { return weights_; }
 
-  /// G * w in the coeff format: each multiplier's coefficient, as an exact decimal.
+  /// G * w, times the netlist's scale, in the coeff format: each multiplier's coefficient, as an exact decimal.
   std::vector<std::string> coefficients() const;
 
   FileFacts input_facts() const { return source_->facts(); }
-  DesignSummary summary() const { return summarize(netlist_, source_->format(), weights_.format); }
+  DesignSummary summary() const;
+
+  /// Of the outputs, in two dimensions.
+  std::optional<Shape> output_shape() const;
 
   /// Streams the input through the design, once. Throws Error.
   Measurements run(ValueWriter* writer = nullptr, OutputFile* waveform = nullptr);
 
  private:
-  struct Zeros {
-    size_t before = 0;
-    size_t after = 0;
-  };
-  Zeros padding() const;
-  std::unique_ptr<SampleSource> open_input() const;
-  void read_block(SampleBlock& block);
-  void check_length(uint64_t samples) const;
+  void open_input();
+  void open_input_file();
+  void generate_image();
 
   const Job& job_;
   Workspace& workspace_;
   Weights weights_;
+  SignalRequest input_;  ///< The job's, for its number of dimensions.
   std::unique_ptr<SampleSource> source_;
   Netlist netlist_;
-  uint64_t samples_read_ = 0;
-  bool input_ended_ = false;
+  std::optional<WidthCheck> widths_;
 };
 
 }  // namespace minfilt::tb

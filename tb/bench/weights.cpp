@@ -6,59 +6,46 @@
 #include <cmath>
 #include <numeric>
 
+#include "models/netlist/family.h"
+#include "models/netlist/symmetry.h"
 #include "tb/bench/encoder.h"
-#include "tb/bench/open_signal.h"
 #include "tb/bench/random.h"
+#include "tb/bench/weights_file.h"
 
 namespace minfilt::tb {
 namespace {
 
-struct Values {
-  std::vector<Number> numbers;
-  std::vector<std::string> places;
-  FileFacts facts;
-  bool used_column = false;
-};
-
-int stated_taps(const Job& job) {
-  if (job.taps) return *job.taps;
-  throw Error("the number of taps is unknown; give --taps, or --weights with a file or a list such as 1,2,1");
-}
-
-Values read_values(const Job& job, Workspace& workspace) {
-  OpenSignal signal(job.weights, {false, job.column_is_shared && job.input.origin == Origin::File}, workspace);
-  Values values{{}, {}, signal.reader().facts(), signal.uses_column()};
-  for (Number number; signal.reader().next(number);) {
-    if (values.numbers.size() == kMaxTaps) {
-      throw Error(fmt::format("{}: there are more than {} weights, which is the limit; is this the input signal?",
-                              signal.reader().place(), kMaxTaps));
-    }
-    values.numbers.push_back(number);
-    values.places.push_back(signal.reader().place());
-  }
-  const std::string& name = signal.file().name();
-  if (values.numbers.empty()) throw Error(name + ": it holds no values; a filter needs at least one weight");
-  if (job.taps && static_cast<size_t>(*job.taps) != values.numbers.size()) {
+/// Of weights that are generated.
+detail::Mirror stated_kernel(const Job& job) {
+  if (!job.taps) {
     throw Error(
-        fmt::format("{}: it holds {} weights, but the number of taps is set to {}; make --taps, or the "
-                    "config's taps, agree with it",
-                    name, values.numbers.size(), *job.taps));
+        "the number of taps is unknown; give --taps (M, or RxC for an image), or --weights with a file or a list such "
+        "as 1,2,1");
+  }
+  const detail::Mirror kernel{*job.taps, job.vertical.taps.value_or(1)};
+  detail::check_between("the number of taps", int64_t{kernel.rows} * kernel.columns, 1, kMaxTaps);
+  return kernel;
+}
+
+/// In two dimensions, the product of a filter in each direction.
+WeightValues lowpass_values(const Job& job) {
+  WeightValues values;
+  values.rows = job.vertical.taps;
+  const detail::Mirror kernel = stated_kernel(job);
+  const std::vector<double> across = lowpass(kernel.columns, job.weights.cutoff);
+  for (const double down : lowpass(kernel.rows, job.weights.cutoff)) {
+    for (const double weight : across) {
+      values.places.push_back(fmt::format("tap {}", values.numbers.size()));
+      assign_double(down * weight, values.numbers.emplace_back());
+    }
   }
   return values;
 }
 
-Values lowpass_values(const Job& job) {
-  Values values;
-  for (const double weight : lowpass(stated_taps(job), job.weights.cutoff)) {
-    values.places.push_back(fmt::format("tap {}", values.numbers.size()));
-    assign_double(weight, values.numbers.emplace_back());
-  }
-  return values;
-}
-
-Weights encode(Values values, const Job& job, Warnings& warnings) {
+Weights encode(WeightValues values, const Job& job, Warnings& warnings) {
   Weights weights;
   weights.facts = values.facts;
+  weights.rows = values.rows;
   weights.used_shared_column = values.used_column && job.column_is_shared;
   weights.format = choose_format(job.weights, values.facts, [&values](Survey& survey) {
     for (const Number& number : values.numbers) survey.add(number);
@@ -74,12 +61,32 @@ Weights encode(Values values, const Job& job, Warnings& warnings) {
   return weights;
 }
 
+/// Noise that the user did not ask for only stands in for some weights, so it may suit the job.
+void fit_default_weights(Weights& weights, const Job& job, detail::Mirror kernel) {
+  const Format& format = weights.format.format;
+  if (job.input.origin == Origin::WorstCase) {
+    std::fill(weights.codes.begin(), weights.codes.end(),
+              format.is_signed ? detail::lowest_code(format) : detail::highest_code(format));
+    weights.remark = "all at full scale";
+  } else if (detail::family_of(job.design) == detail::Family::Symmetric) {
+    for (const bool is_vertical : {false, true}) {
+      kernel.is_vertical = is_vertical;
+      for (int tap = 0; tap < kernel.rows * kernel.columns; ++tap)
+        weights.codes[kernel.image_of(tap)] = weights.codes[tap];
+    }
+    weights.remark = "noise, mirrored";
+  }
+}
+
 Weights noise_weights(const Job& job) {
   Weights weights;
   weights.format = generator_format(job.weights);
+  weights.rows = job.vertical.taps;
   const RandomSequence sequence(job.seed, RandomUse::Weights);
-  for (int tap = 0; tap < stated_taps(job); ++tap)
+  const detail::Mirror kernel = stated_kernel(job);
+  for (int tap = 0; tap < kernel.rows * kernel.columns; ++tap)
     weights.codes.push_back(sequence.code_at(tap, weights.format.format));
+  if (!job.weights.is_stated) fit_default_weights(weights, job, kernel);
   weights.residuals.resize(weights.codes.size());
   return weights;
 }
@@ -95,7 +102,7 @@ std::vector<std::string> Weights::values() const {
 Weights load_weights(const Job& job, Workspace& workspace) {
   Weights weights = job.weights.origin == Origin::Noise
                         ? noise_weights(job)
-                        : encode(job.weights.is_generated() ? lowpass_values(job) : read_values(job, workspace), job,
+                        : encode(job.weights.is_generated() ? lowpass_values(job) : read_weights(job, workspace), job,
                                  workspace.warnings);
   if (job.convolve) {
     std::reverse(weights.codes.begin(), weights.codes.end());

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "tb/bench/format_choice.h"
@@ -9,7 +11,7 @@
 
 namespace minfilt::tb {
 
-/// The weights in the order that the datapath takes them: reversed, for a convolution.
+/// The weights in the order that the datapath takes them: row by row, and reversed for a convolution.
 struct Weights {
   ChosenFormat format;
   std::vector<int64_t> codes;
@@ -17,6 +19,10 @@ struct Weights {
   uint64_t overflows = 0;
   bool used_shared_column = false;
   FileFacts facts;
+  std::optional<int> rows;  ///< Of a kernel in two dimensions.
+  std::string remark;       ///< How the default weights were fitted to the job.
+
+  int columns() const { return static_cast<int>(codes.size()) / rows.value_or(1); }
 
   /// The codes as exact decimals.
   std::vector<std::string> values() const;

@@ -24,7 +24,8 @@ Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
   if (invocation.config_path) {
     InputFile file(*invocation.config_path);
     const std::string extension = extension_of(file.name());
-    if (extension == ".wav" || extension == ".npy" || extension == ".csv" || extension == ".coe") {
+    if (extension == ".wav" || extension == ".npy" || extension == ".csv" || extension == ".png" ||
+        extension == ".coe") {
       throw Error(file.name() + ": this argument is taken for a TOML config; give data with --input or --weights");
     }
     settings = read_config(file, file.is_regular() ? std::filesystem::path(*invocation.config_path).parent_path() : "");
@@ -77,7 +78,8 @@ class Program {
       if (settings_.flag("netlist")) files.report().write("\n" + to_string(bench.netlist()));
     }
     files.commit();
-    return kExitDone;
+    const std::optional<WidthCheck> widths = bench.summary().widths;
+    return widths && !widths->first_failure.empty() ? report_fault(widths->first_failure) : kExitDone;
   }
 
   int run() {
@@ -86,9 +88,10 @@ class Program {
     Testbench bench(job, workspace_);
     std::unique_ptr<ValueWriter> writer;
     if (OutputFile* output = files.output()) {
-      writer = open_writer(
-          *output, {bench.netlist().output_format, settings_.flag("raw-output"), bench.input_facts().sample_rate},
-          workspace_.warnings);
+      writer = open_writer(*output,
+                           {bench.netlist().output_format, settings_.flag("raw-output"),
+                            bench.input_facts().sample_rate, bench.output_shape()},
+                           workspace_.warnings);
     }
     const Measurements measured = bench.run(writer.get(), files.waveform());
     if (writer) writer->finish();
@@ -105,7 +108,7 @@ class Program {
     // Wrong outputs must not replace an earlier file. The waveform stays, to find the fault with.
     if (measured.check_failed()) files.discard_output();
     files.commit();
-    return measured.check_failed() ? report_mismatch(measured) : kExitDone;
+    return measured.check_failed() ? report_fault(measured.failure()) : kExitDone;
   }
 
   int sweep() {
@@ -132,7 +135,8 @@ class Program {
     }
     files.commit();
     for (const Point& point : swept.points) {
-      if (point.outcome && point.outcome->measured.check_failed()) return report_mismatch(point.outcome->measured);
+      if (point.outcome && point.outcome->measured.check_failed())
+        return report_fault(point.outcome->measured.failure());
     }
     return kExitDone;
   }
@@ -140,7 +144,7 @@ class Program {
   void warn_of_noise_in_a_varied_format(const std::string& format_key, const std::string& source_key) {
     if (!settings_.varies(format_key) || settings_.varies(source_key)) return;
     const Setting* source = settings_.find(source_key);
-    if (source != nullptr && detail::split(source->text, ':').front() != "noise") return;
+    if (source != nullptr && detail::lower_case(detail::split(source->text, ':').front()) != "noise") return;
     workspace_.warnings.add("noise is drawn from each " + format_key +
                             "'s own codes, so the SQNR shows no loss from it; give --" + source_key +
                             (source_key == "input" ? " a file, sine:N or chirp:N" : " a file or lowpass:CUTOFF"));
@@ -156,9 +160,8 @@ class Program {
     }
   }
 
-  int report_mismatch(const Measurements& measured) {
-    console_.message("check failed",
-                     measured.accuracy->first_mismatch + "; this is a fault of minfilt, so please report the command");
+  int report_fault(const std::string& failure) {
+    console_.message("check failed", failure + "; this is a fault of minfilt, so please report the command");
     return kExitCheckFailed;
   }
 

@@ -4,12 +4,13 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <filesystem>
 #include <limits>
 #include <numeric>
 
 #include "models/numeric/text.h"
+#include "tb/cli/matrices_file.h"
+#include "tb/cli/option_values.h"
 #include "tb/io/cells.h"
 #include "tb/io/comments.h"
 
@@ -17,60 +18,6 @@ namespace minfilt::tb {
 namespace {
 
 using detail::choose;
-using detail::quote;
-
-constexpr long double kGreatestChance = 0.999L;  // At 1 the stream would never end.
-
-std::optional<Number> number_in(std::string_view text) {
-  std::string digits(detail::trim(text));
-  digits.erase(std::remove(digits.begin(), digits.end(), '_'), digits.end());
-  Number number;
-  return parse_number(digits, '.', number) == NumberStatus::Ok ? std::optional(number) : std::nullopt;
-}
-
-uint64_t whole_number(std::string_view text, uint64_t lowest, uint64_t highest) {
-  const std::optional<Number> number = number_in(text);
-  if (number && number->is_integer()) {
-    const long double value = std::round(number->approximate());
-    if (value >= static_cast<long double>(lowest) && value <= static_cast<long double>(highest)) {
-      return number->ten == 0 ? number->digits : static_cast<uint64_t>(value);
-    }
-  }
-  throw Error(fmt::format("{} is not a whole number from {} to {}", quote(text), lowest, highest));
-}
-
-int small_number(std::string_view text, int lowest, int highest) {
-  return static_cast<int>(whole_number(text, lowest, highest));
-}
-
-double chance(std::string_view text) {
-  const std::optional<Number> number = number_in(text);
-  if (number && number->approximate() >= 0 && number->approximate() <= kGreatestChance)
-    return static_cast<double>(number->approximate());
-  throw Error(fmt::format("{} is not a chance from 0 to {:.3f}", quote(text), kGreatestChance));
-}
-
-int radix(std::string_view text) {
-  constexpr std::array<int, 3> kRadices{16, 2, 10};
-  return kRadices.at(choose("radix", text, {"16", "2", "10"}));
-}
-
-std::vector<int> block_sizes(std::string_view text) {
-  std::vector<int> sizes;
-  for (const std::string_view part : detail::split(text, '+')) {
-    const int size = detail::to_integer<int>(part).value_or(0);
-    if (size < 1 || size > 3) throw Error(quote(text) + " is not a sum of blocks of 1, 2 and 3 taps, such as 3+1+3");
-    sizes.push_back(size);
-  }
-  return sizes;
-}
-
-FormatSpec sample_format(const std::string& text) {
-  const FormatSpec spec = parse_format(text);
-  if (spec.format.width <= kMaxSampleBits) return spec;
-  throw Error(fmt::format("{} has {} bits, and samples and weights take at most {}", quote(text), spec.format.width,
-                          kMaxSampleBits));
-}
 
 bool looks_like_a_list(std::string_view text) {
   if (detail::starts_with(text, "[") || detail::starts_with(text, "{")) return true;
@@ -84,7 +31,11 @@ void read_generator(SignalRequest& request, std::string_view name, std::optional
     constexpr std::array<Origin, 4> kOrigins{Origin::Noise, Origin::Sine, Origin::Chirp, Origin::Impulse};
     request.origin = kOrigins.at(choose("generator", name, {"noise", "sine", "chirp", "impulse"}));
     if (!argument) throw Error(fmt::format("a generator needs its number of samples, as in {}:10000", name));
-    request.count = whole_number(*argument, 1, kMaxGeneratedSamples);
+    const Sides sides = sides_of(*argument);
+    request.count = whole_number(sides.across, 1, kMaxGeneratedSamples);
+    if (!sides.down) return;
+    request.shape = {whole_number(*sides.down, 1, kMaxGeneratedSamples / request.count), request.count};
+    request.count *= request.shape->rows;
   } else if (choose("generator", name, {"noise", "lowpass"}) == 0) {
     request.origin = Origin::Noise;
     if (argument) throw Error("noise weights take no argument; --taps gives their number");
@@ -101,6 +52,7 @@ void read_generator(SignalRequest& request, std::string_view name, std::optional
 /// A generator's own name wins over a file of that name, which ./noise reaches. Otherwise a file that exists wins.
 void read_source(SignalRequest& request, const Setting& setting, bool is_input) {
   request.text = setting.text;
+  request.is_stated = true;
   const std::string_view text = detail::trim(setting.text);
   const size_t colon = text.find(':');
   const std::string name = detail::lower_case(text.substr(0, colon));
@@ -112,7 +64,11 @@ void read_source(SignalRequest& request, const Setting& setting, bool is_input) 
   const bool could_be_a_generator =
       colon != std::string_view::npos && name.size() > 1 && std::all_of(name.begin(), name.end(), detail::is_letter);
 
-  if (names_a_generator || (!is_file && could_be_a_generator)) {
+  if (is_input && name == "worst-case") {
+    if (colon != std::string_view::npos)
+      throw Error("worst-case takes no length; the design decides how many samples it needs");
+    request.origin = Origin::WorstCase;
+  } else if (names_a_generator || (!is_file && could_be_a_generator)) {
     read_generator(request, name,
                    colon == std::string_view::npos ? std::nullopt : std::optional(text.substr(colon + 1)), is_input);
   } else if (!is_file && looks_like_a_list(text)) {
@@ -121,6 +77,38 @@ void read_source(SignalRequest& request, const Setting& setting, bool is_input) 
     request.origin = Origin::File;
     request.text = path;
   }
+}
+
+/// A family's own name wins over a file of that name, as a generator's does.
+void read_algorithm(Job& job, const Setting& setting) {
+  const std::vector<std::string>& names = algorithm_names();
+  const bool is_family = std::find(names.begin(), names.end(), detail::lower_case(setting.text)) != names.end();
+  std::error_code ignored;
+  if (is_family || setting.text.empty() ||
+      (extension_of(setting.text) != ".toml" &&
+       !std::filesystem::exists(setting.from.resolve(setting.text), ignored))) {
+    job.design.algorithm = names[choose("algorithm", setting.text, names)];
+    return;
+  }
+  InputFile file(setting.from.resolve(setting.text));
+  job.design.matrices = std::make_shared<const Matrices>(read_matrices(file));
+  job.design.algorithm = "custom";
+}
+
+/// Gives the value along a row; one down a column goes to `down`.
+template <class Value, class Parse>
+Value read_sides(Job& job, const Setting& setting, std::optional<Value>& down, const Parse& parse) {
+  const Sides sides = sides_of(setting.text);
+  if (sides.down) {
+    down = parse(*sides.down);
+    job.vertical.stated_by = setting.from.place;
+  }
+  return parse(sides.across);
+}
+
+template <int kHighest>
+int from_one_to(std::string_view text) {
+  return small_number(text, 1, kHighest);
 }
 
 using Apply = void (*)(Job&, const Setting&);
@@ -133,11 +121,20 @@ void set_format(Job& job, const Setting& setting) {
 const std::map<std::string, Apply>& appliers() {
   using S = const Setting&;
   static const std::map<std::string, Apply> table{
-      {"algorithm",
-       [](Job& job, S s) { job.design.algorithm = algorithm_names()[choose("algorithm", s.text, algorithm_names())]; }},
-      {"taps", [](Job& job, S s) { job.taps = small_number(s.text, 1, kMaxTaps); }},
-      {"outputs", [](Job& job, S s) { job.design.outputs = small_number(s.text, 1, kMaxOutputs); }},
-      {"split", [](Job& job, S s) { job.design.split = block_sizes(s.text); }},
+      {"algorithm", read_algorithm},
+      {"taps", [](Job& job, S s) { job.taps = read_sides(job, s, job.vertical.taps, from_one_to<kMaxTaps>); }},
+      {"outputs",
+       [](Job& job, S s) { job.design.outputs = read_sides(job, s, job.vertical.outputs, from_one_to<kMaxOutputs>); }},
+      {"stride",
+       [](Job& job, S s) { job.design.stride = read_sides(job, s, job.vertical.stride, from_one_to<kMaxStride>); }},
+      {"split", [](Job& job, S s) { job.design.split = read_sides(job, s, job.vertical.split, block_sizes); }},
+      {"points", [](Job& job, S s) { job.design.points = point_list(s.text); }},
+      {"nesting",
+       [](Job& job, S s) {
+         job.design.nesting = parse_nesting(s.text);
+         if (job.design.nesting == Nesting::Rows) job.vertical.stated_by = s.from.place;
+       }},
+      {"share-adders", [](Job& job, S s) { job.design.share_adders = parse_flag(s.text); }},
       {"pipeline", [](Job& job, S s) { job.design.pipeline = parse_pipeline(s.text); }},
       {"multiplier-latency",
        [](Job& job, S s) { job.design.multiplier_latency = small_number(s.text, 0, kMaxMultiplierLatency); }},
@@ -184,6 +181,23 @@ void apply(Job& job, const std::string& key, const Setting& setting) {
   if (found != appliers().end()) setting.from.blame([&] { found->second(job, setting); });
 }
 
+int taps_in(const std::vector<int>& split) {
+  return static_cast<int>(std::min<int64_t>(std::accumulate(split.begin(), split.end(), int64_t{0}), kMaxTaps + 1));
+}
+
+/// A split or a user's matrices say how many taps there are, just as a list of weights does.
+void imply_sizes(Job& job, const Settings& settings) {
+  const std::shared_ptr<const Matrices>& matrices = job.design.matrices;
+  if (matrices && settings.find("outputs") == nullptr) job.design.outputs = static_cast<int>(matrices->a.size());
+  if (job.taps || !job.weights.is_generated()) return;
+  if (!job.design.split.empty()) {
+    job.taps = taps_in(job.design.split);
+    if (job.vertical.split) job.vertical.taps = taps_in(*job.vertical.split);
+  } else if (matrices) {
+    job.taps = static_cast<int>(matrices->g.front().size());
+  }
+}
+
 void share_column(Job& job, const Settings& settings) {
   if (settings.find("column") != nullptr && settings.find("channel") != nullptr) {
     throw Error(
@@ -211,11 +225,7 @@ Job job_from(const Settings& settings) {
   job.weights.reading.format_option = "--weight-format";
   job.weights.reading.radix_option = "--weight-radix";
   for (const auto& [key, setting] : settings.fixed) apply(job, key, setting);
-
-  // A split says how many taps there are, just as a list of weights does.
-  if (!job.taps && job.weights.is_generated() && !job.design.split.empty()) {
-    job.taps = std::min(std::accumulate(job.design.split.begin(), job.design.split.end(), 0), kMaxTaps + 1);
-  }
+  imply_sizes(job, settings);
   for (SignalRequest* request : {&job.input, &job.weights}) request->raw = request->raw && !request->is_generated();
   if (job.input.text == "-" && job.weights.text == "-")
     throw Error("the input and the weights cannot both come from standard input");

@@ -33,7 +33,7 @@ struct Sweep {
 Sweep run_sweep(std::vector<Axis> axes, const std::function<Job(const std::vector<std::string>&)>& job_at,
                 Workspace& workspace);
 
-/// A size that needs no device: partial-product bits, adder bits and register bits.
+/// A size that needs no device: partial-product bits, adders' and dividers' bits, and stored bits.
 int64_t bit_cells(const Resources& resources);
 
 /// Marks the points that no other beats in both bit cells per output and SQNR.

@@ -1,3 +1,4 @@
+find_package(PNG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 
@@ -19,6 +20,8 @@ add_library(minfilt_io STATIC
   number.cpp
   number_quantizer.cpp
   output_file.cpp
+  png_reader.cpp
+  png_writer.cpp
   sound_length.cpp
   sound_reader.cpp
   survey.cpp
@@ -31,4 +34,4 @@ add_library(minfilt_io STATIC
   value_writer.cpp
   wav_writer.cpp
   words.cpp)
-target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile)
+target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile PRIVATE PNG::PNG)

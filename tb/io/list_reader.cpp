@@ -26,7 +26,7 @@ std::string_view without_numpy_type(std::string_view word) {
   return word.substr(open + 1, word.size() - open - 2);
 }
 
-/// A MATLAB, C, Python or Verilog list. A matrix passes only if it is one row or one column.
+/// A MATLAB, C, Python or Verilog list. Unless a matrix is asked for, it must be one row or one column.
 class ListReader : public ValueReader {
  public:
   ListReader(std::unique_ptr<ContentLines> lines, size_t title_lines, const ReadOptions& options)
@@ -55,6 +55,7 @@ class ListReader : public ValueReader {
   }
 
   std::string place() const override { return lines_->place(); }
+  bool started_row() const override { return started_row_; }
 
  private:
   bool is_punctuation(char letter) const {
@@ -83,6 +84,7 @@ class ListReader : public ValueReader {
       if (mark != closers_.back()) lines_->fail(std::string("expected ") + closers_.back() + " and found " + mark);
       closers_.pop_back();
       after_value_ = row_ended_ = true;
+      plane_ended_ = plane_ended_ || (options_.as_matrix && closers_.size() + 2 == value_depth_);
       if (closers_.empty()) finish();
     } else {
       if (mark == ',' && !after_value_) lines_->fail("a value is missing before a comma; add it, or remove the comma");
@@ -140,11 +142,15 @@ class ListReader : public ValueReader {
 
   void count_value() {
     if (values_ > 0) (row_ended_ ? has_rows_ : has_columns_) = true;
-    if (has_rows_ && has_columns_) {
-      lines_->fail(
-          "this list is a matrix, with several values in a row and several rows; write one row or one column (with "
+    started_row_ = values_ > 0 && row_ended_;
+    if (has_rows_ && has_columns_ && !options_.as_matrix) {
+      throw MatrixFound(
+          lines_->place() +
+          ": this list is a matrix, with several values in a row and several rows; write one row or one column (with "
           "decimal commas, give --decimal-mark comma)");
     }
+    if (plane_ended_) lines_->fail("the list has more than two dimensions; write one matrix");
+    value_depth_ = closers_.size();
     ++values_;
     row_ended_ = false;
     after_value_ = true;
@@ -182,6 +188,9 @@ class ListReader : public ValueReader {
   bool line_ends_break_rows_ = false;  ///< As in MATLAB.
   bool after_value_ = false;
   bool row_ended_ = false;
+  bool started_row_ = false;
+  size_t value_depth_ = 0;
+  bool plane_ended_ = false;
   bool has_rows_ = false;
   bool has_columns_ = false;
   bool closed_ = false;

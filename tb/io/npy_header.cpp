@@ -70,6 +70,14 @@ void read_shape(const Dictionary& dictionary, NpyHeader& header) {
   }
 }
 
+std::string header_of(char kind, size_t item_bytes, const std::string& shape) {
+  constexpr size_t kTextBytes = 118;  // With the 10 bytes before it, a multiple of 64.
+  std::string text =
+      fmt::format("{{'descr': '<{}{}', 'fortran_order': False, 'shape': ({}), }}", kind, item_bytes, shape);
+  text.resize(kTextBytes - 1, ' ');
+  return std::string(kMagic) + std::string{1, 0, kTextBytes, 0} + text + '\n';
+}
+
 }  // namespace
 
 NpyHeader read_npy_header(InputFile& file) {
@@ -105,11 +113,11 @@ NpyHeader read_npy_header(InputFile& file) {
 }
 
 std::string npy_vector_header(char kind, size_t item_bytes, uint64_t count) {
-  constexpr size_t kTextBytes = 118;  // With the 10 bytes before it, a multiple of 64.
-  std::string text =
-      fmt::format("{{'descr': '<{}{}', 'fortran_order': False, 'shape': ({},), }}", kind, item_bytes, count);
-  text.resize(kTextBytes - 1, ' ');
-  return std::string(kMagic) + std::string{1, 0, kTextBytes, 0} + text + '\n';
+  return header_of(kind, item_bytes, fmt::format("{},", count));
+}
+
+std::string npy_matrix_header(char kind, size_t item_bytes, uint64_t rows, uint64_t columns) {
+  return header_of(kind, item_bytes, fmt::format("{}, {}", rows, columns));
 }
 
 }  // namespace minfilt::tb

@@ -21,7 +21,9 @@ struct NpyHeader {
 /// Throws Error unless the file is an array of real numbers.
 NpyHeader read_npy_header(InputFile& file);
 
-/// The header of a little-endian vector. Its length does not depend on `count`, so it can be rewritten at the end.
+/// The header of a little-endian vector or matrix. Its length does not depend on the size, so it can be rewritten at
+/// the end.
 std::string npy_vector_header(char kind, size_t item_bytes, uint64_t count);
+std::string npy_matrix_header(char kind, size_t item_bytes, uint64_t rows, uint64_t columns);
 
 }  // namespace minfilt::tb

@@ -12,7 +12,7 @@ namespace {
 
 constexpr uint64_t kChunkBytes = 1 << 16;
 
-/// A vector, or one column of a matrix. Axes of length 1 do not count.
+/// A vector, one column of a matrix, or all of a matrix or of an image's channel. Axes of length 1 do not count.
 class NpyReader : public ValueReader {
  public:
   NpyReader(InputFile& file, const ReadOptions& options, Warnings& warnings)
@@ -20,37 +20,34 @@ class NpyReader : public ValueReader {
     check_size(warnings);
     std::vector<uint64_t> axes = header_.shape;
     axes.erase(std::remove(axes.begin(), axes.end(), 1), axes.end());
-    if (axes.size() > 2) {
-      throw Error(fmt::format("{}: header: the array has {} dimensions; save one signal, or a column for each",
-                              file.name(), axes.size()));
+    if (options.as_matrix) {
+      select_matrix(header_.shape.size() == 2 ? header_.shape : axes, options);
+    } else {
+      select_column(axes, options, warnings);
     }
-    axes.resize(2, 1);
-    count_ = axes[0];
-    const uint64_t column = chosen_signal(file.name(), options, axes[1], "column");
-    if (axes[1] > axes[0]) {
-      warnings.add(fmt::format("{}: a column of {} values is read; if each row of {} is a signal, save the transpose",
-                               file.name(), axes[0], axes[1]));
-    }
-    first_ = header_.data_offset + column * header_.item_bytes * (header_.fortran_order ? count_ : 1);
-    stride_ = header_.item_bytes * (header_.fortran_order ? 1 : axes[1]);
   }
 
   bool next(Number& value) override {
     if (index_ == count_) return false;
     if (in_chunk_ >= chunk_.size()) read_chunk();
     const char* item = chunk_.data() + in_chunk_;
-    in_chunk_ += stride_;
+    in_chunk_ += is_by_columns_ ? header_.item_bytes : stride_;
     ++index_;
     const NumberStatus status = decode(item, value);
     if (status != NumberStatus::Ok) throw Error(place() + ": " + explain(status, "the value"));
     return true;
   }
 
-  std::string place() const override { return fmt::format("{}: index {}", file_.name(), index_ - 1); }
+  std::string place() const override {
+    if (!shape_) return fmt::format("{}: index {}", file_.name(), index_ - 1);
+    return fmt::format("{}: index [{}, {}]", file_.name(), (index_ - 1) / shape_->columns,
+                       (index_ - 1) % shape_->columns);
+  }
 
   FileFacts facts() const override {
     FileFacts facts;
     facts.length = count_;
+    facts.shape = shape_;
     if (header_.kind == 'f') return facts;
     facts.format = {header_.kind == 'b' ? 1 : static_cast<int>(header_.item_bytes) * 8, 0, header_.kind == 'i'};
     facts.format_holds_all = true;
@@ -58,6 +55,43 @@ class NpyReader : public ValueReader {
   }
 
  private:
+  void select_column(std::vector<uint64_t> axes, const ReadOptions& options, Warnings& warnings) {
+    if (axes.size() > 2) {
+      throw Error(
+          fmt::format("{}: header: the array has {} dimensions; save one signal or a column for each, or give --taps "
+                      "RxC for an image",
+                      file_.name(), axes.size()));
+    }
+    axes.resize(2, 1);
+    count_ = axes[0];
+    select(chosen_signal(file_.name(), options, axes[1], "column"), axes[1]);
+    if (axes[1] > axes[0]) {
+      warnings.add(fmt::format("{}: a column of {} values is read; if each row of {} is a signal, save the transpose",
+                               file_.name(), axes[0], axes[1]));
+    }
+  }
+
+  void select_matrix(std::vector<uint64_t> axes, const ReadOptions& options) {
+    constexpr uint64_t kMostChannels = 4;
+    if (axes.size() > 3 || (axes.size() == 3 && axes[2] > kMostChannels)) {
+      throw Error(fmt::format(
+          "{}: header: the array has {} dimensions; save one matrix, or rows, columns and up to {} channels",
+          file_.name(), axes.size(), kMostChannels));
+    }
+    if (axes.size() < 2) axes.insert(axes.begin(), 1);
+    axes.resize(3, 1);
+    shape_ = {axes[0], axes[1]};
+    count_ = axes[0] * axes[1];
+    is_by_columns_ = header_.fortran_order && axes[0] > 1;
+    select(chosen_signal(file_.name(), options, axes[2], "channel"), axes[2]);
+  }
+
+  /// One entry of the last axis.
+  void select(uint64_t entry, uint64_t entries) {
+    first_ = header_.data_offset + entry * header_.item_bytes * (header_.fortran_order ? count_ : 1);
+    stride_ = header_.item_bytes * (header_.fortran_order ? 1 : entries);
+  }
+
   void check_size(Warnings& warnings) const {
     const uint64_t held = file_.size().value_or(0) - header_.data_offset;
     long double values = 1;  // A damaged shape can overflow any integer.
@@ -77,12 +111,31 @@ class NpyReader : public ValueReader {
   }
 
   void read_chunk() {
+    in_chunk_ = 0;
+    if (is_by_columns_) return read_rows();
     const uint64_t items = std::clamp<uint64_t>(kChunkBytes / stride_, 1, count_ - index_);
     chunk_.resize((items - 1) * stride_ + header_.item_bytes);
-    in_chunk_ = 0;
-    if (file_.read(first_ + index_ * stride_, chunk_.data(), chunk_.size()) < chunk_.size()) {
-      throw Error(file_.name() + ": the file shrank while it was being read; run again");
+    read_into(chunk_, index_);
+  }
+
+  /// The next rows of a matrix that is stored column by column.
+  void read_rows() {
+    constexpr uint64_t kBandBytes = 4 << 20;
+    const auto [rows, columns] = *shape_;
+    const uint64_t top = index_ / columns;
+    const uint64_t height = std::clamp<uint64_t>(kBandBytes / (columns * stride_), 1, rows - top);
+    chunk_.resize(height * columns * stride_);
+    std::string piece(height * stride_, 0);
+    for (uint64_t column = 0; column < columns; ++column) {
+      read_into(piece, column * rows + top);
+      for (uint64_t row = 0; row < height; ++row)
+        piece.copy(&chunk_[(row * columns + column) * stride_], stride_, row * stride_);
     }
+  }
+
+  void read_into(std::string& bytes, uint64_t first_item) {
+    if (file_.read(first_ + first_item * stride_, bytes.data(), bytes.size()) == bytes.size()) return;
+    throw Error(file_.name() + ": the file shrank while it was being read; run again");
   }
 
   /// `count` bytes of an item, from its `lowest` byte up.
@@ -126,6 +179,8 @@ class NpyReader : public ValueReader {
 
   InputFile& file_;
   NpyHeader header_;
+  std::optional<Shape> shape_;
+  bool is_by_columns_ = false;
   uint64_t count_ = 0;
   uint64_t first_ = 0;
   uint64_t stride_ = 0;

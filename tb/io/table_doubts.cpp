@@ -51,7 +51,8 @@ void check_numbered_header(const TableDoubts& doubts) {
     return row.kind(0) == CellKind::Number && row.cells[0].find_first_of(".e") != std::string_view::npos;
   };
   const auto ends_in_point_zero = [](const SampledRow& row) { return detail::ends_with(row.cells[0], ".0"); };
-  if (rows.size() < 2 || !std::all_of(rows.begin() + 1, rows.end(), is_real)) return;
+  const bool is_wide_matrix = doubts.options.as_matrix && first.size() > 3;
+  if (rows.size() < 2 || !(is_wide_matrix || std::all_of(rows.begin() + 1, rows.end(), is_real))) return;
   if (first.size() == 1 && std::none_of(rows.begin() + 1, rows.end(), ends_in_point_zero)) return;
   doubts.warnings.add(place_in(doubts.file_name, rows.front().line) +
                       ": it is read as data, but looks like pandas' default header; if so, save with header=False");

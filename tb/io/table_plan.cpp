@@ -71,7 +71,9 @@ class Planner {
     plan.columns = layout_.columns;
     plan.least_cells = layout_.least_cells;
     const bool is_one_row = lines_are_all && layout_.data.size() == 1 && !options_.column;
-    if (!is_one_row) {
+    if (options_.as_matrix) {
+      check_matrix(plan);
+    } else if (!is_one_row) {
       plan.column = chosen_column();
       plan.column_label = "column " + label(*plan.column);
       plan.first_cell_is_a_value = !words_ && layout_.data.front().kind(0) == CellKind::Number;
@@ -104,7 +106,8 @@ class Planner {
     const bool always_paired = std::all_of(as_columns.data.begin(), as_columns.data.end(),
                                            [](const SampledRow& each) { return each.cells.size() == 2; });
     if (options_.column && named_column(*options_.column)) return;
-    if ((has_header && (always_paired || contains(lines_[as_columns.title_lines - 1].text, ','))) || options_.column) {
+    const bool expects_columns = options_.column || options_.as_matrix;
+    if ((has_header && (always_paired || contains(lines_[as_columns.title_lines - 1].text, ','))) || expects_columns) {
       layout_ = std::move(as_columns);
       return;
     }
@@ -113,6 +116,25 @@ class Planner {
                                "columns, or --decimal-mark comma for decimal commas",
                                quote(row->cells[0]),
                                layout_.data.size() == 1 ? "--decimal-mark point" : options_.column_option + " 0 or 1"));
+  }
+
+  /// A matrix holds values alone: no row numbers, and nothing taken for a title that is really its first row.
+  void check_matrix(TablePlan& plan) const {
+    if (options_.column) {
+      throw Error(
+          fmt::format("{}: a matrix is read with all its columns; leave {} out", file_name_, options_.column_option));
+    }
+    const std::vector<const SampledRow*> rows = headers();
+    plan.names_columns = std::any_of(rows.begin(), rows.end(), [](const SampledRow* row) { return row->line != 0; });
+    if (plan.names_columns && layout_.columns > 1 && rows.back()->cells.front().empty()) {
+      fail(rows.back()->line,
+           "the first column has no name, so it may number the rows; save the matrix without its index and header");
+    }
+    if (layout_.title_lines > 0 && layout_.titles.back().values() == layout_.titles.back().cells.size()) {
+      fail(layout_.titles.back().line,
+           "this row of numbers is shorter than the rows below; make all rows as long, or start the line with # if it "
+           "is a title");
+    }
   }
 
   /// A name such as "adc" is a hexadecimal word too.

@@ -15,10 +15,11 @@ struct TablePlan {
   size_t title_lines = 0;
   size_t columns = 1;
   size_t least_cells = 1;
-  std::optional<size_t> column;      ///< Empty when the signal is the table's only row.
+  std::optional<size_t> column;      ///< Empty when all are read: of a matrix, or of the table's only row.
   std::string column_label;          ///< For messages.
   std::optional<char> decimal_mark;  ///< Empty while either is possible: the first one met decides.
   bool first_cell_is_a_value = false;
+  bool names_columns = false;
   uint64_t first_line = 1;
   int radix = 10;
   std::optional<int> word_bits;  ///< Where the header states them.

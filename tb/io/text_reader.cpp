@@ -17,7 +17,7 @@ namespace {
 using detail::contains;
 using detail::quote;
 
-/// One column of a table, or its only row. Once the data has begun, every row must fit: none is skipped.
+/// One column of a table, its only row, or all its rows. Once the data has begun, every row must fit: none is skipped.
 class TableReader : public ValueReader {
  public:
   TableReader(std::unique_ptr<ContentLines> lines, TablePlan plan, const ReadOptions& options, Warnings& warnings)
@@ -32,15 +32,18 @@ class TableReader : public ValueReader {
   }
 
   bool next(Number& value) override {
-    if (plan_.column ? next_in_column(value) : next_in_row(value)) return true;
+    started_row_ = false;
+    if (plan_.column ? next_in_column(value) : next_in_row(value) || next_row(value)) return true;
     if (words_) words_->finish(lines_->name(), warnings_);
     return false;
   }
 
   std::string place() const override { return lines_->place(); }
+  bool started_row() const override { return started_row_; }
 
   FileFacts facts() const override {
     FileFacts facts;
+    facts.names_columns = plan_.names_columns;
     if (plan_.column && plan_.columns > 1) facts.part = plan_.column_label;
     if (plan_.title_lines > 0)
       facts.part += fmt::format("{}from line {}", facts.part.empty() ? "" : ", ", plan_.first_line);
@@ -56,6 +59,15 @@ class TableReader : public ValueReader {
     if (cell.empty()) return false;
     if (gap) lines_->fail("the row has an empty cell before " + quote(cell) + "; fill it in, or remove it");
     parse_cell(cell, value);
+    return true;
+  }
+
+  bool next_row(Number& value) {
+    std::string_view line;
+    if (!lines_->next(line)) return false;
+    row_ = CellCursor(line, plan_.delimiter);
+    started_row_ = true;
+    if (!next_in_row(value)) lines_->fail("the row has no values; fill it in, or remove it");
     return true;
   }
 
@@ -121,6 +133,7 @@ class TableReader : public ValueReader {
   bool mark_was_stated_;
   Warnings& warnings_;
   CellCursor row_;
+  bool started_row_ = false;
   std::optional<WordDecoder> words_;
 };
 

@@ -40,7 +40,11 @@ void refuse_known_containers(const InputFile& file) {
     refuse("a workbook or a zip archive", "save the sheet as CSV, or the array as .npy");
   }
   if (starts_with(file.head(), "\x1F\x8B")) refuse("a gzip archive", "unpack it, or pipe it in through zcat");
-  if (starts_with(file.head(), "\x89PNG")) refuse("an image", "save a row of it as text or .npy");
+  if (starts_with(file.head(), "\xFF\xD8\xFF") || starts_with(file.head(), "GIF8") ||
+      starts_with(file.head(), std::string_view("II*\0", 4)) ||
+      starts_with(file.head(), std::string_view("MM\0*", 4))) {
+    refuse("a JPEG, GIF or TIFF image", "save it as PNG or .npy");
+  }
 }
 
 }  // namespace
@@ -59,23 +63,58 @@ std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& opt
   refuse_known_containers(file);
 
   const std::string extension = extension_of(file.name());
+  if (is_png(file)) {
+    if (options.as_matrix) return open_png(file, options);
+    throw Error(file.name() +
+                ": this is an image, which takes a kernel of rows and columns; give --taps RxC, such as 3x3");
+  }
   if (starts_with(head, "\x93NUMPY") || extension == ".npy") return open_npy(file, options, warnings);
   if (!detect_encoding(head) || extension == ".wav" || starts_with(head, "NIST_1A")) {
+    if (options.as_matrix) {
+      throw Error(file.name() +
+                  ": two dimensions need a PNG, a .npy or a text matrix, and this is audio or other binary data");
+    }
     file.make_seekable();
     return open_sound(file, options, warnings);
   }
 
   auto* open = open_text;
+  const bool is_matrix_of_words = options.as_matrix && extension != ".mem" && extension != ".hex";
   if (extension == ".coe" || has_keyword(head, {"radix", "memory_initialization_radix"}, "=")) {
     open = open_coe;
   } else if (extension == ".fcf" || has_keyword(head, {"% coefficient format", "sos matrix", "denominator"}, ":")) {
     open = open_fcf;
-  } else if (options.radix ? options.radix != 10 && !options.column && !starts_with_a_name(head)
+  } else if (options.radix ? options.radix != 10 && !options.column && !starts_with_a_name(head) && !is_matrix_of_words
                            : extension == ".mem" || extension == ".hex") {
     open = open_mem;
   }
   if (open != open_text) chosen_signal(file.name(), options, 1, "column");
   return open(file, options, warnings);
+}
+
+bool is_png(const InputFile& file) {
+  return starts_with(file.head(), "\x89PNG") || extension_of(file.name()) == ".png";
+}
+
+void ShapeFinder::add(const ValueReader& reader) {
+  if (reader.started_row()) {
+    if (rows_ == 1) columns_ = in_row_;
+    if (in_row_ != columns_) refuse_row(reader.place());
+    ++rows_;
+    in_row_ = 0;
+  }
+  if (++in_row_ > columns_ && rows_ > 1) refuse_row(reader.place());
+}
+
+Shape ShapeFinder::finish(const ValueReader& reader) const {
+  if (rows_ == 1) return reader.facts().shape.value_or(Shape{1, in_row_});
+  if (in_row_ != columns_) refuse_row(reader.place());
+  return {rows_, columns_};
+}
+
+void ShapeFinder::refuse_row(const std::string& place) const {
+  throw Error(fmt::format("{}: row {} of the matrix has {} values than the first, which has {}; make all rows as long",
+                          place, rows_, in_row_ > columns_ ? "more" : "fewer", columns_));
 }
 
 size_t chosen_signal(const std::string& file_name, const ReadOptions& options, uint64_t count,

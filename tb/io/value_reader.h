@@ -19,6 +19,7 @@ struct ReadOptions {
   std::optional<char> decimal_mark;
   std::optional<int> radix;           ///< Of a text file that states none.
   std::optional<Format> word_format;  ///< Gives hexadecimal and binary words their width and sign.
+  bool as_matrix = false;             ///< Read all columns, row by row: an image, or a kernel.
 
   std::string column_option = "--column";
   std::string channel_option = "--channel";
@@ -34,6 +35,17 @@ class ColumnNeeded : public Error {
   using Error::Error;
 };
 
+/// The list has rows and columns, and one signal was asked for.
+class MatrixFound : public Error {
+ public:
+  using Error::Error;
+};
+
+struct Shape {
+  uint64_t rows = 0;
+  uint64_t columns = 0;
+};
+
 /// What a file says about itself.
 struct FileFacts {
   std::optional<Format> format;
@@ -41,6 +53,8 @@ struct FileFacts {
   std::optional<int> sample_rate;
   std::optional<uint64_t> length = {};  ///< The number of values.
   std::string part = {};                ///< What of the file is read, if not all: "column 1, from line 3".
+  std::optional<Shape> shape = {};      ///< Of a matrix.
+  bool names_columns = false;           ///< As a table of several signals does.
 };
 
 /// One signal from a file, value by value. Every failure is an Error that names the file and the place.
@@ -53,6 +67,9 @@ class ValueReader {
 
   /// The file, and the line or index of the latest value.
   virtual std::string place() const = 0;
+
+  /// Of a matrix whose facts state no shape: the latest value is the first of a row other than the first.
+  virtual bool started_row() const { return false; }
 
   virtual FileFacts facts() const { return {}; }
 };
@@ -67,7 +84,25 @@ std::unique_ptr<ValueReader> open_coe(InputFile& file, const ReadOptions& option
 std::unique_ptr<ValueReader> open_mem(InputFile& file, const ReadOptions& options, Warnings& warnings);
 std::unique_ptr<ValueReader> open_fcf(InputFile& file, const ReadOptions& options, Warnings& warnings);
 std::unique_ptr<ValueReader> open_npy(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_png(InputFile& file, const ReadOptions& options);
 std::unique_ptr<ValueReader> open_sound(InputFile& file, const ReadOptions& options, Warnings& warnings);
+
+bool is_png(const InputFile& file);
+
+/// Finds the shape of a matrix, as it is read. Throws Error at a row that is longer or shorter than the first.
+class ShapeFinder {
+ public:
+  /// Call it after each value.
+  void add(const ValueReader& reader);
+  Shape finish(const ValueReader& reader) const;
+
+ private:
+  [[noreturn]] void refuse_row(const std::string& place) const;
+
+  uint64_t rows_ = 1;
+  uint64_t columns_ = 0;
+  uint64_t in_row_ = 0;
+};
 
 /// Which of a file's `count` unnamed signals the user chose. `noun` is "column" or "channel".
 size_t chosen_signal(const std::string& file_name, const ReadOptions& options, uint64_t count, const std::string& noun);

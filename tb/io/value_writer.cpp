@@ -15,15 +15,22 @@ namespace {
 
 class TextWriter : public ValueWriter {
  public:
-  TextWriter(OutputFile& file, const Format& format) : file_(file), format_(format) {}
+  TextWriter(OutputFile& file, const Format& format, uint64_t columns, char separator)
+      : file_(file), format_(format), columns_(columns), separator_(separator) {}
 
   void write(const std::vector<Int128>& codes) override {
-    for (const Int128 code : codes) file_.write(to_decimal(code, format_) += '\n');
+    for (const Int128 code : codes) {
+      if (++in_row_ >= columns_) in_row_ = 0;
+      file_.write(to_decimal(code, format_) += in_row_ == 0 ? '\n' : separator_);
+    }
   }
 
  private:
   OutputFile& file_;
   Format format_;
+  uint64_t columns_;
+  char separator_;
+  uint64_t in_row_ = 0;
 };
 
 /// Two's complement words for $readmemh.
@@ -51,9 +58,10 @@ class MemWriter : public ValueWriter {
 /// int64 for integer formats, float64 for the others.
 class NpyWriter : public ValueWriter {
  public:
-  NpyWriter(OutputFile& file, const Format& format) : file_(file), format_(format) {
+  NpyWriter(OutputFile& file, const Format& format, uint64_t columns)
+      : file_(file), format_(format), columns_(columns) {
     if (format.fraction <= 0) kind_ = !format.is_signed && format.width - format.fraction >= 64 ? 'u' : 'i';
-    file_.write(npy_vector_header(kind_, 8, 0));
+    file_.write(header());
   }
 
   void write(const std::vector<Int128>& codes) override {
@@ -69,9 +77,14 @@ class NpyWriter : public ValueWriter {
     }
   }
 
-  void finish() override { file_.rewrite_front(npy_vector_header(kind_, 8, count_)); }
+  void finish() override { file_.rewrite_front(header()); }
 
  private:
+  std::string header() const {
+    return columns_ == 0 ? npy_vector_header(kind_, 8, count_)
+                         : npy_matrix_header(kind_, 8, count_ / columns_, columns_);
+  }
+
   uint64_t float_pattern(Int128 code) const {
     const double value = exact_double(code, format_, file_, count_);
     uint64_t pattern = 0;
@@ -94,6 +107,7 @@ class NpyWriter : public ValueWriter {
 
   OutputFile& file_;
   Format format_;
+  uint64_t columns_;
   char kind_ = 'f';
   uint64_t count_ = 0;
 };
@@ -118,7 +132,7 @@ void check_output_extension(const std::string& path) {
   const std::string extension = extension_of(path);
   if (extension.empty()) return;
   try {
-    detail::choose("extension", extension, {".txt", ".csv", ".npy", ".wav", ".mem", ".hex"});
+    detail::choose("extension", extension, {".txt", ".csv", ".npy", ".wav", ".png", ".mem", ".hex"});
   } catch (const Error& error) {
     throw Error(path + ": " + error.what());
   }
@@ -126,10 +140,17 @@ void check_output_extension(const std::string& path) {
 
 std::unique_ptr<ValueWriter> open_writer(OutputFile& file, const WriteOptions& options, Warnings& warnings) {
   const std::string extension = extension_of(file.name());
-  if (extension == ".npy") return std::make_unique<NpyWriter>(file, options.written_format());
+  const uint64_t columns = options.shape ? options.shape->columns : 0;
+  if (extension == (options.shape ? ".wav" : ".png")) {
+    throw Error(fmt::format("{}: the outputs are {}; write {}, .npy or .txt", file.name(),
+                            options.shape ? "an image, not a sound" : "a signal, not an image",
+                            options.shape ? ".png" : ".wav"));
+  }
+  if (extension == ".npy") return std::make_unique<NpyWriter>(file, options.written_format(), columns);
   if (extension == ".wav") return open_wav_writer(file, options, warnings);
+  if (extension == ".png") return open_png_writer(file, options.written_format(), options.shape.value_or(Shape{}));
   if (extension == ".mem" || extension == ".hex") return std::make_unique<MemWriter>(file, options.format.width);
-  return std::make_unique<TextWriter>(file, options.written_format());
+  return std::make_unique<TextWriter>(file, options.written_format(), columns, extension == ".csv" ? ',' : ' ');
 }
 
 }  // namespace minfilt::tb

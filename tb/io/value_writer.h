@@ -6,6 +6,7 @@
 
 #include "models/numeric/format.h"
 #include "tb/io/output_file.h"
+#include "tb/io/value_reader.h"
 #include "tb/io/warnings.h"
 
 namespace minfilt::tb {
@@ -14,6 +15,7 @@ struct WriteOptions {
   Format format;
   bool raw = false;  ///< Write the integer codes in place of the values.
   std::optional<int> sample_rate;
+  std::optional<Shape> shape = {};  ///< Of an image, whose values come row by row.
 
   /// The format of the numbers that reach the file.
   Format written_format() const { return {format.width, raw ? 0 : format.fraction, format.is_signed}; }
@@ -35,6 +37,7 @@ void check_output_extension(const std::string& path);
 /// Chooses by the file's extension; with none, it writes text. The writer refers to `file` and `warnings`.
 std::unique_ptr<ValueWriter> open_writer(OutputFile& file, const WriteOptions& options, Warnings& warnings);
 std::unique_ptr<ValueWriter> open_wav_writer(OutputFile& file, const WriteOptions& options, Warnings& warnings);
+std::unique_ptr<ValueWriter> open_png_writer(OutputFile& file, const Format& format, const Shape& shape);
 
 /// A code's value as a double. Throws an Error about output `index` of `file` if that would round it.
 double exact_double(Int128 code, const Format& format, const OutputFile& file, uint64_t index);

@@ -6,6 +6,7 @@
 
 #include "tb/io/encoding.h"
 #include "tb/report/matrices.h"
+#include "tb/report/phrases.h"
 
 namespace minfilt::tb {
 namespace {
@@ -26,10 +27,32 @@ Json format_json(const StageSummary& stage) {
   return json;
 }
 
+Json symmetry_json(const Design& design, Symmetry across, Symmetry down) {
+  return design.vertical ? Json{to_string(down), to_string(across)} : Json(to_string(across));
+}
+
+void add_second_dimension(Json& json, const Design& design) {
+  const Direction down = design.down();
+  json["taps"] = describe_taps(design);
+  json["nesting"] = to_string(design.nesting);
+  json["kernel"] = {down.taps, design.taps};
+  json["tile"] = {down.outputs, design.outputs};
+  json["strides"] = {down.stride, design.stride};
+  json["image"] = {design.image.rows, design.image.columns};
+}
+
 Json design_json(const DesignSummary& summary) {
   const Design& design = summary.design;
   Json json{{"algorithm", design.algorithm}, {"taps", design.taps}, {"outputs", design.outputs}};
-  if (!design.split.empty()) json["split"] = split_to_string(design.split);
+  if (const std::string split = describe_split(design); !split.empty()) json["split"] = split;
+  json["stride"] = design.stride;
+  if (design.vertical) add_second_dimension(json, design);
+  if (design.matrices) json["file"] = to_valid_utf8(design.matrices->name);
+  for (const Fraction& point : design.points) json["points"].push_back(to_string(point));
+  if (design.algorithm == "symmetric")
+    json["symmetry"] = symmetry_json(design, design.symmetry, design.down().symmetry);
+  json["scale"] = to_string(summary.scale);
+  json["share_adders"] = design.share_adders;
   json["pipeline"] = to_string(design.pipeline);
   json["multiplier_latency"] = design.multiplier_latency.value_or(0);
   json["register_stages"] = summary.depth;
@@ -37,7 +60,9 @@ Json design_json(const DesignSummary& summary) {
     const StageSummary& each = summary.stages[stage];
     if (each.narrowest == 0) continue;
     Json& format = json["formats"][to_string(stage)] = format_json(each);
-    if (stage != Stage::Input && stage != Stage::Weight) format["may_overflow"] = each.may_overflow;
+    if (stage == Stage::Input || stage == Stage::Weight) continue;
+    format["may_overflow"] = each.may_overflow;
+    format["growth"] = each.growth;
   }
   return json;
 }
@@ -45,15 +70,46 @@ Json design_json(const DesignSummary& summary) {
 Json resources_json(const Resources& resources) {
   Json adders = Json::object();
   for (const auto& [inputs, count] : resources.adders) adders[std::to_string(inputs)] = count;
-  return {{"multipliers", resources.multipliers},       {"adders", adders},
-          {"register_bits", resources.register_bits()}, {"two_input_adders", resources.two_input_adders},
-          {"window_bits", resources.window_bits},       {"coefficient_bits", resources.coefficient_bits},
-          {"pipeline_bits", resources.pipeline_bits},   {"multiplier_bits", resources.multiplier_bits},
-          {"adder_bits", resources.adder_bits},         {"bit_cells", bit_cells(resources)}};
+  return {{"multipliers", resources.multipliers},
+          {"adders", adders},
+          {"register_bits", resources.register_bits()},
+          {"two_input_adders", resources.two_input_adders},
+          {"window_bits", resources.window_bits},
+          {"coefficient_bits", resources.coefficient_bits},
+          {"pipeline_bits", resources.pipeline_bits},
+          {"multiplier_bits", resources.multiplier_bits},
+          {"adder_bits", resources.adder_bits},
+          {"bit_cells", bit_cells(resources)},
+          {"delay_bits", resources.delay_bits},
+          {"line_buffer_bits", resources.line_buffer_bits},
+          {"dividers", resources.dividers},
+          {"divider_bits", resources.divider_bits}};
+}
+
+Json widths_json(const WidthCheck& check) {
+  Json json{{"widths_hold", check.first_failure.empty()}};
+  for (const Stage stage : kComputedStages) {
+    const WidthCheck::StageWires& each = check.stages[stage];
+    if (each.wires == 0) continue;
+    json["stages"][to_string(stage)] = {{"derived_bits", each.derived_bits},
+                                        {"bits_with_these_weights", each.bits_with_given_weights},
+                                        {"bits_with_any_weights", each.bits_with_any_weights},
+                                        {"wires", each.wires},
+                                        {"wires_that_need_every_bit", each.wires_filled}};
+  }
+  return json;
 }
 
 Json summary_json(const DesignSummary& summary) {
-  return {{"schema", kJsonSchema}, {"design", design_json(summary)}, {"resources", resources_json(summary.resources)}};
+  Json json{
+      {"schema", kJsonSchema}, {"design", design_json(summary)}, {"resources", resources_json(summary.resources)}};
+  if (const std::optional<Folding>& folding = summary.folding) {
+    json["folding"] = {{"algorithm", "symmetric"},
+                       {"symmetry", symmetry_json(summary.design, folding->across, folding->down)},
+                       {"multipliers", folding->multipliers}};
+  }
+  if (summary.widths) json["worst_case"] = widths_json(*summary.widths);
+  return json;
 }
 
 Json weights_json(const Weights& weights) {
@@ -82,6 +138,10 @@ Json outcome_json(const DesignSummary& summary, const Measurements& measured) {
       {"total", cycles.total}, {"latency", cycles.latency}, {"stalled", cycles.stalled}, {"idle", cycles.idle}};
   json["samples"] = {
       {"in", measured.samples_in}, {"out", measured.samples_out}, {"checksum", std::to_string(measured.checksum)}};
+  if (const Design& design = summary.design; design.vertical) {
+    json["samples"]["shape"] = {design.down().outputs_from(design.image.rows),
+                                design.across().outputs_from(design.image.columns)};
+  }
   json["error"] = error_json(measured);
   json["simulation"] = {{"engine", "systemc"}, {"seconds", measured.seconds}};
   return json;

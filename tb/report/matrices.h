@@ -14,12 +14,15 @@ constexpr int kMostMultipliersPrinted = 256;
 using MatrixText = std::vector<std::vector<std::string>>;
 
 struct MatricesText {
-  MatrixText b;
+  MatrixText b;  ///< The product of the pre-adder stages.
   MatrixText g;
   MatrixText a;  ///< The product of the post-adder stages.
 };
 
 /// Nothing for a design of over kMostMultipliersPrinted multipliers.
 std::optional<MatricesText> matrices_of(const DesignSummary& summary);
+
+/// The matrices under their formula. In two dimensions they are those of each direction, which are far smaller.
+std::string describe_matrices(const DesignSummary& summary);
 
 }  // namespace minfilt::tb

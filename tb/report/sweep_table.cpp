@@ -6,8 +6,8 @@
 #include <array>
 #include <set>
 
+#include "tb/report/phrases.h"
 #include "tb/report/table.h"
-#include "tb/report/text_report.h"
 
 namespace minfilt::tb {
 namespace {
@@ -26,7 +26,7 @@ std::string text(const Value& value) {
 
 constexpr std::array<CsvColumn, 16> kCsvColumns{{
     {"algorithm", [](const Outcome& o) { return o.summary.design.algorithm; }},
-    {"taps", [](const Outcome& o) { return text(o.summary.design.taps); }},
+    {"taps", [](const Outcome& o) { return describe_taps(o.summary.design); }},
     {"multipliers", [](const Outcome& o) { return text(o.summary.resources.multipliers); }},
     {"adders", [](const Outcome& o) { return describe_adders(o.summary.resources); }},
     {"two_input_adders", [](const Outcome& o) { return text(o.summary.resources.two_input_adders); }},
@@ -60,9 +60,9 @@ Cells joined(Cells front, const Cells& back) {
 
 /// A front means little without error figures, or across different filters.
 bool shows_front(const Sweep& sweep) {
-  std::set<int> taps;
+  std::set<std::string> taps;
   for (const Point& point : sweep.points) {
-    if (point.outcome && point.outcome->measured.accuracy) taps.insert(point.outcome->summary.design.taps);
+    if (point.outcome && point.outcome->measured.accuracy) taps.insert(describe_taps(point.outcome->summary.design));
   }
   return taps.size() == 1;
 }
@@ -97,7 +97,7 @@ std::string describe_sweep(const Sweep& sweep) {
   for (size_t i = 0; i < sweep.points.size(); ++i)
     table.add_row(joined(values_at(sweep.axes, i), table_cells(sweep.points[i], with_front)));
   return table.to_string() +
-         "\nadders: counted as 2-input adders. bit cells: partial-product, adder and register bits.\n" +
+         "\nadders: counted as 2-input adders. bit cells: partial-product, adder, divider and stored bits.\n" +
          (with_front ? "pareto: no other point is as good in both bit cells per output and SQNR, and better in one.\n"
                      : "");
 }
@@ -115,9 +115,8 @@ void write_csv(const Sweep& sweep, OutputFile& file) {
     const Point& point = sweep.points[i];
     Cells cells = values_at(sweep.axes, i);
     for (const CsvColumn* column : columns) cells.push_back(point.outcome ? column->cell(*point.outcome) : "");
-    const bool mismatched = point.outcome && point.outcome->measured.check_failed();
-    file.write(csv_line(joined(
-        cells, {text(point.pareto), mismatched ? point.outcome->measured.accuracy->first_mismatch : point.failure})));
+    file.write(csv_line(
+        joined(cells, {text(point.pareto), point.outcome ? point.outcome->measured.failure() : point.failure})));
   }
 }
 

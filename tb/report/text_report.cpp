@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "models/netlist/raster.h"
 #include "tb/report/matrices.h"
+#include "tb/report/phrases.h"
 #include "tb/report/table.h"
 
 namespace minfilt::tb {
@@ -10,77 +12,135 @@ namespace {
 
 constexpr size_t kLongestListShown = 16;
 
-std::string counted(uint64_t count, const char* noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 std::string design_line(const DesignSummary& summary) {
   const Design& design = summary.design;
-  std::string blocks;
-  if (design.split.size() > 1) {
-    blocks = " (" +
-             (design.split.size() <= kLongestListShown ? split_to_string(design.split)
-                                                       : counted(design.split.size(), "block")) +
-             ")";
+  const Direction down = design.down();
+  const size_t blocks = std::max(design.split.size(), down.split.size());
+  std::string text = design.matrices ? design.matrices->name : design.algorithm;
+  text += design.vertical ? ", " + describe_taps(design) + " taps" : ", " + counted(design.taps, "tap");
+  if (blocks > 1) {
+    text += " (" + (blocks <= kLongestListShown ? describe_split(design) : counted(design.split.size(), "block")) + ")";
   }
-  return fmt::format("{}, {}{}, {} a cycle", design.algorithm, counted(design.taps, "tap"), blocks,
-                     counted(design.outputs, "output"));
+  if (design.stride > 1 || down.stride > 1) {
+    text += design.vertical ? fmt::format(", stride {}x{}", down.stride, design.stride)
+                            : fmt::format(", stride {}", design.stride);
+  }
+  if (design.vertical) {
+    text += fmt::format(", {}x{} outputs a cycle, {}", down.outputs, design.outputs,
+                        design.nesting == Nesting::Full ? "nested" : "by rows");
+  } else {
+    text += ", " + counted(design.outputs, "output") + " a cycle";
+  }
+  return text + (design.share_adders ? ", shared adders" : "");
+}
+
+/// "symmetric", or in two dimensions "antisymmetric along a row and symmetric down a column".
+std::string describe_symmetry(const Design& design, Symmetry across, Symmetry down) {
+  if (!design.vertical || across == down) return to_string(across);
+  const std::string along = across == Symmetry::None ? "" : to_string(across) + " along a row";
+  if (down == Symmetry::None) return along;
+  return along + (along.empty() ? "" : " and ") + to_string(down) + " down a column";
 }
 
 std::string source_name(const SignalRequest& request, const FileFacts& facts) {
   constexpr size_t kLongestList = 60;
   if (request.origin == Origin::List && request.text.size() > kLongestList) return "a list";
-  return (request.text == "-" ? "standard input" : request.text) + (facts.part.empty() ? "" : ": " + facts.part);
+  return (request.text == "-" ? "standard input" : request.text) + (facts.part.empty() ? "" : ": " + facts.part) +
+         (facts.shape ? fmt::format(" ({}x{})", facts.shape->rows, facts.shape->columns) : "");
 }
 
 void add_design(Table& table, const Job& job, const DesignSummary& summary, const Weights& weights) {
+  const Design& design = summary.design;
   table.add_row({"design", design_line(summary)});
-  table.add_row({"pipeline",
-                 fmt::format("{}, multiplier latency {}: {} behind the window", to_string(summary.design.pipeline),
-                             summary.design.multiplier_latency.value_or(0), counted(summary.depth, "register stage"))});
+  if (!design.points.empty()) {
+    std::string points;
+    for (const Fraction& point : design.points) points += to_string(point) + ", ";
+    table.add_row({"points", points + "infinity"});
+  }
   table.add_row(
-      {"weights", source_name(job.weights, weights.facts) + (job.convolve ? ", reversed (convolution)" : "")});
+      {"pipeline", fmt::format("{}, multiplier latency {}: {} behind the window", to_string(design.pipeline),
+                               design.multiplier_latency.value_or(0), counted(summary.depth, "register stage"))});
+  std::string source = weights.remark.empty() ? source_name(job.weights, weights.facts) : weights.remark;
+  if (job.convolve) source += ", reversed (convolution)";
+  if (design.symmetry != Symmetry::None || design.down().symmetry != Symmetry::None) {
+    source += "; " + describe_symmetry(design, design.symmetry, design.down().symmetry);
+  }
+  table.add_row({"weights", source});
+}
+
+void add_multipliers(Table& table, const DesignSummary& summary) {
+  const int count = summary.resources.multipliers;
+  const int direct = summary.design.weight_count() * summary.design.outputs_per_cycle();
+  const std::string saving =
+      count > direct ? fmt::format("; direct has only {}", direct)
+                     : fmt::format("; direct has {}, so {:.1f}% are saved", direct, 100.0 * (direct - count) / direct);
+  table.add_row(
+      {"multipliers",
+       fmt::format("{}, of up to {} x {} bits{}", count, summary.stages[Stage::Preadd].format.width,
+                   summary.stages[Stage::Coeff].format.width, summary.design.algorithm == "direct" ? "" : saving)});
+  if (const std::optional<Folding>& folding = summary.folding) {
+    table.add_row({"  folded", fmt::format("the weights are {}: --algorithm symmetric would take {}",
+                                           describe_symmetry(summary.design, folding->across, folding->down),
+                                           counted(folding->multipliers, "multiplier"))});
+  }
 }
 
 void add_resources(Table& table, const DesignSummary& summary) {
   const Resources& resources = summary.resources;
-  const int direct = summary.design.taps * summary.design.outputs;
-  const std::string saving =
-      fmt::format("; direct has {}, so {:.1f}% are saved", direct, 100.0 * (direct - resources.multipliers) / direct);
-  table.add_row(
-      {"multipliers",
-       fmt::format("{}, of up to {} x {} bits{}", resources.multipliers, summary.stages[Stage::Preadd].format.width,
-                   summary.stages[Stage::Coeff].format.width, summary.design.algorithm == "direct" ? "" : saving)});
+  const Design& design = summary.design;
+  add_multipliers(table, summary);
   table.add_row(
       {"adders", fmt::format("{} ({} as 2-input adders)", describe_adders(resources), resources.two_input_adders)});
+  if (resources.dividers > 0) {
+    table.add_row({"dividers", fmt::format("{}, by {} ({} subtractor bits): the exact coefficients are G * w * {}",
+                                           resources.dividers, summary.scale.numerator, resources.divider_bits,
+                                           to_string(summary.scale))});
+  }
+  table.add_row({"register bits",
+                 fmt::format("{} (window {}, coefficients {}, pipeline {}{})", resources.register_bits(),
+                             resources.window_bits, resources.coefficient_bits, resources.pipeline_bits,
+                             resources.delay_bits == 0 ? "" : fmt::format(", delays {}", resources.delay_bits))});
+  if (!design.vertical) return;
   table.add_row(
-      {"register bits", fmt::format("{} (window {}, coefficients {}, pipeline {})", resources.register_bits(),
-                                    resources.window_bits, resources.coefficient_bits, resources.pipeline_bits)});
+      {"line buffers", fmt::format("{} bits ({} of {} pixels), filled at {} a cycle", resources.line_buffer_bits,
+                                   counted(detail::buffered_rows(design), "row"), design.image.columns,
+                                   counted(design.across().advance() * design.down().advance(), "pixel"))});
 }
 
 /// The overflows that a run counted or, without one, whether any can happen.
 std::string stage_table(const DesignSummary& summary, const Measurements* measured) {
-  Table table({Align::Left, Align::Left, Align::Right, Align::Left, Align::Right, Align::Left});
-  table.add_row({"stage", "format", "bits", "modes", "overflows", ""});
+  Table table({Align::Left, Align::Left, Align::Right, Align::Right, Align::Left, Align::Right, Align::Left});
+  table.add_row({"stage", "format", "bits", "growth over direct", "modes", "overflows", ""});
   for (const Stage stage : kStages) {
     const StageSummary& each = summary.stages[stage];
     if (each.narrowest == 0) continue;
+    const bool is_read = stage == Stage::Input || stage == Stage::Weight;
     const int widest = each.format.width;
     std::string overflows = each.may_overflow ? "possible" : "impossible";
-    if (stage == Stage::Input || stage == Stage::Weight) overflows.clear();
+    if (is_read) overflows.clear();
     if (measured != nullptr) overflows = std::to_string(measured->overflows[stage]);
     table.add_row({to_string(stage), to_string(each.format),
                    each.narrowest == widest ? std::to_string(widest) : fmt::format("{} to {}", each.narrowest, widest),
+                   is_read ? "" : fmt::format("{:+}", each.growth),
                    each.modes ? to_string(each.modes->rounding) + ", " + to_string(each.modes->overflow) : "exact",
                    overflows, each.reason});
   }
   return table.to_string();
 }
 
-std::string matrix_table(const std::string& title, const MatrixText& matrix) {
-  Table table(std::vector<Align>(matrix.front().size(), Align::Right));
-  for (const std::vector<std::string>& row : matrix) table.add_row(row);
-  return "\n" + title + "\n" + table.to_string();
+std::string width_table(const std::optional<WidthCheck>& check) {
+  if (!check) return "";
+  Table table({Align::Left, Align::Right, Align::Right, Align::Right, Align::Right});
+  table.add_row(
+      {"worst case", "bits derived", "reached, these weights", "reached, any weights", "wires that need every bit"});
+  for (const Stage stage : kComputedStages) {
+    const WidthCheck::StageWires& each = check->stages[stage];
+    if (each.wires == 0) continue;
+    table.add_row({to_string(stage), std::to_string(each.derived_bits), std::to_string(each.bits_with_given_weights),
+                   std::to_string(each.bits_with_any_weights), fmt::format("{} of {}", each.wires_filled, each.wires)});
+  }
+  return "\n" + table.to_string() +
+         (check->first_failure.empty() ? "Every derived width holds.\n" : "FAILED: " + check->first_failure + "\n");
 }
 
 std::string short_list(const std::vector<std::string>& values) {
@@ -103,32 +163,17 @@ void add_accuracy(Table& table, const Accuracy& accuracy) {
 
 }  // namespace
 
-std::string describe_adders(const Resources& resources) {
-  std::string text;
-  for (const auto& [inputs, count] : resources.adders)
-    text += fmt::format("{}{} x {}-input", text.empty() ? "" : ", ", count, inputs);
-  return text.empty() ? "none" : text;
-}
-
-std::string describe_sqnr(const Accuracy& accuracy) {
-  return accuracy.sqnr_db ? fmt::format("{:.1f}", *accuracy.sqnr_db) : "no error";
-}
-
 std::string describe_design(const Job& job, const Testbench& bench) {
   const DesignSummary summary = bench.summary();
   Table table({Align::Left, Align::Left});
   add_design(table, job, summary, bench.weights());
   if (job.weights.origin != Origin::Noise) {
     table.add_row({"  quantised", short_list(bench.weights().values())});
-    table.add_row({"  G * w", short_list(bench.coefficients())});
+    table.add_row({summary.scale.numerator == 1 ? "  G * w" : "  G * w, scaled", short_list(bench.coefficients())});
   }
   add_resources(table, summary);
-  std::string text = table.to_string() + "\n" + stage_table(summary, nullptr);
-  const std::optional<MatricesText> matrices = matrices_of(summary);
-  if (!matrices)
-    return text + fmt::format("\nMatrices are printed for up to {} multipliers.\n", kMostMultipliersPrinted);
-  return text + "\ny = A * diag(G * w) * B * x\n" + matrix_table("B (pre-adders)", matrices->b) +
-         matrix_table("G (coefficients)", matrices->g) + matrix_table("A (post-adders)", matrices->a);
+  return table.to_string() + "\n" + stage_table(summary, nullptr) + width_table(summary.widths) +
+         describe_matrices(summary);
 }
 
 std::string describe_run(const Job& job, const Testbench& bench, const Measurements& measured) {
@@ -140,13 +185,16 @@ std::string describe_run(const Job& job, const Testbench& bench, const Measureme
 
   Table results({Align::Left, Align::Left});
   const Cycles& cycles = measured.cycles;
-  results.add_row({"samples", fmt::format("{} in, {} out, checksum {}", measured.samples_in, measured.samples_out,
-                                          measured.checksum)});
+  const std::optional<Shape> shape = bench.output_shape();
+  results.add_row(
+      {"samples", fmt::format("{} in, {} out{}, checksum {}", measured.samples_in, measured.samples_out,
+                              shape ? fmt::format(" ({}x{})", shape->rows, shape->columns) : "", measured.checksum)});
   results.add_row({"cycles", fmt::format("{} (latency {}, source idle {}, stalled {})", cycles.total, cycles.latency,
                                          cycles.idle, cycles.stalled)});
   if (measured.accuracy) add_accuracy(results, *measured.accuracy);
   results.add_row({"simulated in", fmt::format("{:.3f} s by SystemC", measured.seconds)});
-  return design.to_string() + "\n" + stage_table(summary, &measured) + "\n" + results.to_string();
+  return design.to_string() + "\n" + stage_table(summary, &measured) + width_table(summary.widths) + "\n" +
+         results.to_string();
 }
 
 }  // namespace minfilt::tb

@@ -3,7 +3,7 @@ target_link_libraries(minfilt_fuzz_targets PUBLIC minfilt_tb)
 
 if(MINFILT_SANITIZE MATCHES "fuzzer-no-link")
   add_custom_target(fuzzers)
-  foreach(name coe config fcf format mem npy number sound text)
+  foreach(name coe config fcf format matrices mem npy number png sound text)
     add_executable(fuzz_${name} fuzzer_main.cpp)
     target_compile_definitions(fuzz_${name} PRIVATE MINFILT_FUZZ_TARGET="${name}")
     target_link_libraries(fuzz_${name} PRIVATE minfilt_fuzz_targets)

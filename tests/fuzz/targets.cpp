@@ -4,8 +4,10 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "models/netlist/netlist.h"
 #include "tb/cli/config_file.h"
 #include "tb/cli/job_settings.h"
+#include "tb/cli/matrices_file.h"
 #include "tb/io/number_quantizer.h"
 #include "tb/io/survey.h"
 #include "tb/io/value_reader.h"
@@ -47,7 +49,7 @@ void read_all(const std::string& name, const std::string& bytes, const tb::ReadO
 }
 
 void read_with_each_option(const std::string& name, const std::string& bytes) {
-  std::vector<tb::ReadOptions> options(7);
+  std::vector<tb::ReadOptions> options(9);
   options[1].column = "1";
   options[1].word_format = Format{18, 0, true};
   options[2].word_format = Format{32, 4, false};
@@ -59,6 +61,8 @@ void read_with_each_option(const std::string& name, const std::string& bytes) {
   options[5].radix = 16;
   options[6] = options[3];
   options[6].radix = 2;
+  options[7].as_matrix = options[8].as_matrix = true;
+  options[8].column = "1";
   for (const tb::ReadOptions& each : options) unless_refused([&] { read_all(name, bytes, each); });
 }
 
@@ -83,6 +87,18 @@ void fuzz_format(const std::string& bytes) {
   if (format) require(parse_format(to_string(*format)).format == *format, "a format reads back as it prints");
 }
 
+/// Whatever passes the proof must become hardware, or be refused for its size.
+void fuzz_matrices(const std::string& bytes) {
+  unless_refused([&] {
+    tb::InputFile file("f.toml", bytes);
+    Design design;
+    design.matrices = std::make_shared<const Matrices>(tb::read_matrices(file));
+    design.taps = static_cast<int>(design.matrices->g.front().size());
+    design.outputs = static_cast<int>(design.matrices->a.size());
+    require(build_netlist(design).lossless, "exact stages lose nothing");
+  });
+}
+
 /// Covers the values of every option, and the ranges of a sweep, too.
 void fuzz_config(const std::string& bytes) {
   unless_refused([&] {
@@ -103,9 +119,11 @@ const std::map<std::string, FuzzTarget>& fuzz_targets() {
       {"config", fuzz_config},
       {"fcf", [](Bytes bytes) { read_with_each_option("f.fcf", bytes); }},
       {"format", fuzz_format},
+      {"matrices", fuzz_matrices},
       {"mem", [](Bytes bytes) { read_with_each_option("f.mem", bytes); }},
       {"npy", [](Bytes bytes) { read_with_each_option("f.npy", bytes); }},
       {"number", fuzz_number},
+      {"png", [](Bytes bytes) { read_with_each_option("f.png", bytes); }},
       {"sound", [](Bytes bytes) { read_with_each_option("f.wav", bytes); }},
       {"text", [](Bytes bytes) { read_with_each_option("f.txt", bytes); }}};
   return targets;

@@ -2,7 +2,22 @@
 
 #include <algorithm>
 
+#include "models/netlist/family.h"
+#include "models/netlist/symmetry.h"
+#include "models/numeric/error.h"
+
 namespace minfilt::test {
+namespace {
+
+/// F(2, 3) at 0, 1/3 and -2, scaled so that B and A hold thirds and fifths too.
+std::shared_ptr<const Matrices> awkward_matrices() {
+  return std::make_shared<const Matrices>(Matrices{
+      {{{-2, 3}, {5, 3}, {1}, {0}}, {{0}, {2}, {1}, {0}}, {{0}, {-1, 3}, {1}, {0}}, {{0}, {2, 3}, {-5, 3}, {-1}}},
+      {{{-3, 2}, {0}, {0}}, {{9, 7}, {3, 7}, {1, 7}}, {{15, 14}, {-15, 7}, {30, 7}}, {{0}, {0}, {1}}},
+      {{{1}, {1}, {1, 5}, {0}}, {{0}, {1, 3}, {-2, 5}, {-1}}}});
+}
+
+}  // namespace
 
 Int128 Draw::code(const Format& format) {
   const UInt128 mask = ~UInt128{0} >> (kMaxWireBits - format.width);
@@ -29,9 +44,7 @@ Design Draw::exact_design(int most_bits) {
     design.algorithm = "direct";
     design.outputs = between(1, 5);
   } else if (one_in(3)) {
-    for (int left = design.taps; left > 0; left -= design.split.back()) {
-      design.split.push_back(between(1, std::min(left, 3)));
-    }
+    design.split = split(design.taps, 3);
   }
   for (Format* format : {&design.input, &design.weight}) {
     *format = {between(1, most_bits), between(-3, most_bits), !one_in(3)};
@@ -42,7 +55,10 @@ Design Draw::exact_design(int most_bits) {
 }
 
 Design Draw::lossy_design(int most_bits) {
-  Design design = exact_design(most_bits);
+  return made_lossy(exact_design(most_bits));
+}
+
+Design Draw::made_lossy(Design design) {
   design.modes = modes(false);
   const Format product{design.input.width + design.weight.width, design.input.fraction + design.weight.fraction, true};
   for (const Stage stage : kComputedStages) {
@@ -60,6 +76,81 @@ Design Draw::lossy_design(int most_bits) {
     spec.overflow = own.overflow;
   }
   return design;
+}
+
+std::vector<int> Draw::split(int taps, int largest) {
+  std::vector<int> sizes;
+  for (int left = taps; left > 0; left -= sizes.back()) sizes.push_back(between(1, std::min(left, largest)));
+  return sizes;
+}
+
+Direction Draw::direction(const Design& design, int most_taps, int most_outputs) {
+  Direction drawn{between(1, most_taps), between(1, most_outputs), one_in(3) ? between(2, 4) : 1};
+  const std::string& family = design.algorithm;
+  if (family == "minimal" || family == "custom") drawn.outputs = 2;
+  if (family == "ffa" && (drawn.outputs == 1 || drawn.outputs == 5)) ++drawn.outputs;
+  if (family == "toom-cook" && (drawn.taps > 5 || one_in(3))) drawn.split = split(drawn.taps, 4);
+  if (family == "custom" || (family == "minimal" && one_in(2))) drawn.split = split(drawn.taps, 3);
+  if (family == "symmetric") {
+    const bool can_negate = design.weight.is_signed && design.weight.width > 1;
+    drawn.symmetry = can_negate && one_in(2) ? Symmetry::Antisymmetric : Symmetry::Symmetric;
+  }
+  return drawn;
+}
+
+Design Draw::any_design(int most_bits) {
+  Design design = exact_design(most_bits);
+  const size_t family = between(0, static_cast<int>(algorithm_names().size()));
+  design.algorithm = family < algorithm_names().size() ? algorithm_names()[family] : "custom";
+  if (design.algorithm == "custom") design.matrices = awkward_matrices();
+  design.share_adders = one_in(2);
+  const bool is_image = one_in(3);
+  const Direction across = is_image ? direction(design, 5, 3) : direction(design, 13, 6);
+  design.taps = across.taps;
+  design.outputs = across.outputs;
+  design.stride = across.stride;
+  design.split = across.split;
+  design.symmetry = across.symmetry;
+  if (!is_image) return design;
+
+  Direction& down = design.vertical.emplace(direction(design, 4, 3));
+  design.nesting = one_in(3) ? Nesting::Rows : Nesting::Full;
+  if (detail::family_along(design, true) == detail::Family::Direct) down = {down.taps, down.outputs, down.stride};
+  if (detail::family_along(design, false) == detail::Family::Direct) design.split.clear();
+  design.image = {down.taps + between(0, 3 * down.advance()), design.taps + between(0, 4 * across.advance())};
+  return design;
+}
+
+Netlist Draw::any_lossy_netlist(int most_bits) {
+  while (true) {
+    try {
+      return build_netlist(made_lossy(any_design(most_bits)));
+    } catch (const Error& error) {
+      // Large constants can multiply a few bits' rounding error past any binary point.
+      if (std::string(error.what()).find("no binary point") == std::string::npos) throw;
+    }
+  }
+}
+
+Codes Draw::weights(const Design& design) {
+  Codes drawn = codes(design.weight, design.weight_count());
+  const bool negates = design.symmetry == Symmetry::Antisymmetric || design.down().symmetry == Symmetry::Antisymmetric;
+  for (int64_t& code : drawn) code = negates ? std::max(code, -detail::highest_code(design.weight)) : code;
+  for (const bool is_vertical : {false, true}) {
+    const Symmetry symmetry = is_vertical ? design.down().symmetry : design.symmetry;
+    const detail::Mirror mirror = detail::mirror_of(design, is_vertical);
+    for (int tap = 0; tap < design.weight_count() && symmetry != Symmetry::None; ++tap) {
+      const int image = mirror.image_of(tap);
+      if (symmetry == Symmetry::Symmetric) drawn[image] = drawn[tap];
+      if (symmetry == Symmetry::Antisymmetric) drawn[image] = image == tap ? 0 : -drawn[tap];
+    }
+  }
+  return drawn;
+}
+
+Codes Draw::samples(const Design& design) {
+  if (design.vertical) return codes(design.input, static_cast<size_t>(design.image.rows) * design.image.columns);
+  return codes(design.input, design.taps + between(0, one_in(2) ? 2 * design.across().advance() : 60));
 }
 
 }  // namespace minfilt::test

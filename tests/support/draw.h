@@ -4,9 +4,12 @@
 #include <random>
 #include <vector>
 
-#include "models/netlist/design.h"
+#include "models/netlist/netlist.h"
 
 namespace minfilt::test {
+
+using Codes = std::vector<int64_t>;
+using Outputs = std::vector<Int128>;
 
 /// Seeded random cases. It uses no std:: distribution, so that a seed gives the same case with every library.
 class Draw {
@@ -23,13 +26,29 @@ class Draw {
 
   Modes modes(bool is_signed);
 
-  /// Any algorithm, size and pipeline, with exact stages.
+  /// A minimal or direct design of any size and pipeline, with exact stages.
   Design exact_design(int most_bits);
 
   /// The same, with some stages given formats that round, overflow, or do neither.
   Design lossy_design(int most_bits);
 
+  /// Any family, stride and sharing, in one dimension or two, with exact stages.
+  Design any_design(int most_bits);
+
+  /// The same, with some stages given formats that round, overflow, or do neither.
+  Netlist any_lossy_netlist(int most_bits);
+
+  /// With the design's symmetry.
+  Codes weights(const Design& design);
+
+  /// The design's image; or a signal of at least one output.
+  Codes samples(const Design& design);
+
  private:
+  Design made_lossy(Design design);
+  Direction direction(const Design& design, int most_taps, int most_outputs);
+  std::vector<int> split(int taps, int largest);
+
   std::mt19937_64 engine_;
 };
 

@@ -1,47 +1,13 @@
 #include "tests/support/oracle.h"
 
-#define SC_INCLUDE_FX
 #include <algorithm>
-#include <array>
 #include <map>
 #include <string>
-#include <systemc>
+
+#include "tests/support/sc_values.h"
 
 namespace minfilt::test {
 namespace {
-
-using Value = sc_dt::sc_fxval;  // Of unbounded precision.
-using Values = std::vector<Value>;
-
-Value value_of(Int128 code, int fraction) {
-  const Value high(static_cast<sc_dt::int64>(code >> 64));
-  const Value low(static_cast<sc_dt::uint64>(code));
-  return ((high << 64) + low) >> fraction;
-}
-
-Int128 code_of(const Value& value, int fraction) {
-  const sc_dt::sc_fix bits(value << fraction, kMaxWireBits, kMaxWireBits);
-  UInt128 code = 0;
-  for (int bit = kMaxWireBits - 1; bit >= 0; --bit) code = code << 1 | (bits.get_bit(bit) ? 1U : 0U);
-  return static_cast<Int128>(code);
-}
-
-template <class Fixed>
-Value assign_as(const Value& value, const Format& format, Modes modes, bool& overflowed) {
-  using namespace sc_dt;  // NOLINT(google-build-using-namespace)
-  constexpr std::array kRounding{SC_TRN, SC_TRN_ZERO, SC_RND, SC_RND_ZERO, SC_RND_MIN_INF, SC_RND_INF, SC_RND_CONV};
-  constexpr std::array kOverflow{SC_WRAP, SC_SAT, SC_SAT_ZERO, SC_SAT_SYM, SC_WRAP_SM};
-  Fixed fixed(format.width, format.width - format.fraction, kRounding.at(static_cast<size_t>(modes.rounding)),
-              kOverflow.at(static_cast<size_t>(modes.overflow)));
-  fixed = value;
-  overflowed = fixed.overflow_flag();
-  return Value(fixed);
-}
-
-Value assign(const Value& value, const Format& format, Modes modes, bool& overflowed) {
-  return format.is_signed ? assign_as<sc_dt::sc_fix>(value, format, modes, overflowed)
-                          : assign_as<sc_dt::sc_ufix>(value, format, modes, overflowed);
-}
 
 class Formulas {
  public:
@@ -173,6 +139,22 @@ std::vector<Int128> correlate(const std::vector<int64_t>& samples, const std::ve
   for (size_t j = 0; j + weights.size() <= samples.size(); ++j) {
     Int128& sum = outputs.emplace_back(0);
     for (size_t i = 0; i < weights.size(); ++i) sum += Int128{samples[j + i]} * weights[i];
+  }
+  return outputs;
+}
+
+std::vector<Int128> correlate(const Design& design, const std::vector<int64_t>& samples,
+                              const std::vector<int64_t>& weights) {
+  const int width = design.vertical ? design.image.columns : static_cast<int>(samples.size());
+  const int height = static_cast<int>(samples.size()) / width;
+  std::vector<Int128> outputs;
+  for (int top = 0; top + design.down().taps <= height; top += design.down().stride) {
+    for (int left = 0; left + design.taps <= width; left += design.stride) {
+      Int128& sum = outputs.emplace_back(0);
+      for (int tap = 0; tap < design.weight_count(); ++tap) {
+        sum += Int128{samples[(top + tap / design.taps) * width + left + tap % design.taps]} * weights[tap];
+      }
+    }
   }
   return outputs;
 }

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "models/netlist/design.h"
+#include "models/netlist/netlist.h"
 
 // What the product must give, worked out with SystemC's own sc_fix and none of the product's arithmetic.
 namespace minfilt::test {
@@ -27,5 +27,14 @@ Expected run_with_sc_fix(const Design& design, const Format& output_format, cons
 
 /// y[j] = x[j]*w[0] + x[j+1]*w[1] + ...
 std::vector<Int128> correlate(const std::vector<int64_t>& samples, const std::vector<int64_t>& weights);
+
+/// The same with the design's strides, of a signal or of its image.
+std::vector<Int128> correlate(const Design& design, const std::vector<int64_t>& samples,
+                              const std::vector<int64_t>& weights);
+
+/// Any design's matrices, applied stage by stage to each whole window: with no delays, shifts, trees or line buffers.
+/// Of the netlist it takes the formats and the scale.
+Expected run_matrices_with_sc_fix(const Netlist& netlist, const std::vector<int64_t>& weights,
+                                  const std::vector<int64_t>& samples);
 
 }  // namespace minfilt::test

@@ -2,7 +2,6 @@
 
 #include <gmock/gmock.h>
 
-#include <deque>
 #include <map>
 
 #include "models/netlist/resources.h"
@@ -10,122 +9,10 @@
 #include "tests/support/draw.h"
 #include "tests/support/errors.h"
 #include "tests/support/oracle.h"
+#include "tests/support/rig.h"
 
 namespace minfilt::test {
 namespace {
-
-using Codes = std::vector<int64_t>;
-using Outputs = std::vector<Int128>;
-
-struct Beat {
-  Codes data;
-  bool last = false;
-  bool operator==(const Beat& other) const { return data == other.data && last == other.last; }
-};
-
-/// Drives a datapath's pins a cycle at a time, with random gaps and stalls, and watches the stream rules.
-class Rig {
- public:
-  explicit Rig(const Design& design, uint64_t seed = 1)
-      : in_("in", design.outputs), out_("out", design.outputs), filter_("filter", build_netlist(design)), draw_(seed) {
-    filter_.clock(clock_);
-    filter_.reset(reset_);
-    filter_.in(in_);
-    filter_.out(out_);
-  }
-
-  Datapath<>& filter() { return filter_; }
-  const std::vector<Outputs>& streams() const { return streams_; }
-  size_t beats_waiting() const { return beats_.size(); }
-
-  void queue(const Codes& samples) {
-    for (size_t i = 0; i < samples.size(); ++i) {
-      if (i % in_.data.size() == 0) beats_.emplace_back();
-      beats_.back().data.push_back(samples[i]);
-    }
-    beats_.back().last = true;
-  }
-
-  void cycle() {
-    offering_ = offering_ || (!beats_.empty() && !draw_.one_in(4));
-    drive_input();
-    settle();
-    out_.ready.write(out_.valid.read() && !draw_.one_in(3));  // A sink may wait for valid.
-    settle();
-    watch_output();
-    if (offering_ && in_.ready.read()) {
-      beats_.pop_front();
-      offering_ = false;
-    }
-    tick();
-  }
-
-  void drain() {
-    for (int cycles = 0; cycles < 10'000 && !beats_.empty(); ++cycles) cycle();
-    for (int cycles = 0; cycles < 100; ++cycles) cycle();
-  }
-
-  void reset() {
-    beats_.clear();
-    partial_.clear();
-    held_.reset();
-    offering_ = false;
-    reset_.write(true);
-    settle();
-    EXPECT_FALSE(out_.valid.read());
-    EXPECT_FALSE(in_.ready.read());
-    tick();
-    reset_.write(false);
-  }
-
- private:
-  static void settle() { sc_core::sc_start(1, sc_core::SC_NS); }
-
-  void tick() {
-    clock_.write(true);
-    settle();
-    clock_.write(false);
-  }
-
-  /// Whatever does not count carries rubbish.
-  void drive_input() {
-    const Beat beat = offering_ ? beats_.front() : Beat{{}, draw_.one_in(2)};
-    in_.valid.write(offering_);
-    in_.last.write(beat.last);
-    in_.empty.write(beat.last ? static_cast<int>(in_.data.size() - beat.data.size()) : 1);
-    for (size_t lane = 0; lane < in_.data.size(); ++lane) {
-      in_.data[lane].write(lane < beat.data.size() ? beat.data[lane] : int64_t{1} << 50);
-    }
-  }
-
-  void watch_output() {
-    std::optional<Beat> beat;
-    if (out_.valid.read()) {
-      beat = {{}, out_.last.read()};
-      for (size_t lane = 0; lane + out_.empty.read() < out_.data.size(); ++lane) {
-        beat->data.push_back(out_.data[lane].read());
-      }
-    }
-    EXPECT_TRUE(!held_ || held_ == beat) << "a beat changed before it passed";
-    held_ = out_.ready.read() ? std::nullopt : beat;
-    if (!beat || held_) return;
-    partial_.insert(partial_.end(), beat->data.begin(), beat->data.end());
-    if (beat->last) streams_.push_back(std::exchange(partial_, {}));
-  }
-
-  tb::Kernel kernel_;
-  sc_core::sc_signal<bool> clock_{"clock"};
-  sc_core::sc_signal<bool> reset_{"reset"};
-  Stream<> in_;
-  Stream<> out_;
-  Datapath<> filter_;
-  Draw draw_;
-  std::deque<Beat> beats_;
-  bool offering_ = false;
-  std::optional<Beat> held_;
-  Outputs partial_;
-  std::vector<Outputs> streams_;
-};
 
 TEST(Datapath, StreamsOfAnyLengthFollowEachOtherWithReloadsBetween) {
   Draw draw(6);

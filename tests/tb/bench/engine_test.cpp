@@ -4,31 +4,10 @@
 
 #include "tests/support/draw.h"
 #include "tests/support/oracle.h"
+#include "tests/support/simulate.h"
 
 namespace minfilt::test {
 namespace {
-
-using Codes = std::vector<int64_t>;
-
-struct Simulated : tb::SimulationResult {
-  std::vector<Int128> outputs;
-};
-
-/// Hands the samples over three at a time, so that blocks and beats do not line up.
-Simulated simulate(const Netlist& netlist, const Codes& weights, const Codes& samples, tb::Traffic traffic = {}) {
-  auto next = samples.begin();
-  Codes block;
-  const auto next_samples = [&]() -> const Codes& {
-    for (block.clear(); block.size() < 3 && next != samples.end();) block.push_back(*next++);
-    return block;
-  };
-  std::vector<Int128> outputs;
-  const auto take = [&](const std::vector<Int128>& codes) {
-    outputs.insert(outputs.end(), codes.begin(), codes.end());
-  };
-  const tb::SimulationResult result = tb::simulate_systemc({netlist, weights, next_samples, take, traffic});
-  return {result, outputs};
-}
 
 testing::AssertionResult equals_sc_fix(const Design& design, Draw& draw) {
   const Netlist netlist = build_netlist(design);

@@ -1,0 +1,82 @@
+#include <numeric>
+
+#include "models/algorithm/families.h"
+
+namespace minfilt::detail {
+namespace {
+
+using Points = std::vector<Rational>;
+
+/// The coefficients of the monic polynomial with these roots, lowest power first.
+Row polynomial_with_roots(const Points& roots) {
+  Row product{{0, 1}};
+  for (const Rational& root : roots) {
+    Row terms;
+    for (const Entry& term : product) {
+      terms.push_back({term.column, -root * term.value});
+      terms.push_back({term.column + 1, term.value});
+    }
+    product = normalized(std::move(terms));
+  }
+  return product;
+}
+
+Row powers(const Rational& point, int count, Rational factor) {
+  Row row;
+  for (int power = 0; power < count && factor != 0; ++power, factor *= point) row.push_back({power, factor});
+  return row;
+}
+
+// Lagrange's interpolation of a product of polynomials, transposed. The scaling is that of Lavin and Gray,
+// "Fast Algorithms for Convolutional Neural Networks": the divisions are all in G.
+Bilinear toom_cook_block(int taps, int outputs, const Points& points) {
+  Matrix operands{outputs + taps - 1, {}};
+  Matrix coefficients{taps, {}};
+  Matrix uses{outputs, {}};
+  for (size_t i = 0; i < points.size(); ++i) {
+    Points others = points;
+    others.erase(others.begin() + static_cast<std::ptrdiff_t>(i));
+    Rational divisor = 1;
+    for (const Rational& other : others) divisor *= points[i] - other;
+    Row& operand = operands.rows.emplace_back(polynomial_with_roots(others));
+    if (points[i] == 0 && divisor < 0) {  // A weight's negative needs one more bit.
+      for (Entry& entry : operand) entry.value = -entry.value;
+      divisor = -divisor;
+    }
+    coefficients.rows.push_back(powers(points[i], taps, 1 / divisor));
+    uses.rows.push_back(powers(points[i], outputs, 1));
+  }
+  operands.rows.push_back(polynomial_with_roots(points));
+  coefficients.rows.push_back(row_at(taps - 1, {1}));
+  uses.rows.push_back(row_at(outputs - 1, {1}));
+  return with_shifts_alone({{std::move(operands)}, std::move(coefficients), {transposed(uses)}});
+}
+
+}  // namespace
+
+Algorithm toom_cook_algorithm(const std::vector<int>& split, int outputs, int stride, const Points& points) {
+  Bilinear matrices = sum_of_blocks(split, outputs, stride, [&](int taps) {
+    const int needed = outputs + taps - 2;
+    const int given = static_cast<int>(points.size());
+    if ((taps == 1 || outputs == 1) && needed != given) return direct_block({taps, outputs});
+    return toom_cook_block(taps, outputs, Points(points.begin(), points.begin() + needed));
+  });
+  const Correlation correlation{matrices.coefficients.columns, outputs, stride};
+  return {std::move(matrices), correlation};
+}
+
+// Small numerators and denominators keep the constants short, and opposite points cancel half of them.
+Points default_points(int count) {
+  Points points{0, 1, -1};
+  for (int high = 2; static_cast<int>(points.size()) < count; ++high) {
+    for (int low = 1; low < high; ++low) {
+      if (std::gcd(high, low) != 1) continue;
+      const Rational point = Rational(high) / low;
+      points.insert(points.end(), {point, -point, 1 / point, -1 / point});
+    }
+  }
+  points.resize(count);
+  return points;
+}
+
+}  // namespace minfilt::detail

@@ -1,0 +1,117 @@
+#include "models/algorithm/families.h"
+#include "models/netlist/adder_network.h"
+#include "models/netlist/family.h"
+#include "models/numeric/error.h"
+
+namespace minfilt::detail {
+namespace {
+
+Rational to_rational(const Fraction& fraction) {
+  if (fraction.denominator == 0) throw Error(to_string(fraction) + " divides by zero");
+  return Rational(fraction.numerator) / Rational(fraction.denominator);
+}
+
+Matrix to_matrix(const std::vector<std::vector<Fraction>>& rows, const std::string& name) {
+  Matrix matrix{rows.empty() ? 0 : static_cast<int>(rows.front().size()), {}};
+  for (const std::vector<Fraction>& entries : rows) {
+    if (entries.size() != rows.front().size()) {
+      throw Error("row " + std::to_string(matrix.height()) + " of " + name + " has " + std::to_string(entries.size()) +
+                  " entries, and row 0 has " + std::to_string(matrix.columns) + "; make all rows as long");
+    }
+    Row& row = matrix.rows.emplace_back();
+    for (int column = 0; column < matrix.columns; ++column) {
+      Rational value = to_rational(entries[column]);
+      if (value != 0) row.push_back({column, std::move(value)});
+    }
+  }
+  return matrix;
+}
+
+int sign_of(Symmetry symmetry) {
+  if (symmetry == Symmetry::None) return 0;
+  return symmetry == Symmetry::Symmetric ? 1 : -1;
+}
+
+void check_multipliers(int64_t count) {
+  check_between("the number of multipliers", count, 1, kMaxMultipliers);
+}
+
+/// Refuses what is far too large before it is built. A structure of L lanes has L(L + 1)/2 subfilters.
+void check_ffa_size(const Direction& direction) {
+  int64_t subfilters = 1;
+  int64_t terms = 1;
+  for (const int lanes : ffa_cascade(direction.outputs)) {
+    subfilters *= lanes * (lanes + 1) / 2;
+    terms *= lanes == 2 ? 8 : 32;
+  }
+  int64_t whole_taps = 0;
+  for (const int taps : phase_sizes(direction.taps, direction.stride)) whole_taps += taps / direction.outputs;
+  if (whole_taps == 0) return;
+  check_multipliers(subfilters * whole_taps);
+  check_terms(terms * whole_taps);
+}
+
+Algorithm from_family(const Design& design, bool is_vertical) {
+  const Direction direction = is_vertical ? design.down() : design.across();
+  const auto& [taps, outputs, stride, split, symmetry] = direction;
+  const auto blocks = static_cast<int64_t>(split.size());
+  if (blocks > 0) check_multipliers(taps + blocks * (outputs - 1));  // No algorithm takes fewer.
+  switch (family_along(design, is_vertical)) {
+    case Family::Minimal: return minimal_algorithm(split, stride);
+    case Family::ToomCook: {
+      std::vector<Rational> points;
+      for (const Fraction& point : design.points) points.push_back(to_rational(point));
+      return toom_cook_algorithm(split, outputs, stride, points);
+    }
+    case Family::Ffa: check_ffa_size(direction); return ffa_algorithm(taps, outputs, stride);
+    case Family::Custom: {
+      const Algorithm block = make_algorithm(*design.matrices);
+      check_terms(block.terms() * std::max(taps / block.taps(), 1));
+      return custom_algorithm(block, split, stride);
+    }
+    case Family::Direct:
+    case Family::Symmetric: break;
+  }
+  check_multipliers(int64_t{symmetry == Symmetry::None ? taps : (taps + 1) / 2} * outputs);
+  return direct_algorithm(taps, outputs, stride, sign_of(symmetry));
+}
+
+int shared_pre_adders(const Algorithm& algorithm) {
+  AdderNetwork network = network_of(algorithm.matrices().pre_adders, "", "");
+  share_in_time(network, algorithm.across(), false);
+  share_pairs(network);
+  int adders = 0;
+  for (const AdderNetwork::Sum& sum : network.sums) adders += two_input_adders(sum.terms);
+  return adders;
+}
+
+}  // namespace
+
+Algorithm make_algorithm(const Design& design, bool is_vertical) {
+  Algorithm algorithm = from_family(design, is_vertical);
+  check_multipliers(algorithm.multipliers());
+  return design.share_adders ? gathered(algorithm) : algorithm;
+}
+
+Algorithm make_algorithm(const Matrices& matrices) {
+  Algorithm algorithm(to_matrix(matrices.b, "B"), to_matrix(matrices.g, "G"), {to_matrix(matrices.a, "A")});
+  const Matrix uses = transposed(algorithm.post_adders().front());
+  for (int i = 0; i < uses.height(); ++i) {
+    if (!uses.rows[i].empty()) continue;
+    throw Error("column " + std::to_string(i) + " of A is all zeros; remove it, and that row of B and of G");
+  }
+  return algorithm;
+}
+
+Algorithm make_algorithm(const Design& design) {
+  Algorithm across = make_algorithm(design, false);
+  if (!design.vertical) return across;
+  const Algorithm down = make_algorithm(design, true);
+  check_multipliers(int64_t{down.multipliers()} * across.multipliers());
+  if (!shares_adders(design)) return nested(down, across);
+  Algorithm rows_first = nested(down, across, {false, true});
+  Algorithm columns_first = nested(down, across, {true, true});
+  return std::move(shared_pre_adders(columns_first) < shared_pre_adders(rows_first) ? columns_first : rows_first);
+}
+
+}  // namespace minfilt::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+
+#include "models/netlist/design.h"
+
+namespace minfilt::detail {
+
+/// The rows of an image that the line buffers hold; 0 in one dimension.
+int buffered_rows(const Design& design);
+
+/// Throws Error if a two-dimensional design's image is smaller than its kernel, or passes a limit.
+void check_image(const Design& design);
+
+/// Where the line buffers write and read, and when they may.
+///
+/// Beats of pixels are written in raster order. The rows under one row of tiles are a *band*, which is read from left
+/// to right in *slabs* as wide as the window's step. The reader follows the writer along the band's last row, and the
+/// writer follows the reader along the oldest row, which it replaces.
+class RasterSchedule {
+ public:
+  explicit RasterSchedule(const Design& design);
+
+  struct Place {
+    int row = 0;
+    int column = 0;
+  };
+  const Place& writer() const { return writer_; }
+  const Place& reader() const { return reader_; }  ///< The slab's top left pixel.
+
+  /// The pixels in the next beat, and the columns in the next slab.
+  int beat_width() const;
+  int slab_width() const;
+  bool beat_ends_row() const { return writer_.column + beat_width() == image_.columns; }
+  bool slab_ends_band() const { return reader_.column + slab_width() == image_.columns; }
+
+  /// The rows of outputs that the present band gives.
+  int output_rows() const;
+
+  bool may_write() const;
+  bool may_read() const;
+  bool image_under_way() const { return writer_.row > 0 || writer_.column > 0; }
+
+  /// One clock cycle. When the whole image is written and read, the next begins.
+  void step(bool writes, bool reads);
+  void restart() { writer_ = reader_ = {}; }
+
+ private:
+  bool all_read() const { return reader_.row + down_.taps > image_.rows; }
+
+  ImageSize image_;
+  Direction down_;
+  int slab_columns_;
+  int buffered_rows_;
+  Place writer_;
+  Place reader_;
+};
+
+}  // namespace minfilt::detail

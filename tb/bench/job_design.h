@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+
+#include "tb/bench/job.h"
+#include "tb/bench/weights.h"
+
+namespace minfilt::tb {
+
+/// The job's design, with the kernel's size, the formats and the symmetry that its stimulus gives.
+/// `image` is the input's size without padding. Throws Error.
+Design design_for(const Job& job, const Weights& weights, const Format& input, std::optional<Shape> image);
+
+/// What the symmetric algorithm would make of weights that another is given.
+struct Folding {
+  Symmetry across = Symmetry::None;
+  Symmetry down = Symmetry::None;
+  int multipliers = 0;  ///< For as many outputs a cycle.
+};
+
+/// Nothing if the design is folded already, or the weights do not allow it.
+std::optional<Folding> possible_folding(const Design& design, const Weights& weights);
+
+}  // namespace minfilt::tb

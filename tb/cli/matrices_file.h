@@ -1,0 +1,13 @@
+#pragma once
+
+#include "models/netlist/design.h"
+#include "tb/io/input_file.h"
+
+namespace minfilt::tb {
+
+constexpr int kMatricesVersion = 1;
+
+/// Reads B, G and A from a TOML file, and proves them. Throws Error.
+Matrices read_matrices(InputFile& file);
+
+}  // namespace minfilt::tb

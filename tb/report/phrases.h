@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "tb/bench/summary.h"
+
+// Short texts that several reports share.
+namespace minfilt::tb {
+
+/// "1 tap", "3 taps".
+std::string counted(uint64_t count, const char* noun);
+
+/// As the options spell them: "11", or "3x5" in two dimensions.
+std::string describe_taps(const Design& design);
+std::string describe_split(const Design& design);
+
+/// "4 x 2-input, 2 x 3-input".
+std::string describe_adders(const Resources& resources);
+
+/// In decibels, without the unit; or "no error".
+std::string describe_sqnr(const Accuracy& accuracy);
+
+}  // namespace minfilt::tb

@@ -1,0 +1,175 @@
+#include <algorithm>
+#include <map>
+#include <string>
+
+#include "models/algorithm/algorithm.h"
+#include "models/netlist/family.h"
+#include "tests/support/oracle.h"
+#include "tests/support/sc_values.h"
+
+namespace minfilt::test {
+namespace {
+
+using detail::Entry;
+using detail::Rational;
+using detail::Row;
+
+Value whole(const detail::BigInt& integer) {
+  return value_of(detail::to_code(integer), 0);
+}
+
+std::string text_of(const Row& row) {
+  std::string text;
+  for (const Entry& entry : row)
+    text.append(std::to_string(entry.column)).append(":").append(entry.value.str()).append(" ");
+  return text;
+}
+
+/// The division comes last, so that it is exact wherever a binary fraction can be.
+template <class Input>
+Value row_times(const Row& row, const Input& input, const Rational& scale = 1) {
+  const Rational divisor = Rational(detail::common_denominator(row)) / scale;
+  Value sum(0);
+  for (const Entry& entry : row) sum += whole(numerator(entry.value * divisor * scale)) * input(entry.column);
+  sum = sum * whole(denominator(divisor));
+  const detail::BigInt odd = detail::odd_part(numerator(divisor));
+  return (odd == 1 ? sum : sum / whole(odd)) >> static_cast<int>(lsb(numerator(divisor)));
+}
+
+bool is_a_shift(const Row& row) {
+  const Rational& factor = row.front().value;
+  return row.size() == 1 && factor > 0 && detail::odd_part(numerator(factor)) == 1;
+}
+
+class MatrixFormulas {
+ public:
+  MatrixFormulas(const Netlist& netlist, const std::vector<int64_t>& weights)
+      : netlist_(netlist), design_(netlist.design), algorithm_(detail::make_algorithm(design_)) {
+    std::map<std::string, Value> registers;
+    for (const Row& row : algorithm_.coefficients().rows) {
+      const auto weight = [&](int tap) { return value_of(weights[tap], design_.weight.fraction); };
+      if (registers.count(text_of(row)) == 0) {
+        registers[text_of(row)] =
+            to(Stage::Coeff, row_times(row, weight, Rational(netlist.scale.numerator) / netlist.scale.denominator));
+      }
+      coefficients_.push_back(registers[text_of(row)]);
+    }
+    for (const Node& node : netlist.nodes) {
+      if (node.kind == NodeKind::Divider) quotient_fractions_.push_back(node.exact.fraction);
+    }
+  }
+
+  void start_tile(Values window) {
+    window_ = std::move(window);
+    operands_.clear();
+    known_.clear();
+  }
+
+  /// What no output asks for is not computed, and so counts no overflow.
+  Value output(int lane) {
+    const int stages = static_cast<int>(algorithm_.post_adders().size());
+    if (quotient_fractions_.empty()) return to(Stage::Output, result(stages, lane));
+    const int fraction = quotient_fractions_[lane];
+    return to(Stage::Output, to(Stage::Sum, quotient(result(stages, lane), fraction)));
+  }
+
+  const ByStage<uint64_t>& overflows() const { return overflows_; }
+
+ private:
+  Value to(Stage stage, const Value& value) {
+    const FormatSpec& spec = design_.spec(stage);
+    if (spec.kind == FormatSpec::Kind::Exact) return value;
+    bool overflowed = false;
+    Value converted = assign(value, spec.format, netlist_.modes(stage), overflowed);
+    if (overflowed) ++overflows_[stage];
+    return converted;
+  }
+
+  Value quotient(const Value& scaled, int fraction) const {
+    const Int128 dividend = code_of(scaled * whole(netlist_.scale.denominator), fraction);
+    const int64_t divisor = netlist_.scale.numerator;
+    return value_of(dividend / divisor - (dividend % divisor < 0 ? 1 : 0), fraction);
+  }
+
+  /// Multipliers on one wire share its conversion. With shared adders, equal operands are one wire.
+  std::string wire_of(int multiplier) const {
+    if (detail::shares_adders(design_)) return text_of(algorithm_.pre_adders().rows[multiplier]);
+    const std::vector<detail::Matrix>& stages = algorithm_.matrices().pre_adders;
+    size_t stage = stages.size();
+    int index = multiplier;
+    for (; stage > 0; --stage) {
+      const Row& row = stages[stage - 1].rows[index];
+      if (row.size() > 1 || row.front().value != 1) break;
+      index = row.front().column;
+    }
+    return std::to_string(stage) + "." + std::to_string(index);
+  }
+
+  Value product(int multiplier) {
+    const std::string wire = wire_of(multiplier);
+    if (operands_.count(wire) == 0) {
+      operands_[wire] =
+          to(Stage::Preadd, row_times(algorithm_.pre_adders().rows[multiplier], [this](int i) { return window_[i]; }));
+    }
+    return to(Stage::Product, operands_[wire] * coefficients_[multiplier]);
+  }
+
+  /// Of the post-adders' stage, from 1; stage 0 is the products. The sum ahead of a divider stays exact.
+  Value result(int stage, int index, bool feeds_divider = true) {
+    if (const auto found = known_.find({stage, index}); found != known_.end()) return found->second;
+    if (stage == 0) return known_[{stage, index}] = product(index);
+    const Row& row = algorithm_.post_adders()[stage - 1].rows[index];
+    const bool is_wire = row.size() == 1 && row.front().value == 1;
+    const Value sum = row_times(row, [&](int i) { return result(stage - 1, i, feeds_divider && is_wire); });
+    const bool stays_exact = is_a_shift(row) || (feeds_divider && !quotient_fractions_.empty());
+    return known_[{stage, index}] = stays_exact ? sum : to(Stage::Sum, sum);
+  }
+
+  const Netlist& netlist_;
+  const Design& design_;
+  detail::Algorithm algorithm_;
+  Values coefficients_;
+  std::vector<int> quotient_fractions_;
+  Values window_;
+  std::map<std::string, Value> operands_;
+  std::map<std::pair<int, int>, Value> known_;
+  ByStage<uint64_t> overflows_;
+};
+
+}  // namespace
+
+Expected run_matrices_with_sc_fix(const Netlist& netlist, const std::vector<int64_t>& weights,
+                                  const std::vector<int64_t>& samples) {
+  const Design& design = netlist.design;
+  const Direction across = design.across();
+  const Direction down = design.down();
+  const int width = design.vertical ? design.image.columns : static_cast<int>(samples.size());
+  const int height = static_cast<int>(samples.size()) / width;
+  const int rows = (height - down.taps) / down.stride + 1;
+  const int columns = (width - across.taps) / across.stride + 1;
+
+  MatrixFormulas formulas(netlist, weights);
+  Expected expected{std::vector<Int128>(static_cast<size_t>(rows) * columns), {}};
+  for (int top = 0; top < rows; top += down.outputs) {
+    for (int left = 0; left < columns; left += across.outputs) {
+      Values window;
+      for (int i = 0; i < down.span() * across.span(); ++i) {
+        const int row = top * down.stride + i / across.span();
+        const int column = left * across.stride + i % across.span();
+        window.push_back(
+            value_of(row < height && column < width ? samples[row * width + column] : 0, design.input.fraction));
+      }
+      formulas.start_tile(window);
+      for (int lane = 0; lane < netlist.lanes(); ++lane) {
+        const int row = top + lane / across.outputs;
+        const int column = left + lane % across.outputs;
+        if (row >= rows || column >= columns) continue;
+        expected.outputs[row * columns + column] = code_of(formulas.output(lane), netlist.output_format.fraction);
+      }
+    }
+  }
+  expected.overflows = formulas.overflows();
+  return expected;
+}
+
+}  // namespace minfilt::test
