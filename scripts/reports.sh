@@ -1,27 +1,46 @@
 #!/usr/bin/env bash
-# Writes reports/ from the studies in configs/. With --check, it only fails if a report is out of date.
+# Writes reports/ from the studies in configs/, and the table in docs/families.md.
+# With --check, it only fails if one of them is out of date.
 set -euo pipefail
-cd "$(dirname "${BASH_SOURCE[0]}")/.."
+# shellcheck source=scripts/setup.sh
+source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
+cd "$root"
+
+# publish FILE TEXT
+publish() {
+  if [[ $mode == --check ]]; then
+    diff -u "$1" - <<<"$2" || { echo "$1 is out of date; run scripts/reports.sh" >&2 && return 1; }
+  else
+    cat >"$1.new" <<<"$2"
+    mv "$1.new" "$1"
+  fi
+}
 
 # report NAME TITLE
 report() {
-  local file=reports/$1.md table text
+  local table
   table=$(./run.sh sweep "configs/$1.toml")
-  text="# $2
+  publish "reports/$1.md" "# $2
 
 Written by \`scripts/reports.sh\`, from \`minfilt sweep\` on [configs/$1.toml](../configs/$1.toml).
 
 \`\`\`text
 $table
 \`\`\`"
-  if [[ $mode == --check ]]; then
-    diff -u "$file" - <<<"$text" || { echo "$file is out of date; run scripts/reports.sh" >&2 && return 1; }
-  else
-    cat >"$file.new" <<<"$text"
-    mv "$file.new" "$file"
-  fi
+}
+
+families() {
+  local table
+  table=$(scripts/compare_families.sh)
+  publish docs/families.md "$(sed '/^<!-- table/q' docs/families.md)
+
+$table
+
+$(sed -n '/^<!-- end of the table/,$p' docs/families.md)"
 }
 
 mode=${1:-}
+install_packages jq
 report published "The five published datapaths beside the direct form"
 report product-width "SQNR against the width of the products, for 11 taps"
+families
