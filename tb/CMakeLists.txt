@@ -1,6 +1,7 @@
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(TBB REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
 add_subdirectory(io)
@@ -10,7 +11,9 @@ add_library(minfilt_tb STATIC
   bench/format_choice.cpp
   bench/generators.cpp
   bench/job_design.cpp
+  bench/judge.cpp
   bench/kernel.cpp
+  bench/measure.cpp
   bench/open_signal.cpp
   bench/padding.cpp
   bench/reference.cpp
@@ -35,6 +38,14 @@ add_library(minfilt_tb STATIC
   cli/toml_file.cpp
   explore/axis.cpp
   explore/sweep.cpp
+  fast/cycle_model.cpp
+  fast/fast_engine.cpp
+  fast/judge_kernels.cpp
+  fast/noise_kernel.cpp
+  fast/ordered_work.cpp
+  fast/segment.cpp
+  fast/segment_sources.cpp
+  fast/vector_judge.cpp
   report/console.cpp
   report/json_report.cpp
   report/matrices.cpp
@@ -44,7 +55,8 @@ add_library(minfilt_tb STATIC
   report/text_report.cpp)
 target_link_libraries(minfilt_tb
   PUBLIC minfilt_io
-  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
+minfilt_uses_highway(fast/judge_kernels.cpp fast/noise_kernel.cpp)
 set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")
 
 add_executable(minfilt cli/main.cpp)

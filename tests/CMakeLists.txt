@@ -20,6 +20,7 @@ add_executable(minfilt_tests
   support/reading.cpp
   support/sc_values.cpp
   support/scratch.cpp
+  support/simulate.cpp
   tb/bench/engine_test.cpp
   tb/bench/families_test.cpp
   tb/bench/scoreboard_test.cpp
@@ -31,6 +32,7 @@ add_executable(minfilt_tests
   tb/cli/run_test.cpp
   tb/cli/shared_files_test.cpp
   tb/explore/sweep_test.cpp
+  tb/fast/fast_engine_test.cpp
   tb/io/coefficient_files_test.cpp
   tb/io/npy_test.cpp
   tb/io/number_test.cpp

@@ -43,6 +43,12 @@ class RasterSchedule {
 
   /// One clock cycle. When the whole image is written and read, the next begins.
   void step(bool writes, bool reads);
+
+  /// Moves both down the image, as whole bands of steady work would.
+  void skip_rows(int rows) {
+    writer_.row += rows;
+    reader_.row += rows;
+  }
   void restart() { writer_ = reader_ = {}; }
 
  private:

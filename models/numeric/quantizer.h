@@ -24,6 +24,15 @@ Int shift_down(const Int& value, int bits) {
   return value >> bits;
 }
 
+/// value / divisor, rounded down, for machine integers and a positive divisor.
+template <class Int>
+Int divide_down(Int value, int64_t divisor) {
+  if constexpr (sizeof(Int) > sizeof(int64_t)) {
+    if (const auto narrow = static_cast<int64_t>(value); narrow == value) return divide_down(narrow, divisor);
+  }
+  return value / divisor - (value % divisor < 0 ? 1 : 0);
+}
+
 /// Brings codes to a format as an assignment to sc_fixed does. This is the one place where bits are lost.
 ///
 ///   Quantizer<int64_t> to_q15{30, Format{16, 15, true}, {Rounding::Rnd, Overflow::Sat}};
@@ -61,7 +70,6 @@ class Quantizer {
   const Int& lowest() const { return lowest_; }
   const Int& highest() const { return highest_; }
 
- private:
   /// Every rounding mode is a truncation after adding this.
   Int carry(const Int& code) const {
     switch (modes_.rounding) {
@@ -76,6 +84,7 @@ class Quantizer {
     return 0;
   }
 
+ private:
   Int limit(const Int& code) const {
     switch (modes_.overflow) {
       case Overflow::Wrap: break;

@@ -1,7 +1,6 @@
 #include "models/systemc/controller.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace minfilt::detail {
 namespace {
@@ -19,9 +18,9 @@ int levels_with_delays(const Netlist& netlist) {
 Controller::Controller(const sc_core::sc_module_name& name, const Netlist& netlist)
     : sc_module(name),
       has_beat("has_beat", levels_with_delays(netlist)),
-      across_(netlist.design.across()),
-      lanes_(across_.advance()),
-      beats_to_fill_(netlist.window_length / lanes_),
+      tiler_(netlist),
+      lanes_(netlist.design.across().advance()),
+      outputs_(netlist.design.outputs),
       tiles_(netlist.depth + 1) {
   SC_METHOD(on_clock);
   sensitive << clock.pos();
@@ -56,7 +55,8 @@ void Controller::on_clock() {
   if (load->read()) weights_loaded_.write(weights_offered->read());
   if (reset.read()) {
     std::fill(tiles_.begin(), tiles_.end(), Tile{});
-    tiles_in_flight_ = beats_held_ = outputs_owed_ = 0;
+    tiles_in_flight_ = 0;
+    tiler_.reset();
   } else if (advance->read()) {
     if (observer_ != nullptr) observer_->before_advance(*this);
     if (tiles_.back().outputs > 0) --tiles_in_flight_;
@@ -67,31 +67,21 @@ void Controller::on_clock() {
   publish_state();
 }
 
-Controller::Tile Controller::take_beat() {
-  if (outputs_owed_ > 0) return {std::exchange(outputs_owed_, 0), rows_, true, true};
+Tile Controller::take_beat() {
+  if (tiler_.must_flush()) return tiler_.flush();
   if (weights_loaded_.read() == 0) SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
-
-  beats_held_ = std::min(beats_held_ + 1, beats_to_fill_);
-  const bool window_full = beats_held_ == beats_to_fill_;
-  rows_ = output_rows->read();
-  if (!in_last.read()) return {window_full ? across_.outputs : 0, rows_, false, true};
-
   const int used = lanes_used->read();
   if (used < 1 || used > lanes_) SC_REPORT_ERROR("minfilt", "`empty` must leave at least one lane of the last beat");
-  // A stream shorter than the filter has none left, and gives nothing.
-  const int outputs_left = static_cast<int>(across_.outputs_from((std::exchange(beats_held_, 0) - 1) * lanes_ + used));
-  const int outputs_now = window_full ? std::min(outputs_left, across_.outputs) : 0;
-  outputs_owed_ = outputs_left - outputs_now;
-  return {outputs_now, rows_, outputs_now > 0 && outputs_owed_ == 0, true};
+  return tiler_.take(in_last.read(), used, output_rows->read());
 }
 
 void Controller::publish_state() {
   const Tile& leaving = tiles_.back();
   output_waits_.write(leaving.outputs > 0);
   out_last.write(leaving.last);
-  out_empty.write(leaving.last ? across_.outputs - leaving.outputs : 0);
-  flushing_.write(outputs_owed_ > 0);
-  between_streams_.write(beats_held_ == 0 && outputs_owed_ == 0);
+  out_empty.write(leaving.last ? outputs_ - leaving.outputs : 0);
+  flushing_.write(tiler_.must_flush());
+  between_streams_.write(tiler_.is_between_streams());
   drained_.write(tiles_in_flight_ == 0);
   for (size_t level = 0; level < has_beat.size(); ++level) has_beat[level]->write(tiles_[level].is_beat);
 }

@@ -4,7 +4,7 @@
 #include <systemc>
 #include <vector>
 
-#include "models/netlist/netlist.h"
+#include "models/netlist/tiler.h"
 #include "models/systemc/word.h"
 
 namespace minfilt::detail {
@@ -40,13 +40,6 @@ class Controller : public sc_core::sc_module {
 
   Controller(const sc_core::sc_module_name& name, const Netlist& netlist);
 
-  /// What the data at a level of the pipeline will give.
-  struct Tile {
-    int outputs = 0;  ///< In each row. None for a bubble, or while the window fills.
-    int rows = 0;
-    bool last = false;
-    bool is_beat = false;
-  };
   const Tile& tile_at(int level) const { return tiles_[level]; }
 
   /// Called on each clock edge at which the pipeline moves, before it does.
@@ -63,16 +56,13 @@ class Controller : public sc_core::sc_module {
   Tile take_beat();
   void publish_state();
 
-  Direction across_;
-  int lanes_;  ///< Of the input, in each row.
-  int beats_to_fill_;
+  Tiler tiler_;
+  int lanes_;  ///< In each row, as is the next.
+  int outputs_;
   Observer* observer_ = nullptr;
 
   std::vector<Tile> tiles_;  ///< By level; the window is level 0.
   int tiles_in_flight_ = 0;
-  int beats_held_ = 0;    ///< Of the current stream, up to beats_to_fill_.
-  int outputs_owed_ = 0;  ///< After the last beat, to be brought out by shifting in zeros.
-  int rows_ = 0;          ///< Of the current stream's tiles.
 
   // The state that the combinational handshakes read.
   Wire<bool> output_waits_{"output_waits"};

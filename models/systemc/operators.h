@@ -151,11 +151,11 @@ class Divider : public Operator<Word> {
  private:
   void divide() {
     const Int dividend = Int{this->operands[0]->read()} * (Int{1} << shift_);
-    this->drive(static_cast<Unsigned>(dividend / divisor_ - (dividend % divisor_ < 0 ? 1 : 0)));
+    this->drive(static_cast<Unsigned>(divide_down(dividend, divisor_)));
   }
 
   int shift_;
-  Int divisor_;
+  int64_t divisor_;
 };
 
 }  // namespace minfilt::detail

@@ -23,7 +23,7 @@ void OverflowCounter::before_advance(const Controller& controller) {
   for (const NodeId id : counted_) {
     if (!*flags_[id]) continue;
     const Node& node = netlist_.nodes[id];
-    const Controller::Tile& tile = controller.tile_at(node.level);
+    const Tile& tile = controller.tile_at(node.level);
     if (tile.outputs > 0 && node.reaches(tile.rows, tile.outputs)) ++counts_[node.stage];
   }
   for (auto flag = held_.rbegin(); flag != held_.rend(); ++flag) {

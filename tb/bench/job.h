@@ -36,6 +36,13 @@ struct Traffic {
   double output_stalls = 0;
 };
 
+enum class Engine { SystemC, Fast };
+
+/// In the order of Engine.
+inline std::vector<std::string> engine_names() {
+  return {"systemc", "fast"};
+}
+
 /// What the user has stated for the second dimension. What is not stated is as along a row.
 struct VerticalRequest {
   std::optional<int> taps;
@@ -58,6 +65,10 @@ struct Job {
   Traffic traffic;
   uint64_t seed = 1;
   bool use_reference = true;
+
+  Engine engine = Engine::SystemC;
+  int threads = 0;                   ///< Of the fast engine; 0 for one on each core.
+  std::string instruction_set = {};  ///< Empty to leave the process's as it is.
 };
 
 }  // namespace minfilt::tb

@@ -14,7 +14,12 @@ class RandomSequence {
  public:
   RandomSequence(uint64_t seed, RandomUse use) : key_(mix(mix(seed) + static_cast<uint64_t>(use))) {}
 
-  uint64_t at(uint64_t index) const { return mix(key_ + index * 0x9E3779B97F4A7C15); }
+  static constexpr uint64_t kIncrement = 0x9E3779B97F4A7C15;
+  static constexpr uint64_t kFirstFactor = 0xBF58476D1CE4E5B9;
+  static constexpr uint64_t kSecondFactor = 0x94D049BB133111EB;
+
+  uint64_t state_at(uint64_t index) const { return key_ + index * kIncrement; }
+  uint64_t at(uint64_t index) const { return mix(state_at(index)); }
 
   /// Uniform over all codes of a sample or weight format.
   int64_t code_at(uint64_t index, const Format& format) const {
@@ -23,8 +28,8 @@ class RandomSequence {
 
  private:
   static uint64_t mix(uint64_t bits) {
-    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9;
-    bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
+    bits = (bits ^ bits >> 30) * kFirstFactor;
+    bits = (bits ^ bits >> 27) * kSecondFactor;
     return bits ^ bits >> 31;
   }
 

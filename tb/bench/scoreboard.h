@@ -1,48 +1,43 @@
 #pragma once
 
-#include <cstdint>
+#include <deque>
 #include <optional>
-#include <string>
 #include <vector>
 
-#include "models/netlist/netlist.h"
+#include "tb/bench/judge.h"
 #include "tb/bench/reference.h"
+#include "tb/fast/segment_sources.h"
+#include "tb/fast/vector_judge.h"
 
 namespace minfilt::tb {
 
-/// The outputs against the unquantised correlation of the values as read.
-struct Accuracy {
-  double max_abs = 0;
-  std::optional<double> sqnr_db;  ///< Empty when there is no error.
-  bool bits_checked = false;      ///< The design is lossless, so each output had one right value.
-  uint64_t mismatches = 0;
-  std::string first_mismatch;
-};
-
-/// Compares a stream of outputs with the reference. It holds only the samples that are still in flight.
+/// Compares a stream of outputs with the reference. It judges the same segments in the same way as the fast engine
+/// does, so that their figures agree to the last digit. It refers to the netlist and the weights.
 class Scoreboard {
  public:
   Scoreboard(const Netlist& netlist, const Weights& weights);
+  Scoreboard(const Scoreboard&) = delete;
+  Scoreboard& operator=(const Scoreboard&) = delete;
 
-  void add_samples(const SampleBlock& block) { reference_.add_samples(block); }
+  void add_samples(const SampleBlock& block);
   void check(const std::vector<Int128>& outputs);
 
   /// Call it after the last output: one that never came is a mismatch too.
   Accuracy finish();
 
  private:
-  template <class Int>
-  void check_as(const std::vector<Int128>& outputs);
-  void record_mismatch(const std::string& what);
+  void take_segments();
+  void score_first_segment(size_t outputs);
+  std::optional<Score> score_in_vectors(const Segment& segment, const std::vector<Int128>& outputs);
 
-  Reference reference_;
-  Format exact_format_;  ///< Of the reference's integers.
-  Format output_format_;
-  std::optional<Modes> output_modes_;  ///< Empty if the output stage is exact.
-  Accuracy accuracy_;
-  uint64_t checked_ = 0;
-  long double signal_energy_ = 0;
-  long double error_energy_ = 0;
+  Judge judge_;
+  SegmentPlan plan_;
+  Segmenter segmenter_;
+  std::optional<VectorJudge> vector_judge_;
+  std::deque<Segment> segments_;  ///< They wait for their outputs.
+  std::vector<Int128> outputs_;
+  uint64_t outputs_scored_ = 0;
+  Score score_;
 };
 
 }  // namespace minfilt::tb

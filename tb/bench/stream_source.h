@@ -49,13 +49,9 @@ class StreamSource : public sc_core::sc_module {
       if (passed_++ < first_window_) window_filled_in_ = cycle_ - 1;
       offering_ = false;
     }
-    if (!offering_ && !ended_) {
-      if (gaps_.happens_in(cycle_)) {
-        ++idle_cycles_;
-      } else {
-        offer_beat();
-      }
-    }
+    if (is_idle_) ++idle_cycles_;
+    is_idle_ = !offering_ && !ended_ && gaps_.happens_in(cycle_);
+    if (!offering_ && !ended_ && !is_idle_) offer_beat();
     out.valid.write(offering_);
     ++cycle_;
   }
@@ -96,6 +92,7 @@ class StreamSource : public sc_core::sc_module {
   const std::vector<int64_t>* block_ = nullptr;
   size_t next_ = 0;
   bool offering_ = false;
+  bool is_idle_ = false;
   bool ended_ = false;
   uint64_t cycle_ = 0;
   uint64_t passed_ = 0;

@@ -42,6 +42,7 @@ struct Measurements {
   std::optional<Accuracy> accuracy;  ///< Empty without the reference.
   double seconds = 0;
   std::string width_failure;
+  Engine engine = Engine::SystemC;
 
   uint64_t total_overflows() const;
 

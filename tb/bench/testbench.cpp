@@ -3,15 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 
 #include "models/netlist/evaluate.h"
 #include "models/netlist/raster.h"
 #include "models/numeric/error.h"
 #include "tb/bench/job_design.h"
+#include "tb/bench/measure.h"
 #include "tb/bench/padding.h"
-#include "tb/bench/scoreboard.h"
 
 namespace minfilt::tb {
 namespace {
@@ -121,44 +120,8 @@ std::vector<std::string> Testbench::coefficients() const {
 }
 
 Measurements Testbench::run(ValueWriter* writer, OutputFile* waveform) {
-  PaddedInput input(*source_, netlist_.design, job_.padding, input_.text == "-" ? "standard input" : input_.text);
-  if (input_.is_generated() && input_.origin != Origin::WorstCase && !weights_.rows) input.check_length(input_.count);
-  Measurements measured;
-  std::optional<Scoreboard> scoreboard;
-  if (job_.use_reference) scoreboard.emplace(netlist_, weights_);
-
-  // A long filter takes its samples in smaller blocks, so that progress still shows several times a second.
-  constexpr size_t kNodeSamplesInABlock = size_t{1} << 20;
-  const size_t block_size = std::clamp<size_t>(kNodeSamplesInABlock / netlist_.nodes.size(), 16, kBlockSamples);
-  SampleBlock block;
-  const auto next_samples = [&]() -> const std::vector<int64_t>& {
-    input.read(block, block_size);
-    workspace_.on_progress(input.samples_read(), source_->progress());
-    if (scoreboard) scoreboard->add_samples(block);
-    return block.codes;
-  };
-  const auto take_outputs = [&](const std::vector<Int128>& outputs) {
-    measured.samples_out += outputs.size();
-    for (const Int128 code : outputs) measured.checksum += static_cast<uint64_t>(code);
-    if (scoreboard) scoreboard->check(outputs);
-    if (writer != nullptr) writer->write(outputs);
-  };
-
-  const auto start = std::chrono::steady_clock::now();
-  const SimulationResult result =
-      simulate_systemc({netlist_, weights_.codes, next_samples, take_outputs, job_.traffic, job_.seed, waveform});
-  measured.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-
-  // With a stride, an image's last rows may come after its last output.
-  while (!next_samples().empty()) continue;
-
+  Measurements measured = measure({job_, netlist_, weights_, input_, *source_, workspace_, writer, waveform});
   if (widths_) measured.width_failure = widths_->first_failure;
-  measured.cycles = result.cycles;
-  measured.samples_in = input.samples_read();
-  measured.overflows = result.overflows;
-  measured.overflows[Stage::Input] = source_->overflows();
-  measured.overflows[Stage::Weight] = weights_.overflows;
-  if (scoreboard) measured.accuracy = scoreboard->finish();
   return measured;
 }
 

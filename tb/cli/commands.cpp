@@ -4,6 +4,7 @@
 #include <new>
 
 #include "models/numeric/text.h"
+#include "tb/bench/measure.h"
 #include "tb/bench/testbench.h"
 #include "tb/cli/command_line.h"
 #include "tb/cli/config_file.h"
@@ -37,6 +38,8 @@ Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
     if (invocation.command != Command::Show) warnings.add(setting->from.place + ": '" + command + "' does not use it");
     settings.fixed.erase(key.name);
   }
+  if (invocation.command == Command::Sweep && !settings.varies("engine"))
+    settings.fixed.emplace("engine", Setting{"fast", {}});
   settings.override_with(invocation.settings);
   if (invocation.command != Command::Sweep && !settings.varied.empty()) {
     warnings.add(settings.varied.front().from.place + ": '" + command +
@@ -84,6 +87,7 @@ class Program {
 
   int run() {
     const Job job = job_from(settings_);
+    if (const Setting* waveform = settings_.find("vcd")) waveform->from.blame([&] { check_waveform(job.engine); });
     ResultFiles files(settings_, invocation_.config_path);
     Testbench bench(job, workspace_);
     std::unique_ptr<ValueWriter> writer;

@@ -8,6 +8,7 @@
 #include <limits>
 #include <numeric>
 
+#include "models/fast/instruction_sets.h"
 #include "models/numeric/text.h"
 #include "tb/cli/matrices_file.h"
 #include "tb/cli/option_values.h"
@@ -18,6 +19,8 @@ namespace minfilt::tb {
 namespace {
 
 using detail::choose;
+
+constexpr int kMaxThreads = 4096;
 
 bool looks_like_a_list(std::string_view text) {
   if (detail::starts_with(text, "[") || detail::starts_with(text, "{")) return true;
@@ -157,7 +160,13 @@ const std::map<std::string, Apply>& appliers() {
       {"input-gaps", [](Job& job, S s) { job.traffic.input_gaps = chance(s.text); }},
       {"output-stalls", [](Job& job, S s) { job.traffic.output_stalls = chance(s.text); }},
       {"seed", [](Job& job, S s) { job.seed = whole_number(s.text, 0, std::numeric_limits<uint64_t>::max()); }},
-      {"engine", [](Job& /*job*/, S s) { choose("engine", s.text, {"systemc"}); }},
+      {"engine", [](Job& job, S s) { job.engine = static_cast<Engine>(choose("engine", s.text, engine_names())); }},
+      {"threads", [](Job& job, S s) { job.threads = from_one_to<kMaxThreads>(s.text); }},
+      {"instruction-set",
+       [](Job& job, S s) {
+         job.instruction_set =
+             fast::instruction_sets()[choose("instruction set of this processor", s.text, fast::instruction_sets())];
+       }},
       {"no-reference", [](Job& job, S s) { job.use_reference = !parse_flag(s.text); }},
       {"raw-input", [](Job& job, S s) { job.input.raw = parse_flag(s.text); }},
       {"raw-weights", [](Job& job, S s) { job.weights.raw = parse_flag(s.text); }},

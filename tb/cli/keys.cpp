@@ -55,7 +55,10 @@ const std::vector<Key>& all_keys() {
       {"input-gaps", "CHANCE", Group::Stimulus, "that the source is idle in a cycle, 0 to 0.999"},
       {"output-stalls", "CHANCE", Group::Stimulus, "that the sink is not ready in a cycle, 0 to 0.999"},
       {"seed", "N", Group::Stimulus, "of the noise, the gaps and the stalls (default 1)"},
-      {"engine", "NAME", Group::Stimulus, "systemc"},
+      {"engine", "NAME", Group::Stimulus, "systemc (default of run) or fast (default of sweep); the results are equal"},
+      {"threads", "N", Group::Stimulus, "of the fast engine (default: one on each core); no result depends on them"},
+      {"instruction-set", "NAME", Group::Stimulus,
+       "avx512, avx2, sse4, neon or portable (default: the processor's best)"},
       {"no-reference", "", Group::Stimulus, "skip the comparison with the reference, and the error figures"},
 
       {"raw-input", "", Group::Files, "the input's integers are bit patterns of its format, not values"},

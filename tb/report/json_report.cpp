@@ -143,7 +143,8 @@ Json outcome_json(const DesignSummary& summary, const Measurements& measured) {
                                 design.across().outputs_from(design.image.columns)};
   }
   json["error"] = error_json(measured);
-  json["simulation"] = {{"engine", "systemc"}, {"seconds", measured.seconds}};
+  json["simulation"] = {{"engine", engine_names()[static_cast<size_t>(measured.engine)]},
+                        {"seconds", measured.seconds}};
   return json;
 }
 

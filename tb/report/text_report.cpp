@@ -192,7 +192,8 @@ std::string describe_run(const Job& job, const Testbench& bench, const Measureme
   results.add_row({"cycles", fmt::format("{} (latency {}, source idle {}, stalled {})", cycles.total, cycles.latency,
                                          cycles.idle, cycles.stalled)});
   if (measured.accuracy) add_accuracy(results, *measured.accuracy);
-  results.add_row({"simulated in", fmt::format("{:.3f} s by SystemC", measured.seconds)});
+  results.add_row({"simulated in", fmt::format("{:.3f} s by {}", measured.seconds,
+                                               measured.engine == Engine::Fast ? "the fast engine" : "SystemC")});
   return design.to_string() + "\n" + stage_table(summary, &measured) + width_table(summary.widths) + "\n" +
          results.to_string();
 }

@@ -1,5 +1,10 @@
 #pragma once
 
+#include <gtest/gtest.h>
+
+#include <string>
+#include <vector>
+
 #include "tb/bench/engine.h"
 #include "tests/support/draw.h"
 
@@ -10,18 +15,29 @@ struct Simulated : tb::SimulationResult {
 };
 
 /// Hands the samples over three at a time, so that blocks and beats do not line up.
-inline Simulated simulate(const Netlist& netlist, const Codes& weights, const Codes& samples,
-                          tb::Traffic traffic = {}) {
-  auto next = samples.begin();
-  Codes block;
-  const auto next_samples = [&]() -> const Codes& {
-    for (block.clear(); block.size() < 3 && next != samples.end();) block.push_back(*next++);
-    return block;
-  };
-  Outputs outputs;
-  const auto take = [&](const Outputs& codes) { outputs.insert(outputs.end(), codes.begin(), codes.end()); };
-  const tb::SimulationResult result = tb::simulate_systemc({netlist, weights, next_samples, take, traffic});
-  return {result, outputs};
+Simulated simulate(const Netlist& netlist, const Codes& weights, const Codes& samples, tb::Traffic traffic = {});
+
+/// The same in the fast engine, with segments of about `segment_samples`.
+Simulated simulate_fast(const Netlist& netlist, const Codes& weights, const Codes& samples, tb::Traffic traffic,
+                        size_t segment_samples, int threads = 1);
+
+/// Runs a test with each instruction set that this machine has, by its name.
+class EveryInstructionSet : public testing::TestWithParam<std::string> {
+ protected:
+  void SetUp() override;
+  void TearDown() override;
+};
+
+/// Runs a test with "systemc" too.
+class EveryEngine : public EveryInstructionSet {
+ public:
+  static std::vector<std::string> names();
+  static Simulated simulate(const Netlist& netlist, const Codes& weights, const Codes& samples,
+                            tb::Traffic traffic = {});
+};
+
+inline std::string parameter_name(const testing::TestParamInfo<std::string>& info) {
+  return info.param;
 }
 
 }  // namespace minfilt::test

@@ -14,7 +14,8 @@ testing::AssertionResult equals_sc_fix(const Design& design, Draw& draw) {
   const Codes weights = draw.codes(design.weight, design.taps);
   // At least one whole tile, so that the formulas use every coefficient.
   const Codes samples = draw.codes(design.input, design.taps + design.outputs + draw.between(0, 20));
-  const Simulated found = simulate(netlist, weights, samples, draw.one_in(2) ? tb::Traffic{0.3, 0.4} : tb::Traffic{});
+  const Simulated found =
+      EveryEngine::simulate(netlist, weights, samples, draw.one_in(2) ? tb::Traffic{0.3, 0.4} : tb::Traffic{});
   const Expected expected = run_with_sc_fix(netlist.design, netlist.output_format, weights, samples);
   if (found.outputs != expected.outputs) return testing::AssertionFailure() << "outputs of\n" << to_string(netlist);
   for (const Stage stage : kStages) {
@@ -26,14 +27,14 @@ testing::AssertionResult equals_sc_fix(const Design& design, Draw& draw) {
   return testing::AssertionSuccess();
 }
 
-TEST(Engine, GivesTheWorkedExample) {
+TEST_P(EveryEngine, GivesTheWorkedExample) {
   Design design;
   EXPECT_EQ(simulate(build_netlist(design), {3, 1, 1}, {5, -3, 7, 2}).outputs, (std::vector<Int128>{19, 0}));
   design.coeff = parse_format("int4");
   EXPECT_EQ(simulate(build_netlist(design), {3, 1, 1}, {5, -3, 7, 2}).outputs, (std::vector<Int128>{12, 3}));
 }
 
-TEST(Engine, ExactDesignsEqualCorrelationAtAnyLength) {
+TEST_P(EveryEngine, ExactDesignsEqualCorrelationAtAnyLength) {
   Draw draw(7);
   for (int i = 0; i < 500; ++i) {
     const Design design = draw.exact_design(kMaxSampleBits);
@@ -46,12 +47,12 @@ TEST(Engine, ExactDesignsEqualCorrelationAtAnyLength) {
   }
 }
 
-TEST(Engine, LossyDesignsEqualScFixInBitsAndOverflows) {
+TEST_P(EveryEngine, LossyDesignsEqualScFixInBitsAndOverflows) {
   Draw draw(8);
   for (int i = 0; i < 1500; ++i) ASSERT_TRUE(equals_sc_fix(draw.lossy_design(i % 2 == 0 ? 6 : kMaxSampleBits), draw));
 }
 
-TEST(Engine, WiresOfUpTo128BitsEqualScFix) {
+TEST_P(EveryEngine, WiresOfUpTo128BitsEqualScFix) {
   Draw draw(9);
   for (int i = 0; i < 200; ++i) {
     Design design = draw.exact_design(kMaxSampleBits);
@@ -71,13 +72,13 @@ TEST(Engine, WiresOfUpTo128BitsEqualScFix) {
   }
 }
 
-TEST(Engine, FullScaleSamplesOfOppositeSignDoNotWrap) {
+TEST_P(EveryEngine, FullScaleSamplesOfOppositeSignDoNotWrap) {
   const Codes samples{-32768, 32767, 32767, -32768, -32768, -32768, 32767, 32767};
   const Codes weights{-32768, 32767, -32768};
   EXPECT_EQ(simulate(build_netlist({}), weights, samples).outputs, correlate(samples, weights));
 }
 
-TEST(Engine, TakesABeatACycleAndThenItsLatency) {
+TEST_P(EveryEngine, TakesABeatACycleAndThenItsLatency) {
   Draw draw(10);
   for (int i = 0; i < 100; ++i) {
     const Design design = draw.exact_design(8);
@@ -92,7 +93,7 @@ TEST(Engine, TakesABeatACycleAndThenItsLatency) {
   }
 }
 
-TEST(Engine, EachGapAndStallCostsOneCycleAndNoValue) {
+TEST_P(EveryEngine, EachGapAndStallCostsOneCycleAndNoValue) {
   Draw draw(11);
   const Netlist netlist = build_netlist({});
   const Codes weights = draw.codes({}, 3);

@@ -1,0 +1,121 @@
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "models/fast/graph.h"
+
+namespace minfilt::fast {
+namespace {
+
+using Kind = Graph::Kind;
+using Part = Graph::Part;
+using Value = Graph::Value;
+
+/// Puts the parts of each exact sum that has one reader into that reader.
+class Flattening {
+ public:
+  explicit Flattening(Graph& graph) : graph_(graph), readings_(graph.count_readings()), visited_(graph.values.size()) {
+    for (const int output : graph.outputs) visit(output);
+  }
+
+ private:
+  void visit(int id) {
+    if (visited_[id]) return;
+    visited_[id] = true;
+    Value& reader = graph_.values[id];
+    for (const Part& part : reader.parts) visit(part.source);
+    if (reader.kind != Kind::Sum) return;
+    std::vector<Part> parts;
+    for (const Part& part : reader.parts) {
+      const Value& source = graph_.values[part.source];
+      const bool fits = reader.working_bits - (source.base() + part.exponent) <= graph_.wide_bits();
+      if (part.is_product || !source.is_linear() || readings_[part.source] > 1 || !fits) {
+        parts.push_back(part);
+        continue;
+      }
+      for (Part inner : source.parts) {
+        inner.delay += part.delay;
+        inner.factor = static_cast<int64_t>(static_cast<uint64_t>(inner.factor) * static_cast<uint64_t>(part.factor));
+        inner.exponent += part.exponent;
+        parts.push_back(inner);
+      }
+    }
+    reader.parts = std::move(parts);
+  }
+
+  Graph& graph_;
+  std::vector<int> readings_;
+  std::vector<bool> visited_;
+};
+
+/// Sums that the same readers add alike become one sum, which is stored once in place of each.
+class Gathering {
+ public:
+  explicit Gathering(Graph& graph) : graph_(graph), replacements_(graph.values.size(), kKept) {
+    const std::vector<int> readings = graph.count_readings();
+    std::vector<Uses> uses(graph.values.size());
+    for (size_t id = 0; id < uses.size(); ++id) {
+      if (readings[id] == 0 || graph.values[id].kind != Kind::Sum) continue;
+      for (const Part& part : graph.values[id].parts) {
+        if (part.is_product || part.delay != 0) continue;
+        uses[part.source].push_back({static_cast<int>(id), static_cast<int>(part.factor), part.exponent});
+      }
+    }
+    std::map<Uses, std::vector<Part>> groups;
+    for (size_t id = 0; id < uses.size(); ++id) {
+      if (graph.values[id].kind != Kind::Sum || readings[id] < 2 ||
+          uses[id].size() != static_cast<size_t>(readings[id]))
+        continue;
+      const auto [reader, sign, exponent] = uses[id].front();
+      for (std::array<int, 3>& use : uses[id]) use = {use[0], use[1] * sign, use[2] - exponent};
+      groups[uses[id]].push_back({static_cast<int>(id), 0, sign, exponent});
+    }
+    for (const auto& [pattern, members] : groups) gather(pattern, members);
+    for (Value& value : graph.values) remove_gathered(value.parts);
+  }
+
+ private:
+  using Uses = std::vector<std::array<int, 3>>;  ///< The reader, the sign and the exponent.
+  static constexpr int kKept = -1;
+
+  void gather(const Uses& pattern, std::vector<Part> members) {
+    if (members.size() < 2) return;
+    int least = members.front().exponent;
+    for (const Part& member : members) least = std::min(least, member.exponent);
+    int bits = 0;
+    for (Part& member : members) {
+      member.exponent -= least;
+      bits = std::max(bits, graph_.values[member.source].bits + member.exponent);
+    }
+    bits += 64 - __builtin_clzll(members.size());  // The carries, and a negation.
+    if (bits > graph_.wide_bits()) return;
+
+    const auto group = static_cast<int>(graph_.values.size());
+    for (const Part& member : members) replacements_[member.source] = group;
+    graph_.values.push_back({Kind::Sum, bits, bits, std::move(members)});
+    replacements_.push_back(kKept);
+    for (const auto& [reader, sign, exponent] : pattern)
+      graph_.values[reader].parts.push_back({group, 0, sign, exponent + least});
+  }
+
+  void remove_gathered(std::vector<Part>& parts) const {
+    const auto is_gathered = [&](const Part& part) {
+      const int group = replacements_[part.source];
+      return group != kKept && &parts != &graph_.values[group].parts;
+    };
+    parts.erase(std::remove_if(parts.begin(), parts.end(), is_gathered), parts.end());
+  }
+
+  Graph& graph_;
+  std::vector<int> replacements_;  ///< By value: the group that holds it.
+};
+
+}  // namespace
+
+void fuse(Graph& graph) {
+  const Flattening first(graph);
+  const Gathering gathering(graph);
+  const Flattening second(graph);
+}
+
+}  // namespace minfilt::fast

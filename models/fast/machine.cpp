@@ -1,0 +1,112 @@
+#include "models/fast/machine.h"
+
+#include "models/fast/kernels.h"
+#include "models/netlist/evaluate.h"
+#include "models/numeric/quantizer.h"
+
+namespace minfilt::fast {
+namespace {
+
+size_t tiles_reached(const Node* node, const BlockShape& shape, int lanes) {
+  if (node == nullptr || !node->reaches(shape.rows, lanes)) return 0;
+  return shape.tiles - (node->reaches(shape.rows, shape.last_lanes) ? 0 : 1);
+}
+
+}  // namespace
+
+Phases Machine::phases() {
+  return {reinterpret_cast<int32_t*>(memory_.data()), program_.sample_pitch,
+          program_.netlist->design.across().advance()};
+}
+
+Codes Machine::codes_at(const Place& place) const {
+  Codes codes{Codes::Layout::Int32, &memory_[place.even], &memory_[place.odd]};
+  if (place.storage == Storage::Int128) codes.layout = Codes::Layout::Int128;
+  if (place.storage == Storage::Wide)
+    codes.layout = program_.narrow_bits == 16 ? Codes::Layout::Int32Halves : Codes::Layout::Int64Halves;
+  return codes;
+}
+
+void Machine::run(const BlockShape& shape, ByStage<uint64_t>& overflows) {
+  for (const Step& step : program_.steps) {
+    const size_t tiles = shape.tiles + step.lead;
+    if (step.kind == Step::Kind::Sum) {
+      run_sum(step, program_.narrow_bits, memory_.data(), tiles);
+    } else if (step.kind == Step::Kind::Narrow) {
+      run_narrow(step, program_.narrow_bits, memory_.data(), tiles);
+    } else {
+      // Nothing that can overflow is read delayed, so such a step has no lead.
+      const size_t counted = tiles_reached(step.counted, shape, program_.netlist->design.outputs);
+      const uint64_t found =
+          step.kind == Step::Kind::Convert ? run_conversion(step, tiles, counted) : run_scalar(step, tiles, counted);
+      if (found != 0) overflows[step.counted->stage] += found;
+    }
+  }
+}
+
+uint64_t Machine::run_conversion(const Step& step, size_t tiles, size_t counted) {
+  const Place& from = step.terms.front().a;
+  const Place& to = step.result;
+  if (to.storage == Storage::Narrow) {
+    return convert(step.conversion, program_.narrow_bits, &memory_[from.even], &memory_[to.even], tiles, counted);
+  }
+  const int bits = 2 * program_.narrow_bits;
+  return convert(step.conversion, bits, &memory_[from.even], &memory_[to.even], (tiles + 1) / 2, (counted + 1) / 2) +
+         convert(step.conversion, bits, &memory_[from.odd], &memory_[to.odd], tiles / 2, counted / 2);
+}
+
+uint64_t Machine::run_scalar(const Step& step, size_t tiles, size_t counted) {
+  const Node& node = *step.node;
+  uint64_t overflows = 0;
+  bool overflowed = false;
+  results_.assign(tiles, 0);
+  if (node.working_bits <= kMaxWireBits) {
+    combine_in_128_bits(step, tiles);
+    if (node.converts) {
+      const detail::Quantizer<Int128> quantizer(node.exact.fraction, node.format, program_.netlist->modes(node.stage));
+      for (size_t tile = 0; tile < tiles; ++tile) {
+        results_[tile] = quantizer(results_[tile], overflowed);
+        overflows += overflowed && tile < counted ? 1 : 0;
+      }
+    }
+  } else {
+    operands_.assign(node.operands.size(), step.coefficient);
+    std::vector<Int128> all(step.terms.size() * tiles);
+    for (size_t i = 0; i < step.terms.size(); ++i) codes_at(step.terms[i].a).copy_to(&all[i], tiles, step.terms.size());
+    for (size_t tile = 0; tile < tiles; ++tile) {
+      std::copy_n(&all[tile * step.terms.size()], step.terms.size(), operands_.begin());
+      results_[tile] = detail::evaluate_unbounded(*program_.netlist, node, operands_, overflowed);
+      overflows += overflowed && tile < counted ? 1 : 0;
+    }
+  }
+  store_results(step.result, tiles);
+  return overflows;
+}
+
+void Machine::combine_in_128_bits(const Step& step, size_t tiles) {
+  const Node& node = *step.node;
+  operands_.resize(tiles);
+  for (size_t i = 0; i < step.terms.size(); ++i) {
+    codes_at(step.terms[i].a).copy_to(operands_.data(), tiles);
+    const Int128 scale = Int128{1} << node.operands[i].shift;
+    const Int128 factor =
+        node.kind == NodeKind::Multiplier ? step.coefficient : (node.operands[i].negated ? -scale : scale);
+    for (size_t tile = 0; tile < tiles; ++tile) results_[tile] += operands_[tile] * factor;
+  }
+  for (Int128& result : results_) {
+    result = node.kind == NodeKind::Divider ? detail::divide_down(result, node.divisor) : result >> node.zero_bits;
+  }
+}
+
+void Machine::store_results(const Place& place, size_t tiles) {
+  if (place.storage == Storage::Int128) {
+    std::copy_n(results_.begin(), tiles, reinterpret_cast<Int128*>(&memory_[place.even]));
+    return;
+  }
+  for (size_t tile = 0; tile < tiles; ++tile) {
+    reinterpret_cast<int64_t*>(&memory_[tile % 2 == 0 ? place.even : place.odd])[tile / 2] =
+        static_cast<int64_t>(results_[tile]);
+  }
+}
+
+}  // namespace minfilt::fast

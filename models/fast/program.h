@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "models/fast/conversion.h"
+#include "models/fast/graph.h"
+
+namespace minfilt::fast {
+
+enum class Storage : uint8_t {
+  Samples,  ///< An array of the Phases. With 32-bit narrow lanes, it serves as Narrow.
+  Narrow,
+  Wide,  ///< The even tiles, then the odd ones.
+  Int128,
+};
+
+/// An array, as one step reads or writes it.
+struct Place {
+  int slot = 0;
+  int delay = 0;
+  Storage storage = Storage::Narrow;
+
+  // Bytes from the start of the memory, once it is laid out. `odd` is of Wide storage only.
+  uint32_t even = 0;
+  uint32_t odd = 0;
+};
+
+/// One addend of a Sum step. With narrow storage its operand v is a, a + b or a - b; with wide storage it is a.
+struct Term {
+  enum class Kind : uint8_t {
+    Add,            ///< v << shift; the shift is 0 for narrow storage
+    Subtract,       ///< -(v << shift), likewise
+    Multiply,       ///< v * factor
+    Round,          ///< (v * factor + carry) >> shift
+    RoundInHalves,  ///< v * high_factor + ((v * factor + carry) >> shift), for a product that outgrows the lanes
+  };
+  enum class Form : uint8_t { Single, Sum, Difference };
+
+  Kind kind = Kind::Add;
+  Form form = Form::Single;
+  int shift = 0;
+  Place a;
+  Place b;
+  int64_t factor = 0;
+  int64_t high_factor = 0;
+  int64_t carry = 0;
+};
+
+/// One pass over a block.
+struct Step {
+  enum class Kind : uint8_t {
+    Sum,      ///< (carry + the terms) >> shift, in lanes of the result's size, where overflows cancel.
+    Convert,  ///< Its one term's `a`, by `conversion`.
+    Narrow,   ///< Its one term's `a`, from Wide or Samples storage.
+    Scalar,   ///< `node`, a tile at a time, from each term's `a`.
+  };
+  Kind kind = Kind::Sum;
+  Place result;
+  std::vector<Term> terms;
+  int64_t carry = 0;
+  int shift = 0;
+  Conversion conversion;
+  const Node* node = nullptr;
+  const Node* counted = nullptr;
+  Int128 coefficient = 0;
+  size_t lead = 0;  ///< The tiles before the block that are computed too, for those who read it delayed.
+};
+
+/// A netlist and its coefficients, ready to run. It refers to the netlist.
+struct Program {
+  const Netlist* netlist = nullptr;
+  int narrow_bits = 32;
+  std::vector<Step> steps;
+  std::vector<Place> outputs;
+  int slots = 0;  ///< The Phases' arrays come first.
+
+  size_t block_tiles = 0;
+  size_t sample_lead = 0;  ///< The beats in the window, less one.
+  size_t sample_pitch = 0;
+  size_t memory_bytes = 0;
+  uint64_t coefficient_overflows = 0;
+};
+
+/// Throws Error if the weights do not suit the design.
+Program compile(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
+
+// Its last two stages.
+
+/// Chooses each value's lanes and terms.
+Program lower(const Netlist& netlist, const Graph& graph);
+
+/// Chooses the block's size, and gives each array its bytes, which it reuses once they are dead.
+void lay_out(Program& program);
+
+}  // namespace minfilt::fast

@@ -1,0 +1,249 @@
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "models/fast/sum_kernel.cpp"
+#include <hwy/foreach_target.h>  // It must come first.
+#include <hwy/highway.h>
+
+#include "models/fast/kernels.h"
+#include "models/fast/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace minfilt::fast::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Form = Term::Form;
+using Kind = Term::Kind;
+
+template <class Int>
+using Tag = hn::ScalableTag<Int>;
+template <class Int>
+using Vector = hn::Vec<Tag<Int>>;
+
+template <class Int>
+constexpr size_t kLanes = hn::MaxLanes(Tag<Int>());
+
+template <class Int>
+HWY_INLINE Vector<Int> constant(int64_t number) {
+  return hn::Set(Tag<Int>(), static_cast<Int>(number));
+}
+
+/// A term's narrow operand, from one tile on.
+template <class Narrow, Form kForm>
+struct Operand {
+  const Narrow* a;
+  const Narrow* b;
+
+  HWY_INLINE Operand(const Term& term, const std::byte* memory, size_t tile)
+      : a(reinterpret_cast<const Narrow*>(memory + term.a.even) + tile),
+        b(reinterpret_cast<const Narrow*>(memory + term.b.even) + tile) {}
+
+  HWY_INLINE Vector<Narrow> operator[](size_t index) const {
+    const Vector<Narrow> first = hn::LoadU(Tag<Narrow>(), a + index * kLanes<Narrow>);
+    if constexpr (kForm == Form::Single) {
+      return first;
+    } else {
+      const Vector<Narrow> second = hn::LoadU(Tag<Narrow>(), b + index * kLanes<Narrow>);
+      return kForm == Form::Sum ? hn::Add(first, second) : hn::Sub(first, second);
+    }
+  }
+};
+
+/// kCount vectors of narrow sums, which stay in registers from the first term to the last.
+template <class Narrow, size_t kCount>
+class NarrowSums {
+ public:
+  static constexpr size_t kTiles = kCount * kLanes<Narrow>;
+
+  HWY_INLINE static void run(const Step& step, std::byte* memory, size_t tile) {
+    NarrowSums group;
+    for (Vector<Narrow>& sum : group.sums_) sum = constant<Narrow>(step.carry);
+    for (const Term& term : step.terms) {
+      switch (term.form) {
+        case Form::Single: group.add(term, Operand<Narrow, Form::Single>(term, memory, tile)); break;
+        case Form::Sum: group.add(term, Operand<Narrow, Form::Sum>(term, memory, tile)); break;
+        case Form::Difference: group.add(term, Operand<Narrow, Form::Difference>(term, memory, tile)); break;
+      }
+    }
+    Narrow* result = reinterpret_cast<Narrow*>(memory + step.result.even) + tile;
+    const int shift = step.shift;
+    if (shift != 0) {
+      for (Vector<Narrow>& sum : group.sums_) sum = hn::ShiftRightSame(sum, shift);
+    }
+    for (size_t i = 0; i < kCount; ++i) hn::Store(group.sums_[i], Tag<Narrow>(), result + i * kLanes<Narrow>);
+  }
+
+ private:
+  template <class Source>
+  HWY_INLINE void add(const Term& term, const Source& operand) {
+    const Vector<Narrow> factor = constant<Narrow>(term.factor);
+    switch (term.kind) {
+      case Kind::Add:
+        for (size_t i = 0; i < kCount; ++i) sums_[i] += operand[i];
+        break;
+      case Kind::Subtract:
+        for (size_t i = 0; i < kCount; ++i) sums_[i] -= operand[i];
+        break;
+      case Kind::Multiply:
+        for (size_t i = 0; i < kCount; ++i) sums_[i] += operand[i] * factor;
+        break;
+      case Kind::Round: return add_rounded<false>(term, operand, factor);
+      case Kind::RoundInHalves: return add_rounded<true>(term, operand, factor);
+    }
+  }
+
+  template <bool kInHalves, class Source>
+  HWY_INLINE void add_rounded(const Term& term, const Source& operand, Vector<Narrow> factor) {
+    const Vector<Narrow> carry = constant<Narrow>(term.carry);
+    const Vector<Narrow> high_factor = constant<Narrow>(term.high_factor);
+    for (size_t i = 0; i < kCount; ++i) {
+      const Vector<Narrow> data = operand[i];
+      sums_[i] += hn::ShiftRightSame(data * factor + carry, term.shift);
+      if (kInHalves) sums_[i] += data * high_factor;
+    }
+  }
+
+  Vector<Narrow> sums_[kCount];
+};
+
+/// A narrow constant, to multiply the even or the odd lanes by.
+template <class Narrow>
+struct Widener;
+
+template <>
+struct Widener<int32_t> {
+  Vector<int32_t> factor;
+
+  HWY_INLINE explicit Widener(int64_t number) : factor(constant<int32_t>(number)) {}
+  HWY_INLINE Vector<int64_t> even(Vector<int32_t> lanes) const { return hn::MulEven(lanes, factor); }
+  HWY_INLINE Vector<int64_t> odd(Vector<int32_t> lanes) const { return hn::MulEven(odd_lanes(lanes), factor); }
+};
+
+template <>
+struct Widener<int16_t> {
+  Vector<int16_t> in_even_lanes;
+  Vector<int16_t> in_odd_lanes;
+
+  HWY_INLINE explicit Widener(int64_t number)
+      : in_even_lanes(hn::BitCast(Tag<int16_t>(), constant<int32_t>(number & 0xFFFF))),
+        in_odd_lanes(hn::BitCast(Tag<int16_t>(), constant<int32_t>(number * 0x10000))) {}
+  HWY_INLINE Vector<int32_t> even(Vector<int16_t> lanes) const {
+    return multiply_pairs(Tag<int32_t>(), lanes, in_even_lanes);
+  }
+  HWY_INLINE Vector<int32_t> odd(Vector<int16_t> lanes) const {
+    return multiply_pairs(Tag<int32_t>(), lanes, in_odd_lanes);
+  }
+};
+
+/// The wide sums of kCount narrow vectors' tiles.
+template <class Narrow, size_t kCount>
+class WideSums {
+ public:
+  using Wide = hwy::MakeWide<Narrow>;
+  static constexpr size_t kTiles = kCount * kLanes<Narrow>;
+
+  HWY_INLINE static void run(const Step& step, std::byte* memory, size_t tile) {
+    WideSums group;
+    for (size_t i = 0; i < kCount; ++i) group.even_[i] = group.odd_[i] = constant<Wide>(step.carry);
+    for (const Term& term : step.terms) {
+      if (term.a.storage == Storage::Wide) {
+        add_wide(term, half(memory, term.a.even, tile), group.even_);
+        add_wide(term, half(memory, term.a.odd, tile), group.odd_);
+        continue;
+      }
+      switch (term.form) {
+        case Form::Single: group.add(term, Operand<Narrow, Form::Single>(term, memory, tile)); break;
+        case Form::Sum: group.add(term, Operand<Narrow, Form::Sum>(term, memory, tile)); break;
+        case Form::Difference: group.add(term, Operand<Narrow, Form::Difference>(term, memory, tile)); break;
+      }
+    }
+    store(group.even_, step.shift, half(memory, step.result.even, tile));
+    store(group.odd_, step.shift, half(memory, step.result.odd, tile));
+  }
+
+ private:
+  using Half = Vector<Wide>[kCount];
+
+  HWY_INLINE static Wide* half(std::byte* memory, uint32_t start, size_t tile) {
+    return reinterpret_cast<Wide*>(memory + start) + tile / 2;
+  }
+
+  HWY_INLINE static void store(Half& sums, int shift, Wide* result) {
+    if (shift != 0) {
+      for (Vector<Wide>& sum : sums) sum = hn::ShiftRightSame(sum, shift);
+    }
+    for (size_t i = 0; i < kCount; ++i) hn::Store(sums[i], Tag<Wide>(), result + i * kLanes<Wide>);
+  }
+
+  HWY_INLINE static void add_wide(const Term& term, const Wide* codes, Half& sums) {
+    const Vector<Wide> factor = constant<Wide>(term.factor);
+    const Tag<Wide> tag;
+    if (term.kind == Kind::Multiply) {
+      for (size_t i = 0; i < kCount; ++i) sums[i] += hn::LoadU(tag, codes + i * kLanes<Wide>) * factor;
+    } else if (term.kind == Kind::Add) {
+      for (size_t i = 0; i < kCount; ++i)
+        sums[i] += hn::ShiftLeftSame(hn::LoadU(tag, codes + i * kLanes<Wide>), term.shift);
+    } else {
+      for (size_t i = 0; i < kCount; ++i)
+        sums[i] -= hn::ShiftLeftSame(hn::LoadU(tag, codes + i * kLanes<Wide>), term.shift);
+    }
+  }
+
+  template <class Source>
+  HWY_INLINE void add(const Term& term, const Source& operand) {
+    const Widener<Narrow> times(term.factor);
+    if (term.kind == Kind::Multiply) {
+      for (size_t i = 0; i < kCount; ++i) {
+        const Vector<Narrow> data = operand[i];
+        even_[i] += times.even(data);
+        odd_[i] += times.odd(data);
+      }
+      return;
+    }
+    const Vector<Wide> carry = constant<Wide>(term.carry);
+    for (size_t i = 0; i < kCount; ++i) {
+      const Vector<Narrow> data = operand[i];
+      even_[i] += hn::ShiftRightSame(times.even(data) + carry, term.shift);
+      odd_[i] += hn::ShiftRightSame(times.odd(data) + carry, term.shift);
+    }
+  }
+
+  Half even_;
+  Half odd_;
+};
+
+template <class Many, class One>
+HWY_NOINLINE void run_groups(const Step& step, std::byte* memory, size_t tiles) {
+  size_t tile = 0;
+  for (; tile + Many::kTiles < tiles + One::kTiles; tile += Many::kTiles) Many::run(step, memory, tile);
+  for (; tile < tiles; tile += One::kTiles) One::run(step, memory, tile);
+}
+
+template <class Narrow>
+void sum_in(const Step& step, std::byte* memory, size_t tiles) {
+  if (step.result.storage == Storage::Narrow) {
+    run_groups<NarrowSums<Narrow, 8>, NarrowSums<Narrow, 1>>(step, memory, tiles);
+  } else {
+    run_groups<WideSums<Narrow, kAccumulators / 2>, WideSums<Narrow, 1>>(step, memory, tiles);
+  }
+}
+
+void sum_kernel(const Step& step, int narrow_bits, std::byte* memory, size_t tiles) {
+  return narrow_bits == 16 ? sum_in<int16_t>(step, memory, tiles) : sum_in<int32_t>(step, memory, tiles);
+}
+
+}  // namespace
+}  // namespace minfilt::fast::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace minfilt::fast {
+
+HWY_EXPORT(sum_kernel);
+
+void run_sum(const Step& step, int narrow_bits, std::byte* memory, size_t tiles) {
+  HWY_DYNAMIC_DISPATCH(sum_kernel)(step, narrow_bits, memory, tiles);
+}
+
+}  // namespace minfilt::fast
+#endif

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "models/numeric/format.h"
+
+// The engine works on a block of tiles at a time, and holds each wire as an array with an entry for each tile.
+namespace minfilt::fast {
+
+/// Vector code may read and write this many tiles past the ones that it is asked for.
+constexpr size_t kSlackTiles = 32;
+
+constexpr size_t padded_tiles(size_t tiles) {
+  return (tiles + 2 * kSlackTiles - 1) / kSlackTiles * kSlackTiles;
+}
+
+/// The samples under a block, as the low 32 bits of their codes. Each row of the window has an array for each lane of
+/// a beat, so that a place of the window is one array, read from some offset.
+struct Phases {
+  int32_t* data = nullptr;
+  size_t pitch = 0;  ///< From one array to the next.
+  int advance = 1;
+
+  /// Entry i is what that place holds for tile i.
+  int32_t* at(int row, int column) const { return data + offset(row, column); }
+  size_t offset(int row, int column) const { return (row * advance + column % advance) * pitch + column / advance; }
+};
+
+/// A wire's codes. A widening multiplication gives the even and the odd tiles apart, and they stay so.
+struct Codes {
+  enum class Layout { Int32, Int32Halves, Int64Halves, Int128 };
+  Layout layout = Layout::Int32;
+  const void* even = nullptr;  ///< All tiles, unless the layout has halves.
+  const void* odd = nullptr;
+
+  /// Writes `count` codes, `step` apart.
+  void copy_to(Int128* codes, size_t count, size_t step = 1) const;
+};
+
+/// The part of a block that the stream fills.
+struct BlockShape {
+  size_t tiles = 0;
+  int rows = 1;        ///< Of outputs, in each tile.
+  int last_lanes = 0;  ///< The outputs in each row of the last tile.
+
+  /// The tiles that give this output.
+  size_t tiles_with(int row, int lane) const { return row >= rows ? 0 : tiles - (lane < last_lanes ? 0 : 1); }
+};
+
+}  // namespace minfilt::fast

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "models/netlist/netlist.h"
+
+namespace minfilt::detail {
+
+/// What the data at one level of the pipeline will give.
+struct Tile {
+  int outputs = 0;  ///< In each row. None for a bubble, or while the window fills.
+  int rows = 0;
+  bool last = false;
+  bool is_beat = false;
+};
+
+/// Follows a stream's beats through the window, and says what each one's tile gives.
+class Tiler {
+ public:
+  explicit Tiler(const Netlist& netlist)
+      : across_(netlist.design.across()), lanes_(across_.advance()), beats_to_fill_(netlist.window_length / lanes_) {}
+
+  /// The last outputs need one more beat, of zeros, before the next stream may begin.
+  bool must_flush() const { return outputs_owed_ > 0; }
+  bool is_between_streams() const { return beats_held_ == 0 && !must_flush(); }
+
+  Tile flush() { return {std::exchange(outputs_owed_, 0), rows_, true, true}; }
+
+  /// `used` counts the lanes of a last beat that hold a sample.
+  Tile take(bool last, int used, int rows) {
+    beats_held_ = std::min(beats_held_ + 1, beats_to_fill_);
+    const bool window_full = beats_held_ == beats_to_fill_;
+    rows_ = rows;
+    if (!last) return {window_full ? across_.outputs : 0, rows, false, true};
+
+    // A stream shorter than the filter has none left, and gives nothing.
+    const auto outputs_left =
+        static_cast<int>(across_.outputs_from((std::exchange(beats_held_, 0) - 1) * lanes_ + used));
+    const int outputs_now = window_full ? std::min(outputs_left, across_.outputs) : 0;
+    outputs_owed_ = outputs_left - outputs_now;
+    return {outputs_now, rows, outputs_now > 0 && outputs_owed_ == 0, true};
+  }
+
+  void reset() { beats_held_ = outputs_owed_ = 0; }
+
+ private:
+  Direction across_;
+  int lanes_;
+  int beats_to_fill_;
+  int beats_held_ = 0;  ///< Of the current stream, up to beats_to_fill_.
+  int outputs_owed_ = 0;
+  int rows_ = 0;
+};
+
+}  // namespace minfilt::detail

@@ -1,0 +1,125 @@
+#include "tb/bench/measure.h"
+
+#include <algorithm>
+#include <chrono>
+
+#include "models/fast/instruction_sets.h"
+#include "tb/bench/padding.h"
+#include "tb/fast/fast_engine.h"
+
+namespace minfilt::tb {
+namespace {
+
+class Run : Experiment {
+ public:
+  explicit Run(const Experiment& experiment)
+      : Experiment(experiment),
+        padded_(source, netlist.design, job.padding, input.text == "-" ? "standard input" : input.text) {
+    if (input.is_generated() && input.origin != Origin::WorstCase && !weights.rows) padded_.check_length(input.count);
+  }
+
+  void in_systemc(Measurements& measured) {
+    std::optional<Scoreboard> scoreboard;
+    if (job.use_reference) scoreboard.emplace(netlist, weights);
+
+    // A long filter takes its samples in smaller blocks, so that progress still shows several times a second.
+    constexpr size_t kNodeSamplesInABlock = size_t{1} << 20;
+    const size_t block_size = std::clamp<size_t>(kNodeSamplesInABlock / netlist.nodes.size(), 16, kBlockSamples);
+    const auto next_samples = [&]() -> const std::vector<int64_t>& {
+      read(block_size);
+      if (scoreboard) scoreboard->add_samples(block_);
+      return block_.codes;
+    };
+    const auto take_outputs = [&](const std::vector<Int128>& outputs) {
+      measured.samples_out += outputs.size();
+      for (const Int128 code : outputs) measured.checksum += static_cast<uint64_t>(code);
+      if (scoreboard) scoreboard->check(outputs);
+      if (writer != nullptr) writer->write(outputs);
+    };
+    const SimulationResult result =
+        simulate_systemc({netlist, weights.codes, next_samples, take_outputs, job.traffic, job.seed, waveform});
+
+    // With a stride, an image's last rows may come after its last output.
+    while (!next_samples().empty()) continue;
+
+    measured.cycles = result.cycles;
+    measured.overflows = result.overflows;
+    measured.samples_in = padded_.samples_read();
+    if (scoreboard) measured.accuracy = scoreboard->finish();
+  }
+
+  void in_vectors(Measurements& measured) {
+    const SegmentPlan plan(netlist);
+    const std::unique_ptr<SegmentSource> segments = open_segments(plan);
+    FastSimulation simulation{netlist, weights.codes, plan, *segments, {}, nullptr, job.traffic, job.seed, job.threads};
+    if (writer != nullptr)
+      simulation.take_outputs = [this](const std::vector<Int128>& outputs) { writer->write(outputs); };
+    std::optional<Judge> judge;
+    if (job.use_reference) simulation.judge = &judge.emplace(netlist, weights);
+    const FastResult result = simulate_fast(simulation);
+
+    measured.cycles = result.cycles;
+    measured.overflows = result.overflows;
+    measured.samples_in = input.origin == Origin::Noise ? input.count : padded_.samples_read();
+    measured.samples_out = result.samples_out;
+    measured.checksum = result.checksum;
+    if (judge) measured.accuracy = judge->verdict(result.score);
+  }
+
+ private:
+  const SampleBlock& read(size_t count) {
+    padded_.read(block_, count);
+    workspace.on_progress(padded_.samples_read(), source.progress());
+    return block_;
+  }
+
+  std::unique_ptr<SegmentSource> open_segments(const SegmentPlan& plan) {
+    constexpr size_t kSamplesInCache = 1024;
+    if (input.origin != Origin::Noise) {
+      return std::make_unique<ReadSegments>(plan, [this]() -> const SampleBlock& { return read(kSamplesInCache); });
+    }
+    const Shape size = input.shape.value_or(Shape{1, input.count});
+    const Zeros across = zeros_for(job.padding, plan.across().taps);
+    const Zeros down = zeros_for(job.padding, plan.down().taps);
+    const NoisePlane plane{{job.seed, RandomUse::Samples},
+                           netlist.design.input,
+                           size,
+                           -static_cast<int64_t>(down.before),
+                           -static_cast<int64_t>(across.before)};
+    const uint64_t samples = (down.before + size.rows + down.after) * (across.before + size.columns + across.after);
+    return std::make_unique<NoiseSegments>(plan, plane, samples, [this, samples](uint64_t done) {
+      workspace.on_progress(std::min(done, input.count), static_cast<double>(done) / static_cast<double>(samples));
+    });
+  }
+
+  PaddedInput padded_;
+  SampleBlock block_;
+};
+
+}  // namespace
+
+void check_waveform(Engine engine) {
+  if (engine == Engine::SystemC) return;
+  throw Error("only the SystemC engine has wires to record; give --engine systemc, or leave --vcd out");
+}
+
+Measurements measure(const Experiment& experiment) {
+  const Job& job = experiment.job;
+  if (experiment.waveform != nullptr) check_waveform(job.engine);
+  if (!job.instruction_set.empty()) fast::use_instruction_set(job.instruction_set);
+  Run run(experiment);
+  Measurements measured;
+  measured.engine = job.engine;
+  const auto start = std::chrono::steady_clock::now();
+  if (job.engine == Engine::Fast) {
+    run.in_vectors(measured);
+  } else {
+    run.in_systemc(measured);
+  }
+  measured.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  measured.overflows[Stage::Input] = experiment.source.overflows();
+  measured.overflows[Stage::Weight] = experiment.weights.overflows;
+  return measured;
+}
+
+}  // namespace minfilt::tb

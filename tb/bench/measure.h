@@ -1,0 +1,26 @@
+#pragma once
+
+#include "tb/bench/summary.h"
+#include "tb/io/value_writer.h"
+
+namespace minfilt::tb {
+
+/// A design, an opened input, and where the results go.
+struct Experiment {
+  const Job& job;
+  const Netlist& netlist;
+  const Weights& weights;
+  const SignalRequest& input;
+  SampleSource& source;
+  Workspace& workspace;
+  ValueWriter* writer = nullptr;
+  OutputFile* waveform = nullptr;
+};
+
+/// Streams the input through the job's engine. Throws Error.
+Measurements measure(const Experiment& experiment);
+
+/// Throws Error unless the engine can write a waveform.
+void check_waveform(Engine engine);
+
+}  // namespace minfilt::tb

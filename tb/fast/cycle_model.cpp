@@ -1,0 +1,185 @@
+#include "tb/fast/cycle_model.h"
+
+#include <algorithm>
+#include <optional>
+#include <tuple>
+#include <vector>
+
+#include "models/netlist/raster.h"
+#include "models/netlist/tiler.h"
+#include "tb/bench/random.h"
+
+namespace minfilt::tb {
+namespace {
+
+enum class Slot : uint32_t { Empty, Outputs, Last };
+
+/// What each level holds.
+class Levels {
+ public:
+  explicit Levels(int depth) : slots_(depth + 1) {}
+
+  Slot leaving() const { return slots_[oldest_]; }
+
+  void advance(Slot entering) {
+    slots_[oldest_] = entering;
+    oldest_ = oldest_ + 1 == slots_.size() ? 0 : oldest_ + 1;
+  }
+
+  std::vector<Slot> in_order() const {
+    std::vector<Slot> slots = slots_;
+    std::rotate(slots.begin(), slots.begin() + static_cast<std::ptrdiff_t>(oldest_), slots.end());
+    return slots;
+  }
+
+ private:
+  std::vector<Slot> slots_;
+  size_t oldest_ = 0;
+};
+
+class CycleModel {
+ public:
+  CycleModel(const Netlist& netlist, uint64_t samples, const Traffic& traffic, uint64_t seed)
+      : netlist_(netlist),
+        gaps_(traffic.input_gaps, seed, RandomUse::InputGaps),
+        stalls_(traffic.output_stalls, seed, RandomUse::OutputStalls),
+        is_smooth_(traffic.input_gaps == 0 && traffic.output_stalls == 0),
+        first_window_(beats_to_first_window(netlist)),
+        tiler_(netlist),
+        levels_(netlist.depth) {
+    const Design& design = netlist.design;
+    const uint64_t lanes = netlist.input_lanes();
+    beats_in_row_ = ((design.vertical ? design.image.columns : samples) + lanes - 1) / lanes;
+    beats_ = beats_in_row_;
+    last_lanes_ = static_cast<int>(samples - (beats_ - 1) * lanes);
+    if (!design.vertical) return;
+    schedule_.emplace(design);
+    beats_ *= design.image.rows;
+    streams_left_ = (design.vertical->outputs_from(design.image.rows) - 1) / design.vertical->outputs + 1;
+  }
+
+  Cycles run() && {
+    while (streams_left_ > 0) {
+      if (!schedule_ && first_valid_in_) stream_on();
+      const bool ended_band = step();
+      if (ended_band && is_smooth_) skip_bands(*schedule_);
+    }
+    cycles_.latency = first_valid_in_.value_or(0) - window_filled_in_;
+    return cycles_;
+  }
+
+ private:
+  /// One clock cycle. True if it read the last slab of a band.
+  bool step() {
+    const uint64_t cycle = cycles_.total++;
+    if (!offering_ && passed_ < beats_) {
+      offering_ = !gaps_.happens_in(cycle);
+      if (!offering_) ++cycles_.idle;
+    }
+    const bool moves = levels_.leaving() == Slot::Empty || serve_sink(cycle);
+    const bool is_ready = moves && !tiler_.must_flush();
+    const bool passes = offering_ && (schedule_ ? schedule_->may_write() : is_ready);
+    const bool takes = schedule_ ? is_ready && schedule_->may_read() : passes;
+    if (passes) {
+      if (passed_++ < first_window_) window_filled_in_ = cycle;
+      offering_ = false;
+    }
+    const bool is_last = schedule_ ? schedule_->slab_ends_band() : passed_ == beats_;
+    if (moves) {
+      detail::Tile tile;
+      if (tiler_.must_flush()) tile = tiler_.flush();
+      if (takes) tile = tiler_.take(is_last, schedule_ ? schedule_->slab_width() : last_lanes_, 1);
+      levels_.advance(tile.outputs == 0 ? Slot::Empty : (tile.last ? Slot::Last : Slot::Outputs));
+    }
+    if (schedule_) schedule_->step(passes, takes);
+    return schedule_ && takes && is_last;
+  }
+
+  bool serve_sink(uint64_t cycle) {
+    if (!first_valid_in_) first_valid_in_ = cycle;
+    const bool is_ready = !stalls_.happens_in(cycle);
+    if (!is_ready) ++cycles_.stalled;
+    if (is_ready && levels_.leaving() == Slot::Last) --streams_left_;
+    return is_ready;
+  }
+
+  /// Between a signal's first output and its last beat, each beat is a tile, and step() comes down to this.
+  void stream_on() {
+    if (passed_ + 1 >= beats_) return;
+    if (is_smooth_) {
+      cycles_.total += beats_ - 1 - passed_;
+      passed_ = beats_ - 1;
+      return;
+    }
+    if (netlist_.depth >= 64) return;
+    const std::vector<Slot> slots = levels_.in_order();
+    // The pipeline is a word, and there is no branch, since random ones would cost more than all the rest.
+    uint64_t filled = 0;
+    for (size_t level = 0; level < slots.size(); ++level) filled |= static_cast<uint64_t>(slots[level]) << level;
+    const uint64_t newest = uint64_t{1} << (slots.size() - 1);
+    uint64_t offering = offering_ ? 1 : 0;
+    for (; passed_ + 1 < beats_; ++cycles_.total) {
+      const uint64_t is_idle = ~offering & uint64_t{gaps_.happens_in(cycles_.total)};
+      const uint64_t is_stalled = filled & uint64_t{stalls_.happens_in(cycles_.total)};
+      const uint64_t passes = (is_idle | is_stalled) ^ 1;
+      filled = filled >> (is_stalled ^ 1) | (-passes & newest);
+      offering = is_stalled & ~is_idle;
+      passed_ += passes;
+      cycles_.idle += is_idle;
+      cycles_.stalled += is_stalled;
+    }
+    offering_ = offering != 0;
+    for (size_t level = 0; level < slots.size(); ++level) levels_.advance(static_cast<Slot>(filled >> level & 1));
+  }
+
+  /// If a band ends as the one before it did, so will all that are far from the image's end.
+  void skip_bands(detail::RasterSchedule& schedule) {
+    BandEnd state{schedule.writer().row - schedule.reader().row, schedule.writer().column, offering_,
+                  levels_.in_order()};
+    const Direction& down = *netlist_.design.vertical;
+    const int rows_left =
+        netlist_.design.image.rows - std::max(schedule.writer().row, schedule.reader().row + down.span());
+    const int bands = rows_left / down.advance() - 2;
+    if (state == previous_band_ && first_valid_in_ && passed_ >= first_window_ && schedule.reader().row > 0 &&
+        bands > 0) {
+      cycles_.total += (cycles_.total - previous_band_ended_) * bands;
+      passed_ += beats_in_row_ * down.advance() * bands;
+      streams_left_ -= bands;
+      schedule.skip_rows(bands * down.advance());
+    }
+    previous_band_ = std::move(state);
+    previous_band_ended_ = cycles_.total;
+  }
+
+  using BandEnd = std::tuple<int, int, bool, std::vector<Slot>>;
+
+  const Netlist& netlist_;
+  Chance gaps_;
+  Chance stalls_;
+  bool is_smooth_;
+  uint64_t first_window_;  ///< In beats.
+  uint64_t beats_in_row_ = 0;
+  uint64_t beats_ = 0;
+  int last_lanes_ = 0;  ///< Of a signal's last beat.
+
+  detail::Tiler tiler_;
+  std::optional<detail::RasterSchedule> schedule_;
+  Levels levels_;
+  bool offering_ = false;
+  uint64_t passed_ = 0;
+  int64_t streams_left_ = 1;  ///< An image gives one for each band.
+
+  Cycles cycles_;
+  uint64_t window_filled_in_ = 0;
+  std::optional<uint64_t> first_valid_in_;
+  BandEnd previous_band_;
+  uint64_t previous_band_ended_ = 0;
+};
+
+}  // namespace
+
+Cycles count_cycles(const Netlist& netlist, uint64_t samples, const Traffic& traffic, uint64_t seed) {
+  return CycleModel(netlist, samples, traffic, seed).run();
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,52 @@
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "tb/fast/noise_kernel.cpp"
+#include <hwy/foreach_target.h>  // It must come first.
+#include <hwy/highway.h>
+
+#include "tb/fast/noise_kernel.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace minfilt::tb::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+const hn::ScalableTag<uint64_t> kWide;
+const hn::ScalableTag<uint32_t> kNarrow;
+using Wide = hn::Vec<decltype(kWide)>;
+
+/// RandomSequence's mix without its last step, which changes one bit of the high half at most.
+HWY_INLINE Wide mixed(Wide bits) {
+  bits = (bits ^ hn::ShiftRight<30>(bits)) * hn::Set(kWide, RandomSequence::kFirstFactor);
+  return (bits ^ hn::ShiftRight<27>(bits)) * hn::Set(kWide, RandomSequence::kSecondFactor);
+}
+
+void noise_kernel(uint64_t state, uint64_t increment, const Format& format, int32_t* codes, size_t count) {
+  Wide even = hn::Set(kWide, state) + hn::Iota(kWide, 0) * hn::Set(kWide, 2 * increment);
+  Wide odd = even + hn::Set(kWide, increment);
+  const Wide stride = hn::Set(kWide, increment * hn::Lanes(kNarrow));
+  const auto lowest = hn::Set(kNarrow, static_cast<uint32_t>(detail::lowest_code(format)));
+  const int unused = 32 - format.width;
+  for (size_t i = 0; i < count; i += hn::Lanes(kNarrow), even += stride, odd += stride) {
+    auto high = hn::OddEven(hn::BitCast(kNarrow, mixed(odd)), hn::Shuffle2301(hn::BitCast(kNarrow, mixed(even))));
+    high = unused == 0 ? high ^ hn::ShiftRight<31>(high) : hn::ShiftRightSame(high, unused);
+    hn::StoreU(high + lowest, kNarrow, reinterpret_cast<uint32_t*>(codes) + i);
+  }
+}
+
+}  // namespace
+}  // namespace minfilt::tb::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace minfilt::tb {
+
+HWY_EXPORT(noise_kernel);
+
+void draw_noise(const RandomSequence& sequence, const Format& format, uint64_t first, uint64_t step, int32_t* codes,
+                size_t count) {
+  HWY_DYNAMIC_DISPATCH(noise_kernel)(sequence.state_at(first), step * RandomSequence::kIncrement, format, codes, count);
+}
+
+}  // namespace minfilt::tb
+#endif

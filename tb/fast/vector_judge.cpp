@@ -1,0 +1,169 @@
+#include "tb/fast/vector_judge.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "models/fast/kernels.h"
+#include "models/numeric/quantizer.h"
+
+namespace minfilt::tb {
+namespace {
+
+/// Below this, the square of an error has too few bits.
+constexpr double kSmallestError = 0x1p-400;
+
+int exact_fraction(const Design& design) {
+  return design.input.fraction + design.weight.fraction;
+}
+
+}  // namespace
+
+bool VectorJudge::suits(const Judge& judge) {
+  const Netlist& netlist = judge.netlist();
+  const int sample_bits = netlist.design.input.signed_width();
+  int64_t gain = 1;
+  for (const int64_t code : judge.weights().codes) gain += std::abs(code);
+  const Format exact{sample_bits + 64 - __builtin_clzll(gain), exact_fraction(netlist.design), true};
+  return sample_bits <= 32 && std::max(exact.width, netlist.output_format.signed_width()) <= kExactDoubleBits &&
+         detail::quantizer_bits(exact, netlist.output_format) <= 64;
+}
+
+VectorJudge::VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t block_tiles)
+    : judge_(judge),
+      plan_(plan),
+      layout_{nullptr, block_tiles + fast::padded_tiles(plan.lead()), plan.across().advance()},
+      fraction_(exact_fraction(judge.netlist().design)),
+      output_scale_(std::ldexp(1.0, fraction_ - judge.netlist().output_format.fraction)),
+      samples_(layout_.offset(plan.down().span(), 0)),
+      actual_(fast::padded_tiles(block_tiles)),
+      energies_(judge.netlist().lanes()) {
+  exact_ = residuals_ = {actual_, actual_};
+  if (const std::optional<Modes>& modes = judge.output_modes(); modes && judge.checks_bits()) {
+    to_output_.emplace(fraction_, judge.netlist().output_format, *modes, true);
+    rounded_ = actual_;
+    integers_.resize(2 * actual_.size());
+  }
+
+  // (x + dx)(w + dw) - xw = x dw + dx (w + dw), as in the Reference.
+  const Weights& weights = judge.weights();
+  const Design& design = judge.netlist().design;
+  const std::vector<double> codes(weights.codes.begin(), weights.codes.end());
+  std::vector<double> lost;
+  std::vector<double> as_read;
+  for (size_t tap = 0; tap < codes.size(); ++tap) {
+    lost.push_back(std::ldexp(weights.residuals[tap], design.weight.fraction));
+    as_read.push_back(std::ldexp(codes[tap] + lost[tap], design.input.fraction));
+  }
+  weight_codes_ = taps_for(codes);
+  weights_as_read_ = taps_for(as_read);
+  if (std::any_of(lost.begin(), lost.end(), [](double value) { return value != 0; }))
+    weight_residuals_ = taps_for(lost);
+}
+
+VectorJudge::Taps VectorJudge::taps_for(const std::vector<double>& weights) const {
+  const Direction& across = plan_.across();
+  Taps pairs;
+  for (int lane = 0; lane < across.outputs; lane += 2) {
+    std::vector<Tap>& taps = pairs.emplace_back();
+    const int shift = lane + 1 < across.outputs ? across.stride : 0;
+    for (int row = 0; row < plan_.down().taps; ++row) {
+      const auto weight = [&](int tap) { return tap >= 0 && tap < across.taps ? weights[row * across.taps + tap] : 0; };
+      for (int place = 0; place < across.taps + shift; ++place) {
+        const Tap tap{layout_.offset(row, lane * across.stride + place), {weight(place), weight(place - shift)}};
+        if (tap.weights[0] != 0 || tap.weights[1] != 0) taps.push_back(tap);
+      }
+    }
+  }
+  return pairs;
+}
+
+void VectorJudge::add(const Segment& segment, const Block& block, const fast::Phases& phases,
+                      const std::vector<fast::Codes>& outputs) {
+  const size_t tiles = block.shape.tiles;
+  for (int array = 0; array < plan_.down().span() * phases.advance; ++array) {
+    to_doubles({fast::Codes::Layout::Int32, phases.data + array * phases.pitch}, tiles + plan_.lead(), 1,
+               &samples_[array * layout_.pitch]);
+  }
+  if (!segment.residuals.empty()) deal_residuals(segment, block);
+  has_residuals_ = !segment.residuals.empty() || !weight_residuals_.empty();
+  const std::array<double*, 2> exact{exact_[0].data(), exact_[1].data()};
+  const std::array<double*, 2> residuals{has_residuals_ ? residuals_[0].data() : nullptr,
+                                         has_residuals_ ? residuals_[1].data() : nullptr};
+
+  const int lanes = plan_.across().outputs;
+  for (int row = 0; row < block.shape.rows; ++row) {
+    const size_t top = layout_.offset(row * plan_.down().stride, 0);
+    for (int lane = 0; lane < lanes; ++lane) {
+      if (lane % 2 == 0) {
+        correlate_exactly(weight_codes_[lane / 2], &samples_[top], tiles, exact);
+        for (size_t k = 0; has_residuals_ && k < 2; ++k) std::fill_n(residuals.at(k), fast::padded_tiles(tiles), 0);
+        if (!weight_residuals_.empty()) add_correlation(weight_residuals_[lane / 2], &samples_[top], tiles, residuals);
+        if (!segment.residuals.empty())
+          add_correlation(weights_as_read_[lane / 2], &sample_residuals_[top], tiles, residuals);
+      }
+      const int output = row * lanes + lane;
+      compare(outputs[output], block.shape.tiles_with(row, lane), exact.at(lane % 2), residuals.at(lane % 2),
+              energies_[output]);
+    }
+  }
+}
+
+void VectorJudge::deal_residuals(const Segment& segment, const Block& block) {
+  sample_residuals_.resize(samples_.size());
+  const size_t beats = block.shape.tiles + plan_.lead();
+  for (int row = 0; row < plan_.down().span(); ++row) {
+    const size_t start = (block.row + row) * segment.columns;
+    const size_t end = std::min(start + segment.columns, segment.residuals.size());
+    for (int lane = 0; lane < layout_.advance; ++lane) {
+      double* array = &sample_residuals_[layout_.offset(row, lane)];
+      size_t from = start + block.column + lane;
+      for (size_t beat = 0; beat < beats; ++beat, from += layout_.advance)
+        array[beat] = from < end ? segment.residuals[from] : 0;
+    }
+  }
+}
+
+void VectorJudge::compare(const fast::Codes& outputs, size_t count, double* exact, double* residual,
+                          Energies& energies) {
+  to_doubles(outputs, count, output_scale_, actual_.data());
+  // With neither, any mismatch shows as an error.
+  if (judge_.checks_bits() && (to_output_ || residual != nullptr)) {
+    if (!(to_output_ ? rounds_to_actual(exact, count) : are_equal(exact, actual_.data(), count)))
+      found_mismatch_ = true;
+  }
+  for (double* values : {actual_.data(), exact, residual}) {
+    if (values != nullptr) std::fill_n(values + count, -count % Energies::kSlots, 0);
+  }
+  tally(actual_.data(), exact, residual, count, energies);
+}
+
+bool VectorJudge::rounds_to_actual(const double* exact, size_t count) {
+  int64_t* even = integers_.data();
+  int64_t* odd = even + actual_.size();
+  to_integers(exact, count, even, odd);
+  for (int64_t* half : {even, odd}) fast::convert(*to_output_, 64, half, half, (count + 1) / 2, 0);
+  to_doubles({fast::Codes::Layout::Int64Halves, even, odd}, count, output_scale_, rounded_.data());
+  return are_equal(rounded_.data(), actual_.data(), count);
+}
+
+std::optional<Score> VectorJudge::take_score() {
+  double signal = 0;
+  double error = 0;
+  double largest = 0;
+  for (Energies& energies : energies_) {
+    for (size_t slot = 0; slot < Energies::kSlots; ++slot) {
+      signal += energies.signal.at(slot);
+      error += energies.error.at(slot);
+      largest = std::max(largest, energies.largest_error.at(slot));
+    }
+    energies = {};
+  }
+  const bool must_be_exact = judge_.checks_bits() && !to_output_ && !has_residuals_;
+  if (std::exchange(found_mismatch_, false) || !std::isfinite(signal + error)) return std::nullopt;
+  if (largest != 0 && (must_be_exact || largest < kSmallestError)) return std::nullopt;
+  const long double unit = std::ldexp(1.0L, -fraction_);
+  return Score{signal * unit * unit, error * unit * unit, static_cast<double>(largest * unit), 0, {}};
+}
+
+}  // namespace minfilt::tb
