@@ -53,7 +53,7 @@ void complete_custom(Direction& direction, const Algorithm& block) {
     if (direction.taps != block.taps() && direction.split.front() != block.taps()) {
       throw Error("the matrices are for " + to_string(block.taps()) + " taps, but the filter has " +
                   to_string(direction.taps) + "; make the two agree, or give a split into blocks of up to " +
-                  to_string(block.taps()) + " taps");
+                  to_string(block.taps()) + " taps, as --block does");
     }
   }
   check_split(direction, block.taps(), "a block of these matrices has 1 to " + to_string(block.taps()) + " taps");
@@ -110,10 +110,11 @@ void complete_points(Design& design) {
     needed = direction.outputs + taps - 2;
     largest = "Toom-Cook F(" + to_string(direction.outputs) + ", " + to_string(taps) + ") needs " + to_string(needed) +
               " finite points";
+    if (direction.stride > 1) largest = "the stride deals the taps into phases, and " + largest;
   }
   if (needed > kMaxPoints) {
     throw Error(largest + ", and the limit is " + to_string(kMaxPoints) +
-                "; split the filter into shorter blocks, or take fewer outputs a cycle");
+                "; split the filter into shorter blocks, as --block 3 does, or take fewer outputs a cycle");
   }
   if (design.points.empty()) {
     for (const Rational& point : default_points(needed)) {

@@ -66,6 +66,9 @@ struct Job {
   uint64_t seed = 1;
   bool use_reference = true;
 
+  std::optional<int> block = {};         ///< In place of a split: blocks of this many taps, as far as they go.
+  bool mirrors_default_weights = false;  ///< As the symmetric algorithm does, for its rivals in a sweep.
+
   Engine engine = Engine::SystemC;
   int threads = 0;                   ///< Of the fast engine; 0 for one on each core.
   std::string instruction_set = {};  ///< Empty to leave the process's as it is.

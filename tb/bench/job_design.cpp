@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "models/algorithm/families.h"
 #include "models/netlist/family.h"
 #include "models/netlist/symmetry.h"
 #include "tb/bench/padding.h"
@@ -20,6 +21,18 @@ void share_split(Design& design, Direction& down) {
   if (covered != down.taps || detail::family_along(design, true) == Family::Direct) return;
   down.split = design.split;
   if (covered != design.taps || detail::family_along(design, false) == Family::Direct) design.split.clear();
+}
+
+void cut_into_blocks(Design& design, int block) {
+  for (const bool is_vertical : {false, true}) {
+    const Family family = detail::family_along(design, is_vertical);
+    if (family != Family::Minimal && family != Family::ToomCook && family != Family::Custom) continue;
+    const Direction direction = is_vertical ? design.down() : design.across();
+    std::vector<int>& split = is_vertical && design.vertical ? design.vertical->split : design.split;
+    for (const int taps : detail::phase_sizes(direction.taps, direction.stride)) {
+      for (int left = taps; left > 0; left -= block) split.push_back(std::min(left, block));
+    }
+  }
 }
 
 int padded_side(uint64_t pixels, Padding padding, int taps) {
@@ -64,12 +77,13 @@ bool folds(const Folding& folding) {
     return fmt::format("w{} is {}", index, to_decimal(weights.codes[which], design.weight));
   };
   const int image = mirror.image_of(tap);
-  throw Error(fmt::format("{}: the symmetric algorithm needs symmetric or antisymmetric weights, but as {}, {} {}; {}",
-                          job.weights.origin == Origin::List ? "the list of weights" : job.weights.text,
-                          to_string(design.weight), describe(tap),
-                          image == tap ? "at the centre, not 0" : "and " + describe(image),
-                          job.weights.origin == Origin::Noise ? "leave --weights out, or give lowpass:CUTOFF"
-                                                              : "take another algorithm, such as direct"));
+  throw Error(
+      fmt::format("{}: the symmetric algorithm needs symmetric or antisymmetric weights{}, but as {}, {} {}; {}",
+                  job.weights.origin == Origin::List ? "the list of weights" : job.weights.text,
+                  design.vertical ? ", along every row or down every column" : "", to_string(design.weight),
+                  describe(tap), image == tap ? "at the centre, not 0" : "and " + describe(image),
+                  job.weights.origin == Origin::Noise ? "leave --weights out, or give lowpass:CUTOFF"
+                                                      : "take another algorithm, such as direct"));
 }
 
 void fold(Design& design, const Job& job, const Weights& weights) {
@@ -93,6 +107,7 @@ Design design_for(const Job& job, const Weights& weights, const Format& input, s
     throw Error(job.vertical.stated_by +
                 ": this is for two dimensions, and the filter has one; give --taps RxC, such as 3x3");
   }
+  if (job.block) cut_into_blocks(design, *job.block);
   if (detail::family_of(design) == Family::Symmetric) fold(design, job, weights);
   return design;
 }

@@ -11,6 +11,7 @@
 #include "tb/bench/job_design.h"
 #include "tb/bench/measure.h"
 #include "tb/bench/padding.h"
+#include "tb/bench/weights_file.h"
 
 namespace minfilt::tb {
 namespace {
@@ -70,7 +71,7 @@ void Testbench::open_input_file() {
     if (weights_.rows) throw;
     throw Error(std::string(error.what()) + "; if it is an image, give --taps RxC");
   } catch (const Error& error) {
-    throw Error(error.what() + (kernel_was_implied ? implied : ""));
+    throw Error(error.what() + (kernel_was_implied && opens_as_a_signal(input_) ? implied : ""));
   }
   const FileFacts facts = source_->facts();
   if (!kernel_was_implied || !facts.shape ||

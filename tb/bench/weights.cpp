@@ -68,7 +68,7 @@ void fit_default_weights(Weights& weights, const Job& job, detail::Mirror kernel
     std::fill(weights.codes.begin(), weights.codes.end(),
               format.is_signed ? detail::lowest_code(format) : detail::highest_code(format));
     weights.remark = "all at full scale";
-  } else if (detail::family_of(job.design) == detail::Family::Symmetric) {
+  } else if (job.mirrors_default_weights || detail::family_of(job.design) == detail::Family::Symmetric) {
     for (const bool is_vertical : {false, true}) {
       kernel.is_vertical = is_vertical;
       for (int tap = 0; tap < kernel.rows * kernel.columns; ++tap)

@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "tb/bench/open_signal.h"
+#include "tb/io/npy_header.h"
 
 namespace minfilt::tb {
 namespace {
@@ -37,6 +39,13 @@ bool looks_like_an_image(const SignalRequest& input) {
   } catch (const Error&) {
     return false;
   }
+}
+
+/// Its column option then chooses a matrix, not a column.
+bool has_channels(InputFile& file) {
+  if (extension_of(file.name()) != ".npy") return false;
+  const std::vector<uint64_t> axes = read_npy_header(file).shape;
+  return std::count_if(axes.begin(), axes.end(), [](uint64_t size) { return size > 1; }) > 2;
 }
 
 class WeightsFile {
@@ -82,15 +91,16 @@ class WeightsFile {
   WeightValues read_kernel() {
     SignalRequest request = job_.weights;
     if (job_.column_is_shared) request.reading.column.reset();
-    request.reading.as_matrix = !request.reading.column;
+    request.reading.as_matrix = !request.reading.column || has_channels(*file_);
     WeightValues values = read_values(request);
     const Shape shape = values.facts.shape.value_or(Shape{1, values.numbers.size()});
     if (shape.rows > 1 && shape.columns > 1) {
       values.rows = static_cast<int>(shape.rows);
     } else if (!job_.vertical.taps && values.numbers.size() > 1) {
       throw Error(fmt::format(
-          "{}: the input is an image, and these {} weights have no rows and columns; give --taps RxC, such as 1x{}",
-          file_->name(), values.numbers.size(), values.numbers.size()));
+          "{0}: the input is an image, and these {1} weights have no rows and columns; give --taps RxC, such as 1x{1} "
+          "along a row or {1}x1 down a column",
+          file_->name(), values.numbers.size()));
     } else {
       values.rows = job_.vertical.taps.value_or(1);
       values.facts.shape.reset();
@@ -133,6 +143,18 @@ class WeightsFile {
 };
 
 }  // namespace
+
+bool opens_as_a_signal(const SignalRequest& input) {
+  try {
+    const std::unique_ptr<InputFile> file = peek_at(input);
+    ReadOptions options = input.reading;
+    options.as_matrix = false;
+    Warnings unheard;
+    return file && !is_png(*file) && open_values(*file, options, unheard);
+  } catch (const Error&) {
+    return false;
+  }
+}
 
 WeightValues read_weights(const Job& job, Workspace& workspace) {
   return WeightsFile(job, workspace).read();

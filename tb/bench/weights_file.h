@@ -21,4 +21,7 @@ struct WeightValues {
 /// Reads the job's file or list of weights, and so settles whether the job has two dimensions. Throws Error.
 WeightValues read_weights(const Job& job, Workspace& workspace);
 
+/// Whether the input is a file that a filter in one dimension could take.
+bool opens_as_a_signal(const SignalRequest& input);
+
 }  // namespace minfilt::tb

@@ -1,5 +1,6 @@
 #include "tb/cli/commands.h"
 
+#include <algorithm>
 #include <filesystem>
 #include <new>
 
@@ -47,6 +48,13 @@ Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
     settings.varied.clear();
   }
   return settings;
+}
+
+bool tries_symmetric(const std::vector<Axis>& axes) {
+  const auto is_symmetric = [](const std::string& name) { return detail::lower_case(name) == "symmetric"; };
+  return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) {
+    return axis.key == "algorithm" && std::any_of(axis.values.begin(), axis.values.end(), is_symmetric);
+  });
 }
 
 class Program {
@@ -126,8 +134,12 @@ class Program {
     warn_of_noise_in_a_varied_format("input-format", "input");
     warn_of_noise_in_a_varied_format("weight-format", "weights");
     ResultFiles files(settings_, invocation_.config_path);
-    const Sweep swept = run_sweep(
-        std::move(axes), [this](const auto& values) { return job_from(settings_.at(values)); }, workspace_);
+    const auto job_at = [this, mirrors = tries_symmetric(axes)](const std::vector<std::string>& values) {
+      Job job = job_from(settings_.at(values));
+      job.mirrors_default_weights = mirrors;
+      return job;
+    };
+    const Sweep swept = run_sweep(std::move(axes), job_at, workspace_);
     console_.clear_progress();
 
     if (OutputFile* csv = files.csv()) write_csv(swept, *csv);

@@ -90,7 +90,11 @@ void read_algorithm(Job& job, const Setting& setting) {
   if (is_family || setting.text.empty() ||
       (extension_of(setting.text) != ".toml" &&
        !std::filesystem::exists(setting.from.resolve(setting.text), ignored))) {
-    job.design.algorithm = names[choose("algorithm", setting.text, names)];
+    try {
+      job.design.algorithm = names[choose("algorithm", setting.text, names)];
+    } catch (const Error& error) {
+      throw Error(std::string(error.what()) + " (or name a .toml file of matrices)");
+    }
     return;
   }
   InputFile file(setting.from.resolve(setting.text));
@@ -131,6 +135,7 @@ const std::map<std::string, Apply>& appliers() {
       {"stride",
        [](Job& job, S s) { job.design.stride = read_sides(job, s, job.vertical.stride, from_one_to<kMaxStride>); }},
       {"split", [](Job& job, S s) { job.design.split = read_sides(job, s, job.vertical.split, block_sizes); }},
+      {"block", [](Job& job, S s) { job.block = from_one_to<kMaxTaps>(s.text); }},
       {"points", [](Job& job, S s) { job.design.points = point_list(s.text); }},
       {"nesting",
        [](Job& job, S s) {
@@ -234,6 +239,8 @@ Job job_from(const Settings& settings) {
   job.weights.reading.format_option = "--weight-format";
   job.weights.reading.radix_option = "--weight-radix";
   for (const auto& [key, setting] : settings.fixed) apply(job, key, setting);
+  if (job.block && settings.find("split") != nullptr)
+    throw Error("--block and --split both cut the filter into blocks; keep one");
   imply_sizes(job, settings);
   for (SignalRequest* request : {&job.input, &job.weights}) request->raw = request->raw && !request->is_generated();
   if (job.input.text == "-" && job.weights.text == "-")

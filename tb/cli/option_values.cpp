@@ -110,7 +110,11 @@ Sides sides_of(std::string_view text) {
   for (const std::string_view mark : {"x", "X", "\xC3\x97"}) {
     const size_t at = text.find(mark);
     if (at == std::string_view::npos || detail::trim(text.substr(0, at)) == "0") continue;  // 0x10 is 16.
-    return {text.substr(0, at), text.substr(at + mark.size())};
+    const Sides sides{text.substr(0, at), text.substr(at + mark.size())};
+    if (at == 0 || sides.across.empty() || sides_of(sides.across).down) {
+      throw Error(quote(text) + " is neither one value, nor two as ROWSxCOLUMNS");
+    }
+    return sides;
   }
   return {std::nullopt, text};
 }

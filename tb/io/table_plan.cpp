@@ -135,6 +135,12 @@ class Planner {
            "this row of numbers is shorter than the rows below; make all rows as long, or start the line with # if it "
            "is a title");
     }
+    if (layout_.title_lines > 0 && layout_.titles.back().cells.size() == layout_.columns &&
+        layout_.titles.back().count(CellKind::Number) > 0) {
+      fail(layout_.titles.back().line,
+           "this row mixes numbers and words; mend it if it belongs to the matrix, or start the line with # if it is a "
+           "title");
+    }
   }
 
   /// A name such as "adc" is a hexadecimal word too.

@@ -99,7 +99,8 @@ bool is_png(const InputFile& file) {
 void ShapeFinder::add(const ValueReader& reader) {
   if (reader.started_row()) {
     if (rows_ == 1) columns_ = in_row_;
-    if (in_row_ != columns_) refuse_row(reader.place());
+    if (in_row_ != columns_) refuse_row(row_place_);
+    row_place_ = reader.place();
     ++rows_;
     in_row_ = 0;
   }

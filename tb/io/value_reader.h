@@ -102,6 +102,7 @@ class ShapeFinder {
   uint64_t rows_ = 1;
   uint64_t columns_ = 0;
   uint64_t in_row_ = 0;
+  std::string row_place_;
 };
 
 /// Which of a file's `count` unnamed signals the user chose. `noun` is "column" or "channel".

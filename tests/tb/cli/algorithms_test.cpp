@@ -51,6 +51,24 @@ TEST(Algorithms, SayWhatFoldingWouldTake) {
   EXPECT_THAT(Scratch().run("minfilt show --weights 1,2,3").out, Not(HasSubstr("symmetric")));
 }
 
+TEST(Algorithms, OneSweepHoldsAllFamiliesOnTheSameWeights) {
+  const Finished swept = Scratch().run(
+      "minfilt sweep --taps 12 --outputs 4 --block 3 --vary algorithm=direct,symmetric,toom-cook,ffa --json");
+  const std::vector<int> multipliers{48, 24, 24, 27};
+  for (size_t i = 0; i < multipliers.size(); ++i) {
+    const std::string point = "/points/" + std::to_string(i);
+    EXPECT_EQ(swept.number(point + "/resources/multipliers"), multipliers[i]);
+    EXPECT_EQ(swept.json(point + "/samples"), swept.json("/points/0/samples"));
+  }
+}
+
+TEST(Algorithms, BlocksAreCutFromEachPhase) {
+  const std::string show = "minfilt show --json --algorithm toom-cook --taps 11 ";
+  EXPECT_EQ(Scratch().run(show + "--block 4").json("/design/split"), R"("4+4+3")");
+  EXPECT_EQ(Scratch().run(show + "--block 4 --stride 2").json("/design/split"), R"("4+2+4+1")");
+  EXPECT_THAT(Scratch().run(show + "--block 4 --split 4+4+3").refusal(), HasSubstr("keep one"));
+}
+
 TEST(Algorithms, ShowGivesTheMatricesAndTheGrowth) {
   const Finished shown = Scratch().run("minfilt show --algorithm toom-cook --taps 3 --outputs 4 --json");
   EXPECT_EQ(shown.json("/matrices/B/0"), R"(["4","0","-5","0","1","0"])");  // Lavin and Gray's F(4, 3).

@@ -78,6 +78,17 @@ for source, pixels in cases.items():
 )");
 }
 
+TEST_F(Images, AKernelMayBeOneChannelOfAnArray) {
+  python(R"(
+x = rng.integers(0, 256, (6, 7), dtype=np.uint8)
+w = rng.integers(-9, 9, (3, 2, 3))
+np.save('x.npy', x)
+np.save('w.npy', w)
+run('--input x.npy --weights w.npy --weights-column 1 --taps 3x2 --output y.npy')
+assert np.array_equal(np.load('y.npy'), correlate(x, w[..., 1]))
+)");
+}
+
 TEST_F(Images, AnInterlacedPngIsReadWhole) {
   python(R"(
 import struct, zlib
@@ -138,6 +149,8 @@ TEST(Kernels, ComeAsMatricesOrAsFlatListsWithTheirSize) {
 TEST(Kernels, ThatDoNotFitTheirInputAreRefused) {
   const Scratch folder;
   folder.write("ragged.txt", "1 2 3\n4 5 6\n7 8\n");
+  folder.write("dented.txt", "1 2 3\n4 5\n7 8 9\n1 2 3\n");
+  folder.write("typo.txt", "1 z 3\n4 5 6\n7 8 9\n");
   folder.write("gap.csv", "1,2,3\n4,,6\n7,8,9\n");
   folder.write("short.txt", "1 2\n4 5 6\n7 8 9\n1 2 3\n");
   folder.write("indexed.csv", ",0,1,2\n0,1,2,3\n1,4,5,6\n2,7,8,9\n");
@@ -146,6 +159,10 @@ TEST(Kernels, ThatDoNotFitTheirInputAreRefused) {
   folder.write("signal.txt", "1\n2\n3\n4\n");
   const std::vector<std::pair<std::string, std::string>> cases{
       {"--taps 2x2 --input ragged.txt", "ragged.txt: line 3: row 3 of the matrix has fewer values"},
+      {"--taps 2x2 --input dented.txt", "dented.txt: line 2: row 2 of the matrix has fewer values"},
+      {"--taps 2x2 --input typo.txt", "typo.txt: line 1: this row mixes numbers and words"},
+      {"--taps 3x", "neither one value, nor two"},
+      {"--taps 3x3x3", "neither one value, nor two"},
       {"--taps 2x2 --input gap.csv", "gap.csv: line 2: the row has an empty cell"},
       {"--taps 2x2 --input short.txt", "short.txt: line "},
       {"--taps 2x2 --input indexed.csv", "without its index"},
