@@ -1,6 +1,31 @@
 find_package(benchmark REQUIRED)
+find_package(verilator REQUIRED)
 
-add_executable(minfilt_bench build_speed.cpp reading_speed.cpp sc_fixed_baseline.cpp systemc_speed.cpp)
+# The rivals get the best code for this very processor.
+set(native -O3 -march=native)
+set_source_files_properties(rivals/plain_correlation.cpp rivals/verilated_main.cpp PROPERTIES COMPILE_OPTIONS "${native}")
+
+add_library(verilated_models STATIC)
+set_target_properties(verilated_models PROPERTIES COMPILE_OPTIONS "-w;${native}")
+foreach(bits 8 16)
+  verilate(verilated_models SOURCES rivals/minimal11.sv PREFIX Vint${bits} TOP_MODULE minimal11
+    VERILATOR_ARGS -GW=${bits} -O3 --x-assign fast --x-initial fast --noassert -Wno-WIDTH)
+endforeach()
+
+add_executable(verilated_minimal11 rivals/verilated_main.cpp)
+target_include_directories(verilated_minimal11 PRIVATE ${PROJECT_SOURCE_DIR})
+target_include_directories(verilated_minimal11 SYSTEM PRIVATE $<TARGET_PROPERTY:verilated_models,INCLUDE_DIRECTORIES>)
+target_link_libraries(verilated_minimal11 PRIVATE verilated_models)
+
+add_executable(minfilt_bench
+  build_speed.cpp
+  fast_speed.cpp
+  process.cpp
+  reading_speed.cpp
+  rivals/plain_correlation.cpp
+  rivals/systemc_by_hand.cpp
+  systemc_speed.cpp)
 target_link_libraries(minfilt_bench PRIVATE minfilt_tb benchmark::benchmark_main)
-target_compile_definitions(minfilt_bench PRIVATE SC_INCLUDE_FX MINFILT_PROGRAM="$<TARGET_FILE:minfilt>")
-add_dependencies(minfilt_bench minfilt)
+target_compile_definitions(minfilt_bench PRIVATE SC_INCLUDE_FX MINFILT_PROGRAM="$<TARGET_FILE:minfilt>"
+  VERILATED_PROGRAM="$<TARGET_FILE:verilated_minimal11>")
+add_dependencies(minfilt_bench minfilt verilated_minimal11)

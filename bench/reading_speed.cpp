@@ -1,12 +1,9 @@
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
-#include <cstdlib>
-#include <filesystem>
 #include <fstream>
 
-#include "bench/timing.h"
+#include "bench/process.h"
 #include "tb/bench/random.h"
 #include "tb/bench/samples.h"
 
@@ -28,22 +25,12 @@ std::string csv_line(uint64_t index, int64_t code) {
   return fmt::format("{},{:.6f}\r\n", index, static_cast<double>(code) / 32771);
 }
 
-class TextFile {
- public:
-  TextFile(LineMaker make_line, uint64_t lines)
-      : path_(std::filesystem::temp_directory_path() / fmt::format("minfilt-bench-{}-{}.txt", ::getpid(), lines)) {
+struct TextFile : TemporaryFile {
+  TextFile(LineMaker make_line, uint64_t lines) {
     const tb::RandomSequence noise(1, tb::RandomUse::Samples);
-    std::ofstream file(path_);
+    std::ofstream file(path());
     for (uint64_t i = 0; i < lines; ++i) file << make_line(i, noise.code_at(i, {}));
   }
-  TextFile(const TextFile&) = delete;
-  TextFile& operator=(const TextFile&) = delete;
-  ~TextFile() { ::unlink(path_.c_str()); }
-
-  const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
 };
 
 /// Target: 5 million values a second or more, from the file to codes. A null `format` is fitted, in a pass of its own.
@@ -75,23 +62,9 @@ BENCHMARK_CAPTURE(text_to_codes, decimals_fitted, decimal_line, nullptr)->Unit(b
 BENCHMARK_CAPTURE(text_to_codes, savetxt_fitted, savetxt_line, nullptr)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(text_to_codes, csv_column_fitted, csv_line, nullptr)->Unit(benchmark::kMillisecond);
 
-struct Usage {
-  double seconds = 0;
-  double kilobytes = 0;
-};
-
-/// GNU time starts the program, because a child of this process would inherit its high-water mark of memory.
 Usage whole_run(uint64_t samples) {
   const TextFile input(decimal_line, samples);
-  const TextFile peak(decimal_line, 0);
-  const std::string command =
-      fmt::format("env time -f %M -o '{}' '{}' run --taps 11 --input '{}' --output /dev/null >/dev/null", peak.path(),
-                  MINFILT_PROGRAM, input.path());
-  Usage usage;
-  int status = 0;
-  usage.seconds = seconds_for([&] { status = std::system(command.c_str()); });  // NOLINT(concurrency-mt-unsafe)
-  if (status == 0) std::ifstream(peak.path()) >> usage.kilobytes;
-  return usage;
+  return run_minfilt(fmt::format("--taps 11 --input '{}' --output /dev/null", input.path()));
 }
 
 /// Target: about 10 times the time, and the same memory.
@@ -99,10 +72,9 @@ void ten_times_the_input(benchmark::State& state) {
   while (state.KeepRunning()) {
     const Usage small = whole_run(500'000);
     const Usage large = whole_run(5'000'000);
-    if (small.kilobytes == 0 || large.kilobytes == 0) state.SkipWithError("the run failed, or GNU time is missing");
     state.counters["time_ratio"] = large.seconds / small.seconds;
-    state.counters["memory_ratio"] = large.kilobytes / small.kilobytes;
-    state.counters["megabytes"] = large.kilobytes / 1024;
+    state.counters["memory_ratio"] = large.megabytes / small.megabytes;
+    state.counters["megabytes"] = large.megabytes;
   }
 }
 BENCHMARK(ten_times_the_input)->Iterations(1)->Unit(benchmark::kSecond);

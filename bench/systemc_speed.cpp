@@ -1,6 +1,6 @@
 #include <benchmark/benchmark.h>
 
-#include "bench/sc_fixed_baseline.h"
+#include "bench/rivals/systemc_by_hand.h"
 #include "bench/timing.h"
 #include "tb/bench/random.h"
 #include "tb/bench/testbench.h"
@@ -8,36 +8,34 @@
 namespace minfilt::bench {
 namespace {
 
-constexpr uint64_t kSamples = 200'000;
+using Rival = decltype(&run_with_int64_signals);
 
-/// Target: `ratio` is 5 or more. Our side is a whole run, with its netlist, handshakes, generator and scoreboard.
-void systemc_engine_against_sc_fixed(benchmark::State& state) {
+/// Targets: `ratio` is 5 or more against sc_fixed, and 1 or more against int64. Our side is a whole run, with its
+/// netlist, handshakes, generator and scoreboard.
+void systemc_engine_against(benchmark::State& state, Rival rival, uint64_t count) {
   tb::Job job;
   job.taps = 11;
-  job.input.count = kSamples;
+  job.input.count = count;
   job.input.format = job.weights.format = parse_format("int16");
   tb::Workspace workspace;
   const std::vector<int64_t> weights = tb::load_weights(job, workspace).codes;
   const tb::RandomSequence noise(job.seed, tb::RandomUse::Samples);
   std::vector<int64_t> samples;
-  for (uint64_t i = 0; i < kSamples; ++i) samples.push_back(noise.code_at(i, job.input.format->format));
+  for (uint64_t i = 0; i < count; ++i) samples.push_back(noise.code_at(i, job.input.format->format));
 
   while (state.KeepRunning()) {
     uint64_t our_checksum = 0;
     uint64_t their_checksum = 0;
     const double ours = seconds_for([&] { our_checksum = tb::Testbench(job, workspace).run().checksum; });
-    const double theirs = seconds_for([&] { their_checksum = run_sc_fixed_baseline(weights, samples); });
+    const double theirs = seconds_for([&] { their_checksum = rival(weights, samples); });
     if (our_checksum != their_checksum) state.SkipWithError("the two models disagree");
-    state.counters["minfilt_samples_per_s"] = kSamples / ours;
-    state.counters["sc_fixed_samples_per_s"] = kSamples / theirs;
+    state.counters["minfilt_samples_per_s"] = static_cast<double>(count) / ours;
+    state.counters["rival_samples_per_s"] = static_cast<double>(count) / theirs;
     state.counters["ratio"] = theirs / ours;
   }
 }
-BENCHMARK(systemc_engine_against_sc_fixed)
-    ->Iterations(1)
-    ->Repetitions(7)
-    ->ReportAggregatesOnly()
-    ->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(systemc_engine_against, sc_fixed, run_with_sc_fixed_signals, 200'000)->Apply(median_of_runs);
+BENCHMARK_CAPTURE(systemc_engine_against, int64, run_with_int64_signals, 1'000'000)->Apply(median_of_runs);
 
 }  // namespace
 }  // namespace minfilt::bench

@@ -15,7 +15,8 @@ sources() {
 # clang-tidy is slow, so a file is skipped if it has passed with the same content, headers, checks and tool.
 tidy() {
   local file=$1 headers key
-  mapfile -t headers < <(clang++ -std=c++17 -I. -MM -MG "$file" | tr -s ' \134' '\n' | grep -E '\.(h|cpp)$')
+  mapfile -t headers < <(clang++ -std=c++17 -I. -M -MG "$file" | tr -s ' \134' '\n' |
+    grep -E '^(\./)?(bench|examples|models|tb|tests)/')
   key=$({ clang-tidy --version && clang-tidy --dump-config "$file" -- && cat "${headers[@]}"; } | sha256sum)
   [[ -e $passed/${key%% *} ]] && return
   local findings

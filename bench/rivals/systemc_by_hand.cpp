@@ -1,9 +1,9 @@
-#include "bench/sc_fixed_baseline.h"
+#include "bench/rivals/systemc_by_hand.h"
 
 #include <array>
 #include <memory>
 
-#include "bench/sc_fixed_modules.h"
+#include "bench/rivals/systemc_modules.h"
 #include "tb/bench/kernel.h"
 
 namespace minfilt::bench {
@@ -12,13 +12,33 @@ namespace {
 using sc_core::sc_gen_unique_name;
 using sc_core::sc_signal;
 
-template <int kWidth, int kFraction = 0>
-using Fixed = sc_dt::sc_fixed<kWidth, kWidth - kFraction>;
+struct FixedNumbers {
+  template <int kWidth, int kFraction>
+  using Type = sc_dt::sc_fixed<kWidth, kWidth - kFraction>;
+
+  static double coefficient(int64_t numerator, int divisor) { return static_cast<double>(numerator) / divisor; }
+  static int64_t code(const sc_dt::sc_fxnum& value) { return value.to_int64(); }
+  static const sc_dt::sc_fxval& from_halves(const sc_dt::sc_fxval& value) { return value; }
+};
+
+/// Codes, whose binary point is the writer's business.
+struct Int64Numbers {
+  template <int kWidth, int kFraction>
+  using Type = int64_t;
+
+  static int64_t coefficient(int64_t numerator, int /*divisor*/) { return numerator; }
+  static int64_t code(int64_t value) { return value; }
+  static int64_t from_halves(int64_t value) { return value >> 1; }
+};
 
 constexpr size_t kWindow = 12;
 constexpr size_t kCyclesToFirstOutput = kWindow / 2 + 4;
 
+template <class Numbers>
 class Baseline : public sc_core::sc_module {
+  template <int kWidth, int kFraction = 0>
+  using Fixed = typename Numbers::template Type<kWidth, kFraction>;
+
  public:
   MINFILT_HAS_PROCESS(Baseline);
 
@@ -41,7 +61,7 @@ class Baseline : public sc_core::sc_module {
  private:
   template <class Value>
   sc_signal<Value>& delayed(sc_signal<Value>& signal) {
-    auto module = std::make_shared<FixedRegister<Value>>(sc_gen_unique_name("register"));
+    auto module = std::make_shared<HandRegister<Value>>(sc_gen_unique_name("register"));
     module->clock(clock_);
     module->enable(enable_);
     module->d(signal);
@@ -52,8 +72,8 @@ class Baseline : public sc_core::sc_module {
   /// An operator, and the register behind it.
   template <class Result, class Function, class... Operands>
   sc_signal<Result>& stage(Function function, sc_signal<Operands>&... operands) {
-    auto module = std::make_shared<FixedOperator<Result, Function, Operands...>>(sc_gen_unique_name("operator"),
-                                                                                 function, operands...);
+    auto module = std::make_shared<HandOperator<Result, Function, Operands...>>(sc_gen_unique_name("operator"),
+                                                                                function, operands...);
     parts_.push_back(module);
     return delayed(module->result);
   }
@@ -61,7 +81,7 @@ class Baseline : public sc_core::sc_module {
   template <class Product, class Coefficient, class Data>
   sc_signal<Product>& times(sc_signal<Data>& data, int64_t numerator, int divisor = 1) {
     auto coefficient = std::make_shared<sc_signal<Coefficient>>();
-    coefficient->write(static_cast<double>(numerator) / divisor);
+    coefficient->write(Numbers::coefficient(numerator, divisor));
     parts_.push_back(coefficient);
     return stage<Product>([](auto& a, auto& b) { return a * b; }, data, *coefficient);
   }
@@ -76,8 +96,8 @@ class Baseline : public sc_core::sc_module {
     auto& p1 = times<Fixed<34, 1>, Fixed<18, 1>>(sum, w[t] + w[t + 1] + w[t + 2], 2);
     auto& p2 = times<Fixed<34, 1>, Fixed<18, 1>>(difference(t + 2, t + 1), w[t] - w[t + 1] + w[t + 2], 2);
     auto& p3 = times<Fixed<32>, Fixed<16>>(difference(t + 1, t + 3), w[t + 2]);
-    return {&stage<Fixed<33>>([](auto& a, auto& b, auto& c) { return a + b + c; }, p0, p1, p2),
-            &stage<Fixed<33>>([](auto& a, auto& b, auto& c) { return a - b - c; }, p1, p2, p3)};
+    return {&stage<Fixed<33>>([](auto& a, auto& b, auto& c) { return a + Numbers::from_halves(b + c); }, p0, p1, p2),
+            &stage<Fixed<33>>([](auto& a, auto& b, auto& c) { return Numbers::from_halves(a - b) - c; }, p1, p2, p3)};
   }
 
   std::array<sc_signal<Fixed<33>>*, 2> two_taps(size_t t, const std::vector<int64_t>& w) {
@@ -94,7 +114,7 @@ class Baseline : public sc_core::sc_module {
     for (size_t lane = 0; lane < 2; ++lane) {
       const size_t index = 2 * cycle_ + lane;
       x_.at(kWindow - 2 + lane).write(static_cast<int>(index < samples_.size() ? samples_[index] : 0));
-      if (cycle_ >= kCyclesToFirstOutput) checksum_ += static_cast<uint64_t>(y_.at(lane)->read().to_int64());
+      if (cycle_ >= kCyclesToFirstOutput) checksum_ += static_cast<uint64_t>(Numbers::code(y_.at(lane)->read()));
     }
     if (++cycle_ == kCyclesToFirstOutput + (samples_.size() - 10) / 2) sc_core::sc_pause();
   }
@@ -109,13 +129,22 @@ class Baseline : public sc_core::sc_module {
   uint64_t checksum_ = 0;
 };
 
-}  // namespace
-
-uint64_t run_sc_fixed_baseline(const std::vector<int64_t>& weights, const std::vector<int64_t>& samples) {
+template <class Numbers>
+uint64_t run(const std::vector<int64_t>& weights, const std::vector<int64_t>& samples) {
   const tb::Kernel kernel;
-  Baseline baseline("baseline", weights, samples);  // NOLINT(misc-const-correctness): its process changes it.
+  Baseline<Numbers> baseline("baseline", weights, samples);
   sc_core::sc_start();
   return baseline.checksum();
+}
+
+}  // namespace
+
+uint64_t run_with_sc_fixed_signals(const std::vector<int64_t>& weights, const std::vector<int64_t>& samples) {
+  return run<FixedNumbers>(weights, samples);
+}
+
+uint64_t run_with_int64_signals(const std::vector<int64_t>& weights, const std::vector<int64_t>& samples) {
+  return run<Int64Numbers>(weights, samples);
 }
 
 }  // namespace minfilt::bench

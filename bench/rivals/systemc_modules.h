@@ -5,19 +5,19 @@
 
 #include "models/systemc/word.h"
 
-// The parts of the sc_fixed baseline. Each holds the signal that it drives.
+// The parts of the hand-written models. Each holds the signal that it drives.
 namespace minfilt::bench {
 
 template <class Value>
-struct FixedRegister : sc_core::sc_module {
-  MINFILT_HAS_PROCESS(FixedRegister);
+struct HandRegister : sc_core::sc_module {
+  MINFILT_HAS_PROCESS(HandRegister);
   sc_core::sc_in<bool> clock;
   sc_core::sc_in<bool> enable;
   sc_core::sc_in<Value> d;
   sc_core::sc_out<Value> q;
   sc_core::sc_signal<Value> result;
 
-  explicit FixedRegister(const sc_core::sc_module_name& name) : sc_module(name) {
+  explicit HandRegister(const sc_core::sc_module_name& name) : sc_module(name) {
     q(result);
     SC_METHOD(on_clock);
     sensitive << clock.pos();
@@ -30,14 +30,14 @@ struct FixedRegister : sc_core::sc_module {
 
 /// A combinational module that drives Result with Function of its operands.
 template <class Result, class Function, class... Operands>
-struct FixedOperator : sc_core::sc_module {
-  MINFILT_HAS_PROCESS(FixedOperator);
+struct HandOperator : sc_core::sc_module {
+  MINFILT_HAS_PROCESS(HandOperator);
   std::tuple<sc_core::sc_in<Operands>...> operands;
   sc_core::sc_out<Result> out;
   sc_core::sc_signal<Result> result;
   Function function;
 
-  FixedOperator(const sc_core::sc_module_name& name, Function compute, sc_core::sc_signal<Operands>&... signals)
+  HandOperator(const sc_core::sc_module_name& name, Function compute, sc_core::sc_signal<Operands>&... signals)
       : sc_module(name), function(compute) {
     out(result);
     SC_METHOD(evaluate);

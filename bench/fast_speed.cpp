@@ -1,0 +1,92 @@
+#include <benchmark/benchmark.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "bench/process.h"
+#include "bench/rivals/plain_correlation.h"
+#include "bench/timing.h"
+#include "models/fast/instruction_sets.h"
+
+namespace minfilt::bench {
+namespace {
+
+constexpr uint64_t kSamples = 200'000'000;
+constexpr const char* kRounded = "--product-format 'sc_fixed<24,34>' --rounding rnd";
+
+Usage run_fast(int bits, const std::string& options, uint64_t samples = kSamples) {
+  return run_minfilt(
+      fmt::format("--engine fast --taps 11 --input-format int{0} --weight-format int{0} --input noise:{1} {2}", bits,
+                  samples, options));
+}
+
+/// Targets: `exact` and `rounded` are 10 or more, and `int8` 20 or more. The RTL is exact, with samples as wide as
+/// ours.
+void fast_engine_against_verilator(benchmark::State& state, const std::string& instruction_set) {
+  const std::string options = "--threads 1 --no-reference --instruction-set " + instruction_set + " ";
+  const auto record = [&](const std::string& name, const Usage& ours, const Usage& theirs) {
+    state.counters[name] = theirs.seconds / ours.seconds;
+    state.counters[name + "_per_s"] = kSamples / ours.seconds;
+  };
+  while (state.KeepRunning()) {
+    for (const int bits : {16, 8}) {
+      const Usage theirs = run_program(VERILATED_PROGRAM, fmt::format("{} {}", bits, kSamples));
+      const Usage ours = run_fast(bits, options);
+      if (ours.output.find('"' + theirs.output + '"') == std::string::npos) state.SkipWithError("the checksums differ");
+      state.counters[fmt::format("verilator{}_per_s", bits)] = kSamples / theirs.seconds;
+      record(bits == 8 ? "int8" : "exact", ours, theirs);
+      if (bits == 16) record("rounded", run_fast(bits, options + kRounded), theirs);
+    }
+  }
+}
+
+/// Target: each is 2 or less.
+void time_with_the_reference(benchmark::State& state, const std::string& instruction_set) {
+  const auto ratio = [&](int bits, const std::string& design) {
+    const std::string options = fmt::format("--threads 1 --instruction-set {} {}", instruction_set, design);
+    return run_fast(bits, options).seconds / run_fast(bits, options + " --no-reference").seconds;
+  };
+  while (state.KeepRunning()) {
+    state.counters["exact"] = ratio(16, "");
+    state.counters["rounded"] = ratio(16, kRounded);
+    state.counters["int8"] = ratio(8, "");
+  }
+}
+
+const bool kRegistered = [] {
+  for (const std::string& name : fast::instruction_sets()) {
+    if (name == "portable") continue;
+    benchmark::RegisterBenchmark(("fast_engine_against_verilator/" + name).c_str(), fast_engine_against_verilator, name)
+        ->Apply(median_of_runs);
+    benchmark::RegisterBenchmark(("time_with_the_reference/" + name).c_str(), time_with_the_reference, name)
+        ->Apply(median_of_runs);
+  }
+  return true;
+}();
+
+/// Targets: `ratio` is 1.7 or more, and `megabytes` is under 64.
+void two_threads_against_one(benchmark::State& state) {
+  constexpr uint64_t kLong = 1'000'000'000;
+  while (state.KeepRunning()) {
+    const Usage one = run_fast(16, "--no-reference --threads 1", kLong);
+    const Usage two = run_fast(16, "--no-reference --threads 2", kLong);
+    state.counters["ratio"] = one.seconds / two.seconds;
+    state.counters["megabytes"] = std::max(one.megabytes, two.megabytes);
+  }
+}
+BENCHMARK(two_threads_against_one)->Apply(median_of_runs);
+
+/// The limit: the samples are in the cache already, and nothing looks at the sums.
+void plain_correlation(benchmark::State& state) {
+  constexpr size_t kOutputs = 2048;
+  const std::array<int16_t, 11> weights{3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5};
+  const std::vector<int16_t> samples(kOutputs + weights.size(), 7);
+  std::vector<uint32_t> sums(kOutputs);
+  while (state.KeepRunning()) correlate_plainly(samples.data(), weights, sums.data(), kOutputs);
+  state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(kOutputs));
+}
+BENCHMARK(plain_correlation);
+
+}  // namespace
+}  // namespace minfilt::bench
