@@ -16,6 +16,7 @@ add_executable(verilated_minimal11 rivals/verilated_main.cpp)
 target_include_directories(verilated_minimal11 PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(verilated_minimal11 SYSTEM PRIVATE $<TARGET_PROPERTY:verilated_models,INCLUDE_DIRECTORIES>)
 target_link_libraries(verilated_minimal11 PRIVATE verilated_models)
+set_target_properties(verilated_models verilated_minimal11 PROPERTIES INTERPROCEDURAL_OPTIMIZATION ON)
 
 add_executable(minfilt_bench
   build_speed.cpp

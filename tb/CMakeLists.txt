@@ -43,6 +43,7 @@ add_library(minfilt_tb STATIC
   fast/judge_kernels.cpp
   fast/noise_kernel.cpp
   fast/ordered_work.cpp
+  fast/pair_correlation.cpp
   fast/segment.cpp
   fast/segment_sources.cpp
   fast/vector_judge.cpp

@@ -3,7 +3,7 @@
 #include <hwy/foreach_target.h>  // It must come first.
 #include <hwy/highway.h>
 
-#include <algorithm>
+#include <utility>
 
 #include "models/fast/kernels.h"
 
@@ -13,68 +13,113 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Quantizer, a vector at a time and with no branch on the data.
+/// Quantizer, a vector at a time: one pass rounds, and one limits. No loop branches on a mode or on the data.
 template <class Int>
 class Converter {
  public:
-  explicit Converter(const Conversion& conversion) : conversion_(conversion) {}
+  Converter(const Conversion& conversion, const Int* from, Int* to, size_t count)
+      : conversion_(conversion), from_(from), to_(to), count_(count) {}
 
-  HWY_NOINLINE uint64_t run(const Int* from, Int* to, size_t count, size_t counted) const {
-    const size_t lanes = hn::Lanes(tag_);
-    const Conversion constants = conversion_;  // A copy, which no store can alias.
-    const Vector lowest = constant(constants.lowest);
-    const Vector highest = constant(constants.highest);
-    uint64_t overflows = 0;
-    for (size_t i = 0; i < count; i += lanes) {
-      Vector code = rounded(constants, hn::LoadU(tag_, from + i));
-      if (constants.checks_range) {
-        const Vector nearest = hn::Min(hn::Max(code, lowest), highest);
-        const auto outside = hn::Ne(nearest, code);
-        const size_t left = counted - std::min(counted, i);
-        overflows += hn::CountTrue(tag_, left >= lanes ? outside : hn::And(outside, hn::FirstN(tag_, left)));
-        code = hn::IfThenElse(outside, limited(constants, code, nearest), code);
-      }
-      hn::StoreU(code, tag_, to + i);
+  uint64_t run(size_t counted) {
+    if (conversion_.dropped != 0 || conversion_.added != 0 || !conversion_.checks_range) {
+      round();
+      from_ = to_;
     }
-    return overflows;
+    return conversion_.checks_range ? limit(counted) : 0;
   }
 
  private:
   using Tag = hn::ScalableTag<Int>;
   using Vector = hn::Vec<Tag>;
+  static constexpr size_t kLanes = hn::MaxLanes(Tag());
 
-  HWY_INLINE Vector constant(int64_t number) const { return hn::Set(tag_, static_cast<Int>(number)); }
+  HWY_INLINE static Vector constant(int64_t number) { return hn::Set(Tag(), static_cast<Int>(number)); }
 
   /// All ones where the bit is set.
   HWY_INLINE static Vector spread(Vector code, int bit) {
     return hn::BroadcastSignBit(hn::ShiftLeftSame(code, static_cast<int>(sizeof(Int)) * 8 - 1 - bit));
   }
 
-  HWY_INLINE Vector rounded(const Conversion& constants, Vector code) const {
-    if (constants.dropped == 0) return hn::ShiftLeftSame(code, constants.added);
-    Vector carry = constant(constants.carry);
-    if (constants.carry_if_negative != 0) carry += hn::BroadcastSignBit(code) & constant(constants.carry_if_negative);
-    if (constants.carry_if_odd != 0)
-      carry += hn::ShiftRightSame(code, constants.dropped) & constant(constants.carry_if_odd);
-    return hn::ShiftRightSame(code + carry, constants.dropped);
+  template <class Function>
+  HWY_INLINE void transform(size_t begin, size_t end, const Function& function) const {
+    const Int* from = from_;  // Copies, which no store can alias.
+    Int* to = to_;
+    for (size_t i = begin; i < end; i += kLanes) hn::StoreU(function(hn::LoadU(Tag(), from + i)), Tag(), to + i);
   }
 
-  HWY_INLINE Vector limited(const Conversion& constants, Vector code, Vector nearest) const {
-    if (constants.overflow == Overflow::Sat || constants.overflow == Overflow::SatSym) return nearest;
-    if (constants.overflow == Overflow::SatZero) return hn::Zero(tag_);
-    if (constants.overflow == Overflow::WrapSm)
-      code ^= spread(code, constants.width) ^ spread(code, constants.width - 1);
-    const Vector lowest = constant(constants.lowest);
-    return ((code - lowest) & constant(constants.highest - constants.lowest)) + lowest;
+  HWY_INLINE void round() const {
+    const int dropped = conversion_.dropped;
+    const int added = conversion_.added;
+    const Vector carry = constant(conversion_.carry);
+    const Vector if_negative = constant(conversion_.carry_if_negative);
+    const Vector if_odd = constant(conversion_.carry_if_odd);
+    if (dropped == 0) {
+      transform(0, count_, [=](Vector code) HWY_ATTR { return hn::ShiftLeftSame(code, added); });
+    } else if (conversion_.carry_if_negative != 0) {
+      transform(0, count_, [=](Vector code) HWY_ATTR {
+        return hn::ShiftRightSame(code + carry + (hn::BroadcastSignBit(code) & if_negative), dropped);
+      });
+    } else if (conversion_.carry_if_odd != 0) {
+      transform(0, count_, [=](Vector code) HWY_ATTR {
+        const auto bits = hn::ShiftRightSame(hn::BitCast(hn::RebindToUnsigned<Tag>(), code), dropped);
+        return hn::ShiftRightSame(code + carry + (hn::BitCast(Tag(), bits) & if_odd), dropped);
+      });
+    } else {
+      transform(0, count_, [=](Vector code) HWY_ATTR { return hn::ShiftRightSame(code + carry, dropped); });
+    }
   }
 
-  Tag tag_;
+  HWY_INLINE uint64_t limit(size_t counted) const {
+    const Vector lowest = constant(conversion_.lowest);
+    const Vector highest = constant(conversion_.highest);
+    const Vector mask = highest - lowest;
+    const int width = conversion_.width;
+    const auto saturated = [=](Vector code) HWY_ATTR { return hn::Min(hn::Max(code, lowest), highest); };
+    const auto wrapped = [=](Vector code) HWY_ATTR { return ((code - lowest) & mask) + lowest; };
+    switch (conversion_.overflow) {
+      case Overflow::Wrap: return count_changes(counted, wrapped);
+      case Overflow::Sat:
+      case Overflow::SatSym: break;
+      case Overflow::SatZero:
+        return count_changes(counted,
+                             [=](Vector code) HWY_ATTR { return hn::IfThenElseZero(wrapped(code) == code, code); });
+      case Overflow::WrapSm:
+        return count_changes(counted, [=](Vector code) HWY_ATTR {
+          return wrapped(code ^ spread(code, width) ^ spread(code, width - 1));
+        });
+    }
+    return count_changes(counted, saturated);
+  }
+
+  /// Every mode changes the codes that overflow, and no others.
+  template <class Function>
+  HWY_INLINE uint64_t count_changes(size_t counted, const Function& limited) const {
+    const size_t whole = counted / kLanes * kLanes;
+    Vector kept = hn::Zero(Tag());
+    transform(0, whole, [&](Vector code) HWY_ATTR {
+      const Vector result = limited(code);
+      kept -= hn::VecFromMask(Tag(), result == code);
+      return result;
+    });
+    size_t changes = whole - hn::GetLane(hn::SumOfLanes(Tag(), kept));
+    size_t left = counted - whole;
+    transform(whole, count_, [&](Vector code) HWY_ATTR {
+      const Vector result = limited(code);
+      changes += hn::CountTrue(Tag(), hn::AndNot(result == code, hn::FirstN(Tag(), std::exchange(left, 0))));
+      return result;
+    });
+    return changes;
+  }
+
   const Conversion& conversion_;
+  const Int* from_;
+  Int* to_;
+  size_t count_;
 };
 
 template <class Int>
 uint64_t convert_in(const Conversion& conversion, const void* from, void* to, size_t count, size_t counted) {
-  return Converter<Int>(conversion).run(static_cast<const Int*>(from), static_cast<Int*>(to), count, counted);
+  return Converter<Int>(conversion, static_cast<const Int*>(from), static_cast<Int*>(to), count).run(counted);
 }
 
 uint64_t convert_kernel(const Conversion& conversion, int bits, const void* from, void* to, size_t count,

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "models/fast/lanes-inl.h"
 #include "tb/fast/judge_kernels.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -15,6 +16,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 const hn::ScalableTag<double> kReal;
 const hn::ScalableTag<int64_t> kInteger;
+const hn::ScalableTag<int32_t> kPairs;
 using Vector = hn::Vec<decltype(kReal)>;
 constexpr size_t kLanes = hn::MaxLanes(hn::ScalableTag<double>());
 
@@ -66,21 +68,21 @@ void to_integers_kernel(const double* values, size_t count, int64_t* even, int64
   }
 }
 
-template <bool kExact>
-void correlate(const std::vector<Tap>& taps, const double* samples, size_t count, std::array<double*, 2> results) {
+template <Summing kSumming>
+void correlate_in(const std::vector<Tap>& taps, const double* samples, size_t count, std::array<double*, 2> results) {
   constexpr size_t kVectors = 4;
   for (size_t tile = 0; tile < count; tile += kVectors * kLanes) {
     Vector sums[2][kVectors];
     for (size_t k = 0; k < 2; ++k) {
       for (size_t i = 0; i < kVectors; ++i)
-        sums[k][i] = kExact ? hn::Zero(kReal) : hn::LoadU(kReal, results[k] + tile + i * kLanes);
+        sums[k][i] = kSumming == Summing::Onward ? hn::LoadU(kReal, results[k] + tile + i * kLanes) : hn::Zero(kReal);
     }
     for (const Tap& tap : taps) {
       for (size_t i = 0; i < kVectors; ++i) {
         const Vector data = hn::LoadU(kReal, samples + tap.offset + tile + i * kLanes);
         for (size_t k = 0; k < 2; ++k) {
           const Vector weight = hn::Set(kReal, tap.weights[k]);
-          sums[k][i] = kExact ? hn::MulAdd(data, weight, sums[k][i]) : data * weight + sums[k][i];
+          sums[k][i] = kSumming == Summing::Exact ? hn::MulAdd(data, weight, sums[k][i]) : data * weight + sums[k][i];
         }
       }
     }
@@ -91,8 +93,66 @@ void correlate(const std::vector<Tap>& taps, const double* samples, size_t count
 }
 
 void correlate_kernel(const std::vector<Tap>& taps, const double* samples, size_t count,
-                      const std::array<double*, 2>& sums, bool is_exact) {
-  return is_exact ? correlate<true>(taps, samples, count, sums) : correlate<false>(taps, samples, count, sums);
+                      const std::array<double*, 2>& sums, Summing summing) {
+  switch (summing) {
+    case Summing::Exact: return correlate_in<Summing::Exact>(taps, samples, count, sums);
+    case Summing::Rounded: return correlate_in<Summing::Rounded>(taps, samples, count, sums);
+    case Summing::Onward: return correlate_in<Summing::Onward>(taps, samples, count, sums);
+  }
+}
+
+void pair_up_kernel(const int32_t* low, const int32_t* high, size_t count, int32_t* pairs) {
+  for (size_t i = 0; i < count; i += 2 * kLanes) {
+    const auto low_half = hn::LoadU(kPairs, low + i) & hn::Set(kPairs, 0xFFFF);
+    hn::StoreU(low_half | hn::ShiftLeft<16>(hn::LoadU(kPairs, high + i)), kPairs, pairs + i);
+  }
+}
+
+using Pairs = hn::Vec<decltype(kPairs)>;
+
+template <size_t kLimbs>
+HWY_INLINE void store_limbs(Pairs low, Pairs high, Vector scale, double* values) {
+  const auto store = [&](auto low_half, auto high_half, double* to) HWY_ATTR {
+    const Vector value = hn::PromoteTo(kReal, low_half);
+    hn::StoreU(kLimbs == 1 ? value : hn::MulAdd(hn::PromoteTo(kReal, high_half), scale, value), kReal, to);
+  };
+  const hn::Half<hn::ScalableTag<int32_t>> half;
+  store(hn::LowerHalf(half, low), hn::LowerHalf(half, high), values);
+  store(hn::UpperHalf(half, low), hn::UpperHalf(half, high), values + kLanes);
+}
+
+template <size_t kLimbs>
+void correlate_limbs(const std::vector<PairTap>& taps, int cut, const int32_t* pairs, size_t count,
+                     std::array<double*, 2> results) {
+  constexpr size_t kTiles = 2 * kLanes;
+  constexpr size_t kVectors = std::min(4 / kLimbs, fast::kSlackTiles / kTiles);
+  const hn::ScalableTag<int16_t> halves;
+  const Vector scale = hn::Set(kReal, static_cast<double>(1 << cut));
+  for (size_t tile = 0; tile < count; tile += kVectors * kTiles) {
+    Pairs sums[kVectors][2 * kLimbs];
+    for (auto& of_vector : sums) {
+      for (Pairs& sum : of_vector) sum = hn::Zero(kPairs);
+    }
+    for (const PairTap& tap : taps) {
+      for (size_t i = 0; i < kVectors; ++i) {
+        const auto data = hn::BitCast(halves, hn::LoadU(kPairs, pairs + tap.offset + tile + i * kTiles));
+        for (size_t k = 0; k < 2 * kLimbs; ++k) {
+          sums[i][k] +=
+              fast::HWY_NAMESPACE::multiply_pairs(kPairs, data, hn::BitCast(halves, hn::Set(kPairs, tap.weights[k])));
+        }
+      }
+    }
+    for (size_t i = 0; i < kVectors; ++i) {
+      for (size_t k = 0; k < 2; ++k)
+        store_limbs<kLimbs>(sums[i][k], sums[i][2 * kLimbs - 2 + k], scale, results[k] + tile + i * kTiles);
+    }
+  }
+}
+
+void correlate_pairs_kernel(const std::vector<PairTap>& taps, int cut, const int32_t* pairs, size_t count,
+                            const std::array<double*, 2>& sums) {
+  return cut == 0 ? correlate_limbs<1>(taps, cut, pairs, count, sums)
+                  : correlate_limbs<2>(taps, cut, pairs, count, sums);
 }
 
 bool are_equal_kernel(const double* a, const double* b, size_t count) {
@@ -152,6 +212,8 @@ namespace minfilt::tb {
 HWY_EXPORT(to_doubles_kernel);
 HWY_EXPORT(to_integers_kernel);
 HWY_EXPORT(correlate_kernel);
+HWY_EXPORT(pair_up_kernel);
+HWY_EXPORT(correlate_pairs_kernel);
 HWY_EXPORT(are_equal_kernel);
 HWY_EXPORT(tally_kernel);
 
@@ -163,14 +225,18 @@ void to_integers(const double* values, size_t count, int64_t* even, int64_t* odd
   HWY_DYNAMIC_DISPATCH(to_integers_kernel)(values, count, even, odd);
 }
 
-void correlate_exactly(const std::vector<Tap>& taps, const double* samples, size_t count,
-                       const std::array<double*, 2>& sums) {
-  HWY_DYNAMIC_DISPATCH(correlate_kernel)(taps, samples, count, sums, true);
+void correlate(const std::vector<Tap>& taps, const double* samples, size_t count, const std::array<double*, 2>& sums,
+               Summing summing) {
+  HWY_DYNAMIC_DISPATCH(correlate_kernel)(taps, samples, count, sums, summing);
 }
 
-void add_correlation(const std::vector<Tap>& taps, const double* samples, size_t count,
+void pair_up(const int32_t* low, const int32_t* high, size_t count, int32_t* pairs) {
+  HWY_DYNAMIC_DISPATCH(pair_up_kernel)(low, high, count, pairs);
+}
+
+void correlate_pairs(const std::vector<PairTap>& taps, int cut, const int32_t* pairs, size_t count,
                      const std::array<double*, 2>& sums) {
-  HWY_DYNAMIC_DISPATCH(correlate_kernel)(taps, samples, count, sums, false);
+  HWY_DYNAMIC_DISPATCH(correlate_pairs_kernel)(taps, cut, pairs, count, sums);
 }
 
 bool are_equal(const double* a, const double* b, size_t count) {

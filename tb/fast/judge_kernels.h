@@ -25,12 +25,27 @@ struct Tap {
   std::array<double, 2> weights = {};
 };
 
-/// sums[k][i] is the sum of weights[k] * samples[offset + i], where no step of it is rounded.
-void correlate_exactly(const std::vector<Tap>& taps, const double* samples, size_t count,
-                       const std::array<double*, 2>& sums);
+enum class Summing {
+  Exact,    ///< No step needs rounding, so the fastest instructions will do.
+  Rounded,  ///< Alike on every processor.
+  Onward,   ///< Rounded, and added to the sums that are there.
+};
 
-/// Adds those sums, rounded alike on every processor.
-void add_correlation(const std::vector<Tap>& taps, const double* samples, size_t count,
+/// sums[k][i] is the sum of weights[k] * samples[offset + i].
+void correlate(const std::vector<Tap>& taps, const double* samples, size_t count, const std::array<double*, 2>& sums,
+               Summing summing);
+
+/// Two places of the window, and their 16-bit weights: the low limbs for each of two outputs, and then the high ones.
+struct PairTap {
+  size_t offset = 0;
+  std::array<int32_t, 4> weights = {};
+};
+
+/// The low 16 bits of each two codes, side by side.
+void pair_up(const int32_t* low, const int32_t* high, size_t count, int32_t* pairs);
+
+/// As correlate(), exactly. The high limbs count 2^cut; with a cut of 0 there are none.
+void correlate_pairs(const std::vector<PairTap>& taps, int cut, const int32_t* pairs, size_t count,
                      const std::array<double*, 2>& sums);
 
 bool are_equal(const double* a, const double* b, size_t count);

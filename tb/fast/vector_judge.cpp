@@ -55,7 +55,11 @@ VectorJudge::VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t blo
     lost.push_back(std::ldexp(weights.residuals[tap], design.weight.fraction));
     as_read.push_back(std::ldexp(codes[tap] + lost[tap], design.input.fraction));
   }
-  weight_codes_ = taps_for(codes);
+  if (const std::optional<int> cut = PairCorrelation::cut_for(design.input, weights.codes)) {
+    pairs_.emplace(plan, layout_, weights.codes, *cut);
+  } else {
+    weight_codes_ = taps_for(codes);
+  }
   weights_as_read_ = taps_for(as_read);
   if (std::any_of(lost.begin(), lost.end(), [](double value) { return value != 0; }))
     weight_residuals_ = taps_for(lost);
@@ -81,32 +85,40 @@ VectorJudge::Taps VectorJudge::taps_for(const std::vector<double>& weights) cons
 void VectorJudge::add(const Segment& segment, const Block& block, const fast::Phases& phases,
                       const std::vector<fast::Codes>& outputs) {
   const size_t tiles = block.shape.tiles;
-  for (int array = 0; array < plan_.down().span() * phases.advance; ++array) {
+  if (pairs_) pairs_->take_samples(phases, tiles);
+  const bool needs_doubles = !pairs_ || !weight_residuals_.empty();
+  for (int array = 0; needs_doubles && array < plan_.down().span() * phases.advance; ++array) {
     to_doubles({fast::Codes::Layout::Int32, phases.data + array * phases.pitch}, tiles + plan_.lead(), 1,
                &samples_[array * layout_.pitch]);
   }
   if (!segment.residuals.empty()) deal_residuals(segment, block);
   has_residuals_ = !segment.residuals.empty() || !weight_residuals_.empty();
-  const std::array<double*, 2> exact{exact_[0].data(), exact_[1].data()};
-  const std::array<double*, 2> residuals{has_residuals_ ? residuals_[0].data() : nullptr,
-                                         has_residuals_ ? residuals_[1].data() : nullptr};
 
   const int lanes = plan_.across().outputs;
   for (int row = 0; row < block.shape.rows; ++row) {
-    const size_t top = layout_.offset(row * plan_.down().stride, 0);
     for (int lane = 0; lane < lanes; ++lane) {
-      if (lane % 2 == 0) {
-        correlate_exactly(weight_codes_[lane / 2], &samples_[top], tiles, exact);
-        for (size_t k = 0; has_residuals_ && k < 2; ++k) std::fill_n(residuals.at(k), fast::padded_tiles(tiles), 0);
-        if (!weight_residuals_.empty()) add_correlation(weight_residuals_[lane / 2], &samples_[top], tiles, residuals);
-        if (!segment.residuals.empty())
-          add_correlation(weights_as_read_[lane / 2], &sample_residuals_[top], tiles, residuals);
-      }
+      if (lane % 2 == 0) correlate_two_lanes(row, lane, tiles, !segment.residuals.empty());
       const int output = row * lanes + lane;
-      compare(outputs[output], block.shape.tiles_with(row, lane), exact.at(lane % 2), residuals.at(lane % 2),
-              energies_[output]);
+      compare(outputs[output], block.shape.tiles_with(row, lane), exact_.at(lane % 2).data(),
+              has_residuals_ ? residuals_.at(lane % 2).data() : nullptr, energies_[output]);
     }
   }
+}
+
+void VectorJudge::correlate_two_lanes(int row, int lane, size_t tiles, bool samples_have_residuals) {
+  const size_t top = layout_.offset(row * plan_.down().stride, 0);
+  const std::array<double*, 2> exact{exact_[0].data(), exact_[1].data()};
+  const std::array<double*, 2> residuals{residuals_[0].data(), residuals_[1].data()};
+  if (pairs_) {
+    pairs_->correlate(row, lane, tiles, exact);
+  } else {
+    correlate(weight_codes_[lane / 2], &samples_[top], tiles, exact, Summing::Exact);
+  }
+  if (!weight_residuals_.empty())
+    correlate(weight_residuals_[lane / 2], &samples_[top], tiles, residuals, Summing::Rounded);
+  if (!samples_have_residuals) return;
+  correlate(weights_as_read_[lane / 2], &sample_residuals_[top], tiles, residuals,
+            weight_residuals_.empty() ? Summing::Rounded : Summing::Onward);
 }
 
 void VectorJudge::deal_residuals(const Segment& segment, const Block& block) {

@@ -8,6 +8,7 @@
 #include "models/fast/conversion.h"
 #include "tb/bench/judge.h"
 #include "tb/fast/judge_kernels.h"
+#include "tb/fast/pair_correlation.h"
 
 namespace minfilt::tb {
 
@@ -37,6 +38,7 @@ class VectorJudge {
 
   Taps taps_for(const std::vector<double>& weights) const;
   void deal_residuals(const Segment& segment, const Block& block);
+  void correlate_two_lanes(int row, int lane, size_t tiles, bool samples_have_residuals);
   void compare(const fast::Codes& outputs, size_t count, double* exact, double* residual, Energies& energies);
   bool rounds_to_actual(const double* exact, size_t count);
 
@@ -47,7 +49,8 @@ class VectorJudge {
   double output_scale_;
   std::optional<fast::Conversion> to_output_;
 
-  Taps weight_codes_;
+  std::optional<PairCorrelation> pairs_;
+  Taps weight_codes_;      ///< In place of pairs_, for wide samples or large sums.
   Taps weight_residuals_;  ///< Empty if all are zero.
   Taps weights_as_read_;
 
