@@ -2,6 +2,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 #include <vector>
 
 #include "bench/process.h"
@@ -21,27 +23,29 @@ Usage run_fast(int bits, const std::string& options, uint64_t samples = kSamples
                   samples, options));
 }
 
-/// Targets: `exact` and `rounded` are 10 or more, and `int8` 20 or more. The RTL is exact, with samples as wide as
-/// ours.
+/// Targets: `exact` and `rounded` are 10 or more, and `int8` 20 or more. The RTL is exact. Verilator is slower at 8
+/// bits than at 16, so all three are set against the faster of the two.
 void fast_engine_against_verilator(benchmark::State& state, const std::string& instruction_set) {
   const std::string options = "--threads 1 --no-reference --instruction-set " + instruction_set + " ";
-  const auto record = [&](const std::string& name, const Usage& ours, const Usage& theirs) {
-    state.counters[name] = theirs.seconds / ours.seconds;
-    state.counters[name + "_per_s"] = kSamples / ours.seconds;
-  };
   while (state.KeepRunning()) {
+    std::map<std::string, double> seconds{{"rounded", run_fast(16, options + kRounded).seconds}};
+    double rival = INFINITY;
     for (const int bits : {16, 8}) {
       const Usage theirs = run_program(VERILATED_PROGRAM, fmt::format("{} {}", bits, kSamples));
       const Usage ours = run_fast(bits, options);
       if (ours.output.find('"' + theirs.output + '"') == std::string::npos) state.SkipWithError("the checksums differ");
       state.counters[fmt::format("verilator{}_per_s", bits)] = kSamples / theirs.seconds;
-      record(bits == 8 ? "int8" : "exact", ours, theirs);
-      if (bits == 16) record("rounded", run_fast(bits, options + kRounded), theirs);
+      seconds[bits == 8 ? "int8" : "exact"] = ours.seconds;
+      rival = std::min(rival, theirs.seconds);
+    }
+    for (const auto& [name, ours] : seconds) {
+      state.counters[name] = rival / ours;
+      state.counters[name + "_per_s"] = kSamples / ours;
     }
   }
 }
 
-/// Target: each is 2 or less.
+/// Target: each is 2 or less, but for `real_weights`, where the reference also correlates what rounding them lost.
 void time_with_the_reference(benchmark::State& state, const std::string& instruction_set) {
   const auto ratio = [&](int bits, const std::string& design) {
     const std::string options = fmt::format("--threads 1 --instruction-set {} {}", instruction_set, design);
@@ -51,6 +55,7 @@ void time_with_the_reference(benchmark::State& state, const std::string& instruc
     state.counters["exact"] = ratio(16, "");
     state.counters["rounded"] = ratio(16, kRounded);
     state.counters["int8"] = ratio(8, "");
+    state.counters["real_weights"] = ratio(16, "--weights lowpass:0.2 --weight-format Q1.15");
   }
 }
 
@@ -76,6 +81,36 @@ void two_threads_against_one(benchmark::State& state) {
   }
 }
 BENCHMARK(two_threads_against_one)->Apply(median_of_runs);
+
+/// Target: under 64. Samples that are made in order, and outputs that are written, wait in memory for their turn.
+void memory_with_a_result_file(benchmark::State& state) {
+  while (state.KeepRunning()) {
+    state.counters["megabytes"] =
+        run_minfilt("--engine fast --taps 11 --input sine:50000000 --raw-output --output /dev/null").megabytes;
+  }
+}
+BENCHMARK(memory_with_a_result_file)->Iterations(1)->Unit(benchmark::kSecond);
+
+/// Whole runs with the reference, on one thread.
+void samples_from(benchmark::State& state, const std::string& source) {
+  constexpr uint64_t kCount = 50'000'000;
+  const bool is_file = source.front() == '.';
+  const TemporaryFile file(source);
+  const std::string input = is_file ? "'" + file.path() + "'" : fmt::format("{}:{}", source, kCount);
+  if (is_file) {
+    run_minfilt(
+        fmt::format("--engine fast --weights 1 --input noise:{} --output-format Q1.15 --output {}", kCount, input));
+  }
+  while (state.KeepRunning()) {
+    const Usage usage = run_minfilt("--engine fast --threads 1 --taps 11 --input-format Q1.15 --input " + input);
+    state.counters["per_s"] = kCount / usage.seconds;
+    state.counters["megabytes"] = usage.megabytes;
+  }
+}
+BENCHMARK_CAPTURE(samples_from, wav, ".wav")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(samples_from, npy, ".npy")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(samples_from, sine, "sine")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(samples_from, chirp, "chirp")->Apply(median_of_runs);
 
 /// The limit: the samples are in the cache already, and nothing looks at the sums.
 void plain_correlation(benchmark::State& state) {

@@ -23,9 +23,11 @@ add_executable(minfilt_tests
   support/simulate.cpp
   tb/bench/engine_test.cpp
   tb/bench/families_test.cpp
+  tb/bench/sample_file_test.cpp
   tb/bench/scoreboard_test.cpp
   tb/cli/algorithms_test.cpp
   tb/cli/config_test.cpp
+  tb/cli/engines_test.cpp
   tb/cli/images_test.cpp
   tb/cli/limits_test.cpp
   tb/cli/result_files_test.cpp
@@ -33,6 +35,7 @@ add_executable(minfilt_tests
   tb/cli/shared_files_test.cpp
   tb/explore/sweep_test.cpp
   tb/fast/fast_engine_test.cpp
+  tb/fast/vector_judge_test.cpp
   tb/io/coefficient_files_test.cpp
   tb/io/npy_test.cpp
   tb/io/number_test.cpp

@@ -1,5 +1,6 @@
 #include <array>
 #include <charconv>
+#include <iterator>
 
 #include "models/numeric/big.h"
 #include "models/numeric/format.h"
@@ -10,16 +11,17 @@ namespace {
 using detail::BigInt;
 
 /// Each fraction bit gives one digit: multiply by ten, and take what passes the binary point.
-template <class Unsigned>
-void append_fraction(std::string& text, Unsigned rest, int fraction) {
+template <class Unsigned, class Text>
+Text write_fraction(Text text, Unsigned rest, int fraction) {
   const Unsigned mask = (Unsigned(1) << fraction) - 1;
   rest &= mask;
-  if (rest != 0) text += '.';
+  if (rest != 0) *text++ = '.';
   while (rest != 0) {
     rest *= 10;
-    text += static_cast<char>('0' + static_cast<int>(rest >> fraction));
+    *text++ = static_cast<char>('0' + static_cast<int>(rest >> fraction));
     rest &= mask;
   }
+  return text;
 }
 
 }  // namespace
@@ -27,19 +29,20 @@ void append_fraction(std::string& text, Unsigned rest, int fraction) {
 std::string to_decimal(Int128 code, const Format& format) {
   const bool negative = format.is_signed && code < 0;
   const UInt128 magnitude = negative ? -static_cast<UInt128>(code) : static_cast<UInt128>(code);
-  std::string text = negative ? "-" : "";
 
   constexpr int kLongestNarrowFraction = 60;  // Leaves room to multiply by ten.
   if (magnitude >> 64 == 0 && format.fraction >= 0 && format.fraction <= kLongestNarrowFraction) {
     const auto narrow = static_cast<uint64_t>(magnitude);
-    std::array<char, 20> digits{};
-    text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), narrow >> format.fraction).ptr);
-    append_fraction(text, narrow, format.fraction);
-  } else if (format.fraction < 0) {
+    std::array<char, 24 + kLongestNarrowFraction> digits{'-'};
+    char* point = std::to_chars(&digits[1], digits.end(), narrow >> format.fraction).ptr;
+    return {&digits[negative ? 0 : 1], write_fraction(point, narrow, format.fraction)};
+  }
+  std::string text = negative ? "-" : "";
+  if (format.fraction < 0) {
     text += (BigInt(magnitude) << -format.fraction).str();
   } else {
     text += (BigInt(magnitude) >> format.fraction).str();
-    append_fraction(text, BigInt(magnitude), format.fraction);
+    write_fraction(std::back_inserter(text), BigInt(magnitude), format.fraction);
   }
   return text;
 }

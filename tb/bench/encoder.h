@@ -16,6 +16,9 @@ class Encoder {
   /// `place` names the value in an Error.
   Quantized encode(Number& value, const std::function<std::string()>& place);
 
+  /// The same, up to the first value that may need a message. Returns how many it did.
+  size_t encode(const Doubles& values, int64_t* codes, double* residuals);
+
   uint64_t values() const { return values_; }
   uint64_t overflows() const { return overflows_; }
 
@@ -24,6 +27,9 @@ class Encoder {
 
  private:
   Quantized take_as_pattern(Number& value, const std::function<std::string()>& place) const;
+  size_t take_as_patterns(const Doubles& values, int64_t* codes) const;
+  std::optional<int64_t> code_of_pattern(int64_t pattern) const;
+  void note_loss(int64_t code, double residual);
   std::string raw_option() const { return stage_ == Stage::Input ? "--raw-input" : "--raw-weights"; }
 
   const SignalRequest& request_;

@@ -20,11 +20,16 @@ class Generator : public SampleSource {
         shape_(request.shape),
         chosen_(generator_format(request)),
         quantizer_(chosen_.format, {chosen_.modes.rounding, Overflow::Sat}),
+        step_(std::ldexp(1.0, -chosen_.format.fraction)),
         noise_(seed, RandomUse::Samples),
         impulse_index_(std::min(impulse_index, count_ - 1)) {}
 
   void read(SampleBlock& block, size_t count) override {
-    for (const uint64_t end = std::min(count_, index_ + count); index_ < end; ++index_) add_sample(block);
+    count = std::min<uint64_t>(count, count_ - index_);
+    const size_t start = block.codes.size();
+    block.add_zeros(count);
+    if (count > 0) fill(block.codes.data() + start, block.residuals.data() + start, count);
+    index_ += count;
   }
 
   const ChosenFormat& format() const override { return chosen_; }
@@ -36,27 +41,48 @@ class Generator : public SampleSource {
   }
 
  private:
-  void add_sample(SampleBlock& block) const {
-    switch (origin_) {
-      case Origin::Sine: return add_sine(block, index_ * kSineCycles, kSinePeriod);
+  void fill(int64_t* codes, double* residuals, size_t count) {
+    if (origin_ == Origin::Sine) {
+      repeat_sine(codes, residuals, count);
+    } else if (origin_ == Origin::Chirp) {
       // The frequency rises evenly from 0 to half the sample rate.
-      case Origin::Chirp: return add_sine(block, UInt128{index_} * index_, 4 * count_);
-      case Origin::Impulse: return block.add(index_ == impulse_index_ ? impulse_height() : 0);
-      default: return block.add(noise_.code_at(index_, chosen_.format));
+      std::vector<double> values(count);
+      for (size_t i = 0; i < count; ++i) values[i] = sine(UInt128{index_ + i} * (index_ + i), 4 * count_);
+      quantize(values, codes, residuals);
+    } else if (origin_ == Origin::Impulse) {
+      if (impulse_index_ - index_ < count) codes[impulse_index_ - index_] = impulse_height();
+    } else {
+      for (size_t i = 0; i < count; ++i) codes[i] = noise_.code_at(index_ + i, chosen_.format);
+    }
+  }
+
+  void repeat_sine(int64_t* codes, double* residuals, size_t count) {
+    if (period_.codes.empty()) {
+      std::vector<double> values(kSinePeriod);
+      for (size_t i = 0; i < kSinePeriod; ++i) values[i] = sine(UInt128{i} * kSineCycles, kSinePeriod);
+      period_.resize(kSinePeriod);
+      quantize(values, period_.codes.data(), period_.residuals.data());
+    }
+    for (size_t done = 0; done < count;) {
+      const size_t phase = (index_ + done) % kSinePeriod;
+      const size_t length = std::min(kSinePeriod - phase, count - done);
+      std::copy_n(&period_.codes[phase], length, codes + done);
+      std::copy_n(&period_.residuals[phase], length, residuals + done);
+      done += length;
     }
   }
 
   /// The phase is numerator / period turns. An unsigned format swings about its middle.
-  void add_sine(SampleBlock& block, UInt128 numerator, uint64_t period) const {
-    const double turns = static_cast<double>(numerator % period) / static_cast<double>(period);
+  double sine(UInt128 numerator, uint64_t period) const {
+    const double turns = static_cast<double>(static_cast<uint64_t>(numerator % period)) / static_cast<double>(period);
     const int64_t half_range = int64_t{1} << (chosen_.format.width - 1);
     const int64_t middle = detail::lowest_code(chosen_.format) + half_range;
-    Number value;
-    assign_double(static_cast<double>(middle) + static_cast<double>(half_range - 1) * std::sin(2 * M_PI * turns),
-                  value);
-    value.two -= chosen_.format.fraction;
-    const Quantized sample = quantizer_(value);
-    block.add(sample.code, sample.residual);
+    return (static_cast<double>(middle) + static_cast<double>(half_range - 1) * std::sin(2 * M_PI * turns)) * step_;
+  }
+
+  /// A sine stays between two codes of the format, so none overflows.
+  void quantize(const std::vector<double>& values, int64_t* codes, double* residuals) const {
+    quantizer_({values.data(), values.size()}, codes, residuals);
   }
 
   /// The value 1, or the nearest to it above 0.
@@ -70,6 +96,8 @@ class Generator : public SampleSource {
   std::optional<Shape> shape_;
   ChosenFormat chosen_;
   NumberQuantizer quantizer_;
+  double step_;
+  SampleBlock period_;  ///< Of the sine.
   RandomSequence noise_;
   uint64_t impulse_index_;
   uint64_t index_ = 0;

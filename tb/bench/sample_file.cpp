@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "tb/bench/encoder.h"
 #include "tb/bench/open_signal.h"
 #include "tb/bench/samples.h"
@@ -19,15 +21,26 @@ class SampleFile : public SampleSource {
   void read(SampleBlock& block, size_t count) override {
     ValueReader& reader = signal_.reader();
     const std::function<std::string()> place = [&reader] { return reader.place(); };
-    for (size_t i = 0; i < count && !ended_; ++i) {
+    size_t size = block.codes.size();
+    block.add_zeros(count);
+    while (size < block.codes.size() && !ended_) {
+      if (Doubles values = reader.ahead(); values.count > 0) {
+        values.count = std::min(values.count, block.codes.size() - size);
+        const size_t done = encoder_.encode(values, &block.codes[size], &block.residuals[size]);
+        reader.skip(done);
+        size += done;
+        if (done == values.count) continue;
+      }
       ended_ = !reader.next(value_);
       if (ended_) {
         encoder_.report(workspace_.warnings);
       } else {
         const Quantized sample = encoder_.encode(value_, place);
-        block.add(sample.code, sample.residual);
+        block.codes[size] = sample.code;
+        block.residuals[size++] = sample.residual;
       }
     }
+    block.resize(size);
   }
 
   const ChosenFormat& format() const override { return format_; }
@@ -44,12 +57,20 @@ class SampleFile : public SampleSource {
     Number value;
     ShapeFinder shape;
     uint64_t count = 0;
-    while (reader.next(value)) {
+    const bool finds_shape = signal_.is_matrix() && !facts_.shape;
+    for (uint64_t shown = 0; reader.next(value);) {
+      ++count;
       if (survey != nullptr) survey->add(value);
-      if (signal_.is_matrix()) shape.add(reader);
-      if (++count % kBlockSamples == 0) workspace_.on_progress(count, 0.0);
+      if (finds_shape) {
+        shape.add(reader);
+      } else if (survey != nullptr) {
+        const size_t done = survey->add(reader.ahead());
+        reader.skip(done);
+        count += done;
+      }
+      if (count >= shown + kBlockSamples) workspace_.on_progress(shown = count, 0.0);
     }
-    if (signal_.is_matrix()) facts_.shape = shape.finish(reader);
+    if (finds_shape) facts_.shape = shape.finish(reader);
     facts_.length = count;
     signal_.restart();
   }

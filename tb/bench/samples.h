@@ -21,14 +21,12 @@ struct SampleBlock {
     codes.push_back(code);
     residuals.push_back(residual);
   }
-  void add_zeros(size_t count) {
-    codes.resize(codes.size() + count);
-    residuals.resize(codes.size());
+  void add_zeros(size_t count) { resize(codes.size() + count); }
+  void resize(size_t size) {
+    codes.resize(size);
+    residuals.resize(size);
   }
-  void clear() {
-    codes.clear();
-    residuals.clear();
-  }
+  void clear() { resize(0); }
 };
 
 /// An input signal, quantised, a block at a time.

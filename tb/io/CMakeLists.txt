@@ -15,6 +15,7 @@ add_library(minfilt_io STATIC
   line_reader.cpp
   list_reader.cpp
   mem_reader.cpp
+  npy_doubles.cpp
   npy_header.cpp
   npy_reader.cpp
   number.cpp

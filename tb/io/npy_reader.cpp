@@ -4,6 +4,7 @@
 
 #include "models/numeric/error.h"
 #include "tb/io/float_bits.h"
+#include "tb/io/npy_doubles.h"
 #include "tb/io/npy_header.h"
 #include "tb/io/value_reader.h"
 
@@ -11,6 +12,7 @@ namespace minfilt::tb {
 namespace {
 
 constexpr uint64_t kChunkBytes = 1 << 16;
+constexpr uint64_t kMostAhead = 1024;
 
 /// A vector, one column of a matrix, or all of a matrix or of an image's channel. Axes of length 1 do not count.
 class NpyReader : public ValueReader {
@@ -31,11 +33,26 @@ class NpyReader : public ValueReader {
     if (index_ == count_) return false;
     if (in_chunk_ >= chunk_.size()) read_chunk();
     const char* item = chunk_.data() + in_chunk_;
-    in_chunk_ += is_by_columns_ ? header_.item_bytes : stride_;
-    ++index_;
+    skip(1);
     const NumberStatus status = decode(item, value);
     if (status != NumberStatus::Ok) throw Error(place() + ": " + explain(status, "the value"));
     return true;
+  }
+
+  Doubles ahead() override {
+    if (in_chunk_ >= chunk_.size() || header_.item_bytes > sizeof(double)) return {};
+    if (index_ >= doubles_end_) {
+      doubles_.resize(std::min((chunk_.size() - in_chunk_ - 1) / stride_ + 1, kMostAhead));
+      npy_to_doubles(header_, &chunk_[in_chunk_], stride_, doubles_);
+      doubles_end_ = index_ + doubles_.size();
+    }
+    const size_t left = doubles_end_ - index_;
+    return {&doubles_[doubles_.size() - left], left};
+  }
+
+  void skip(size_t count) override {
+    in_chunk_ += count * stride_;
+    index_ += count;
   }
 
   std::string place() const override {
@@ -187,6 +204,8 @@ class NpyReader : public ValueReader {
   uint64_t index_ = 0;
   std::string chunk_;
   uint64_t in_chunk_ = 0;
+  std::vector<double> doubles_;
+  uint64_t doubles_end_ = 0;  ///< The index after their last.
 };
 
 }  // namespace

@@ -103,7 +103,7 @@ NumberStatus parse_number(std::string_view text, char decimal_mark, Number& numb
 
 NumberStatus assign_double(double value, Number& number) {
   if (!std::isfinite(value)) return NumberStatus::NotFinite;
-  if (std::abs(value) >= 1e100) return NumberStatus::TooLarge;
+  if (std::abs(value) >= kLargestMagnitude) return NumberStatus::TooLarge;
   uint64_t bits = 0;
   std::memcpy(&bits, &value, sizeof bits);
   constexpr uint64_t kHiddenBit = uint64_t{1} << 52;

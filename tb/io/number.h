@@ -9,6 +9,7 @@ namespace minfilt::tb {
 constexpr size_t kMaxNumberLength = 1100;   ///< Characters; enough to write out any double exactly.
 constexpr int kMaxExponent = 400;           ///< Of ten, as written.
 constexpr int kMaxMagnitudeExponent = 100;  ///< Values are below 10^100, so that error figures stay finite.
+constexpr double kLargestMagnitude = 1e100;
 
 /// A value exactly as a file states it: digits * 10^ten * 2^two. No double lies between a file and its codes.
 struct Number {
@@ -31,6 +32,15 @@ struct Number {
 
   bool is_integer() const;
   long double approximate() const;
+};
+
+/// Consecutive values of a binary file.
+struct Doubles {
+  const double* first = nullptr;
+  size_t count = 0;
+  size_t step = 1;
+
+  double operator[](size_t index) const { return first[index * step]; }
 };
 
 enum class NumberStatus { Ok, NotANumber, NotFinite, TooLong, ExponentTooLarge, TooLarge };

@@ -11,6 +11,7 @@ namespace {
 // Two bits behind the point are all that any rounding mode needs: zero, under a half, a half, or over.
 constexpr int kQuarterBits = 2;
 constexpr int kLongestShift = 60;
+constexpr double kLargestScaled = 0x1p40;  ///< Beyond every sample format.
 
 constexpr auto kPowersOfFive = [] {
   std::array<uint64_t, 28> powers{1};
@@ -52,7 +53,8 @@ NumberQuantizer::NumberQuantizer(const Format& format, Modes modes)
     : format_(format),
       modes_(modes),
       step_(std::ldexp(1.0, -format.fraction)),
-      from_quarters_(format.fraction + kQuarterBits, format, modes) {}
+      from_quarters_(format.fraction + kQuarterBits, format, modes),
+      from_narrow_quarters_(format.fraction + kQuarterBits, format, modes) {}
 
 Quantized NumberQuantizer::operator()(const Number& number) const {
   // 10^ten is 5^ten * 2^ten, and the twos join the shift.
@@ -69,6 +71,33 @@ Quantized NumberQuantizer::operator()(const Number& number) const {
   }
   result.residual *= step_;
   return result;
+}
+
+size_t NumberQuantizer::operator()(const Doubles& values, int64_t* codes, double* residuals) const {
+  // Local copies, which no store can alias.
+  const detail::Quantizer<int64_t> from_quarters = from_narrow_quarters_;
+  const Doubles from = values;
+  const double step = step_;
+  const double scale = 1 / step;
+  size_t i = 0;
+  for (; i < from.count; ++i) {
+    const double value = from[i];
+    const double scaled = value * scale;
+    if (!(std::abs(scaled) < kLargestScaled)) break;
+    auto code = static_cast<int64_t>(scaled);
+    double residual = value - static_cast<double>(code) * step;
+    if (residual != 0) {
+      // The comparisons are with the value itself, since a tiny one may have vanished in the scaling.
+      const auto halves = static_cast<int64_t>(scaled * 2);
+      const double kept = static_cast<double>(halves) * (step / 2);
+      code = from_quarters.round(2 * halves + int{value > kept} - int{value < kept});
+      residual = value - static_cast<double>(code) * step;
+    }
+    if (from_quarters.overflows(code)) break;
+    codes[i] = code;
+    residuals[i] = residual;
+  }
+  return i;
 }
 
 }  // namespace minfilt::tb

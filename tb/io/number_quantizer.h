@@ -24,11 +24,15 @@ class NumberQuantizer {
 
   Quantized operator()(const Number& number) const;
 
+  /// The same, many times faster, up to the first value that overflows or is not finite. Returns how many it did.
+  size_t operator()(const Doubles& values, int64_t* codes, double* residuals) const;
+
  private:
   Format format_;
   Modes modes_;
   double step_;  ///< The value of code 1.
   detail::Quantizer<Int128> from_quarters_;
+  detail::Quantizer<int64_t> from_narrow_quarters_;
 };
 
 }  // namespace minfilt::tb

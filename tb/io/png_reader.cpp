@@ -12,6 +12,7 @@ namespace {
 
 constexpr uint64_t kMaxPngWidth = 1 << 24;
 constexpr uint64_t kMaxInterlacedBytes = 1 << 28;
+constexpr uint64_t kMostAhead = 1024;
 
 struct ReadStructs {
   png_structp png = nullptr;
@@ -59,14 +60,23 @@ class PngReader : public ValueReader {
     const uint64_t column = index_ % shape_.columns;
     if (column == 0) read_row(index_ / shape_.columns);
     ++index_;
-    if (palette_ != nullptr) {
-      value.assign(false, from_palette(row_[column]));
-    } else {
-      const png_byte* sample = row_ + (column * channels_ + channel_) * (bits_ == 16 ? 2 : 1);
-      value.assign(false, bits_ == 16 ? sample[0] << 8 | sample[1] : sample[0]);
-    }
+    value.assign(false, palette_ != nullptr ? from_palette(row_[column]) : stored(column));
     return true;
   }
+
+  Doubles ahead() override {
+    const uint64_t column = index_ % shape_.columns;
+    if (column == 0 || palette_ != nullptr) return {};
+    if (index_ >= doubles_end_) {
+      doubles_.resize(std::min(shape_.columns - column, kMostAhead));
+      for (size_t i = 0; i < doubles_.size(); ++i) doubles_[i] = stored(column + i);
+      doubles_end_ = index_ + doubles_.size();
+    }
+    const size_t left = doubles_end_ - index_;
+    return {&doubles_[doubles_.size() - left], left};
+  }
+
+  void skip(size_t count) override { index_ += count; }
 
   std::string place() const override {
     return fmt::format("{}: row {}, column {}", file_.name(), (index_ - 1) / shape_.columns,
@@ -120,6 +130,11 @@ class PngReader : public ValueReader {
     });
   }
 
+  int stored(uint64_t column) const {
+    const png_byte* sample = row_ + (column * channels_ + channel_) * (bits_ == 16 ? 2 : 1);
+    return bits_ == 16 ? sample[0] << 8 | sample[1] : sample[0];
+  }
+
   png_byte from_palette(int entry) const {
     if (entry >= palette_size_)
       throw Error(place() + ": the pixel's colour is not in the palette; save the image again");
@@ -144,6 +159,8 @@ class PngReader : public ValueReader {
   std::vector<png_byte> bytes_;
   const png_byte* row_ = nullptr;
   uint64_t index_ = 0;
+  std::vector<double> doubles_;
+  uint64_t doubles_end_ = 0;  ///< The index after their last.
 };
 
 }  // namespace

@@ -99,6 +99,16 @@ class SoundReader : public ValueReader {
     return true;
   }
 
+  Doubles ahead() override {
+    if (frame_ == frames_) return {};
+    return {&chunk_[frame_ * channels_ + channel_], frames_ - frame_, channels_};
+  }
+
+  void skip(size_t count) override {
+    frame_ += count;
+    index_ += count;
+  }
+
   std::string place() const override { return fmt::format("{}: sample {}", cursor_.file.name(), index_ - 1); }
 
   FileFacts facts() const override {

@@ -38,6 +38,32 @@ void Survey::add(const Number& value) {
   exact_fraction_ = fraction ? std::max(exact_fraction_, fraction) : std::nullopt;
 }
 
+size_t Survey::add(const Doubles& values) {
+  if (values.count == 0) return 0;
+  double scale = std::ldexp(1.0, exact_fraction_.value_or(0));
+  const auto add_double = [&](double value) {
+    Number number;
+    assign_double(value, number);
+    add(number);
+    scale = std::ldexp(1.0, exact_fraction_.value_or(0));
+  };
+  double lowest = 0;
+  double highest = 0;
+  size_t count = 0;
+  for (; count < values.count && std::abs(values[count]) < kLargestMagnitude; ++count) {
+    const double value = values[count];
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+    if (!exact_fraction_) continue;
+    // Only a value with more fraction bits than any before it says something new.
+    const double scaled = value * scale;
+    if (std::abs(scaled) < 0x1p53 && scaled != static_cast<double>(static_cast<int64_t>(scaled))) add_double(value);
+  }
+  add_double(lowest);
+  add_double(highest);
+  return count;
+}
+
 bool Survey::overflows(const Format& format, Modes modes) const {
   const NumberQuantizer quantize(format, modes);
   return quantize(lowest_.exact).overflowed || quantize(highest_.exact).overflowed;

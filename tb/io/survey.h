@@ -18,6 +18,9 @@ class Survey {
 
   void add(const Number& value);
 
+  /// The same, up to the first value that no Number holds. Returns how many it did.
+  size_t add(const Doubles& values);
+
   bool all_integers() const { return all_integers_; }
   bool overflows(const Format& format, Modes modes) const;
 

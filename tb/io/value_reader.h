@@ -65,6 +65,13 @@ class ValueReader {
   /// False at the end.
   virtual bool next(Number& value) = 0;
 
+  /// The quick way through a binary file: some of the next values, exactly. There are none at the end, and where only
+  /// next() can tell; it must also take any that is not finite. They stay valid until the next call but skip().
+  virtual Doubles ahead() { return {}; }
+
+  /// Passes values that ahead() has shown.
+  virtual void skip(size_t /*count*/) {}
+
   /// The file, and the line or index of the latest value.
   virtual std::string place() const = 0;
 

@@ -1,5 +1,6 @@
 #include "tb/io/value_writer.h"
 
+#include <endian.h>
 #include <fmt/core.h>
 
 #include <cmath>
@@ -13,6 +14,8 @@
 namespace minfilt::tb {
 namespace {
 
+constexpr int kMantissaBits = 53;
+
 class TextWriter : public ValueWriter {
  public:
   TextWriter(OutputFile& file, const Format& format, uint64_t columns, char separator)
@@ -21,7 +24,8 @@ class TextWriter : public ValueWriter {
   void write(const std::vector<Int128>& codes) override {
     for (const Int128 code : codes) {
       if (++in_row_ >= columns_) in_row_ = 0;
-      file_.write(to_decimal(code, format_) += in_row_ == 0 ? '\n' : separator_);
+      file_.write(to_decimal(code, format_));
+      file_.write({in_row_ == 0 ? "\n" : &separator_, 1});
     }
   }
 
@@ -59,22 +63,21 @@ class MemWriter : public ValueWriter {
 class NpyWriter : public ValueWriter {
  public:
   NpyWriter(OutputFile& file, const Format& format, uint64_t columns)
-      : file_(file), format_(format), columns_(columns) {
+      : file_(file), format_(format), columns_(columns), step_(std::ldexp(1.0, -format.fraction)) {
     if (format.fraction <= 0) kind_ = !format.is_signed && format.width - format.fraction >= 64 ? 'u' : 'i';
     file_.write(header());
   }
 
   void write(const std::vector<Int128>& codes) override {
+    bytes_.resize(codes.size() * sizeof(uint64_t));
+    char* item = bytes_.data();
     for (const Int128 code : codes) {
-      uint64_t pattern = kind_ == 'f' ? float_pattern(code) : integer_pattern(code);
-      std::string bytes(8, 0);
-      for (char& byte : bytes) {
-        byte = static_cast<char>(pattern);
-        pattern >>= 8;
-      }
-      file_.write(bytes);
+      const uint64_t pattern = htole64(kind_ == 'f' ? float_pattern(code) : integer_pattern(code));
+      std::memcpy(item, &pattern, sizeof pattern);
+      item += sizeof pattern;
       ++count_;
     }
+    file_.write(bytes_);
   }
 
   void finish() override { file_.rewrite_front(header()); }
@@ -86,7 +89,8 @@ class NpyWriter : public ValueWriter {
   }
 
   uint64_t float_pattern(Int128 code) const {
-    const double value = exact_double(code, format_, file_, count_);
+    const double value = format_.width <= kMantissaBits ? static_cast<double>(static_cast<int64_t>(code)) * step_
+                                                        : exact_double(code, format_, file_, count_);
     uint64_t pattern = 0;
     std::memcpy(&pattern, &value, sizeof pattern);
     return pattern;
@@ -108,6 +112,8 @@ class NpyWriter : public ValueWriter {
   OutputFile& file_;
   Format format_;
   uint64_t columns_;
+  double step_;
+  std::string bytes_;
   char kind_ = 'f';
   uint64_t count_ = 0;
 };
@@ -115,7 +121,6 @@ class NpyWriter : public ValueWriter {
 }  // namespace
 
 double exact_double(Int128 code, const Format& format, const OutputFile& file, uint64_t index) {
-  constexpr int kMantissaBits = 53;
   const bool negative = format.is_signed && code < 0;
   const UInt128 magnitude = negative ? -static_cast<UInt128>(code) : static_cast<UInt128>(code);
   if (magnitude >> kMantissaBits != 0 && (magnitude / (magnitude & -magnitude)) >> kMantissaBits != 0) {

@@ -20,7 +20,7 @@ Design direct_twin(const Design& design) {
   return twin;
 }
 
-TEST(Families, ExactDesignsGiveDirectsFormatAndBits) {
+TEST_P(EveryEngine, ExactFamiliesGiveDirectsFormatAndBits) {
   Draw draw(20);
   for (int i = 0; i < 900; ++i) {
     const Design design = draw.any_design(i % 2 == 0 ? 5 : kMaxSampleBits);
@@ -46,7 +46,7 @@ TEST(Families, ABareOutputWidthGetsDirectsBinaryPoint) {
   }
 }
 
-TEST(Families, LossyDesignsEqualScFixInBitsAndOverflows) {
+TEST_P(EveryEngine, LossyFamiliesEqualScFixInBitsAndOverflows) {
   Draw draw(22);
   for (int i = 0; i < 900; ++i) {
     const Netlist netlist = draw.any_lossy_netlist(i % 2 == 0 ? 5 : 12);
@@ -90,7 +90,7 @@ TEST(Families, ThePipelineChangesNoCountOfOperators) {
 }
 
 // The line buffers have as few rows as they can, so this shows that they still keep the multipliers busy.
-TEST(Families, AnImageTakesACycleATileOnceItsFirstRowsAreIn) {
+TEST_P(EveryEngine, AnImageTakesACycleATileOnceItsFirstRowsAreIn) {
   for (const auto& [outputs, stride] : std::vector<std::pair<int, int>>{{1, 1}, {2, 1}, {3, 1}, {4, 1}, {2, 2}}) {
     Design design;
     design.algorithm = "direct";

@@ -1,0 +1,91 @@
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "tb/io/number_quantizer.h"
+#include "tests/support/draw.h"
+#include "tests/support/scratch.h"
+
+namespace minfilt::test {
+namespace {
+
+using testing::HasSubstr;
+
+/// Codes, ties, their nearest neighbours, and values far beyond the format at either end.
+double awkward_value(Draw& draw, const Format& format) {
+  if (draw.one_in(10)) return std::ldexp(draw.between(-9, 9), draw.between(-1074, 300));
+  const double value = std::ldexp(static_cast<double>(draw.code(format)) + draw.between(-4, 4) / 4.0, -format.fraction);
+  return draw.one_in(2) ? value : std::nextafter(value, draw.one_in(2) ? 1e300 : -1e300);
+}
+
+TEST(BinarySamples, DoublesAreQuantisedAsExactNumbersAre) {
+  Draw draw(1);
+  for (int i = 0; i < 2000; ++i) {
+    const Format format{draw.between(1, kMaxSampleBits), draw.between(-40, 60), draw.one_in(2)};
+    const tb::NumberQuantizer quantize(format, draw.modes(format.is_signed));
+    for (int k = 0; k < 20; ++k) {
+      const double value = awkward_value(draw, format);
+      tb::Number number;
+      ASSERT_EQ(tb::assign_double(value, number), tb::NumberStatus::Ok);
+      const tb::Quantized expected = quantize(number);
+      tb::Quantized found;
+      ASSERT_EQ(quantize({&value, 1}, &found.code, &found.residual), expected.overflowed ? 0U : 1U) << value;
+      if (expected.overflowed) continue;
+      ASSERT_EQ(found.code, expected.code) << value << " in " << to_string(format);
+      ASSERT_NEAR(found.residual, expected.residual, std::abs(expected.residual) * 1e-15 + 1e-280)
+          << value << " in " << to_string(format);
+    }
+  }
+}
+
+/// Text takes the exact way, value by value; binary files must come to the same.
+TEST(BinarySamples, EveryNumPyTypeGivesWhatItsTextGives) {
+  if (!has_numpy()) GTEST_SKIP() << "NumPy is not installed";
+  const Scratch folder;
+  const Finished made = folder.python(R"(
+from decimal import Decimal
+random = np.random.default_rng(1)
+for index, kind in enumerate('i1 u1 i2 u2 i4 u4 i8 u8 f2 f4 f8 b1'.split()):
+    bits = 8 * int(kind[1])
+    values = random.normal(0, 40, (9000, 2)) if kind[0] == 'f' else random.integers(0, 2**min(bits, 63), (9000, 2))
+    if kind[0] in 'iu':
+        values >>= random.integers(0, bits, values.shape)
+    values = (values % 2 if kind == 'b1' else values).astype('<>'[index % 3 == 0] + kind)
+    np.save(kind, values if index % 2 else np.asfortranarray(values))
+    open(kind + '.txt', 'w').write(''.join(f'{Decimal(value):f}\n' for value in values[:, 1].tolist())))");
+  ASSERT_EQ(made.status, 0) << made.err;
+  for (const std::string kind : {"i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", "f8", "b1"}) {
+    for (const std::string format : {"Q7.3:rnd_conv:wrap", "sc_fixed<9,12>:trn_zero", "14"}) {
+      if (format == "14" && (kind[0] == 'u' || kind[0] == 'b')) continue;  // Text does not say that it is unsigned.
+      const auto results_of = [&](const std::string& input) {
+        const Finished run =
+            folder.run("minfilt run --engine fast --taps 3 --json --input-format '" + format + "' --input " + input);
+        EXPECT_EQ(run.status, 0) << run.err;
+        return run.json("/samples") + run.json("/error") + run.json("/design/formats/input/name");
+      };
+      EXPECT_EQ(results_of(kind + ".npy --column 1"), results_of(kind + ".txt")) << kind << " in " << format;
+    }
+  }
+}
+
+TEST(BinarySamples, MessagesNameTheVeryValue) {
+  if (!has_numpy()) GTEST_SKIP() << "NumPy is not installed";
+  const Scratch folder;
+  folder.python(R"(
+for name, value in ('nan', np.nan), ('large', 1e200), ('clip', 300), ('half', 0.5):
+    values = np.ones(20000)
+    values[12345] = value
+    np.save(name, values))");
+  const std::string run = "minfilt run --taps 3 --engine fast --input ";
+  EXPECT_THAT(folder.run(run + "nan.npy").refusal(), HasSubstr("index 12345: the value is not a finite"));
+  EXPECT_THAT(folder.run(run + "nan.npy --input-format int8").refusal(), HasSubstr("index 12345"));
+  EXPECT_THAT(folder.run(run + "large.npy").refusal(), HasSubstr("index 12345"));
+  EXPECT_THAT(folder.run(run + "clip.npy --input-format int8").err, HasSubstr("1 of 20000 samples are clipped"));
+  EXPECT_THAT(folder.run(run + "clip.npy --input-format int8").err, HasSubstr("index 12345"));
+  EXPECT_THAT(folder.run(run + "clip.npy --input-format int8 --raw-input").refusal(), HasSubstr("index 12345: 300"));
+  EXPECT_THAT(folder.run(run + "half.npy --input-format int8 --raw-input").refusal(), HasSubstr("index 12345: 0.5"));
+  EXPECT_EQ(folder.run(run + "half.npy --input-format exact --json").json("/design/formats/input/fraction"), "1");
+}
+
+}  // namespace
+}  // namespace minfilt::test
