@@ -55,7 +55,7 @@ add_library(minfilt_tb STATIC
   report/table.cpp
   report/text_report.cpp)
 target_link_libraries(minfilt_tb
-  PUBLIC minfilt_io
+  PUBLIC minfilt_fast minfilt_io
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
 minfilt_uses_highway(fast/judge_kernels.cpp fast/noise_kernel.cpp)
 set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")
