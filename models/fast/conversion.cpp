@@ -4,6 +4,11 @@
 
 namespace minfilt::fast {
 
+Carry Carry::moved_up(int bits) const {
+  const int64_t unit = int64_t{1} << bits;
+  return {always * unit + (one_if_odd ? unit - 1 : 0), if_negative * unit, one_if_odd};
+}
+
 Conversion::Conversion(int from_fraction, const Format& to, Modes modes, bool may_overflow)
     : dropped(std::max(from_fraction - to.fraction, 0)),
       added(std::max(to.fraction - from_fraction, 0)),
@@ -15,9 +20,9 @@ Conversion::Conversion(int from_fraction, const Format& to, Modes modes, bool ma
   highest = static_cast<int64_t>(quantizer.highest());
   if (dropped == 0) return;
   const Int128 one = Int128{1} << dropped;
-  carry = static_cast<int64_t>(quantizer.carry(0));
-  carry_if_negative = static_cast<int64_t>(quantizer.carry(-2 * one)) - carry;
-  carry_if_odd = static_cast<int64_t>(quantizer.carry(one)) - carry;
+  const Int128 always = quantizer.carry(0);
+  carry = {static_cast<int64_t>(always), static_cast<int64_t>(quantizer.carry(-2 * one) - always),
+           quantizer.carry(one) != always};
 }
 
 }  // namespace minfilt::fast

@@ -6,6 +6,21 @@
 
 namespace minfilt::fast {
 
+/// What a rounding adds to a code before it drops the low bits. At most one of the two extras is not 0.
+struct Carry {
+  int64_t always = 0;
+  int64_t if_negative = 0;
+  bool one_if_odd = false;  ///< If the last bit that is kept is set.
+
+  /// Then the rounding is symmetric about zero.
+  bool depends_on_code() const { return if_negative != 0 || one_if_odd; }
+
+  int64_t most() const { return always + (if_negative > 0 ? if_negative : 0) + (one_if_odd ? 1 : 0); }
+
+  /// For codes with this many more low bits, which are zero.
+  Carry moved_up(int bits) const;
+};
+
 /// A Quantizer's constants, for vector lanes.
 struct Conversion {
   Conversion() = default;
@@ -13,9 +28,7 @@ struct Conversion {
 
   int dropped = 0;
   int added = 0;  ///< Low bits.
-  int64_t carry = 0;
-  int64_t carry_if_negative = 0;  ///< On top of `carry`, as is the next.
-  int64_t carry_if_odd = 0;
+  Carry carry;
 
   bool checks_range = false;
   Overflow overflow = Overflow::Wrap;

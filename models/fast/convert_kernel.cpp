@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "models/fast/kernels.h"
+#include "models/fast/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace minfilt::fast::HWY_NAMESPACE {
@@ -48,25 +49,12 @@ class Converter {
   }
 
   HWY_INLINE void round() const {
-    const int dropped = conversion_.dropped;
-    const int added = conversion_.added;
-    const Vector carry = constant(conversion_.carry);
-    const Vector if_negative = constant(conversion_.carry_if_negative);
-    const Vector if_odd = constant(conversion_.carry_if_odd);
-    if (dropped == 0) {
-      transform(0, count_, [=](Vector code) HWY_ATTR { return hn::ShiftLeftSame(code, added); });
-    } else if (conversion_.carry_if_negative != 0) {
-      transform(0, count_, [=](Vector code) HWY_ATTR {
-        return hn::ShiftRightSame(code + carry + (hn::BroadcastSignBit(code) & if_negative), dropped);
-      });
-    } else if (conversion_.carry_if_odd != 0) {
-      transform(0, count_, [=](Vector code) HWY_ATTR {
-        const auto bits = hn::ShiftRightSame(hn::BitCast(hn::RebindToUnsigned<Tag>(), code), dropped);
-        return hn::ShiftRightSame(code + carry + (hn::BitCast(Tag(), bits) & if_odd), dropped);
-      });
-    } else {
-      transform(0, count_, [=](Vector code) HWY_ATTR { return hn::ShiftRightSame(code + carry, dropped); });
+    if (conversion_.dropped == 0) {
+      const int added = conversion_.added;
+      return transform(0, count_, [=](Vector code) HWY_ATTR { return hn::ShiftLeftSame(code, added); });
     }
+    with_rounder<Int>(conversion_.carry, conversion_.dropped,
+                      [this](auto rounder) HWY_ATTR { this->transform(0, count_, rounder); });
   }
 
   HWY_INLINE uint64_t limit(size_t counted) const {

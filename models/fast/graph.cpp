@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "models/fast/conversion.h"
 #include "models/numeric/quantizer.h"
 
 namespace minfilt::fast {
@@ -52,7 +51,10 @@ class Builder {
       Value sample{Kind::Sample, std::min(bits, 32)};
       sample.array = array;
       samples_.push_back(add(sample));
-      if (bits > 32) samples_.back() = add({Kind::Convert, bits, bits + 2, {{samples_.back()}}});
+      if (bits <= 32) continue;
+      Value as_unsigned{Kind::Convert, bits, bits + 2, {{samples_.back()}}};
+      as_unsigned.conversion = Conversion(0, {32, 0, false}, {}, true);
+      samples_.back() = add(as_unsigned);
     }
   }
 
@@ -101,15 +103,25 @@ class Builder {
     if (!node.may_overflow) whole.bits = std::min(whole.bits, std::max(sum.bits - dropped, 1) + 1);
     if (whole.working_bits > graph_.wide_bits() || !fits_lanes(node, sum)) return add_scalar(whole);
 
-    const Conversion conversion(node.exact.fraction, node.format, netlist_.modes(node.stage), node.may_overflow);
-    if (!node.may_overflow && conversion.carry_if_negative == 0 && conversion.carry_if_odd == 0) {
-      Value rounded{Kind::Sum, whole.bits,         dropped > 0 ? rounded_bits : whole.bits,
-                    sum.parts, conversion.dropped, conversion.carry};
-      for (Part& part : rounded.parts) part.exponent += conversion.added;
-      if (fits_lanes(node, rounded)) return add(rounded);
-    }
+    const Modes modes = netlist_.modes(node.stage);
     whole.kind = Kind::Convert;
-    whole.parts = {node.kind == NodeKind::Quantizer && node.zero_bits == 0 ? sum.parts.front() : Part{add(sum)}};
+    whole.conversion = Conversion(node.exact.fraction, node.format, modes, node.may_overflow);
+
+    // Rounding is the last step of the sum, which leaves a Convert only the range to check, in fewer bits.
+    Value rounded{Kind::Sum, node.may_overflow ? std::max(sum.bits - dropped, 1) + 1 : whole.bits};
+    rounded.working_bits = dropped > 0 ? rounded_bits : rounded.bits;
+    rounded.parts = sum.parts;
+    rounded.dropped = whole.conversion.dropped;
+    rounded.carry = whole.conversion.carry;
+    for (Part& part : rounded.parts) part.exponent += whole.conversion.added;
+    if ((dropped > 0 || !node.may_overflow) && fits_lanes(node, rounded)) {
+      if (!node.may_overflow) return add(rounded);
+      whole.working_bits = detail::quantizer_bits({rounded.bits, node.format.fraction}, node.format);
+      whole.conversion = Conversion(node.format.fraction, node.format, modes, true);
+      whole.parts = {{add(rounded)}};
+    } else {
+      whole.parts = {node.kind == NodeKind::Quantizer && node.zero_bits == 0 ? sum.parts.front() : Part{add(sum)}};
+    }
     return add(whole);
   }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "models/fast/conversion.h"
 #include "models/netlist/netlist.h"
 
 namespace minfilt::fast {
@@ -22,7 +23,7 @@ struct Graph {
   enum class Kind {
     Sample,   ///< The newest place of a lane of the window.
     Sum,      ///< (the parts + carry) >> dropped. The parts add up to an integer.
-    Convert,  ///< Its one part, brought from `from` to `to`.
+    Convert,  ///< Its one part, by `conversion`.
     Scalar,   ///< All of `node`, which vector lanes cannot hold. Its parts are the node's operands.
   };
 
@@ -32,9 +33,10 @@ struct Graph {
     int working_bits = 0;  ///< Of a Sum before its shift, or of a Convert's every step.
     std::vector<Part> parts = {};
     int dropped = 0;
-    int64_t carry = 0;
-    int array = 0;                  ///< Of a Sample, among the Phases.
-    const Node* node = nullptr;     ///< Of a Convert or a Scalar. A Convert without one makes a sample unsigned.
+    Carry carry = {};
+    int array = 0;  ///< Of a Sample, among the Phases.
+    Conversion conversion = {};
+    const Node* node = nullptr;     ///< Of a Scalar.
     const Node* counted = nullptr;  ///< The wire whose overflows these are, if any can happen.
     Int128 coefficient = 0;         ///< Of a Scalar multiplier.
 

@@ -10,6 +10,8 @@
 
 #include <cstddef>
 
+#include "models/fast/conversion.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace minfilt::fast::HWY_NAMESPACE {
 
@@ -28,6 +30,48 @@ HWY_INLINE auto multiply_pairs(Tag32 tag, Vector16 a, Vector16 b) {
 template <class Vector32>
 HWY_INLINE Vector32 odd_lanes(Vector32 lanes) {
   return Shuffle2301(lanes);
+}
+
+/// Which of a Carry's extras a loop is compiled for.
+enum class Extra { None, BySign, ByParity };
+
+/// Adds a carry, and drops low bits.
+template <class Int, Extra kExtra>
+class Rounder {
+ public:
+  using Tag = hwy::HWY_NAMESPACE::ScalableTag<Int>;
+  using Vector = hwy::HWY_NAMESPACE::Vec<Tag>;
+
+  HWY_INLINE Rounder(const Carry& carry, int dropped)
+      : always_(Set(Tag(), static_cast<Int>(carry.always))),
+        extra_(Set(Tag(), static_cast<Int>(kExtra == Extra::BySign ? carry.if_negative : 1))),
+        dropped_(dropped) {}
+
+  HWY_INLINE Vector operator()(Vector code) const { return in_halves(Zero(Tag()), code, code); }
+
+  /// Of the code high * 2^dropped + low, which may outgrow the lanes. It counts as negative where `signs` is.
+  HWY_INLINE Vector in_halves(Vector high, Vector low, Vector signs) const {
+    Vector carried = low + always_;
+    if constexpr (kExtra == Extra::BySign) carried += BroadcastSignBit(signs) & extra_;
+    if constexpr (kExtra == Extra::ByParity) {
+      const auto kept = ShiftRightSame(BitCast(hwy::HWY_NAMESPACE::RebindToUnsigned<Tag>(), low), dropped_);
+      carried += (BitCast(Tag(), kept) ^ high) & extra_;
+    }
+    return high + ShiftRightSame(carried, dropped_);
+  }
+
+ private:
+  Vector always_;
+  Vector extra_;
+  int dropped_;
+};
+
+/// Calls `action` with the Rounder for this carry, so that its loops do not branch on the mode.
+template <class Int, class Action>
+HWY_INLINE void with_rounder(const Carry& carry, int dropped, const Action& action) {
+  if (!carry.depends_on_code()) return action(Rounder<Int, Extra::None>(carry, dropped));
+  if (carry.one_if_odd) return action(Rounder<Int, Extra::ByParity>(carry, dropped));
+  action(Rounder<Int, Extra::BySign>(carry, dropped));
 }
 
 }  // namespace minfilt::fast::HWY_NAMESPACE

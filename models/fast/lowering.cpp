@@ -30,7 +30,7 @@ struct Addend {
 class Lowering {
  public:
   Lowering(const Netlist& netlist, const Graph& graph)
-      : netlist_(netlist), graph_(graph), readings_(graph.count_readings()), slots_(graph.values.size()) {
+      : graph_(graph), readings_(graph.count_readings()), slots_(graph.values.size()) {
     program_.netlist = &netlist;
     program_.narrow_bits = graph.narrow_bits;
     program_.slots = netlist.design.down().span() * netlist.design.across().advance();
@@ -98,10 +98,7 @@ class Lowering {
     step.kind = Step::Kind::Convert;
     step.terms.emplace_back().a = place(part.source, part.delay, storage);
     step.counted = value.counted;
-    const Node* node = value.node;
-    step.conversion = node == nullptr ? Conversion(0, {32, 0, false}, {}, true)
-                                      : Conversion(node->exact.fraction, node->format, netlist_.modes(node->stage),
-                                                   node->may_overflow);
+    step.conversion = value.conversion;
     add(std::move(step), id, storage);
   }
 
@@ -135,7 +132,7 @@ class Lowering {
       const bool fuses = rounded_product(addend) && rounded_term(addend, storage);
       step.terms.push_back(fuses ? term_of_rounded_product(addend, storage) : term_of(addend, storage));
     }
-    step.carry = shifted(value.carry, -value.base());
+    step.carry = value.carry.moved_up(-value.base());
     step.shift = value.dropped - value.base();
     add(std::move(step), id, storage);
   }
@@ -226,17 +223,21 @@ class Lowering {
     term.kind = Term::Kind::Round;
     term.shift = value.dropped - value.base();
     term.factor = shifted(part.factor, part.exponent - value.base());
-    term.carry = shifted(value.carry, -value.base());
+    term.carry = value.carry.moved_up(-value.base());
     if (term.shift > bits - 2 || !fits(term.factor, graph_.wide_bits() - 1)) return std::nullopt;
-    if (addend.factor == -1) {  // Rounding down, negated, is rounding the negative up.
+    if (addend.factor == -1) {
       term.factor = -term.factor;
-      term.carry = (int64_t{1} << term.shift) - 1 - term.carry;
+      // Rounding down, negated, is rounding the negative up.
+      if (!term.carry.depends_on_code()) term.carry.always = (int64_t{1} << term.shift) - 1 - term.carry.always;
     }
-    const auto holds = [&] {
-      const Int128 reach = (Int128{1} << (graph_.values[part.source].bits - 1)) * std::abs(term.factor);
-      return fits(term.factor, graph_.narrow_bits) && fits(reach + term.carry, bits);
-    };
+    const auto reach = [&] { return (Int128{1} << (graph_.values[part.source].bits - 1)) * std::abs(term.factor); };
+    const auto holds = [&] { return fits(term.factor, graph_.narrow_bits) && fits(reach() + term.carry.most(), bits); };
     if (holds()) return term;
+
+    // A divider's factor is right only modulo 2^64, so its sign says nothing of the product's.
+    if (term.carry.if_negative != 0 && !fits(reach(), 64)) return std::nullopt;
+    if (term.carry.if_negative != 0 && term.factor < 0)
+      term.carry = {term.carry.always + term.carry.if_negative, -term.carry.if_negative};
     term.kind = Term::Kind::RoundInHalves;
     term.high_factor = (term.factor + (int64_t{1} << (term.shift - 1))) >> term.shift;
     term.factor -= shifted(term.high_factor, term.shift);
@@ -252,7 +253,6 @@ class Lowering {
 
   using Slots = std::array<std::optional<int>, 4>;  ///< By Storage.
 
-  const Netlist& netlist_;
   const Graph& graph_;
   std::vector<int> readings_;
   std::vector<Slots> slots_;

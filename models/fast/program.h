@@ -44,7 +44,7 @@ struct Term {
   Place b;
   int64_t factor = 0;
   int64_t high_factor = 0;
-  int64_t carry = 0;
+  Carry carry;  ///< In halves, `if_negative` goes by the sign of v.
 };
 
 /// One pass over a block.
@@ -58,7 +58,7 @@ struct Step {
   Kind kind = Kind::Sum;
   Place result;
   std::vector<Term> terms;
-  int64_t carry = 0;
+  Carry carry;
   int shift = 0;
   Conversion conversion;
   const Node* node = nullptr;

@@ -6,6 +6,9 @@
 #include "models/fast/kernels.h"
 #include "models/fast/lanes-inl.h"
 
+// A lambda that is left out of line would force the sums out of their registers.
+#define MINFILT_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace minfilt::fast::HWY_NAMESPACE {
 namespace {
@@ -26,6 +29,17 @@ constexpr size_t kLanes = hn::MaxLanes(Tag<Int>());
 template <class Int>
 HWY_INLINE Vector<Int> constant(int64_t number) {
   return hn::Set(Tag<Int>(), static_cast<Int>(number));
+}
+
+/// Rounds a step's sums, and stores them.
+template <class Int, size_t kCount>
+HWY_INLINE void finish(const Step& step, Vector<Int> (&sums)[kCount], Int* result) {
+  if (step.shift != 0) {
+    with_rounder<Int>(step.carry, step.shift, [&](auto rounder) MINFILT_INLINE_LAMBDA {
+      for (Vector<Int>& sum : sums) sum = rounder(sum);
+    });
+  }
+  for (size_t i = 0; i < kCount; ++i) hn::Store(sums[i], Tag<Int>(), result + i * kLanes<Int>);
 }
 
 /// A term's narrow operand, from one tile on.
@@ -57,7 +71,7 @@ class NarrowSums {
 
   HWY_INLINE static void run(const Step& step, std::byte* memory, size_t tile) {
     NarrowSums group;
-    for (Vector<Narrow>& sum : group.sums_) sum = constant<Narrow>(step.carry);
+    for (Vector<Narrow>& sum : group.sums_) sum = constant<Narrow>(0);
     for (const Term& term : step.terms) {
       switch (term.form) {
         case Form::Single: group.add(term, Operand<Narrow, Form::Single>(term, memory, tile)); break;
@@ -65,12 +79,7 @@ class NarrowSums {
         case Form::Difference: group.add(term, Operand<Narrow, Form::Difference>(term, memory, tile)); break;
       }
     }
-    Narrow* result = reinterpret_cast<Narrow*>(memory + step.result.even) + tile;
-    const int shift = step.shift;
-    if (shift != 0) {
-      for (Vector<Narrow>& sum : group.sums_) sum = hn::ShiftRightSame(sum, shift);
-    }
-    for (size_t i = 0; i < kCount; ++i) hn::Store(group.sums_[i], Tag<Narrow>(), result + i * kLanes<Narrow>);
+    finish(step, group.sums_, reinterpret_cast<Narrow*>(memory + step.result.even) + tile);
   }
 
  private:
@@ -94,13 +103,13 @@ class NarrowSums {
 
   template <bool kInHalves, class Source>
   HWY_INLINE void add_rounded(const Term& term, const Source& operand, Vector<Narrow> factor) {
-    const Vector<Narrow> carry = constant<Narrow>(term.carry);
     const Vector<Narrow> high_factor = constant<Narrow>(term.high_factor);
-    for (size_t i = 0; i < kCount; ++i) {
-      const Vector<Narrow> data = operand[i];
-      sums_[i] += hn::ShiftRightSame(data * factor + carry, term.shift);
-      if (kInHalves) sums_[i] += data * high_factor;
-    }
+    with_rounder<Narrow>(term.carry, term.shift, [&](auto rounder) MINFILT_INLINE_LAMBDA {
+      for (size_t i = 0; i < kCount; ++i) {
+        const Vector<Narrow> data = operand[i];
+        sums_[i] += kInHalves ? rounder.in_halves(data * high_factor, data * factor, data) : rounder(data * factor);
+      }
+    });
   }
 
   Vector<Narrow> sums_[kCount];
@@ -144,7 +153,7 @@ class WideSums {
 
   HWY_INLINE static void run(const Step& step, std::byte* memory, size_t tile) {
     WideSums group;
-    for (size_t i = 0; i < kCount; ++i) group.even_[i] = group.odd_[i] = constant<Wide>(step.carry);
+    for (size_t i = 0; i < kCount; ++i) group.even_[i] = group.odd_[i] = constant<Wide>(0);
     for (const Term& term : step.terms) {
       if (term.a.storage == Storage::Wide) {
         add_wide(term, half(memory, term.a.even, tile), group.even_);
@@ -157,8 +166,8 @@ class WideSums {
         case Form::Difference: group.add(term, Operand<Narrow, Form::Difference>(term, memory, tile)); break;
       }
     }
-    store(group.even_, step.shift, half(memory, step.result.even, tile));
-    store(group.odd_, step.shift, half(memory, step.result.odd, tile));
+    finish(step, group.even_, half(memory, step.result.even, tile));
+    finish(step, group.odd_, half(memory, step.result.odd, tile));
   }
 
  private:
@@ -166,13 +175,6 @@ class WideSums {
 
   HWY_INLINE static Wide* half(std::byte* memory, uint32_t start, size_t tile) {
     return reinterpret_cast<Wide*>(memory + start) + tile / 2;
-  }
-
-  HWY_INLINE static void store(Half& sums, int shift, Wide* result) {
-    if (shift != 0) {
-      for (Vector<Wide>& sum : sums) sum = hn::ShiftRightSame(sum, shift);
-    }
-    for (size_t i = 0; i < kCount; ++i) hn::Store(sums[i], Tag<Wide>(), result + i * kLanes<Wide>);
   }
 
   HWY_INLINE static void add_wide(const Term& term, const Wide* codes, Half& sums) {
@@ -200,12 +202,13 @@ class WideSums {
       }
       return;
     }
-    const Vector<Wide> carry = constant<Wide>(term.carry);
-    for (size_t i = 0; i < kCount; ++i) {
-      const Vector<Narrow> data = operand[i];
-      even_[i] += hn::ShiftRightSame(times.even(data) + carry, term.shift);
-      odd_[i] += hn::ShiftRightSame(times.odd(data) + carry, term.shift);
-    }
+    with_rounder<Wide>(term.carry, term.shift, [&](auto rounder) MINFILT_INLINE_LAMBDA {
+      for (size_t i = 0; i < kCount; ++i) {
+        const Vector<Narrow> data = operand[i];
+        even_[i] += rounder(times.even(data));
+        odd_[i] += rounder(times.odd(data));
+      }
+    });
   }
 
   Half even_;

@@ -56,12 +56,14 @@ class SegmentPlan {
   /// Sets the place and the shape of the next segment, which has this many samples. False if it gives no output.
   bool shape(Segment& segment, uint64_t index, size_t samples) const;
 
-  size_t outputs_in(const Segment& segment) const { return down_.outputs_from(segment.rows) * outputs_in_row(segment); }
-  size_t outputs_in_row(const Segment& segment) const { return across_.outputs_from(segment.columns); }
+  size_t outputs_in(const Segment& segment) const { return output_rows(segment) * outputs_in_row(segment); }
+  size_t outputs_in_row(const Segment& segment) const {
+    return across_.outputs_from(static_cast<int64_t>(segment.columns));
+  }
 
   template <class Action>
   void for_each_block(const Segment& segment, size_t most_tiles, const Action& action) const {
-    const size_t rows = down_.outputs_from(segment.rows);
+    const size_t rows = output_rows(segment);
     const size_t columns = outputs_in_row(segment);
     for (size_t row = 0; row < rows; row += down_.outputs) {
       for (size_t column = 0; column < columns; column += most_tiles * across_.outputs) {
@@ -105,6 +107,8 @@ class SegmentPlan {
   size_t lead() const { return lead_; }
 
  private:
+  size_t output_rows(const Segment& segment) const { return down_.outputs_from(static_cast<int64_t>(segment.rows)); }
+
   Direction across_;
   Direction down_;
   size_t width_;  ///< 0 in one dimension.

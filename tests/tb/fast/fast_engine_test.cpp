@@ -66,6 +66,36 @@ TEST_P(EveryInstructionSet, StreamsOfManyBlocksAndImagesOfManyBandsEqualSystemC)
   }
 }
 
+/// Products, and quotients at the output, that outgrow the lanes in which they are rounded. Their codes end in zeros,
+/// because random codes next to never give a tie.
+TEST_P(EveryInstructionSet, TiesOfWideProductsAndQuotientsEqualSystemC) {
+  Draw draw = draw_for(GetParam(), 3);
+  for (int i = 0; i < 280 && !HasFailure(); ++i) {
+    Design design;
+    design.algorithm = std::vector{"minimal", "direct", "toom-cook"}[i % 3];
+    design.outputs = design.algorithm == "toom-cook" ? draw.between(2, 4) : 2;
+    design.input.width = design.weight.width = draw.between(6, 20);
+    design.modes = {static_cast<Rounding>(i % 7), draw.modes(true).overflow};
+    const int zeros = draw.between(0, design.input.width - 3);
+    const int dropped = 2 * zeros + draw.between(1, 3);
+    const int width = std::max(2 * design.input.width - dropped + draw.between(-2, 8), 2);
+    (draw.one_in(3) ? design.output : design.product) =
+        parse_format("sc_fixed<" + std::to_string(width) + "," + std::to_string(width + dropped) + ">");
+    const auto ending_in_zeros = [&](size_t count) {
+      Codes codes = draw.codes({design.input.width - zeros, 0}, count);
+      for (int64_t& code : codes) code *= int64_t{1} << zeros;
+      return codes;
+    };
+    const Netlist netlist = build_netlist(design);
+    const Codes weights = ending_in_zeros(design.taps);
+    const Codes samples = ending_in_zeros(100);
+    const Simulated expected = simulate(netlist, weights, samples);
+    const Simulated found = simulate_fast(netlist, weights, samples, {}, 4096);
+    ASSERT_EQ(found.outputs, expected.outputs) << to_string(netlist);
+    ASSERT_EQ(figures_of(found), figures_of(expected)) << to_string(netlist);
+  }
+}
+
 TEST(CycleModel, LeapsOverBandsAsSystemCStepsThroughThem) {
   Draw draw(3);
   for (int images = 0; images < 150;) {
