@@ -110,7 +110,7 @@ void complete_points(Design& design) {
     needed = direction.outputs + taps - 2;
     largest = "Toom-Cook F(" + to_string(direction.outputs) + ", " + to_string(taps) + ") needs " + to_string(needed) +
               " finite points";
-    if (direction.stride > 1) largest = "the stride deals the taps into phases, and " + largest;
+    if (direction.stride > 1) largest.insert(0, "the stride deals the taps into phases, and ");
   }
   if (needed > kMaxPoints) {
     throw Error(largest + ", and the limit is " + to_string(kMaxPoints) +
