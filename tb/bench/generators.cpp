@@ -45,10 +45,7 @@ class Generator : public SampleSource {
     if (origin_ == Origin::Sine) {
       repeat_sine(codes, residuals, count);
     } else if (origin_ == Origin::Chirp) {
-      // The frequency rises evenly from 0 to half the sample rate.
-      std::vector<double> values(count);
-      for (size_t i = 0; i < count; ++i) values[i] = sine(UInt128{index_ + i} * (index_ + i), 4 * count_);
-      quantize(values, codes, residuals);
+      sweep_frequency(codes, residuals, count);
     } else if (origin_ == Origin::Impulse) {
       if (impulse_index_ - index_ < count) codes[impulse_index_ - index_] = impulse_height();
     } else {
@@ -56,10 +53,23 @@ class Generator : public SampleSource {
     }
   }
 
+  /// The frequency rises evenly from 0 to half the sample rate: the phase goes with the square of the index.
+  void sweep_frequency(int64_t* codes, double* residuals, size_t count) const {
+    const uint64_t period = 4 * count_;
+    auto phase = static_cast<uint64_t>(UInt128{index_} * index_ % period);
+    std::vector<double> values(count);
+    for (size_t i = 0; i < count; ++i) {
+      values[i] = sine(phase, period);
+      phase += 2 * (index_ + i) + 1;
+      if (phase >= period) phase -= period;
+    }
+    quantize(values, codes, residuals);
+  }
+
   void repeat_sine(int64_t* codes, double* residuals, size_t count) {
     if (period_.codes.empty()) {
       std::vector<double> values(kSinePeriod);
-      for (size_t i = 0; i < kSinePeriod; ++i) values[i] = sine(UInt128{i} * kSineCycles, kSinePeriod);
+      for (size_t i = 0; i < kSinePeriod; ++i) values[i] = sine(i * kSineCycles % kSinePeriod, kSinePeriod);
       period_.resize(kSinePeriod);
       quantize(values, period_.codes.data(), period_.residuals.data());
     }
@@ -72,9 +82,9 @@ class Generator : public SampleSource {
     }
   }
 
-  /// The phase is numerator / period turns. An unsigned format swings about its middle.
-  double sine(UInt128 numerator, uint64_t period) const {
-    const double turns = static_cast<double>(static_cast<uint64_t>(numerator % period)) / static_cast<double>(period);
+  /// At phase / period turns. An unsigned format swings about its middle.
+  double sine(uint64_t phase, uint64_t period) const {
+    const double turns = static_cast<double>(phase) / static_cast<double>(period);
     const int64_t half_range = int64_t{1} << (chosen_.format.width - 1);
     const int64_t middle = detail::lowest_code(chosen_.format) + half_range;
     return (static_cast<double>(middle) + static_cast<double>(half_range - 1) * std::sin(2 * M_PI * turns)) * step_;

@@ -27,6 +27,15 @@ Int widened(Int128 code, const Format& format) {
   }
 }
 
+/// The processor converts 64 bits itself; more take a slow call, with the same result.
+template <class Int>
+long double to_real(const Int& code) {
+  if constexpr (std::is_same_v<Int, Int128>) {
+    if (const auto narrow = static_cast<int64_t>(code); narrow == code) return static_cast<long double>(narrow);
+  }
+  return static_cast<long double>(code);
+}
+
 }  // namespace
 
 void Score::add(const Score& later) {
@@ -87,8 +96,8 @@ Score Judge::score_as(const Segment& segment, const std::vector<Int128>& outputs
                                         to_decimal(code, output_format),
                                         to_decimal(expected.quantized, exact_format_)));
     }
-    const long double signal = static_cast<long double>(exact) * step + expected.residual;
-    const long double error = static_cast<long double>(difference) * step - expected.residual;
+    const long double signal = to_real(exact) * step + expected.residual;
+    const long double error = to_real(difference) * step - expected.residual;
     score.signal_energy += signal * signal;
     score.error_energy += error * error;
     score.max_abs = std::max(score.max_abs, static_cast<double>(std::abs(error)));

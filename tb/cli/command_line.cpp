@@ -39,6 +39,7 @@ constexpr std::array<CommandHelp, 3> kCommands{{
     {Command::Run, "Stream one input through one design",
      "  minfilt run --weights 3,1,1 --input 5,-3,7,2 --coeff-format int4 --output -\n"
      "  minfilt run --weights fir.coe --input speech.wav --convolve --output out.txt\n"
+     "  minfilt run --engine fast --taps 11 --input noise:100000000 --product-format 24:rnd\n"
      "  minfilt run --taps 7 --input noise:1000 --output-stalls 0.3 --vcd wave.vcd\n"
      "  minfilt run configs/minimal-11.toml --product-format 20 --json"},
     {Command::Show, "Describe a design: matrices, formats and resources",

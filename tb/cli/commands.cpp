@@ -93,9 +93,16 @@ class Program {
     return widths && !widths->first_failure.empty() ? report_fault(widths->first_failure) : kExitDone;
   }
 
+  void warn_of_idle_options(const Job& job) {
+    const Setting* threads = settings_.find("threads");
+    if (job.threads > 1 && job.engine == Engine::SystemC)
+      workspace_.warnings.add(threads->from.place + ": the SystemC engine runs on one thread; add --engine fast");
+  }
+
   int run() {
     const Job job = job_from(settings_);
     if (const Setting* waveform = settings_.find("vcd")) waveform->from.blame([&] { check_waveform(job.engine); });
+    warn_of_idle_options(job);
     ResultFiles files(settings_, invocation_.config_path);
     Testbench bench(job, workspace_);
     std::unique_ptr<ValueWriter> writer;

@@ -118,6 +118,13 @@ int from_one_to(std::string_view text) {
   return small_number(text, 1, kHighest);
 }
 
+std::string parse_instruction_set(std::string_view text) {
+  const std::vector<std::string>& names = fast::instruction_sets();
+  std::string name = detail::lower_case(detail::trim(text));
+  if (std::find(names.begin(), names.end(), name) != names.end()) return name;
+  throw Error("this processor has no instruction set " + detail::quote(text) + "; use " + detail::list_choices(names));
+}
+
 using Apply = void (*)(Job&, const Setting&);
 
 template <Stage kStage>
@@ -167,11 +174,7 @@ const std::map<std::string, Apply>& appliers() {
       {"seed", [](Job& job, S s) { job.seed = whole_number(s.text, 0, std::numeric_limits<uint64_t>::max()); }},
       {"engine", [](Job& job, S s) { job.engine = static_cast<Engine>(choose("engine", s.text, engine_names())); }},
       {"threads", [](Job& job, S s) { job.threads = from_one_to<kMaxThreads>(s.text); }},
-      {"instruction-set",
-       [](Job& job, S s) {
-         job.instruction_set =
-             fast::instruction_sets()[choose("instruction set of this processor", s.text, fast::instruction_sets())];
-       }},
+      {"instruction-set", [](Job& job, S s) { job.instruction_set = parse_instruction_set(s.text); }},
       {"no-reference", [](Job& job, S s) { job.use_reference = !parse_flag(s.text); }},
       {"raw-input", [](Job& job, S s) { job.input.raw = parse_flag(s.text); }},
       {"raw-weights", [](Job& job, S s) { job.weights.raw = parse_flag(s.text); }},

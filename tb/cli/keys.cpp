@@ -79,7 +79,7 @@ const std::vector<Key>& all_keys() {
        "the outputs: .txt, .csv, .npy, .wav, .png, .mem, or - for text",
        {Command::Run}},
       {"raw-output", "", Group::Results, "write the integer codes, not the values", {Command::Run}},
-      {"vcd", "FILE", Group::Results, "a waveform of every wire", {Command::Run}},
+      {"vcd", "FILE", Group::Results, "a waveform of every wire; it needs --engine systemc", {Command::Run}},
       {"vary", "KEY=A,B,C", Group::Results, "values to try; 8..16 is a range; repeat for more keys", {Command::Sweep}},
       {"csv", "FILE", Group::Results, "the figures as a table, a row for each design", {Command::Run, Command::Sweep}},
       {"netlist", "", Group::Results, "also list every node and its format", {Command::Show}},

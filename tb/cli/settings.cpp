@@ -51,7 +51,8 @@ void Settings::vary(const std::string& key, const std::vector<std::string>& valu
     }
     Axis axis{key, {}};
     for (const std::string& value : values) add_values(axis, value);
-    varied.push_back({std::move(axis), from});
+    const bool names_key = !detail::ends_with(from.place, "vary");
+    varied.push_back({std::move(axis), {names_key ? from.place : from.place + " " + key, from.folder}});
 
     std::vector<size_t> sizes;
     for (const VariedSetting& each : varied) sizes.push_back(each.axis.values.size());

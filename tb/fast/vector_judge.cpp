@@ -17,16 +17,55 @@ int exact_fraction(const Design& design) {
   return design.input.fraction + design.weight.fraction;
 }
 
+/// Holds the correlation of any samples with these weights.
+Format exact_format(const Judge& judge) {
+  const Design& design = judge.netlist().design;
+  int64_t gain = 1;
+  for (const int64_t code : judge.weights().codes) gain += std::abs(code);
+  return {design.input.signed_width() + 64 - __builtin_clzll(gain), exact_fraction(design), true};
+}
+
+/// Holds any code of `from` at that binary point, however it is rounded.
+int rounded_bits(const Format& from, int fraction) {
+  return std::max(from.signed_width() + fraction - from.fraction, 1) + 1;
+}
+
+/// The signed bits that the outputs can fill. A stated format, such as a 64-bit accumulator's, may have many more.
+int output_bits(const Netlist& netlist) {
+  std::vector<int> bits;
+  for (const Node& node : netlist.nodes) {
+    int filled = node.format.signed_width();
+    if (node.kind == NodeKind::Register) filled = bits[node.operands.front().node];
+    if (node.converts && !node.may_overflow) {
+      Format from{node.exact.signed_width(), node.exact.fraction, true};
+      if (node.kind == NodeKind::Quantizer) {
+        const Operand& operand = node.operands.front();
+        from.width = std::min(from.width, bits[operand.node] + operand.shift + (operand.negated ? 1 : 0));
+      }
+      filled = std::min(filled, rounded_bits(from, node.format.fraction));
+    }
+    bits.push_back(filled);
+  }
+  int most = 0;
+  for (const NodeId output : netlist.outputs) most = std::max(most, bits[output]);
+  return most;
+}
+
+/// The output format, less the high bits that no rounded correlation reaches.
+Format expected_format(const Judge& judge) {
+  Format format = judge.netlist().output_format;
+  if (format.is_signed) format.width = std::min(format.width, rounded_bits(exact_format(judge), format.fraction) + 1);
+  return format;
+}
+
 }  // namespace
 
 bool VectorJudge::suits(const Judge& judge) {
-  const Netlist& netlist = judge.netlist();
-  const int sample_bits = netlist.design.input.signed_width();
-  int64_t gain = 1;
-  for (const int64_t code : judge.weights().codes) gain += std::abs(code);
-  const Format exact{sample_bits + 64 - __builtin_clzll(gain), exact_fraction(netlist.design), true};
-  return sample_bits <= 32 && std::max(exact.width, netlist.output_format.signed_width()) <= kExactDoubleBits &&
-         detail::quantizer_bits(exact, netlist.output_format) <= 64;
+  const Format exact = exact_format(judge);
+  const Format expected = expected_format(judge);
+  return judge.netlist().design.input.signed_width() <= 32 &&
+         std::max({exact.width, expected.signed_width(), output_bits(judge.netlist())}) <= kExactDoubleBits &&
+         detail::quantizer_bits(exact, expected) <= 64;
 }
 
 VectorJudge::VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t block_tiles)
@@ -40,7 +79,7 @@ VectorJudge::VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t blo
       energies_(judge.netlist().lanes()) {
   exact_ = residuals_ = {actual_, actual_};
   if (const std::optional<Modes>& modes = judge.output_modes(); modes && judge.checks_bits()) {
-    to_output_.emplace(fraction_, judge.netlist().output_format, *modes, true);
+    to_output_.emplace(fraction_, expected_format(judge), *modes, true);
     rounded_ = actual_;
     integers_.resize(2 * actual_.size());
   }

@@ -47,7 +47,10 @@ class WavWriter : public ValueWriter {
   }
 
  private:
-  [[noreturn]] void fail() const { throw Error(file_.name() + ": cannot write: " + sf_strerror(sound_.get())); }
+  [[noreturn]] void fail() const {
+    if (sf_error(sound_.get()) == SF_ERR_SYSTEM) fail_with_errno(file_.name(), "write");
+    throw Error(file_.name() + ": cannot write: " + sf_strerror(sound_.get()));
+  }
 
   int choose_coding(bool raw) {
     const int needed = raw ? format_.signed_width() : format_.fraction + 1;

@@ -37,7 +37,7 @@ std::string design_line(const DesignSummary& summary) {
 /// "symmetric", or in two dimensions "antisymmetric along a row and symmetric down a column".
 std::string describe_symmetry(const Design& design, Symmetry across, Symmetry down) {
   if (!design.vertical || across == down) return to_string(across);
-  const std::string along = across == Symmetry::None ? "" : to_string(across) + " along a row";
+  std::string along = across == Symmetry::None ? "" : to_string(across) + " along a row";
   if (down == Symmetry::None) return along;
   return along + (along.empty() ? "" : " and ") + to_string(down) + " down a column";
 }

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -58,8 +59,8 @@ for index, kind in enumerate('i1 u1 i2 u2 i4 u4 i8 u8 f2 f4 f8 b1'.split()):
     for (const std::string format : {"Q7.3:rnd_conv:wrap", "sc_fixed<9,12>:trn_zero", "14"}) {
       if (format == "14" && (kind[0] == 'u' || kind[0] == 'b')) continue;  // Text does not say that it is unsigned.
       const auto results_of = [&](const std::string& input) {
-        const Finished run =
-            folder.run("minfilt run --engine fast --taps 3 --json --input-format '" + format + "' --input " + input);
+        const Finished run = folder.run(
+            fmt::format("minfilt run --engine fast --taps 3 --json --input-format '{}' --input {}", format, input));
         EXPECT_EQ(run.status, 0) << run.err;
         return run.json("/samples") + run.json("/error") + run.json("/design/formats/input/name");
       };

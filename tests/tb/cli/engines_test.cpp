@@ -65,7 +65,15 @@ TEST(FastEngine, RefusesWhatItCannotDo) {
   EXPECT_THAT(folder.run(run + "--vcd wave.vcd").refusal(), HasSubstr("give --engine systemc"));
   EXPECT_THAT(folder.run(run + "--threads 0").refusal(), HasSubstr("--threads"));
   EXPECT_THAT(folder.run(run + "--instruction-set mmx").refusal(), HasSubstr("portable"));
+  EXPECT_THAT(folder.run("minfilt sweep --taps 3 --vary threads=1,0").refusal(), HasSubstr("--vary threads: '0'"));
   EXPECT_THAT(folder.names(), testing::IsEmpty());
+}
+
+TEST(FastEngine, IsSuggestedToWhoeverAsksSystemCForThreads) {
+  const Scratch folder;
+  const std::string run = "minfilt run --taps 3 --input noise:9 --threads 2";
+  EXPECT_THAT(folder.run(run).err, HasSubstr("add --engine fast"));
+  EXPECT_EQ(folder.run(run + " --engine fast").err, "");
 }
 
 TEST(FastEngine, ReportsABadValueLateInAFileFromAnyThread) {

@@ -79,6 +79,24 @@ TEST_P(EveryInstructionSet, TheVectorJudgeScoresAsThePlainOneDoes) {
   }
 }
 
+TEST_P(EveryInstructionSet, TheVectorJudgeTakesWideFormatsThatHoldNarrowValues) {
+  Draw draw(6);
+  for (const std::string format : {"int64", "Q64.2:sat_sym", "sc_fixed<100,110>:rnd_conv"}) {
+    for (const Stage stage : {Stage::Product, Stage::Sum, Stage::Output}) {
+      Design design;
+      design.taps = 11;
+      design.spec(stage) = parse_format(format);
+      const Trial trial(build_netlist(design), draw);
+      const tb::Judge judge(trial.netlist, trial.weights);
+      ASSERT_TRUE(tb::VectorJudge::suits(judge)) << to_string(trial.netlist);
+      const tb::Score expected = judge.score(trial.segment, trial.outputs_with(trial.weights.codes));
+      const tb::Score found = trial.score_in_vectors(judge, trial.weights.codes).value_or(tb::Score{});
+      expect_close(found.signal_energy, expected.signal_energy);
+      expect_close(found.error_energy, expected.error_energy);
+    }
+  }
+}
+
 TEST_P(EveryInstructionSet, TheVectorJudgeLetsNoWrongOutputPass) {
   Draw draw(5);
   for (int faults = 0; faults < 100 && !HasFailure();) {
