@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <future>
 #include <map>
 #include <vector>
 
@@ -70,13 +71,22 @@ const bool kRegistered = [] {
   return true;
 }();
 
-/// Targets: `ratio` is 1.7 or more, and `megabytes` is under 64.
+/// Targets: `ratio` is 1.7 or more, and `megabytes` is under 64. `limit` is what two separate processes gain, which is
+/// near 1 while a virtual machine's two cores are halves of one.
 void two_threads_against_one(benchmark::State& state) {
-  constexpr uint64_t kLong = 1'000'000'000;
+  const auto run_on = [](int threads) {
+    return run_fast(16, fmt::format("--no-reference --threads {}", threads), 1'000'000'000);
+  };
   while (state.KeepRunning()) {
-    const Usage one = run_fast(16, "--no-reference --threads 1", kLong);
-    const Usage two = run_fast(16, "--no-reference --threads 2", kLong);
+    const Usage one = run_on(1);
+    const Usage two = run_on(2);
+    const double side_by_side = seconds_for([&] {
+      std::future<Usage> other = std::async(std::launch::async, run_on, 1);
+      run_on(1);
+      other.get();
+    });
     state.counters["ratio"] = one.seconds / two.seconds;
+    state.counters["limit"] = 2 * one.seconds / side_by_side;
     state.counters["megabytes"] = std::max(one.megabytes, two.megabytes);
   }
 }

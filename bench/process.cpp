@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
@@ -13,7 +14,7 @@
 namespace minfilt::bench {
 
 TemporaryFile::TemporaryFile(const std::string& extension) {
-  static int count = 0;
+  static std::atomic<int> count = 0;
   path_ = std::filesystem::temp_directory_path() / fmt::format("minfilt-bench-{}-{}{}", ::getpid(), count++, extension);
 }
 

@@ -74,6 +74,8 @@ TEST(ResultFiles, AFullDiskIsAnError) {
                                       "sweep --vary taps=3 --csv /dev/full", "--help >/dev/full"}) {
     EXPECT_THAT(Scratch().run("minfilt " + arguments).refusal(), HasSubstr("No space left")) << arguments;
   }
+  EXPECT_THAT(Scratch().run("ln -s /dev/full out.wav; minfilt run --taps 3 --output out.wav").refusal(),
+              HasSubstr("free some space"));
 }
 
 TEST(ResultFiles, AClosedPipeIsAnError) {
