@@ -122,6 +122,18 @@ BENCHMARK_CAPTURE(samples_from, npy, ".npy")->Apply(median_of_runs);
 BENCHMARK_CAPTURE(samples_from, sine, "sine")->Apply(median_of_runs);
 BENCHMARK_CAPTURE(samples_from, chirp, "chirp")->Apply(median_of_runs);
 
+/// Whole runs with the reference, on one thread, of what the fast engine is slower at.
+void rate_with(benchmark::State& state, int bits, const char* options) {
+  constexpr uint64_t kCount = 50'000'000;
+  while (state.KeepRunning())
+    state.counters["per_s"] = kCount / run_fast(bits, fmt::format("--threads 1 {}", options), kCount).seconds;
+}
+BENCHMARK_CAPTURE(rate_with, nothing, 16, "")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(rate_with, saturation, 16, "--product-format 'sc_fixed<20,30>:rnd_conv:sat'")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(rate_with, stalls, 16, "--input-gaps 0.3 --output-stalls 0.3")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(rate_with, int26, 26, "")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(rate_with, int32, 32, "")->Apply(median_of_runs);
+
 /// The limit: the samples are in the cache already, and nothing looks at the sums.
 void plain_correlation(benchmark::State& state) {
   constexpr size_t kOutputs = 2048;
