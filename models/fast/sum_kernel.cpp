@@ -71,7 +71,6 @@ class NarrowSums {
 
   HWY_INLINE static void run(const Step& step, std::byte* memory, size_t tile) {
     NarrowSums group;
-    for (Vector<Narrow>& sum : group.sums_) sum = constant<Narrow>(0);
     for (const Term& term : step.terms) {
       switch (term.form) {
         case Form::Single: group.add(term, Operand<Narrow, Form::Single>(term, memory, tile)); break;
@@ -83,6 +82,11 @@ class NarrowSums {
   }
 
  private:
+  // GCC compiles an implicit constructor without the instruction set's attribute, which NEON's vectors need.
+  HWY_INLINE NarrowSums() {
+    for (Vector<Narrow>& sum : sums_) sum = constant<Narrow>(0);
+  }
+
   template <class Source>
   HWY_INLINE void add(const Term& term, const Source& operand) {
     const Vector<Narrow> factor = constant<Narrow>(term.factor);
@@ -153,7 +157,6 @@ class WideSums {
 
   HWY_INLINE static void run(const Step& step, std::byte* memory, size_t tile) {
     WideSums group;
-    for (size_t i = 0; i < kCount; ++i) group.even_[i] = group.odd_[i] = constant<Wide>(0);
     for (const Term& term : step.terms) {
       if (term.a.storage == Storage::Wide) {
         add_wide(term, half(memory, term.a.even, tile), group.even_);
@@ -172,6 +175,10 @@ class WideSums {
 
  private:
   using Half = Vector<Wide>[kCount];
+
+  HWY_INLINE WideSums() {
+    for (size_t i = 0; i < kCount; ++i) even_[i] = odd_[i] = constant<Wide>(0);
+  }
 
   HWY_INLINE static Wide* half(std::byte* memory, uint32_t start, size_t tile) {
     return reinterpret_cast<Wide*>(memory + start) + tile / 2;
