@@ -23,6 +23,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion)
+# A fused multiply-add would make the generators and the error figures depend on the processor.
+add_compile_options(-ffp-contract=off)
 if(MINFILT_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()

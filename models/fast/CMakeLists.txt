@@ -4,11 +4,10 @@ find_package(hwy 1.0.3 REQUIRED)
 # What every file that includes Highway needs.
 # - The kernels keep vectors in arrays, which scalable vectors do not allow, and they need vectors of over one lane.
 # - Highway avoids its portable vectors with GCC before 12.3, whose own vectoriser breaks them; so that is turned off.
-# - A fused multiply-add would make the error figures depend on the processor.
 function(minfilt_uses_highway)
   set_source_files_properties(${ARGN} PROPERTIES
     COMPILE_DEFINITIONS "HWY_BROKEN_EMU128=0;HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)"
-    COMPILE_OPTIONS "-fno-tree-vectorize;-ffp-contract=off")
+    COMPILE_OPTIONS -fno-tree-vectorize)
 endfunction()
 
 add_library(minfilt_fast
