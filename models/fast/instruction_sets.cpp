@@ -1,13 +1,30 @@
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "models/fast/instruction_sets.cpp"
 #include "models/fast/instruction_sets.h"
 
-#include <hwy/targets.h>
+#include <hwy/foreach_target.h>  // It must come before the rest of Highway.
+#include <hwy/highway.h>
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
 
+namespace minfilt::fast::HWY_NAMESPACE {
+namespace {
+
+int64_t own_target() {
+  return HWY_TARGET;
+}
+
+}  // namespace
+}  // namespace minfilt::fast::HWY_NAMESPACE
+
+#if HWY_ONCE
 namespace minfilt::fast {
 namespace {
 
+HWY_EXPORT(own_target);
+
+/// Asked once: in Highway 1.0.3, asking sends the dispatch back to the best target, though that is disabled.
 const std::vector<int64_t>& all_targets() {
   static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
   return targets;
@@ -36,7 +53,8 @@ void use_instruction_set(const std::string& name) {
 }
 
 std::string instruction_set_in_use() {
-  return name_of(hwy::SupportedAndGeneratedTargets().front());
+  return name_of(HWY_DYNAMIC_DISPATCH(own_target)());
 }
 
 }  // namespace minfilt::fast
+#endif

@@ -52,6 +52,14 @@ uint64_t add_up_one_by_one(const Int* codes, size_t first, size_t count) {
   return sum;
 }
 
+/// Modulo 2^64. With GCC and AVX-512, SumOfLanes adds signed integers, which must not overflow.
+template <class Tag>
+HWY_INLINE uint64_t add_up_lanes(Tag tag, hn::Vec<Tag> vector) {
+  hn::TFromD<Tag> lanes[hn::MaxLanes(Tag())];
+  hn::StoreU(vector, tag, lanes);
+  return add_up_one_by_one(lanes, 0, hn::Lanes(tag));
+}
+
 uint64_t add_up_array(const int64_t* codes, size_t count) {
   const hn::ScalableTag<int64_t> tag;
   const size_t lanes = hn::Lanes(tag);
@@ -62,14 +70,12 @@ uint64_t add_up_array(const int64_t* codes, size_t count) {
     first += hn::LoadU(tag, codes + i);
     second += hn::LoadU(tag, codes + i + lanes);
   }
-  const hn::ScalableTag<uint64_t> bits;
-  return hn::GetLane(hn::SumOfLanes(bits, hn::BitCast(bits, first + second))) + add_up_one_by_one(codes, i, count);
+  return add_up_lanes(tag, first + second) + add_up_one_by_one(codes, i, count);
 }
 
 /// The high halves give the sum roughly, and the sum modulo 2^32 gives the rest. A block is too short to spoil that.
 uint64_t add_up_array(const int32_t* codes, size_t count) {
   const hn::ScalableTag<int32_t> tag;
-  const hn::ScalableTag<uint32_t> bits;
   auto wrapped = hn::Zero(tag);
   auto high = hn::Zero(tag);
   size_t i = 0;
@@ -78,8 +84,8 @@ uint64_t add_up_array(const int32_t* codes, size_t count) {
     wrapped += code;
     high += hn::ShiftRight<16>(code);
   }
-  const uint64_t rough = static_cast<uint64_t>(int64_t{hn::GetLane(hn::SumOfLanes(tag, high))}) << 16;
-  const uint32_t rest = hn::GetLane(hn::SumOfLanes(bits, hn::BitCast(bits, wrapped))) - static_cast<uint32_t>(rough);
+  const uint64_t rough = add_up_lanes(tag, high) << 16;
+  const auto rest = static_cast<uint32_t>(add_up_lanes(tag, wrapped) - rough);
   return rough + rest + add_up_one_by_one(codes, i, count);
 }
 

@@ -58,6 +58,8 @@ void EveryInstructionSet::SetUp() {
 }
 
 void EveryInstructionSet::TearDown() {
+  if (GetParam() == "systemc") return;
+  EXPECT_EQ(fast::instruction_set_in_use(), GetParam());
   fast::use_instruction_set(fast::instruction_sets().front());
 }
 
