@@ -77,8 +77,7 @@ Score Judge::score_as(const Segment& segment, const std::vector<Int128>& outputs
   const long double step = std::ldexp(1.0L, -fraction);
   const detail::Quantizer<Int> to_output(exact_format_.fraction, output_format, output_modes_.value_or(Modes{}));
 
-  Reference reference(netlist_.design, weights_);
-  reference.add_samples(segment.samples(netlist_.design.input));
+  Reference reference(netlist_.design, weights_, segment.samples(netlist_.design.input));
   Score score;
   uint64_t index = segment.first_output;
   for (const Int128 code : outputs) {

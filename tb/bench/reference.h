@@ -19,12 +19,10 @@ class Reference {
   };
 
   /// Of the design it takes the input format, the strides and the image's width.
-  Reference(const Design& design, const Weights& weights);
+  Reference(const Design& design, const Weights& weights, SampleBlock samples);
 
-  void add_samples(const SampleBlock& block);
-
-  /// Whether the samples so far give another output.
-  bool has_next() const { return position_ + offsets_.back() < dropped_ + codes_.size(); }
+  /// Whether the samples give another output.
+  bool has_next() const { return position_ + offsets_.back() < samples_.codes.size(); }
 
   Output next();
 
@@ -38,11 +36,9 @@ class Reference {
   uint64_t width_;                 ///< 0 in one dimension.
   std::vector<uint64_t> offsets_;  ///< Of each weight's sample from the first's.
   std::vector<double> weights_as_read_;
+  SampleBlock samples_;
   bool has_residuals_;
-  std::vector<int64_t> codes_;
-  std::vector<double> residuals_;
-  uint64_t dropped_ = 0;   ///< The samples before codes_.
-  uint64_t position_ = 0;  ///< Of the next output's first sample, in the whole stream.
+  uint64_t position_ = 0;  ///< Of the next output's first sample.
 };
 
 }  // namespace minfilt::tb

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "tb/bench/judge.h"
-#include "tb/bench/reference.h"
 #include "tb/fast/segment_sources.h"
 #include "tb/fast/vector_judge.h"
 

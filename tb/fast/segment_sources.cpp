@@ -1,20 +1,9 @@
 #include "tb/fast/segment_sources.h"
 
-#include <cstring>
+#include "tb/bench/residuals.h"
 
 namespace minfilt::tb {
 namespace {
-
-/// By the bits, since compilers make vector code of that.
-bool any_nonzero(const std::vector<double>& values) {
-  uint64_t all = 0;
-  for (const double value : values) {
-    uint64_t bits = 0;
-    std::memcpy(&bits, &value, sizeof bits);
-    all |= bits << 1;
-  }
-  return all != 0;
-}
 
 /// `taken` gets the first `length` values, and `values` keeps those from `step` on.
 template <class Value>

@@ -6,6 +6,7 @@
 
 #include "models/fast/kernels.h"
 #include "models/numeric/quantizer.h"
+#include "tb/bench/residuals.h"
 
 namespace minfilt::tb {
 namespace {
@@ -100,8 +101,7 @@ VectorJudge::VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t blo
     weight_codes_ = taps_for(codes);
   }
   weights_as_read_ = taps_for(as_read);
-  if (std::any_of(lost.begin(), lost.end(), [](double value) { return value != 0; }))
-    weight_residuals_ = taps_for(lost);
+  if (any_nonzero(lost)) weight_residuals_ = taps_for(lost);
 }
 
 VectorJudge::Taps VectorJudge::taps_for(const std::vector<double>& weights) const {

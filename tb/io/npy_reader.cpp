@@ -4,6 +4,7 @@
 
 #include "models/numeric/error.h"
 #include "tb/io/float_bits.h"
+#include "tb/io/lookahead.h"
 #include "tb/io/npy_doubles.h"
 #include "tb/io/npy_header.h"
 #include "tb/io/value_reader.h"
@@ -12,7 +13,6 @@ namespace minfilt::tb {
 namespace {
 
 constexpr uint64_t kChunkBytes = 1 << 16;
-constexpr uint64_t kMostAhead = 1024;
 
 /// A vector, one column of a matrix, or all of a matrix or of an image's channel. Axes of length 1 do not count.
 class NpyReader : public ValueReader {
@@ -41,13 +41,9 @@ class NpyReader : public ValueReader {
 
   Doubles ahead() override {
     if (in_chunk_ >= chunk_.size() || header_.item_bytes > sizeof(double)) return {};
-    if (index_ >= doubles_end_) {
-      doubles_.resize(std::min((chunk_.size() - in_chunk_ - 1) / stride_ + 1, kMostAhead));
-      npy_to_doubles(header_, &chunk_[in_chunk_], stride_, doubles_);
-      doubles_end_ = index_ + doubles_.size();
-    }
-    const size_t left = doubles_end_ - index_;
-    return {&doubles_[doubles_.size() - left], left};
+    return lookahead_.from(index_, (chunk_.size() - in_chunk_ - 1) / stride_ + 1, [this](std::vector<double>& values) {
+      npy_to_doubles(header_, &chunk_[in_chunk_], stride_, values);
+    });
   }
 
   void skip(size_t count) override {
@@ -204,8 +200,7 @@ class NpyReader : public ValueReader {
   uint64_t index_ = 0;
   std::string chunk_;
   uint64_t in_chunk_ = 0;
-  std::vector<double> doubles_;
-  uint64_t doubles_end_ = 0;  ///< The index after their last.
+  Lookahead lookahead_;
 };
 
 }  // namespace

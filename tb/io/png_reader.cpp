@@ -4,6 +4,7 @@
 #include <new>
 #include <vector>
 
+#include "tb/io/lookahead.h"
 #include "tb/io/png_guard.h"
 #include "tb/io/value_reader.h"
 
@@ -12,7 +13,6 @@ namespace {
 
 constexpr uint64_t kMaxPngWidth = 1 << 24;
 constexpr uint64_t kMaxInterlacedBytes = 1 << 28;
-constexpr uint64_t kMostAhead = 1024;
 
 struct ReadStructs {
   png_structp png = nullptr;
@@ -67,13 +67,9 @@ class PngReader : public ValueReader {
   Doubles ahead() override {
     const uint64_t column = index_ % shape_.columns;
     if (column == 0 || palette_ != nullptr) return {};
-    if (index_ >= doubles_end_) {
-      doubles_.resize(std::min(shape_.columns - column, kMostAhead));
-      for (size_t i = 0; i < doubles_.size(); ++i) doubles_[i] = stored(column + i);
-      doubles_end_ = index_ + doubles_.size();
-    }
-    const size_t left = doubles_end_ - index_;
-    return {&doubles_[doubles_.size() - left], left};
+    return lookahead_.from(index_, shape_.columns - column, [&](std::vector<double>& values) {
+      for (size_t i = 0; i < values.size(); ++i) values[i] = stored(column + i);
+    });
   }
 
   void skip(size_t count) override { index_ += count; }
@@ -159,8 +155,7 @@ class PngReader : public ValueReader {
   std::vector<png_byte> bytes_;
   const png_byte* row_ = nullptr;
   uint64_t index_ = 0;
-  std::vector<double> doubles_;
-  uint64_t doubles_end_ = 0;  ///< The index after their last.
+  Lookahead lookahead_;
 };
 
 }  // namespace
