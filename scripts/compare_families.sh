@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Prints the table of docs/families.md, from `minfilt show --json`. scripts/reports.sh puts it in place.
+# MINFILT names the program, in place of ./run.sh.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -7,7 +8,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 row() {
   local taps=$1
   shift
-  ./run.sh show --json --input-format int16 --weight-format int16 --taps "$taps" --algorithm "$@" |
+  "${MINFILT:-./run.sh}" show --json --input-format int16 --weight-format int16 --taps "$taps" --algorithm "$@" |
     jq -r --arg options "$*" '
       (.design | if .tile then .tile[0] * .tile[1] else .outputs end) as $outputs
       | .design.formats as $formats
