@@ -7,9 +7,9 @@ build_dir=${MINFILT_BUILD_DIR:-$root/build}
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
 build_packages=(g++ cmake ninja-build pkg-config libsystemc-dev libboost-dev libcli11-dev libfmt-dev
-  libtomlplusplus-dev nlohmann-json3-dev libsndfile1-dev libpng-dev libhwy-dev libtbb-dev)
+  libtomlplusplus-dev nlohmann-json3-dev libsndfile1-dev libpng-dev libhwy-dev libtbb-dev libjs-chart.js)
 test_packages=(libgtest-dev libgmock-dev alsa-utils python3-numpy python3-pil time make iverilog verilator yosys
-  graphviz)
+  graphviz chromium slurmctld slurmd slurm-client munge procps)
 bench_packages=(libbenchmark-dev verilator time)
 fuzz_packages=(clang libclang-rt-dev)
 lint_packages=(git clang clang-format clang-tidy shellcheck)

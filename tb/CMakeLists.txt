@@ -15,9 +15,25 @@ foreach(device asic xc7 xcup versal cyclone5 ecp5 ice40)
 endforeach()
 configure_file(cli/built_in_devices.cpp.in built_in_devices.cpp @ONLY)
 
+# So are a page's style, script and plotting library.
+find_file(MINFILT_CHART_JS chart.min.js PATHS /usr/share /usr/local/share PATH_SUFFIXES javascript/chart.js
+  DOC "Chart.js 3 or 4, as one script, for the plots of --html")
+if(MINFILT_CHART_JS)
+  file(READ ${MINFILT_CHART_JS} plotting_library)
+else()
+  message(WARNING "--html will draw no plots: install Debian's libjs-chart.js, or set MINFILT_CHART_JS to Chart.js")
+endif()
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page/page.css page/page.js)
+file(READ page/page.css page_style)
+file(READ page/page.js page_script)
+configure_file(page/assets.cpp.in page_assets.cpp @ONLY)
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/page_assets.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+
 add_library(minfilt_tb STATIC
   ${CMAKE_CURRENT_BINARY_DIR}/built_in_devices.cpp
+  ${CMAKE_CURRENT_BINARY_DIR}/page_assets.cpp
   bench/encoder.cpp
+  bench/excerpt.cpp
   bench/format_choice.cpp
   bench/generators.cpp
   bench/job_design.cpp
@@ -29,6 +45,7 @@ add_library(minfilt_tb STATIC
   bench/reference.cpp
   bench/sample_file.cpp
   bench/scoreboard.cpp
+  bench/shared_stimuli.cpp
   bench/stored_codes.cpp
   bench/summary.cpp
   bench/systemc_engine.cpp
@@ -39,17 +56,36 @@ add_library(minfilt_tb STATIC
   cli/command_line.cpp
   cli/commands.cpp
   cli/config_file.cpp
+  cli/config_writer.cpp
+  cli/context.cpp
   cli/device_file.cpp
   cli/export_command.cpp
   cli/job_settings.cpp
   cli/keys.cpp
   cli/matrices_file.cpp
+  cli/merge_command.cpp
+  cli/optimize_command.cpp
   cli/option_values.cpp
   cli/result_files.cpp
   cli/settings.cpp
+  cli/slurm.cpp
+  cli/study_settings.cpp
+  cli/sweep_command.cpp
+  cli/sweep_output.cpp
   cli/toml_file.cpp
+  explore/anatomy.cpp
   explore/axis.cpp
+  explore/goal.cpp
+  explore/pareto.cpp
+  explore/processes.cpp
+  explore/response.cpp
+  explore/study.cpp
   explore/sweep.cpp
+  explore/threads.cpp
+  explore/weight_widths.cpp
+  export/recorder.cpp
+  export/trials.cpp
+  export/verilog_folder.cpp
   fast/cycle_model.cpp
   fast/fast_engine.cpp
   fast/judge_kernels.cpp
@@ -59,18 +95,30 @@ add_library(minfilt_tb STATIC
   fast/segment.cpp
   fast/segment_sources.cpp
   fast/vector_judge.cpp
-  export/recorder.cpp
-  export/trials.cpp
-  export/verilog_folder.cpp
+  page/answers.cpp
+  page/charts.cpp
+  page/html.cpp
   report/console.cpp
   report/cost_report.cpp
   report/export_report.cpp
   report/json_report.cpp
   report/matrices.cpp
+  report/outcome_json.cpp
+  report/outcome_reader.cpp
   report/phrases.cpp
+  report/results_file.cpp
+  report/results_format.cpp
+  report/search_report.cpp
   report/sweep_table.cpp
   report/table.cpp
   report/text_report.cpp
+  search/moves.cpp
+  search/optimizer.cpp
+  search/search.cpp
+  search/sizer.cpp
+  search/space.cpp
+  search/tight_ranges.cpp
+  search/trials.cpp
   synthesis/child_process.cpp
   synthesis/yosys.cpp)
 target_link_libraries(minfilt_tb

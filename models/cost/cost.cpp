@@ -15,11 +15,12 @@ class Estimate {
   Estimate(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked)
       : netlist_(netlist), design_(netlist.design), device_(device), mapped_(netlist, device, baked) {}
 
-  Cost finish() && {
-    cost_.parts = count_parts(mapped_);
-    add_nodes();
-    add_control();
-    if (design_.vertical) add_line_buffers();
+  /// Of one stage, or of everything.
+  Cost finish(std::optional<Stage> stage = std::nullopt) && {
+    cost_.parts = count_parts(mapped_, stage);
+    add_nodes(stage);
+    if (!stage) add_control();
+    if (design_.vertical && stage.value_or(Stage::Input) == Stage::Input) add_line_buffers();
     find_longest_path(mapped_, cost_);
 
     Usage& usage = cost_.usage;
@@ -44,10 +45,11 @@ class Estimate {
   }
 
  private:
-  void add_nodes() {
+  void add_nodes(std::optional<Stage> stage) {
     const int newest = netlist_.window_length - design_.across().advance();
     for (NodeId id = 0; id < static_cast<NodeId>(netlist_.nodes.size()); ++id) {
       const Node& node = netlist_.nodes[id];
+      if (node.stage != stage.value_or(node.stage)) continue;
       const Placement& placement = mapped_.placements[id];
       blocks_ += placement.tiling.blocks;
       cost_.absorbed_adders +=
@@ -126,6 +128,13 @@ class Estimate {
 
 Cost estimate(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked) {
   return Estimate(netlist, device, baked).finish();
+}
+
+ByStage<double> area_by_stage(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked) {
+  ByStage<double> areas;
+  for (const Stage stage : kStages)
+    areas[stage] = static_cast<double>(Estimate(netlist, device, baked).finish(stage).usage.area);
+  return areas;
 }
 
 }  // namespace minfilt::cost

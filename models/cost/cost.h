@@ -36,4 +36,8 @@ struct Cost {
 ///   Cost cost = estimate(build_netlist(design), device);
 Cost estimate(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked = {});
 
+/// Each stage's part of the area: its operators, and the registers behind them. The input's is the window and any line
+/// buffers. What they leave of the whole is stream control.
+ByStage<double> area_by_stage(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked = {});
+
 }  // namespace minfilt::cost

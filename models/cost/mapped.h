@@ -19,8 +19,8 @@ struct Mapped {
   int inputs_in_fabric(NodeId adder) const;
 };
 
-/// The logic of the arithmetic.
-Parts count_parts(const Mapped& mapped);
+/// The logic of the arithmetic, or of one stage's.
+Parts count_parts(const Mapped& mapped, std::optional<Stage> stage = std::nullopt);
 
 /// Sets the cost's logic depth and its deepest wire.
 void find_longest_path(const Mapped& mapped, Cost& cost);

@@ -9,10 +9,11 @@ class PartCounter {
  public:
   explicit PartCounter(const Mapped& mapped) : mapped_(mapped), live_(mapped.live) {}
 
-  Parts count() && {
+  Parts count(std::optional<Stage> stage) && {
     for (NodeId id = 0; id < static_cast<NodeId>(mapped_.netlist.nodes.size()); ++id) {
       const Node& node = mapped_.netlist.nodes[id];
-      if (!live_[id].is_built() || mapped_.placements[id].is_absorbed) continue;
+      if (!live_[id].is_built() || mapped_.placements[id].is_absorbed || node.stage != stage.value_or(node.stage))
+        continue;
       switch (node.kind) {
         case NodeKind::Sample:
         case NodeKind::Coefficient:
@@ -135,8 +136,8 @@ int Mapped::inputs_in_fabric(NodeId adder) const {
   return placements[adder].is_absorbed ? 1 : std::max(static_cast<int>(inputs) - placements[adder].absorbed_inputs, 1);
 }
 
-Parts count_parts(const Mapped& mapped) {
-  return PartCounter(mapped).count();
+Parts count_parts(const Mapped& mapped, std::optional<Stage> stage) {
+  return PartCounter(mapped).count(stage);
 }
 
 }  // namespace minfilt::cost

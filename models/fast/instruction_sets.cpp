@@ -5,6 +5,9 @@
 #include <hwy/foreach_target.h>  // It must come before the rest of Highway.
 #include <hwy/highway.h>
 
+#include <mutex>
+#include <utility>
+
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
 
@@ -49,6 +52,11 @@ const std::vector<std::string>& instruction_sets() {
 
 void use_instruction_set(const std::string& name) {
   const int64_t chosen = all_targets()[detail::choose("instruction set", name, instruction_sets())];
+  // The runs of a sweep all ask for the same, while others are under way.
+  static std::mutex mutex;
+  static int64_t in_use = 0;
+  const std::lock_guard lock(mutex);
+  if (std::exchange(in_use, chosen) == chosen) return;
   hwy::DisableTargets(chosen - 1);  // The better ones have the lower bits.
 }
 

@@ -53,7 +53,7 @@ std::set<NodeId> widened_to_direct(const Netlist& netlist) {
   return results;
 }
 
-/// One pass over the netlist, from the window to the outputs. A stage that states only a width counts as exact.
+/// A pass over the netlist, from the window to the outputs. A stage that states only a width counts as exact.
 class WidthAnalysis {
  public:
   explicit WidthAnalysis(Netlist& netlist)
@@ -61,19 +61,25 @@ class WidthAnalysis {
         samples_(CodeRange::of(netlist.design.input)),
         weights_(CodeRange::of(netlist.design.weight)),
         advance_(netlist.design.across().advance()),
-        widened_(widened_to_direct(netlist)) {
-    netlist.lossless = true;
-    bounds_.reserve(netlist.nodes.size());
-    std::vector<int> readers = count_readers(netlist);
+        widened_(widened_to_direct(netlist)) {}
+
+  /// Covers the first `count` nodes. It gives up, with false, where the stage on trial can overflow.
+  bool run(size_t count, std::optional<Stage> on_trial = std::nullopt) && {
+    netlist_.lossless = true;
+    bounds_.reserve(count);
+    std::vector<int> readers = count_readers(netlist_);
     bool is_final = true;  // Behind a binary point that is still to be placed, wires may yet become narrower.
-    for (Node& node : netlist.nodes) {
+    for (size_t id = 0; id < count; ++id) {
+      Node& node = netlist_.nodes[id];
       analyse(node);
-      is_final = is_final && !(node.converts && netlist.design.spec(node.stage).kind == FormatSpec::Kind::Width);
-      if (is_final) check_width(node, netlist.design);
+      if (node.stage == on_trial && node.may_overflow) return false;
+      is_final = is_final && !(node.converts && netlist_.design.spec(node.stage).kind == FormatSpec::Kind::Width);
+      if (is_final) check_width(node, netlist_.design);
       for (const Operand& operand : node.operands) {
         if (--readers[operand.node] == 0) bounds_[operand.node] = {};  // The polynomials of a large design fill memory.
       }
     }
+    return true;
   }
 
  private:
@@ -192,21 +198,20 @@ class WidthAnalysis {
   std::vector<Bound> bounds_;
 };
 
-bool stage_may_overflow(const Netlist& netlist, Stage stage) {
-  return std::any_of(netlist.nodes.begin(), netlist.nodes.end(),
-                     [stage](const Node& node) { return node.stage == stage && node.may_overflow; });
+/// The number of nodes up to and with the stage's last.
+size_t end_of(const Netlist& netlist, Stage stage) {
+  const auto last = std::find_if(netlist.nodes.rbegin(), netlist.nodes.rend(),
+                                 [stage](const Node& node) { return node.stage == stage; });
+  return netlist.nodes.rend() - last;
 }
 
-/// Keeps as many fraction bits as the stage's exact results have and its width allows. Needs a current analysis.
-void place_binary_point(Netlist& netlist, Stage stage) {
+/// Keeps as many fraction bits as the stage's exact results have and its width allows. It needs a current analysis of
+/// the stage, and leaves one of the first `count` nodes.
+void place_binary_point(Netlist& netlist, Stage stage, size_t count) {
   FormatSpec& spec = netlist.design.spec(stage);
   std::optional<Format> needed;
   for (const Node& node : netlist.nodes) {
     if (node.stage == stage && node.converts) needed = covering(needed.value_or(node.exact), node.exact);
-  }
-  if (!needed) {  // One tap needs no post-adder.
-    spec = {};
-    return;
   }
   const Modes modes = netlist.modes(stage);
   const int width = spec.format.width;
@@ -218,8 +223,7 @@ void place_binary_point(Netlist& netlist, Stage stage) {
   for (int fraction = boldest; fraction > boldest - kAttempts; --fraction) {
     spec.kind = FormatSpec::Kind::Fixed;
     spec.format = {width, fraction, is_signed};
-    const WidthAnalysis analysis(netlist);
-    if (!stage_may_overflow(netlist, stage)) return;
+    if (WidthAnalysis(netlist).run(std::max(count, end_of(netlist, stage)), stage)) return;
   }
   throw Error("no binary point keeps a " + std::to_string(width) + "-bit " + to_string(stage) +
               " format from overflowing with " + to_string(modes.rounding) + "; give it more bits, or a full format");
@@ -248,10 +252,22 @@ void unify_outputs(Netlist& netlist) {
 }  // namespace
 
 void assign_formats(Netlist& netlist) {
-  const WidthAnalysis analysis(netlist);
+  std::vector<Stage> open;
   for (const Stage stage : kComputedStages) {
-    if (netlist.design.spec(stage).kind == FormatSpec::Kind::Width) place_binary_point(netlist, stage);
+    if (netlist.design.spec(stage).kind != FormatSpec::Kind::Width) continue;
+    const auto converts = [stage](const Node& node) { return node.stage == stage && node.converts; };
+    if (std::any_of(netlist.nodes.begin(), netlist.nodes.end(), converts)) {
+      open.push_back(stage);
+    } else {  // One tap needs no post-adder.
+      netlist.design.spec(stage) = {};
+    }
   }
+  // A search builds thousands of designs, so each pass goes only as far as the next placement looks.
+  const auto reach = [&](size_t next) {
+    return next < open.size() ? end_of(netlist, open[next]) : netlist.nodes.size();
+  };
+  WidthAnalysis(netlist).run(reach(0));
+  for (size_t i = 0; i < open.size(); ++i) place_binary_point(netlist, open[i], reach(i + 1));
   unify_outputs(netlist);
   for (const Node& node : netlist.nodes) check_width(node, netlist.design);
 }

@@ -54,6 +54,8 @@ struct VerticalRequest {
   std::string stated_by;  ///< An option that only makes sense in two dimensions, for messages.
 };
 
+struct StoredSamples;
+
 /// One input through one design.
 struct Job {
   Design design;  ///< What depends on the stimulus is set once that is known: see design_for().
@@ -79,6 +81,9 @@ struct Job {
   std::shared_ptr<const cost::Device> device = {};  ///< Null for no cost.
   bool reports_cost = false;                        ///< The user asked for it, so the tables show it too.
   bool synthesizes = false;
+
+  std::shared_ptr<const StoredSamples> excerpt = {};  ///< Stands in for the input.
+  bool forgives_weights = false;                      ///< The reference takes them as quantised.
 };
 
 }  // namespace minfilt::tb

@@ -107,7 +107,8 @@ Score Judge::score_as(const Segment& segment, const std::vector<Int128>& outputs
 }
 
 Accuracy Judge::verdict(const Score& total) const {
-  Accuracy accuracy{total.max_abs, std::nullopt, checks_bits_, total.mismatches, total.first_mismatch};
+  Accuracy accuracy{total.max_abs,    std::nullopt,         checks_bits_,
+                    total.mismatches, total.first_mismatch, total.signal_energy == 0};
   if (total.error_energy > 0)
     accuracy.sqnr_db = static_cast<double>(10 * std::log10(total.signal_energy / total.error_energy));
   return accuracy;

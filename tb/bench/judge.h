@@ -18,6 +18,7 @@ struct Accuracy {
   bool bits_checked = false;      ///< The design is lossless, so each output had one right value.
   uint64_t mismatches = 0;
   std::string first_mismatch;
+  bool is_silent = false;  ///< The reference is 0 throughout.
 };
 
 /// What some outputs add to the Accuracy.

@@ -5,7 +5,9 @@
 
 #include "models/fast/instruction_sets.h"
 #include "tb/bench/padding.h"
+#include "tb/bench/shared_stimuli.h"
 #include "tb/fast/fast_engine.h"
+#include "tb/fast/vector_judge.h"
 
 namespace minfilt::tb {
 namespace {
@@ -56,7 +58,11 @@ class Run : Experiment {
       simulation.take_outputs = [this](const std::vector<Int128>& outputs) { writer->write(outputs); };
     std::optional<Judge> judge;
     if (job.use_reference) simulation.judge = &judge.emplace(netlist, weights);
+    std::shared_ptr<ReferenceTape> tape;
+    if (judge && !input_key.empty() && VectorJudge::suits(*judge)) tape = workspace.stimuli->tape_for(*this);
+    simulation.tape = tape.get();
     const FastResult result = simulate_fast(simulation);
+    if (tape) tape->complete();
 
     measured.cycles = result.cycles;
     measured.overflows = result.overflows;

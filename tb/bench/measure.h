@@ -15,6 +15,7 @@ struct Experiment {
   Workspace& workspace;
   ValueWriter* writer = nullptr;
   OutputFile* waveform = nullptr;
+  std::string input_key = {};  ///< Of an input that the workspace's stimuli know.
 };
 
 /// Streams the input through the job's engine. Throws Error.

@@ -50,6 +50,19 @@ std::unique_ptr<SampleSource> open_sample_file(const SignalRequest& request, boo
 /// An impulse comes at `impulse_index`.
 std::unique_ptr<SampleSource> open_generator(const SignalRequest& request, uint64_t seed, uint64_t impulse_index);
 
+/// A whole input, in memory.
+struct StoredSamples {
+  ChosenFormat format;
+  FileFacts facts;
+  std::vector<int64_t> codes;
+  std::vector<double> residuals = {};  ///< Empty if all are zero.
+  uint64_t overflows = 0;
+
+  void add(const SampleBlock& block);
+};
+
+std::unique_ptr<SampleSource> replay(std::shared_ptr<const StoredSamples> samples);
+
 /// Codes that are already made.
 std::unique_ptr<SampleSource> open_codes(std::vector<int64_t> codes, const ChosenFormat& format,
                                          std::optional<Shape> shape);

@@ -11,6 +11,7 @@
 #include "tb/bench/job_design.h"
 #include "tb/bench/measure.h"
 #include "tb/bench/padding.h"
+#include "tb/bench/shared_stimuli.h"
 #include "tb/bench/weights_file.h"
 
 namespace minfilt::tb {
@@ -31,7 +32,11 @@ uint64_t impulse_place(int taps, Padding padding, uint64_t length) {
 }  // namespace
 
 Testbench::Testbench(const Job& job, Workspace& workspace)
-    : job_(job), workspace_(workspace), weights_(load_weights(job, workspace)), input_(job.input) {
+    : job_(job),
+      workspace_(workspace),
+      weights_(workspace.stimuli ? workspace.stimuli->weights_for(job, workspace) : load_weights(job, workspace)),
+      input_(job.input) {
+  if (job.forgives_weights) weights_.residuals.assign(weights_.codes.size(), 0);
   if (input_.origin == Origin::WorstCase) {
     build_for_worst_case();
   } else {
@@ -63,14 +68,34 @@ std::vector<Int128> Testbench::baked_coefficients() const {
   return job_.bakes_weights ? detail::compute_coefficients(netlist_, weights_.codes).codes : std::vector<Int128>{};
 }
 
+void Testbench::open_once(const std::string& detail, const std::function<std::unique_ptr<SampleSource>()>& open) {
+  const std::string key = SharedStimuli::key_of(input_) + detail;
+  const auto stored = workspace_.stimuli ? workspace_.stimuli->samples(key, open) : nullptr;
+  source_ = stored ? replay(stored) : open();
+  if (stored) input_key_ = key;
+}
+
+void Testbench::generate(uint64_t impulse_index) {
+  const auto open = [&] { return open_generator(input_, job_.seed, impulse_index); };
+  if (input_.origin == Origin::Chirp && input_.count <= SharedStimuli::kMostSamples) return open_once("", open);
+  source_ = open();  // The others take less time to make than to fetch.
+  if (workspace_.stimuli) input_key_ = SharedStimuli::key_of(input_);
+}
+
 void Testbench::open_input() {
+  if (job_.excerpt) {
+    input_.origin = Origin::List;
+    source_ = replay(job_.excerpt);
+    if (workspace_.stimuli) input_key_ = fmt::format("{}{}", SharedStimuli::key_of(input_), job_.excerpt->codes.size());
+    return;
+  }
   if (!input_.is_generated()) return open_input_file();
   if (weights_.rows) return generate_image();
   if (input_.shape) {
     throw Error(input_.text +
                 ": this is an image, which takes a kernel of rows and columns; give --taps RxC, such as 3x3");
   }
-  source_ = open_generator(input_, job_.seed, impulse_place(weights_.columns(), job_.padding, input_.count));
+  generate(impulse_place(weights_.columns(), job_.padding, input_.count));
 }
 
 void Testbench::open_input_file() {
@@ -81,7 +106,9 @@ void Testbench::open_input_file() {
       "filter",
       weights_.rows.value_or(1), weights_.columns());
   try {
-    source_ = open_sample_file(input_, weights_.used_shared_column, workspace_);
+    const bool column_is_optional = weights_.used_shared_column;
+    open_once(column_is_optional ? "any column" : "",
+              [&] { return open_sample_file(input_, column_is_optional, workspace_); });
   } catch (const ColumnNeeded& error) {
     if (weights_.rows) throw;
     throw Error(std::string(error.what()) + "; if it is an image, give --taps RxC");
@@ -102,9 +129,8 @@ void Testbench::generate_image() {
     shape = {std::max<uint64_t>(shape.rows, rows), std::max<uint64_t>(shape.columns, weights_.columns())};
   input_.shape = shape;
   input_.count = shape.rows * shape.columns;
-  source_ = open_generator(input_, job_.seed,
-                           impulse_place(rows, job_.padding, shape.rows) * shape.columns +
-                               impulse_place(weights_.columns(), job_.padding, shape.columns));
+  generate(impulse_place(rows, job_.padding, shape.rows) * shape.columns +
+           impulse_place(weights_.columns(), job_.padding, shape.columns));
 }
 
 DesignSummary Testbench::summary() const {
@@ -157,7 +183,8 @@ std::vector<int64_t> Testbench::read_samples(size_t limit) {
 }
 
 Measurements Testbench::run(ValueWriter* writer, OutputFile* waveform) {
-  Measurements measured = measure({job_, netlist_, weights_, input_, *source_, workspace_, writer, waveform});
+  Measurements measured =
+      measure({job_, netlist_, weights_, input_, *source_, workspace_, writer, waveform, input_key_});
   if (widths_) measured.width_failure = widths_->first_failure;
   return measured;
 }

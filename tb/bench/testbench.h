@@ -40,6 +40,9 @@ class Testbench {
   /// Streams the input through the design, once. Throws Error.
   Measurements run(ValueWriter* writer = nullptr, OutputFile* waveform = nullptr);
 
+  /// In place of a run: the input, without padding.
+  SampleSource& source() { return *source_; }
+
   /// In place of a run: all of the input, with its padding. Throws Error if that is over `limit` samples.
   std::vector<int64_t> read_samples(size_t limit);
 
@@ -47,6 +50,8 @@ class Testbench {
   void build_for_worst_case();
   void assess_cost();
   void open_input();
+  void open_once(const std::string& detail, const std::function<std::unique_ptr<SampleSource>()>& open);
+  void generate(uint64_t impulse_index);
   void open_input_file();
   void generate_image();
 
@@ -55,6 +60,7 @@ class Testbench {
   Weights weights_;
   SignalRequest input_;  ///< The job's, for its number of dimensions.
   std::unique_ptr<SampleSource> source_;
+  std::string input_key_;  ///< Empty unless other jobs can share the reference.
   Netlist netlist_;
   std::optional<WidthCheck> widths_;
   Costing costing_;

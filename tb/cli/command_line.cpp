@@ -17,17 +17,17 @@ constexpr const char* kOverviewFooter = R"(Examples:
   minfilt run --weights 3,1,1 --input 5,-3,7,2 --output -
   minfilt run --weights lowpass:0.2 --taps 11 --weight-format Q1.15 --input speech.wav --output out.txt
   minfilt sweep --taps 11 --vary algorithm=minimal,direct --vary product-format=12..20
+  minfilt optimize --weights lowpass:0.2 --taps 11 --min-sqnr 60 --html answer.html
   minfilt export verilog --taps 11 --to fir
 
 'minfilt COMMAND --help' lists a command's options.
-Exit status: 0 done, 1 a check failed, 2 bad input.)";
+Exit status: 0 done, 1 a check failed or no design meets the budget, 2 bad input.)";
 
 constexpr const char* kFormatsNote =
     R"(A FORMAT is int16, uint8, Q1.15 (the sign bit counts), UQ0.8, sc_fixed<16,1,SC_RND,SC_SAT> (or its ap_ or ac_
 form), sfix16_En15, a bare 12 (twelve bits that cannot overflow) or exact. Modes may follow: Q1.15:rnd:sat.
 Every option is also a key of the config file, and the command line wins.
 
-Examples:
 )";
 
 struct CommandHelp {
@@ -36,7 +36,7 @@ struct CommandHelp {
   const char* examples;
 };
 
-constexpr std::array<CommandHelp, 4> kCommands{{
+constexpr std::array<CommandHelp, 6> kCommands{{
     {Command::Run, "Stream one input through one design",
      "  minfilt run --weights 3,1,1 --input 5,-3,7,2 --coeff-format int4 --output -\n"
      "  minfilt run --weights fir.coe --input speech.wav --convolve --output out.txt\n"
@@ -49,7 +49,17 @@ constexpr std::array<CommandHelp, 4> kCommands{{
      "  minfilt show --taps 3 --input-format int8 --weight-format int8 --netlist"},
     {Command::Sweep, "Run every combination of some keys' values",
      "  minfilt sweep --vary taps=3..11:2 --vary algorithm=minimal,direct\n"
-     "  minfilt sweep --taps 11 --vary product-format=12..20 --vary rounding=trn,rnd --csv study.csv"},
+     "  minfilt sweep --taps 11 --vary product-format=12..20 --vary rounding=trn,rnd --csv study.csv\n"
+     "  minfilt sweep study.toml --device xc7 --results study.jsonl --html study.html\n"
+     "  minfilt sweep study.toml --slurm 100 --results study.jsonl --csv study.csv"},
+    {Command::Merge, "Join the results of a sharded sweep",
+     "  minfilt sweep study.toml --shard 0/2 --results 0.jsonl\n"
+     "  minfilt sweep study.toml --shard 1/2 --results 1.jsonl\n"
+     "  minfilt merge 0.jsonl 1.jsonl --csv study.csv --html study.html"},
+    {Command::Optimize, "Find the cheapest design inside an error budget",
+     "  minfilt optimize --weights lowpass:0.2 --taps 11 --min-sqnr 60 --html answer.html\n"
+     "  minfilt optimize --weights fir.coe --input speech.wav --min-sqnr 70 --minimize dsp --device xc7 --save "
+     "best.toml"},
     {Command::Export, "Write a design as Verilog with a testbench, or as a diagram",
      "  minfilt export verilog --taps 11 --name fir --to fir && make -C fir test\n"
      "  minfilt export verilog --weights fir.coe --input speech.wav --bake-weights --to fir\n"
@@ -65,9 +75,14 @@ const char* title_of(KeyGroup group) {
 
 void add_command(CLI::App& program, const CommandHelp& help) {
   CLI::App* command = program.add_subcommand(to_string(help.command), help.summary)->allow_extras();
-  command->footer(std::string(kFormatsNote) + help.examples);
+  const bool merges = help.command == Command::Merge;
+  command->footer(std::string(merges ? "" : kFormatsNote) + "Examples:\n" + help.examples);
   if (help.command == Command::Export) command->add_option("WHAT", "verilog, svg, dot or device")->type_name("");
-  command->add_option("CONFIG", "a TOML file of options")->type_name("");
+  if (merges) {
+    command->add_option("FILE", "what sweeps wrote with --results")->type_name("")->expected(0, -1)->allow_extra_args();
+  } else {
+    command->add_option("CONFIG", "a TOML file of options")->type_name("");
+  }
   for (const Key& key : all_keys()) {
     CLI::Option* option = key.is_flag() ? command->add_flag("--" + key.name) : command->add_option("--" + key.name);
     option->description(key.help)->type_name(key.value_name)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
@@ -103,10 +118,11 @@ Settings settings_of(const CLI::App& parsed, Command command) {
     const Provenance from{"--" + key.name, ""};
     for (const std::string& value : parsed.get_option(from.place)->results()) {
       if (!key.serves(command)) {
-        throw Error(from.place + " is an option of 'minfilt " + to_string(key.only_for.back()) + "', not of '" +
+        throw Error(from.place + " is an option of 'minfilt " +
+                    to_string(key.only_for.empty() ? Command::Sweep : key.only_for.back()) + "', not of '" +
                     to_string(command) + "'");
       }
-      if (key.name != "vary" && detail::starts_with(value, "--"))
+      if (key.name != "vary" && key.name != "slurm-options" && detail::starts_with(value, "--"))
         throw Error(from.place + " needs a value: " + key.help);
       if (key.name == "vary") {
         settings.vary(value, from);
@@ -143,6 +159,7 @@ Invocation parse_command_line(std::vector<std::string> arguments) {
     invocation.command = kCommands.at(detail::choose("command", first, names)).command;
     first = to_string(invocation.command);
   }
+  invocation.arguments = arguments;
   try {
     std::reverse(arguments.begin(), arguments.end());  // CLI11 takes them from the back.
     program.parse(arguments);
@@ -159,8 +176,11 @@ Invocation parse_command_line(std::vector<std::string> arguments) {
   refuse_extras(parsed.remaining());
   if (invocation.command == Command::Export) invocation.export_kind = export_kind_of(parsed);
   invocation.settings = settings_of(parsed, invocation.command);
-  if (const CLI::Option* config = parsed.get_option("CONFIG"); config->count() > 0)
+  if (invocation.command == Command::Merge) {
+    invocation.files = parsed.get_option("FILE")->results();
+  } else if (const CLI::Option* config = parsed.get_option("CONFIG"); config->count() > 0) {
     invocation.config_path = config->results().front();
+  }
   return invocation;
 }
 

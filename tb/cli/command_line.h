@@ -17,6 +17,8 @@ struct Invocation {
   std::optional<std::string> config_path;
   Settings settings;
   ExportKind export_kind = ExportKind::Verilog;
+  std::vector<std::string> files = {};      ///< To merge.
+  std::vector<std::string> arguments = {};  ///< All, as typed.
 };
 
 /// `arguments` leaves out the program's name. Throws Error.

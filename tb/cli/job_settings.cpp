@@ -91,10 +91,14 @@ bool names_a_file(const Setting& setting, bool is_built_in) {
           std::filesystem::exists(setting.from.resolve(setting.text), ignored));
 }
 
+bool is_a_family(const Setting& setting) {
+  const std::vector<std::string>& names = algorithm_names();
+  return std::find(names.begin(), names.end(), detail::lower_case(setting.text)) != names.end();
+}
+
 void read_algorithm(Job& job, const Setting& setting) {
   const std::vector<std::string>& names = algorithm_names();
-  const bool is_family = std::find(names.begin(), names.end(), detail::lower_case(setting.text)) != names.end();
-  if (!names_a_file(setting, is_family)) {
+  if (!names_a_file(setting, is_a_family(setting))) {
     try {
       job.design.algorithm = names[choose("algorithm", setting.text, names)];
     } catch (const Error& error) {
@@ -258,6 +262,19 @@ void share_column(Job& job, const Settings& settings) {
 void check_value(const std::string& key, const Setting& setting) {
   Job scratch;
   apply(scratch, key, setting);
+}
+
+std::optional<std::string> file_named(const std::string& key, const Setting& setting) {
+  bool is_file = false;
+  if (key == "input" || key == "weights") {
+    SignalRequest request;
+    setting.from.blame([&] { read_source(request, setting, key == "input"); });
+    is_file = request.origin == Origin::File;
+  } else if (key == "algorithm" || key == "device") {
+    is_file =
+        names_a_file(setting, key == "device" ? find_built_in_device(setting.text) != nullptr : is_a_family(setting));
+  }
+  return is_file ? std::optional(setting.from.resolve(setting.text)) : std::nullopt;
 }
 
 Job job_from(const Settings& settings) {

@@ -11,17 +11,21 @@ std::string to_string(Command command) {
     case Command::Run: return "run";
     case Command::Show: return "show";
     case Command::Export: return "export";
+    case Command::Merge: return "merge";
+    case Command::Optimize: return "optimize";
     case Command::Sweep: break;
   }
   return "sweep";
 }
 
 bool Key::serves(Command command) const {
-  return only_for.empty() || std::find(only_for.begin(), only_for.end(), command) != only_for.end();
+  if (only_for.empty()) return command != Command::Merge || name == "json";
+  return std::find(only_for.begin(), only_for.end(), command) != only_for.end();
 }
 
 const std::vector<Key>& all_keys() {
   using Group = KeyGroup;
+  static const std::vector<Command> studies{Command::Merge, Command::Optimize, Command::Sweep};
   static const std::vector<Key> keys{
       {"algorithm", "NAME", Group::Design,
        "minimal (default), direct, symmetric, toom-cook, ffa, or a TOML file of matrices"},
@@ -63,8 +67,10 @@ const std::vector<Key>& all_keys() {
       {"input-gaps", "CHANCE", Group::Stimulus, "that the source is idle in a cycle, 0 to 0.999"},
       {"output-stalls", "CHANCE", Group::Stimulus, "that the sink is not ready in a cycle, 0 to 0.999"},
       {"seed", "N", Group::Stimulus, "of the noise, the gaps and the stalls (default 1)"},
-      {"engine", "NAME", Group::Stimulus, "systemc (default of run) or fast (default of sweep); the results are equal"},
-      {"threads", "N", Group::Stimulus, "of the fast engine (default: one on each core); no result depends on them"},
+      {"engine", "NAME", Group::Stimulus,
+       "systemc (default of run) or fast (of sweep and optimize); the results are equal"},
+      {"threads", "N", Group::Stimulus,
+       "of the fast engine, a sweep or a search (default: one on each core); no result depends on them"},
       {"instruction-set", "NAME", Group::Stimulus,
        "avx512, avx2, sse4, neon or portable (default: the processor's best)"},
       {"no-reference", "", Group::Stimulus, "skip the comparison with the reference, and the error figures"},
@@ -86,7 +92,46 @@ const std::vector<Key>& all_keys() {
       {"raw-output", "", Group::Results, "write the integer codes, not the values", {Command::Run}},
       {"vcd", "FILE", Group::Results, "a waveform of every wire; it needs --engine systemc", {Command::Run}},
       {"vary", "KEY=A,B,C", Group::Results, "values to try; 8..16 is a range; repeat for more keys", {Command::Sweep}},
-      {"csv", "FILE", Group::Results, "the figures as a table, a row for each design", {Command::Run, Command::Sweep}},
+      {"min-sqnr", "DB", Group::Results, "the error budget: the least SQNR that a design may have", studies},
+      {"minimize", "COST", Group::Results, "area, dsp, energy, multipliers or bit-cells: what counts as cheap",
+       studies},
+      {"tight-ranges",
+       "",
+       Group::Results,
+       "also drop high bits that this input never reaches; overflow becomes possible",
+       {Command::Optimize}},
+      {"save", "CONFIG", Group::Results, "the chosen design, as a config for run and export", {Command::Optimize}},
+      {"results",
+       "FILE",
+       Group::Results,
+       "record every point there; a sweep goes on from those that it finds",
+       {Command::Merge, Command::Sweep}},
+      {"shard", "K/N", Group::Results, "run only share K, from 0, of N; merge joins their --results", {Command::Sweep}},
+      {"slurm",
+       "N",
+       Group::Results,
+       "submit N shards as a Slurm job array, and a job that merges them",
+       {Command::Sweep}},
+      {"slurm-options",
+       "TEXT",
+       Group::Results,
+       "more for sbatch, such as '--partition=short --time=30'",
+       {Command::Sweep}},
+      {"slurm-task",
+       "K",
+       Group::Results,
+       "with --slurm: run task K of the array here, as its jobs do",
+       {Command::Sweep}},
+      {"csv",
+       "FILE",
+       Group::Results,
+       "the figures as a table, a row for each design",
+       {Command::Merge, Command::Run, Command::Sweep}},
+      {"html",
+       "FILE",
+       Group::Results,
+       "a report with plots, as one page that opens offline",
+       {Command::Merge, Command::Optimize, Command::Sweep, Command::Run}},
       {"netlist", "", Group::Results, "also list every node and its format", {Command::Show}},
       {"synthesize", "", Group::Results, "run Yosys, and report its counts beside the estimated cost"},
       {"to", "PATH", Group::Results, "the folder for verilog; the file for the others, or -", {Command::Export}},

@@ -6,7 +6,7 @@
 
 namespace minfilt::tb {
 
-enum class Command { Run, Show, Sweep, Export };
+enum class Command { Run, Show, Sweep, Export, Merge, Optimize };
 
 std::string to_string(Command command);
 
@@ -18,7 +18,7 @@ struct Key {
   std::string value_name;  ///< For the help text; empty for a flag.
   KeyGroup group;
   std::string help;
-  std::vector<Command> only_for = {};  ///< Empty if every command takes it.
+  std::vector<Command> only_for = {};  ///< Empty if every command that builds designs takes it.
 
   bool is_flag() const { return value_name.empty(); }
   bool can_vary() const { return group != KeyGroup::Results; }

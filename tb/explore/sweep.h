@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "tb/bench/summary.h"
 #include "tb/bench/workspace.h"
 #include "tb/explore/axis.h"
+#include "tb/explore/goal.h"
 
 namespace minfilt::tb {
 
@@ -24,16 +26,71 @@ struct Point {
   bool pareto = false;
 };
 
-struct Sweep {
-  std::vector<Axis> axes;
-  std::vector<Point> points;  ///< In the order of values_at().
+/// Every `count`th point, from the one numbered `index`.
+struct Shard {
+  size_t index = 0;
+  size_t count = 1;
+
+  size_t point_number(size_t position) const { return index + position * count; }
+  size_t size_within(size_t points) const { return (points + count - 1 - index) / count; }
 };
 
-/// Runs `job_at` each point. A point that cannot be built keeps its reason; if none can, this throws the first.
-Sweep run_sweep(std::vector<Axis> axes, const std::function<Job(const std::vector<std::string>&)>& job_at,
-                Workspace& workspace);
+struct Sweep {
+  std::vector<Axis> axes;
+  std::vector<Point> points;  ///< The shard's, in the order of values_at().
+  Shard shard = {};
+  Goal goal = {};
 
-/// Marks the points that no other beats in both bit cells per output and SQNR.
+  std::vector<std::string> values_of(size_t position) const { return values_at(axes, shard.point_number(position)); }
+};
+
+using JobAt = std::function<Job(const std::vector<std::string>&)>;
+
+/// How a point comes back from another process.
+struct PointCodec {
+  std::function<std::string(const Point&)> write;
+  std::function<Point(const std::string&)> read;
+};
+
+/// The callbacks are called one at a time.
+struct SweepPlan {
+  Shard shard;
+  Goal goal;
+  int threads = 1;                      ///< 0 for one on each core.
+  std::optional<PointCodec> processes;  ///< In place of threads, for jobs that cannot share a process.
+  std::map<size_t, Point> known;        ///< By their numbers. Failures are tried again: their cause may have passed.
+  std::function<void(size_t number, const Point&)> on_new_point = [](size_t, const Point&) {};
+  std::function<void(size_t done, size_t all, double share)> on_progress = [](size_t, size_t, double) {};
+};
+
+size_t points_on(const std::vector<Axis>& axes);
+
+/// Builds and runs a job. An Error becomes the point's failure.
+Point run_point(const std::function<Job()>& make_job, Workspace& workspace);
+
+/// For a design that the user has not asked for: on the fast engine and this thread alone, with no gaps, stalls,
+/// synthesis or warnings. The workspace's pipes must be copied.
+Point run_quietly(Job job, const Workspace& workspace);
+
+/// Reads the stimulus for all points, and throws the first one's failure if none can be built. `paths` may name pipes.
+void prepare_sweep(const std::vector<Axis>& axes, const JobAt& job_at, const std::vector<std::string>& paths,
+                   Workspace& workspace);
+
+/// Runs `job_at` each point of a prepared sweep, from any thread. A point that cannot be built keeps its reason.
+Sweep run_sweep(std::vector<Axis> axes, const JobAt& job_at, Workspace& workspace, SweepPlan plan);
+
+/// Prepares a whole sweep, and runs it on this thread. If no point can be built, this throws the first one's reason.
+Sweep run_sweep(std::vector<Axis> axes, const JobAt& job_at, Workspace& workspace);
+
+/// Throws the first point's failure if a whole sweep has nothing else.
+void require_an_outcome(const Sweep& sweep);
+
+/// Marks the points that no other beats in both cost per output and SQNR. A device's prices are compared only with its
+/// own.
+void mark_pareto_front(std::vector<Point>& points, Measure measure);
 void mark_pareto_front(std::vector<Point>& points);
+
+/// The position of the cheapest point inside the sweep's budget, on each device that has one.
+std::vector<size_t> cheapest_within_budget(const Sweep& sweep);
 
 }  // namespace minfilt::tb

@@ -31,7 +31,7 @@ class Worker {
       : simulation_(simulation), plan_(simulation.plan), block_tiles_(program.block_tiles), machine_(program) {
     for (int lane = 0; lane < simulation.netlist.lanes(); ++lane) outputs_.push_back(machine_.output(lane));
     if (simulation.judge != nullptr && VectorJudge::suits(*simulation.judge))
-      vector_judge_.emplace(*simulation.judge, plan_, block_tiles_);
+      vector_judge_.emplace(*simulation.judge, plan_, block_tiles_, simulation.tape);
   }
 
   void work_on(Piece& piece) {

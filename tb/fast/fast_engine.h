@@ -6,6 +6,7 @@
 
 #include "tb/bench/engine.h"
 #include "tb/bench/judge.h"
+#include "tb/fast/reference_tape.h"
 #include "tb/fast/segment_sources.h"
 
 namespace minfilt::tb {
@@ -22,7 +23,8 @@ struct FastSimulation {
 
   Traffic traffic = {};
   uint64_t seed = 1;
-  int threads = 1;  ///< 0 for one on each core.
+  int threads = 1;                ///< 0 for one on each core.
+  ReferenceTape* tape = nullptr;  ///< For a judge that the VectorJudge suits.
 };
 
 struct FastResult : SimulationResult {

@@ -70,9 +70,10 @@ bool VectorJudge::suits(const Judge& judge) {
          detail::quantizer_bits(exact, expected) <= 64;
 }
 
-VectorJudge::VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t block_tiles)
+VectorJudge::VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t block_tiles, ReferenceTape* tape)
     : judge_(judge),
       plan_(plan),
+      tape_(tape),
       layout_{nullptr, block_tiles + fast::padded_tiles(plan.lead()), plan.across().advance()},
       fraction_(exact_fraction(judge.netlist().design)),
       output_scale_(std::ldexp(1.0, fraction_ - judge.netlist().output_format.fraction)),
@@ -124,6 +125,29 @@ VectorJudge::Taps VectorJudge::taps_for(const std::vector<double>& weights) cons
 
 void VectorJudge::add(const Segment& segment, const Block& block, const fast::Phases& phases,
                       const std::vector<fast::Codes>& outputs) {
+  const bool plays = tape_ != nullptr && tape_->is_complete();
+  if (!plays) take_samples(segment, block, phases);
+  has_residuals_ = !segment.residuals.empty() || !weight_residuals_.empty();
+
+  const int lanes = plan_.across().outputs;
+  for (int row = 0; row < block.shape.rows; ++row) {
+    for (int lane = 0; lane < lanes; ++lane) {
+      if (!plays && lane % 2 == 0) correlate_two_lanes(row, lane, block.shape.tiles, !segment.residuals.empty());
+      const size_t count = block.shape.tiles_with(row, lane);
+      double* exact = exact_.at(lane % 2).data();
+      double* residuals = has_residuals_ ? residuals_.at(lane % 2).data() : nullptr;
+      if (plays) {
+        tape_->play(tape_->place_of(plan_, segment, block, row, lane), count, exact, residuals);
+      } else if (tape_ != nullptr) {
+        tape_->record(tape_->place_of(plan_, segment, block, row, lane), count, exact, residuals);
+      }
+      const int output = row * lanes + lane;
+      compare(outputs[output], count, exact, residuals, energies_[output]);
+    }
+  }
+}
+
+void VectorJudge::take_samples(const Segment& segment, const Block& block, const fast::Phases& phases) {
   const size_t tiles = block.shape.tiles;
   if (pairs_) pairs_->take_samples(phases, tiles);
   const bool needs_doubles = !pairs_ || !weight_residuals_.empty();
@@ -132,17 +156,6 @@ void VectorJudge::add(const Segment& segment, const Block& block, const fast::Ph
                &samples_[array * layout_.pitch]);
   }
   if (!segment.residuals.empty()) deal_residuals(segment, block);
-  has_residuals_ = !segment.residuals.empty() || !weight_residuals_.empty();
-
-  const int lanes = plan_.across().outputs;
-  for (int row = 0; row < block.shape.rows; ++row) {
-    for (int lane = 0; lane < lanes; ++lane) {
-      if (lane % 2 == 0) correlate_two_lanes(row, lane, tiles, !segment.residuals.empty());
-      const int output = row * lanes + lane;
-      compare(outputs[output], block.shape.tiles_with(row, lane), exact_.at(lane % 2).data(),
-              has_residuals_ ? residuals_.at(lane % 2).data() : nullptr, energies_[output]);
-    }
-  }
 }
 
 void VectorJudge::correlate_two_lanes(int row, int lane, size_t tiles, bool samples_have_residuals) {

@@ -9,6 +9,7 @@
 #include "tb/bench/judge.h"
 #include "tb/fast/judge_kernels.h"
 #include "tb/fast/pair_correlation.h"
+#include "tb/fast/reference_tape.h"
 
 namespace minfilt::tb {
 
@@ -22,7 +23,8 @@ class VectorJudge {
   static bool suits(const Judge& judge);
 
   /// `block_tiles` is a multiple of fast::kSlackTiles. The score does not depend on it.
-  VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t block_tiles);
+  /// A complete tape is played, and any other is recorded.
+  VectorJudge(const Judge& judge, const SegmentPlan& plan, size_t block_tiles, ReferenceTape* tape = nullptr);
 
   /// `outputs` has an entry for each of the netlist's.
   void add(const Segment& segment, const Block& block, const fast::Phases& phases,
@@ -37,6 +39,7 @@ class VectorJudge {
   using Taps = std::vector<std::vector<Tap>>;  ///< For each two outputs of a tile's first row.
 
   Taps taps_for(const std::vector<double>& weights) const;
+  void take_samples(const Segment& segment, const Block& block, const fast::Phases& phases);
   void deal_residuals(const Segment& segment, const Block& block);
   void correlate_two_lanes(int row, int lane, size_t tiles, bool samples_have_residuals);
   void compare(const fast::Codes& outputs, size_t count, double* exact, double* residual, Energies& energies);
@@ -44,6 +47,7 @@ class VectorJudge {
 
   const Judge& judge_;
   const SegmentPlan& plan_;
+  ReferenceTape* tape_;
   fast::Phases layout_;  ///< Of samples_ and sample_residuals_.
   int fraction_;         ///< Of the exact correlation, whose last bit is the unit here.
   double output_scale_;

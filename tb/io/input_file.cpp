@@ -12,6 +12,7 @@
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
+#include "tb/io/encoding.h"
 
 namespace minfilt::tb {
 namespace {
@@ -21,8 +22,9 @@ constexpr size_t kCopyBytes = 1 << 16;
 
 /// Only these are worth copying. Other binary streams, such as /dev/zero, may never end.
 bool has_binary_signature(std::string_view head) {
-  constexpr std::array<std::string_view, 13> kSignatures{"\x93NUMPY", "RIFF", "RIFX", "RF64", "riff", "FORM",   "fLaC",
-                                                         "OggS",      ".snd", "dns.", "caff", "ID3",  "NIST_1A"};
+  constexpr std::array<std::string_view, 14> kSignatures{"\x93NUMPY", "\x89PNG", "RIFF", "RIFX",   "RF64",
+                                                         "riff",      "FORM",    "fLaC", "OggS",   ".snd",
+                                                         "dns.",      "caff",    "ID3",  "NIST_1A"};
   const bool is_mpeg_frame = head.size() > 1 && head[0] == '\xFF' && (head[1] & 0xE0) == 0xE0;
   return is_mpeg_frame || std::any_of(kSignatures.begin(), kSignatures.end(), [head](std::string_view signature) {
            return detail::starts_with(head, signature);
@@ -57,13 +59,23 @@ void InputFile::make_rereadable() {
 
 void InputFile::make_seekable() {
   if (size_) return;
-  if (!has_binary_signature(head_)) {
+  if (!has_binary_signature(head_) && !detect_encoding(head_)) {
     throw Error(name_ +
                 ": byte 0: it is not text, .npy or a kind of audio that a pipe can carry; name the file itself");
   }
   make_rereadable();
   std::string buffer(kCopyBytes, 0);
   while (!size_) read_pipe(piped_, buffer.data(), buffer.size());
+}
+
+InputFile InputFile::twin() const {
+  InputFile other(name_, head_);
+  if (size_ == head_.size()) return other;
+  other.descriptor_ = Descriptor(::fcntl((is_regular_ ? descriptor_ : copy_).number(), F_DUPFD_CLOEXEC, 0));
+  if (!other.descriptor_.is_open()) fail_with_errno(name_, "open");
+  other.size_ = size_;
+  other.is_regular_ = true;
+  return other;
 }
 
 size_t InputFile::read(uint64_t offset, char* bytes, size_t count) {

@@ -34,6 +34,9 @@ class InputFile {
   /// Copies all of a pipe, so that its size is known and it can be read in any order.
   void make_seekable();
 
+  /// Another reader of the same bytes, for another thread or process. A pipe must have been made seekable.
+  InputFile twin() const;
+
   /// Gives fewer than `count` bytes only at the end. A pipe must be read in order.
   size_t read(uint64_t offset, char* bytes, size_t count);
 

@@ -2,6 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
+#include "models/numeric/text.h"
+
 namespace minfilt::tb {
 
 std::string counted(uint64_t count, const char* noun) {
@@ -40,6 +45,20 @@ std::string design_line(const Design& design) {
   return text + (design.share_adders ? ", shared adders" : "");
 }
 
+std::string describe_structure(const Design& design) {
+  std::string text = design.matrices ? design.matrices->name : design.algorithm;
+  const size_t blocks = std::max(design.split.size(), design.down().split.size());
+  if (blocks > 1)
+    text += blocks <= kLongestListShown ? " " + describe_split(design) : " in " + counted(blocks, "block");
+  if (design.vertical && design.algorithm != "direct")
+    text += design.nesting == Nesting::Full ? ", nested" : ", by rows";
+  return text + (design.share_adders ? ", shared adders" : "");
+}
+
+std::string describe_word(const StageSummary& stage) {
+  return stage.modes ? to_string(stage.format) + ":" + to_string(stage.modes->rounding) : "exact";
+}
+
 std::string describe_adders(const Resources& resources) {
   std::string text;
   for (const auto& [inputs, count] : resources.adders)
@@ -49,6 +68,47 @@ std::string describe_adders(const Resources& resources) {
 
 std::string describe_sqnr(const Accuracy& accuracy) {
   return accuracy.sqnr_db ? fmt::format("{:.1f}", *accuracy.sqnr_db) : "no error";
+}
+
+std::string describe_error(const Measurements& measured) {
+  if (!measured.accuracy) return "no reference";
+  return measured.accuracy->sqnr_db ? "an SQNR of " + describe_sqnr(*measured.accuracy) + " dB" : "no error";
+}
+
+std::string noun_of(Measure measure) {
+  constexpr std::array<const char*, 5> kNouns{"multipliers", "DSP blocks", "area", "energy", "bit cells"};
+  return kNouns.at(static_cast<size_t>(measure));
+}
+
+std::string unit_of(const DesignSummary& summary, Measure measure) {
+  if (measure == Measure::Area) return summary.costing.device->logic_unit;
+  return measure == Measure::Energy ? "pJ" : noun_of(measure);
+}
+
+std::string describe_cost(const DesignSummary& summary, Measure measure) {
+  const double cost = cost_of(summary, measure);
+  std::string unit = unit_of(summary, measure);
+  if (measure == Measure::Energy) return fmt::format("{:.4g} {} an output", cost, unit);
+  if (cost == 1 && measure != Measure::Area) unit.pop_back();
+  return fmt::format("{}{:.0f} {}", measure == Measure::Area ? "an area of " : "", cost, unit);
+}
+
+std::string shell_words(const std::vector<std::string>& words) {
+  const auto is_plain = [](char letter) {
+    return detail::is_letter(letter) || detail::is_digit(letter) || detail::contains("_-+=:,./@%", letter);
+  };
+  std::string text;
+  for (const std::string& word : words) {
+    if (!text.empty()) text += ' ';
+    if (!word.empty() && std::all_of(word.begin(), word.end(), is_plain)) {
+      text += word;
+      continue;
+    }
+    text += '\'';
+    for (const char letter : word) text += letter == '\'' ? R"('\'')" : std::string(1, letter);
+    text += '\'';
+  }
+  return text;
 }
 
 }  // namespace minfilt::tb

@@ -69,11 +69,11 @@ std::string synthesized(const Outcome& outcome) {
 constexpr std::array<CsvColumn, 2> kSynthesisColumns{
     {{"synthesis_dsp", synthesized<&cost::Usage::dsp>}, {"synthesis_area", synthesized<&cost::Usage::area>}}};
 
-/// All points are asked for the same figures, and at least one is built.
-const Costing& some_costing(const Sweep& sweep) {
-  return std::find_if(sweep.points.begin(), sweep.points.end(),
-                      [](const Point& point) { return point.outcome.has_value(); })
-      ->outcome->summary.costing;
+/// All points are asked for the same figures. A shard may have built none.
+Costing some_costing(const Sweep& sweep) {
+  const auto built = std::find_if(sweep.points.begin(), sweep.points.end(),
+                                  [](const Point& point) { return point.outcome.has_value(); });
+  return built == sweep.points.end() ? Costing{} : built->outcome->summary.costing;
 }
 
 Cells cost_titles(const Costing& costing) {
@@ -127,7 +127,37 @@ Cells table_cells(const Point& point, bool with_front) {
                  text(measured.total_overflows()), measured.check_failed() ? "FAILED" : pareto_mark});
 }
 
+std::string describe_front(const Sweep& sweep) {
+  const auto is_device = [](const Axis& axis) { return axis.key == "device"; };
+  const bool by_device =
+      depends_on_device(sweep.goal.measure) && std::any_of(sweep.axes.begin(), sweep.axes.end(), is_device);
+  return fmt::format("pareto: no other point{}{} is as good in both {} per output and SQNR, and better in one.\n",
+                     sweep.shard.count > 1 ? " of this shard" : "", by_device ? " on its device" : "",
+                     noun_of(sweep.goal.measure));
+}
+
+std::string describe_cheapest(const Sweep& sweep) {
+  if (!sweep.goal.min_sqnr) return "";
+  std::string lines;
+  for (const size_t position : cheapest_within_budget(sweep)) {
+    const auto& [summary, measured] = *sweep.points[position].outcome;
+    lines += printable(fmt::format("Cheapest at {} dB or more: {}, with {} and {}.", *sweep.goal.min_sqnr,
+                                   describe_values(sweep, position), describe_cost(summary, sweep.goal.measure),
+                                   describe_error(measured))) +
+             '\n';
+  }
+  return '\n' + (lines.empty() ? fmt::format("No point reaches {} dB.\n", *sweep.goal.min_sqnr) : lines);
+}
+
 }  // namespace
+
+std::string describe_values(const Sweep& sweep, size_t position) {
+  const Cells values = sweep.values_of(position);
+  std::string text;
+  for (size_t i = 0; i < values.size(); ++i)
+    text += fmt::format("{}{}={}", i == 0 ? "" : " ", sweep.axes[i].key, values[i]);
+  return text.empty() ? "the one design" : text;
+}
 
 std::string describe_sweep(const Sweep& sweep) {
   const bool with_front = shows_front(sweep);
@@ -139,11 +169,10 @@ std::string describe_sweep(const Sweep& sweep) {
   Table table(alignments);
   table.add_row(joined(keys_of(sweep), figures));
   for (size_t i = 0; i < sweep.points.size(); ++i)
-    table.add_row(joined(values_at(sweep.axes, i), table_cells(sweep.points[i], with_front)));
+    table.add_row(joined(sweep.values_of(i), table_cells(sweep.points[i], with_front)));
   return table.to_string() +
          "\nadders: counted as 2-input adders. bit cells: partial-product, adder, divider and stored bits.\n" +
-         (with_front ? "pareto: no other point is as good in both bit cells per output and SQNR, and better in one.\n"
-                     : "");
+         (with_front ? describe_front(sweep) : "") + describe_cheapest(sweep);
 }
 
 void write_csv(const Sweep& sweep, OutputFile& file) {
@@ -162,7 +191,7 @@ void write_csv(const Sweep& sweep, OutputFile& file) {
   file.write(csv_line(joined(header, {"pareto", "failure"})));
   for (size_t i = 0; i < sweep.points.size(); ++i) {
     const Point& point = sweep.points[i];
-    Cells cells = values_at(sweep.axes, i);
+    Cells cells = sweep.values_of(i);
     for (const CsvColumn* column : columns) cells.push_back(point.outcome ? column->cell(*point.outcome) : "");
     file.write(csv_line(
         joined(cells, {text(point.pareto), point.outcome ? point.outcome->measured.failure() : point.failure})));

@@ -7,6 +7,9 @@
 
 namespace minfilt::tb {
 
+/// "algorithm=direct product-format=12".
+std::string describe_values(const Sweep& sweep, size_t position);
+
 /// A row for each point, for people.
 std::string describe_sweep(const Sweep& sweep);
 

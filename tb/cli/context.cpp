@@ -1,0 +1,100 @@
+#include "tb/cli/context.h"
+
+#include <cmath>
+#include <filesystem>
+
+#include "models/numeric/text.h"
+#include "tb/cli/commands.h"
+#include "tb/cli/config_file.h"
+#include "tb/cli/option_values.h"
+#include "tb/report/phrases.h"
+
+namespace minfilt::tb {
+namespace {
+
+constexpr const char* kDefaultFpga = "xc7";
+
+/// The config's settings that the command uses, overridden by the command line's.
+Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
+  Settings settings;
+  if (invocation.config_path) {
+    InputFile file(*invocation.config_path);
+    const std::string extension = extension_of(file.name());
+    if (extension == ".wav" || extension == ".npy" || extension == ".csv" || extension == ".png" ||
+        extension == ".coe") {
+      throw Error(file.name() + ": this argument is taken for a TOML config; give data with --input or --weights");
+    }
+    settings = read_config(file, file.is_regular() ? std::filesystem::path(*invocation.config_path).parent_path() : "");
+  }
+  const std::string command = to_string(invocation.command);
+  for (const Key& key : all_keys()) {
+    const Setting* setting = settings.find(key.name);
+    if (setting == nullptr || key.serves(invocation.command)) continue;
+    if (invocation.command != Command::Show) warnings.add(setting->from.place + ": '" + command + "' does not use it");
+    settings.fixed.erase(key.name);
+  }
+  if (invocation.command == Command::Sweep && !settings.varies("engine"))
+    settings.fixed.emplace("engine", Setting{"fast", {}});
+  settings.override_with(invocation.settings);
+  if (invocation.command != Command::Sweep && !settings.varied.empty()) {
+    warnings.add(settings.varied.front().from.place + ": '" + command +
+                 (invocation.command == Command::Optimize ? "' chooses for itself what to vary, and does not use it"
+                                                          : "' takes one design, and varies nothing; use 'sweep'"));
+    settings.varied.clear();
+  }
+  return settings;
+}
+
+double decibels(const std::string& text) {
+  constexpr int kFarthest = 1000;
+  const std::string lowered = detail::lower_case(detail::trim(text));
+  const std::optional<Number> number =
+      number_in(std::string_view(lowered).substr(0, lowered.size() - (detail::ends_with(lowered, "db") ? 2 : 0)));
+  if (number && std::abs(number->approximate()) <= kFarthest) return static_cast<double>(number->approximate());
+  throw Error(detail::quote(text) + " is no number of decibels from -1000 to 1000; give one such as 60");
+}
+
+}  // namespace
+
+Context::Context(const Invocation& called, Console& terminal) : invocation(called), console(terminal) {
+  workspace.warnings = Warnings([&terminal](const std::string& text) { terminal.message("warning", text); });
+  workspace.on_progress = [&terminal](uint64_t samples, std::optional<double> share) {
+    terminal.progress(samples, share);
+  };
+  settings = merged_settings(invocation, workspace.warnings);
+}
+
+int Context::report_fault(const std::string& failure) {
+  console.message("check failed", failure + "; this is a fault of minfilt, so please report the command");
+  return kExitCheckFailed;
+}
+
+void Context::warn_of_overflows(const Measurements& measured) {
+  for (const Stage stage : kComputedStages) {
+    if (measured.overflows[stage] == 0) continue;
+    workspace.warnings.add("the " + to_string(stage) + " format overflowed, " +
+                           std::to_string(measured.overflows[stage]) + " in all; give --" + to_string(stage) +
+                           "-format more integer bits, or a bare width");
+  }
+}
+
+Goal Context::stated_goal(Goal goal) const {
+  if (const Setting* cost = settings.find("minimize"))
+    goal.measure =
+        static_cast<Measure>(cost->from.blame([cost] { return detail::choose("cost", cost->text, measure_names()); }));
+  if (const Setting* budget = settings.find("min-sqnr"))
+    goal.min_sqnr = budget->from.blame([budget] { return decibels(budget->text); });
+  return goal;
+}
+
+void Context::choose_a_device_for(Measure measure) {
+  if (measure != Measure::Dsp || settings.find("device") != nullptr || settings.varies("device")) return;
+  settings.fixed["device"] = {kDefaultFpga, {"--device", ""}};
+  workspace.warnings.add(std::string("DSP blocks are counted on ") + kDefaultFpga + "; --device names another FPGA");
+}
+
+std::string Context::command() const {
+  return "minfilt " + shell_words(invocation.arguments);
+}
+
+}  // namespace minfilt::tb

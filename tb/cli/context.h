@@ -1,0 +1,41 @@
+#pragma once
+
+#include "tb/bench/workspace.h"
+#include "tb/cli/command_line.h"
+#include "tb/explore/goal.h"
+#include "tb/report/console.h"
+
+namespace minfilt::tb {
+
+/// What every command works with.
+struct Context {
+  /// Reads the config, and lets the command line override it. Throws Error.
+  Context(const Invocation& called, Console& terminal);
+
+  /// Says that minfilt is at fault, and gives the exit status.
+  int report_fault(const std::string& failure);
+
+  /// The input and weight stages warn as they read.
+  void warn_of_overflows(const Measurements& measured);
+
+  /// `goal`, with what --minimize and --min-sqnr say. Throws Error.
+  Goal stated_goal(Goal goal) const;
+
+  /// The default device has no DSP blocks, so counting them takes another.
+  void choose_a_device_for(Measure measure);
+
+  /// As a shell would take it again.
+  std::string command() const;
+
+  const Invocation& invocation;
+  Console& console;
+  Workspace workspace;
+  Settings settings;
+};
+
+// The commands that have files of their own. Each gives the exit status, and throws Error.
+int sweep_command(Context& context);
+int merge_command(Context& context);
+int optimize_command(Context& context);
+
+}  // namespace minfilt::tb

@@ -1,0 +1,175 @@
+#include <fmt/core.h>
+
+#include <chrono>
+
+#include "tb/bench/testbench.h"
+#include "tb/cli/commands.h"
+#include "tb/cli/config_writer.h"
+#include "tb/cli/context.h"
+#include "tb/cli/job_settings.h"
+#include "tb/cli/result_files.h"
+#include "tb/explore/weight_widths.h"
+#include "tb/page/page.h"
+#include "tb/report/json_report.h"
+#include "tb/report/phrases.h"
+#include "tb/search/optimizer.h"
+
+namespace minfilt::tb {
+namespace {
+
+std::string format_key(Stage stage) {
+  return to_string(stage) + "-format";
+}
+
+Freedom freedom_of(const Settings& settings, const Job& job) {
+  const auto is_open = [&settings](const std::string& key) { return settings.find(key) == nullptr; };
+  Freedom freedom{is_open("algorithm"),         is_open("split") && is_open("block"),
+                  is_open("share-adders"),      is_open("nesting"),
+                  is_open("rounding"),          {},
+                  settings.flag("tight-ranges")};
+  for (const Stage stage : kComputedStages) freedom.formats[stage] = is_open(format_key(stage));
+  freedom.formats[Stage::Weight] = is_open(format_key(Stage::Weight)) && has_weight_values(job);
+  return freedom;
+}
+
+Question question_of(Context& context) {
+  const Goal goal = context.stated_goal({Measure::Area});
+  if (!goal.min_sqnr) throw Error("give the error budget: --min-sqnr DB, such as --min-sqnr 60");
+  context.choose_a_device_for(goal.measure);
+  const Settings& settings = context.settings;
+  Job job = job_from(settings);
+  if (settings.find("engine") == nullptr) job.engine = Engine::Fast;
+  if (!job.use_reference)
+    throw Error(settings.find("no-reference")->from.place + ": a search needs the error figures; leave it out");
+  if (job.input.origin == Origin::WorstCase)
+    throw Error("--input worst-case gives each design other samples, so their SQNRs do not compare; give a signal");
+  if (goal.measure == Measure::Dsp && job.device->dsp.modes.empty())
+    throw Error(job.device->name +
+                " has no DSP blocks; minimize area or multipliers, or give --device an FPGA, such as xc7");
+  const Freedom freedom = freedom_of(settings, job);
+  return {std::move(job), freedom, goal.measure, *goal.min_sqnr, settings.find("html") != nullptr};
+}
+
+/// What the search has chosen, with every binary point spelled out, so that no other input or release can move one.
+KeyValues options_for(const DesignSummary& summary, const Question& question, const Findings& findings) {
+  const Freedom& freedom = question.freedom;
+  const Design& design = summary.design;
+  KeyValues options;
+  if (freedom.algorithm || design.algorithm != question.job.design.algorithm)
+    options.emplace_back("algorithm", design.algorithm);
+  if (const std::string split = describe_split(design); freedom.split && !split.empty())
+    options.emplace_back("split", split);
+  if (freedom.nesting && design.vertical) options.emplace_back("nesting", to_string(design.nesting));
+  if (freedom.share_adders) options.emplace_back("share-adders", design.share_adders ? "true" : "false");
+  if (!question.job.input.format) options.emplace_back(format_key(Stage::Input), to_string(design.input));
+  if (freedom.formats[Stage::Weight])
+    options.emplace_back(format_key(Stage::Weight), describe_word(summary.stages[Stage::Weight]));
+  for (const Stage stage : kComputedStages) {
+    const FormatSpec& spec = design.spec(stage);
+    if (!freedom.formats[stage] || spec.kind == FormatSpec::Kind::Exact) continue;
+    options.emplace_back(format_key(stage),
+                         to_string(spec.format) + ":" + to_string(spec.modes_or(design.modes).rounding));
+  }
+  if (is_free(kStatedRounding, question.job, freedom))
+    options.emplace_back("rounding", to_string(design.modes.rounding));
+  if (findings.weights) {
+    options.emplace_back("taps", describe_taps(design));
+    options.emplace_back("weights", *findings.weights);
+  }
+  return options;
+}
+
+Settings settings_with(Settings settings, const KeyValues& options) {
+  for (const auto& [key, value] : options) settings.fixed[key] = {value, {"--" + key, ""}};
+  return settings;
+}
+
+Job job_with_options(const Settings& settings, const KeyValues& options, const Question& question) {
+  Job job = job_from(settings_with(settings, options));
+  job.engine = question.job.engine;
+  return job;
+}
+
+void synthesize_direct(Verdict::Contender& direct, const Question& question, Context& context) {
+  Settings settings = context.settings;
+  for (const char* key : {"split", "points"}) settings.fixed.erase(key);
+  Job job = job_with_options(settings, direct.options, question);
+  job.mirrors_default_weights = question.job.design.algorithm == "symmetric";
+  direct.outcome.summary.costing = Testbench(job, context.workspace).summary().costing;
+}
+
+void save(const Verdict& verdict, const Testbench& winner, const Job& job, Context& context, OutputFile& file) {
+  Settings settings = settings_with(context.settings, verdict.winner.options);
+  if (const Setting* weights = settings.find("weights"); weights != nullptr && names_a_pipe("weights", *weights)) {
+    settings.fixed.erase("raw-weights");
+    settings =
+        settings_with(std::move(settings), {{"weights", as_list(winner.weights(), job.convolve)},
+                                            {"taps", describe_taps(winner.netlist().design)},
+                                            {format_key(Stage::Weight), to_string(winner.netlist().design.weight)}});
+  }
+  file.write(config_text(
+      settings, path_in(*settings.find("save")),
+      {describe_answer(verdict) + ".", describe_overflow(verdict.winner.outcome), "Written by: " + context.command()}));
+}
+
+}  // namespace
+
+int optimize_command(Context& context) {
+  const auto start = std::chrono::steady_clock::now();
+  const Question question = question_of(context);
+  const Settings& settings = context.settings;
+  Workspace& workspace = context.workspace;
+  ResultFiles files(settings, context.invocation.config_path);
+  Findings findings = optimize(question, workspace, [&context](size_t designs) {
+    context.console.study_progress(counted(designs, "design") + " tried", std::nullopt);
+  });
+  if (question.job.weights.origin == Origin::Noise && settings.find("weight-format") == nullptr)
+    workspace.warnings.add(
+        "the weights are noise, which any width holds exactly, so theirs is not searched; give --weights a file or "
+        "lowpass:CUTOFF");
+
+  Verdict verdict;
+  verdict.measure = question.measure;
+  verdict.min_sqnr = question.min_sqnr;
+  verdict.winner.options = options_for(findings.winner.summary, question, findings);
+  verdict.front = std::move(findings.front);
+  verdict.designs_tried = findings.designs_tried;
+  verdict.excerpt_samples = findings.excerpt_samples;
+  if (findings.direct) verdict.direct = {*findings.direct, options_for(findings.direct->summary, question, findings)};
+  if (verdict.direct && question.job.synthesizes) synthesize_direct(*verdict.direct, question, context);
+
+  // What is reported comes from a run of the very options that are printed and saved.
+  const Job job = job_with_options(settings, verdict.winner.options, question);
+  Testbench winner(job, workspace);
+  const Measurements measured = winner.run();
+  verdict.winner.outcome = {winner.summary(), measured};
+  verdict.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  context.console.clear_progress();
+  if (measured.check_failed()) return context.report_fault(measured.failure());
+  if (measured.checksum != findings.winner.measured.checksum)
+    return context.report_fault("the chosen options give other outputs than the search saw");
+
+  if (!verdict.is_met()) files.discard_config();
+  if (OutputFile* config = files.config()) save(verdict, winner, job, context, *config);
+  if (OutputFile* html = files.html()) {
+    Page page = page_of_search(verdict);
+    page.anatomy = dissect(job, workspace);
+    page.commands = {context.command()};
+    write_page(page, *html);
+  }
+  files.finish_data();
+  if (settings.flag("json")) {
+    write_search_json(verdict, winner.weights(), files.report());
+  } else {
+    files.report().write(describe_search(verdict));
+  }
+  files.commit();
+  if (verdict.is_met()) return kExitDone;
+  context.console.message(
+      "no design meets the budget",
+      fmt::format("the nearest has {}{}; lower --min-sqnr, or widen the input or a format that you gave",
+                  describe_error(measured), settings.find("save") != nullptr ? ", and is not saved" : ""));
+  return kExitCheckFailed;
+}
+
+}  // namespace minfilt::tb

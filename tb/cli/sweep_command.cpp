@@ -1,0 +1,142 @@
+#include <fmt/core.h>
+
+#include "models/numeric/text.h"
+#include "tb/cli/commands.h"
+#include "tb/cli/job_settings.h"
+#include "tb/cli/option_values.h"
+#include "tb/cli/slurm.h"
+#include "tb/cli/study_settings.h"
+#include "tb/cli/sweep_output.h"
+#include "tb/report/results_file.h"
+
+namespace minfilt::tb {
+namespace {
+
+Shard parse_shard(const std::string& text) {
+  const std::vector<std::string_view> parts = detail::split(text, '/');
+  if (parts.size() != 2)
+    throw Error(detail::quote(text) + " is not K/N; give one such as 0/4, for the first of four shards");
+  const size_t count = whole_number(parts[1], 1, kMaxSweepPoints);
+  const size_t index = whole_number(parts[0], 0, kMaxSweepPoints);
+  if (index >= count)
+    throw Error(fmt::format("shards count from 0, so those of {0} are 0/{0} to {1}/{0}", count, count - 1));
+  return {index, count};
+}
+
+class SweepCommand {
+ public:
+  explicit SweepCommand(Context& context)
+      : context_(context), settings_(context.settings), workspace_(context.workspace) {
+    for (const VariedSetting& varied : settings_.varied) {
+      for (const std::string& value : varied.axis.values) check_value(varied.axis.key, {value, varied.from});
+    }
+    if (settings_.varied.empty() && !context.invocation.config_path)
+      throw Error("a sweep needs something to vary; give --vary KEY=A,B,C, such as --vary taps=3,5,7");
+    warn_of_noise_in_a_varied_format("input-format", "input");
+    warn_of_noise_in_a_varied_format("weight-format", "weights");
+    plan_.goal = context.stated_goal({reports_cost() ? Measure::Area : Measure::BitCells});
+    context.choose_a_device_for(plan_.goal.measure);
+    if (const Setting* shard = settings_.find("shard"))
+      plan_.shard = shard->from.blame([shard] { return parse_shard(shard->text); });
+    plan_.threads = 0;
+    if (const Setting* threads = settings_.find("threads")) {
+      check_value("threads", *threads);
+      plan_.threads = small_number(threads->text, 1, std::numeric_limits<int>::max());
+    }
+    if (needs_processes()) plan_.processes = point_codec();
+    plan_.on_progress = [&context](size_t done, size_t all, double share) {
+      context.console.study_progress(fmt::format("{} of {} points", done, all), share);
+    };
+  }
+
+  int execute() {
+    const std::optional<SlurmArray> array = slurm_array(context_);
+    if (array && array->task) return run_task(*array);
+    ResultFiles files(settings_, context_.invocation.config_path);
+    prepare();
+    if (array) return submit(*array, study(), context_);
+    const Setting* results = settings_.find("results");
+    if (results == nullptr && settings_.find("shard") != nullptr)
+      workspace_.warnings.add("this shard is not recorded, so it cannot be merged; give --results FILE");
+    Sweep sweep = run(results != nullptr ? std::optional(path_in(*results)) : std::nullopt);
+    return report_sweep(std::move(sweep), {jobs_of(settings_), reports_cost(), {context_.command()}}, files, context_);
+  }
+
+ private:
+  bool reports_cost() const {
+    return settings_.find("device") != nullptr || settings_.varies("device") || settings_.flag("synthesize");
+  }
+
+  /// A process has one SystemC kernel at a time, and one instruction set.
+  bool needs_processes() const {
+    const Setting* engine = settings_.find("engine");
+    return settings_.varies("engine") || settings_.varies("instruction-set") ||
+           (engine != nullptr && detail::lower_case(engine->text) != "fast");
+  }
+
+  void prepare() {
+    std::vector<std::string> paths;
+    for (const NamedPath& file : files_read(settings_, std::nullopt)) {
+      if (file.role == "--input" || file.role == "--weights") paths.push_back(file.path);
+    }
+    prepare_sweep(axes_of(settings_), jobs_of(settings_), paths, workspace_);
+  }
+
+  Study study() const {
+    Study study = study_of(settings_, workspace_);
+    study.goal = plan_.goal;
+    study.reports_cost = reports_cost();
+    study.arguments = arguments_of_the_study(context_.invocation.arguments);
+    return study;
+  }
+
+  Sweep run(const std::optional<std::string>& results_path) {
+    std::optional<ResultsFile> results;
+    if (results_path) {
+      plan_.known = results.emplace(*results_path, study(), plan_.shard, workspace_.warnings).take_known();
+      plan_.on_new_point = [&results](size_t number, const Point& point) { results->record(number, point); };
+      if (!plan_.known.empty()) {
+        context_.console.message("note",
+                                 fmt::format("{} already holds {} of {} points", *results_path, plan_.known.size(),
+                                             plan_.shard.size_within(points_on(axes_of(settings_)))));
+      }
+    }
+    Sweep sweep = run_sweep(axes_of(settings_), jobs_of(settings_), workspace_, std::move(plan_));
+    if (results) results->finish();
+    context_.console.clear_progress();
+    return sweep;
+  }
+
+  /// The merge writes the reports.
+  int run_task(const SlurmArray& array) {
+    plan_.shard = {*array.task, array.shards};
+    if (plan_.threads == 0) plan_.threads = cores_of_this_task();
+    prepare();
+    const std::string path = array.shard_path(*array.task);
+    const Sweep sweep = run(path);
+    context_.console.message("note", fmt::format("{} holds all {} points of its shard", path, sweep.points.size()));
+    return kExitDone;
+  }
+
+  void warn_of_noise_in_a_varied_format(const std::string& format_key, const std::string& source_key) {
+    if (!settings_.varies(format_key) || settings_.varies(source_key)) return;
+    const Setting* source = settings_.find(source_key);
+    if (source != nullptr && detail::lower_case(detail::split(source->text, ':').front()) != "noise") return;
+    workspace_.warnings.add("noise is drawn from each " + format_key +
+                            "'s own codes, so the SQNR shows no loss from it; give --" + source_key +
+                            (source_key == "input" ? " a file, sine:N or chirp:N" : " a file or lowpass:CUTOFF"));
+  }
+
+  Context& context_;
+  const Settings& settings_;
+  Workspace& workspace_;
+  SweepPlan plan_;
+};
+
+}  // namespace
+
+int sweep_command(Context& context) {
+  return SweepCommand(context).execute();
+}
+
+}  // namespace minfilt::tb

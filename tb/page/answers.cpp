@@ -1,0 +1,197 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "tb/page/page.h"
+#include "tb/report/phrases.h"
+#include "tb/report/search_report.h"
+#include "tb/report/sweep_table.h"
+
+namespace minfilt::tb {
+namespace {
+
+/// Cheapest first, on the device of the first point that is built.
+std::vector<size_t> front_of(const Sweep& sweep) {
+  std::vector<size_t> front;
+  const auto summary = [&sweep](size_t i) -> const DesignSummary& { return sweep.points[i].outcome->summary; };
+  for (size_t i = 0; i < sweep.points.size(); ++i) {
+    if (!sweep.points[i].pareto) continue;
+    if (front.empty() || !depends_on_device(sweep.goal.measure) ||
+        summary(i).costing.device->name == summary(front[0]).costing.device->name)
+      front.push_back(i);
+  }
+  std::stable_sort(front.begin(), front.end(), [&](size_t a, size_t b) {
+    return cost_per_output(summary(a), sweep.goal.measure) < cost_per_output(summary(b), sweep.goal.measure);
+  });
+  return front;
+}
+
+/// The point of the front that lies farthest above the line between its ends; with none above, the most accurate.
+size_t knee_of(const Sweep& sweep, std::vector<size_t> front) {
+  const size_t most_accurate = front.back();
+  const auto cost = [&sweep](size_t i) {
+    return cost_per_output(sweep.points[i].outcome->summary, sweep.goal.measure);
+  };
+  const auto sqnr = [&sweep](size_t i) { return sqnr_of(sweep.points[i].outcome->measured); };
+  front.erase(std::remove_if(front.begin(), front.end(), [&](size_t i) { return !std::isfinite(sqnr(i)); }),
+              front.end());
+  size_t knee = most_accurate;
+  double farthest = 0;
+  for (const size_t i : front) {
+    const size_t first = front.front();
+    const size_t last = front.back();
+    const double above =
+        (sqnr(i) - sqnr(first)) * (cost(last) - cost(first)) - (cost(i) - cost(first)) * (sqnr(last) - sqnr(first));
+    if (above <= farthest) continue;
+    farthest = above;
+    knee = i;
+  }
+  return knee;
+}
+
+std::string describe_point(const Sweep& sweep, size_t position) {
+  const auto& [summary, measured] = *sweep.points[position].outcome;
+  return fmt::format("{}, with {} and {}", describe_values(sweep, position), describe_cost(summary, sweep.goal.measure),
+                     describe_error(measured));
+}
+
+void answer_sweep(Page& page, const Sweep& sweep, size_t featured) {
+  const std::vector<size_t> front = front_of(sweep);
+  const std::vector<size_t> cheapest = cheapest_within_budget(sweep);
+  if (!cheapest.empty()) {
+    page.headline = fmt::format("Cheapest at {} dB or more: {}", *sweep.goal.min_sqnr, describe_point(sweep, featured));
+  } else if (sweep.goal.min_sqnr) {
+    page.headline =
+        fmt::format("No point reaches {} dB. The nearest is {}", *sweep.goal.min_sqnr, describe_point(sweep, featured));
+  } else {
+    page.headline = (featured == front.back() ? "Most accurate on the front: " : "At the knee of the front: ") +
+                    describe_point(sweep, featured);
+  }
+  for (size_t i = 1; i < cheapest.size(); ++i)
+    page.answer.push_back("On another device: " + describe_point(sweep, cheapest[i]) + ".");
+
+  size_t unbuilt = 0;
+  size_t marked = 0;
+  std::set<std::string> taps;
+  for (const Point& point : sweep.points) {
+    if (point.outcome) taps.insert(describe_taps(point.outcome->summary.design));
+    unbuilt += point.outcome ? 0 : 1;
+    marked += point.pareto ? 1 : 0;
+  }
+  page.answer.push_back(
+      fmt::format("Of {}{}, {} on the Pareto front of {} and SQNR{}.", counted(sweep.points.size(), "point"),
+                  sweep.shard.count > 1 ? fmt::format(" in shard {}/{}", sweep.shard.index, sweep.shard.count) : "",
+                  marked == 1 ? "1 is" : fmt::format("{} are", marked), noun_of(sweep.goal.measure),
+                  unbuilt > 0 ? fmt::format(", and {} could not be built", unbuilt) : ""));
+  if (front.front() != featured) page.answer.push_back("The cheapest is " + describe_point(sweep, front.front()) + ".");
+  if (front.back() != featured)
+    page.answer.push_back("The most accurate is " + describe_point(sweep, front.back()) + ".");
+  if (taps.size() > 1)
+    page.answer.emplace_back(
+        "The points are different filters, so the front says little: compare those with equal taps.");
+  if (!sweep.goal.min_sqnr)
+    page.answer.emplace_back("With --min-sqnr DB, this page names the cheapest point inside that budget.");
+}
+
+void mark_front(Page& page) {
+  std::vector<Point> points;
+  for (const Page::Row& row : page.rows) points.push_back(row.point);
+  mark_pareto_front(points, page.goal.measure);
+  for (size_t i = 0; i < points.size(); ++i) page.rows[i].point.pareto = points[i].pareto;
+}
+
+}  // namespace
+
+std::optional<size_t> featured_point(const Sweep& sweep) {
+  if (const std::vector<size_t> cheapest = cheapest_within_budget(sweep); !cheapest.empty()) return cheapest.front();
+  const std::vector<size_t> front = front_of(sweep);
+  if (front.empty()) return std::nullopt;
+  return sweep.goal.min_sqnr ? front.back() : knee_of(sweep, front);
+}
+
+Page page_of_run(const Outcome& outcome, Anatomy anatomy) {
+  const auto& [summary, measured] = outcome;
+  Page page;
+  page.goal.measure = Measure::Area;
+  page.headline = fmt::format("{}: {}{} on {}", design_line(summary.design),
+                              measured.accuracy ? describe_error(measured) + ", and " : "",
+                              describe_cost(summary, Measure::Area), summary.costing.device->name);
+  page.answer = {fmt::format("It has {} and {}, and took {} for {}.", describe_cost(summary, Measure::Multipliers),
+                             counted(summary.resources.two_input_adders, "2-input adder"),
+                             counted(measured.cycles.total, "cycle"), counted(measured.samples_out, "output")),
+                 describe_overflow(outcome)};
+  if (measured.check_failed()) page.answer.push_back("A check FAILED: " + measured.failure() + ".");
+  page.label_titles = {"change"};
+  page.rows.push_back({{"none"}, {anatomy.outcome, {}, false}, true});
+  for (const Anatomy::Variant& variant : anatomy.variants)
+    page.rows.push_back(
+        {{fmt::format("{}-format={}", to_string(variant.stage), variant.width)}, {variant.outcome, {}, false}});
+  page.rows_note = "This design, and the same with one stage at another width";
+  page.rows_note +=
+      anatomy.excerpt_samples > 0 ? fmt::format(", on an excerpt of {} samples.", anatomy.excerpt_samples) : ".";
+  page.anatomy = std::move(anatomy);
+  mark_front(page);
+  return page;
+}
+
+Page page_of_sweep(const Sweep& sweep) {
+  Page page;
+  page.goal = sweep.goal;
+  page.is_sweep = true;
+  for (const Axis& axis : sweep.axes) page.label_titles.push_back(axis.key);
+  const std::optional<size_t> featured = featured_point(sweep);
+  if (featured) {
+    answer_sweep(page, sweep, *featured);
+  } else {
+    page.headline = "This shard has no point that can be built";
+  }
+
+  std::set<size_t> shown;
+  if (featured) shown.insert(*featured);
+  const size_t count = sweep.points.size();
+  for (size_t i = 0; i < count && shown.size() < kMostRowsOnAPage / 2; ++i) {
+    if (sweep.points[i].pareto) shown.insert(i);
+  }
+  // A prime stride meets every value of every axis.
+  constexpr size_t kStride = 1'000'003;
+  for (size_t i = 0; i < count && shown.size() < kMostRowsOnAPage; ++i) shown.insert(i * kStride % count);
+  for (const size_t i : shown) page.rows.push_back({sweep.values_of(i), sweep.points[i], i == featured});
+  if (shown.size() < count)
+    page.rows_note = fmt::format("{} of the {} points: the front, and a sample of the others. --csv has them all.",
+                                 shown.size(), count);
+  return page;
+}
+
+Page page_of_search(const Verdict& verdict) {
+  Page page;
+  page.goal = {verdict.measure, verdict.min_sqnr};
+  page.headline = describe_answer(verdict);
+  page.answer = {compare_with_direct(verdict), describe_overflow(verdict.winner.outcome),
+                 "Its options: " + describe_options(verdict.winner.options)};
+  page.label_titles = {"role", "design"};
+  for (const Stage stage : kStages) {
+    if (stage != Stage::Input) page.label_titles.push_back(to_string(stage));
+  }
+  std::set<std::vector<std::string>> seen;
+  const auto add = [&](const std::string& role, const Outcome& outcome) {
+    const Design& design = outcome.summary.design;
+    std::vector<std::string> labels{describe_structure(design)};
+    for (const Stage stage : kStages) {
+      if (stage != Stage::Input) labels.push_back(describe_word(outcome.summary.stages[stage]));
+    }
+    if (!seen.insert(labels).second) return;
+    labels.insert(labels.begin(), role);
+    page.rows.push_back({std::move(labels), {outcome, {}, false}, page.rows.empty()});
+  };
+  add(verdict.is_met() ? "winner" : "nearest", verdict.winner.outcome);
+  if (verdict.direct) add("best direct", verdict.direct->outcome);
+  for (const Outcome& outcome : verdict.front) add("", outcome);
+  page.rows_note =
+      fmt::format("Of the {} designs tried, each family's cheapest near the budget.", verdict.designs_tried);
+  mark_front(page);
+  return page;
+}
+
+}  // namespace minfilt::tb

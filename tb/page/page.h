@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tb/explore/anatomy.h"
+#include "tb/explore/sweep.h"
+#include "tb/io/output_file.h"
+
+namespace minfilt::tb {
+
+/// A browser slows down beyond this. The Pareto front comes first.
+constexpr size_t kMostRowsOnAPage = 5000;
+
+/// What an HTML report says. All of its texts are plain, and may be a user's.
+struct Page {
+  struct Row {
+    std::vector<std::string> labels;
+    Point point;
+    bool is_featured = false;
+  };
+
+  std::string headline;
+  std::vector<std::string> answer;
+
+  Goal goal;
+  std::vector<std::string> label_titles;  ///< Those that end in -format get a plot of their own, if `is_sweep`.
+  bool is_sweep = false;
+  std::vector<Row> rows;
+  std::string rows_note;
+
+  std::optional<Anatomy> anatomy;  ///< Of the featured design.
+  std::string anatomy_note;
+  std::vector<std::string> commands;
+};
+
+/// The point that a sweep's page looks at closely: the cheapest inside the budget, or else the front's knee.
+std::optional<size_t> featured_point(const Sweep& sweep);
+
+// Each still lacks its commands; the last two, their anatomy.
+Page page_of_run(const Outcome& outcome, Anatomy anatomy);
+Page page_of_sweep(const Sweep& sweep);
+struct Verdict;
+Page page_of_search(const Verdict& verdict);
+
+/// One file, which loads nothing.
+void write_page(const Page& page, OutputFile& file);
+
+}  // namespace minfilt::tb

@@ -1,0 +1,159 @@
+#include "tb/report/search_report.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <functional>
+
+#include "tb/report/phrases.h"
+#include "tb/report/table.h"
+
+namespace minfilt::tb {
+namespace {
+
+/// "the product and sum formats".
+std::string stages_where(const std::function<bool(Stage)>& holds) {
+  std::vector<std::string> names;
+  for (const Stage stage : kComputedStages) {
+    if (holds(stage)) names.push_back(to_string(stage));
+  }
+  std::string text = "the ";
+  for (size_t i = 0; i < names.size(); ++i) text += (i == 0 ? "" : i + 1 < names.size() ? ", " : " and ") + names[i];
+  return text + (names.size() > 1 ? " formats" : " format");
+}
+
+/// "12.3% less area", "3 fewer multipliers".
+std::string describe_saving(const Outcome& cheaper, const Outcome& dearer, Measure measure) {
+  const double less = cost_of(dearer.summary, measure) - cost_of(cheaper.summary, measure);
+  if (measure == Measure::Area || measure == Measure::Energy)
+    return fmt::format("{:.1f}% less {}", 100 * less / cost_of(dearer.summary, measure), noun_of(measure));
+  std::string noun = noun_of(measure);
+  if (less == 1) noun.pop_back();
+  return fmt::format("{:.0f} fewer {}", less, noun);
+}
+
+std::string comparison_table(const Verdict& verdict) {
+  std::vector<const Outcome*> columns{&verdict.winner.outcome};
+  if (verdict.direct) columns.push_back(&verdict.direct->outcome);
+  Table table(std::vector(columns.size() + 1, Align::Left));
+  const auto add = [&](const std::string& title, const std::function<std::string(const Outcome&)>& cell) {
+    std::vector<std::string> row{title};
+    for (const Outcome* outcome : columns) row.push_back(cell(*outcome));
+    table.add_row(std::move(row));
+  };
+  add("", [&](const Outcome& o) {
+    return &o != columns.front() ? "best direct" : verdict.is_met() ? "winner" : "nearest";
+  });
+  add("design", [](const Outcome& o) { return describe_structure(o.summary.design); });
+  for (const Stage stage : kStages) {
+    add(to_string(stage), [stage](const Outcome& o) {
+      const StageSummary& each = o.summary.stages[stage];
+      return each.narrowest == 0 ? "none" : fmt::format("{:2} bits, {}", each.format.width, describe_word(each));
+    });
+  }
+  const cost::Device& device = *verdict.winner.outcome.summary.costing.device;
+  add("multipliers", [](const Outcome& o) { return std::to_string(o.summary.resources.multipliers); });
+  add("2-input adders", [](const Outcome& o) { return std::to_string(o.summary.resources.two_input_adders); });
+  const auto add_usage = [&](const std::string& title, int64_t cost::Usage::*figure) {
+    add(title, [figure](const Outcome& o) {
+      const Costing& costing = o.summary.costing;
+      return std::to_string(costing.estimate.usage.*figure) +
+             (costing.synthesis ? fmt::format(" (Yosys: {})", costing.synthesis->usage.*figure) : "");
+    });
+  };
+  if (!device.dsp.modes.empty()) add_usage("DSP blocks", &cost::Usage::dsp);
+  add_usage("area, " + device.logic_unit, &cost::Usage::area);
+  add("energy, pJ/output", [](const Outcome& o) { return fmt::format("{:.4g}", cost_of(o.summary, Measure::Energy)); });
+  add("latency, cycles", [](const Outcome& o) { return std::to_string(o.measured.cycles.latency); });
+  add("SQNR, dB", [](const Outcome& o) {
+    const double sqnr = sqnr_of(o.measured);
+    return std::isinf(sqnr) && sqnr > 0 ? "no error" : fmt::format("{:.2f}", sqnr);
+  });
+  add("largest error", [](const Outcome& o) { return fmt::format("{:.3g}", o.measured.accuracy->max_abs); });
+  add("overflow", [](const Outcome& o) { return to_string(overflow_risk(o)); });
+  return table.to_string();
+}
+
+}  // namespace
+
+OverflowRisk overflow_risk(const Outcome& outcome) {
+  OverflowRisk risk = OverflowRisk::Impossible;
+  for (const Stage stage : kComputedStages) {
+    if (outcome.measured.overflows[stage] > 0) return OverflowRisk::Seen;
+    if (outcome.summary.stages[stage].may_overflow) risk = OverflowRisk::NotSeen;
+  }
+  return risk;
+}
+
+std::string to_string(OverflowRisk risk) {
+  constexpr std::array<const char*, 3> kNames{"impossible", "not seen", "seen"};
+  return kNames.at(static_cast<size_t>(risk));
+}
+
+std::string describe_answer(const Verdict& verdict) {
+  const auto& [summary, measured] = verdict.winner.outcome;
+  const std::string design = fmt::format("{}, with {} and {}", describe_structure(summary.design),
+                                         describe_cost(summary, verdict.measure), describe_error(measured));
+  if (!verdict.is_met()) return fmt::format("No design reaches {} dB. The nearest is {}", verdict.min_sqnr, design);
+  return fmt::format("Cheapest at {} dB or more on {}: {}", verdict.min_sqnr, summary.costing.device->name, design);
+}
+
+std::string compare_with_direct(const Verdict& verdict) {
+  if (!verdict.direct) return "No direct design can be built with these options.";
+  const Outcome& winner = verdict.winner.outcome;
+  const Outcome& direct = verdict.direct->outcome;
+  if (sqnr_of(direct.measured) < verdict.min_sqnr)
+    return fmt::format("No direct design meets the budget: the nearest has {}.", describe_error(direct.measured));
+  if (!verdict.is_met()) return "A direct design meets the budget, but the options rule it out.";
+  if (winner.summary.design.algorithm == "direct")
+    return "Direct is cheaper here: no other family that the options allow beats it.";
+  std::string tie;
+  for (const Measure measure : {verdict.measure, Measure::Area}) {
+    const double saving = cost_of(direct.summary, measure) - cost_of(winner.summary, measure);
+    if (saving > 0)
+      return fmt::format("It takes {}{} than the best direct design.", tie, describe_saving(winner, direct, measure));
+    if (saving < 0)
+      return fmt::format("Direct is cheaper here: it takes {}{}, but the options rule it out.", tie,
+                         describe_saving(direct, winner, measure));
+    tie = "the same " + noun_of(measure) + " and ";
+  }
+  return "The best direct design costs the same.";
+}
+
+std::string describe_overflow(const Outcome& outcome) {
+  switch (overflow_risk(outcome)) {
+    case OverflowRisk::Impossible:
+      return "Overflow is impossible: this is proven for any samples and weights of their formats.";
+    case OverflowRisk::NotSeen:
+      return fmt::format("Overflow was not seen on this input, but other samples or weights may overflow {}.",
+                         stages_where([&outcome](Stage stage) { return outcome.summary.stages[stage].may_overflow; }));
+    case OverflowRisk::Seen: break;
+  }
+  return fmt::format("Overflow was seen on this input, in {}; the SQNR includes it.",
+                     stages_where([&outcome](Stage stage) { return outcome.measured.overflows[stage] > 0; }));
+}
+
+std::string describe_options(const KeyValues& options) {
+  std::vector<std::string> words;
+  for (const auto& [key, value] : options) {
+    if (value == "false") continue;
+    words.push_back("--" + key);
+    if (value != "true") words.push_back(value);
+  }
+  return words.empty() ? "those given" : shell_words(words);
+}
+
+std::string describe_search(const Verdict& verdict) {
+  const Outcome& winner = verdict.winner.outcome;
+  const std::string guide =
+      verdict.excerpt_samples > 0 ? fmt::format(", on an excerpt of {} samples", verdict.excerpt_samples) : "";
+  return fmt::format(
+      "{}.\n{}\n\n{}\n{}\nOptions: {}\n{} simulated in {:.1f} s{}; the figures above are bit-accurate, over all {} "
+      "samples.\n",
+      printable(describe_answer(verdict)), compare_with_direct(verdict), comparison_table(verdict),
+      describe_overflow(winner), printable(describe_options(verdict.winner.options)),
+      counted(verdict.designs_tried, "design"), verdict.seconds, guide, winner.measured.samples_in);
+}
+
+}  // namespace minfilt::tb

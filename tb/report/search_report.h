@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tb/explore/sweep.h"
+
+namespace minfilt::tb {
+
+/// Values of keys, in the order of the help.
+using KeyValues = std::vector<std::pair<std::string, std::string>>;
+
+/// What `optimize` tells the user.
+struct Verdict {
+  struct Contender {
+    Outcome outcome;
+    KeyValues options;  ///< With the user's own, they give this design.
+  };
+
+  Measure measure = Measure::Area;
+  double min_sqnr = 0;
+  Contender winner;
+  std::optional<Contender> direct;
+  std::vector<Outcome> front;
+  size_t designs_tried = 0;
+  size_t excerpt_samples = 0;
+  double seconds = 0;
+
+  bool is_met() const { return sqnr_of(winner.outcome.measured) >= min_sqnr; }
+};
+
+enum class OverflowRisk { Impossible, NotSeen, Seen };
+
+/// Of the stages that compute.
+OverflowRisk overflow_risk(const Outcome& outcome);
+std::string to_string(OverflowRisk risk);
+
+// Sentences.
+std::string describe_answer(const Verdict& verdict);
+std::string compare_with_direct(const Verdict& verdict);
+std::string describe_overflow(const Outcome& outcome);
+
+/// As words for a shell.
+std::string describe_options(const KeyValues& options);
+
+/// The winner beside the best direct design.
+std::string describe_search(const Verdict& verdict);
+
+}  // namespace minfilt::tb

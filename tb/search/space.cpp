@@ -1,0 +1,152 @@
+#include "tb/search/space.h"
+
+#include <algorithm>
+#include <set>
+
+#include "models/algorithm/bilinear.h"
+#include "models/netlist/family.h"
+#include "tb/explore/weight_widths.h"
+
+namespace minfilt::tb {
+namespace {
+
+using Blocks = std::vector<int>;
+
+constexpr int kLongestMinimalBlock = 3;
+
+/// Up to this many taps, every split is tried.
+constexpr int kFewTaps = 5;
+
+/// In a longer split, only the blocks at its ends are changed.
+constexpr size_t kBlocksAtAnEnd = 4;
+
+std::vector<Blocks> all_splits(int taps, int longest) {
+  if (taps == 0) return {{}};
+  std::vector<Blocks> splits;
+  for (int last = std::min(taps, longest); last > 0; --last) {
+    for (Blocks& split : all_splits(taps - last, longest)) {
+      split.push_back(last);
+      splits.push_back(std::move(split));
+    }
+  }
+  return splits;
+}
+
+/// As few blocks as `longest` allows: all of that size but the last, or as equal as can be.
+Blocks cut(const Direction& direction, int longest, bool evenly) {
+  Blocks blocks;
+  for (int left : detail::phase_sizes(direction.taps, direction.stride)) {
+    for (int count = (left + longest - 1) / longest; count > 0; --count)
+      left -= blocks.emplace_back(evenly ? (left + count - 1) / count : std::min(left, longest));
+  }
+  return blocks;
+}
+
+void add_splits(std::vector<Structure>& structures, const Structure& plain, Design design, int longest) {
+  design.algorithm = plain.algorithm;
+  design.nesting = plain.nesting;
+  const auto blocks_along = [&design](bool is_vertical, int size, bool evenly) {
+    if (detail::family_along(design, is_vertical) == detail::Family::Direct) return Blocks{};
+    return cut(is_vertical ? design.down() : design.across(), size, evenly);
+  };
+  const auto add = [&](Blocks across, Blocks down) {
+    structures.push_back({plain.algorithm, plain.share_adders, plain.nesting, std::move(across), std::move(down)});
+  };
+  for (int size = longest; size > 1; --size) {
+    for (const bool evenly : {false, true}) add(blocks_along(false, size, evenly), blocks_along(true, size, evenly));
+  }
+  if (design.vertical || design.taps > kFewTaps) return;
+  for (Blocks& split : all_splits(design.taps, longest)) add(std::move(split), {});
+}
+
+std::vector<Blocks> splits_near(const Blocks& blocks) {
+  std::vector<Blocks> splits;
+  const auto replace = [&](size_t first, size_t count, const Blocks& others) {
+    Blocks& split = splits.emplace_back(blocks.begin(), blocks.begin() + static_cast<std::ptrdiff_t>(first));
+    std::copy_if(others.begin(), others.end(), std::back_inserter(split), [](int size) { return size > 0; });
+    split.insert(split.end(), blocks.begin() + static_cast<std::ptrdiff_t>(first + count), blocks.end());
+  };
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    if (i >= kBlocksAtAnEnd && i + kBlocksAtAnEnd < blocks.size()) continue;
+    const int size = blocks[i];
+    for (const int part : {1, size / 2, size - 1}) replace(i, 1, {part, size - part});
+    if (i + 1 == blocks.size()) continue;
+    const int next = blocks[i + 1];
+    for (const Blocks& pair : {Blocks{next, size}, {size + next}, {size + 1, next - 1}, {size - 1, next + 1}})
+      replace(i, 2, pair);
+  }
+  if (blocks.size() > 2) {  // The odd one out is often the last.
+    Blocks& turned = splits.emplace_back(blocks);
+    std::rotate(turned.rbegin(), turned.rbegin() + 1, turned.rend());
+  }
+  return splits;
+}
+
+std::vector<Structure> without_repeats(const std::vector<Structure>& structures) {
+  std::set<Structure> seen;
+  std::vector<Structure> kept;
+  std::copy_if(structures.begin(), structures.end(), std::back_inserter(kept),
+               [&seen](const Structure& structure) { return seen.insert(structure).second; });
+  return kept;
+}
+
+}  // namespace
+
+bool is_free(Knob knob, const Job& job, const Freedom& freedom) {
+  if (knob != kStatedRounding) return freedom.formats[static_cast<Stage>(knob)];
+  return freedom.rounding && std::any_of(kComputedStages.begin(), kComputedStages.end(), [&job](Stage stage) {
+           return job.design.spec(stage).kind != FormatSpec::Kind::Exact && !job.design.spec(stage).rounding;
+         });
+}
+
+Job job_with(Job job, const Freedom& freedom, const Structure& structure, const Words& words) {
+  Design& design = job.design;
+  design.algorithm = structure.algorithm;
+  design.share_adders = structure.share_adders;
+  design.nesting = structure.nesting;
+  if (!structure.across.empty() || !structure.down.empty())
+    design.split = structure.across.empty() ? structure.down : structure.across;
+  if (!structure.across.empty() && !structure.down.empty()) job.vertical.split = structure.down;
+  if (is_free(kStatedRounding, job, freedom)) design.modes.rounding = words[kStatedRounding].rounding;
+  if (words[kWeight].width > 0) job.weights.format = bare_width(words[kWeight].width, words[kWeight].rounding);
+  for (const Stage stage : kComputedStages) {
+    const Word& word = words.at(static_cast<size_t>(stage));
+    if (word.width > 0) design.spec(stage) = bare_width(word.width, word.rounding);
+  }
+  return job;
+}
+
+std::vector<Structure> first_structures(const Job& job, const Design& design, const Freedom& freedom,
+                                        int longest_block) {
+  std::vector<std::string> algorithms{"direct", "symmetric", "minimal", "ffa", "toom-cook"};
+  if (!freedom.algorithm) algorithms = {job.design.algorithm};
+  std::vector<Structure> structures;
+  for (const std::string& algorithm : algorithms) {
+    const bool is_direct = algorithm == "direct";
+    std::vector<bool> sharing{job.design.share_adders};
+    if (freedom.share_adders && !is_direct) sharing = {false, true};
+    std::vector<Nesting> nestings{job.design.nesting};
+    if (freedom.nesting && design.vertical) nestings = {Nesting::Full, Nesting::Rows};
+    for (const Nesting nesting : nestings) {
+      for (const bool shares : sharing) {
+        const Structure plain{algorithm, shares, nesting};
+        const size_t before = structures.size();
+        if (freedom.split && algorithm == "minimal") add_splits(structures, plain, design, kLongestMinimalBlock);
+        if (freedom.split && algorithm == "toom-cook") add_splits(structures, plain, design, longest_block);
+        if (structures.size() == before || algorithm == "minimal") structures.push_back(plain);
+        if (freedom.split && job.design.matrices)
+          add_splits(structures, plain, design, static_cast<int>(job.design.matrices->g.front().size()));
+      }
+    }
+  }
+  return without_repeats(structures);
+}
+
+std::vector<Structure> structures_near(const Structure& structure) {
+  std::vector<Structure> near{structure};
+  for (Blocks& split : splits_near(structure.across)) near.emplace_back(structure).across = std::move(split);
+  for (Blocks& split : splits_near(structure.down)) near.emplace_back(structure).down = std::move(split);
+  return without_repeats(near);
+}
+
+}  // namespace minfilt::tb
