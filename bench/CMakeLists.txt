@@ -26,6 +26,7 @@ add_executable(minfilt_bench
   reading_speed.cpp
   rivals/plain_correlation.cpp
   rivals/systemc_by_hand.cpp
+  study_speed.cpp
   systemc_speed.cpp)
 target_link_libraries(minfilt_bench PRIVATE minfilt_tb benchmark::benchmark_main)
 target_compile_definitions(minfilt_bench PRIVATE SC_INCLUDE_FX MINFILT_PROGRAM="$<TARGET_FILE:minfilt>"

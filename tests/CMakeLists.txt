@@ -37,6 +37,7 @@ add_executable(minfilt_tests
   tb/cli/result_files_test.cpp
   tb/cli/run_test.cpp
   tb/cli/shared_files_test.cpp
+  tb/explore/results_test.cpp
   tb/explore/sweep_test.cpp
   tb/export/export_test.cpp
   tb/export/simulators_test.cpp
@@ -47,6 +48,8 @@ add_executable(minfilt_tests
   tb/io/number_test.cpp
   tb/io/sound_test.cpp
   tb/io/text_reader_test.cpp
+  tb/page/page_test.cpp
+  tb/search/optimize_test.cpp
   tb/synthesis/yosys_test.cpp)
 target_link_libraries(minfilt_tests PRIVATE minfilt_fuzz_targets GTest::gmock_main nlohmann_json::nlohmann_json)
 target_compile_definitions(minfilt_tests PRIVATE

@@ -9,25 +9,24 @@
 namespace minfilt::detail {
 namespace {
 
-Interval operator+(const Interval& a, const Interval& b) {
-  return {a.low + b.low, a.high + b.high};
-}
-
-Interval operator-(const Interval& a, const Interval& b) {
-  return {a.low - b.high, a.high - b.low};
+Interval operator+(Interval a, Interval b) {
+  if (a.divisor != b.divisor) {
+    const BigInt divisor = lcm(a.divisor, b.divisor);
+    for (Interval* each : {&a, &b})
+      *each = {each->numerators * BigInt(divisor / each->divisor), each->fraction, divisor};
+  }
+  if (a.fraction < b.fraction) std::swap(a, b);
+  a.numerators += b.numerators * power_of_two(a.fraction - b.fraction);
+  return a;
 }
 
 Interval operator*(const Interval& a, const Interval& b) {
-  const auto [low, high] = std::minmax({a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high});
-  return {low, high};
+  return {a.numerators * b.numerators, a.fraction + b.fraction, a.divisor * b.divisor};
 }
 
-Interval operator*(const Interval& a, const Rational& factor) {
-  return factor < 0 ? Interval{a.high * factor, a.low * factor} : Interval{a.low * factor, a.high * factor};
-}
-
-Interval values_of(const CodeRange& codes, int fraction) {
-  return {scaled(Rational(codes.low), -fraction), scaled(Rational(codes.high), -fraction)};
+/// Times factor * 2^exponent.
+Interval scaled(const Interval& interval, const BigInt& factor, int exponent) {
+  return {interval.numerators * factor, interval.fraction - exponent, interval.divisor};
 }
 
 /// The codes, at `fraction`, that lie between low / denominator and high / denominator.
@@ -66,17 +65,16 @@ Bound bound_of_sum(const std::vector<ScaledBound>& terms, const CodeRange& sampl
   for (const auto& [bound, factor, exponent] : terms) {
     sum.codes += bound->codes * (factor * power_of_two(sum.fraction - bound->fraction + exponent));
     summands.push_back({&bound->ideal, factor, exponent});
-    if (bound->error) sum.error = sum.error.value_or(Interval{}) + *bound->error * scaled(Rational(factor), exponent);
+    if (bound->error) sum.error = sum.error.value_or(Interval{}) + scaled(*bound->error, factor, exponent);
   }
   sum.ideal = Polynomial::sum(summands);
 
   const CodeRange numerators = numerator_range(sum.ideal, samples, weights);
   const BigInt& denominator = sum.ideal.denominator();
   if (sum.error) {
-    const Rational divisor(denominator);
     const Interval values =
-        Interval{Rational(numerators.low) / divisor, Rational(numerators.high) / divisor} + *sum.error;
-    narrow_to(sum.codes, {ceiling_of(scaled(values.low, sum.fraction)), floor_of(scaled(values.high, sum.fraction))});
+        Interval{numerators, static_cast<int>(lsb(denominator)), odd_part(denominator)} + *sum.error;
+    narrow_to(sum.codes, codes_within(values.numerators, values.divisor, sum.fraction - values.fraction));
   } else {
     // The halves of the coefficients cancel in the post-adders, and their fraction bit goes with them.
     const int fraction = std::min(sum.fraction, sum.ideal.fraction_bits());
@@ -94,8 +92,8 @@ Bound bound_of_product(const Bound& data, const Bound& coefficient) {
     // With actual values d and c, and errors e and f:  d*c - (d - e)*(c - f) = d*f + e*c - e*f.
     const Interval e = data.error.value_or(Interval{});
     const Interval f = coefficient.error.value_or(Interval{});
-    product.error =
-        values_of(data.codes, data.fraction) * f + e * values_of(coefficient.codes, coefficient.fraction) - e * f;
+    product.error = Interval{data.codes, data.fraction} * f + e * Interval{coefficient.codes, coefficient.fraction} +
+                    scaled(e * f, -1, 0);
   }
   return product;
 }
@@ -107,8 +105,7 @@ Bound bound_of_quotient(const Bound& dividend, int exponent, const BigInt& divis
                  Polynomial::sum({{&dividend.ideal, 1, exponent}}).over(divisor),
                  {}};
   if (dividend.error) {
-    quotient.error =
-        *dividend.error * (scaled(Rational(1), exponent) / Rational(divisor)) + values_of({-1, 0}, fraction);
+    quotient.error = *dividend.error * Interval{{1, 1}, -exponent, divisor} + Interval{{-1, 0}, fraction};
   }
   return quotient;
 }
@@ -119,7 +116,7 @@ Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_
            quotient_to_round(dividend.codes.high, divisor, guard_bits)},
           fraction,
           dividend.ideal.over(divisor),
-          values_of({-1, 1}, fraction)};
+          Interval{{-1, 1}, fraction}};
 }
 
 BigInt quotient_to_round(const BigInt& dividend, const BigInt& divisor, int guard_bits) {
@@ -141,11 +138,11 @@ Bound bound_of_conversion(Bound bound, const Format& format, Modes modes) {
     // Nothing is left of the ideal value: all that is known is a range.
     CodeRange codes{quantizer.lowest(), quantizer.highest()};
     if (modes.overflow != Overflow::Wrap && modes.overflow != Overflow::WrapSm) narrow_to(codes, rounded);
-    return {codes, format.fraction, {}, values_of(codes, format.fraction)};
+    return {codes, format.fraction, {}, Interval{codes, format.fraction}};
   }
   const int dropped = bound.fraction - format.fraction;
   if (dropped <= 0) return bound;
-  bound.error = bound.error.value_or(Interval{}) + values_of(rounding_error(modes.rounding, dropped), bound.fraction);
+  bound.error = bound.error.value_or(Interval{}) + Interval{rounding_error(modes.rounding, dropped), bound.fraction};
   bound.codes = std::move(rounded);
   bound.fraction = format.fraction;
   return bound;

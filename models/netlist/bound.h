@@ -8,10 +8,12 @@
 
 namespace minfilt::detail {
 
-/// The real numbers from `low` to `high`.
+/// The real numbers between two numerators over divisor * 2^fraction. Rationals would spend most of a design's time on
+/// their greatest common divisors.
 struct Interval {
-  Rational low;
-  Rational high;
+  CodeRange numerators = {0, 0};
+  int fraction = 0;
+  BigInt divisor = 1;
 };
 
 /// What is proven about a wire's value, for all samples and weights of their formats. Both of these hold:

@@ -51,7 +51,7 @@ Question question_of(Context& context) {
 }
 
 /// What the search has chosen, with every binary point spelled out, so that no other input or release can move one.
-KeyValues options_for(const DesignSummary& summary, const Question& question, const Findings& findings) {
+KeyValues options_for(const DesignSummary& summary, const Question& question) {
   const Freedom& freedom = question.freedom;
   const Design& design = summary.design;
   KeyValues options;
@@ -72,10 +72,6 @@ KeyValues options_for(const DesignSummary& summary, const Question& question, co
   }
   if (is_free(kStatedRounding, question.job, freedom))
     options.emplace_back("rounding", to_string(design.modes.rounding));
-  if (findings.weights) {
-    options.emplace_back("taps", describe_taps(design));
-    options.emplace_back("weights", *findings.weights);
-  }
   return options;
 }
 
@@ -131,11 +127,11 @@ int optimize_command(Context& context) {
   Verdict verdict;
   verdict.measure = question.measure;
   verdict.min_sqnr = question.min_sqnr;
-  verdict.winner.options = options_for(findings.winner.summary, question, findings);
+  verdict.winner.options = options_for(findings.winner.summary, question);
   verdict.front = std::move(findings.front);
   verdict.designs_tried = findings.designs_tried;
   verdict.excerpt_samples = findings.excerpt_samples;
-  if (findings.direct) verdict.direct = {*findings.direct, options_for(findings.direct->summary, question, findings)};
+  if (findings.direct) verdict.direct = {*findings.direct, options_for(findings.direct->summary, question)};
   if (verdict.direct && question.job.synthesizes) synthesize_direct(*verdict.direct, question, context);
 
   // What is reported comes from a run of the very options that are printed and saved.

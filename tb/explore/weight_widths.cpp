@@ -1,7 +1,6 @@
 #include "tb/explore/weight_widths.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "tb/bench/residuals.h"
 
@@ -19,13 +18,6 @@ std::optional<Weights> weights_at(Job job, int width, const Workspace& workspace
   }
 }
 
-std::vector<double> values_as_read(const Weights& weights) {
-  std::vector<double> values = weights.residuals;
-  for (size_t tap = 0; tap < values.size(); ++tap)
-    values[tap] += std::ldexp(static_cast<double>(weights.codes[tap]), -weights.format.format.fraction);
-  return values;
-}
-
 }  // namespace
 
 std::string as_list(const Weights& weights, bool is_reversed) {
@@ -40,13 +32,9 @@ std::string as_list(const Weights& weights, bool is_reversed) {
 }
 
 void pin_weight_values(Job& job, Workspace& workspace) {
-  if (job.weights.origin != Origin::File || job.weights.raw) return;
+  if (job.weights.origin != Origin::File || !job.weights.format || job.weights.raw) return;
   const Weights weights = load_weights(job, workspace);
-  const auto reads_alike = [&](int width) {
-    const std::optional<Weights> other = weights_at(job, width, workspace);
-    return other && values_as_read(*other) == values_as_read(weights);
-  };
-  if (any_nonzero(weights.residuals) || (reads_alike(2) && reads_alike(kMaxSampleBits))) return;
+  if (any_nonzero(weights.residuals)) return;
   job.weights.origin = Origin::List;
   job.weights.text = as_list(weights, job.convolve);
   job.taps = weights.columns();

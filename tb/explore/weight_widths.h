@@ -16,7 +16,7 @@ inline bool has_weight_values(const Job& job) {
 /// A list for --weights that gives the quantised weights exactly.
 std::string as_list(const Weights& weights, bool is_reversed);
 
-/// A file of hexadecimal or binary words is read by the weight format's width. Such weights become a list here, so that
+/// A file of hexadecimal or binary words is read by the stated format's width. Such weights become a list here, so that
 /// they keep their values at any other. Throws Error.
 void pin_weight_values(Job& job, Workspace& workspace);
 

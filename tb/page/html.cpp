@@ -96,9 +96,9 @@ std::string count_cell(double value) {
 }
 
 const std::vector<std::string>& figure_titles() {
-  static const std::vector<std::string> titles{"multipliers", "adders",    "bit cells", "DSP",
-                                               "area",        "pJ/output", "latency",   "max error",
-                                               "SQNR dB",     "overflows", "Pareto"};
+  static const std::vector<std::string> titles{"Pareto",    "SQNR dB",     "area",     "DSP",
+                                               "pJ/output", "multipliers", "adders",   "bit cells",
+                                               "latency",   "max error",   "overflows"};
   return titles;
 }
 
@@ -110,14 +110,14 @@ std::string figure_cells(const Point& point) {
   const std::optional<Accuracy>& accuracy = measured.accuracy;
   const double energy = cost_of(summary, Measure::Energy);
   const char* const mark = measured.check_failed() ? "FAILED" : point.pareto ? "yes" : "";
-  return count_cell(summary.resources.multipliers) + count_cell(summary.resources.two_input_adders) +
-         count_cell(cost_of(summary, Measure::BitCells)) + count_cell(cost_of(summary, Measure::Dsp)) +
-         count_cell(cost_of(summary, Measure::Area)) + number_cell(energy, fmt::format("{:.4g}", energy)) +
+  return number_cell(point.pareto ? 0 : 1, mark) +
+         (accuracy ? number_cell(sqnr_of(measured), describe_sqnr(*accuracy)) : "<td></td>") +
+         count_cell(cost_of(summary, Measure::Area)) + count_cell(cost_of(summary, Measure::Dsp)) +
+         number_cell(energy, fmt::format("{:.4g}", energy)) + count_cell(summary.resources.multipliers) +
+         count_cell(summary.resources.two_input_adders) + count_cell(cost_of(summary, Measure::BitCells)) +
          count_cell(static_cast<double>(measured.cycles.latency)) +
-         (accuracy ? number_cell(accuracy->max_abs, fmt::format("{:.3g}", accuracy->max_abs)) +
-                         number_cell(sqnr_of(measured), describe_sqnr(*accuracy))
-                   : "<td></td><td></td>") +
-         count_cell(static_cast<double>(measured.total_overflows())) + number_cell(point.pareto ? 0 : 1, mark);
+         (accuracy ? number_cell(accuracy->max_abs, fmt::format("{:.3g}", accuracy->max_abs)) : "<td></td>") +
+         count_cell(static_cast<double>(measured.total_overflows()));
 }
 
 std::string table_of(const Page& page) {

@@ -118,7 +118,11 @@ std::string compare_with_direct(const Verdict& verdict) {
                          describe_saving(direct, winner, measure));
     tie = "the same " + noun_of(measure) + " and ";
   }
-  return "The best direct design costs the same.";
+  const Design& design = winner.summary.design;
+  const bool has_single_taps = !design.vertical && design.split.size() == static_cast<size_t>(design.taps);
+  return has_single_taps
+             ? "Direct is cheaper here: blocks of one tap are the direct form, and no longer ones beat them."
+             : "The best direct design costs the same.";
 }
 
 std::string describe_overflow(const Outcome& outcome) {

@@ -1,6 +1,7 @@
 #include "tb/search/moves.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace minfilt::tb {
 namespace {
@@ -42,6 +43,15 @@ void add_moves(std::vector<Words>& designs, const Words& from, const Group& grou
       add_moves(designs, moved, Group(knob + 1, group.end()), options, most_knobs - 1);
     }
   }
+}
+
+size_t count_moves(const Options& options, int most_knobs) {
+  std::vector<size_t> by_knobs_moved(most_knobs + 1);
+  by_knobs_moved[0] = 1;
+  for (const std::vector<Word>& words : options) {
+    for (int moved = most_knobs; moved > 0; --moved) by_knobs_moved[moved] += by_knobs_moved[moved - 1] * words.size();
+  }
+  return std::accumulate(by_knobs_moved.begin() + 1, by_knobs_moved.end(), size_t{0});
 }
 
 std::vector<Words> promising_combinations(const Move& from, const std::vector<std::vector<Move>>& groups,

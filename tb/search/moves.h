@@ -17,6 +17,9 @@ using Group = std::vector<Knob>;
 void add_moves(std::vector<Words>& designs, const Words& from, const Group& group, const Options& options,
                int most_knobs);
 
+/// How many designs add_moves() would append, at most.
+size_t count_moves(const Options& options, int most_knobs);
+
 struct Move {
   Words words;
   Trial trial;

@@ -24,8 +24,8 @@ class Contest {
           const std::function<void()>& on_trial)
       : question_(question),
         workspace_(workspace),
-        breadth_(Breadth::for_design(geometry, question.measure)),
-        structures_(first_structures(question.job, geometry, question.freedom, breadth_.longest_block)),
+        breadth_(Breadth::of(geometry, question.freedom, question.measure == Measure::Multipliers)),
+        structures_(first_structures(question.job, geometry, question.freedom, breadth_)),
         widest_weight_(question.freedom.formats[Stage::Weight] ? widest_useful_weight(question.job, workspace) : 0),
         trials_(question.job, question.freedom, question.measure, workspace, threads, on_trial) {}
 
@@ -44,12 +44,12 @@ class Contest {
 
   /// For each family, the cheapest design tried at each step of accuracy around the budget.
   void add_front(std::vector<Outcome>& front) {
-    constexpr double kStep = 2;
-    constexpr double kReach = 12;
+    constexpr double kStep = 1;
+    constexpr double kReach = 6;
     std::map<std::pair<std::string, double>, Pick> steps;
     for (const Pick& pick : tried()) {
-      const double over = std::clamp(pick.move.trial.sqnr + offset_ - question_.min_sqnr, -kReach - 1, kReach);
-      if (over >= -kReach) steps.try_emplace({pick.structure.algorithm, std::floor(over / kStep)}, pick);
+      const double over = pick.move.trial.sqnr + offset_ - question_.min_sqnr;
+      if (std::abs(over) <= kReach) steps.try_emplace({pick.structure.algorithm, std::floor(over / kStep)}, pick);
     }
     std::vector<Pick> picks;
     for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
@@ -165,11 +165,6 @@ Findings optimize(Question question, Workspace& workspace, const std::function<v
   const Design geometry = open_stimulus(as_direct(job), workspace);
 
   Findings findings;
-  if (question.freedom.formats[Stage::Weight]) {
-    const Origin origin = job.weights.origin;
-    pin_weight_values(job, workspace);
-    if (job.weights.origin != origin) findings.weights = job.weights.text;
-  }
   job.excerpt = take_excerpt(as_direct(job), workspace, kExcerptSamples);
   if (job.excerpt) findings.excerpt_samples = job.excerpt->codes.size();
   const Point plain = run_quietly(as_direct(job), workspace);

@@ -24,8 +24,6 @@ struct Findings {
   std::vector<Outcome> front;     ///< If wanted: others that were tried, each cheap for its family and its accuracy.
   size_t designs_tried = 0;
   size_t excerpt_samples = 0;  ///< That guided the search, if the input is long.
-  std::optional<std::string>
-      weights;  ///< A list to state in place of the user's file, which no other width reads alike.
 };
 
 /// Finds the cheapest design inside the budget. The result does not depend on the threads. Throws Error.

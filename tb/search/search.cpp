@@ -39,6 +39,7 @@ class Search {
       if (sizers_[i].best().trial.price <= price * kWorthRefining) sizers_[i].descend(Sizer::Effort::Thorough);
     }
     rank();
+    sizers_.front().look_all_around(breadth_.last_look);
   }
 
  private:
@@ -64,9 +65,12 @@ class Search {
     std::sort(bounds.begin(), bounds.end());
 
     std::vector<Sizer> sized;
+    std::set<std::string> families;
     double cheapest = std::numeric_limits<double>::infinity();
     for (const auto& [bound, i] : bounds) {
-      if (sized.size() == breadth_.sized || bound > cheapest * kWorthResplitting) break;
+      // Where there is time, every family gets its turn, and a report can show by how much it loses.
+      const bool has_a_turn = families.insert(sizers_[i].structure().algorithm).second && breadth_.refined > 1;
+      if (!has_a_turn && (sized.size() >= breadth_.sized || bound > cheapest * kWorthResplitting)) continue;
       sized.emplace_back(std::move(sizers_[i])).descend(first_effort());
       cheapest = std::min(cheapest, sized.back().best().trial.price);
     }
@@ -114,29 +118,32 @@ class Search {
   std::vector<Sizer> sizers_;
 };
 
-}  // namespace
-
-Breadth Breadth::for_design(const Design& design, Measure measure) {
-  const int64_t multipliers = int64_t{design.weight_count()} * design.outputs_per_cycle();
-  Breadth breadth = multipliers <= 64    ? Breadth{12, 8, 3, 4}
-                    : multipliers <= 512 ? Breadth{6, 4, 1, 1}
-                                         : Breadth{4, 2, 0, 0};
-  if (measure == Measure::Multipliers) breadth.longest_block = std::max(kMaxPoints + 2 - design.outputs, 2);
-  return breadth;
+Pick best_tried(const Trials& trials, double min_sqnr) {
+  Pick best;
+  for (const auto& [structure, log] : trials.logs()) {
+    for (const auto& [words, trial] : log) {
+      if (is_better(trial, best.move.trial, min_sqnr)) best = {structure, {words, trial}};
+    }
+  }
+  return best;
 }
+
+}  // namespace
 
 std::optional<Pick> search(Trials& trials, const std::vector<Structure>& structures, double min_sqnr, int widest_weight,
                            const Breadth& breadth) {
   std::optional<Search> found(std::in_place, trials, structures, min_sqnr, widest_weight, breadth);
   const Trial widest = found->leader().best().trial;
   if (!widest.is_built) return std::nullopt;
-  if (!found->leader().meets_budget()) {
-    const Pick most_accurate{found->leader().structure(), found->leader().best()};
-    found.emplace(trials, structures, widest.sqnr - kAsAccurate, widest_weight, breadth);
-    if (!found->leader().meets_budget()) return most_accurate;
+  if (found->leader().meets_budget()) {
+    found->narrow_down();
+    return Pick{found->leader().structure(), found->leader().best()};
   }
-  found->narrow_down();
-  return Pick{found->leader().structure(), found->leader().best()};
+  found.emplace(trials, structures, widest.sqnr - kAsAccurate, widest_weight, breadth);
+  if (found->leader().meets_budget()) found->narrow_down();
+  // A rounding can happen to undo a little of another's error, so a narrower design may yet have met the budget.
+  const Pick best = best_tried(trials, min_sqnr);
+  return best.move.trial.sqnr >= min_sqnr ? best : best_tried(trials, best.move.trial.sqnr - kAsAccurate);
 }
 
 }  // namespace minfilt::tb

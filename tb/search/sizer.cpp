@@ -59,6 +59,12 @@ std::vector<Move> Sizer::run(const std::vector<Words>& designs) {
   return moves;
 }
 
+/// Ahead of such a stage, fewer bits can happen to round better, or to move its binary point.
+bool Sizer::has_stated_loss() const {
+  return std::any_of(kComputedStages.begin(), kComputedStages.end(),
+                     [this](Stage stage) { return trials_->job().design.spec(stage).kind != FormatSpec::Kind::Exact; });
+}
+
 void Sizer::start_wide() {
   // Past 52 bits the reference is slow, so the weights start with only as many as the budget makes useful.
   constexpr int kSpareBits = 10;
@@ -70,13 +76,19 @@ void Sizer::start_wide() {
   }
   if (meets_budget() || !best_.trial.is_built) return;
 
-  // Behind a stage that the user has made lossy, narrower weights can happen to round better.
+  std::vector<Words> designs;
   Options options;
   if (is_free(kWeight)) options[kWeight] = {{widest_weight_, Rounding::Rnd}};
-  if (is_free(kWeight) && !is_free(kCoeff)) options[kWeight] = every_width()[kWeight];
   options[kStatedRounding] = options_nearby(true)[kStatedRounding];
-  std::vector<Words> designs;
   add_moves(designs, wide_, {kWeight, kStatedRounding}, options, 2);
+  if (has_stated_loss() && best_.trial.sqnr > min_sqnr_ - 2 * kDecibelsOfABit) {
+    for (const Knob knob : {kWeight, kPreadd, kCoeff}) {
+      for (int more = -1; more < kSpareBits && is_free(knob); ++more) {
+        for (const Rounding rounding : roundings(knob, false))
+          designs.emplace_back(wide_)[knob] = word(knob, whole_bits(min_sqnr_) + more, rounding);
+      }
+    }
+  }
   const std::vector<Move> moves = run(designs);
   const auto quietest = std::max_element(moves.begin(), moves.end(), [](const Move& a, const Move& b) {
     return std::tie(a.trial.is_built, a.trial.sqnr) < std::tie(b.trial.is_built, b.trial.sqnr);
@@ -183,6 +195,38 @@ Options Sizer::every_width() const {
     for (int width = 1; width <= widest; ++width) options[knob].push_back({width, roundings(knob, false).front()});
   }
   return options;
+}
+
+Options Sizer::all_plausible() {
+  Options options = options_nearby(false);
+  const int least = whole_bits(min_sqnr_);
+  for (const Knob knob : kStageKnobs) {
+    if (!is_free(knob)) continue;
+    options[knob].push_back(knob == kWeight ? wide_[knob] : Word{});
+    for (const Rounding rounding : roundings(knob, false)) {
+      const int floor = floor_of(knob, rounding).value_or(least);
+      const int lowest = has_stated_loss() ? std::min(floor - 1, least) : floor - 1;
+      for (int width = lowest; width <= floor + 4; ++width) options[knob].push_back(word(knob, width, rounding));
+    }
+  }
+  drop_repeats(options);
+  for (size_t knob = 0; knob < kKnobs; ++knob)
+    options[knob].erase(std::remove(options[knob].begin(), options[knob].end(), best_.words[knob]),
+                        options[knob].end());
+  return options;
+}
+
+void Sizer::look_all_around(size_t allowance) {
+  if (allowance == 0) return;
+  const Options options = all_plausible();
+  int most_knobs = kKnobs;
+  while (count_moves(options, most_knobs) > allowance) --most_knobs;
+  const Move before = best_;
+  std::vector<Words> designs;
+  add_moves(designs, before.words, {kStatedRounding, kWeight, kPreadd, kCoeff, kProduct, kSum, kOutput}, options,
+            most_knobs);
+  run(designs);
+  if (best_.words != before.words) descend(Effort::Thorough);
 }
 
 void Sizer::step(const std::vector<Group>& groups, const std::vector<Reach>& reaches) {

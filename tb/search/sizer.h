@@ -27,6 +27,10 @@ class Sizer {
   /// Moves to better designs until none is near.
   void descend(Effort effort);
 
+  /// Tries up to `allowance` designs that differ from the best in as many stages as that permits. A small space is
+  /// thus swept whole.
+  void look_all_around(size_t allowance);
+
   const Structure& structure() const { return structure_; }
   const Move& best() const { return best_; }
   bool meets_budget() const { return meets(best_.trial); }
@@ -46,6 +50,8 @@ class Sizer {
   Options options_by_floors();
   Options options_nearby(bool all_roundings);
   Options every_width() const;
+  Options all_plausible();
+  bool has_stated_loss() const;
 
   struct Reach {
     Options options;

@@ -14,8 +14,8 @@ using Blocks = std::vector<int>;
 
 constexpr int kLongestMinimalBlock = 3;
 
-/// Up to this many taps, every split is tried.
-constexpr int kFewTaps = 5;
+/// Beyond this many taps, any family has too many splits to list.
+constexpr int kFewTaps = 11;
 
 /// In a longer split, only the blocks at its ends are changed.
 constexpr size_t kBlocksAtAnEnd = 4;
@@ -42,7 +42,8 @@ Blocks cut(const Direction& direction, int longest, bool evenly) {
   return blocks;
 }
 
-void add_splits(std::vector<Structure>& structures, const Structure& plain, Design design, int longest) {
+void add_splits(std::vector<Structure>& structures, const Structure& plain, Design design, int longest,
+                size_t most_splits) {
   design.algorithm = plain.algorithm;
   design.nesting = plain.nesting;
   const auto blocks_along = [&design](bool is_vertical, int size, bool evenly) {
@@ -56,7 +57,16 @@ void add_splits(std::vector<Structure>& structures, const Structure& plain, Desi
     for (const bool evenly : {false, true}) add(blocks_along(false, size, evenly), blocks_along(true, size, evenly));
   }
   if (design.vertical || design.taps > kFewTaps) return;
-  for (Blocks& split : all_splits(design.taps, longest)) add(std::move(split), {});
+  std::vector<Blocks> splits = all_splits(design.taps, longest);
+  if (splits.size() > most_splits) return;
+  for (Blocks& split : splits) add(std::move(split), {});
+}
+
+/// 0 for a family that has no blocks.
+int longest_block(const Job& job, const std::string& algorithm, const Breadth& breadth) {
+  if (job.design.matrices) return static_cast<int>(job.design.matrices->g.front().size());
+  if (algorithm == "toom-cook") return breadth.longest_block;
+  return algorithm == "minimal" ? kLongestMinimalBlock : 0;
 }
 
 std::vector<Blocks> splits_near(const Blocks& blocks) {
@@ -116,8 +126,24 @@ Job job_with(Job job, const Freedom& freedom, const Structure& structure, const 
   return job;
 }
 
+Breadth Breadth::of(const Design& design, const Freedom& freedom, bool counts_multipliers) {
+  const int64_t multipliers = int64_t{design.weight_count()} * design.outputs_per_cycle();
+  const auto open_stages =
+      std::count_if(kStages.begin(), kStages.end(), [&](Stage stage) { return freedom.formats[stage]; });
+  Breadth breadth{4, 0, 2, 0, 0, 0};
+  if (multipliers <= 512) breadth = {6, 0, 4, 1, 1, 500};
+  if (multipliers <= 64) breadth = {12, 24, 8, 3, 4, open_stages <= 4 ? 10'000U : 2'500U};
+  if (multipliers <= 64 && open_stages <= 2) {
+    breadth.most_splits = open_stages <= 1 ? 512 : 128;
+    breadth.sized = 64;
+    breadth.refined = 12;
+  }
+  if (counts_multipliers) breadth.longest_block = std::max(kMaxPoints + 2 - design.outputs, 2);
+  return breadth;
+}
+
 std::vector<Structure> first_structures(const Job& job, const Design& design, const Freedom& freedom,
-                                        int longest_block) {
+                                        const Breadth& breadth) {
   std::vector<std::string> algorithms{"direct", "symmetric", "minimal", "ffa", "toom-cook"};
   if (!freedom.algorithm) algorithms = {job.design.algorithm};
   std::vector<Structure> structures;
@@ -130,12 +156,10 @@ std::vector<Structure> first_structures(const Job& job, const Design& design, co
     for (const Nesting nesting : nestings) {
       for (const bool shares : sharing) {
         const Structure plain{algorithm, shares, nesting};
-        const size_t before = structures.size();
-        if (freedom.split && algorithm == "minimal") add_splits(structures, plain, design, kLongestMinimalBlock);
-        if (freedom.split && algorithm == "toom-cook") add_splits(structures, plain, design, longest_block);
-        if (structures.size() == before || algorithm == "minimal") structures.push_back(plain);
-        if (freedom.split && job.design.matrices)
-          add_splits(structures, plain, design, static_cast<int>(job.design.matrices->g.front().size()));
+        const int longest = freedom.split ? longest_block(job, algorithm, breadth) : 0;
+        // Toom-Cook's own choice is one block, however long.
+        if (longest == 0 || algorithm != "toom-cook") structures.push_back(plain);
+        if (longest > 0) add_splits(structures, plain, design, longest, breadth.most_splits);
       }
     }
   }

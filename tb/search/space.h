@@ -53,10 +53,21 @@ bool is_free(Knob knob, const Job& job, const Freedom& freedom);
 
 Job job_with(Job job, const Freedom& freedom, const Structure& structure, const Words& words);
 
+/// How much a search may try. It follows from the design's size and the open keys, and not from the machine.
+struct Breadth {
+  int longest_block;   ///< Of Toom-Cook.
+  size_t most_splits;  ///< A family that has no more gets them all tried.
+  size_t sized;        ///< The structures whose word lengths are searched.
+  size_t refined;      ///< Those of them that are searched thoroughly.
+  int split_rounds;
+  size_t last_look;  ///< The designs to try, all around the best.
+
+  static Breadth of(const Design& design, const Freedom& freedom, bool counts_multipliers);
+};
+
 /// The structures that a search begins with, simplest first. `design` is the job's, for its geometry.
-/// Toom-Cook's blocks have up to `longest_block` taps.
 std::vector<Structure> first_structures(const Job& job, const Design& design, const Freedom& freedom,
-                                        int longest_block);
+                                        const Breadth& breadth);
 
 /// Those whose blocks differ a little: two swapped, joined or cut otherwise, or one cut in two.
 std::vector<Structure> structures_near(const Structure& structure);

@@ -6,6 +6,7 @@
 
 #include "models/cost/cost.h"
 #include "models/netlist/netlist.h"
+#include "models/numeric/text.h"
 #include "tb/cli/config_file.h"
 #include "tb/cli/device_file.h"
 #include "tb/cli/job_settings.h"
@@ -13,6 +14,8 @@
 #include "tb/io/number_quantizer.h"
 #include "tb/io/survey.h"
 #include "tb/io/value_reader.h"
+#include "tb/report/results_file.h"
+#include "tb/report/results_format.h"
 
 namespace minfilt::test {
 namespace {
@@ -129,6 +132,25 @@ void fuzz_config(const std::string& bytes) {
   });
 }
 
+/// The lines get their checksums anew, or no change would pass them.
+void fuzz_results(const std::string& bytes) {
+  std::string sealed;
+  for (std::string_view line : detail::split(bytes, '\n')) {
+    line = line.substr(0, line.rfind(",\"crc64\""));
+    if (!line.empty()) sealed.append(line).append(",\"crc64\":\"").append(tb::digest_of(line)).append("\"}\n");
+  }
+  for (const std::string& text : {bytes, sealed}) {
+    unless_refused([&] {
+      tb::InputFile file("f.jsonl", text);
+      tb::Warnings warnings;
+      const std::optional<tb::Results> results = tb::read_results(file, warnings);
+      if (!results) return;
+      for (const auto& [number, point] : results->points)
+        require(!tb::point_line(results->study.axes, number, point).empty(), "a point can be written again");
+    });
+  }
+}
+
 }  // namespace
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
@@ -144,6 +166,7 @@ const std::map<std::string, FuzzTarget>& fuzz_targets() {
       {"npy", [](Bytes bytes) { read_with_each_option("f.npy", bytes); }},
       {"number", fuzz_number},
       {"png", [](Bytes bytes) { read_with_each_option("f.png", bytes); }},
+      {"results", fuzz_results},
       {"sound", [](Bytes bytes) { read_with_each_option("f.wav", bytes); }},
       {"text", [](Bytes bytes) { read_with_each_option("f.txt", bytes); }}};
   return targets;

@@ -40,6 +40,19 @@ std::string Finished::json(const std::string& pointer) const {
   return document.contains(place) ? document.at(place).dump() : "(absent)";
 }
 
+size_t Finished::size(const std::string& pointer) const {
+  return nlohmann::json::parse(json(pointer)).size();
+}
+
+std::string Finished::figures(const std::string& left_out) const {
+  const auto keeps = [&left_out](int, nlohmann::json::parse_event_t event, const nlohmann::json& parsed) {
+    return event != nlohmann::json::parse_event_t::key || (parsed != "seconds" && parsed != left_out);
+  };
+  const auto document = nlohmann::json::parse(out, keeps, false);
+  if (document.is_discarded()) throw std::runtime_error("not JSON: " + out + err);
+  return document.dump();
+}
+
 std::string Finished::refusal() const {
   const bool is_one_message = err.rfind("minfilt: error: ", 0) == 0 && err.find('\n') + 1 == err.size();
   if (status == 2 && out.empty() && is_one_message) return err;

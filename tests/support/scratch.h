@@ -15,6 +15,12 @@ struct Finished {
   std::string json(const std::string& pointer) const;
   double number(const std::string& pointer) const { return std::stod(json(pointer)); }
 
+  /// The length of the JSON array at a pointer.
+  size_t size(const std::string& pointer) const;
+
+  /// The whole document without its `seconds`, and with no other key that is named `left_out`.
+  std::string figures(const std::string& left_out = "") const;
+
   /// The message, if this was a proper refusal: status 2, one line on standard error, and no result.
   std::string refusal() const;
 };

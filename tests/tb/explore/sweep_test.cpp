@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "tb/explore/axis.h"
+#include "tb/explore/sweep.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 
@@ -39,6 +39,89 @@ TEST(Sweep, EachPointEqualsItsOwnRun) {
   for (const std::string part : {"/design", "/resources", "/cycles", "/samples", "/error"}) {
     EXPECT_EQ(sweep.json("/points/2" + part), run.json(part));
   }
+}
+
+// The later points play back the reference that the first one recorded, over several segments.
+TEST(Sweep, ASharedReferenceGivesEachPointTheFiguresOfItsOwnRun) {
+  const Scratch folder;
+  for (const std::string job : {"--taps 7 --input chirp:140001 --input-format 9 --padding full",
+                                "--taps 4 --input noise:140000 --stride 3 --outputs 3",
+                                "--taps 3x4 --input chirp:301x467 --stride 2x1 --outputs 3x2 --padding same",
+                                "--taps 3 --input impulse:50 --output-format 9:rnd"}) {
+    const std::string options = " --json --weights lowpass:0.3 --algorithm toom-cook --engine fast " + job;
+    const Finished sweep = folder.run(
+        "minfilt sweep --threads 1 --vary product-format=12,exact --vary weight-format=7,9 --vary seed=1,2 --vary "
+        "share-adders=false,true" +
+        options);
+    const Finished lossy =
+        folder.run("minfilt run --product-format 12 --weight-format 9 --seed 2 --share-adders" + options);
+    const Finished exact = folder.run("minfilt run --weight-format 7" + options);
+    ASSERT_EQ(sweep.status, 0) << sweep.err;
+    EXPECT_EQ(sweep.json("/points/7/error"), lossy.json("/error")) << job;
+    EXPECT_EQ(sweep.json("/points/8/error"), exact.json("/error")) << job;
+  }
+}
+
+TEST(Sweep, ReadsItsFilesOnce) {
+  const Scratch folder;
+  folder.write("x.txt", "1\n2\n3\n4\n5\n");
+  folder.write("w.txt", "1\n-1\n");
+  tb::Workspace workspace;
+  const auto job_at = [&](const std::vector<std::string>& values) {
+    if (values.front() == "9") folder.run("rm x.txt w.txt");
+    tb::Job job;
+    job.engine = tb::Engine::Fast;
+    job.input.origin = job.weights.origin = tb::Origin::File;
+    job.input.text = folder.path("x.txt");
+    job.weights.text = folder.path("w.txt");
+    job.design.product = parse_format(values.front());
+    return job;
+  };
+  const tb::Sweep sweep = tb::run_sweep({{"product-format", {"8", "9"}}}, job_at, workspace);
+  ASSERT_EQ(sweep.points[1].failure, "");
+  EXPECT_EQ(sweep.points[1].outcome->measured.checksum, static_cast<uint64_t>(-4));
+}
+
+TEST(Sweep, ThreadsAndProcessesChangeNoFigure) {
+  const Scratch folder;
+  const std::string sweep =
+      "seq -99 200 | minfilt sweep --json --taps 4 --input - --input-format int7 --output-stalls 0.2 --vary "
+      "algorithm=minimal,ffa "
+      "--vary outputs=2,3 --vary product-format=6..8 ";
+  const Finished alone = folder.run(sweep + "--threads 1");
+  for (const char* way : {"", "--engine systemc", "--engine systemc --threads 1"}) {
+    const Finished other = folder.run(sweep + way);
+    EXPECT_EQ(other.figures("engine"), alone.figures("engine")) << way;
+    EXPECT_EQ(other.err, alone.err) << way;
+  }
+  EXPECT_THAT(alone.err, HasSubstr("samples are clipped"));
+}
+
+TEST(Sweep, OnADeviceTheFrontAndTheCheapestPointGoByItsCost) {
+  const Scratch folder;
+  const std::string command =
+      "minfilt sweep --taps 5 --input noise:200 --json --vary device=asic,xc7 --vary algorithm=minimal,direct "
+      "--vary preadd-format=6..14:4 --vary rounding=trn,rnd ";
+  for (const auto& [option, figure] :
+       {std::pair("", "/cost/area"), std::pair("--minimize energy", "/cost/energy_per_output")}) {
+    const Finished sweep = folder.run(command + "--min-sqnr 40 " + option);
+    std::vector<std::pair<double, double>> points;
+    for (int i = 0; i < 24; ++i) {
+      const std::string point = "/points/" + std::to_string(i);
+      points.emplace_back(sweep.number(point + figure), sweep.number(point + "/error/sqnr_db"));
+    }
+    for (size_t i = 0; i < points.size(); ++i) {
+      const auto [cost, sqnr] = points[i];
+      const auto rivals = points.begin() + (i < 12 ? 0 : 12);
+      const bool beaten = std::any_of(rivals, rivals + 12, [&, cost = cost, sqnr = sqnr](const auto& other) {
+        return other != points[i] && other.first <= cost && other.second >= sqnr;
+      });
+      EXPECT_EQ(sweep.json("/points/" + std::to_string(i) + "/pareto"), beaten ? "false" : "true") << i;
+      const auto& cheapest = points.at(static_cast<size_t>(sweep.number(i < 12 ? "/cheapest/0" : "/cheapest/1")));
+      EXPECT_TRUE(cheapest.second >= 40 && (sqnr < 40 || cost >= cheapest.first)) << i;
+    }
+  }
+  EXPECT_EQ(folder.run(command + "--min-sqnr 400").status, 1);
 }
 
 TEST(Sweep, MarksExactlyThePointsThatNoneBeats) {
