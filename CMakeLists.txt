@@ -4,6 +4,7 @@ project(minfilt VERSION 0.1.0 LANGUAGES CXX)
 option(MINFILT_BUILD_PROGRAM "Build the minfilt program" ${PROJECT_IS_TOP_LEVEL})
 option(MINFILT_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(MINFILT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(MINFILT_UNITY_BUILD "Compile each folder as one unit: quicker from scratch, slower after an edit" ${PROJECT_IS_TOP_LEVEL})
 option(MINFILT_WARNINGS_AS_ERRORS "Fail the build on any compiler warning" OFF)
 set(MINFILT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -35,6 +36,7 @@ endif()
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
+include(UnityByFolder)
 
 add_subdirectory(models)
 if(MINFILT_BUILD_PROGRAM OR MINFILT_BUILD_TESTS OR MINFILT_BUILD_BENCHMARKS)

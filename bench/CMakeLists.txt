@@ -32,3 +32,4 @@ target_link_libraries(minfilt_bench PRIVATE minfilt_tb benchmark::benchmark_main
 target_compile_definitions(minfilt_bench PRIVATE SC_INCLUDE_FX MINFILT_PROGRAM="$<TARGET_FILE:minfilt>"
   VERILATED_PROGRAM="$<TARGET_FILE:verilated_minimal11>")
 add_dependencies(minfilt_bench minfilt verilated_minimal11)
+minfilt_unite_by_folder(minfilt_bench)

@@ -126,6 +126,7 @@ target_link_libraries(minfilt_tb
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
 minfilt_uses_highway(fast/judge_kernels.cpp fast/noise_kernel.cpp)
 set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")
+minfilt_unite_by_folder(minfilt_tb)
 
 add_executable(minfilt cli/main.cpp)
 target_link_libraries(minfilt PRIVATE minfilt_tb)

@@ -59,6 +59,7 @@ target_compile_definitions(minfilt_tests PRIVATE
 # Optimising the tests' own code takes longer than it saves.
 target_compile_options(minfilt_tests PRIVATE -O0)
 target_precompile_headers(minfilt_tests PRIVATE <gmock/gmock.h>)
+minfilt_unite_by_folder(minfilt_tests)
 add_dependencies(minfilt_tests minfilt)
 gtest_discover_tests(minfilt_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
   PROPERTIES TIMEOUT 600 ENVIRONMENT "LSAN_OPTIONS=print_suppressions=0:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp'")

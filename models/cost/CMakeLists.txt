@@ -6,3 +6,4 @@ add_library(minfilt_cost STATIC
   live_bits.cpp
   parts.cpp)
 target_link_libraries(minfilt_cost PUBLIC minfilt_models)
+minfilt_unite_by_folder(minfilt_cost)

@@ -8,3 +8,4 @@ add_library(minfilt_diagram STATIC
   sheet.cpp
   svg.cpp)
 target_link_libraries(minfilt_diagram PUBLIC minfilt_models PRIVATE fmt::fmt)
+minfilt_unite_by_folder(minfilt_diagram)

@@ -9,3 +9,4 @@ add_library(minfilt_export STATIC
   testbench.cpp
   top_module.cpp)
 target_link_libraries(minfilt_export PUBLIC minfilt_models PRIVATE fmt::fmt)
+minfilt_unite_by_folder(minfilt_export)

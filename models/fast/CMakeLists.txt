@@ -25,3 +25,4 @@ add_library(minfilt_fast
   views.cpp)
 target_link_libraries(minfilt_fast PUBLIC minfilt_models hwy::hwy)
 minfilt_uses_highway(convert_kernel.cpp instruction_sets.cpp move_kernels.cpp sum_kernel.cpp)
+minfilt_unite_by_folder(minfilt_fast)

@@ -9,27 +9,27 @@
 namespace minfilt::detail {
 namespace {
 
-using Term = Polynomial::Term;
-using Terms = std::vector<const Term*>;
-using Side = int Term::*;
+using Monomial = Polynomial::Term;
+using Terms = std::vector<const Monomial*>;
+using Side = int Monomial::*;
 
 constexpr size_t kMostEnumerated = 12;
 
 Side other_side(Side side) {
-  return side == &Term::sample ? &Term::weight : &Term::sample;
+  return side == &Monomial::sample ? &Monomial::weight : &Monomial::sample;
 }
 
 /// Numbers the distinct samples, or weights, of some terms from 0.
 class Variables {
  public:
   Variables(const Terms& terms, Side side) : side_(side) {
-    for (const Term* term : terms) ids_.push_back(term->*side);
+    for (const Monomial* term : terms) ids_.push_back(term->*side);
     std::sort(ids_.begin(), ids_.end());
     ids_.erase(std::unique(ids_.begin(), ids_.end()), ids_.end());
   }
   size_t size() const { return ids_.size(); }
   int id(size_t number) const { return ids_[number]; }
-  size_t of(const Term* term) const {
+  size_t of(const Monomial* term) const {
     return static_cast<size_t>(std::lower_bound(ids_.begin(), ids_.end(), term->*side_) - ids_.begin());
   }
 
@@ -40,18 +40,18 @@ class Variables {
 
 Terms terms_of(const Polynomial& polynomial) {
   Terms terms;
-  for (const Term& term : polynomial.terms()) terms.push_back(&term);
+  for (const Monomial& term : polynomial.terms()) terms.push_back(&term);
   return terms;
 }
 
 /// Groups that share no sample and no weight, and so reach their extremes independently.
 std::vector<Terms> independent_groups(const Terms& terms) {
-  const Variables samples(terms, &Term::sample);
-  const Variables weights(terms, &Term::weight);
+  const Variables samples(terms, &Monomial::sample);
+  const Variables weights(terms, &Monomial::weight);
   boost::disjoint_sets_with_storage<> sets(samples.size() + weights.size());
-  for (const Term* term : terms) sets.union_set(samples.of(term), samples.size() + weights.of(term));
+  for (const Monomial* term : terms) sets.union_set(samples.of(term), samples.size() + weights.of(term));
   std::vector<Terms> groups(samples.size() + weights.size());
-  for (const Term* term : terms) groups[sets.find_set(samples.of(term))].push_back(term);
+  for (const Monomial* term : terms) groups[sets.find_set(samples.of(term))].push_back(term);
   groups.erase(std::remove(groups.begin(), groups.end(), Terms{}), groups.end());
   return groups;
 }
@@ -60,15 +60,15 @@ std::vector<Terms> independent_groups(const Terms& terms) {
 class CornerSearch {
  public:
   CornerSearch(const Terms& terms, const CodeRange& samples, const CodeRange& weights)
-      : few_(terms, &Term::weight), many_(terms, &Term::sample), few_range_(weights), many_range_(samples) {
+      : few_(terms, &Monomial::weight), many_(terms, &Monomial::sample), few_range_(weights), many_range_(samples) {
     if (few_.size() > many_.size()) {
       std::swap(few_, many_);
       std::swap(few_range_, many_range_);
-      side_ = &Term::sample;
+      side_ = &Monomial::sample;
     }
     if (!is_exact()) return;
     BigInt total = 0;
-    for (const Term* term : terms) total += abs(term->factor);
+    for (const Monomial* term : terms) total += abs(term->factor);
     if (signed_bits(total) + 2 * (kMaxSampleBits + 1) < kMaxWireBits) {
       search<Int128>(terms);
     } else {
@@ -96,7 +96,7 @@ class CornerSearch {
   void search(const Terms& terms) {
     std::vector<Int> factors(many_.size());
     std::vector<std::vector<std::pair<size_t, Int>>> steps(few_.size());
-    for (const Term* term : terms) {
+    for (const Monomial* term : terms) {
       factors[many_.of(term)] += narrowed<Int>(term->factor * few_range_.low);
       steps[few_.of(term)].emplace_back(many_.of(term),
                                         narrowed<Int>(term->factor * (few_range_.high - few_range_.low)));
@@ -132,7 +132,7 @@ class CornerSearch {
     }
   }
 
-  Side side_ = &Term::weight;
+  Side side_ = &Monomial::weight;
   Variables few_;
   Variables many_;
   CodeRange few_range_;
@@ -144,7 +144,7 @@ class CornerSearch {
 
 CodeRange range_of_separate_terms(const Terms& terms, const CodeRange& each) {
   CodeRange range{0, 0};
-  for (const Term* term : terms) range += each * term->factor;
+  for (const Monomial* term : terms) range += each * term->factor;
   return range;
 }
 
@@ -156,7 +156,7 @@ struct Reply {
 /// The best codes for one side, with the other side's given. A term that lacks the other side has it as 1.
 Reply best_reply(const Terms& terms, Side side, const CodeRange& range, const Assignment& given, bool greatest) {
   std::map<int, BigInt> factors;
-  for (const Term* term : terms) {
+  for (const Monomial* term : terms) {
     const int partner = term->*other_side(side);
     const auto code = given.find(partner);
     if (partner == Polynomial::kAbsent || code != given.end()) {
@@ -180,14 +180,14 @@ Assignment searched_weights(const Terms& terms, const CodeRange& samples, const 
   Reply best;
   for (int guess = 0; guess < kGuesses; ++guess) {
     Reply reply{{}, -1};
-    for (const Term* term : terms) {
+    for (const Monomial* term : terms) {
       const bool is_high = guess < 2 ? guess == 1 : random() % 2 == 1;
       reply.codes[term->weight] = (is_high ? weights.high : weights.low).convert_to<int64_t>();
     }
     for (BigInt reached = -2; reply.reach > reached;) {
       reached = reply.reach;
-      const Assignment window = best_reply(terms, &Term::sample, samples, reply.codes, greatest).codes;
-      reply = best_reply(terms, &Term::weight, weights, window, greatest);
+      const Assignment window = best_reply(terms, &Monomial::sample, samples, reply.codes, greatest).codes;
+      reply = best_reply(terms, &Monomial::weight, weights, window, greatest);
     }
     if (reply.reach > best.reach) best = std::move(reply);
   }
@@ -216,17 +216,17 @@ Assignment extreme_weights(const Polynomial& polynomial, const CodeRange& sample
   const Terms terms = terms_of(polynomial);
   if (terms.empty() || terms.front()->weight == Polynomial::kAbsent) return {};
   if (terms.front()->sample == Polynomial::kAbsent)
-    return best_reply(terms, &Term::weight, weights, {}, greatest).codes;
+    return best_reply(terms, &Monomial::weight, weights, {}, greatest).codes;
 
   Assignment codes;
   for (const Terms& group : independent_groups(terms)) {
     const CornerSearch search(group, samples, weights);
     if (!search.is_exact()) {
       codes.merge(searched_weights(group, samples, weights, greatest));
-    } else if (search.side() == &Term::weight) {
+    } else if (search.side() == &Monomial::weight) {
       codes.merge(search.corner(greatest));
     } else {
-      codes.merge(best_reply(group, &Term::weight, weights, search.corner(greatest), greatest).codes);
+      codes.merge(best_reply(group, &Monomial::weight, weights, search.corner(greatest), greatest).codes);
     }
   }
   return codes;
@@ -234,7 +234,7 @@ Assignment extreme_weights(const Polynomial& polynomial, const CodeRange& sample
 
 Assignment extreme_samples(const Polynomial& polynomial, const CodeRange& samples, const Assignment& weights,
                            bool greatest) {
-  Assignment codes = best_reply(terms_of(polynomial), &Term::sample, samples, weights, greatest).codes;
+  Assignment codes = best_reply(terms_of(polynomial), &Monomial::sample, samples, weights, greatest).codes;
   codes.erase(Polynomial::kAbsent);
   return codes;
 }

@@ -14,11 +14,11 @@ namespace {
 
 using Rows = std::vector<std::vector<Fraction>>;
 
-constexpr const char* kSample = "G = [[1, 0, 0], [\"1/2\", \"1/2\", \"1/2\"]]";
+constexpr const char* kSampleRows = "G = [[1, 0, 0], [\"1/2\", \"1/2\", \"1/2\"]]";
 
 class MatricesReader {
  public:
-  explicit MatricesReader(InputFile& file) : toml_(file, "matrices file", kSample) { matrices_.name = file.name(); }
+  explicit MatricesReader(InputFile& file) : toml_(file, "matrices file", kSampleRows) { matrices_.name = file.name(); }
 
   Matrices read() {
     toml_.check_version(kMatricesVersion);
@@ -31,7 +31,8 @@ class MatricesReader {
     }
     for (const auto& [name, rows] : {std::pair("B", &matrices_.b), {"G", &matrices_.g}, {"A", &matrices_.a}}) {
       if (rows->empty())
-        throw Error(fmt::format("{}: it has no matrix {}; give B, G and A, as in {}", matrices_.name, name, kSample));
+        throw Error(
+            fmt::format("{}: it has no matrix {}; give B, G and A, as in {}", matrices_.name, name, kSampleRows));
     }
     const detail::Algorithm proven =
         Provenance{matrices_.name, {}}.blame([this] { return detail::make_algorithm(matrices_); });
@@ -75,7 +76,7 @@ class MatricesReader {
 
   const toml::array& as_array(const std::string& key, const toml::node& node) const {
     if (const toml::array* array = node.as_array()) return *array;
-    throw Error(fmt::format("{}: {} must be a list of rows, as in {}", toml_.place_of(node), key, kSample));
+    throw Error(fmt::format("{}: {} must be a list of rows, as in {}", toml_.place_of(node), key, kSampleRows));
   }
 
   void check_stated(const toml::node* stated, int found, const char* finding) {

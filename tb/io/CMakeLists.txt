@@ -36,3 +36,4 @@ add_library(minfilt_io STATIC
   wav_writer.cpp
   words.cpp)
 target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile PRIVATE PNG::PNG)
+minfilt_unite_by_folder(minfilt_io)

@@ -12,7 +12,7 @@
 namespace minfilt::tb {
 namespace {
 
-constexpr uint64_t kChunkBytes = 1 << 16;
+constexpr uint64_t kBytesAtOnce = 1 << 16;
 
 /// A vector, one column of a matrix, or all of a matrix or of an image's channel. Axes of length 1 do not count.
 class NpyReader : public ValueReader {
@@ -126,7 +126,7 @@ class NpyReader : public ValueReader {
   void read_chunk() {
     in_chunk_ = 0;
     if (is_by_columns_) return read_rows();
-    const uint64_t items = std::clamp<uint64_t>(kChunkBytes / stride_, 1, count_ - index_);
+    const uint64_t items = std::clamp<uint64_t>(kBytesAtOnce / stride_, 1, count_ - index_);
     chunk_.resize((items - 1) * stride_ + header_.item_bytes);
     read_into(chunk_, index_);
   }

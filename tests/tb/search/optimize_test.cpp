@@ -141,7 +141,7 @@ TEST_F(Optimize, ShowsTheNearestAndSavesNothingIfNoDesignMeetsTheBudget) {
   EXPECT_EQ(found.status, 1);
   EXPECT_EQ(found.json("/meets_budget"), "false");
   EXPECT_GE(found.number("/error/sqnr_db"),
-              folder.run(std::string("minfilt run --json --weight-format 32") + kFilter).number("/error/sqnr_db") - 0.01);
+            folder.run(std::string("minfilt run --json --weight-format 32") + kFilter).number("/error/sqnr_db") - 0.01);
   EXPECT_THAT(folder.names(), testing::IsEmpty());
 }
 
