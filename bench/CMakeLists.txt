@@ -26,6 +26,7 @@ add_executable(minfilt_bench
   reading_speed.cpp
   rivals/plain_correlation.cpp
   rivals/systemc_by_hand.cpp
+  search_quality.cpp
   study_speed.cpp
   systemc_speed.cpp)
 target_link_libraries(minfilt_bench PRIVATE minfilt_tb benchmark::benchmark_main)

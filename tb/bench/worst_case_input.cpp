@@ -51,8 +51,9 @@ WorstCaseInput make_worst_case(const Netlist& netlist, const Weights& weights, c
           found.windows[i][position];
     }
   }
-  return {open_codes(std::move(codes), format, design.vertical ? std::optional(shape) : std::nullopt),
-          check_widths(netlist, found.wires)};
+  WorstCaseInput worst{nullptr, check_widths(netlist, found.wires)};
+  worst.source = open_codes(std::move(codes), format, design.vertical ? std::optional(shape) : std::nullopt);
+  return worst;
 }
 
 }  // namespace minfilt::tb

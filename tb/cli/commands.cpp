@@ -65,6 +65,7 @@ int run_command(Context& context) {
     workspace.copy_pipes();
     Page page = page_of_run(outcome, dissect(job, workspace));
     page.commands = {context.command()};
+    page.warnings = workspace.warnings.given();
     write_page(page, *html);
   }
   files.finish_data();

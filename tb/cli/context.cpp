@@ -6,6 +6,7 @@
 #include "models/numeric/text.h"
 #include "tb/cli/commands.h"
 #include "tb/cli/config_file.h"
+#include "tb/cli/job_settings.h"
 #include "tb/cli/option_values.h"
 #include "tb/report/phrases.h"
 
@@ -88,9 +89,20 @@ Goal Context::stated_goal(Goal goal) const {
 }
 
 void Context::choose_a_device_for(Measure measure) {
-  if (measure != Measure::Dsp || settings.find("device") != nullptr || settings.varies("device")) return;
+  if (measure != Measure::Dsp || settings.varies("device")) return;
+  if (const Setting* named = settings.find("device")) {
+    const std::shared_ptr<const cost::Device> device = job_from({{{"device", *named}}, {}}).device;
+    if (!device->dsp.modes.empty()) return;
+    throw Error(device->name +
+                " has no DSP blocks; minimize area or multipliers, or give --device an FPGA, such as xc7");
+  }
   settings.fixed["device"] = {kDefaultFpga, {"--device", ""}};
   workspace.warnings.add(std::string("DSP blocks are counted on ") + kDefaultFpga + "; --device names another FPGA");
+}
+
+void Context::require_the_reference() const {
+  if (settings.flag("no-reference"))
+    throw Error(settings.find("no-reference")->from.place + ": --min-sqnr needs the error figures; leave it out");
 }
 
 std::string Context::command() const {

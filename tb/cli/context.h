@@ -21,8 +21,11 @@ struct Context {
   /// `goal`, with what --minimize and --min-sqnr say. Throws Error.
   Goal stated_goal(Goal goal) const;
 
-  /// The default device has no DSP blocks, so counting them takes another.
+  /// The default device has no DSP blocks, so counting them takes another. Throws Error if the user's has none.
   void choose_a_device_for(Measure measure);
+
+  /// Throws Error under --no-reference.
+  void require_the_reference() const;
 
   /// As a shell would take it again.
   std::string command() const;

@@ -107,6 +107,10 @@ int merge_command(Context& context) {
   Results results = std::move(merger).finish();
   const Study& study = results.study;
   Sweep sweep{study.axes, {}, {}, context.stated_goal(study.goal)};
+  if (const auto skips = study.fixed.find("no-reference");
+      sweep.goal.min_sqnr && skips != study.fixed.end() && parse_flag(skips->second))
+    throw Error("--min-sqnr needs the error figures, and this sweep ran with --no-reference; leave the budget out");
+  for (const std::string& warning : study.warnings) context.workspace.warnings.add(warning);
   if (whole) write_results(results, *whole);
   while (!results.points.empty())
     sweep.points.push_back(std::move(results.points.extract(results.points.begin()).mapped()));

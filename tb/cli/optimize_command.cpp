@@ -39,13 +39,9 @@ Question question_of(Context& context) {
   const Settings& settings = context.settings;
   Job job = job_from(settings);
   if (settings.find("engine") == nullptr) job.engine = Engine::Fast;
-  if (!job.use_reference)
-    throw Error(settings.find("no-reference")->from.place + ": a search needs the error figures; leave it out");
+  context.require_the_reference();
   if (job.input.origin == Origin::WorstCase)
     throw Error("--input worst-case gives each design other samples, so their SQNRs do not compare; give a signal");
-  if (goal.measure == Measure::Dsp && job.device->dsp.modes.empty())
-    throw Error(job.device->name +
-                " has no DSP blocks; minimize area or multipliers, or give --device an FPGA, such as xc7");
   const Freedom freedom = freedom_of(settings, job);
   return {std::move(job), freedom, goal.measure, *goal.min_sqnr, settings.find("html") != nullptr};
 }
@@ -128,6 +124,7 @@ int optimize_command(Context& context) {
   verdict.measure = question.measure;
   verdict.min_sqnr = question.min_sqnr;
   verdict.winner.options = options_for(findings.winner.summary, question);
+  verdict.searched_families = question.freedom.algorithm;
   verdict.front = std::move(findings.front);
   verdict.designs_tried = findings.designs_tried;
   verdict.excerpt_samples = findings.excerpt_samples;
@@ -151,6 +148,7 @@ int optimize_command(Context& context) {
     Page page = page_of_search(verdict);
     page.anatomy = dissect(job, workspace);
     page.commands = {context.command()};
+    page.warnings = workspace.warnings.given();
     write_page(page, *html);
   }
   files.finish_data();
@@ -163,8 +161,9 @@ int optimize_command(Context& context) {
   if (verdict.is_met()) return kExitDone;
   context.console.message(
       "no design meets the budget",
-      fmt::format("the nearest has {}{}; lower --min-sqnr, or widen the input or a format that you gave",
-                  describe_error(measured), settings.find("save") != nullptr ? ", and is not saved" : ""));
+      fmt::format(
+          "the nearest has {}{}; lower --min-sqnr, or give more bits to --input-format or to another format of yours",
+          describe_error(measured), settings.find("save") != nullptr ? ", and is not saved" : ""));
   return kExitCheckFailed;
 }
 

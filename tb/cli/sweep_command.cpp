@@ -29,6 +29,8 @@ class SweepCommand {
       : context_(context), settings_(context.settings), workspace_(context.workspace) {
     for (const VariedSetting& varied : settings_.varied) {
       for (const std::string& value : varied.axis.values) check_value(varied.axis.key, {value, varied.from});
+      if (const Setting* fixed = context.invocation.settings.find(varied.axis.key))
+        workspace_.warnings.add(fixed->from.place + ": it is varied too, so this value is not used");
     }
     if (settings_.varied.empty() && !context.invocation.config_path)
       throw Error("a sweep needs something to vary; give --vary KEY=A,B,C, such as --vary taps=3,5,7");
@@ -36,6 +38,7 @@ class SweepCommand {
     warn_of_noise_in_a_varied_format("weight-format", "weights");
     plan_.goal = context.stated_goal({reports_cost() ? Measure::Area : Measure::BitCells});
     context.choose_a_device_for(plan_.goal.measure);
+    if (plan_.goal.min_sqnr && !settings_.varies("no-reference")) context.require_the_reference();
     if (const Setting* shard = settings_.find("shard"))
       plan_.shard = shard->from.blame([shard] { return parse_shard(shard->text); });
     plan_.threads = 0;
@@ -86,6 +89,7 @@ class SweepCommand {
     Study study = study_of(settings_, workspace_);
     study.goal = plan_.goal;
     study.reports_cost = reports_cost();
+    study.warnings.assign(workspace_.warnings.given().begin(), workspace_.warnings.given().end());
     study.arguments = arguments_of_the_study(context_.invocation.arguments);
     return study;
   }

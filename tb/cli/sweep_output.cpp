@@ -11,6 +11,7 @@ namespace {
 void write_sweep_page(const Sweep& sweep, const SweepOrigin& origin, OutputFile& file, Workspace& workspace) {
   Page page = page_of_sweep(sweep);
   page.commands = origin.commands;
+  page.warnings = workspace.warnings.given();
   if (const std::optional<size_t> featured = featured_point(sweep)) {
     try {
       page.anatomy = dissect(origin.job_at(sweep.values_of(*featured)), workspace);

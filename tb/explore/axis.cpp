@@ -57,8 +57,10 @@ std::optional<Range> parse_range(std::string_view text) {
   const auto last = detail::to_integer<uint64_t>(to.substr(start, end_of_number(to) - start));
   // 0.1..0.25 would count 1 to 25 behind the point.
   const bool is_fraction = start > 0 && from[start - 1] == '.' && from.find_first_of("Qq") == std::string_view::npos;
-  if (!first || !last || range.step == 0 || is_fraction ||
-      from.substr(end_of_number(from)) != to.substr(end_of_number(to))) {
+  if (range.step == 0)
+    throw Error("the range " + detail::quote(text) +
+                " has a step of 0; its values must differ in one whole number, as in 8..16:2");
+  if (!first || !last || is_fraction || from.substr(end_of_number(from)) != to.substr(end_of_number(to))) {
     throw Error("the ends of the range " + detail::quote(text) +
                 " must differ in one whole number, as in 8..16, 8..16:2 or Q1.7..Q1.15; list other values with commas");
   }

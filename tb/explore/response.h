@@ -19,8 +19,11 @@ struct Filter {
 /// own, and the first `most_outputs` of those follow.
 std::vector<Filter> filters_of(const Netlist& netlist, const Weights& weights, int most_outputs);
 
-/// The magnitude at `count` even steps from 0 to the Nyquist frequency: along a row, or down a column, with the other
-/// direction's frequency at 0.
-std::vector<double> magnitudes_of(const Filter& filter, bool is_vertical, int count);
+/// The magnitude at `count` even steps from 0 to the Nyquist frequency, along a row or down a column. `other` is the
+/// other direction's frequency, as a fraction of Nyquist's.
+std::vector<double> magnitudes_of(const Filter& filter, bool is_vertical, int count, double other = 0);
+
+/// The other direction's frequency at which that cut shows the most. An edge detector passes nothing at 0.
+double telling_cut(const Filter& filter, bool is_vertical);
 
 }  // namespace minfilt::tb

@@ -26,6 +26,7 @@ struct Study {
 
   Goal goal;
   bool reports_cost = false;
+  std::vector<std::string> warnings;   ///< Given before its first point ran.
   std::vector<std::string> arguments;  ///< Of the command that runs it whole.
 
   /// Null if the value names no file.

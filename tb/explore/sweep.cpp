@@ -133,6 +133,7 @@ void require_a_design(const std::vector<Axis>& axes, const JobAt& job_at, Worksp
 
 size_t points_on(const std::vector<Axis>& axes) {
   std::vector<size_t> sizes;
+  sizes.reserve(axes.size());
   for (const Axis& axis : axes) sizes.push_back(axis.values.size());
   return count_points(sizes);
 }

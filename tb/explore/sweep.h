@@ -90,7 +90,11 @@ void require_an_outcome(const Sweep& sweep);
 void mark_pareto_front(std::vector<Point>& points, Measure measure);
 void mark_pareto_front(std::vector<Point>& points);
 
-/// The position of the cheapest point inside the sweep's budget, on each device that has one.
+/// The axes whose values pose different questions, and are no choices of design: the device, the filter and the signal.
+std::vector<size_t> question_axes(const Sweep& sweep);
+
+/// The position of the cheapest point inside the sweep's budget, for each question that has one. Area decides between
+/// equals.
 std::vector<size_t> cheapest_within_budget(const Sweep& sweep);
 
 }  // namespace minfilt::tb

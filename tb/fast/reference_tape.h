@@ -12,9 +12,13 @@ namespace minfilt::tb {
 /// outputs a cycle play it back.
 class ReferenceTape {
  public:
-  /// For up to `rows` rows of `columns` outputs.
+  /// For `rows` rows of `columns` outputs.
   ReferenceTape(size_t rows, size_t columns, size_t lanes)
-      : lanes_(lanes), tiles_(columns / lanes + 1), exact_(rows * lanes * tiles_), residuals_(exact_.size()) {}
+      : columns_(columns),
+        lanes_(lanes),
+        tiles_(columns / lanes + 1),
+        exact_(rows * lanes * tiles_),
+        residuals_(exact_.size()) {}
 
   bool is_complete() const { return is_complete_; }
   void complete() { is_complete_ = true; }
@@ -23,7 +27,7 @@ class ReferenceTape {
   size_t place_of(const SegmentPlan& plan, const Segment& segment, const Block& block, int row, int lane) const {
     const size_t tile = block.column / plan.across().advance();
     if (!plan.is_image()) return lane * tiles_ + segment.first_output / lanes_ + tile;
-    const size_t top = segment.first_output / plan.outputs_in_row(segment) + block.row / plan.down().stride;
+    const size_t top = segment.first_output / columns_ + block.row / plan.down().stride;
     return ((top + row) * lanes_ + lane) * tiles_ + tile;
   }
 
@@ -38,6 +42,7 @@ class ReferenceTape {
   }
 
  private:
+  size_t columns_;
   size_t lanes_;
   size_t tiles_;  ///< In a row.
   std::vector<double> exact_;

@@ -51,32 +51,43 @@ size_t knee_of(const Sweep& sweep, std::vector<size_t> front) {
   return knee;
 }
 
-std::string describe_point(const Sweep& sweep, size_t position) {
-  const auto& [summary, measured] = *sweep.points[position].outcome;
-  return fmt::format("{}, with {} and {}", describe_values(sweep, position), describe_cost(summary, sweep.goal.measure),
-                     describe_error(measured));
+/// Why a sweep with no answer inside a budget features this point.
+const char* reason_to_feature(const Sweep& sweep, size_t featured, size_t most_accurate) {
+  if (sweep.goal.min_sqnr) return "The nearest";
+  if (featured != most_accurate) return "At the knee of the front";
+  const double sqnr = sqnr_of(sweep.points[featured].outcome->measured);
+  return !std::isinf(sqnr) ? "The most accurate" : sqnr > 0 ? "The cheapest with no error" : "The cheapest";
+}
+
+void lead_sweep(Page& page, const Sweep& sweep, size_t featured, size_t most_accurate) {
+  constexpr size_t kMostAnswers = 12;
+  const std::vector<size_t> cheapest = cheapest_within_budget(sweep);
+  const std::string questions = describe_questions(sweep);
+  if (cheapest.empty()) {
+    page.headline =
+        fmt::format("{}: {}", reason_to_feature(sweep, featured, most_accurate), describe_point(sweep, featured));
+    if (sweep.goal.min_sqnr) {
+      page.headline.insert(0, fmt::format("No point reaches {} dB. ", *sweep.goal.min_sqnr));
+    } else if (!questions.empty()) {
+      page.answer.push_back("This page features one point. " + page.headline + ".");
+      page.headline = fmt::format("Each {} is a question of its own, so no one point is the best", questions);
+    }
+    return;
+  }
+  page.headline = introduce_cheapest(sweep);
+  if (questions.empty()) page.headline += ": " + describe_point(sweep, featured);
+  for (size_t i = 0; !questions.empty() && i < std::min(cheapest.size(), kMostAnswers); ++i)
+    page.answer.push_back(describe_point(sweep, cheapest[i]) + ".");
+  if (cheapest.size() > kMostAnswers)
+    page.answer.push_back(fmt::format("The printed table lists {} more.", cheapest.size() - kMostAnswers));
 }
 
 void answer_sweep(Page& page, const Sweep& sweep, size_t featured) {
   const std::vector<size_t> front = front_of(sweep);
-  const std::vector<size_t> cheapest = cheapest_within_budget(sweep);
-  if (!cheapest.empty()) {
-    page.headline = fmt::format("Cheapest at {} dB or more: {}", *sweep.goal.min_sqnr, describe_point(sweep, featured));
-  } else if (sweep.goal.min_sqnr) {
-    page.headline =
-        fmt::format("No point reaches {} dB. The nearest is {}", *sweep.goal.min_sqnr, describe_point(sweep, featured));
-  } else {
-    page.headline = (featured == front.back() ? "Most accurate on the front: " : "At the knee of the front: ") +
-                    describe_point(sweep, featured);
-  }
-  for (size_t i = 1; i < cheapest.size(); ++i)
-    page.answer.push_back("On another device: " + describe_point(sweep, cheapest[i]) + ".");
-
+  lead_sweep(page, sweep, featured, front.back());
   size_t unbuilt = 0;
   size_t marked = 0;
-  std::set<std::string> taps;
   for (const Point& point : sweep.points) {
-    if (point.outcome) taps.insert(describe_taps(point.outcome->summary.design));
     unbuilt += point.outcome ? 0 : 1;
     marked += point.pareto ? 1 : 0;
   }
@@ -85,12 +96,14 @@ void answer_sweep(Page& page, const Sweep& sweep, size_t featured) {
                   sweep.shard.count > 1 ? fmt::format(" in shard {}/{}", sweep.shard.index, sweep.shard.count) : "",
                   marked == 1 ? "1 is" : fmt::format("{} are", marked), noun_of(sweep.goal.measure),
                   unbuilt > 0 ? fmt::format(", and {} could not be built", unbuilt) : ""));
-  if (front.front() != featured) page.answer.push_back("The cheapest is " + describe_point(sweep, front.front()) + ".");
-  if (front.back() != featured)
-    page.answer.push_back("The most accurate is " + describe_point(sweep, front.back()) + ".");
-  if (taps.size() > 1)
-    page.answer.emplace_back(
-        "The points are different filters, so the front says little: compare those with equal taps.");
+  if (const std::string questions = describe_questions(sweep); questions.empty()) {
+    if (front.front() != featured)
+      page.answer.push_back("The cheapest of all is " + describe_point(sweep, front.front()) + ".");
+    if (front.back() != featured)
+      page.answer.push_back("The most accurate is " + describe_point(sweep, front.back()) + ".");
+  } else if (questions != "device") {
+    page.answer.emplace_back("The front spans different filters or signals, and so favours the easiest.");
+  }
   if (!sweep.goal.min_sqnr)
     page.answer.emplace_back("With --min-sqnr DB, this page names the cheapest point inside that budget.");
 }
@@ -168,7 +181,7 @@ Page page_of_search(const Verdict& verdict) {
   Page page;
   page.goal = {verdict.measure, verdict.min_sqnr};
   page.headline = describe_answer(verdict);
-  page.answer = {compare_with_direct(verdict), describe_overflow(verdict.winner.outcome),
+  page.answer = {compare_with_direct(verdict), describe_surplus(verdict), describe_overflow(verdict.winner.outcome),
                  "Its options: " + describe_options(verdict.winner.options)};
   page.label_titles = {"role", "design"};
   for (const Stage stage : kStages) {
@@ -187,6 +200,7 @@ Page page_of_search(const Verdict& verdict) {
   };
   add(verdict.is_met() ? "winner" : "nearest", verdict.winner.outcome);
   if (verdict.direct) add("best direct", verdict.direct->outcome);
+  if (page.rows.size() > 1) page.rows.back().is_rival = true;
   for (const Outcome& outcome : verdict.front) add("", outcome);
   page.rows_note =
       fmt::format("Of the {} designs tried, each family's cheapest near the budget.", verdict.designs_tried);

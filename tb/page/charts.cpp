@@ -123,16 +123,19 @@ std::vector<Chart> pareto_charts(const Page& page) {
         {}});
     Chart::Series front{"Pareto front", "front", {}};
     Chart::Series featured{"featured", "featured", {}};
+    Chart::Series rival{"best direct", "rival", {}};
     for (const Page::Row* row : rows) {
       const auto& [summary, measured] = *row->point.outcome;
       const Chart::Mark mark{has_one_rate ? cost_of(summary, measure) : cost_per_output(summary, measure),
                              sqnr_of(measured), details_of(page, *row)};
       series_named(chart, summary.design.algorithm, "dots").marks.push_back(mark);
       if (row->point.pareto) front.marks.push_back({mark.x, mark.y});
+      if (row->is_rival) rival.marks.push_back({mark.x, mark.y});
       if (row->is_featured) featured.marks.push_back({mark.x, mark.y});
     }
     chart.series.push_back(std::move(front));
     if (!featured.marks.empty()) chart.series.push_back(std::move(featured));
+    if (!rival.marks.empty()) chart.series.push_back(std::move(rival));
     sort_by_x(chart);
     add_level(chart, "budget", page.goal.min_sqnr);
   }
@@ -186,14 +189,17 @@ std::vector<Chart> response_charts(const Anatomy& anatomy) {
     if (is_vertical && !design.vertical) break;
     Chart& chart =
         charts.emplace_back(Chart{"", "frequency, as a fraction of the Nyquist frequency", "magnitude (dB)", {}});
-    if (design.vertical) chart.title = is_vertical ? "Down a column" : "Along a row";
+    const double other = telling_cut(anatomy.filters.front(), is_vertical);
+    if (design.vertical)
+      chart.title = fmt::format("{}, at a frequency of {} {}", is_vertical ? "Down a column" : "Along a row", other,
+                                is_vertical ? "along the rows" : "down the columns");
     // A zero of the response would take the axis down to the doubles' own error.
     double gain = 0;
     for (const double weight : anatomy.filters.front().weights) gain += std::abs(weight);
     const double least = gain > 0 ? gain * 1e-7 : 1e-7;
     for (const Filter& filter : anatomy.filters) {
       Chart::Series& series = chart.series.emplace_back(Chart::Series{filter.name, "curve", {}});
-      for (const double magnitude : magnitudes_of(filter, is_vertical, count)) {
+      for (const double magnitude : magnitudes_of(filter, is_vertical, count, other)) {
         const double decibels = 20 * std::log10(std::max(magnitude, least));
         series.marks.push_back(
             {static_cast<double>(series.marks.size()) / (count - 1), std::round(decibels * 1000) / 1000});

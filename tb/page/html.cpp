@@ -179,6 +179,13 @@ void write_page(const Page& page, OutputFile& file) {
   file.write(fmt::format("<style>\n{}</style>\n</head>\n<body>\n<header id=\"answer\">\n", page_style()));
   file.write(element("h1", page.headline));
   for (const std::string& sentence : page.answer) file.write(element("p", sentence));
+  constexpr size_t kMostWarnings = 10;
+  size_t shown = 0;
+  for (auto warning = page.warnings.begin(); warning != page.warnings.end() && shown < kMostWarnings;
+       ++warning, ++shown)
+    file.write(fmt::format("<p class=\"warning\">Warning: {}.</p>\n", escaped(*warning)));
+  if (shown < page.warnings.size())
+    file.write(element("p", fmt::format("The command printed {} more warnings.", page.warnings.size() - shown)));
   file.write("</header>\n");
   file.write(section("pareto", "Cost and accuracy: the Pareto front", figures(pareto_charts(page))));
   if (const std::vector<Chart> charts = word_length_charts(page); !charts.empty())

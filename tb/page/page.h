@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,10 +20,12 @@ struct Page {
     std::vector<std::string> labels;
     Point point;
     bool is_featured = false;
+    bool is_rival = false;  ///< The best direct design.
   };
 
   std::string headline;
   std::vector<std::string> answer;
+  std::set<std::string> warnings;
 
   Goal goal;
   std::vector<std::string> label_titles;  ///< Those that end in -format get a plot of their own, if `is_sweep`.
@@ -38,7 +41,7 @@ struct Page {
 /// The point that a sweep's page looks at closely: the cheapest inside the budget, or else the front's knee.
 std::optional<size_t> featured_point(const Sweep& sweep);
 
-// Each still lacks its commands; the last two, their anatomy.
+// Each still lacks its commands and warnings; the last two, their anatomy.
 Page page_of_run(const Outcome& outcome, Anatomy anatomy);
 Page page_of_sweep(const Sweep& sweep);
 struct Verdict;

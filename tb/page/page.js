@@ -3,6 +3,7 @@
 // Okabe and Ito's colours, which the colour-blind can tell apart.
 const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#000000", "#999999", "#8a7d00", "#5d3a9b"];
 const SHAPES = ["circle", "triangle", "rect", "rectRot", "crossRot"];
+const FAMILIES = ["minimal", "direct", "symmetric", "toom-cook", "ffa", "custom"];
 const INK = "#1c2128";
 
 const STYLES = {
@@ -12,8 +13,9 @@ const STYLES = {
     borderColor: colour, showLine: true, pointRadius: 0, pointStyle: "line", order: -i,
     borderWidth: i === 0 ? 4 : 1.5, borderDash: i > 1 ? [6, 3] : [],
   }),
-  front: () => ({ borderColor: INK, showLine: true, stepped: "before", borderWidth: 1, pointRadius: 0, pointStyle: "line", order: 1 }),
-  featured: () => ({ borderColor: INK, backgroundColor: "#0000", borderWidth: 2, pointRadius: 10, pointHoverRadius: 10 }),
+  front: () => ({ borderColor: INK, showLine: true, stepped: "before", borderWidth: 1, pointRadius: 0, pointStyle: "line", order: -1 }),
+  featured: () => ({ borderColor: INK, backgroundColor: "#0000", borderWidth: 2, pointRadius: 10, pointHoverRadius: 10, order: -2 }),
+  rival: () => ({ ...STYLES.featured(), pointStyle: "rect", borderWidth: 1.5, pointRadius: 12, pointHoverRadius: 12 }),
   level: () => ({ borderColor: "#a33a00", showLine: true, borderWidth: 1, borderDash: [6, 4], pointRadius: 0, pointStyle: "line", order: 1 }),
   bars: (colour) => ({ backgroundColor: colour }),
 };
@@ -36,8 +38,10 @@ function scalesOf(spec, ceiling) {
   const y = { title: { display: true, text: spec.y_label } };
   if (spec.categories.length === 0 && spec.series[0].marks.every((mark) => Number.isInteger(mark.x))) x.ticks = { precision: 0 };
   if (ceiling !== null) {
+    const hasFigures = spec.series.some((series) => series.marks.some((mark) => mark.y !== null));
     y.max = ceiling;
-    y.ticks = { callback: (value) => (value === ceiling ? "no error" : value) };
+    y.ticks = { callback: (value) => (value === ceiling ? "no error" : hasFigures ? value : null) };
+    y.afterFit = (scale) => (scale.width = Math.max(scale.width, 84));
   }
   return { x, y };
 }
@@ -61,12 +65,10 @@ function draw(figure) {
   const ceiling = ceilingOf(spec.series.flatMap((series) => series.marks));
   const xs = spec.series.filter((series) => series.style !== "level").flatMap((series) => series.marks.map((mark) => mark.x));
   const ends = [xs.reduce((a, b) => Math.min(a, b)), xs.reduce((a, b) => Math.max(a, b))];
-  const datasets = spec.series.map((series, i) => ({
-    label: series.name,
-    data: pointsOf(series, ceiling, ends),
-    clip: 12,
-    ...STYLES[series.style](COLOURS[i % COLOURS.length], i),
-  }));
+  const datasets = spec.series.map((series, i) => {
+    const look = FAMILIES.includes(series.name) ? FAMILIES.indexOf(series.name) : i; // Alike on every page.
+    return { label: series.name, data: pointsOf(series, ceiling, ends), clip: 12, ...STYLES[series.style](COLOURS[look % COLOURS.length], look) };
+  });
   new Chart(figure.querySelector("canvas"), {
     type: style === "bars" ? "bar" : "scatter",
     data: { labels: spec.categories, datasets },

@@ -57,6 +57,7 @@ Json header_json(const Study& study, Shard shard) {
   json["minimize"] = to_string(study.goal.measure);
   if (study.goal.min_sqnr) json["min_sqnr_db"] = *study.goal.min_sqnr;
   json["reports_cost"] = study.reports_cost;
+  if (!study.warnings.empty()) json["warnings"] = texts_json(study.warnings);
   json["arguments"] = texts_json(study.arguments);
   return json;
 }
@@ -72,6 +73,7 @@ Results read_header(const Json& json, const std::string& name) {
       static_cast<Measure>(detail::choose("cost", json.at("minimize").get<std::string>(), measure_names()));
   if (json.contains("min_sqnr_db")) study.goal.min_sqnr = json["min_sqnr_db"].get<double>();
   study.reports_cost = json.at("reports_cost");
+  study.warnings = json.value("warnings", study.warnings);
   study.arguments = json.at("arguments");
   if (points_on(study.axes) == 0 || results.shard.index >= results.shard.count || results.shard.count > kMaxSweepPoints)
     throw Error("it describes no sweep");

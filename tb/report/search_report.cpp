@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <functional>
@@ -15,7 +16,7 @@ namespace {
 /// "the product and sum formats".
 std::string stages_where(const std::function<bool(Stage)>& holds) {
   std::vector<std::string> names;
-  for (const Stage stage : kComputedStages) {
+  for (const Stage stage : kStages) {
     if (holds(stage)) names.push_back(to_string(stage));
   }
   std::string text = "the ";
@@ -78,12 +79,10 @@ std::string comparison_table(const Verdict& verdict) {
 }  // namespace
 
 OverflowRisk overflow_risk(const Outcome& outcome) {
-  OverflowRisk risk = OverflowRisk::Impossible;
-  for (const Stage stage : kComputedStages) {
-    if (outcome.measured.overflows[stage] > 0) return OverflowRisk::Seen;
-    if (outcome.summary.stages[stage].may_overflow) risk = OverflowRisk::NotSeen;
-  }
-  return risk;
+  if (outcome.measured.total_overflows() > 0) return OverflowRisk::Seen;
+  const auto may_overflow = [&outcome](Stage stage) { return outcome.summary.stages[stage].may_overflow; };
+  return std::any_of(kComputedStages.begin(), kComputedStages.end(), may_overflow) ? OverflowRisk::NotSeen
+                                                                                   : OverflowRisk::Impossible;
 }
 
 std::string to_string(OverflowRisk risk) {
@@ -106,13 +105,18 @@ std::string compare_with_direct(const Verdict& verdict) {
   if (sqnr_of(direct.measured) < verdict.min_sqnr)
     return fmt::format("No direct design meets the budget: the nearest has {}.", describe_error(direct.measured));
   if (!verdict.is_met()) return "A direct design meets the budget, but the options rule it out.";
-  if (winner.summary.design.algorithm == "direct")
-    return "Direct is cheaper here: no other family that the options allow beats it.";
+  if (winner.summary.design.algorithm == "direct") {
+    return verdict.searched_families ? "Direct is cheaper here: no other family that the options allow beats it."
+                                     : "Only direct designs were searched, as --algorithm says.";
+  }
+  const double more_area = cost_of(winner.summary, Measure::Area) / cost_of(direct.summary, Measure::Area) - 1;
+  const std::string drawback = more_area > 0 ? fmt::format(", but {:.1f}% more area", 100 * more_area) : "";
   std::string tie;
   for (const Measure measure : {verdict.measure, Measure::Area}) {
     const double saving = cost_of(direct.summary, measure) - cost_of(winner.summary, measure);
     if (saving > 0)
-      return fmt::format("It takes {}{} than the best direct design.", tie, describe_saving(winner, direct, measure));
+      return fmt::format("It takes {}{} than the best direct design ({}){}.", tie,
+                         describe_saving(winner, direct, measure), describe_cost(direct.summary, measure), drawback);
     if (saving < 0)
       return fmt::format("Direct is cheaper here: it takes {}{}, but the options rule it out.", tie,
                          describe_saving(direct, winner, measure));
@@ -123,6 +127,12 @@ std::string compare_with_direct(const Verdict& verdict) {
   return has_single_taps
              ? "Direct is cheaper here: blocks of one tap are the direct form, and no longer ones beat them."
              : "The best direct design costs the same.";
+}
+
+std::string describe_surplus(const Verdict& verdict) {
+  constexpr double kTwoBits = 12;
+  if (sqnr_of(verdict.winner.outcome.measured) < verdict.min_sqnr + kTwoBits) return "";
+  return "It is far more accurate than asked, because no design with fewer bits was found to cost less.";
 }
 
 std::string describe_overflow(const Outcome& outcome) {
@@ -150,13 +160,14 @@ std::string describe_options(const KeyValues& options) {
 
 std::string describe_search(const Verdict& verdict) {
   const Outcome& winner = verdict.winner.outcome;
+  const std::string surplus = describe_surplus(verdict);
   const std::string guide =
       verdict.excerpt_samples > 0 ? fmt::format(", on an excerpt of {} samples", verdict.excerpt_samples) : "";
   return fmt::format(
       "{}.\n{}\n\n{}\n{}\nOptions: {}\n{} simulated in {:.1f} s{}; the figures above are bit-accurate, over all {} "
       "samples.\n",
-      printable(describe_answer(verdict)), compare_with_direct(verdict), comparison_table(verdict),
-      describe_overflow(winner), printable(describe_options(verdict.winner.options)),
+      printable(describe_answer(verdict)), compare_with_direct(verdict) + (surplus.empty() ? "" : "\n" + surplus),
+      comparison_table(verdict), describe_overflow(winner), printable(describe_options(verdict.winner.options)),
       counted(verdict.designs_tried, "design"), verdict.seconds, guide, winner.measured.samples_in);
 }
 

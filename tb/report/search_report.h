@@ -26,19 +26,20 @@ struct Verdict {
   size_t designs_tried = 0;
   size_t excerpt_samples = 0;
   double seconds = 0;
+  bool searched_families = true;
 
   bool is_met() const { return sqnr_of(winner.outcome.measured) >= min_sqnr; }
 };
 
 enum class OverflowRisk { Impossible, NotSeen, Seen };
 
-/// Of the stages that compute.
 OverflowRisk overflow_risk(const Outcome& outcome);
 std::string to_string(OverflowRisk risk);
 
 // Sentences.
 std::string describe_answer(const Verdict& verdict);
 std::string compare_with_direct(const Verdict& verdict);
+std::string describe_surplus(const Verdict& verdict);  ///< Empty unless the winner is far inside the budget.
 std::string describe_overflow(const Outcome& outcome);
 
 /// As words for a shell.

@@ -127,6 +127,14 @@ Cells table_cells(const Point& point, bool with_front) {
                  text(measured.total_overflows()), measured.check_failed() ? "FAILED" : pareto_mark});
 }
 
+std::string describe_values(const Sweep& sweep, size_t position) {
+  const Cells values = sweep.values_of(position);
+  std::string text;
+  for (size_t i = 0; i < values.size(); ++i)
+    text += fmt::format("{}{}={}", i == 0 ? "" : " ", sweep.axes[i].key, values[i]);
+  return text.empty() ? "the one design" : text;
+}
+
 std::string describe_front(const Sweep& sweep) {
   const auto is_device = [](const Axis& axis) { return axis.key == "device"; };
   const bool by_device =
@@ -138,25 +146,33 @@ std::string describe_front(const Sweep& sweep) {
 
 std::string describe_cheapest(const Sweep& sweep) {
   if (!sweep.goal.min_sqnr) return "";
-  std::string lines;
-  for (const size_t position : cheapest_within_budget(sweep)) {
-    const auto& [summary, measured] = *sweep.points[position].outcome;
-    lines += printable(fmt::format("Cheapest at {} dB or more: {}, with {} and {}.", *sweep.goal.min_sqnr,
-                                   describe_values(sweep, position), describe_cost(summary, sweep.goal.measure),
-                                   describe_error(measured))) +
-             '\n';
-  }
-  return '\n' + (lines.empty() ? fmt::format("No point reaches {} dB.\n", *sweep.goal.min_sqnr) : lines);
+  const std::vector<size_t> cheapest = cheapest_within_budget(sweep);
+  if (cheapest.empty()) return fmt::format("\nNo point reaches {} dB.\n", *sweep.goal.min_sqnr);
+  std::string text = "\n" + introduce_cheapest(sweep) + ":\n";
+  for (const size_t position : cheapest) text.append("  ").append(printable(describe_point(sweep, position))) += '\n';
+  return text;
 }
 
 }  // namespace
 
-std::string describe_values(const Sweep& sweep, size_t position) {
-  const Cells values = sweep.values_of(position);
-  std::string text;
-  for (size_t i = 0; i < values.size(); ++i)
-    text += fmt::format("{}{}={}", i == 0 ? "" : " ", sweep.axes[i].key, values[i]);
-  return text.empty() ? "the one design" : text;
+std::string describe_point(const Sweep& sweep, size_t position) {
+  const auto& [summary, measured] = *sweep.points[position].outcome;
+  return fmt::format("{}, with {} and {}", describe_values(sweep, position), describe_cost(summary, sweep.goal.measure),
+                     describe_error(measured));
+}
+
+std::string describe_questions(const Sweep& sweep) {
+  std::string keys;
+  for (const size_t axis : question_axes(sweep)) keys += (keys.empty() ? "" : " and ") + sweep.axes[axis].key;
+  return keys;
+}
+
+std::string introduce_cheapest(const Sweep& sweep) {
+  const std::string questions = describe_questions(sweep);
+  const bool counts = sweep.goal.measure == Measure::Dsp || sweep.goal.measure == Measure::Multipliers;
+  return fmt::format("Cheapest at {} dB or more{}{}", sweep.goal.min_sqnr.value_or(0),
+                     counts ? ", and smallest among equals" : "",
+                     questions.empty() ? "" : ", for each " + questions + " where a point reaches that");
 }
 
 std::string describe_sweep(const Sweep& sweep) {

@@ -7,8 +7,14 @@
 
 namespace minfilt::tb {
 
-/// "algorithm=direct product-format=12".
-std::string describe_values(const Sweep& sweep, size_t position);
+/// "algorithm=direct product-format=12, with 4 multipliers and no error".
+std::string describe_point(const Sweep& sweep, size_t position);
+
+/// "device and taps"; empty if all points answer one question.
+std::string describe_questions(const Sweep& sweep);
+
+/// "Cheapest at 60 dB or more".
+std::string introduce_cheapest(const Sweep& sweep);
 
 /// A row for each point, for people.
 std::string describe_sweep(const Sweep& sweep);

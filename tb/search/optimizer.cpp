@@ -15,7 +15,7 @@
 namespace minfilt::tb {
 namespace {
 
-constexpr size_t kExcerptSamples = size_t{1} << 15;
+constexpr size_t kExcerptSamples = size_t{1} << 14;
 
 /// One search among some families: on an excerpt, if the job has one, and then on the whole input.
 class Contest {

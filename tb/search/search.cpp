@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <set>
+#include <utility>
 
 #include "tb/search/sizer.h"
 
@@ -11,8 +12,11 @@ namespace minfilt::tb {
 namespace {
 
 /// How much dearer than the best a structure may be, and still get a closer look.
+constexpr double kWorthSizing = 1.12;
 constexpr double kWorthRefining = 1.06;
 constexpr double kWorthResplitting = 1.02;
+
+constexpr int kManyAdders = 80;
 
 /// Where no design meets the budget, those this near to the most accurate count as nearest, in decibels.
 constexpr double kAsAccurate = 0.01;
@@ -34,12 +38,16 @@ class Search {
     for (int round = 0; round < breadth_.split_rounds && trials_.freedom().split; ++round) {
       if (!try_other_splits()) break;
     }
-    const double price = leader().best().trial.price;
-    for (size_t i = 0; i < std::min(breadth_.refined, sizers_.size()); ++i) {
-      if (sizers_[i].best().trial.price <= price * kWorthRefining) sizers_[i].descend(Sizer::Effort::Thorough);
+    // Toom-Cook's long blocks have ten times the adders of the direct form, and take as much longer to try.
+    const Trial best = leader().best().trial;
+    const bool is_slow = best.adders > kManyAdders && leader().structure().algorithm == "toom-cook";
+    for (size_t i = 0; i < std::min({breadth_.refined, sizers_.size(), is_slow ? 1 : sizers_.size()}); ++i) {
+      if (sizers_[i].best().trial.price <= best.price * kWorthRefining) sizers_[i].descend(Sizer::Effort::Thorough);
     }
     rank();
-    sizers_.front().look_all_around(breadth_.last_look);
+    if (breadth_.refined > 1 && !is_slow) sizers_.front().try_other_starts();
+    sizers_.front().look_all_around(breadth_.last_look / (is_slow ? 10 : 1));
+    prefer_minimal();
   }
 
  private:
@@ -49,9 +57,17 @@ class Search {
     });
   }
 
+  /// Toom-Cook's short blocks can be the very same hardware, which is better known by that name.
+  void prefer_minimal() {
+    Structure same = leader().structure();
+    if (!trials_.freedom().algorithm || std::exchange(same.algorithm, "minimal") != "toom-cook") return;
+    Sizer minimal = leader().for_structure(std::move(same));
+    if (minimal.meets_budget() && minimal.best().trial.price <= leader().best().trial.price)
+      sizers_.front() = std::move(minimal);
+  }
+
   Sizer::Effort first_effort() const { return breadth_.refined > 0 ? Sizer::Effort::Fair : Sizer::Effort::Slight; }
 
-  /// Branch and bound, with a bound that is not quite sure.
   void size_the_hopeful() {
     // No word length changes the number of multipliers.
     const double fewest = std::floor(leader().best().trial.price);
@@ -64,17 +80,35 @@ class Search {
     trials_.threads().for_each(sizers_.size(), [&](size_t i) { bounds[i] = {sizers_[i].lowest_price(), i}; });
     std::sort(bounds.begin(), bounds.end());
 
-    std::vector<Sizer> sized;
+    std::vector<Sizer> by_bound;
+    by_bound.reserve(bounds.size());
+    for (const auto& [bound, i] : bounds) by_bound.push_back(std::move(sizers_[i]));
+    sizers_ = std::move(by_bound);
+
+    // A first fit tells structures apart better than their bounds do, at a tenth of the trials of a descent.
+    narrow_the_field(
+        4 * breadth_.sized, [&](size_t i, double cheapest) { return bounds[i].first <= cheapest * kWorthRefining; },
+        [](Sizer& sizer) { sizer.fit_the_factors(); });
+    const double first_fit = leader().best().trial.price;
+    narrow_the_field(
+        breadth_.sized, [&](size_t i, double) { return sizers_[i].best().trial.price <= first_fit * kWorthSizing; },
+        [this](Sizer& sizer) { sizer.descend(first_effort()); });
+  }
+
+  /// Keeps up to `most` structures that have hope against the cheapest so far, in their order, and works on each.
+  void narrow_the_field(size_t most, const std::function<bool(size_t, double)>& has_hope,
+                        const std::function<void(Sizer&)>& work) {
+    std::vector<Sizer> kept;
     std::set<std::string> families;
     double cheapest = std::numeric_limits<double>::infinity();
-    for (const auto& [bound, i] : bounds) {
+    for (size_t i = 0; i < sizers_.size(); ++i) {
       // Where there is time, every family gets its turn, and a report can show by how much it loses.
       const bool has_a_turn = families.insert(sizers_[i].structure().algorithm).second && breadth_.refined > 1;
-      if (!has_a_turn && (sized.size() >= breadth_.sized || bound > cheapest * kWorthResplitting)) continue;
-      sized.emplace_back(std::move(sizers_[i])).descend(first_effort());
-      cheapest = std::min(cheapest, sized.back().best().trial.price);
+      if (!has_a_turn && (kept.size() >= most || !has_hope(i, cheapest))) continue;
+      work(kept.emplace_back(std::move(sizers_[i])));
+      cheapest = std::min(cheapest, kept.back().best().trial.price);
     }
-    sizers_ = std::move(sized);
+    sizers_ = std::move(kept);
     rank();
   }
 

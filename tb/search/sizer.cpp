@@ -150,6 +150,51 @@ Sizer Sizer::for_structure(Structure structure) const {
   return other;
 }
 
+/// Designs that spend the whole budget on the multipliers' factors. A DSP block saves nothing until both fit, so no
+/// step in one of them leads there. Gives the best for each way to narrow them.
+std::vector<Move> Sizer::narrowest_factors() {
+  const auto ways_of = [this](Knob knob, int most_spare) {
+    std::vector<std::vector<Word>> ways;
+    for (const Rounding rounding : roundings(knob, false)) {
+      const std::optional<int> floor = is_free(knob) ? floor_of(knob, rounding) : std::nullopt;
+      if (floor) ways.emplace_back();
+      for (int spare = 0; floor && spare <= most_spare; ++spare)
+        ways.back().push_back(word(knob, *floor + spare, rounding));
+    }
+    if (ways.empty()) ways.push_back({wide_[knob]});
+    return ways;
+  };
+  std::vector<Move> starts;
+  for (const Knob knob : {kWeight, kCoeff}) {
+    for (const std::vector<Word>& coefficients : ways_of(knob, knob == kWeight ? 2 : 1)) {
+      for (const std::vector<Word>& data : ways_of(kPreadd, 2)) {
+        Options options;
+        options[knob] = coefficients;
+        options[kPreadd] = data;
+        std::vector<Words> designs;
+        add_moves(designs, wide_, {knob, kPreadd}, options, 2);
+        Move best;
+        for (const Move& move : run(designs)) {
+          if (is_better(move.trial, best.trial, min_sqnr_)) best = move;
+        }
+        if (meets(best.trial)) starts.push_back(best);
+      }
+    }
+  }
+  return starts;
+}
+
+void Sizer::try_other_starts() {
+  const Words before = best_.words;
+  for (const Move& start : narrowest_factors()) {
+    Sizer other = *this;
+    other.best_ = start;
+    other.descend(Effort::Fair);
+    run_one(other.best_.words);
+  }
+  if (best_.words != before) descend(Effort::Thorough);
+}
+
 /// With three bits over its floor, a stage takes under 2% of the budget: more would buy next to nothing.
 Options Sizer::options_by_floors() {
   Options options = options_nearby(false);

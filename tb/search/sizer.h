@@ -22,10 +22,16 @@ class Sizer {
   /// In place of those two: takes over a like structure's findings, and tries its best words.
   Sizer for_structure(Structure structure) const;
 
+  /// Narrows the multipliers' factors, and leaves the later stages wide.
+  void fit_the_factors() { narrowest_factors(); }
+
   enum class Effort { Slight, Fair, Thorough };
 
   /// Moves to better designs until none is near.
   void descend(Effort effort);
+
+  /// Descends again from designs that narrow their factors in other ways.
+  void try_other_starts();
 
   /// Tries up to `allowance` designs that differ from the best in as many stages as that permits. A small space is
   /// thus swept whole.
@@ -47,6 +53,7 @@ class Sizer {
 
   std::optional<int> floor_of(Knob knob, Rounding rounding);
   std::optional<int> find_floor(Knob knob, Rounding rounding);
+  std::vector<Move> narrowest_factors();
   Options options_by_floors();
   Options options_nearby(bool all_roundings);
   Options every_width() const;

@@ -15,7 +15,8 @@ Trial trial_of(const Point& point, Measure measure) {
   if (measured.check_failed()) throw std::logic_error(measured.failure());
   constexpr double kBeyondAnyArea = 1e10;
   const double area = cost_of(summary, Measure::Area);
-  return {true, sqnr_of(measured), cost_of(summary, measure) + area / kBeyondAnyArea};
+  return {true, sqnr_of(measured), cost_of(summary, measure) + area / kBeyondAnyArea,
+          summary.resources.two_input_adders};
 }
 
 bool is_better(const Trial& one, const Trial& other, double min_sqnr) {

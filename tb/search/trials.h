@@ -17,6 +17,8 @@ struct Trial {
   double sqnr = 0;
   double price = 0;  ///< Orders designs by the goal's measure, and then by area.
 
+  int adders = 0;  ///< The time of a trial goes with them.
+
   /// The error's power over the signal's. Those of independent roundings add up.
   double noise() const;
 };

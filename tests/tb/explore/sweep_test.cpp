@@ -124,6 +124,15 @@ TEST(Sweep, OnADeviceTheFrontAndTheCheapestPointGoByItsCost) {
   EXPECT_EQ(folder.run(command + "--min-sqnr 400").status, 1);
 }
 
+TEST(Sweep, EachFilterHasACheapestPointOfItsOwn) {
+  const Scratch folder;
+  const std::string command =
+      "minfilt sweep --input noise:99 --min-sqnr 40 --json --vary taps=3,9 --vary product-format=6,20,exact ";
+  EXPECT_EQ(folder.run(command).json("/cheapest"), "[1,4]");
+  EXPECT_THAT(folder.run(command + "--no-reference").refusal(), HasSubstr("needs the error figures"));
+  EXPECT_THAT(folder.run(command + "--minimize dsp --device asic").refusal(), HasSubstr("has no DSP blocks"));
+}
+
 TEST(Sweep, MarksExactlyThePointsThatNoneBeats) {
   const Finished sweep = Scratch().run(
       "minfilt sweep --taps 5 --input noise:200 --json --vary algorithm=minimal,direct --vary product-format=6..10:2 "

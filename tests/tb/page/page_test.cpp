@@ -63,7 +63,7 @@ TEST(Browser, ASearchsPageGivesTheAnswerFirst) {
   const Finished seen = browse(folder);
   expect_a_whole_page(seen);
   EXPECT_THAT(seen.json("/text"), testing::StartsWith('"' + found.out.substr(0, found.out.find(".\n"))));
-  EXPECT_EQ(seen.json("/charts/0/series"), R"(["minimal","direct","Pareto front","featured","budget"])");
+  EXPECT_EQ(seen.json("/charts/0/series"), R"(["minimal","direct","Pareto front","featured","best direct","budget"])");
 }
 
 TEST(Browser, ARunsPageComesFromAPipedImageToo) {
@@ -80,6 +80,15 @@ TEST(Page, ItsCommandReproducesTheResult) {
       folder.run("minfilt run --weights '3, 1, 1' --product-format 'sc_fixed<8,3>' --json --html page.html");
   EXPECT_EQ(folder.run(R"(sed -n 's|^<pre>\(.*\)</pre>|\1|p' page.html | sed 's/&lt;/</; s/&gt;/>/' | bash)").figures(),
             run.figures());
+}
+
+TEST(Page, CarriesTheWarningsOfASweepThroughAMerge) {
+  const Scratch folder;
+  EXPECT_THAT(folder
+                  .run("minfilt sweep --taps 3 --input noise:9 --vary input-format=2,9 --results r >/dev/null; minfilt "
+                       "merge r --html -")
+                  .out,
+              HasSubstr("Warning: noise is drawn from each input-format"));
 }
 
 TEST(Page, AMergeLooksIntoADesignOnlyWithTheSweepsOwnInput) {
@@ -161,6 +170,7 @@ TEST(Response, OfWideCoefficientsIsThatOfTheWeightsForEveryOutputOfAnyDesign) {
             << i;
     }
   }
+  EXPECT_EQ(tb::telling_cut({"", 3, {1, 0, -1, 2, 0, -2, 1, 0, -1}}, true), 0.5);
   EXPECT_THAT(tb::magnitudes_of({"", 3, {1, 2, 1}}, false, 3),
               testing::Pointwise(testing::DoubleNear(1e-12), {4.0, 2.0, 0.0}));
 }

@@ -67,6 +67,15 @@ TEST_F(Optimize, ComesWithinTwoPerCentOfAWholeSweepOfFamiliesAndSplits) {
   EXPECT_LE(optimize(job + "--json --min-sqnr 50").number("/cost/area"), 1.02 * optimum);
 }
 
+// Three multipliers share a block only once both of their factors have 9 bits or fewer.
+TEST_F(Optimize, FindsAStepThatNeedsBothFactorsNarrowed) {
+  const std::string job =
+      "--weights 0.11,-0.32,0.71,0.45,-0.2,0.09,0.03 --input chirp:1500 --device cyclone5 --algorithm direct "
+      "--rounding trn ";
+  EXPECT_EQ(optimize(job + "--min-sqnr 40 --minimize dsp --json").number("/cost/dsp"),
+            true_optimum(job + "--vary weight-format=6..11 --vary preadd-format=6..11", "dsp", 40));
+}
+
 TEST_F(Optimize, KeepsEveryKeyThatTheUserGave) {
   folder.write("c.toml", "algorithm = 'toom-cook'\noutputs = 3\nsum-format = 'Q4.12'\nmin-sqnr = 30\n");
   const Finished found = optimize(std::string("c.toml --json --rounding rnd_conv --split 2+1 --share-adders "
@@ -119,7 +128,7 @@ TEST_F(Optimize, SaysWhenDirectIsCheaper) {
   EXPECT_THAT(optimize(narrow + "--algorithm minimal").out, HasSubstr("blocks of one tap are the direct form"));
   EXPECT_THAT(optimize(narrow + "--algorithm minimal --split 3").out, HasSubstr("but the options rule it out"));
   EXPECT_THAT(optimize(narrow + "--minimize multipliers").out,
-              HasSubstr("It takes 2 fewer multipliers than the best direct design."));
+              HasSubstr("It takes 2 fewer multipliers than the best direct design (6 multipliers), but "));
 }
 
 TEST_F(Optimize, TellsOverflowThatIsNotSeenFromOverflowThatIsImpossible) {
@@ -128,6 +137,7 @@ TEST_F(Optimize, TellsOverflowThatIsNotSeenFromOverflowThatIsImpossible) {
       "--min-sqnr 30 --json ";
   const Finished safe = optimize(quiet);
   const Finished tight = optimize(quiet + "--tight-ranges");
+  EXPECT_EQ(optimize(quiet + kFewKeys + "--weight-format Q0.8").json("/overflow"), R"("seen")");  // It clips 0.5.
   EXPECT_EQ(safe.json("/overflow"), R"("impossible")");
   EXPECT_EQ(tight.json("/overflow"), R"("not seen")");
   EXPECT_LT(tight.number("/cost/area"), safe.number("/cost/area"));
