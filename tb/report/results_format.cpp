@@ -121,7 +121,8 @@ class ResultsReader {
     const bool is_cut = !pending.empty() && !is_sealed(bare(pending));
     if (!is_cut) take_line(pending);
     if (results_) results_->whole_bytes = offset - (is_cut ? pending.size() : 0);
-    if (!results_ && lines_ > 0 && !pending.empty()) refuse_kind();
+    // What is taken for a first line that was cut short will be overwritten.
+    if (!results_ && !pending.empty() && (lines_ > 0 || detail::contains(pending, '\r'))) refuse_kind();
     return std::move(results_);
   }
 

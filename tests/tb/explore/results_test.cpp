@@ -93,6 +93,8 @@ TEST_F(Results, AnotherStudysFileIsRefusedAndKept) {
   folder.write("notes.txt", "mine");
   EXPECT_THAT(sweep("--results notes.txt").refusal(), HasSubstr("not a file of results"));
   EXPECT_EQ(folder.read("notes.txt"), "mine");
+  folder.run(R"(tr '\n' '\r' <r.jsonl >mangled)");
+  EXPECT_THAT(sweep("--results mangled").refusal(), HasSubstr("not a file of results"));
   EXPECT_THAT(sweep("--results x.txt").refusal(), HasSubstr("would overwrite"));
   folder.write("new.jsonl", "{\"minfilt_results\":2,\"more\":1}\n");
   EXPECT_THAT(sweep("--results new.jsonl").refusal(), HasSubstr("use a later release"));

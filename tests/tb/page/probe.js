@@ -4,7 +4,7 @@ for (const canvas of document.querySelectorAll("canvas")) {
   const chart = Chart.getChart(canvas);
   const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
   let coloured = 0;
-  for (let i = 0; i < pixels.length; i += 4) coloured += pixels[i + 3] > 0 && pixels[i + 2] > pixels[i] + 60 ? 1 : 0;
+  for (let i = 0; i < pixels.length; i += 4) coloured += pixels[i + 3] > 0 && Math.abs(pixels[i + 1] - pixels[i]) > 60 ? 1 : 0;
   const mark = chart.getDatasetMeta(0).data[0];
   const box = canvas.getBoundingClientRect();
   canvas.dispatchEvent(new MouseEvent("mousemove", { clientX: box.left + mark.x, clientY: box.top + mark.y }));
