@@ -20,6 +20,13 @@ std::string shell_word(const std::string& text) {
   return word + "'";
 }
 
+/// Such lines come and go with the machine's speed.
+std::string without_progress(std::string text) {
+  for (size_t at = 0; (at = text.find("minfilt: progress: ", at)) != std::string::npos;)
+    text.erase(at, text.find('\n', at) - at + 1);
+  return text;
+}
+
 /// Debian's NumPy is for Debian's Python, which need not be the first on the PATH.
 const std::string& python_with_numpy() {
   static const std::string found = [] {
@@ -93,7 +100,8 @@ Finished Scratch::run(const std::string& command) const {
                            shell_word(command) + " </dev/null >" + shell_word(folder_ + ".out") + " 2>" +
                            shell_word(folder_ + ".err");
   const int status = std::system(line.c_str());  // NOLINT(concurrency-mt-unsafe)
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(folder_ + ".out"), read_file(folder_ + ".err")};
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(folder_ + ".out"),
+          without_progress(read_file(folder_ + ".err"))};
 }
 
 Finished Scratch::python(const std::string& code) const {

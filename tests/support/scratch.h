@@ -9,7 +9,7 @@ namespace minfilt::test {
 struct Finished {
   int status = 0;
   std::string out;
-  std::string err;
+  std::string err;  ///< Without lines of progress.
 
   /// The JSON text at a pointer such as "/cycles/total" in standard output, or "(absent)".
   std::string json(const std::string& pointer) const;

@@ -62,11 +62,13 @@ TEST(Sweep, ASharedReferenceGivesEachPointTheFiguresOfItsOwnRun) {
   }
 }
 
-TEST(Sweep, ReadsItsFilesOnce) {
+TEST(Sweep, ReadsItsFilesOnceAndTellsItsProgress) {
   const Scratch folder;
   folder.write("x.txt", "1\n2\n3\n4\n5\n");
   folder.write("w.txt", "1\n-1\n");
   tb::Workspace workspace;
+  std::set<double> shares;
+  workspace.on_progress = [&shares](uint64_t, std::optional<double> share) { shares.insert(share.value_or(0)); };
   const auto job_at = [&](const std::vector<std::string>& values) {
     if (values.front() == "9") folder.run("rm x.txt w.txt");
     tb::Job job;
@@ -78,6 +80,7 @@ TEST(Sweep, ReadsItsFilesOnce) {
     return job;
   };
   const tb::Sweep sweep = tb::run_sweep({{"product-format", {"8", "9"}}}, job_at, workspace);
+  EXPECT_THAT(shares, testing::IsSupersetOf({0.5, 1.0}));
   ASSERT_EQ(sweep.points[1].failure, "");
   EXPECT_EQ(sweep.points[1].outcome->measured.checksum, static_cast<uint64_t>(-4));
 }
