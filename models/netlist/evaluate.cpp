@@ -50,4 +50,13 @@ Coefficients compute_coefficients(const Netlist& netlist, const std::vector<int6
   return coefficients;
 }
 
+std::vector<Int128> coefficients_by_node(const Netlist& netlist, const std::vector<int64_t>& weight_codes) {
+  const std::vector<Int128> codes = compute_coefficients(netlist, weight_codes).codes;
+  auto next = codes.begin();
+  std::vector<Int128> by_node;
+  by_node.reserve(netlist.nodes.size());
+  for (const Node& node : netlist.nodes) by_node.push_back(node.kind == NodeKind::Coefficient ? *next++ : 0);
+  return by_node;
+}
+
 }  // namespace minfilt::detail

@@ -20,4 +20,7 @@ struct Coefficients {
 /// and with the design's symmetry.
 Coefficients compute_coefficients(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
 
+/// Those codes, each at its node's place, and 0 for the other nodes.
+std::vector<Int128> coefficients_by_node(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
+
 }  // namespace minfilt::detail

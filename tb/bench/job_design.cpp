@@ -29,9 +29,7 @@ void cut_into_blocks(Design& design, int block) {
     if (family != Family::Minimal && family != Family::ToomCook && family != Family::Custom) continue;
     const Direction direction = is_vertical ? design.down() : design.across();
     std::vector<int>& split = is_vertical && design.vertical ? design.vertical->split : design.split;
-    for (const int taps : detail::phase_sizes(direction.taps, direction.stride)) {
-      for (int left = taps; left > 0; left -= block) split.push_back(std::min(left, block));
-    }
+    for (const int taps : blocks_of(direction, block, false)) split.push_back(taps);
   }
 }
 
@@ -95,6 +93,15 @@ void fold(Design& design, const Job& job, const Weights& weights) {
 }
 
 }  // namespace
+
+std::vector<int> blocks_of(const Direction& direction, int longest, bool evenly) {
+  std::vector<int> blocks;
+  for (int left : detail::phase_sizes(direction.taps, direction.stride)) {
+    for (int count = (left + longest - 1) / longest; count > 0; --count)
+      left -= blocks.emplace_back(evenly ? (left + count - 1) / count : std::min(left, longest));
+  }
+  return blocks;
+}
 
 Design design_for(const Job& job, const Weights& weights, const Format& input, std::optional<Shape> image) {
   Design design = job.design;

@@ -150,12 +150,9 @@ std::optional<Shape> Testbench::output_shape() const {
 }
 
 std::vector<std::string> Testbench::coefficients() const {
-  const std::vector<Int128> codes = detail::compute_coefficients(netlist_, weights_.codes).codes;
-  auto next = codes.begin();
-  std::vector<Int128> by_node;
+  const std::vector<Int128> by_node = detail::coefficients_by_node(netlist_, weights_.codes);
   std::vector<std::string> values;
   for (const Node& node : netlist_.nodes) {
-    by_node.push_back(node.kind == NodeKind::Coefficient ? *next++ : 0);
     if (node.kind != NodeKind::Multiplier) continue;
     const NodeId coefficient = node.operands[1].node;
     values.push_back(to_decimal(by_node[coefficient], netlist_.nodes[coefficient].format));

@@ -42,9 +42,7 @@ std::string path_from(const fs::path& folder, const fs::path& file) {
 
 bool names_a_pipe(const std::string& key, const Setting& setting) {
   const std::optional<std::string> path = file_named(key, setting);
-  std::error_code ignored;
-  return path && (*path == "-" || *path == "/dev/stdin" || detail::starts_with(*path, "/dev/fd/") ||
-                  fs::is_other(*path, ignored));
+  return path && (is_pipe(*path) || *path == "/dev/stdin" || detail::starts_with(*path, "/dev/fd/"));
 }
 
 std::string config_text(const Settings& settings, const std::string& path, const std::vector<std::string>& remarks) {
@@ -55,8 +53,7 @@ std::string config_text(const Settings& settings, const std::string& path, const
   std::optional<KeyGroup> group;
   for (const Key& key : all_keys()) {
     const Setting* setting = settings.find(key.name);
-    if (setting == nullptr || key.group == KeyGroup::Results || key.name == "threads" || key.name == "instruction-set")
-      continue;
+    if (setting == nullptr || !key.describes_the_job()) continue;
     if (std::exchange(group, key.group) != key.group) text += '\n';
     if (names_a_pipe(key.name, *setting)) {
       text += fmt::format("# The {0} came from a pipe: give --{0}.\n", key.name);

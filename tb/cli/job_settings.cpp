@@ -264,6 +264,12 @@ void check_value(const std::string& key, const Setting& setting) {
   apply(scratch, key, setting);
 }
 
+int stated_threads(const Settings& settings) {
+  Job job;
+  if (const Setting* threads = settings.find("threads")) apply(job, "threads", *threads);
+  return job.threads;
+}
+
 std::optional<std::string> file_named(const std::string& key, const Setting& setting) {
   bool is_file = false;
   if (key == "input" || key == "weights") {

@@ -13,6 +13,9 @@ Job job_from(const Settings& settings);
 /// Throws Error if the key can never take this value, whatever the other keys say.
 void check_value(const std::string& key, const Setting& setting);
 
+/// What --threads says, or 0. Throws Error.
+int stated_threads(const Settings& settings);
+
 /// The path of the file that a setting names, or "-"; nothing if it is a list, a generator or a built-in name.
 std::optional<std::string> file_named(const std::string& key, const Setting& setting);
 

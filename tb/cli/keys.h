@@ -22,6 +22,8 @@ struct Key {
 
   bool is_flag() const { return value_name.empty(); }
   bool can_vary() const { return group != KeyGroup::Results; }
+  /// Of the design or the stimulus, and not of how fast they run.
+  bool describes_the_job() const { return can_vary() && name != "threads" && name != "instruction-set"; }
   bool serves(Command command) const;
 };
 

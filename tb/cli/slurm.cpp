@@ -8,6 +8,7 @@
 
 #include "models/numeric/text.h"
 #include "tb/cli/commands.h"
+#include "tb/cli/job_settings.h"
 #include "tb/cli/option_values.h"
 #include "tb/cli/result_files.h"
 #include "tb/cli/study_settings.h"
@@ -45,8 +46,7 @@ Arguments words_of(const std::string& text) {
 
 void refuse_pipes(const Context& context) {
   for (const NamedPath& file : files_read(context.settings, context.invocation.config_path)) {
-    std::error_code ignored;
-    if (file.path == "-" || detail::starts_with(file.path, "/dev/") || fs::is_other(file.path, ignored))
+    if (is_pipe(file.path) || detail::starts_with(file.path, "/dev/"))
       throw Error(file.role + " is a pipe, which Slurm's jobs cannot read; give a file that the nodes share");
   }
   for (const char* key : {"csv", "html", "results"}) {
@@ -84,9 +84,8 @@ class Submission {
 
   std::string submit_shards() const {
     Arguments options{fmt::format("--array=0-{}", array_.shards - 1)};
-    if (const Setting* threads = settings_.find("threads"))
-      options.push_back(
-          fmt::format("--cpus-per-task={}", whole_number(threads->text, 1, std::numeric_limits<int>::max())));
+    if (const int threads = stated_threads(settings_); threads > 0)
+      options.push_back(fmt::format("--cpus-per-task={}", threads));
     Arguments arguments = context_.invocation.arguments;
     arguments.erase(arguments.begin());
     return submit("sweep", "sweep --slurm-task \"$SLURM_ARRAY_TASK_ID\" " + shell_words(arguments), "%a.log",

@@ -21,8 +21,7 @@ bool tries_symmetric(const std::vector<Axis>& axes) {
 }
 
 bool changes_figures(const std::string& key) {
-  return key == "synthesize" ||
-         (find_key(key)->group != KeyGroup::Results && key != "threads" && key != "instruction-set");
+  return key == "synthesize" || find_key(key)->describes_the_job();
 }
 
 /// Empty if it cannot be read, which makes rows of a sweep fail.
@@ -65,8 +64,8 @@ Study study_of(const Settings& settings, const Workspace& workspace) {
   const auto add_file = [&](const std::string& key, const Setting& setting) {
     const std::optional<std::string> path = file_named(key, setting);
     if (!path) return;
-    const bool is_pipe = own.kept_files.count(*path) > 0;
-    study.files.push_back({key, setting.text, is_pipe ? "" : fs::absolute(*path).string(), digest_at(*path, own)});
+    const bool is_kept = own.kept_files.count(*path) > 0;
+    study.files.push_back({key, setting.text, is_kept ? "" : fs::absolute(*path).string(), digest_at(*path, own)});
   };
   for (const auto& [key, setting] : settings.fixed) {
     if (!changes_figures(key) || settings.varies(key)) continue;

@@ -41,11 +41,7 @@ class SweepCommand {
     if (plan_.goal.min_sqnr && !settings_.varies("no-reference")) context.require_the_reference();
     if (const Setting* shard = settings_.find("shard"))
       plan_.shard = shard->from.blame([shard] { return parse_shard(shard->text); });
-    plan_.threads = 0;
-    if (const Setting* threads = settings_.find("threads")) {
-      check_value("threads", *threads);
-      plan_.threads = small_number(threads->text, 1, std::numeric_limits<int>::max());
-    }
+    plan_.threads = stated_threads(settings_);
     if (needs_processes()) plan_.processes = point_codec();
     plan_.on_progress = [&context](size_t done, size_t all, double share) {
       context.console.study_progress(fmt::format("{} of {} points", done, all), share);

@@ -10,20 +10,9 @@
 namespace minfilt::tb {
 namespace {
 
-/// By node.
-std::vector<double> coefficient_values(const Netlist& netlist, const Weights& weights) {
-  const std::vector<Int128> codes = detail::compute_coefficients(netlist, weights.codes).codes;
-  auto next = codes.begin();
-  std::vector<double> values;
-  for (const Node& node : netlist.nodes)
-    values.push_back(
-        node.kind == NodeKind::Coefficient ? std::ldexp(static_cast<double>(*next++), -node.format.fraction) : 0);
-  return values;
-}
-
 /// Follows one output back to the samples, as if no data were rounded. A delay can reach before the window, so each row
 /// has room for another window.
-Filter filter_behind(const Netlist& netlist, const std::vector<double>& coefficients, int output) {
+Filter filter_behind(const Netlist& netlist, const std::vector<Int128>& coefficients, int output) {
   Filter filter{"output " + std::to_string(output) + ", as built", 2 * netlist.window_length, {}};
   filter.weights.resize(static_cast<size_t>(filter.columns) * netlist.design.down().span());
   std::vector<std::map<int, double>> gains(netlist.nodes.size());  // By the samples of delay.
@@ -35,7 +24,9 @@ Filter filter_behind(const Netlist& netlist, const std::vector<double>& coeffici
         const int row = node.position / netlist.window_length;
         filter.weights.at(node.position + (row + 1) * netlist.window_length - delay) += gain;
       } else if (node.kind == NodeKind::Multiplier) {
-        gains[node.operands[0].node][delay] += gain * coefficients[node.operands[1].node];
+        const NodeId factor = node.operands[1].node;
+        gains[node.operands[0].node][delay] +=
+            gain * std::ldexp(static_cast<double>(coefficients[factor]), -netlist.nodes[factor].format.fraction);
       } else {
         const int later = delay + (node.kind == NodeKind::Delay ? netlist.design.across().advance() : 0);
         for (const Operand& operand : node.operands)
@@ -58,7 +49,7 @@ std::vector<Filter> filters_of(const Netlist& netlist, const Weights& weights, i
     filters[1].weights.push_back(quantized);
   }
   if (netlist.design.coeff.kind == FormatSpec::Kind::Exact) return filters;
-  const std::vector<double> coefficients = coefficient_values(netlist, weights);
+  const std::vector<Int128> coefficients = detail::coefficients_by_node(netlist, weights.codes);
   for (int output = 0; output < std::min(netlist.lanes(), most_outputs); ++output)
     filters.push_back(filter_behind(netlist, coefficients, output));
   return filters;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <filesystem>
 #include <mutex>
 
 #include "models/numeric/error.h"
@@ -164,8 +163,7 @@ void prepare_sweep(const std::vector<Axis>& axes, const JobAt& job_at, const std
   // This comes first, so that an endless pipe of nonsense is refused, and not copied.
   require_a_design(axes, job_at, workspace);
   for (const std::string& path : paths) {
-    std::error_code ignored;
-    if (path == "-" || std::filesystem::is_other(path, ignored)) workspace.open(path);
+    if (is_pipe(path)) workspace.open(path);
   }
   workspace.copy_pipes();
 }

@@ -9,6 +9,7 @@
 #include <array>
 #include <cerrno>
 #include <cstdlib>
+#include <filesystem>
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
@@ -120,6 +121,11 @@ size_t InputFile::read_from(const Descriptor& source, std::optional<uint64_t> of
 std::optional<double> InputFile::progress() const {
   if (!size_ || *size_ == 0) return std::nullopt;
   return std::min(1.0, static_cast<double>(reached_) / static_cast<double>(*size_));
+}
+
+bool is_pipe(const std::string& path) {
+  std::error_code ignored;
+  return path == "-" || std::filesystem::is_other(path, ignored);
 }
 
 }  // namespace minfilt::tb

@@ -60,4 +60,7 @@ class InputFile {
   uint64_t reached_ = 0;
 };
 
+/// "-", or the path of a pipe, a socket or a device.
+bool is_pipe(const std::string& path);
+
 }  // namespace minfilt::tb

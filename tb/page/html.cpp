@@ -1,11 +1,14 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <nlohmann/json.hpp>
 
 #include "models/diagram/diagram.h"
 #include "models/numeric/error.h"
+#include "models/numeric/text.h"
 #include "tb/page/assets.h"
 #include "tb/page/charts.h"
+#include "tb/report/outcome_json.h"
 #include "tb/report/phrases.h"
 #include "tb/report/table.h"
 
@@ -39,31 +42,34 @@ std::string element(std::string_view tag, std::string_view text) {
   return text.empty() ? "" : fmt::format("<{0}>{1}</{0}>\n", tag, escaped(text));
 }
 
-/// A JSON string that cannot end the script element around it.
-std::string json_text(const std::string& text) {
-  std::string json = "\"";
-  for (const char letter : printable(text)) {
-    const bool is_special = letter == '"' || letter == '\\' || letter == '<' || letter == '>' || letter == '&';
-    json += is_special ? fmt::format("\\u{:04x}", static_cast<int>(letter)) : std::string(1, letter);
+Json texts_json(const std::vector<std::string>& texts) {
+  Json json = Json::array();
+  for (const std::string& text : texts) json.push_back(printable(text));
+  return json;
+}
+
+/// An infinite y becomes null.
+Json series_json(const Chart::Series& series) {
+  Json marks = Json::array();
+  for (const Chart::Mark& mark : series.marks) {
+    marks.push_back({{"x", mark.x}, {"y", mark.y}});
+    if (!mark.details.empty()) marks.back()["details"] = texts_json(mark.details);
   }
-  return json + '"';
+  return {{"name", printable(series.name)}, {"style", series.style}, {"marks", std::move(marks)}};
 }
 
-template <class Item, class Write>
-std::string json_list(const std::vector<Item>& items, const Write& write) {
-  std::string json = "[";
-  for (const Item& item : items) json.append(json.size() > 1 ? "," : "").append(write(item));
-  return json + ']';
-}
-
-std::string mark_json(const Chart::Mark& mark) {
-  return fmt::format(R"({{"x":{},"y":{}{}}})", mark.x, std::isfinite(mark.y) ? fmt::format("{}", mark.y) : "null",
-                     mark.details.empty() ? "" : R"(,"details":)" + json_list(mark.details, json_text));
-}
-
-std::string series_json(const Chart::Series& series) {
-  return fmt::format(R"({{"name":{},"style":{},"marks":{}}})", json_text(series.name), json_text(series.style),
-                     json_list(series.marks, mark_json));
+/// JSON that cannot end the script element around it.
+std::string script_data(const Chart& chart) {
+  Json json{{"x_label", printable(chart.x_label)},
+            {"y_label", printable(chart.y_label)},
+            {"categories", texts_json(chart.categories)},
+            {"series", Json::array()}};
+  for (const Chart::Series& series : chart.series) json["series"].push_back(series_json(series));
+  std::string text;
+  for (const char letter : json.dump())
+    text +=
+        detail::contains("<>&", letter) ? fmt::format("\\u{:04x}", static_cast<int>(letter)) : std::string(1, letter);
+  return text;
 }
 
 std::string figures(const std::vector<Chart>& charts) {
@@ -74,10 +80,7 @@ std::string figures(const std::vector<Chart>& charts) {
     html += fmt::format(R"(<figure>{}<div class="plot"><canvas role="img" aria-label="{} by {}"></canvas></div>)",
                         element("figcaption", chart.title), escaped(chart.y_label),
                         escaped(chart.x_label.empty() ? "stage" : chart.x_label));
-    html += fmt::format(
-        R"(<script type="application/json">{{"x_label":{},"y_label":{},"categories":{},"series":{}}}</script></figure>)",
-        json_text(chart.x_label), json_text(chart.y_label), json_list(chart.categories, json_text),
-        json_list(chart.series, series_json));
+    html += fmt::format(R"(<script type="application/json">{}</script></figure>)", script_data(chart));
   }
   return html + '\n';
 }

@@ -93,21 +93,19 @@ std::string describe_cost(const DesignSummary& summary, Measure measure) {
   return fmt::format("{}{:.0f} {}", measure == Measure::Area ? "an area of " : "", cost, unit);
 }
 
-std::string shell_words(const std::vector<std::string>& words) {
-  const auto is_plain = [](char letter) {
-    return detail::is_letter(letter) || detail::is_digit(letter) || detail::contains("_-+=:,./@%", letter);
+std::string shell_word(const std::string& text, std::string_view plain_marks) {
+  const auto is_plain = [plain_marks](char letter) {
+    return detail::is_letter(letter) || detail::is_digit(letter) || detail::contains(plain_marks, letter);
   };
+  if (!text.empty() && std::all_of(text.begin(), text.end(), is_plain)) return text;
+  std::string quoted = "'";
+  for (const char letter : text) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return quoted + "'";
+}
+
+std::string shell_words(const std::vector<std::string>& words) {
   std::string text;
-  for (const std::string& word : words) {
-    if (!text.empty()) text += ' ';
-    if (!word.empty() && std::all_of(word.begin(), word.end(), is_plain)) {
-      text += word;
-      continue;
-    }
-    text += '\'';
-    for (const char letter : word) text += letter == '\'' ? R"('\'')" : std::string(1, letter);
-    text += '\'';
-  }
+  for (const std::string& word : words) text.append(text.empty() ? "" : " ").append(shell_word(word, "_-+=:,./@%"));
   return text;
 }
 

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "tb/explore/goal.h"
 
@@ -43,6 +45,9 @@ std::string unit_of(const DesignSummary& summary, Measure measure);
 
 /// "15 DSP blocks", "an area of 812 LUTs".
 std::string describe_cost(const DesignSummary& summary, Measure measure);
+
+/// In quotes for a POSIX shell, unless it is all letters, digits and `plain_marks`.
+std::string shell_word(const std::string& text, std::string_view plain_marks);
 
 /// Words that a POSIX shell reads back as they are.
 std::string shell_words(const std::vector<std::string>& words);

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <filesystem>
 
 #include "models/numeric/error.h"
 #include "tb/report/results_format.h"
@@ -30,8 +29,7 @@ std::string name_of(Shard shard) {
 
 ResultsFile::ResultsFile(const std::string& path, const Study& study, Shard shard, Warnings& warnings)
     : path_(path), axes_(study.axes) {
-  std::error_code ignored;
-  if (path == "-" || std::filesystem::is_other(path, ignored))
+  if (is_pipe(path))
     throw Error(path + ": --results is read again after a kill, so it needs an ordinary file; name one");
   descriptor_ = Descriptor(::open(path.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0666));
   if (!descriptor_.is_open()) fail_with_errno(path, "create");

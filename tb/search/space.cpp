@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
-#include "models/algorithm/bilinear.h"
 #include "models/netlist/family.h"
+#include "tb/bench/job_design.h"
 #include "tb/explore/weight_widths.h"
 
 namespace minfilt::tb {
@@ -32,23 +32,13 @@ std::vector<Blocks> all_splits(int taps, int longest) {
   return splits;
 }
 
-/// As few blocks as `longest` allows: all of that size but the last, or as equal as can be.
-Blocks cut(const Direction& direction, int longest, bool evenly) {
-  Blocks blocks;
-  for (int left : detail::phase_sizes(direction.taps, direction.stride)) {
-    for (int count = (left + longest - 1) / longest; count > 0; --count)
-      left -= blocks.emplace_back(evenly ? (left + count - 1) / count : std::min(left, longest));
-  }
-  return blocks;
-}
-
 void add_splits(std::vector<Structure>& structures, const Structure& plain, Design design, int longest,
                 size_t most_splits) {
   design.algorithm = plain.algorithm;
   design.nesting = plain.nesting;
   const auto blocks_along = [&design](bool is_vertical, int size, bool evenly) {
     if (detail::family_along(design, is_vertical) == detail::Family::Direct) return Blocks{};
-    return cut(is_vertical ? design.down() : design.across(), size, evenly);
+    return blocks_of(is_vertical ? design.down() : design.across(), size, evenly);
   };
   const auto add = [&](Blocks across, Blocks down) {
     structures.push_back({plain.algorithm, plain.share_adders, plain.nesting, std::move(across), std::move(down)});
