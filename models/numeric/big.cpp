@@ -20,10 +20,6 @@ BigInt floor_divide(const BigInt& dividend, const BigInt& positive_divisor) {
   return remainder < 0 ? quotient - 1 : quotient;
 }
 
-BigInt floor_of(const Rational& value) {
-  return floor_divide(numerator(value), denominator(value));
-}
-
 int signed_bits(const BigInt& value) {
   const BigInt magnitude = value < 0 ? -value - 1 : value;
   return magnitude == 0 ? 1 : static_cast<int>(msb(magnitude)) + 2;

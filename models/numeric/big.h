@@ -34,10 +34,6 @@ Int128 to_code(const BigInt& value);
 Rational scaled(const Rational& value, int exponent);
 
 BigInt floor_divide(const BigInt& dividend, const BigInt& positive_divisor);
-BigInt floor_of(const Rational& value);
-inline BigInt ceiling_of(const Rational& value) {
-  return -floor_of(-value);
-}
 
 /// The bits of the shortest two's complement integer that holds `value`.
 int signed_bits(const BigInt& value);

@@ -19,8 +19,6 @@ class SharedStimuli {
   static constexpr size_t kMemoryBytes = size_t{512} << 20;
   static constexpr size_t kMostSamples = size_t{1} << 24;
 
-  explicit SharedStimuli(size_t memory_bytes = kMemoryBytes) : free_bytes_(memory_bytes) {}
-
   /// Equal for two requests only if they give the same values.
   static std::string key_of(const SignalRequest& request);
 
@@ -45,7 +43,7 @@ class SharedStimuli {
   bool claim(size_t bytes);
 
   std::recursive_mutex mutex_;
-  size_t free_bytes_;
+  size_t free_bytes_ = kMemoryBytes;
   std::map<std::string, Weights> weights_;
   std::map<std::string, Input> inputs_;
   std::map<std::string, std::shared_ptr<ReferenceTape>> tapes_;

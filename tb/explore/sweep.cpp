@@ -115,7 +115,8 @@ class SweepRun {
 
 void require_a_design(const std::vector<Axis>& axes, const JobAt& job_at, Workspace& workspace) {
   std::string first_failure;
-  for (size_t number = 0; number < points_on(axes); ++number) {
+  const size_t points = points_on(axes);
+  for (size_t number = 0; number < points; ++number) {
     try {
       Job job = job_at(values_at(axes, number));
       job.synthesizes = false;

@@ -28,8 +28,8 @@ void sort_by_x(Chart& chart) {
 }
 
 /// A line across the whole chart.
-void add_level(Chart& chart, const std::string& name, std::optional<double> y) {
-  if (y && std::isfinite(*y) && !chart.series.empty()) chart.series.push_back({name, "level", {{0, *y}}});
+void add_budget(Chart& chart, const Goal& goal) {
+  if (goal.min_sqnr) chart.series.push_back({"budget", "level", {{0, *goal.min_sqnr}}});
 }
 
 std::vector<std::string> details_of(const Page& page, const Page::Row& row) {
@@ -137,7 +137,7 @@ std::vector<Chart> pareto_charts(const Page& page) {
     if (!featured.marks.empty()) chart.series.push_back(std::move(featured));
     if (!rival.marks.empty()) chart.series.push_back(std::move(rival));
     sort_by_x(chart);
-    add_level(chart, "budget", page.goal.min_sqnr);
+    add_budget(chart, page.goal);
   }
   return charts;
 }
@@ -153,7 +153,7 @@ std::vector<Chart> word_length_charts(const Page& page) {
   if (page.anatomy) charts.push_back(variants_chart(*page.anatomy, page.goal.measure));
   charts.erase(std::remove_if(charts.begin(), charts.end(), [](const Chart& chart) { return chart.series.empty(); }),
                charts.end());
-  for (Chart& chart : charts) add_level(chart, "budget", page.goal.min_sqnr);
+  for (Chart& chart : charts) add_budget(chart, page.goal);
   return charts;
 }
 

@@ -20,11 +20,6 @@ void add_moves(std::vector<Words>& designs, const Words& from, const Group& grou
 /// How many designs add_moves() would append, at most.
 size_t count_moves(const Options& options, int most_knobs);
 
-struct Move {
-  Words words;
-  Trial trial;
-};
-
 /// Takes one measured move from each group, and expects their changes in price and in noise to add up. Gives the
 /// combinations that promise to be cheapest near the budget, and are not in `tried`.
 std::vector<Words> promising_combinations(const Move& from, const std::vector<std::vector<Move>>& groups,

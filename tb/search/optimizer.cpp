@@ -20,13 +20,13 @@ constexpr size_t kExcerptSamples = size_t{1} << 14;
 /// One search among some families: on an excerpt, if the job has one, and then on the whole input.
 class Contest {
  public:
-  Contest(const Question& question, const Design& geometry, const Workspace& workspace, Threads& threads,
-          const std::function<void()>& on_trial)
+  Contest(const Question& question, const Design& geometry, int widest_weight, const Workspace& workspace,
+          Threads& threads, const std::function<void()>& on_trial)
       : question_(question),
         workspace_(workspace),
         breadth_(Breadth::of(geometry, question.freedom, question.measure == Measure::Multipliers)),
         structures_(first_structures(question.job, geometry, question.freedom, breadth_)),
-        widest_weight_(question.freedom.formats[Stage::Weight] ? widest_useful_weight(question.job, workspace) : 0),
+        widest_weight_(widest_weight),
         trials_(question.job, question.freedom, question.measure, workspace, threads, on_trial) {}
 
   /// Nothing if no design can be built.
@@ -42,14 +42,13 @@ class Contest {
 
   std::string first_failure() const { return run_whole({structures_.front(), {}}).failure; }
 
-  /// For each family, the cheapest design tried at each step of accuracy around the budget.
+  /// For each family, the cheapest design tried at each decibel around the budget.
   void add_front(std::vector<Outcome>& front) {
-    constexpr double kStep = 1;
     constexpr double kReach = 6;
     std::map<std::pair<std::string, double>, Pick> steps;
-    for (const Pick& pick : tried()) {
+    for (const Pick& pick : trials_.built()) {
       const double over = pick.move.trial.sqnr + offset_ - question_.min_sqnr;
-      if (std::abs(over) <= kReach) steps.try_emplace({pick.structure.algorithm, std::floor(over / kStep)}, pick);
+      if (std::abs(over) <= kReach) steps.try_emplace({pick.structure.algorithm, std::floor(over)}, pick);
     }
     std::vector<Pick> picks;
     for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
@@ -82,19 +81,6 @@ class Contest {
     return points;
   }
 
-  /// Cheapest first.
-  std::vector<Pick> tried() const {
-    std::vector<Pick> picks;
-    for (const auto& [structure, log] : trials_.logs()) {
-      for (const auto& [words, trial] : log) {
-        if (trial.is_built) picks.push_back({structure, {words, trial}});
-      }
-    }
-    std::stable_sort(picks.begin(), picks.end(),
-                     [](const Pick& a, const Pick& b) { return a.move.trial.price < b.move.trial.price; });
-    return picks;
-  }
-
   /// An excerpt's SQNR is off by much the same for all like designs. So the search runs again with its budget moved by
   /// that, and then the whole input decides among the designs near it.
   Point correct_for_the_excerpt(Pick& pick, Point point) {
@@ -108,7 +94,7 @@ class Contest {
     }
 
     constexpr size_t kInABatch = 6;
-    const std::vector<Pick> picks = tried();
+    const std::vector<Pick> picks = trials_.built();
     auto next = picks.begin();
     for (const double margin : {-kCloseEnough, -0.1, 0.0, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0}) {
       std::vector<Pick> batch;
@@ -145,8 +131,7 @@ Design open_stimulus(const Job& plain, Workspace& workspace) {
   return geometry;
 }
 
-}  // namespace
-
+/// The job with a direct datapath, and nothing that belongs to another family.
 Job as_direct(Job job) {
   job.design.algorithm = "direct";
   job.design.matrices.reset();
@@ -155,6 +140,8 @@ Job as_direct(Job job) {
   job.vertical.split.reset();
   return job;
 }
+
+}  // namespace
 
 Findings optimize(Question question, Workspace& workspace, const std::function<void(size_t)>& on_progress) {
   Job& job = question.job;
@@ -179,8 +166,9 @@ Findings optimize(Question question, Workspace& workspace, const std::function<v
   Question direct_question = question;
   direct_question.job = as_direct(job);
   direct_question.freedom.algorithm = false;
-  Contest among_all(question, geometry, workspace, threads, on_trial);
-  Contest among_direct(direct_question, geometry, workspace, threads, on_trial);
+  const int widest_weight = question.freedom.formats[Stage::Weight] ? widest_useful_weight(job, workspace) : 0;
+  Contest among_all(question, geometry, widest_weight, workspace, threads, on_trial);
+  Contest among_direct(direct_question, geometry, widest_weight, workspace, threads, on_trial);
   std::optional<Outcome> winner = among_all.winner();
   if (!winner) throw Error(among_all.first_failure());
   findings.winner = std::move(*winner);

@@ -29,7 +29,4 @@ struct Findings {
 /// Finds the cheapest design inside the budget. The result does not depend on the threads. Throws Error.
 Findings optimize(Question question, Workspace& workspace, const std::function<void(size_t designs)>& on_progress);
 
-/// The job with a direct datapath, and nothing that belongs to another family.
-Job as_direct(Job job);
-
 }  // namespace minfilt::tb

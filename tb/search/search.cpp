@@ -152,14 +152,10 @@ class Search {
   std::vector<Sizer> sizers_;
 };
 
-Pick best_tried(const Trials& trials, double min_sqnr) {
-  Pick best;
-  for (const auto& [structure, log] : trials.logs()) {
-    for (const auto& [words, trial] : log) {
-      if (is_better(trial, best.move.trial, min_sqnr)) best = {structure, {words, trial}};
-    }
-  }
-  return best;
+const Pick& best_of(const std::vector<Pick>& picks, double min_sqnr) {
+  return *std::min_element(picks.begin(), picks.end(), [min_sqnr](const Pick& a, const Pick& b) {
+    return is_better(a.move.trial, b.move.trial, min_sqnr);
+  });
 }
 
 }  // namespace
@@ -176,8 +172,9 @@ std::optional<Pick> search(Trials& trials, const std::vector<Structure>& structu
   found.emplace(trials, structures, widest.sqnr - kAsAccurate, widest_weight, breadth);
   if (found->leader().meets_budget()) found->narrow_down();
   // A rounding can happen to undo a little of another's error, so a narrower design may yet have met the budget.
-  const Pick best = best_tried(trials, min_sqnr);
-  return best.move.trial.sqnr >= min_sqnr ? best : best_tried(trials, best.move.trial.sqnr - kAsAccurate);
+  const std::vector<Pick> picks = trials.built();
+  const Pick& best = best_of(picks, min_sqnr);
+  return best.move.trial.sqnr >= min_sqnr ? best : best_of(picks, best.move.trial.sqnr - kAsAccurate);
 }
 
 }  // namespace minfilt::tb

@@ -1,5 +1,6 @@
 #include "tb/search/trials.h"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -56,6 +57,18 @@ std::vector<Trial> Trials::run(const Structure& structure, const std::vector<Wor
   trials.reserve(designs.size());
   for (const Words& words : designs) trials.push_back(log[words]);
   return trials;
+}
+
+std::vector<Pick> Trials::built() const {
+  std::vector<Pick> picks;
+  for (const auto& [structure, log] : logs_) {
+    for (const auto& [words, trial] : log) {
+      if (trial.is_built) picks.push_back({structure, {words, trial}});
+    }
+  }
+  std::stable_sort(picks.begin(), picks.end(),
+                   [](const Pick& a, const Pick& b) { return a.move.trial.price < b.move.trial.price; });
+  return picks;
 }
 
 }  // namespace minfilt::tb

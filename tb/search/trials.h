@@ -28,6 +28,16 @@ Trial trial_of(const Point& point, Measure measure);
 /// Inside the budget, the cheaper; outside, the more accurate.
 bool is_better(const Trial& one, const Trial& other, double min_sqnr);
 
+struct Move {
+  Words words;
+  Trial trial;
+};
+
+struct Pick {
+  Structure structure;
+  Move move;
+};
+
 /// Simulates the designs of a search, each once, side by side. It refers to the workspace and the threads.
 class Trials {
  public:
@@ -45,7 +55,9 @@ class Trials {
   Measure measure() const { return measure_; }
   Threads& threads() { return threads_; }
   const Log& log_of(const Structure& structure) { return open_log(structure); }
-  const std::map<Structure, Log>& logs() const { return logs_; }
+
+  /// Every design that was built, cheapest first.
+  std::vector<Pick> built() const;
 
  private:
   Log& open_log(const Structure& structure);
