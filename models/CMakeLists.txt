@@ -14,6 +14,7 @@ add_library(minfilt_models
   algorithm/proof.cpp
   algorithm/signed_digits.cpp
   algorithm/toom_cook.cpp
+  layer/shape.cpp
   netlist/adder_network.cpp
   netlist/bound.cpp
   netlist/design.cpp

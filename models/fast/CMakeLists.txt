@@ -22,7 +22,8 @@ add_library(minfilt_fast
   move_kernels.cpp
   program.cpp
   sum_kernel.cpp
-  views.cpp)
+  views.cpp
+  weighted_sum.cpp)
 target_link_libraries(minfilt_fast PUBLIC minfilt_models hwy::hwy)
-minfilt_uses_highway(convert_kernel.cpp instruction_sets.cpp move_kernels.cpp sum_kernel.cpp)
+minfilt_uses_highway(convert_kernel.cpp instruction_sets.cpp move_kernels.cpp sum_kernel.cpp weighted_sum.cpp)
 minfilt_unite_by_folder(minfilt_fast)

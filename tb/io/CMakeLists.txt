@@ -30,6 +30,7 @@ add_library(minfilt_io STATIC
   table_layout.cpp
   table_plan.cpp
   telling_comments.cpp
+  tensor.cpp
   text_reader.cpp
   value_reader.cpp
   value_writer.cpp
