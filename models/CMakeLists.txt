@@ -14,6 +14,11 @@ add_library(minfilt_models
   algorithm/proof.cpp
   algorithm/signed_digits.cpp
   algorithm/toom_cook.cpp
+  layer/coefficients.cpp
+  layer/column.cpp
+  layer/figures.cpp
+  layer/layer.cpp
+  layer/schedule.cpp
   layer/shape.cpp
   netlist/adder_network.cpp
   netlist/bound.cpp
@@ -40,6 +45,8 @@ add_library(minfilt_models
   numeric/format.cpp
   systemc/controller.cpp
   systemc/datapath.cpp
+  systemc/layer_controller.cpp
+  systemc/layer_datapath.cpp
   systemc/overflow_counter.cpp)
 add_library(minfilt::minfilt ALIAS minfilt_models)
 target_include_directories(minfilt_models PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)

@@ -2,10 +2,13 @@
 
 // The library's public interface. Names in minfilt::detail are not part of it.
 
+#include "models/layer/figures.h"
+#include "models/layer/layer.h"
 #include "models/netlist/design.h"
 #include "models/netlist/netlist.h"
 #include "models/netlist/resources.h"
 #include "models/numeric/error.h"
 #include "models/numeric/format.h"
 #include "models/systemc/datapath.h"
+#include "models/systemc/layer_datapath.h"
 #include "models/systemc/stream.h"

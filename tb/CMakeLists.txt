@@ -39,6 +39,7 @@ add_library(minfilt_tb STATIC
   bench/job_design.cpp
   bench/judge.cpp
   bench/kernel.cpp
+  bench/layer_engine.cpp
   bench/measure.cpp
   bench/open_signal.cpp
   bench/padding.cpp

@@ -130,6 +130,16 @@ Bilinear truncated(Bilinear block, int taps) {
   return pruned(std::move(block));
 }
 
+std::optional<Matrix> take_gathering(std::vector<Matrix>& stages) {
+  if (stages.empty()) return std::nullopt;
+  const Matrix uses = transposed(stages.front());
+  const auto is_summed_once = [](const Row& row) { return row.size() == 1 && abs(row.front().value) == 1; };
+  if (!std::all_of(uses.rows.begin(), uses.rows.end(), is_summed_once)) return std::nullopt;
+  Matrix gathering = std::move(stages.front());
+  stages.erase(stages.begin());
+  return gathering;
+}
+
 Bilinear pruned(Bilinear matrices) {
   const std::vector<Matrix*> stages = stages_of(matrices);
   for (size_t i = stages.size() - 1; i > 0; --i) {

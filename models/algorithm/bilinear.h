@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "models/algorithm/matrix.h"
@@ -30,6 +31,9 @@ Bilinear sum_of_blocks(const std::vector<int>& split, int outputs, int stride,
 
 /// The block for its first `taps` taps alone, without the hardware that only the others need.
 Bilinear truncated(Bilinear block, int taps);
+
+/// Removes and returns the first stage if it only sums groups of its inputs, each once. If not, returns nothing.
+std::optional<Matrix> take_gathering(std::vector<Matrix>& stages);
 
 /// Without the adders and multipliers that no output depends on.
 Bilinear pruned(Bilinear matrices);

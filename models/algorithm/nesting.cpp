@@ -1,5 +1,3 @@
-#include <algorithm>
-
 #include "models/algorithm/families.h"
 
 namespace minfilt::detail {
@@ -15,14 +13,9 @@ void add_down_columns(Stages& stages, const Stages& down, int columns) {
   for (const Matrix& stage : down) stages.push_back(kronecker(stage, identity(columns)));
 }
 
-/// Removes and returns the first stage if it only sums groups of products; if not, returns the identity.
-Matrix take_gathering(Stages& stages) {
-  const Matrix uses = transposed(stages.front());
-  const auto is_summed_once = [](const Row& row) { return row.size() == 1 && abs(row.front().value) == 1; };
-  if (!std::all_of(uses.rows.begin(), uses.rows.end(), is_summed_once)) return identity(uses.height());
-  Matrix gathering = std::move(stages.front());
-  stages.erase(stages.begin());
-  return gathering;
+Matrix gathering_or_identity(Stages& stages) {
+  const int products = stages.front().columns;
+  return take_gathering(stages).value_or(identity(products));
 }
 
 }  // namespace
@@ -41,8 +34,8 @@ Algorithm nested(const Algorithm& down, const Algorithm& across, NestingOrder or
     add_down_columns(whole.pre_adders, down.matrices().pre_adders, across.multipliers());
   }
   if (order.gather_products_first) {
-    const Matrix groups_down = take_gathering(sums_down);
-    whole.post_adders.push_back(kronecker(groups_down, take_gathering(sums_across)));
+    const Matrix groups_down = gathering_or_identity(sums_down);
+    whole.post_adders.push_back(kronecker(groups_down, gathering_or_identity(sums_across)));
     rows = groups_down.height();
   }
   add_along_rows(whole.post_adders, sums_across, rows);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "models/cost/mapped.h"
+#include "models/layer/column.h"
 #include "models/netlist/raster.h"
 #include "models/numeric/bits.h"
 
@@ -21,6 +22,24 @@ class Estimate {
     add_nodes(stage);
     if (!stage) add_control();
     if (design_.vertical && stage.value_or(Stage::Input) == Stage::Input) add_line_buffers();
+    return priced(netlist_.lanes());
+  }
+
+  /// The netlist is the layer's column.
+  Cost finish(const Layer& layer, const LayerFigures& figures) && {
+    for (const Stage stage : kStages) {
+      const int copies = detail::copies_of(layer, stage);
+      const Parts parts = count_parts(mapped_, stage);
+      for (size_t i = 0; i < parts.values.size(); ++i) cost_.parts.values[i] += copies * parts.values[i];
+      add_nodes(stage, copies);
+    }
+    add_layer_control(layer);
+    add_layer_memories(layer, figures);
+    return priced(static_cast<double>(layer.shape.output_count()) / static_cast<double>(layer.schedule.steps()));
+  }
+
+ private:
+  Cost priced(double outputs_per_cycle) {
     find_longest_path(mapped_, cost_);
 
     Usage& usage = cost_.usage;
@@ -40,31 +59,31 @@ class Estimate {
       cells += parts[part];
     cost_.energy_per_output = (cells * energy.cell + blocks_ * energy.dsp + accessed_bits_ * energy.memory_bit +
                                static_cast<double>(usage.register_bits - coefficient_bits_) * energy.register_bit) /
-                              netlist_.lanes();
+                              outputs_per_cycle;
     return std::move(cost_);
   }
 
- private:
-  void add_nodes(std::optional<Stage> stage) {
+  void add_nodes(std::optional<Stage> stage, int copies = 1) {
     const int newest = netlist_.window_length - design_.across().advance();
     for (NodeId id = 0; id < static_cast<NodeId>(netlist_.nodes.size()); ++id) {
       const Node& node = netlist_.nodes[id];
       if (node.stage != stage.value_or(node.stage)) continue;
       const Placement& placement = mapped_.placements[id];
-      blocks_ += placement.tiling.blocks;
+      blocks_ += copies * placement.tiling.blocks;
       cost_.absorbed_adders +=
-          placement.absorbed_inputs + (placement.is_absorbed && node.kind == NodeKind::Adder ? 1 : 0);
+          copies * (placement.absorbed_inputs + (placement.is_absorbed && node.kind == NodeKind::Adder ? 1 : 0));
       if (node.kind == NodeKind::Sample) {  // A place that no operator reads still passes samples on.
-        cost_.usage.register_bits += node.format.width;
-        if (node.position % netlist_.window_length >= newest) cost_.parts[Part::Gate] += node.format.width;
+        if (node.stage == Stage::Input) cost_.usage.register_bits += copies * node.format.width;
+        const bool may_be_zeroed = netlist_.channels || node.position % netlist_.window_length >= newest;
+        if (may_be_zeroed) cost_.parts[Part::Gate] += copies * node.format.width;
       }
       const bool stores =
           node.kind == NodeKind::Coefficient || node.kind == NodeKind::Register || node.kind == NodeKind::Delay;
       if (!stores || !mapped_.live[id].is_built()) continue;
-      const int bits = mapped_.live[id].stored_bits();
+      const int64_t bits = int64_t{copies} * mapped_.live[id].stored_bits();
       (placement.is_absorbed ? cost_.absorbed_register_bits : cost_.usage.register_bits) += bits;
       if (node.kind != NodeKind::Coefficient) continue;
-      ++coefficients_;
+      coefficients_ += copies;
       coefficient_bits_ += placement.is_absorbed ? 0 : bits;
     }
   }
@@ -94,22 +113,56 @@ class Estimate {
     add_counter(parts_of_a_word - 1);
     const int64_t choices = parts_of_a_word - 1 + static_cast<int64_t>(layout.turning_bits.size());
     cost_.parts[Part::ChoiceBit] += static_cast<double>(layout.lines * part_bits * choices);
-    cost_.memory_bits = layout.lines * word_bits * layout.words;
-    cost_.parts[Part::MemoryBit] = static_cast<double>(cost_.memory_bits);
     accessed_bits_ = static_cast<double>(word_bits + layout.lines * part_bits);
+    add_memories(layout.lines, word_bits, layout.words);
+  }
 
+  void add_memories(int64_t count, int64_t word_bits, int64_t words) {
+    cost_.memory_bits += count * word_bits * words;
+    cost_.parts[Part::MemoryBit] = static_cast<double>(cost_.memory_bits);
     const Storage& storage = device_.storage;
-    double line =
-        static_cast<double>(word_bits * std::max(layout.words, storage.least_words)) * storage.memory_bit_area;
+    double each =
+        static_cast<double>(word_bits * std::max<int64_t>(words, storage.least_words)) * storage.memory_bit_area;
     if (storage.block_bits > 0) {
       const int64_t blocks =
-          std::max((word_bits - 1) / storage.block_width, (word_bits * layout.words - 1) / storage.block_bits) + 1;
-      if (const double area = static_cast<double>(blocks) * storage.block_area; area < line) {
-        line = area;
-        cost_.usage.block_rams = layout.lines * blocks;
+          std::max((word_bits - 1) / storage.block_width, (word_bits * words - 1) / storage.block_bits) + 1;
+      if (const double area = static_cast<double>(blocks) * storage.block_area; area < each) {
+        each = area;
+        cost_.usage.block_rams += count * blocks;
       }
     }
-    memory_area_ = layout.lines * line;
+    memory_area_ += static_cast<double>(count) * each;
+  }
+
+  void add_layer_control(const Layer& layer) {
+    const LayerSchedule& schedule = layer.schedule;
+    for (const int64_t highest : {schedule.input_beats(), schedule.steps(), schedule.buffered_blocks()})
+      add_counter(highest);
+    cost_.parts[Part::Gate] += coefficients_;
+    cost_.usage.register_bits += (netlist_.depth + 1) * (detail::bit_length(schedule.steps_of_a_tile()) + 2);
+  }
+
+  /// The line buffers have a bank for each block that a window reads, and the window turns their outputs into place.
+  void add_layer_memories(const Layer& layer, const LayerFigures& figures) {
+    const LayerSchedule& schedule = layer.schedule;
+    const auto blocks_read = [](const Direction& tile, const TileAxis& axis) {
+      return std::min((tile.span() - 1) * axis.spacing() / tile.advance() + 1, std::min(tile.span(), axis.blocks()));
+    };
+    const int64_t banks = std::min<int64_t>(
+        blocks_read(design_.down(), schedule.down()) * blocks_read(design_.across(), schedule.across()),
+        schedule.buffered_blocks());
+    const int64_t beat_bits = int64_t{schedule.input_lanes()} * design_.input.width;
+    add_memories(banks, beat_bits, (figures.resources.line_buffer_bits / beat_bits - 1) / banks + 1);
+    cost_.memory_bits = figures.resources.line_buffer_bits;
+    cost_.parts[Part::ChoiceBit] += static_cast<double>(figures.resources.window_bits * detail::bit_length(banks - 1));
+    accessed_bits_ = static_cast<double>(figures.resources.window_bits) +
+                     static_cast<double>(figures.input_bits) / static_cast<double>(schedule.steps());
+    if (figures.coefficient_memory_bits == 0) return;
+    const int64_t word_bits = (figures.coefficient_memory_bits - 1) / schedule.steps_of_a_tile() + 1;
+    add_memories(1, word_bits, schedule.steps_of_a_tile());
+    cost_.memory_bits = figures.buffer_bits();
+    accessed_bits_ += static_cast<double>(word_bits);
+    coefficient_bits_ = 0;
   }
 
   const Netlist& netlist_;
@@ -128,6 +181,10 @@ class Estimate {
 
 Cost estimate(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked) {
   return Estimate(netlist, device, baked).finish();
+}
+
+Cost estimate(const Layer& layer, const Netlist& column, const LayerFigures& figures, const Device& device) {
+  return Estimate(column, device, {}).finish(layer, figures);
 }
 
 ByStage<double> area_by_stage(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "models/cost/device.h"
+#include "models/layer/figures.h"
 #include "models/netlist/netlist.h"
 
 namespace minfilt::cost {
@@ -35,6 +36,9 @@ struct Cost {
 ///
 ///   Cost cost = estimate(build_netlist(design), device);
 Cost estimate(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked = {});
+
+/// Of a convolution layer, with its memories. `column` and `figures` are the layer's.
+Cost estimate(const Layer& layer, const Netlist& column, const LayerFigures& figures, const Device& device);
 
 /// Each stage's part of the area: its operators, and the registers behind them. The input's is the window and any line
 /// buffers. What they leave of the whole is stream control.

@@ -26,7 +26,7 @@ void mix(uint64_t& hash, std::initializer_list<int64_t> values) {
 }  // namespace
 
 Conversion::Conversion(const Netlist& netlist, const Node& node) : dropped(node.exact.fraction - node.format.fraction) {
-  const Modes modes = node.converts ? netlist.modes(node.stage) : Modes{};
+  const Modes modes = node.converts ? netlist.modes_of(node) : Modes{};
   const bool truncates =
       modes.rounding == Rounding::Trn || (modes.rounding == Rounding::TrnZero && !node.exact.is_signed);
   has_carry = dropped > 0 && !truncates;

@@ -16,6 +16,8 @@ add_library(minfilt_fast
   fusion.cpp
   graph.cpp
   instruction_sets.cpp
+  layer_machine.cpp
+  layer_program.cpp
   layout.cpp
   lowering.cpp
   machine.cpp

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "models/numeric/bits.h"
 #include "models/numeric/quantizer.h"
 
 namespace minfilt::fast {
@@ -10,13 +11,6 @@ namespace {
 using Kind = Graph::Kind;
 using Part = Graph::Part;
 using Value = Graph::Value;
-
-/// Modulo 2^64. Each of Newton's steps doubles the bits that are right, and an odd number starts with three.
-int64_t inverse_of(uint64_t odd) {
-  uint64_t inverse = odd;
-  for (int step = 0; step < 5; ++step) inverse *= 2 - odd * inverse;
-  return static_cast<int64_t>(inverse);
-}
 
 class Builder {
  public:
@@ -134,7 +128,7 @@ class Builder {
       part.is_product = node.kind == NodeKind::Multiplier || node.kind == NodeKind::Divider;
       if (!part.is_product) continue;
       // Lanes compute modulo their size. There, an exact division is a multiplication.
-      part.factor = node.kind == NodeKind::Divider ? inverse_of(node.divisor)
+      part.factor = node.kind == NodeKind::Divider ? static_cast<int64_t>(detail::inverse_of(node.divisor))
                                                    : static_cast<int64_t>(coefficients_[node.operands[1].node]);
       break;
     }

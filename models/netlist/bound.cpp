@@ -65,11 +65,13 @@ Bound bound_of_sum(const std::vector<ScaledBound>& terms, const CodeRange& sampl
   for (const auto& [bound, factor, exponent] : terms) {
     sum.codes += bound->codes * (factor * power_of_two(sum.fraction - bound->fraction + exponent));
     summands.push_back({&bound->ideal, factor, exponent});
+    sum.channels = std::max(sum.channels, bound->channels);
     if (bound->error) sum.error = sum.error.value_or(Interval{}) + scaled(*bound->error, factor, exponent);
   }
   sum.ideal = Polynomial::sum(summands);
 
-  const CodeRange numerators = numerator_range(sum.ideal, samples, weights);
+  CodeRange numerators = numerator_range(sum.ideal, samples, weights);
+  if (sum.channels > 1) numerators = numerators * BigInt(sum.channels);
   const BigInt& denominator = sum.ideal.denominator();
   if (sum.error) {
     const Interval values =
@@ -103,7 +105,8 @@ Bound bound_of_quotient(const Bound& dividend, int exponent, const BigInt& divis
   Bound quotient{{floor_divide(shifted.low, divisor), floor_divide(shifted.high, divisor)},
                  fraction,
                  Polynomial::sum({{&dividend.ideal, 1, exponent}}).over(divisor),
-                 {}};
+                 {},
+                 dividend.channels};
   if (dividend.error) {
     quotient.error = *dividend.error * Interval{{1, 1}, -exponent, divisor} + Interval{{-1, 0}, fraction};
   }
@@ -123,6 +126,34 @@ BigInt quotient_to_round(const BigInt& dividend, const BigInt& divisor, int guar
   const BigInt shifted = dividend * power_of_two(guard_bits - 1);
   const BigInt quotient = floor_divide(shifted, divisor);
   return quotient * 2 + (quotient * divisor == shifted ? 0 : 1);
+}
+
+Bound bound_of_any(const Format& format) {
+  const CodeRange codes = CodeRange::of(format);
+  return {codes, format.fraction, {}, Interval{codes, format.fraction}};
+}
+
+// Every range holds 0, so that of all channels holds each partial sum too.
+Bound bound_of_channels(Bound one, int channels) {
+  one.codes = one.codes * BigInt(channels);
+  if (one.error) one.error = scaled(*one.error, channels, 0);
+  one.channels = channels;
+  return one;
+}
+
+Bound bound_of_passes(const Bound& one, int channels, int parallel, const Format& format, Modes modes) {
+  Bound all = bound_of_channels(one, channels);
+  const int earlier_passes = (channels - 1) / parallel;
+  if (earlier_passes == 0) return all;
+  if (const int dropped = all.fraction - format.fraction; dropped > 0) {
+    const CodeRange errors = rounding_error(modes.rounding, dropped) * BigInt(earlier_passes);
+    all.codes += errors;
+    all.error = all.error.value_or(Interval{}) + Interval{errors, all.fraction};
+  }
+  if (!may_overflow(all, format, modes)) return all;
+  const Interval any =
+      Interval{CodeRange::of(format), format.fraction} + Interval{one.codes * BigInt(parallel), one.fraction};
+  return {any.numerators, any.fraction, {}, any};
 }
 
 bool may_overflow(const Bound& bound, const Format& format, Modes modes) {

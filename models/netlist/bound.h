@@ -18,12 +18,13 @@ struct Interval {
 
 /// What is proven about a wire's value, for all samples and weights of their formats. Both of these hold:
 ///   the value is a multiple of 2^-fraction, and that multiple lies in `codes`;
-///   the value is `ideal` plus something in `error`.
+///   the value is `ideal`, summed over `channels` with samples and weights of their own, plus something in `error`.
 struct Bound {
   CodeRange codes;
   int fraction = 0;
   Polynomial ideal;
   std::optional<Interval> error;  ///< Empty while nothing has been lost.
+  int channels = 1;
 };
 
 /// bound * factor * 2^exponent.
@@ -48,6 +49,15 @@ Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_
 /// dividend * 2^guard_bits / divisor, with the last bit set if anything is left over. With two bits to spare,
 /// that rounds in every mode as the true quotient does.
 BigInt quotient_to_round(const BigInt& dividend, const BigInt& divisor, int guard_bits);
+
+/// Any code of the format, whatever the samples and the weights are.
+Bound bound_of_any(const Format& format);
+
+/// The sum of up to `channels` such values.
+Bound bound_of_channels(Bound one, int channels);
+
+/// What an accumulator must convert in any of its passes over the channels: one pass, and what it held in `format`.
+Bound bound_of_passes(const Bound& one, int channels, int parallel, const Format& format, Modes modes);
 
 /// Whether bringing the value to `format` can overflow.
 bool may_overflow(const Bound& bound, const Format& format, Modes modes);

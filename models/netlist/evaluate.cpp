@@ -15,6 +15,8 @@ void check_symmetry(const Mirror& mirror, Symmetry symmetry, const std::vector<i
               std::to_string(codes[mirror.image_of(*tap)]));
 }
 
+}  // namespace
+
 void check_weights(const Design& design, const std::vector<int64_t>& codes) {
   if (codes.size() != static_cast<size_t>(design.weight_count())) {
     throw Error("the design has " + std::to_string(design.weight_count()) + " taps, but " +
@@ -28,8 +30,6 @@ void check_weights(const Design& design, const std::vector<int64_t>& codes) {
   check_symmetry(mirror_of(design, false), design.symmetry, codes);
   check_symmetry(mirror_of(design, true), design.down().symmetry, codes);
 }
-
-}  // namespace
 
 Int128 evaluate_unbounded(const Netlist& netlist, const Node& node, const std::vector<Int128>& operands,
                           bool& overflowed) {

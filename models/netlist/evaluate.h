@@ -16,8 +16,10 @@ struct Coefficients {
   uint64_t overflows = 0;
 };
 
-/// G * w, in the coeff format. Throws Error unless there is one weight for each tap, within the weight format,
-/// and with the design's symmetry.
+/// Throws Error unless there is one weight for each tap, within the weight format, and with the design's symmetry.
+void check_weights(const Design& design, const std::vector<int64_t>& codes);
+
+/// G * w, in the coeff format. Throws Error as check_weights() does.
 Coefficients compute_coefficients(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
 
 /// Those codes, each at its node's place, and 0 for the other nodes.

@@ -27,7 +27,7 @@ BigInt exact_coefficient(const Design& design, const Node& node, const std::func
 BigInt converted(const Netlist& netlist, const Node& node, const BigInt& exact, bool& overflowed) {
   overflowed = false;
   if (!node.converts) return exact;
-  return Quantizer<BigInt>(node.exact.fraction, node.format, netlist.modes(node.stage))(exact, overflowed);
+  return Quantizer<BigInt>(node.exact.fraction, node.format, netlist.modes_of(node))(exact, overflowed);
 }
 
 }  // namespace minfilt::detail

@@ -23,16 +23,6 @@ std::vector<int> first_lanes_within(const Netlist& netlist, int rows) {
   return lanes;
 }
 
-void mark_first_lanes(Netlist& netlist) {
-  for (int rows = 1; rows <= netlist.design.down().outputs; ++rows) {
-    const std::vector<int> lanes = first_lanes_within(netlist, rows);
-    for (size_t id = 0; id < lanes.size(); ++id) {
-      netlist.nodes[id].first_lane = lanes[id];
-      if (netlist.design.vertical) netlist.nodes[id].first_lanes.push_back(lanes[id]);
-    }
-  }
-}
-
 bool has_right_operand_count(const Node& node) {
   switch (node.kind) {
     case NodeKind::Sample:
@@ -94,12 +84,22 @@ std::string detail::formula(const Netlist& netlist, const Node& node) {
   return text;
 }
 
+void detail::mark_first_lanes(Netlist& netlist) {
+  for (int rows = 1; rows <= netlist.design.down().outputs; ++rows) {
+    const std::vector<int> lanes = first_lanes_within(netlist, rows);
+    for (size_t id = 0; id < lanes.size(); ++id) {
+      netlist.nodes[id].first_lane = lanes[id];
+      if (netlist.design.vertical) netlist.nodes[id].first_lanes.push_back(lanes[id]);
+    }
+  }
+}
+
 Netlist build_netlist(const Design& design) {
   const Design complete = detail::completed(design);
   Netlist netlist = detail::wire_up(complete, detail::make_algorithm(complete));
   detail::assign_formats(netlist);
   detail::insert_registers(netlist);
-  mark_first_lanes(netlist);
+  detail::mark_first_lanes(netlist);
   detail::verify(netlist);
   return netlist;
 }
@@ -109,7 +109,7 @@ std::string to_string(const Netlist& netlist) {
   for (const Node& node : netlist.nodes) {
     text += node.name + ": " + to_string(node.format) + " = " + detail::formula(netlist, node);
     if (node.converts) {
-      const Modes modes = netlist.modes(node.stage);
+      const Modes modes = netlist.modes_of(node);
       text += "  [from " + to_string(node.exact) + ", " + to_string(modes.rounding) + ", " + to_string(modes.overflow) +
               "]";
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -63,8 +64,21 @@ struct Node {
   /// In two dimensions: entry r is `first_lane` for the tile's rows 0 to r alone.
   std::vector<int> first_lanes = {};
 
+  /// In a layer: this adder sums its operands over all input channels, and converts to the accumulator format.
+  bool accumulates = false;
+
   /// Whether the first `lanes` outputs of the tile's first `rows` rows depend on this node.
   bool reaches(int rows, int lanes) const { return (first_lanes.empty() ? first_lane : first_lanes[rows - 1]) < lanes; }
+};
+
+/// What a netlist has more as a part of a convolution layer. Its bias is a Coefficient of the output stage.
+struct Channels {
+  int count = 1;     ///< That are summed for an output.
+  int parallel = 1;  ///< In one cycle.
+  FormatSpec accumulator;
+  std::optional<Format> bias;
+
+  int passes() const { return (count + parallel - 1) / parallel; }
 };
 
 /// The hardware of a design. Engines, counts and reports all read this and nothing else.
@@ -80,6 +94,8 @@ struct Netlist {
   /// Exact coefficients cannot hold thirds, so they are G * w times this, and Dividers undo it. It lies in (1/2, 1].
   Fraction scale = {1, 1};
 
+  std::optional<Channels> channels = {};
+
   /// Outputs per cycle.
   int lanes() const { return design.outputs_per_cycle(); }
 
@@ -87,6 +103,12 @@ struct Netlist {
   int input_lanes() const { return design.across().advance() * design.down().advance(); }
 
   Modes modes(Stage stage) const { return design.spec(stage).modes_or(design.modes); }
+
+  /// Of a node that converts, as is the next.
+  const FormatSpec& spec_of(const Node& node) const {
+    return node.accumulates && channels ? channels->accumulator : design.spec(node.stage);
+  }
+  Modes modes_of(const Node& node) const { return spec_of(node).modes_or(design.modes); }
 };
 
 /// Builds and proves the design's algorithm, and derives its hardware. Throws Error.

@@ -8,42 +8,45 @@
 namespace minfilt {
 namespace {
 
-void count_adder(const Node& node, Resources& resources) {
+void count_adder(const Node& node, int copies, Resources& resources) {
   const int inputs = static_cast<int>(node.operands.size());
   const bool subtracts_from_zero =
       std::all_of(node.operands.begin(), node.operands.end(), [](const Operand& operand) { return operand.negated; });
   const int adders = inputs - (subtracts_from_zero ? 0 : 1);
   if (adders == 0) return;
-  ++resources.adders[adders + 1];
-  resources.two_input_adders += adders;
-  resources.adder_bits += int64_t{adders} * (node.exact.width + node.zero_bits);
+  resources.adders[adders + 1] += copies;
+  resources.two_input_adders += adders * copies;
+  resources.adder_bits += int64_t{adders} * copies * (node.exact.width + node.zero_bits);
 }
 
 }  // namespace
+
+void detail::count_node(const Netlist& netlist, const Node& node, int copies, Resources& resources) {
+  const int64_t bits = int64_t{copies} * node.format.width;
+  switch (node.kind) {
+    case NodeKind::Sample: resources.window_bits += node.stage == Stage::Input ? bits : 0; break;
+    case NodeKind::Coefficient: resources.coefficient_bits += bits; break;
+    case NodeKind::Register: resources.pipeline_bits += bits; break;
+    case NodeKind::Delay: resources.delay_bits += bits; break;
+    case NodeKind::Quantizer: break;
+    case NodeKind::Adder: count_adder(node, copies, resources); break;
+    case NodeKind::Multiplier:
+      resources.multipliers += copies;
+      resources.multiplier_bits += int64_t{copies} * netlist.nodes[node.operands[0].node].format.width *
+                                   netlist.nodes[node.operands[1].node].format.width;
+      break;
+    case NodeKind::Divider:
+      resources.dividers += copies;
+      resources.divider_bits += int64_t{copies} * node.exact.width * bit_length(node.divisor);
+      break;
+  }
+}
 
 Resources count_resources(const Netlist& netlist) {
   Resources resources;
   const Design& design = netlist.design;
   resources.line_buffer_bits = int64_t{detail::buffered_rows(design)} * design.image.columns * design.input.width;
-  for (const Node& node : netlist.nodes) {
-    switch (node.kind) {
-      case NodeKind::Sample: resources.window_bits += node.format.width; break;
-      case NodeKind::Coefficient: resources.coefficient_bits += node.format.width; break;
-      case NodeKind::Register: resources.pipeline_bits += node.format.width; break;
-      case NodeKind::Delay: resources.delay_bits += node.format.width; break;
-      case NodeKind::Quantizer: break;
-      case NodeKind::Adder: count_adder(node, resources); break;
-      case NodeKind::Multiplier:
-        ++resources.multipliers;
-        resources.multiplier_bits += int64_t{netlist.nodes[node.operands[0].node].format.width} *
-                                     netlist.nodes[node.operands[1].node].format.width;
-        break;
-      case NodeKind::Divider:
-        ++resources.dividers;
-        resources.divider_bits += int64_t{node.exact.width} * detail::bit_length(node.divisor);
-        break;
-    }
-  }
+  for (const Node& node : netlist.nodes) detail::count_node(netlist, node, 1, resources);
   return resources;
 }
 

@@ -34,4 +34,10 @@ struct Resources {
 
 Resources count_resources(const Netlist& netlist);
 
+namespace detail {
+
+/// Adds `copies` of a node's hardware.
+void count_node(const Netlist& netlist, const Node& node, int copies, Resources& resources);
+
+}  // namespace detail
 }  // namespace minfilt

@@ -42,6 +42,7 @@ std::vector<int> count_readers(const Netlist& netlist) {
 /// outputs must have one format whatever the algorithm.
 std::set<NodeId> widened_to_direct(const Netlist& netlist) {
   const Design& design = netlist.design;
+  if (netlist.channels) return {};
   if (design.symmetry != Symmetry::Antisymmetric && design.down().symmetry != Symmetry::Antisymmetric) return {};
   const auto rounds_early = [](const Node& node) { return node.converts && node.stage != Stage::Output; };
   if (std::any_of(netlist.nodes.begin(), netlist.nodes.end(), rounds_early)) return {};
@@ -63,8 +64,8 @@ class WidthAnalysis {
         advance_(netlist.design.across().advance()),
         widened_(widened_to_direct(netlist)) {}
 
-  /// Covers the first `count` nodes. It gives up, with false, where the stage on trial can overflow.
-  bool run(size_t count, std::optional<Stage> on_trial = std::nullopt) && {
+  /// Covers the first `count` nodes. It gives up, with false, where the format on trial can overflow.
+  bool run(size_t count, const FormatSpec* on_trial = nullptr) && {
     netlist_.lossless = true;
     bounds_.reserve(count);
     std::vector<int> readers = count_readers(netlist_);
@@ -72,8 +73,8 @@ class WidthAnalysis {
     for (size_t id = 0; id < count; ++id) {
       Node& node = netlist_.nodes[id];
       analyse(node);
-      if (node.stage == on_trial && node.may_overflow) return false;
-      is_final = is_final && !(node.converts && netlist_.design.spec(node.stage).kind == FormatSpec::Kind::Width);
+      if (node.may_overflow && &netlist_.spec_of(node) == on_trial) return false;
+      is_final = is_final && !(node.converts && netlist_.spec_of(node).kind == FormatSpec::Kind::Width);
       if (is_final) check_width(node, netlist_.design);
       for (const Operand& operand : node.operands) {
         if (--readers[operand.node] == 0) bounds_[operand.node] = {};  // The polynomials of a large design fill memory.
@@ -93,9 +94,9 @@ class WidthAnalysis {
     node.format = node.exact;
     node.working_bits = std::max(node.working_bits, node.exact.signed_width() + node.zero_bits);
     node.may_overflow = false;
-    if (node.converts && netlist_.design.spec(node.stage).kind == FormatSpec::Kind::Fixed) {
-      const Modes modes = netlist_.modes(node.stage);
-      node.format = netlist_.design.spec(node.stage).format;
+    if (node.converts && netlist_.spec_of(node).kind == FormatSpec::Kind::Fixed) {
+      const Modes modes = netlist_.modes_of(node);
+      node.format = netlist_.spec_of(node).format;
       node.may_overflow = may_overflow(bound, node.format, modes);
       node.working_bits = std::max(node.working_bits, quantizer_bits(node.exact, node.format));
       bound = bound_of_conversion(std::move(bound), node.format, modes);
@@ -117,6 +118,10 @@ class WidthAnalysis {
   /// Also sets the node's shifts, its zero bits, and the bits that its operation works in.
   Bound exact_bound(Node& node) const {
     const Format& input = netlist_.design.input;
+    if (const std::optional<Channels>& channels = netlist_.channels) {
+      if (node.accumulates) return accumulator_bound(node, *channels);
+      if (node.kind == NodeKind::Coefficient && node.stage == Stage::Output) return bound_of_any(*channels->bias);
+    }
     switch (node.kind) {
       case NodeKind::Sample: return {samples_, input.fraction, Polynomial::sample(node.position, input.fraction), {}};
       case NodeKind::Coefficient: return coefficient_bound(node);
@@ -188,6 +193,19 @@ class WidthAnalysis {
     return bound;
   }
 
+  /// Its operands are aligned with what it reads back, too.
+  Bound accumulator_bound(Node& node, const Channels& channels) const {
+    const Bound one = sum_bound(node);
+    if (channels.accumulator.kind != FormatSpec::Kind::Fixed) return bound_of_channels(one, channels.count);
+    const Format& held = channels.accumulator.format;
+    Bound bound = bound_of_passes(one, channels.count, channels.parallel, held, netlist_.modes_of(node));
+    const int aligned = one.fraction + node.zero_bits;
+    const int more = channels.passes() > 1 ? std::max(held.fraction - aligned, 0) : 0;
+    for (Operand& operand : node.operands) operand.shift += more;
+    node.zero_bits = aligned + more - bound.fraction;
+    return bound;
+  }
+
   const Format& format_of(const Operand& operand) const { return netlist_.nodes[operand.node].format; }
 
   Netlist& netlist_;
@@ -205,15 +223,33 @@ size_t end_of(const Netlist& netlist, Stage stage) {
   return netlist.nodes.rend() - last;
 }
 
-/// Keeps as many fraction bits as the stage's exact results have and its width allows. It needs a current analysis of
+/// A format of the design, and the stage in which it applies.
+struct Site {
+  FormatSpec* spec;
+  Stage stage;
+  std::string name;
+};
+
+/// In the order of the data's flow.
+std::vector<Site> sites_of(Netlist& netlist) {
+  std::vector<Site> sites;
+  for (const Stage stage : kComputedStages) {
+    if (stage == Stage::Sum && netlist.channels)
+      sites.push_back({&netlist.channels->accumulator, stage, "accumulator"});
+    sites.push_back({&netlist.design.spec(stage), stage, to_string(stage)});
+  }
+  return sites;
+}
+
+/// Keeps as many fraction bits as the site's exact results have and its width allows. It needs a current analysis of
 /// the stage, and leaves one of the first `count` nodes.
-void place_binary_point(Netlist& netlist, Stage stage, size_t count) {
-  FormatSpec& spec = netlist.design.spec(stage);
+void place_binary_point(Netlist& netlist, const Site& site, size_t count) {
+  FormatSpec& spec = *site.spec;
   std::optional<Format> needed;
   for (const Node& node : netlist.nodes) {
-    if (node.stage == stage && node.converts) needed = covering(needed.value_or(node.exact), node.exact);
+    if (node.converts && &netlist.spec_of(node) == &spec) needed = covering(needed.value_or(node.exact), node.exact);
   }
-  const Modes modes = netlist.modes(stage);
+  const Modes modes = spec.modes_or(netlist.design.modes);
   const int width = spec.format.width;
   const bool is_signed = needed->is_signed || modes.overflow == Overflow::WrapSm;
   const int excess = (is_signed ? needed->signed_width() : needed->width) - width;
@@ -223,9 +259,9 @@ void place_binary_point(Netlist& netlist, Stage stage, size_t count) {
   for (int fraction = boldest; fraction > boldest - kAttempts; --fraction) {
     spec.kind = FormatSpec::Kind::Fixed;
     spec.format = {width, fraction, is_signed};
-    if (WidthAnalysis(netlist).run(std::max(count, end_of(netlist, stage)), stage)) return;
+    if (WidthAnalysis(netlist).run(std::max(count, end_of(netlist, site.stage)), &spec)) return;
   }
-  throw Error("no binary point keeps a " + std::to_string(width) + "-bit " + to_string(stage) +
+  throw Error("no binary point keeps a " + std::to_string(width) + "-bit " + site.name +
               " format from overflowing with " + to_string(modes.rounding) + "; give it more bits, or a full format");
 }
 
@@ -252,19 +288,19 @@ void unify_outputs(Netlist& netlist) {
 }  // namespace
 
 void assign_formats(Netlist& netlist) {
-  std::vector<Stage> open;
-  for (const Stage stage : kComputedStages) {
-    if (netlist.design.spec(stage).kind != FormatSpec::Kind::Width) continue;
-    const auto converts = [stage](const Node& node) { return node.stage == stage && node.converts; };
+  std::vector<Site> open;
+  for (Site& site : sites_of(netlist)) {
+    if (site.spec->kind != FormatSpec::Kind::Width) continue;
+    const auto converts = [&](const Node& node) { return node.converts && &netlist.spec_of(node) == site.spec; };
     if (std::any_of(netlist.nodes.begin(), netlist.nodes.end(), converts)) {
-      open.push_back(stage);
+      open.push_back(std::move(site));
     } else {  // One tap needs no post-adder.
-      netlist.design.spec(stage) = {};
+      *site.spec = {};
     }
   }
   // A search builds thousands of designs, so each pass goes only as far as the next placement looks.
   const auto reach = [&](size_t next) {
-    return next < open.size() ? end_of(netlist, open[next]) : netlist.nodes.size();
+    return next < open.size() ? end_of(netlist, open[next].stage) : netlist.nodes.size();
   };
   WidthAnalysis(netlist).run(reach(0));
   for (size_t i = 0; i < open.size(); ++i) place_binary_point(netlist, open[i], reach(i + 1));

@@ -29,25 +29,46 @@ Fraction scale_for(const Matrix& coefficients) {
   return {odd.convert_to<int64_t>(), int64_t{1} << ceiling_log2(odd)};
 }
 
+/// The first stages that only gather products, as one. A layer's accumulators do their work, which spares the direct
+/// form an accumulator for every tap.
+Matrix take_all_gathering(std::vector<Matrix>& stages) {
+  Matrix all = identity(stages.front().columns);
+  while (const std::optional<Matrix> stage = take_gathering(stages)) all = *stage * all;
+  if (stages.empty()) stages.push_back(identity(all.height()));
+  return all;
+}
+
 class Wiring {
  public:
-  explicit Wiring(const Design& design) : design_(design) { netlist_.design = design; }
+  Wiring(const Design& design, const std::optional<Channels>& channels) : design_(design), channels_(channels) {
+    netlist_.design = design;
+    netlist_.channels = channels;
+  }
 
   Netlist build(const Algorithm& algorithm) && {
     if (is_exact(Stage::Coeff)) netlist_.scale = scale_for(algorithm.coefficients());
     const bool divides = netlist_.scale.numerator != 1;
     AdderNetwork pre_adders = network_of(algorithm.matrices().pre_adders, "e", "d");
-    AdderNetwork post_adders = network_of(algorithm.post_adders(), "s", divides ? "u" : "y");
+    std::vector<Matrix> sums = algorithm.post_adders();
+    const Matrix gathering = channels_ ? take_all_gathering(sums) : Matrix{};
+    AdderNetwork post_adders = network_of(sums, "s", divides ? "u" : "y");
     if (shares_adders(design_)) {
-      share_in_time(pre_adders, algorithm.across(), is_pipelined());
+      // A layer's window moves to other channels in each cycle, so it has nothing to delay.
+      if (!channels_) share_in_time(pre_adders, algorithm.across(), is_pipelined());
       share_pairs(pre_adders);
       share_pairs(post_adders);
     }
 
     std::vector<NodeId> values = add_adders(pre_adders, add_window(pre_adders), Stage::Preadd);
     if (!is_exact(Stage::Preadd)) convert_operands(values);
-    values = add_adders(post_adders, add_multipliers(values, algorithm.coefficients()), Stage::Sum);
+    values = add_multipliers(values, algorithm.coefficients());
+    if (channels_) values = add_accumulators(values, gathering, *channels_);
+    values = add_adders(post_adders, values, Stage::Sum);
     if (divides) add_dividers(values);
+    for (NodeId& value : values) {
+      if (netlist_.nodes[value].accumulates && !is_exact(Stage::Sum)) value = add_quantizer(value, Stage::Sum);
+    }
+    if (channels_ && channels_->bias) add_bias(values);
     for (NodeId& value : values) {
       if (!is_exact(Stage::Output)) value = add_quantizer(value, Stage::Output);
     }
@@ -72,9 +93,11 @@ class Wiring {
   }
 
   /// A quantiser sits right behind its source, ahead of any register, so that the register holds the stage's format.
+  /// Only an accumulator's register comes first, since it is read back.
   NodeId add_quantizer(NodeId source, Stage stage) {
     const Node& from = netlist_.nodes[source];
-    return add(NodeKind::Quantizer, stage, from.name + "_" + to_string(stage), {{source}}, from.level, true);
+    return add(NodeKind::Quantizer, stage, from.name + "_" + to_string(stage), {{source}},
+               from.accumulates ? level_ : from.level, true);
   }
 
   /// A node for each place that is read, or that a sample passes on its way to one.
@@ -91,14 +114,14 @@ class Wiring {
     const int span = design_.across().span();
     const int advance = design_.across().advance();
     // With a stride this can be a beat more than the span needs. It makes sure that a last beat always has an output.
-    const int length = netlist_.window_length = (design_.taps + 2 * advance - 2) / advance * advance;
+    const int length = netlist_.window_length = channels_ ? span : (design_.taps + 2 * advance - 2) / advance * advance;
     std::vector<NodeId> window(readers.inputs);
     for (int row = 0; row < readers.inputs / span; ++row) {
       const std::string prefix = design_.vertical ? "x" + std::to_string(row) + "_" : "x";
       std::vector<bool> lane_is_read(advance);
       for (int column = 0; column < length; ++column) {
         if (column < span && is_read[row * span + column]) lane_is_read[column % advance] = true;
-        if (!lane_is_read[column % advance]) continue;
+        if (channels_ ? !is_read[row * span + column] : !lane_is_read[column % advance]) continue;
         const NodeId place = add(NodeKind::Sample, Stage::Input, prefix + std::to_string(column), {}, 0, false);
         netlist_.nodes[place].position = row * length + column;
         if (column < span) window[row * span + column] = place;
@@ -220,11 +243,38 @@ class Wiring {
     return products;
   }
 
+  /// Under Pipeline::Full, the levels of the tree that adds the parallel channels lie before them.
+  std::vector<NodeId> add_accumulators(const std::vector<NodeId>& products, const Matrix& gathering,
+                                       const Channels& channels) {
+    const int read_back = channels.passes() > 1 ? 1 : 0;
+    size_t inputs = 0;
+    for (const Row& row : gathering.rows) inputs = std::max(inputs, row.size() * channels.parallel);
+    for (; design_.pipeline == Pipeline::Full && inputs + read_back > 2; inputs = (inputs + 1) / 2) ++level_;
+    std::vector<NodeId> accumulators;
+    for (const Row& row : gathering.rows) {
+      std::vector<Operand> terms;
+      for (const Entry& entry : row) terms.push_back({products[entry.column], entry.value < 0});
+      accumulators.push_back(
+          add(NodeKind::Adder, Stage::Sum, "a" + std::to_string(accumulators.size()), std::move(terms), level_, false));
+      netlist_.nodes.back().accumulates = true;
+      netlist_.nodes.back().converts = channels.accumulator.kind != FormatSpec::Kind::Exact;
+    }
+    if (read_back > 0 || (inputs > 1 && is_pipelined())) ++level_;
+    return accumulators;
+  }
+
+  void add_bias(std::vector<NodeId>& values) {
+    const NodeId bias = add(NodeKind::Coefficient, Stage::Output, "bias", {}, 0, false);
+    for (size_t i = 0; i < values.size(); ++i)
+      values[i] = add(NodeKind::Adder, Stage::Output, "b" + std::to_string(i), {{values[i]}, {bias}}, level_, false);
+    if (is_pipelined()) ++level_;
+  }
+
   /// A divider completes the last post-adder, so the sum format applies behind it, to a value of its true size.
   void add_dividers(std::vector<NodeId>& values) {
     const int exponent = ceiling_log2(netlist_.scale.denominator);
     for (size_t i = 0; i < values.size(); ++i) {
-      if (Node& sum = netlist_.nodes[values[i]]; sum.stage == Stage::Sum) sum.converts = false;
+      if (Node& sum = netlist_.nodes[values[i]]; sum.stage == Stage::Sum && !sum.accumulates) sum.converts = false;
       values[i] =
           add(NodeKind::Divider, Stage::Sum, "y" + std::to_string(i), {{values[i], false, 0, exponent}}, level_, true);
       netlist_.nodes.back().divisor = netlist_.scale.numerator;
@@ -233,6 +283,7 @@ class Wiring {
   }
 
   const Design& design_;
+  const std::optional<Channels>& channels_;
   Netlist netlist_;
   int level_ = 0;                                      ///< Where the next stage starts.
   std::map<NodeId, std::vector<NodeId>> delay_lines_;  ///< Each starts with its source.
@@ -241,8 +292,8 @@ class Wiring {
 
 }  // namespace
 
-Netlist wire_up(const Design& completed_design, const Algorithm& algorithm) {
-  return Wiring(completed_design).build(algorithm);
+Netlist wire_up(const Design& completed_design, const Algorithm& algorithm, const std::optional<Channels>& channels) {
+  return Wiring(completed_design, channels).build(algorithm);
 }
 
 }  // namespace minfilt::detail

@@ -14,4 +14,11 @@ inline int bit_length(UInt128 value) {
   return value == 0 ? 0 : 64 - __builtin_clzll(static_cast<uint64_t>(value));
 }
 
+/// Modulo 2^128. Each of Newton's steps doubles the bits that are right, and an odd number starts with three.
+inline UInt128 inverse_of(uint64_t odd) {
+  UInt128 inverse = odd;
+  for (int step = 0; step < 6; ++step) inverse *= 2 - odd * inverse;
+  return inverse;
+}
+
 }  // namespace minfilt::detail

@@ -30,7 +30,7 @@ Int divide_down(Int value, int64_t divisor) {
   if constexpr (sizeof(Int) > sizeof(int64_t)) {
     if (const auto narrow = static_cast<int64_t>(value); narrow == value) return divide_down(narrow, divisor);
   }
-  return value / divisor - (value % divisor < 0 ? 1 : 0);
+  return static_cast<Int>(value / divisor - (value % divisor < 0 ? 1 : 0));
 }
 
 /// Brings codes to a format as an assignment to sc_fixed does. This is the one place where bits are lost.

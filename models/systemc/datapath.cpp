@@ -4,12 +4,11 @@
 #include <deque>
 #include <string>
 
-#include "models/numeric/error.h"
+#include "models/systemc/assembly.h"
 #include "models/systemc/coefficient_bank.h"
 #include "models/systemc/controller.h"
 #include "models/systemc/delay.h"
 #include "models/systemc/line_buffers.h"
-#include "models/systemc/operators.h"
 #include "models/systemc/output_driver.h"
 #include "models/systemc/overflow_counter.h"
 #include "models/systemc/probe.h"
@@ -26,16 +25,6 @@ size_t count_coefficients(const Netlist& netlist) {
                                            [](const Node& node) { return node.kind == NodeKind::Coefficient; }));
 }
 
-template <class Word>
-Netlist checked_for_word(Netlist netlist) {
-  for (const Node& node : netlist.nodes) {
-    if (detail::kWordBits<Word> >= std::min(node.format.signed_width(), kMaxWireBits)) continue;
-    throw Error("the wire " + node.name + " is " + to_string(node.format) +
-                ", which int64_t cannot hold; use Datapath<WideWord> and Stream<WideWord>");
-  }
-  return netlist;
-}
-
 }  // namespace
 
 bool fits_int64(const Netlist& netlist) {
@@ -48,7 +37,7 @@ template <class Word>
 class Datapath<Word>::Parts {
  public:
   Parts(Datapath& top, Netlist design)
-      : netlist(checked_for_word<Word>(std::move(design))),
+      : netlist(detail::checked_for_word<Word>(std::move(design), "Datapath")),
         bank("coefficients", count_coefficients(netlist)),
         overflows(netlist),
         top_(top),
@@ -65,20 +54,6 @@ class Datapath<Word>::Parts {
       connect_input(top.in);
     }
     if (overflows.is_watching()) controller_.observe(overflows);
-  }
-
-  Parts(const Parts&) = delete;
-  Parts& operator=(const Parts&) = delete;
-
-  /// A long filter has 10^5 processes, and the kernel searches a list for each one that goes, and again when it is
-  /// freed. Newest first, the first search ends at once; the handles put the second off until the list is short.
-  ~Parts() {
-    std::vector<sc_core::sc_process_handle> processes;
-    for (; !modules_.empty(); modules_.pop_back()) {
-      for (sc_core::sc_object* child : modules_.back()->get_child_objects()) {
-        if (const sc_core::sc_process_handle process(child); process.valid()) processes.push_back(process);
-      }
-    }
   }
 
   void trace(sc_core::sc_trace_file* file) {
@@ -100,22 +75,14 @@ class Datapath<Word>::Parts {
   detail::OverflowCounter overflows;
 
  private:
-  template <class Module, class... Arguments>
-  Module& create(const std::string& name, const Arguments&... arguments) {
-    auto module = std::make_unique<Module>(name.c_str(), arguments...);
-    Module& created = *module;
-    modules_.push_back(std::move(module));
-    return created;
-  }
-
   void instantiate(const Node& node, Wire<Word>& wire) {
     switch (node.kind) {
       case NodeKind::Sample: window_.places[places_bound_++](wire); break;
       case NodeKind::Coefficient: bank.coefficients[coefficients_bound_++](wire); break;
-      case NodeKind::Multiplier: add_operator<detail::Multiplier<Word>>(node, "_mul", wire); break;
-      case NodeKind::Adder: add_operator<detail::Adder<Word>>(node, "_add", wire); break;
-      case NodeKind::Quantizer: add_operator<detail::Adder<Word>>(node, "_cast", wire); break;
-      case NodeKind::Divider: add_operator<detail::Divider<Word>>(node, "_div", wire); break;
+      case NodeKind::Multiplier:
+      case NodeKind::Adder:
+      case NodeKind::Quantizer:
+      case NodeKind::Divider: add_operator(node, wire); break;
       case NodeKind::Register: add_storage<detail::Register<Word>>(node, wire); break;
       case NodeKind::Delay:
         add_storage<detail::Delay<Word>>(node, wire).has_beat(has_beat_[node.level]);
@@ -126,9 +93,8 @@ class Datapath<Word>::Parts {
 
   NodeId id_of(const Node& node) const { return static_cast<NodeId>(&node - netlist.nodes.data()); }
 
-  template <class Module>
-  void add_operator(const Node& node, const char* suffix, Wire<Word>& result) {
-    auto& module = create<Module>(node.name + suffix, netlist, node);
+  void add_operator(const Node& node, Wire<Word>& result) {
+    detail::Operator<Word>& module = assembly_.create_operator(node.name, netlist, node);
     for (size_t i = 0; i < node.operands.size(); ++i) module.operands[i](wires_[node.operands[i].node]);
     module.result(result);
     if (node.may_overflow) overflows.watch_operator(id_of(node), module.overflowed());
@@ -136,7 +102,7 @@ class Datapath<Word>::Parts {
 
   template <class Module>
   Module& add_storage(const Node& node, Wire<Word>& result) {
-    auto& module = create<Module>(node.name + "_reg");
+    auto& module = assembly_.template create<Module>(node.name + "_reg");
     module.clock(top_.clock);
     module.enable(advance_);
     module.d(wires_[node.operands.front().node]);
@@ -145,7 +111,7 @@ class Datapath<Word>::Parts {
   }
 
   Stream<Word>& add_line_buffers() {
-    auto& lines = create<detail::LineBuffers<Word>>("line_buffers", netlist);
+    auto& lines = assembly_.template create<detail::LineBuffers<Word>>("line_buffers", netlist);
     slabs_ = std::make_unique<Stream<Word>>("slabs", static_cast<int>(lines.slabs.data.size()));
     lines.clock(top_.clock);
     lines.reset(top_.reset);
@@ -204,7 +170,8 @@ class Datapath<Word>::Parts {
 
   template <class Signal>
   void add_probe(sc_core::sc_trace_file* file, Signal& signal, const Format& format, const std::string& name) {
-    auto& probe = create<detail::Probe<Word>>(sc_core::sc_gen_unique_name("minfilt_probe"), format.width);
+    auto& probe =
+        assembly_.template create<detail::Probe<Word>>(sc_core::sc_gen_unique_name("minfilt_probe"), format.width);
     probe.code(signal);
     sc_trace(file, probe.bits(), name);
   }
@@ -223,7 +190,7 @@ class Datapath<Word>::Parts {
   detail::Window<Word> window_;
   detail::OutputDriver<Word> output_driver_;
   std::deque<Wire<Word>> wires_;  // A deque, because SystemC objects cannot move.
-  std::vector<std::unique_ptr<sc_core::sc_module>> modules_;
+  detail::Assembly<Word> assembly_;
   size_t places_bound_ = 0;
   size_t coefficients_bound_ = 0;
 };

@@ -33,7 +33,7 @@ class Operator : public sc_core::sc_module {
       listen_to_operands();
       return;
     }
-    if (node.converts) quantizer_.emplace(node.exact.fraction, node.format, netlist.modes(node.stage));
+    if (node.converts) quantizer_.emplace(node.exact.fraction, node.format, netlist.modes_of(node));
     mask_ = ~Unsigned{0} >> (kWordBits<Word> - node.exact.width);
     sign_bit_ = node.exact.is_signed ? mask_ / 2 + 1 : 0;
   }

@@ -1,6 +1,7 @@
 #include "tests/support/draw.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "models/netlist/family.h"
 #include "models/netlist/symmetry.h"
@@ -66,16 +67,21 @@ Design Draw::made_lossy(Design design) {
     Format natural = product;
     if (stage == Stage::Preadd) natural = design.input;
     if (stage == Stage::Coeff) natural = design.weight;
-    const int dropped = between(-4, natural.width - 1);
-    FormatSpec& spec = design.spec(stage);
-    spec.kind = one_in(4) ? FormatSpec::Kind::Width : FormatSpec::Kind::Fixed;
-    spec.format = {std::max(natural.width - dropped + between(-3, 5), 3), natural.fraction - dropped, !one_in(5)};
-    if (one_in(3)) continue;
-    const Modes own = modes(spec.format.is_signed);
-    spec.rounding = own.rounding;
-    spec.overflow = own.overflow;
+    design.spec(stage) = lossy_format(natural);
   }
   return design;
+}
+
+FormatSpec Draw::lossy_format(const Format& natural) {
+  const int dropped = between(-4, natural.width - 1);
+  FormatSpec spec;
+  spec.kind = one_in(4) ? FormatSpec::Kind::Width : FormatSpec::Kind::Fixed;
+  spec.format = {std::max(natural.width - dropped + between(-3, 5), 3), natural.fraction - dropped, !one_in(5)};
+  if (one_in(3)) return spec;
+  const Modes own = modes(spec.format.is_signed);
+  spec.rounding = own.rounding;
+  spec.overflow = own.overflow;
+  return spec;
 }
 
 std::vector<int> Draw::split(int taps, int largest) {
@@ -130,6 +136,61 @@ Netlist Draw::any_lossy_netlist(int most_bits) {
       if (std::string(error.what()).find("no binary point") == std::string::npos) throw;
     }
   }
+}
+
+LayerAxis Draw::axis(const Direction& tile) {
+  LayerAxis drawn{1, tile.taps, tile.stride, one_in(3) ? between(2, 3) : 1};
+  if (std::gcd(drawn.stride, drawn.dilation) > 1 || one_in(6)) drawn.stride *= drawn.dilation;
+  if (one_in(2)) drawn.padding_before = between(0, tile.taps + 1);
+  if (one_in(2)) drawn.padding_after = between(0, tile.taps + 1);
+  const int extent = (drawn.taps - 1) * drawn.dilation + 1;
+  drawn.size = std::max(extent - drawn.padding_before - drawn.padding_after, 1) + between(0, 3 * tile.advance());
+  return drawn;
+}
+
+LayerDesign Draw::layer_design(int most_bits, bool lossy) {
+  LayerDesign design;
+  design.tile = any_design(most_bits);
+  LayerShape& shape = design.shape;
+  shape.groups = one_in(3) ? between(2, 3) : 1;
+  shape.input_channels = shape.groups * between(1, design.tile.vertical ? 3 : 5);
+  shape.output_channels = shape.groups * between(1, 3);
+  shape.dimensions = design.tile.vertical ? 2 : 1;
+  shape.across = axis(design.tile.across());
+  if (design.tile.vertical) shape.down = axis(*design.tile.vertical);
+  design.parallel_inputs = between(0, 2);
+  design.parallel_outputs = between(0, 4);
+  const Format product{design.tile.input.width + design.tile.weight.width,
+                       design.tile.input.fraction + design.tile.weight.fraction, true};
+  if (one_in(2))
+    design.bias = {between(1, std::min(product.width + 2, 60)), product.fraction - between(0, 2), !one_in(4)};
+  if (!lossy) return design;
+  design.tile = made_lossy(design.tile);
+  if (!one_in(3)) design.accumulator = lossy_format(product);
+  return design;
+}
+
+Layer Draw::layer(int most_bits, bool lossy) {
+  while (true) {
+    try {
+      return build_layer(layer_design(most_bits, lossy));
+    } catch (const Error& error) {
+      const std::string message = error.what();
+      if (message.find("no binary point") == std::string::npos && message.find("would need") == std::string::npos)
+        throw;
+    }
+  }
+}
+
+LayerWeights Draw::weights(const Layer& layer) {
+  LayerWeights drawn;
+  while (static_cast<int64_t>(drawn.kernels.size()) < layer.shape.weight_count()) {
+    const Codes kernel = weights(layer.slice.design);
+    drawn.kernels.insert(drawn.kernels.end(), kernel.begin(), kernel.end());
+  }
+  if (const std::optional<Format>& bias = layer.slice.channels.value().bias)
+    drawn.bias = codes(*bias, layer.shape.output_channels);
+  return drawn;
 }
 
 Codes Draw::weights(const Design& design) {

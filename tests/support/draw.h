@@ -4,6 +4,7 @@
 #include <random>
 #include <vector>
 
+#include "models/layer/layer.h"
 #include "models/netlist/netlist.h"
 
 namespace minfilt::test {
@@ -38,6 +39,10 @@ class Draw {
   /// The same, with some stages given formats that round, overflow, or do neither.
   Netlist any_lossy_netlist(int most_bits);
 
+  /// A small layer of any family, geometry and parallelism; if `lossy`, with formats as above.
+  Layer layer(int most_bits, bool lossy);
+  LayerWeights weights(const Layer& layer);
+
   /// With the design's symmetry.
   Codes weights(const Design& design);
 
@@ -46,6 +51,9 @@ class Draw {
 
  private:
   Design made_lossy(Design design);
+  FormatSpec lossy_format(const Format& natural);
+  LayerAxis axis(const Direction& tile);
+  LayerDesign layer_design(int most_bits, bool lossy);
   Direction direction(const Design& design, int most_taps, int most_outputs);
   std::vector<int> split(int taps, int largest);
 

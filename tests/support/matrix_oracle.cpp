@@ -66,16 +66,61 @@ class MatrixFormulas {
   }
 
   /// What no output asks for is not computed, and so counts no overflow.
-  Value output(int lane) {
-    const int stages = static_cast<int>(algorithm_.post_adders().size());
-    if (quotient_fractions_.empty()) return to(Stage::Output, result(stages, lane));
-    const int fraction = quotient_fractions_[lane];
-    return to(Stage::Output, to(Stage::Sum, quotient(result(stages, lane), fraction)));
+  Value output(int lane, const Value& bias = Value(0)) {
+    Value sum = result(static_cast<int>(algorithm_.post_adders().size()), lane);
+    if (!quotient_fractions_.empty()) {
+      sum = to(Stage::Sum, quotient(sum, quotient_fractions_[lane]));
+    } else if (netlist_.channels && is_an_accumulator(lane)) {
+      sum = to(Stage::Sum, sum);
+    }
+    return to(Stage::Output, sum + bias);
+  }
+
+  /// In a layer: each of the sums that the first stages gather from the products, exactly.
+  Values gathered() {
+    Values sums;
+    for (int i = 0; i < algorithm_.multipliers(); ++i) sums.push_back(product(i));
+    for (int stage = 0; stage < gathering_stages(); ++stage) {
+      Values next;
+      for (const Row& row : algorithm_.post_adders()[stage].rows)
+        next.push_back(row_times(row, [&sums](int i) { return sums[i]; }));
+      sums = next;
+    }
+    return sums;
+  }
+
+  /// The post-adders go on from these, in place of their own channel's.
+  void take_accumulators(const Values& sums) {
+    for (size_t i = 0; i < sums.size(); ++i) known_[{gathering_stages(), static_cast<int>(i)}] = sums[i];
   }
 
   const ByStage<uint64_t>& overflows() const { return overflows_; }
 
  private:
+  int gathering_stages() const {
+    int count = 0;
+    for (const detail::Matrix& stage : algorithm_.post_adders()) {
+      std::vector<Rational> uses(stage.columns);
+      int entries = 0;
+      for (const Row& row : stage.rows) {
+        for (const Entry& entry : row) uses[entry.column] += abs(entry.value);
+        entries += static_cast<int>(row.size());
+      }
+      if (entries != stage.columns || std::count(uses.begin(), uses.end(), 1) != stage.columns) break;
+      ++count;
+    }
+    return count;
+  }
+
+  bool is_an_accumulator(int index) const {
+    for (int stage = static_cast<int>(algorithm_.post_adders().size()); stage > gathering_stages(); --stage) {
+      const Row& row = algorithm_.post_adders()[stage - 1].rows[index];
+      if (row.size() > 1 || row.front().value != 1) return false;
+      index = row.front().column;
+    }
+    return true;
+  }
+
   Value to(Stage stage, const Value& value) {
     const FormatSpec& spec = design_.spec(stage);
     if (spec.kind == FormatSpec::Kind::Exact) return value;
@@ -136,7 +181,86 @@ class MatrixFormulas {
   ByStage<uint64_t> overflows_;
 };
 
+/// The first outputs of a direction's tiles. A tile's others follow at steps of `spacing`.
+struct Tiling {
+  Tiling(const LayerAxis& layer_axis, int tile_outputs) : axis(layer_axis) {
+    while (spacing * axis.stride % axis.dilation != 0) ++spacing;
+    for (int output = 0; output < axis.outputs(); ++output) {
+      if (output / spacing % tile_outputs == 0) firsts.push_back(output);
+    }
+  }
+  int sample(int first, int place) const { return first * axis.stride + place * axis.dilation - axis.padding_before; }
+
+  LayerAxis axis;
+  int spacing = 1;
+  std::vector<int> firsts;
+};
+
+Values window_of(const Design& design, const Tiling& down, const Tiling& across, int top, int left,
+                 const int64_t* channel) {
+  Values window;
+  for (int i = 0; i < design.down().span() * design.across().span(); ++i) {
+    const int row = down.sample(top, i / design.across().span());
+    const int column = across.sample(left, i % design.across().span());
+    const bool is_inside = row >= 0 && row < down.axis.size && column >= 0 && column < across.axis.size;
+    window.push_back(value_of(is_inside ? channel[row * across.axis.size + column] : 0, design.input.fraction));
+  }
+  return window;
+}
+
+Values accumulate(const Netlist& slice, std::vector<MatrixFormulas>& inputs) {
+  const Channels& channels = slice.channels.value();
+  Values sums;
+  for (int input = 0; input < channels.count; ++input) {
+    const Values terms = inputs[input].gathered();
+    sums.resize(terms.size(), Value(0));
+    const bool ends_a_pass = (input + 1) % channels.parallel == 0 || input + 1 == channels.count;
+    for (size_t i = 0; i < sums.size(); ++i) {
+      sums[i] += terms[i];
+      if (!ends_a_pass || channels.accumulator.kind == FormatSpec::Kind::Exact) continue;
+      bool overflowed = false;
+      sums[i] =
+          assign(sums[i], channels.accumulator.format, channels.accumulator.modes_or(slice.design.modes), overflowed);
+    }
+  }
+  return sums;
+}
+
 }  // namespace
+
+std::vector<Int128> run_layer_with_sc_fix(const Layer& layer, const LayerWeights& weights,
+                                          const std::vector<int64_t>& image) {
+  const LayerShape& shape = layer.shape;
+  const Design& design = layer.slice.design;
+  const Tiling down(shape.down, design.down().outputs);
+  const Tiling across(shape.across, design.outputs);
+  const int plane = shape.down.size * shape.across.size;
+  std::vector<Int128> outputs(shape.output_count());
+  auto kernel = weights.kernels.begin();
+  for (int output = 0; output < shape.output_channels; ++output) {
+    std::vector<MatrixFormulas> inputs;
+    for (int input = 0; input < shape.inputs_of_a_group(); ++input, kernel += shape.kernel_size())
+      inputs.emplace_back(layer.slice, std::vector<int64_t>(kernel, kernel + shape.kernel_size()));
+    const int64_t* group = &image[output / shape.outputs_of_a_group() * inputs.size() * plane];
+    const std::optional<Format>& bias_format = layer.slice.channels.value().bias;
+    const Value bias = bias_format ? value_of(weights.bias[output], bias_format->fraction) : Value(0);
+    for (const int top : down.firsts) {
+      for (const int left : across.firsts) {
+        for (size_t input = 0; input < inputs.size(); ++input)
+          inputs[input].start_tile(window_of(design, down, across, top, left, group + input * plane));
+        inputs.front().take_accumulators(accumulate(layer.slice, inputs));
+        for (int lane = 0; lane < layer.slice.lanes(); ++lane) {
+          const int row = top + lane / design.outputs * down.spacing;
+          const int column = left + lane % design.outputs * across.spacing;
+          if (row >= shape.down.outputs() || column >= shape.across.outputs()) continue;
+          outputs[(output * shape.down.outputs() + row) * shape.across.outputs() + column] =
+              code_of(inputs.front().output(lane, bias), layer.slice.output_format.fraction);
+        }
+      }
+    }
+  }
+  return outputs;
+}
 
 Expected run_matrices_with_sc_fix(const Netlist& netlist, const std::vector<int64_t>& weights,
                                   const std::vector<int64_t>& samples) {

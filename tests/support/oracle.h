@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "models/layer/layer.h"
 #include "models/netlist/netlist.h"
 
 // What the product must give, worked out with SystemC's own sc_fix and none of the product's arithmetic.
@@ -36,5 +37,9 @@ std::vector<Int128> correlate(const Design& design, const std::vector<int64_t>& 
 /// Of the netlist it takes the formats and the scale.
 Expected run_matrices_with_sc_fix(const Netlist& netlist, const std::vector<int64_t>& weights,
                                   const std::vector<int64_t>& samples);
+
+/// The same for a layer, whose accumulators are assigned once for each set of parallel input channels.
+std::vector<Int128> run_layer_with_sc_fix(const Layer& layer, const LayerWeights& weights,
+                                          const std::vector<int64_t>& image);
 
 }  // namespace minfilt::test

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "models/layer/layer.h"
+
+namespace minfilt::fast {
+
+/// The least and the greatest value that was seen. It always holds 0.
+struct Extremes {
+  double lowest = 0;
+  double highest = 0;
+
+  void include(const Extremes& other) {
+    lowest = other.lowest < lowest ? other.lowest : lowest;
+    highest = other.highest > highest ? other.highest : highest;
+  }
+};
+
+/// Of the results that each format of a layer is given to convert.
+struct LayerExtremes {
+  ByStage<Extremes> stages;
+  Extremes accumulator;
+
+  Extremes& of(const Node& node) { return node.accumulates ? accumulator : stages[node.stage]; }
+};
+
+/// Gives the bits and the overflows of LayerDatapath from vector code, many tiles at a time.
+///
+///   const LayerMachine first(layer, weights);
+///   LayerMachine mine = first.twin();
+///   mine.run(image.data(), outputs.data(), overflows);
+class LayerMachine {
+ public:
+  class Runner;
+
+  /// It refers to the layer. Throws Error if the weights do not suit it.
+  LayerMachine(const Layer& layer, const LayerWeights& weights);
+  LayerMachine(LayerMachine&&) noexcept;
+  ~LayerMachine();
+
+  /// For another thread. It shares the coefficients.
+  LayerMachine twin() const;
+
+  uint64_t coefficient_overflows() const { return coefficient_overflows_; }
+
+  /// One image of codes, laid out as LayerShape says. It adds to `overflows`, and widens any `extremes`.
+  void run(const int64_t* image, Int128* outputs, LayerOverflows& overflows, LayerExtremes* extremes = nullptr);
+
+ private:
+  LayerMachine(std::unique_ptr<Runner> runner, uint64_t coefficient_overflows);
+
+  std::unique_ptr<Runner> runner_;
+  uint64_t coefficient_overflows_ = 0;
+};
+
+}  // namespace minfilt::fast

@@ -1,0 +1,45 @@
+#include "models/layer/figures.h"
+
+#include "models/layer/column.h"
+
+namespace minfilt {
+
+LayerFigures count_figures(const Layer& layer) {
+  return detail::count_figures(layer, detail::build_column(layer));
+}
+
+LayerFigures detail::count_figures(const Layer& layer, const Netlist& column) {
+  const LayerShape& shape = layer.shape;
+  const LayerSchedule& schedule = layer.schedule;
+  const int sample_bits = column.design.input.width;
+  LayerFigures figures;
+  for (const Node& node : column.nodes) count_node(column, node, copies_of(layer, node.stage), figures.resources);
+  figures.resources.line_buffer_bits =
+      schedule.buffered_blocks() * schedule.beats_of_a_block() * schedule.input_lanes() * sample_bits;
+
+  const int64_t outputs = copies_of(layer, Stage::Product);
+  const int64_t pairs = outputs * schedule.parallel().inputs;
+  figures.tile_outputs = column.lanes();
+  figures.direct_multipliers = pairs * shape.kernel_size() * figures.tile_outputs;
+  figures.cycles = schedule.cycles(column.depth);
+  const int64_t kernels = shape.weight_count() / shape.kernel_size();
+  figures.utilization = static_cast<double>(kernels * shape.positions()) /
+                        (static_cast<double>(pairs * figures.tile_outputs) * static_cast<double>(figures.cycles.total));
+
+  int64_t kernel_bits = 0;
+  int64_t bias_bits = 0;
+  for (const Node& node : layer.slice.nodes) {
+    if (node.accumulates && schedule.input_passes() > 1) figures.accumulator_bits += outputs * node.format.width;
+    if (node.kind == NodeKind::Coefficient) (node.stage == Stage::Coeff ? kernel_bits : bias_bits) += node.format.width;
+  }
+  if (const int64_t steps = schedule.steps_of_a_tile(); steps > 1) {
+    const int64_t biases = steps / schedule.input_passes();
+    figures.coefficient_memory_bits = steps * pairs * kernel_bits + (biases > 1 ? biases * outputs * bias_bits : 0);
+  }
+  figures.input_bits = shape.input_count() * sample_bits;
+  figures.output_bits = shape.output_count() * column.output_format.width;
+  figures.weight_bits = kernels * kernel_bits + shape.output_channels * bias_bits;
+  return figures;
+}
+
+}  // namespace minfilt

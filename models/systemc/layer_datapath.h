@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <systemc>
+
+#include "models/layer/layer.h"
+#include "models/systemc/stream.h"
+#include "models/systemc/word.h"
+
+namespace minfilt {
+
+/// Whether LayerDatapath<int64_t> can hold every wire.
+bool fits_int64(const Layer& layer);
+
+/// A convolution layer as SystemC modules: one for each multiplier, adder and pipeline register.
+///
+///   LayerDatapath<> conv{"conv", build_layer(design)};
+///   const LayerSchedule& order = conv.layer().schedule;
+///   Stream<> pixels{"pixels", order.input_lanes()}, results{"results", order.output_lanes()};
+///   conv.clock(clock); conv.reset(reset); conv.in(pixels); conv.out(results);
+///   conv.load_weights({kernels, bias});
+///
+/// LayerSchedule says what each lane of each beat carries; unused lanes may hold anything. The layer counts the beats,
+/// so it does not read `in.last` or `in.empty`. `out.last` ends an image, and the next image may follow at once.
+template <class Word = int64_t>
+class LayerDatapath : public sc_core::sc_module {
+ public:
+  sc_core::sc_in<bool> clock{"clock"};
+  sc_core::sc_in<bool> reset{"reset"};  ///< Synchronous, active high. Drops the data in flight and keeps the weights.
+  StreamIn<Word> in;
+  StreamOut<Word> out;
+
+  /// Throws Error if a wire is too wide for `Word`, or if there are more than kMaxMultipliers.
+  LayerDatapath(const sc_core::sc_module_name& name, Layer layer);
+  ~LayerDatapath() override;
+
+  /// Fills the coefficient memory at once, so call it while no image is under way. Throws Error.
+  void load_weights(const LayerWeights& weights);
+
+  /// Counted since construction, for values that reach an output. The coeff stage counts once per load.
+  const LayerOverflows& overflows() const;
+
+  const Layer& layer() const;
+
+ private:
+  class Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+extern template class LayerDatapath<int64_t>;
+extern template class LayerDatapath<WideWord>;
+
+}  // namespace minfilt
