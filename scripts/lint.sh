@@ -1,12 +1,15 @@
 #!/usr/bin/env bash
-# Checks every source file with clang-format, clang-tidy and ShellCheck.
+# Checks every source file with clang-format, clang-tidy, ShellCheck, Ruff and mypy.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
 cd "$root"
 
 dir=$root/build-lint
-passed=${XDG_CACHE_HOME:-$HOME/.cache}/minfilt/clang-tidy
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/minfilt
+passed=$cache/clang-tidy
+ruff_version=0.16.9
+ruff_dir=$cache/ruff-$ruff_version
 
 sources() {
   git ls-files -z --cached --others --exclude-standard -- "$@"
@@ -35,9 +38,32 @@ tidy() {
   touch "$passed/${key%% *}"
 }
 
+# Debian 12 has no Ruff. Where micromamba is installed, it may reach packages that pip cannot, so it goes first.
+install_ruff() (
+  lock "$cache"
+  "$ruff_dir/bin/ruff" --version &>/dev/null && return
+  echo "Installing Ruff $ruff_version in $ruff_dir" >&2
+  rm -rf "$ruff_dir"
+  if command -v micromamba >/dev/null; then
+    micromamba create --quiet --yes --prefix "$ruff_dir" --override-channels --channel conda-forge \
+      "ruff==$ruff_version" && return
+    rm -rf "$ruff_dir"
+  fi
+  /usr/bin/python3 -m venv "$ruff_dir"
+  "$ruff_dir/bin/pip" install --quiet --disable-pip-version-check --only-binary :all: "ruff==$ruff_version"
+)
+
+lint_python() {
+  install_ruff
+  sources '*.py' | xargs -0 -r "$ruff_dir/bin/ruff" check --quiet
+  sources '*.py' | xargs -0 -r "$ruff_dir/bin/ruff" format --check --quiet
+  sources '*.py' ':!tests/' | xargs -0 -r mypy --no-error-summary
+}
+
 install_packages "${build_packages[@]}" "${test_packages[@]}" "${bench_packages[@]}" "${lint_packages[@]}"
 sources '*.cpp' '*.h' | xargs -0 clang-format --dry-run --Werror
 sources '*.sh' .ci/run | xargs -0 shellcheck
+lint_python
 
 configure "$dir" -DCMAKE_CXX_COMPILER=clang++ -DMINFILT_BUILD_BENCHMARKS=ON -DMINFILT_UNITY_BUILD=ON \
   -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON

@@ -13,7 +13,8 @@ test_packages=(libgtest-dev libgmock-dev alsa-utils python3-numpy python3-pil ti
   graphviz chromium slurmctld slurmd slurm-client munge procps libonnx-testdata python3-onnx dataset-fashion-mnist)
 bench_packages=(libbenchmark-dev verilator time)
 fuzz_packages=(clang libclang-rt-dev)
-lint_packages=(git jq clang clang-format clang-tidy shellcheck)
+lint_packages=(git jq clang clang-format clang-tidy shellcheck mypy python3-venv)
+train_packages=(python3-torch python3-onnx dataset-fashion-mnist)
 
 # Elsewhere than on Debian and its kin, the list waits until the build shows that something is missing.
 wanted_packages=()
