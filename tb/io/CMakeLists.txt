@@ -22,9 +22,11 @@ add_library(minfilt_io STATIC
   number_quantizer.cpp
   output_file.cpp
   png_reader.cpp
+  png_rows.cpp
   png_writer.cpp
   sound_length.cpp
   sound_reader.cpp
+  stored_array.cpp
   survey.cpp
   table_doubts.cpp
   table_layout.cpp

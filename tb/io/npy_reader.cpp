@@ -7,6 +7,7 @@
 #include "tb/io/lookahead.h"
 #include "tb/io/npy_doubles.h"
 #include "tb/io/npy_header.h"
+#include "tb/io/stored_array.h"
 #include "tb/io/value_reader.h"
 
 namespace minfilt::tb {
@@ -19,7 +20,9 @@ class NpyReader : public ValueReader {
  public:
   NpyReader(InputFile& file, const ReadOptions& options, Warnings& warnings)
       : file_(file), header_(read_npy_header(file)) {
-    check_size(warnings);
+    if (promised_values(header_) == 0)
+      throw Error(file.name() + ": header: the array is empty; it needs at least one value");
+    check_array_size(file.name(), header_, file.size().value_or(0), warnings);
     std::vector<uint64_t> axes = header_.shape;
     axes.erase(std::remove(axes.begin(), axes.end(), 1), axes.end());
     if (options.as_matrix) {
@@ -105,24 +108,6 @@ class NpyReader : public ValueReader {
     stride_ = header_.item_bytes * (header_.fortran_order ? 1 : entries);
   }
 
-  void check_size(Warnings& warnings) const {
-    const uint64_t held = file_.size().value_or(0) - header_.data_offset;
-    long double values = 1;  // A damaged shape can overflow any integer.
-    for (const uint64_t size : header_.shape) values = size == 0 ? 0 : values * static_cast<long double>(size);
-    if (values == 0) throw Error(file_.name() + ": header: the array is empty; it needs at least one value");
-    const long double promised = values * static_cast<long double>(header_.item_bytes);
-    if (promised > static_cast<long double>(held)) {
-      throw Error(
-          fmt::format("{}: byte {}: the file is truncated: its header promises {:.20g} values, and it holds {}; "
-                      "copy or save it again",
-                      file_.name(), header_.data_offset + held, values, held / header_.item_bytes));
-    }
-    if (promised < static_cast<long double>(held)) {
-      warnings.add(fmt::format("{}: {} bytes follow the array, and are not read", file_.name(),
-                               held - static_cast<uint64_t>(promised)));
-    }
-  }
-
   void read_chunk() {
     in_chunk_ = 0;
     if (is_by_columns_) return read_rows();
@@ -147,8 +132,7 @@ class NpyReader : public ValueReader {
   }
 
   void read_into(std::string& bytes, uint64_t first_item) {
-    if (file_.read(first_ + first_item * stride_, bytes.data(), bytes.size()) == bytes.size()) return;
-    throw Error(file_.name() + ": the file shrank while it was being read; run again");
+    read_promised(file_, first_ + first_item * stride_, bytes);
   }
 
   /// `count` bytes of an item, from its `lowest` byte up.
