@@ -1,5 +1,6 @@
 find_package(PNG REQUIRED)
 find_package(PkgConfig REQUIRED)
+find_package(ZLIB REQUIRED)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 
 add_library(minfilt_io STATIC
@@ -11,6 +12,8 @@ add_library(minfilt_io STATIC
   descriptor.cpp
   encoding.cpp
   fcf_reader.cpp
+  gzip_stream.cpp
+  idx_tensor.cpp
   input_file.cpp
   line_reader.cpp
   list_reader.cpp
@@ -18,11 +21,14 @@ add_library(minfilt_io STATIC
   npy_doubles.cpp
   npy_header.cpp
   npy_reader.cpp
+  npy_tensor.cpp
+  npy_tensor_writer.cpp
   number.cpp
   number_quantizer.cpp
   output_file.cpp
   png_reader.cpp
   png_rows.cpp
+  png_tensor.cpp
   png_writer.cpp
   sound_length.cpp
   sound_reader.cpp
@@ -33,10 +39,11 @@ add_library(minfilt_io STATIC
   table_plan.cpp
   telling_comments.cpp
   tensor.cpp
+  tensor_reader.cpp
   text_reader.cpp
   value_reader.cpp
   value_writer.cpp
   wav_writer.cpp
   words.cpp)
-target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile PRIVATE PNG::PNG)
+target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile PRIVATE PNG::PNG ZLIB::ZLIB)
 minfilt_unite_by_folder(minfilt_io)

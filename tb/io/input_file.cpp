@@ -64,9 +64,13 @@ void InputFile::make_seekable() {
     throw Error(name_ +
                 ": byte 0: it is not text, .npy or a kind of audio that a pipe can carry; name the file itself");
   }
+  copy_whole();
+}
+
+void InputFile::copy_whole(uint64_t most_bytes) {
   make_rereadable();
   std::string buffer(kCopyBytes, 0);
-  while (!size_) read_pipe(piped_, buffer.data(), buffer.size());
+  while (!size_ && piped_ <= most_bytes) read_pipe(piped_, buffer.data(), buffer.size());
 }
 
 InputFile InputFile::twin() const {

@@ -34,6 +34,9 @@ class InputFile {
   /// Copies all of a pipe, so that its size is known and it can be read in any order.
   void make_seekable();
 
+  /// The same for a pipe whose kind the caller has recognised. It stops beyond `most_bytes`, with the size unknown.
+  void copy_whole(uint64_t most_bytes = UINT64_MAX);
+
   /// Another reader of the same bytes, for another thread or process. A pipe must have been made seekable.
   InputFile twin() const;
 

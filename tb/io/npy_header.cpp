@@ -120,4 +120,10 @@ std::string npy_matrix_header(char kind, size_t item_bytes, uint64_t rows, uint6
   return header_of(kind, item_bytes, fmt::format("{}, {}", rows, columns));
 }
 
+std::string npy_tensor_header(char kind, size_t item_bytes, const std::vector<int64_t>& shape) {
+  std::string sizes;
+  for (const int64_t size : shape) sizes += fmt::format("{}, ", size);
+  return header_of(kind, item_bytes, sizes);
+}
+
 }  // namespace minfilt::tb

@@ -26,4 +26,7 @@ NpyHeader read_npy_header(InputFile& file);
 std::string npy_vector_header(char kind, size_t item_bytes, uint64_t count);
 std::string npy_matrix_header(char kind, size_t item_bytes, uint64_t rows, uint64_t columns);
 
+/// The same for any shape that count_values() accepts: the longest still fits.
+std::string npy_tensor_header(char kind, size_t item_bytes, const std::vector<int64_t>& shape);
+
 }  // namespace minfilt::tb
