@@ -22,6 +22,7 @@ add_executable(minfilt_bench
   build_speed.cpp
   cost_speed.cpp
   fast_speed.cpp
+  network_speed.cpp
   process.cpp
   reading_speed.cpp
   rivals/plain_correlation.cpp
@@ -31,6 +32,6 @@ add_executable(minfilt_bench
   systemc_speed.cpp)
 target_link_libraries(minfilt_bench PRIVATE minfilt_tb benchmark::benchmark_main)
 target_compile_definitions(minfilt_bench PRIVATE SC_INCLUDE_FX MINFILT_PROGRAM="$<TARGET_FILE:minfilt>"
-  VERILATED_PROGRAM="$<TARGET_FILE:verilated_minimal11>")
+  MINFILT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" VERILATED_PROGRAM="$<TARGET_FILE:verilated_minimal11>")
 add_dependencies(minfilt_bench minfilt verilated_minimal11)
 minfilt_unite_by_folder(minfilt_bench)

@@ -6,7 +6,6 @@ source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
 cd "$root"
 
 dir=$root/build-lint
-cache=${XDG_CACHE_HOME:-$HOME/.cache}/minfilt
 passed=$cache/clang-tidy
 ruff_version=0.16.9
 ruff_dir=$cache/ruff-$ruff_version

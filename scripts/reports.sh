@@ -55,7 +55,7 @@ publish() {
   fi
 }
 
-install_packages jq gnuplot-nox
+install_packages jq gnuplot-nox dataset-fashion-mnist
 if [[ -z ${MINFILT:-} ]]; then
   ./run.sh --help >/dev/null # It builds. The many calls below need not check the build again.
   MINFILT=$build_dir/minfilt
@@ -67,6 +67,10 @@ sweep published | study published
 for config in width-of-{input,weight,preadd,coeff,product,sum} product-width; do
   sweep "$config"
 done | study word-length
+
+for config in lenet5-{word-length,operand-width}; do
+  "$MINFILT" net examples/lenet5-fashion.onnx "configs/$config.toml" --json | jq -c '.points[]'
+done | study lenet5
 
 # The samples and the weights grow together, which one sweep cannot do without running every pair of widths.
 for bits in {4..28}; do

@@ -4,14 +4,16 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_dir=${MINFILT_BUILD_DIR:-$root/build}
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/minfilt
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
 build_packages=(g++ cmake ninja-build pkg-config libsystemc-dev libboost-dev libcli11-dev libfmt-dev
   libtomlplusplus-dev nlohmann-json3-dev libsndfile1-dev libpng-dev libhwy-dev libtbb-dev libjs-chart.js
   libonnx-dev libprotobuf-dev zlib1g-dev)
+example_packages=(dataset-fashion-mnist)
 test_packages=(libgtest-dev libgmock-dev alsa-utils python3-numpy python3-pil time make iverilog verilator yosys
   graphviz chromium slurmctld slurmd slurm-client munge procps libonnx-testdata python3-onnx dataset-fashion-mnist)
-bench_packages=(libbenchmark-dev verilator time)
+bench_packages=(libbenchmark-dev verilator time dataset-fashion-mnist)
 fuzz_packages=(clang libclang-rt-dev)
 lint_packages=(git jq clang clang-format clang-tidy shellcheck mypy python3-venv)
 train_packages=(python3-torch python3-onnx dataset-fashion-mnist)

@@ -5,6 +5,7 @@ find_package(TBB REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
 add_subdirectory(io)
+add_subdirectory(graph)
 
 # The device files are compiled in, so that the program needs nothing beside it.
 foreach(device asic xc7 xcup versal cyclone5 ecp5 ice40)
@@ -65,6 +66,8 @@ add_library(minfilt_tb STATIC
   cli/keys.cpp
   cli/matrices_file.cpp
   cli/merge_command.cpp
+  cli/net_command.cpp
+  cli/net_settings.cpp
   cli/optimize_command.cpp
   cli/option_values.cpp
   cli/result_files.cpp
@@ -96,14 +99,32 @@ add_library(minfilt_tb STATIC
   fast/segment.cpp
   fast/segment_sources.cpp
   fast/vector_judge.cpp
+  network/calibration.cpp
+  network/feed.cpp
+  network/feed_file.cpp
+  network/feed_input.cpp
+  network/feed_labels.cpp
+  network/feed_png.cpp
+  network/feed_shapes.cpp
+  network/inference.cpp
+  network/layer_fit.cpp
+  network/layer_formats.cpp
+  network/passes.cpp
+  network/study.cpp
+  network/tally.cpp
   page/answers.cpp
   page/charts.cpp
   page/html.cpp
+  page/markup.cpp
+  page/network_page.cpp
   report/console.cpp
   report/cost_report.cpp
   report/export_report.cpp
   report/json_report.cpp
   report/matrices.cpp
+  report/network_json.cpp
+  report/network_report.cpp
+  report/network_tables.cpp
   report/outcome_json.cpp
   report/outcome_reader.cpp
   report/phrases.cpp
@@ -123,7 +144,7 @@ add_library(minfilt_tb STATIC
   synthesis/child_process.cpp
   synthesis/yosys.cpp)
 target_link_libraries(minfilt_tb
-  PUBLIC minfilt_cost minfilt_diagram minfilt_export minfilt_fast minfilt_io
+  PUBLIC minfilt_cost minfilt_diagram minfilt_export minfilt_fast minfilt_graph minfilt_io
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
 minfilt_uses_highway(fast/judge_kernels.cpp fast/noise_kernel.cpp)
 set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")

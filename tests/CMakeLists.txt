@@ -48,7 +48,11 @@ add_executable(minfilt_tests
   tb/io/npy_test.cpp
   tb/io/number_test.cpp
   tb/io/sound_test.cpp
+  tb/io/tensor_reader_test.cpp
+  tb/io/tensor_writer_test.cpp
   tb/io/text_reader_test.cpp
+  tb/network/feed_test.cpp
+  tb/network/net_test.cpp
   tb/page/page_test.cpp
   tb/search/optimize_test.cpp
   tb/synthesis/yosys_test.cpp)

@@ -18,7 +18,7 @@ struct Extremes {
   }
 };
 
-/// Of the results that each format of a layer is given to convert.
+/// Of the results that each format of a layer is given to convert, and that reach an output.
 struct LayerExtremes {
   ByStage<Extremes> stages;
   Extremes accumulator;

@@ -60,11 +60,7 @@ class LayerRows {
     if (!node.converts) return;
     const Int* exact = exact_of(pass);
     const size_t count = rows * program_.pitch;
-    if (extremes != nullptr) {
-      const auto [lowest, highest] = std::minmax_element(exact, exact + count);
-      extremes->of(node).include({std::ldexp(static_cast<double>(*lowest), -node.exact.fraction),
-                                  std::ldexp(static_cast<double>(*highest), -node.exact.fraction)});
-    }
+    if (extremes != nullptr) watch(node, exact, rows);
     uint64_t found = 0;
     if constexpr (sizeof(Int) > sizeof(int64_t)) {
       found = convert_wide(node, exact, at(pass.result), count);
@@ -88,6 +84,23 @@ class LayerRows {
     const auto inverse = static_cast<Int>(detail::inverse_of(node.divisor));
     const size_t start = 0;
     weighted_sum({values, &start, &inverse, 1}, 0, count, values);
+  }
+
+  void watch(const Node& node, const Int* exact, size_t rows) {
+    std::vector<Int> masks(program_.pitch, ~Int{0});
+    for (const ShortTile& tile : short_tiles) {
+      if (!node.reaches(tile.rows, tile.columns)) masks[tile.entry] = 0;
+    }
+    Int lowest = 0;
+    Int highest = 0;
+    for (size_t row = 0; row < rows; ++row, exact += program_.pitch) {
+      for (size_t i = 0; i < masks.size(); ++i) {
+        lowest = std::min<Int>(lowest, exact[i] & masks[i]);
+        highest = std::max<Int>(highest, exact[i] & masks[i]);
+      }
+    }
+    extremes->of(node).include({std::ldexp(static_cast<double>(lowest), -node.exact.fraction),
+                                std::ldexp(static_cast<double>(highest), -node.exact.fraction)});
   }
 
   detail::Quantizer<Int> quantizer_of(const Node& node) const {

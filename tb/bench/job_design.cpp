@@ -43,10 +43,7 @@ int padded_side(uint64_t pixels, Padding padding, int taps) {
 
 void add_second_dimension(Design& design, const Job& job, int kernel_rows, const Shape& image) {
   const VerticalRequest& stated = job.vertical;
-  Direction& down = design.vertical.emplace(Direction{kernel_rows, stated.outputs.value_or(design.outputs),
-                                                      stated.stride.value_or(design.stride),
-                                                      stated.split.value_or(std::vector<int>{})});
-  if (!stated.split) share_split(design, down);
+  design.vertical = {kernel_rows, stated.outputs.value_or(design.outputs), stated.stride.value_or(design.stride)};
   design.image = {padded_side(image.rows, job.padding, kernel_rows),
                   padded_side(image.columns, job.padding, design.taps)};
 }
@@ -103,6 +100,12 @@ std::vector<int> blocks_of(const Direction& direction, int longest, bool evenly)
   return blocks;
 }
 
+void choose_blocks(Design& design, const Job& job) {
+  if (design.vertical && job.vertical.split) design.vertical->split = *job.vertical.split;
+  if (design.vertical && !job.vertical.split) share_split(design, *design.vertical);
+  if (job.block) cut_into_blocks(design, *job.block);
+}
+
 Design design_for(const Job& job, const Weights& weights, const Format& input, std::optional<Shape> image) {
   Design design = job.design;
   design.taps = weights.columns();
@@ -114,7 +117,7 @@ Design design_for(const Job& job, const Weights& weights, const Format& input, s
     throw Error(job.vertical.stated_by +
                 ": this is for two dimensions, and the filter has one; give --taps RxC, such as 3x3");
   }
-  if (job.block) cut_into_blocks(design, *job.block);
+  choose_blocks(design, job);
   if (detail::family_of(design) == Family::Symmetric) fold(design, job, weights);
   return design;
 }

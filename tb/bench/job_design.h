@@ -10,6 +10,9 @@ namespace minfilt::tb {
 /// As few blocks as `longest` allows in each phase: all of that size but the last, or as equal as can be.
 std::vector<int> blocks_of(const Direction& direction, int longest, bool evenly);
 
+/// Gives a design that has its taps the blocks that the job asks for, in each direction.
+void choose_blocks(Design& design, const Job& job);
+
 /// The job's design, with the kernel's size, the formats and the symmetry that its stimulus gives.
 /// `image` is the input's size without padding. Throws Error.
 Design design_for(const Job& job, const Weights& weights, const Format& input, std::optional<Shape> image);

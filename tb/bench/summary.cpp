@@ -7,27 +7,27 @@
 namespace minfilt::tb {
 namespace {
 
-void include(StageSummary& stage, const Format& format) {
-  if (stage.narrowest == 0 || format.width > stage.format.width) stage.format = format;
-  stage.narrowest = stage.narrowest == 0 ? format.width : std::min(stage.narrowest, format.width);
-}
-
 StageSummary read_stage(const ChosenFormat& chosen) {
   return {chosen.format, chosen.format.width, chosen.modes, false, chosen.reason};
 }
 
-void add_growth(ByStage<StageSummary>& stages, const Design& design) {
+void add_growth(ByStage<StageSummary>& stages, const Design& design, int channels) {
   const detail::CodeRange products = detail::CodeRange::of(design.input) * detail::CodeRange::of(design.weight);
   ByStage<int> direct;
   direct[Stage::Preadd] = design.input.width;
   direct[Stage::Coeff] = design.weight.width;
   direct[Stage::Product] = products.narrowest_format(0).width;
   direct[Stage::Sum] = direct[Stage::Output] =
-      (products * detail::BigInt(design.weight_count())).narrowest_format(0).width;
+      (products * (detail::BigInt(design.weight_count()) * channels)).narrowest_format(0).width;
   for (const Stage stage : kComputedStages) stages[stage].growth = stages[stage].format.width - direct[stage];
 }
 
 }  // namespace
+
+void StageSummary::include(const Format& wire) {
+  if (narrowest == 0 || wire.width > format.width) format = wire;
+  narrowest = narrowest == 0 ? wire.width : std::min(narrowest, wire.width);
+}
 
 uint64_t Measurements::total_overflows() const {
   uint64_t total = 0;
@@ -44,18 +44,19 @@ DesignSummary summarize(const Netlist& netlist, const ChosenFormat& input, const
     if (netlist.design.spec(stage).kind != FormatSpec::Kind::Exact) stages[stage].modes = netlist.modes(stage);
   }
   for (const Node& node : netlist.nodes) {
+    if (node.accumulates) continue;
     stages[node.stage].may_overflow = stages[node.stage].may_overflow || node.may_overflow;
     if (node.kind == NodeKind::Multiplier) {
-      include(stages[Stage::Preadd], netlist.nodes[node.operands[0].node].format);
-      include(stages[Stage::Coeff], netlist.nodes[node.operands[1].node].format);
-      include(stages[Stage::Product], node.format);
-    } else if ((node.kind == NodeKind::Adder || node.kind == NodeKind::Divider) && node.stage == Stage::Sum &&
+      stages[Stage::Preadd].include(netlist.nodes[node.operands[0].node].format);
+      stages[Stage::Coeff].include(netlist.nodes[node.operands[1].node].format);
+      stages[Stage::Product].include(node.format);
+    } else if (node.kind != NodeKind::Register && node.stage == Stage::Sum &&
                (node.converts || !stages[Stage::Sum].modes)) {
-      include(stages[Stage::Sum], node.format);
+      stages[Stage::Sum].include(node.format);
     }
   }
-  include(stages[Stage::Output], netlist.output_format);
-  add_growth(stages, netlist.design);
+  stages[Stage::Output].include(netlist.output_format);
+  add_growth(stages, netlist.design, netlist.channels ? netlist.channels->count : 1);
   return summary;
 }
 

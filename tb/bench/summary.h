@@ -21,6 +21,8 @@ struct StageSummary {
   bool may_overflow = false;   ///< Of the stages that compute.
   std::string reason;          ///< How the format was chosen, if the user did not state it.
   int growth = 0;              ///< The widest wire's bits, less those of the exact direct form's.
+
+  void include(const Format& wire);
 };
 
 struct Costing {

@@ -19,6 +19,7 @@ constexpr const char* kOverviewFooter = R"(Examples:
   minfilt sweep --taps 11 --vary algorithm=minimal,direct --vary product-format=12..20
   minfilt optimize --weights lowpass:0.2 --taps 11 --min-sqnr 60 --html answer.html
   minfilt export verilog --taps 11 --to fir
+  minfilt net model.onnx --input images.npy --labels labels.npy --word-length 8
 
 'minfilt COMMAND --help' lists a command's options.
 Exit status: 0 done, 1 a check failed or no design meets the budget, 2 bad input.)";
@@ -36,7 +37,7 @@ struct CommandHelp {
   const char* examples;
 };
 
-constexpr std::array<CommandHelp, 6> kCommands{{
+constexpr std::array<CommandHelp, 7> kCommands{{
     {Command::Run, "Stream one input through one design",
      "  minfilt run --weights 3,1,1 --input 5,-3,7,2 --coeff-format int4 --output -\n"
      "  minfilt run --weights fir.coe --input speech.wav --convolve --output out.txt\n"
@@ -66,6 +67,12 @@ constexpr std::array<CommandHelp, 6> kCommands{{
      "  minfilt export svg --taps 5 --to minimal-5.svg\n"
      "  minfilt export dot --taps 3x3 --to -\n"
      "  minfilt export device --device xc7 --to my-device.toml"},
+    {Command::Net, "Run an ONNX network's convolutions on the datapaths",
+     "  minfilt net model.onnx --parallel-inputs 4 --parallel-outputs 8 --device xc7\n"
+     "  minfilt net model.onnx --input images.npy --labels labels.npy --word-length 8\n"
+     "  minfilt net model.onnx --input cat.png --input-scale 1/255 --layer 0:algorithm=direct --output scores.npy\n"
+     "  minfilt net model.onnx --input images.npy --labels labels.npy --html study.html \\\n"
+     "    --vary algorithm=direct,minimal,toom-cook --vary operand-width=4..12 --rounding rnd"},
 }};
 
 const char* title_of(KeyGroup group) {
@@ -78,6 +85,7 @@ void add_command(CLI::App& program, const CommandHelp& help) {
   const bool merges = help.command == Command::Merge;
   command->footer(std::string(merges ? "" : kFormatsNote) + "Examples:\n" + help.examples);
   if (help.command == Command::Export) command->add_option("WHAT", "verilog, svg, dot or device")->type_name("");
+  if (help.command == Command::Net) command->add_option("MODEL", "an ONNX file")->type_name("");
   if (merges) {
     command->add_option("FILE", "what sweeps wrote with --results")->type_name("")->expected(0, -1)->allow_extra_args();
   } else {
@@ -85,7 +93,9 @@ void add_command(CLI::App& program, const CommandHelp& help) {
   }
   for (const Key& key : all_keys()) {
     CLI::Option* option = key.is_flag() ? command->add_flag("--" + key.name) : command->add_option("--" + key.name);
-    option->description(key.help)->type_name(key.value_name)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    option->description(key.help_in(help.command))
+        ->type_name(key.value_name)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
     // Another command's option is parsed but hidden, so that the message can say where it belongs.
     option->group(key.serves(help.command) ? title_of(key.group) : "");
   }
@@ -119,15 +129,19 @@ Settings settings_of(const CLI::App& parsed, Command command) {
     for (const std::string& value : parsed.get_option(from.place)->results()) {
       if (!key.serves(command)) {
         throw Error(from.place + " is an option of 'minfilt " +
-                    to_string(key.only_for.empty() ? Command::Sweep : key.only_for.back()) + "', not of '" +
-                    to_string(command) + "'");
+                    to_string(key.only_for.empty() ? (command == Command::Net ? Command::Run : Command::Sweep)
+                                                   : key.only_for.back()) +
+                    "', not of '" + to_string(command) + "'");
       }
       if (key.name != "vary" && key.name != "slurm-options" && detail::starts_with(value, "--"))
-        throw Error(from.place + " needs a value: " + key.help);
+        throw Error(from.place + " needs a value: " + key.help_in(command));
       if (key.name == "vary") {
         settings.vary(value, from);
+      } else if (key.name == "layer") {
+        settings.set_for_a_layer(value, from);
       } else {
         settings.fixed[key.name] = {value, from};
+        if (key.name == "input") settings.inputs.push_back({value, from});
       }
     }
   }
@@ -175,6 +189,11 @@ Invocation parse_command_line(std::vector<std::string> arguments) {
   const CLI::App& parsed = *program.get_subcommand(to_string(invocation.command));
   refuse_extras(parsed.remaining());
   if (invocation.command == Command::Export) invocation.export_kind = export_kind_of(parsed);
+  if (invocation.command == Command::Net) {
+    const CLI::Option* model = parsed.get_option("MODEL");
+    if (model->count() == 0) throw Error("say which network to run: minfilt net MODEL.onnx");
+    invocation.model_path = model->results().front();
+  }
   invocation.settings = settings_of(parsed, invocation.command);
   if (invocation.command == Command::Merge) {
     invocation.files = parsed.get_option("FILE")->results();

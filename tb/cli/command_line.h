@@ -19,6 +19,7 @@ struct Invocation {
   ExportKind export_kind = ExportKind::Verilog;
   std::vector<std::string> files = {};      ///< To merge.
   std::vector<std::string> arguments = {};  ///< All, as typed.
+  std::string model_path = {};              ///< Of `net`.
 };
 
 /// `arguments` leaves out the program's name. Throws Error.

@@ -87,6 +87,7 @@ int execute(Context& context) {
     case Command::Sweep: return sweep_command(context);
     case Command::Merge: return merge_command(context);
     case Command::Optimize: return optimize_command(context);
+    case Command::Net: return net_command(context);
     case Command::Export: break;
   }
   export_design(context.invocation, context.settings, context.workspace, context.console);

@@ -15,6 +15,17 @@ namespace {
 
 constexpr const char* kDefaultFpga = "xc7";
 
+void check_varied_keys(const Settings& settings, Command command) {
+  for (const VariedSetting& varied : settings.varied) {
+    const Key& key = *find_key(varied.axis.key);
+    if (command == Command::Net ? key.describes_a_layer() || key.name == "device" : key.serves(command)) continue;
+    throw Error(varied.from.place +
+                (command == Command::Net
+                     ? ": 'net' cannot vary it; vary the algorithm, the formats, the parallel channels or the device"
+                     : ": it is an option of 'minfilt net', not of 'sweep'"));
+  }
+}
+
 /// The config's settings that the command uses, overridden by the command line's.
 Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
   Settings settings;
@@ -22,7 +33,7 @@ Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
     InputFile file(*invocation.config_path);
     const std::string extension = extension_of(file.name());
     if (extension == ".wav" || extension == ".npy" || extension == ".csv" || extension == ".png" ||
-        extension == ".coe") {
+        extension == ".coe" || extension == ".pb" || extension == ".gz") {
       throw Error(file.name() + ": this argument is taken for a TOML config; give data with --input or --weights");
     }
     settings = read_config(file, file.is_regular() ? std::filesystem::path(*invocation.config_path).parent_path() : "");
@@ -34,10 +45,11 @@ Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
     if (invocation.command != Command::Show) warnings.add(setting->from.place + ": '" + command + "' does not use it");
     settings.fixed.erase(key.name);
   }
-  if (invocation.command == Command::Sweep && !settings.varies("engine"))
-    settings.fixed.emplace("engine", Setting{"fast", {}});
+  const bool varies = invocation.command == Command::Sweep || invocation.command == Command::Net;
+  if (varies && !settings.varies("engine")) settings.fixed.emplace("engine", Setting{"fast", {}});
   settings.override_with(invocation.settings);
-  if (invocation.command != Command::Sweep && !settings.varied.empty()) {
+  if (varies) check_varied_keys(settings, invocation.command);
+  if (!varies && !settings.varied.empty()) {
     warnings.add(settings.varied.front().from.place + ": '" + command +
                  (invocation.command == Command::Optimize ? "' chooses for itself what to vary, and does not use it"
                                                           : "' takes one design, and varies nothing; use 'sweep'"));
@@ -76,6 +88,13 @@ void Context::warn_of_overflows(const Measurements& measured) {
     workspace.warnings.add("the " + to_string(stage) + " format overflowed, " +
                            std::to_string(measured.overflows[stage]) + " in all; give --" + to_string(stage) +
                            "-format more integer bits, or a bare width");
+  }
+}
+
+void Context::warn_of_fixed_and_varied_keys() {
+  for (const VariedSetting& varied : settings.varied) {
+    if (const Setting* fixed = invocation.settings.find(varied.axis.key))
+      workspace.warnings.add(fixed->from.place + ": it is varied too, so this value is not used");
   }
 }
 

@@ -18,6 +18,8 @@ struct Context {
   /// The input and weight stages warn as they read.
   void warn_of_overflows(const Measurements& measured);
 
+  void warn_of_fixed_and_varied_keys();
+
   /// `goal`, with what --minimize and --min-sqnr say. Throws Error.
   Goal stated_goal(Goal goal) const;
 
@@ -40,5 +42,6 @@ struct Context {
 int sweep_command(Context& context);
 int merge_command(Context& context);
 int optimize_command(Context& context);
+int net_command(Context& context);
 
 }  // namespace minfilt::tb

@@ -1,10 +1,41 @@
 #include "tb/cli/keys.h"
 
 #include <algorithm>
+#include <map>
 
 #include "models/numeric/error.h"
 
 namespace minfilt::tb {
+namespace {
+
+/// The keys of every filter command that `net` takes too, beside the formats. Some mean something else there.
+const std::map<std::string, std::string>& keys_shared_with_net() {
+  static const std::map<std::string, std::string> helps{
+      {"algorithm", ""},
+      {"outputs", ""},
+      {"split", ""},
+      {"block", ""},
+      {"points", ""},
+      {"nesting", ""},
+      {"share-adders", "reuse equal sums, and add the blocks' products in the accumulators"},
+      {"pipeline", ""},
+      {"multiplier-latency", ""},
+      {"device", ""},
+      {"input-format", "of each layer's samples (default 16 bits, placed by calibration)"},
+      {"weight-format", "of each layer's weights (default 16 bits, placed by their values)"},
+      {"input", "a .npy, IDX, PNG or .pb file; repeat it for each of the graph's inputs"},
+      {"seed", "nothing in a network is random, so it changes nothing"},
+      {"engine", "fast (default) or systemc; the results are equal"},
+      {"threads", "of the fast engine (default: one on each core); no result depends on them"},
+      {"instruction-set", ""},
+      {"no-reference", "skip the floating-point network, and the error figures"},
+      {"output", "the network's first output, as .npy"},
+      {"csv", "the figures as a table, a row for each layer"},
+      {"json", ""}};
+  return helps;
+}
+
+}  // namespace
 
 std::string to_string(Command command) {
   switch (command) {
@@ -13,19 +44,33 @@ std::string to_string(Command command) {
     case Command::Export: return "export";
     case Command::Merge: return "merge";
     case Command::Optimize: return "optimize";
+    case Command::Net: return "net";
     case Command::Sweep: break;
   }
   return "sweep";
 }
 
 bool Key::serves(Command command) const {
+  if (only_for.empty() && command == Command::Net)
+    return group == KeyGroup::Formats || keys_shared_with_net().count(name) > 0;
   if (only_for.empty()) return command != Command::Merge || name == "json";
   return std::find(only_for.begin(), only_for.end(), command) != only_for.end();
+}
+
+bool Key::describes_a_layer() const {
+  return serves(Command::Net) && (group == KeyGroup::Design || group == KeyGroup::Formats) && name != "device" &&
+         name != "layer";
+}
+
+const std::string& Key::help_in(Command command) const {
+  const auto own = keys_shared_with_net().find(name);
+  return command == Command::Net && own != keys_shared_with_net().end() && !own->second.empty() ? own->second : help;
 }
 
 const std::vector<Key>& all_keys() {
   using Group = KeyGroup;
   static const std::vector<Command> studies{Command::Merge, Command::Optimize, Command::Sweep};
+  static const std::vector<Command> net{Command::Net};
   static const std::vector<Key> keys{
       {"algorithm", "NAME", Group::Design,
        "minimal (default), direct, symmetric, toom-cook, ffa, or a TOML file of matrices"},
@@ -47,6 +92,10 @@ const std::vector<Key>& all_keys() {
        "the hardware holds the coefficients as constants, with no port to load them"},
       {"device", "NAME", Group::Design,
        "report the cost on asic, xc7, xcup, versal, cyclone5, ecp5, ice40, or a TOML file"},
+      {"parallel-inputs", "N", Group::Design, "a layer's input channels in one cycle (default all)", net},
+      {"parallel-outputs", "N", Group::Design, "a layer's output channels in one cycle (default all)", net},
+      {"layer", "NAME:KEY=VALUE", Group::Design, "an option for one layer, by its name or number; repeat for more",
+       net},
 
       {"input-format", "FORMAT", Group::Formats, "of the samples (default: fits the file; Q1.15 if generated)"},
       {"weight-format", "FORMAT", Group::Formats, "of the weights (default: fits them; Q1.15 for noise)"},
@@ -55,6 +104,12 @@ const std::vector<Key>& all_keys() {
       {"product-format", "FORMAT", Group::Formats, "of each product (default exact)"},
       {"sum-format", "FORMAT", Group::Formats, "of each post-adder's result (default exact)"},
       {"output-format", "FORMAT", Group::Formats, "of the outputs (default exact)"},
+      {"accumulator-format", "FORMAT", Group::Formats, "of each sum over the input channels (default exact)", net},
+      {"bias-format", "FORMAT", Group::Formats, "of the bias (default: the products' binary point, and no clipping)",
+       net},
+      {"word-length", "BITS", Group::Formats, "--input-format and --weight-format at once", net},
+      {"operand-width", "BITS", Group::Formats, "--preadd-format and --coeff-format at once: the multipliers' size",
+       net},
       {"rounding", "MODE", Group::Formats, "trn (default), trn_zero, rnd, rnd_zero, rnd_min_inf, rnd_inf, rnd_conv"},
       {"overflow", "MODE", Group::Formats, "wrap (default), sat, sat_zero, sat_sym, wrap_sm"},
 
@@ -74,6 +129,12 @@ const std::vector<Key>& all_keys() {
       {"instruction-set", "NAME", Group::Stimulus,
        "avx512, avx2, sse4, neon or portable (default: the processor's best)"},
       {"no-reference", "", Group::Stimulus, "skip the comparison with the reference, and the error figures"},
+      {"labels", "FILE", Group::Stimulus, "each image's true class, for the accuracy: IDX, .npy or text", net},
+      {"limit", "N", Group::Stimulus, "run the first N images only", net},
+      {"input-scale", "X", Group::Stimulus, "each input value v becomes v * X + Y (default 1)", net},
+      {"input-offset", "Y", Group::Stimulus, "(default 0)", net},
+      {"calibrate", "N", Group::Stimulus, "place bare widths from the first N images (default: all that run)", net},
+      {"input-shape", "1x3x224x224", Group::Stimulus, "with no input: the sizes that the model leaves open", net},
 
       {"raw-input", "", Group::Files, "the input's integers are bit patterns of its format, not values"},
       {"raw-weights", "", Group::Files, "likewise for the weights"},
@@ -88,10 +149,14 @@ const std::vector<Key>& all_keys() {
        "FILE",
        Group::Results,
        "the outputs: .txt, .csv, .npy, .wav, .png, .mem, or - for text",
-       {Command::Run}},
+       {Command::Net, Command::Run}},
       {"raw-output", "", Group::Results, "write the integer codes, not the values", {Command::Run}},
       {"vcd", "FILE", Group::Results, "a waveform of every wire; it needs --engine systemc", {Command::Run}},
-      {"vary", "KEY=A,B,C", Group::Results, "values to try; 8..16 is a range; repeat for more keys", {Command::Sweep}},
+      {"vary",
+       "KEY=A,B,C",
+       Group::Results,
+       "values to try; 8..16 is a range; repeat for more keys",
+       {Command::Net, Command::Sweep}},
       {"min-sqnr", "DB", Group::Results, "the error budget: the least SQNR that a design may have", studies},
       {"minimize", "COST", Group::Results, "area, dsp, energy, multipliers or bit-cells: what counts as cheap",
        studies},
@@ -126,12 +191,12 @@ const std::vector<Key>& all_keys() {
        "FILE",
        Group::Results,
        "the figures as a table, a row for each design",
-       {Command::Merge, Command::Run, Command::Sweep}},
+       {Command::Merge, Command::Net, Command::Run, Command::Sweep}},
       {"html",
        "FILE",
        Group::Results,
        "a report with plots, as one page that opens offline",
-       {Command::Merge, Command::Optimize, Command::Sweep, Command::Run}},
+       {Command::Merge, Command::Net, Command::Optimize, Command::Sweep, Command::Run}},
       {"netlist", "", Group::Results, "also list every node and its format", {Command::Show}},
       {"synthesize", "", Group::Results, "run Yosys, and report its counts beside the estimated cost"},
       {"to", "PATH", Group::Results, "the folder for verilog; the file for the others, or -", {Command::Export}},

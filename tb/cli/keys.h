@@ -6,7 +6,7 @@
 
 namespace minfilt::tb {
 
-enum class Command { Run, Show, Sweep, Export, Merge, Optimize };
+enum class Command { Run, Show, Sweep, Export, Merge, Optimize, Net };
 
 std::string to_string(Command command);
 
@@ -18,13 +18,17 @@ struct Key {
   std::string value_name;  ///< For the help text; empty for a flag.
   KeyGroup group;
   std::string help;
-  std::vector<Command> only_for = {};  ///< Empty if every command that builds designs takes it.
+  std::vector<Command> only_for = {};  ///< Empty if every command that builds filters takes it.
 
   bool is_flag() const { return value_name.empty(); }
   bool can_vary() const { return group != KeyGroup::Results; }
   /// Of the design or the stimulus, and not of how fast they run.
   bool describes_the_job() const { return can_vary() && name != "threads" && name != "instruction-set"; }
   bool serves(Command command) const;
+
+  /// In `net`: each layer can have a value of its own.
+  bool describes_a_layer() const;
+  const std::string& help_in(Command command) const;
 };
 
 const std::vector<Key>& all_keys();

@@ -70,7 +70,32 @@ void Settings::vary(const std::string& assignment, const Provenance& from) {
   vary(std::string(key), split_values(assignment.substr(equals + 1)), from);
 }
 
+void LayerSettings::set(const std::string& key, const Setting& setting) {
+  const Key* known = find_key(key);
+  if (known == nullptr) throw Error(setting.from.place + ": unknown key " + detail::quote(key) + key_suggestion(key));
+  if (!known->describes_a_layer())
+    throw Error(setting.from.place + ": a layer has no " + key + " of its own; only its algorithm and formats");
+  fixed[key] = setting;
+}
+
+void Settings::set_for_a_layer(const std::string& assignment, const Provenance& from) {
+  // A layer's name may hold any character, and a value a colon.
+  const size_t equals = assignment.rfind('=');
+  const size_t colon = equals == std::string::npos ? equals : assignment.rfind(':', equals);
+  if (colon == std::string::npos) {
+    throw Error(from.place + ": " + detail::quote(assignment) +
+                " is not NAME:KEY=VALUE, such as conv1:algorithm=direct");
+  }
+  const std::string name = assignment.substr(0, colon);
+  const std::string key = assignment.substr(colon + 1, equals - colon - 1);
+  const bool continues = !layers.empty() && layers.back().name == name && layers.back().place == from.place;
+  if (!continues) layers.push_back({name, from.place, {}});
+  layers.back().set(key, {assignment.substr(equals + 1), {from.place + " " + key, from.folder}});
+}
+
 void Settings::override_with(const Settings& stronger) {
+  if (!stronger.inputs.empty()) inputs = stronger.inputs;
+  layers.insert(layers.end(), stronger.layers.begin(), stronger.layers.end());
   for (const auto& [key, setting] : stronger.fixed) {
     fixed[key] = setting;
     if (const auto old = position_of(varied, key); old != varied.end()) varied.erase(old);

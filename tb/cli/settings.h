@@ -39,10 +39,24 @@ struct VariedSetting {
   Provenance from;
 };
 
+/// What one layer of a network has for itself.
+struct LayerSettings {
+  std::string name;
+  std::string place;
+  std::map<std::string, Setting> fixed;
+
+  /// Throws Error if the key is none that a layer can have.
+  void set(const std::string& key, const Setting& setting);
+};
+
 /// The values of keys as text, from a command line or a config file.
 struct Settings {
   std::map<std::string, Setting> fixed;
   std::vector<VariedSetting> varied;
+
+  // For `net`. `fixed` holds the last of each, too.
+  std::vector<Setting> inputs = {};
+  std::vector<LayerSettings> layers = {};  ///< Later ones win.
 
   /// Null if the key is not set.
   const Setting* find(const std::string& key) const;
@@ -54,6 +68,9 @@ struct Settings {
 
   /// From "key=a,b,c".
   void vary(const std::string& assignment, const Provenance& from);
+
+  /// From "name:key=value". Throws Error.
+  void set_for_a_layer(const std::string& assignment, const Provenance& from);
 
   /// Lets `stronger` win wherever it fixes or varies a key.
   void override_with(const Settings& stronger);

@@ -29,9 +29,8 @@ class SweepCommand {
       : context_(context), settings_(context.settings), workspace_(context.workspace) {
     for (const VariedSetting& varied : settings_.varied) {
       for (const std::string& value : varied.axis.values) check_value(varied.axis.key, {value, varied.from});
-      if (const Setting* fixed = context.invocation.settings.find(varied.axis.key))
-        workspace_.warnings.add(fixed->from.place + ": it is varied too, so this value is not used");
     }
+    context.warn_of_fixed_and_varied_keys();
     if (settings_.varied.empty() && !context.invocation.config_path)
       throw Error("a sweep needs something to vary; give --vary KEY=A,B,C, such as --vary taps=3,5,7");
     warn_of_noise_in_a_varied_format("input-format", "input");

@@ -15,18 +15,6 @@ namespace {
 constexpr const char* kSqnrLabel = "SQNR (dB)";
 constexpr size_t kMostLines = 10;
 
-Chart::Series& series_named(Chart& chart, const std::string& name, const std::string& style) {
-  const auto found = std::find_if(chart.series.begin(), chart.series.end(),
-                                  [&](const Chart::Series& each) { return each.name == name; });
-  return found != chart.series.end() ? *found : chart.series.emplace_back(Chart::Series{name, style, {}});
-}
-
-void sort_by_x(Chart& chart) {
-  for (Chart::Series& series : chart.series)
-    std::stable_sort(series.marks.begin(), series.marks.end(),
-                     [](const Chart::Mark& a, const Chart::Mark& b) { return a.x < b.x; });
-}
-
 /// A line across the whole chart.
 void add_budget(Chart& chart, const Goal& goal) {
   if (goal.min_sqnr) chart.series.push_back({"budget", "level", {{0, *goal.min_sqnr}}});
@@ -100,6 +88,18 @@ Chart variants_chart(const Anatomy& anatomy, Measure measure) {
 }
 
 }  // namespace
+
+Chart::Series& series_named(Chart& chart, const std::string& name, const std::string& style) {
+  const auto found = std::find_if(chart.series.begin(), chart.series.end(),
+                                  [&](const Chart::Series& each) { return each.name == name; });
+  return found != chart.series.end() ? *found : chart.series.emplace_back(Chart::Series{name, style, {}});
+}
+
+void sort_by_x(Chart& chart) {
+  for (Chart::Series& series : chart.series)
+    std::stable_sort(series.marks.begin(), series.marks.end(),
+                     [](const Chart::Mark& a, const Chart::Mark& b) { return a.x < b.x; });
+}
 
 std::vector<Chart> pareto_charts(const Page& page) {
   const Measure measure = page.goal.measure;

@@ -28,6 +28,10 @@ struct Chart {
   std::vector<std::string> categories = {};  ///< Of bars, whose x counts them.
 };
 
+/// It is added if the chart has none of that name.
+Chart::Series& series_named(Chart& chart, const std::string& name, const std::string& style);
+void sort_by_x(Chart& chart);
+
 /// One for each device, where the cost depends on it.
 std::vector<Chart> pareto_charts(const Page& page);
 std::vector<Chart> word_length_charts(const Page& page);

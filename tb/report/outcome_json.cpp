@@ -11,20 +11,6 @@
 namespace minfilt::tb {
 namespace {
 
-Json format_json(const StageSummary& stage) {
-  Json json{{"width", stage.format.width},
-            {"fraction", stage.format.fraction},
-            {"signed", stage.format.is_signed},
-            {"name", to_string(stage.format)},
-            {"exact", !stage.modes}};
-  if (stage.modes) {
-    json["rounding"] = to_string(stage.modes->rounding);
-    json["overflow"] = to_string(stage.modes->overflow);
-  }
-  if (!stage.reason.empty()) json["chosen"] = stage.reason;
-  return json;
-}
-
 Json symmetry_json(const Design& design, Symmetry across, Symmetry down) {
   return design.vertical ? Json{to_string(down), to_string(across)} : Json(to_string(across));
 }
@@ -131,10 +117,7 @@ void add_cost(Json& json, const Costing& costing) {
 Json error_json(const Measurements& measured) {
   Json json;
   if (const std::optional<Accuracy>& accuracy = measured.accuracy) {
-    json["max_abs"] = accuracy->max_abs;
-    // JSON has no minus infinity, and null means that there is no error.
-    json["sqnr_db"] =
-        accuracy->sqnr_db ? Json(std::max(*accuracy->sqnr_db, std::numeric_limits<double>::lowest())) : Json();
+    json = accuracy_json(*accuracy);
     json["bits_checked"] = accuracy->bits_checked;
     json["mismatches"] = accuracy->mismatches;
   }
@@ -145,6 +128,27 @@ Json error_json(const Measurements& measured) {
 }
 
 }  // namespace
+
+Json format_json(const StageSummary& stage) {
+  Json json{{"width", stage.format.width},
+            {"fraction", stage.format.fraction},
+            {"signed", stage.format.is_signed},
+            {"name", to_string(stage.format)},
+            {"exact", !stage.modes}};
+  if (stage.modes) {
+    json["rounding"] = to_string(stage.modes->rounding);
+    json["overflow"] = to_string(stage.modes->overflow);
+  }
+  if (!stage.reason.empty()) json["chosen"] = stage.reason;
+  return json;
+}
+
+Json accuracy_json(const Accuracy& accuracy) {
+  // JSON has no minus infinity, and null means that there is no error.
+  return {{"max_abs", accuracy.max_abs},
+          {"sqnr_db",
+           accuracy.sqnr_db ? Json(std::max(*accuracy.sqnr_db, std::numeric_limits<double>::lowest())) : Json()}};
+}
 
 Json summary_json(const DesignSummary& summary) {
   Json json{

@@ -9,6 +9,8 @@ namespace minfilt::tb {
 
 using Json = nlohmann::ordered_json;
 
+Json format_json(const StageSummary& stage);
+Json accuracy_json(const Accuracy& accuracy);
 Json summary_json(const DesignSummary& summary);
 Json outcome_json(const DesignSummary& summary, const Measurements& measured);
 

@@ -11,8 +11,10 @@
 #include "tb/cli/device_file.h"
 #include "tb/cli/job_settings.h"
 #include "tb/cli/matrices_file.h"
+#include "tb/cli/net_settings.h"
 #include "tb/io/number_quantizer.h"
 #include "tb/io/survey.h"
+#include "tb/io/tensor_reader.h"
 #include "tb/io/value_reader.h"
 #include "tb/report/results_file.h"
 #include "tb/report/results_format.h"
@@ -151,6 +153,36 @@ void fuzz_results(const std::string& bytes) {
   }
 }
 
+void fuzz_tensor(const std::string& bytes) {
+  unless_refused([&] {
+    tb::InputFile file("f", bytes);
+    tb::Warnings warnings;
+    const auto reader = tb::open_tensor(file, warnings);
+    if (!reader) return;
+    std::vector<double> values(std::min<uint64_t>(reader->count(), 20'000));
+    reader->read(values);
+    require(std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); }),
+            "values are finite");
+  });
+}
+
+/// As far as the shapes: a few bytes can ask for any amount of work.
+void fuzz_onnx(const std::string& bytes) {
+  unless_refused([&] {
+    tb::InputFile file("f.pb", bytes);
+    tb::read_onnx_tensor(file);
+  });
+  unless_refused([&] {
+    tb::InputFile file("f.onnx", bytes);
+    tb::Warnings warnings;
+    const tb::Model model(file);
+    model.require_supported_operators();
+    const tb::Graph graph = model.prepare(tb::shapes_alone(model.inputs(), {}), tb::Purpose::Shapes, warnings);
+    for (const tb::Convolution& convolution : graph.convolutions())
+      require(convolution.shape.output_count() > 0, "a layer has outputs");
+  });
+}
+
 }  // namespace
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
@@ -165,9 +197,11 @@ const std::map<std::string, FuzzTarget>& fuzz_targets() {
       {"mem", [](Bytes bytes) { read_with_each_option("f.mem", bytes); }},
       {"npy", [](Bytes bytes) { read_with_each_option("f.npy", bytes); }},
       {"number", fuzz_number},
+      {"onnx", fuzz_onnx},
       {"png", [](Bytes bytes) { read_with_each_option("f.png", bytes); }},
       {"results", fuzz_results},
       {"sound", [](Bytes bytes) { read_with_each_option("f.wav", bytes); }},
+      {"tensor", fuzz_tensor},
       {"text", [](Bytes bytes) { read_with_each_option("f.txt", bytes); }}};
   return targets;
 }

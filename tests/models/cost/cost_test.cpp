@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "models/cost/cliff.h"
+#include "models/layer/column.h"
 #include "models/netlist/evaluate.h"
 #include "models/netlist/resources.h"
 #include "tb/cli/device_file.h"
@@ -30,6 +31,29 @@ cost::Cost cost_on(const std::string& device, const Design& design, const Codes&
 
 int64_t blocks_for_six(const std::string& device, const std::string& input, const std::string& weight) {
   return cost_on(device, design_of("direct", 3, input, weight)).usage.dsp;
+}
+
+cost::Cost cost_of_layer(const std::string& device, const LayerDesign& design) {
+  const Layer layer = build_layer(design);
+  return cost::estimate(layer, detail::build_column(layer), count_figures(layer), *tb::built_in_device(device));
+}
+
+TEST(Cost, ALayerOfOneChannelHasAFiltersArithmetic) {
+  const Design filter = design_of("minimal", 11, "int12", "int10");
+  const cost::Cost layer = cost_of_layer("asic", {{1, 1, 1, 1, {}, {100, 11}}, filter, 0, 0, {}, {}});
+  for (const cost::Part part : {cost::Part::MultiplierBit, cost::Part::AdderBit, cost::Part::CompressorBit})
+    EXPECT_EQ(layer.parts[part], cost_on("asic", filter).parts[part]);
+}
+
+TEST(Cost, ALayersMultipliersGrowWithItsParallelChannelsAndItsMemoriesDoNot) {
+  LayerDesign design{{8, 8, 1, 2, {32, 3}, {32, 3}}, design_of("minimal", 3, "int12", "int10"), 2, 2, {}, {}};
+  const cost::Cost small = cost_of_layer("asic", design);
+  EXPECT_EQ(cost_of_layer("xc7", design).usage.dsp, 2 * 2 * 16);
+  design.parallel_outputs = 4;
+  const cost::Cost large = cost_of_layer("asic", design);
+  EXPECT_EQ(large.parts[cost::Part::MultiplierBit], 2 * small.parts[cost::Part::MultiplierBit]);
+  EXPECT_LT(large.parts[cost::Part::AdderBit], 2 * small.parts[cost::Part::AdderBit]);
+  EXPECT_EQ(large.memory_bits, small.memory_bits);
 }
 
 TEST(Cost, AFactorOneBitTooWideTakesMoreBlocks) {

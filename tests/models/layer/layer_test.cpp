@@ -118,7 +118,6 @@ TEST(Layer, ManyTilesAndChannelsPassInSeveralBlocks) {
   design.bias = {20, 0, true};
   for (const char* product : {"exact", "int24"}) {
     design.tile.product = parse_format(product);
-    design.tile.coeff = parse_format("exact");
     design.tile.algorithm = design.tile.product.kind == FormatSpec::Kind::Exact ? "minimal" : "direct";
     const Layer layer = build_layer(design);
     const LayerWeights weights = draw.weights(layer);

@@ -74,8 +74,12 @@ TEST(Config, EveryShippedOneRunsWithoutAWarning) {
   int count = 0;
   for (const auto& entry : std::filesystem::directory_iterator(MINFILT_SOURCE_DIR "/configs")) {
     const bool is_study = read_file(entry.path()).find("[vary]") != std::string::npos;
-    const Finished run = Scratch().run(std::string(is_study ? "minfilt sweep" : "minfilt run") +
-                                       " \"$SOURCE\"/configs/" + entry.path().filename().string());
+    const std::string name = entry.path().filename().string();
+    const bool is_network = name.find("lenet5") == 0;
+    const char* const command = is_network ? "minfilt net \"$SOURCE\"/examples/lenet5-fashion.onnx --limit 1"
+                                : is_study ? "minfilt sweep"
+                                           : "minfilt run";
+    const Finished run = Scratch().run(command + (" \"$SOURCE\"/configs/" + name));
     EXPECT_EQ(run.status, 0) << entry.path();
     EXPECT_EQ(run.err, "") << entry.path();
     ++count;

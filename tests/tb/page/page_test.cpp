@@ -66,6 +66,21 @@ TEST(Browser, ASearchsPageGivesTheAnswerFirst) {
   EXPECT_EQ(seen.json("/charts/0/series"), R"(["minimal","direct","Pareto front","featured","best direct","budget"])");
 }
 
+TEST(Browser, ANetworksPagePlotsAccuracyAgainstWordLengthByAlgorithm) {
+  const Scratch folder;
+  folder.run(
+      "cp \"$SOURCE\"/examples/lenet5-fashion.onnx '<b>.onnx' && minfilt net '<b>.onnx' "
+      "\"$SOURCE\"/configs/lenet5-word-length.toml --vary word-length=8,3,5 --limit 10 --html page.html");
+  const Finished seen = browse(folder);
+  EXPECT_EQ(seen.json("/errors") + seen.json("/requests") + seen.json("/foreign_elements"), "[]00");
+  EXPECT_EQ(seen.json("/sections"),
+            R"(["answer","word-length","pareto","designs","layers","schedule","formats","command"])");
+  EXPECT_EQ(seen.json("/charts/0/series"), R"(["direct","minimal","toom-cook","floating point"])");
+  EXPECT_THAT(seen.json("/charts"), testing::Not(HasSubstr(R"("is_drawn":false)")));
+  EXPECT_THAT(seen.json("/hover"), testing::AllOf(HasSubstr("word-length=3"), HasSubstr("accuracy (%)")));
+  EXPECT_EQ(seen.json("/was_sorted") + seen.json("/sorts_up") + seen.json("/sorts_down"), "falsetruetrue");
+}
+
 TEST(Browser, ARunsPageComesFromAPipedImageToo) {
   const Scratch folder;
   folder.run(

@@ -12,7 +12,7 @@ for (const canvas of document.querySelectorAll("canvas")) {
 }
 
 const title = [...document.querySelectorAll("th")].find((each) => each.textContent === "area");
-const areas = () => [...document.querySelectorAll("tbody tr")].filter((row) => !row.querySelector(".failure")).map((row) => +row.cells[title.cellIndex].textContent);
+const areas = () => [...title.closest("table").tBodies[0].rows].filter((row) => !row.querySelector(".failure")).map((row) => +row.cells[title.cellIndex].textContent);
 const rises = (values) => values.every((value, i) => i === 0 || values[i - 1] <= value);
 seen.was_sorted = rises(areas());
 title.querySelector("button").click();

@@ -1,0 +1,172 @@
+#include <fmt/core.h>
+
+#include "models/fast/instruction_sets.h"
+#include "tb/cli/commands.h"
+#include "tb/cli/context.h"
+#include "tb/cli/job_settings.h"
+#include "tb/cli/net_settings.h"
+#include "tb/cli/option_values.h"
+#include "tb/cli/result_files.h"
+#include "tb/cli/study_settings.h"
+#include "tb/io/npy_tensor_writer.h"
+#include "tb/page/network_page.h"
+#include "tb/report/network_report.h"
+
+namespace minfilt::tb {
+namespace {
+
+class NetCommand {
+ public:
+  explicit NetCommand(Context& context)
+      : context_(context),
+        settings_(context.settings),
+        warnings_(context.workspace.warnings),
+        inputs_(feed_request_from(settings_)),
+        job_(layer_request_from(settings_).job) {
+    study_.axes = axes_of(settings_);
+    study_.has_labels = inputs_.labels.has_value();
+    study_.has_reference = runs() && job_.use_reference;
+    study_.engine = job_.engine;
+    check_options();
+  }
+
+  int execute() {
+    InputFile file(context_.invocation.model_path);
+    const Model model(file);
+    study_.model = file.name();
+    if (runs()) model.require_supported_operators();
+    ResultFiles files(files_to_keep(model), settings_);
+    if (!job_.instruction_set.empty()) fast::use_instruction_set(job_.instruction_set);
+
+    std::optional<Feed> feed;
+    if (runs()) feed.emplace(model.inputs(), inputs_, warnings_);
+    const Graph graph = feed ? model.prepare(feed->given(), Purpose::Run, warnings_)
+                             : model.prepare(shapes_alone(model.inputs(), settings_), Purpose::Shapes, warnings_);
+    if (graph.convolutions().empty()) warnings_.add(study_.model + ": it has no convolution, so nothing is costed");
+    std::optional<Passes> passes;
+    if (feed) passes.emplace(graph, *feed, job_.engine == Engine::SystemC ? 1 : job_.threads);
+
+    NetworkRequest request = request_for(graph);
+    std::optional<NpyTensorWriter> writer;
+    if (OutputFile* output = files.output(); output != nullptr && feed) {
+      writer.emplace(*output, joined(graph.output_shape(), feed->batches()), graph.output_type());
+      request.inference.take_outputs = [&writer](const double* values, size_t count) { writer->write(values, count); };
+    }
+    run_study(graph, passes ? &*passes : nullptr, request, study_);
+    context_.console.clear_progress();
+    if (study_.axes.empty()) warn_of_overflows(study_.points.front());
+    report(files);
+    return kExitDone;
+  }
+
+ private:
+  bool runs() const { return !inputs_.paths.empty(); }
+
+  void check_options() {
+    for (const char* key : {"labels", "output"}) {
+      if (const Setting* setting = settings_.find(key); setting != nullptr && !runs())
+        throw Error(setting->from.place + ": it needs images to run; give --input too");
+    }
+    for (const char* key : {"limit", "input-scale", "input-offset", "calibrate", "input-shape"}) {
+      const Setting* setting = settings_.find(key);
+      if (setting == nullptr || runs() != (key == std::string("input-shape"))) continue;
+      warnings_.add(setting->from.place + (runs() ? ": the input has its own shape" : ": there is no input") +
+                    ", so it is not used");
+    }
+    if (const Setting* output = settings_.find("output")) {
+      if (!study_.axes.empty()) throw Error(output->from.place + ": it holds one design's outputs; leave --vary out");
+      if (const std::string extension = extension_of(output->text); !extension.empty() && extension != ".npy")
+        throw Error(output->from.place + ": a network's output is written as .npy; name such a file");
+    }
+    size_t points = 1;
+    for (const VariedSetting& varied : settings_.varied) {
+      points *= varied.axis.values.size();
+      if (points > kMaxNetworkPoints)
+        throw Error(
+            fmt::format("{}: 'net' runs at most {} points; vary fewer values", varied.from.place, kMaxNetworkPoints));
+      for (const std::string& value : varied.axis.values)
+        layer_request_from({{{varied.axis.key, {value, varied.from}}}, {}});
+    }
+    for (const LayerSettings& layer : settings_.layers) layer_request_from({}, {&layer});
+    context_.warn_of_fixed_and_varied_keys();
+  }
+
+  std::vector<NamedPath> files_to_keep(const Model& model) const {
+    std::vector<NamedPath> paths = files_read(settings_, context_.invocation.config_path);
+    paths.push_back({"the model", context_.invocation.model_path});
+    for (const std::string& path : model.data_files()) paths.push_back({"the model's data", path});
+    for (const std::string& path : inputs_.paths) paths.push_back({"--input", path});
+    if (inputs_.labels) paths.push_back({"--labels", *inputs_.labels});
+    for (const LayerSettings& layer : settings_.layers) {
+      for (NamedPath& path : files_read({layer.fixed, {}}, std::nullopt)) paths.push_back(std::move(path));
+    }
+    return paths;
+  }
+
+  /// The outputs of all batches, along the first axis.
+  static Dimensions joined(Dimensions shape, uint64_t batches) {
+    if (batches > 1 && shape.empty()) shape = {1};
+    if (batches > 1) shape.front() *= static_cast<int64_t>(batches);
+    return shape;
+  }
+
+  NetworkRequest request_for(const Graph& graph) {
+    NetworkRequest request;
+    request.request_at = [this, by_layer = settings_by_layer(settings_, graph.convolutions())](
+                             const std::vector<std::string>& values, std::optional<size_t> layer) {
+      return layer_request_from(settings_.at(values), layer ? by_layer[*layer] : std::vector<const LayerSettings*>{});
+    };
+    if (const Setting* images = settings_.find("calibrate"))
+      request.calibration_images =
+          images->from.blame([images] { return whole_number(images->text, 1, kMaxGeneratedSamples); });
+    request.inference.uses_reference = job_.use_reference;
+    request.on_progress = [this](const std::string& state, double share) {
+      context_.console.study_progress(state, share);
+    };
+    return request;
+  }
+
+  void warn_of_overflows(const NetworkPoint& point) {
+    std::map<std::string, uint64_t> counts;
+    for (size_t i = 0; point.tally && i < point.layers.size(); ++i) {
+      const LayerOverflows& overflows = point.tally->layers[i].overflows;
+      for (const Stage stage : kStages) counts[to_string(stage)] += overflows.stages[stage];
+      counts["accumulator"] += overflows.accumulator;
+    }
+    const bool saw_all = point.tally && study_.calibration_images == point.tally->images;
+    for (const auto& [stage, count] : counts) {
+      if (count == 0) continue;
+      warnings_.add(
+          fmt::format("the {} format overflowed, {} in all; give it more integer bits{}",
+                      stage == "weight" ? "weight or bias" : stage, count,
+                      saw_all || stage == "weight" || stage == "coeff" ? "" : ", or --calibrate more images"));
+    }
+  }
+
+  void report(ResultFiles& files) {
+    if (OutputFile* csv = files.csv()) write_network_csv(study_, *csv);
+    if (OutputFile* html = files.html()) write_network_page(study_, warnings_.given(), context_.command(), *html);
+    files.finish_data();
+    if (settings_.flag("json")) {
+      write_network_json(study_, files.report());
+    } else {
+      files.report().write(describe_network(study_));
+    }
+    files.commit();
+  }
+
+  Context& context_;
+  const Settings& settings_;
+  Warnings& warnings_;
+  FeedRequest inputs_;
+  Job job_;  ///< What holds for the whole command.
+  NetworkStudy study_;
+};
+
+}  // namespace
+
+int net_command(Context& context) {
+  return NetCommand(context).execute();
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,61 @@
+#include "tb/report/network_report.h"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "tb/report/network_tables.h"
+#include "tb/report/phrases.h"
+#include "tb/report/table.h"
+
+namespace minfilt::tb {
+namespace {
+
+std::string grid_text(const Grid& grid) {
+  std::vector<Align> alignments(grid.text_columns, Align::Left);
+  alignments.resize(grid.titles.size(), Align::Right);
+  Table table(alignments);
+  table.add_row(grid.titles);
+  for (const std::vector<Grid::Cell>& row : grid.rows) {
+    std::vector<std::string> cells;
+    cells.reserve(row.size());
+    for (const Grid::Cell& cell : row) cells.push_back(cell.text);
+    table.add_row(std::move(cells));
+  }
+  return table.to_string();
+}
+
+std::string lines_of(const std::vector<std::string>& sentences) {
+  std::string text;
+  for (const std::string& sentence : sentences) text += printable(sentence) + '\n';
+  return text;
+}
+
+}  // namespace
+
+std::string explain_network_units(const NetworkStudy& study) {
+  std::map<std::string, std::string> units;
+  for (const NetworkPoint& point : study.points) {
+    if (point.failure.empty()) units[point.device->name] = point.device->logic_unit;
+  }
+  std::string text = "Cycles are for one image.";
+  for (const auto& [device, unit] : units) text += fmt::format(" Area on {} is an estimate, in {}.", device, unit);
+  return text;
+}
+
+std::string describe_network(const NetworkStudy& study) {
+  const NetworkPoint& first = study.first_built();
+  std::string text = printable(study.model) + ": " + counted(first.layers.size(), "convolution") + "\n\n";
+  if (!study.axes.empty()) {
+    text += grid_text(point_grid(study)) + lines_of({explain_network_units(study)}) + '\n';
+  } else if (!first.layers.empty()) {
+    text += grid_text(cost_grid(study, first)) + lines_of(fallback_notes(first)) +
+            lines_of({explain_network_units(study) + " Per position: for each output position of a cycle's tile."}) +
+            '\n';
+    text += grid_text(schedule_grid(first)) + "Bits in and out pass for each image; the weights are loaded once.\n\n";
+    text += grid_text(format_grid(first)) + "An exact stage shows its widest wire's bits, in brackets.\n\n";
+  }
+  return text + lines_of(findings(study, first));
+}
+
+}  // namespace minfilt::tb
