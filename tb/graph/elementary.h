@@ -1,0 +1,15 @@
+#pragma once
+
+// The C library picks its code for these by the processor, and the last bit differs. These use only the operations
+// that IEEE 754 fixes, and are good to about 13 digits.
+namespace minfilt::tb::graph::elementary {
+
+double exp(double x);
+double expm1(double x);
+double log(double x);
+double log1p(double x);
+double pow(double base, double exponent);
+double tanh(double x);
+double erf(double x);
+
+}  // namespace minfilt::tb::graph::elementary

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <google/protobuf/arena.h>
+#include <onnx/onnx_pb.h>
+
+#include <string_view>
+
+#include "tb/graph/description.h"
+#include "tb/graph/external_data.h"
+#include "tb/io/input_file.h"
+
+// What the loader's files share. Nothing else includes this, since protobuf's headers are slow to compile.
+namespace minfilt::tb::graph {
+
+/// Fills `message`, which lives in `arena`, from the whole file. `what` is "model" or "tensor". Throws Error.
+void parse_message(InputFile& file, std::string_view what, const google::protobuf::Arena& arena,
+                   google::protobuf::MessageLite& message);
+
+/// The result refers to `proto`. Throws Error, naming the tensor as `name`.
+StoredTensor describe_tensor(const onnx::TensorProto& proto, const std::string& name, DataFolder& folder);
+
+Declaration describe_declaration(const onnx::ValueInfoProto& proto);
+
+}  // namespace minfilt::tb::graph
