@@ -29,6 +29,7 @@ const std::map<std::string, std::string>& keys_shared_with_net() {
       {"threads", "of the fast engine (default: one on each core); no result depends on them"},
       {"instruction-set", ""},
       {"no-reference", "skip the floating-point network, and the error figures"},
+      {"column", "which column of a table holds the labels"},
       {"output", "the network's first output, as .npy"},
       {"csv", "the figures as a table, a row for each layer"},
       {"json", ""}};

@@ -73,6 +73,8 @@ class NetCommand {
       warnings_.add(setting->from.place + (runs() ? ": the input has its own shape" : ": there is no input") +
                     ", so it is not used");
     }
+    if (inputs_.label_column && !inputs_.labels)
+      throw Error(settings_.find("column")->from.place + ": it chooses the labels' column; give --labels too");
     if (const Setting* output = settings_.find("output")) {
       if (!study_.axes.empty()) throw Error(output->from.place + ": it holds one design's outputs; leave --vary out");
       if (const std::string extension = extension_of(output->text); !extension.empty() && extension != ".npy")

@@ -121,6 +121,7 @@ FeedRequest feed_request_from(const Settings& settings) {
   FeedRequest request;
   for (const Setting& input : settings.inputs) request.paths.push_back(path_of(input));
   if (const Setting* labels = settings.find("labels")) request.labels = path_of(*labels);
+  if (const Setting* column = settings.find("column")) request.label_column = column->text;
   request.limit = parsed(settings, "limit", [](const std::string& text) {
     return whole_number(text, 1, std::numeric_limits<int64_t>::max());
   });

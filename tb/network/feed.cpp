@@ -107,7 +107,7 @@ Feed::Feed(const std::vector<ModelInput>& inputs, const FeedRequest& request, Wa
     GivenInput& given = sources.given.emplace_back(GivenInput{file.cut().shape, std::nullopt});
     if (file.declared().is_parameter) file.read(given.constant.emplace());
   }
-  if (request.labels) sources.labels.emplace(*request.labels, images, warnings);
+  if (request.labels) sources.labels.emplace(*request.labels, request.label_column, images, warnings);
 }
 
 Feed::~Feed() = default;

@@ -14,8 +14,9 @@ namespace minfilt::tb {
 struct FeedRequest {
   std::vector<std::string> paths;  ///< One for each input of the model, in its order. "-" is standard input.
   std::optional<std::string> labels;
-  std::optional<uint64_t> limit;  ///< Of the images.
-  double scale = 1;               ///< Each value v of the first input that is no parameter becomes v * scale + offset.
+  std::optional<std::string> label_column = {};  ///< Of a table.
+  std::optional<uint64_t> limit;                 ///< Of the images.
+  double scale = 1;  ///< Each value v of the first input that is no parameter becomes v * scale + offset.
   double offset = 0;
 };
 

@@ -17,13 +17,16 @@ constexpr uint64_t kMostSpareLabelsCounted = 1 << 20;  // A pipe of text may nev
 
 }  // namespace
 
-FeedLabels::FeedLabels(const std::string& path, const LabelledImages& images, Warnings& warnings)
+FeedLabels::FeedLabels(const std::string& path, const std::optional<std::string>& column, const LabelledImages& images,
+                       Warnings& warnings)
     : file_(path), warnings_(warnings) {
   constexpr std::string_view kRemedy = "give the labels as IDX, .npy, .pb, or text with one class a line";
   if (file_.head().empty()) throw Error(fmt::format("{}: the file is empty; {}", file_.name(), kRemedy));
   tensor_ = open_feed_file(file_, warnings);
   if (dynamic_cast<PngTensor*>(tensor_.get()) != nullptr)
     throw Error(fmt::format("{}: this is an image; {}", file_.name(), kRemedy));
+  if (tensor_ && column) throw Error(file_.name() + ": --column is for labels in a text table; leave it out");
+  options_.column = column;
   if (tensor_) {
     const bool is_row_for_one_image = images.in_file == 1 && tensor_->shape().size() > 1 && tensor_->shape().back() > 1;
     if (without_unit_axes(tensor_->shape()).size() > 1 || is_row_for_one_image)
@@ -34,7 +37,9 @@ FeedLabels::FeedLabels(const std::string& path, const LabelledImages& images, Wa
   try {
     check(images);
   } catch (const ColumnNeeded&) {
-    refuse_matrix("its lines have several columns");
+    throw Error(file_.name() +
+                ": its lines have several columns; choose the one of the classes with --column NAME or "
+                "--column K, or save one-hot rows as array.argmax(axis=-1)");
   } catch (const MatrixFound&) {
     refuse_matrix("it holds a matrix");
   }

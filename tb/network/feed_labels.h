@@ -21,7 +21,8 @@ struct LabelledImages {
 class FeedLabels {
  public:
   /// Passes over the file once, so that a wrong count or a bad label is refused before any run.
-  FeedLabels(const std::string& path, const LabelledImages& images, Warnings& warnings);
+  FeedLabels(const std::string& path, const std::optional<std::string>& column, const LabelledImages& images,
+             Warnings& warnings);
 
   int64_t next();
   void restart();

@@ -206,6 +206,13 @@ TEST_F(Net, TheShippedLenetKeepsItsAccuracyAtEightBits) {
   EXPECT_NEAR(run.number("/accuracy/fixed"), run.number("/accuracy/reference"), 0.015);
 }
 
+TEST_F(Net, LabelsMayBeAColumnOfATable) {
+  folder_.write("l.csv", "id,label\n0,9\n1,2\n2,7\n");
+  EXPECT_THAT(folder_.run(kLenetOnImages + "--limit 3 --labels l.csv").refusal(), HasSubstr("--column"));
+  EXPECT_EQ(folder_.run(kLenetOnImages + "--limit 3 --labels l.csv --column label --json").json("/images/right_fixed"),
+            "2");
+}
+
 TEST_F(Net, AStudyEqualsItsPointsRunAlone) {
   const std::string images = kLenetOnImages + "--limit 6 --json ";
   const Finished study = folder_.run(images + "--vary algorithm=direct,minimal --vary operand-width=5,8 --csv s.csv");
