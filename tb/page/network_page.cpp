@@ -110,6 +110,7 @@ class NetworkCharts {
           .marks.push_back(mark(static_cast<double>(point.totals().area), point, quantity));
     }
     std::vector<Chart> charts;
+    charts.reserve(by_device.size());
     for (auto& [device, chart] : by_device) charts.push_back(with_reference(std::move(chart), quantity));
     return charts;
   }
