@@ -117,6 +117,23 @@ uint64_t convert_kernel(const Conversion& conversion, int bits, const void* from
   return convert_in<int64_t>(conversion, from, to, count, counted);
 }
 
+template <class Int>
+CodeExtremes extremes_in(const Int* codes, size_t count) {
+  const hn::ScalableTag<Int> tag;
+  auto lowest = hn::Zero(tag);
+  auto highest = hn::Zero(tag);
+  for (size_t i = 0; i < count; i += hn::Lanes(tag)) {
+    lowest = hn::Min(lowest, hn::LoadU(tag, codes + i));
+    highest = hn::Max(highest, hn::LoadU(tag, codes + i));
+  }
+  return {hn::GetLane(hn::MinOfLanes(tag, lowest)), hn::GetLane(hn::MaxOfLanes(tag, highest))};
+}
+
+CodeExtremes extremes_kernel(int bits, const void* codes, size_t count) {
+  return bits == 32 ? extremes_in(static_cast<const int32_t*>(codes), count)
+                    : extremes_in(static_cast<const int64_t*>(codes), count);
+}
+
 }  // namespace
 }  // namespace minfilt::fast::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -125,6 +142,11 @@ HWY_AFTER_NAMESPACE();
 namespace minfilt::fast {
 
 HWY_EXPORT(convert_kernel);
+HWY_EXPORT(extremes_kernel);
+
+CodeExtremes find_extremes(int bits, const void* codes, size_t count) {
+  return HWY_DYNAMIC_DISPATCH(extremes_kernel)(bits, codes, count);
+}
 
 uint64_t convert(const Conversion& conversion, int bits, const void* from, void* to, size_t count, size_t counted) {
   return HWY_DYNAMIC_DISPATCH(convert_kernel)(conversion, bits, from, to, count, counted);

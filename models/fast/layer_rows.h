@@ -58,16 +58,15 @@ class LayerRows {
   void finish(const Pass& pass, size_t rows, uint64_t times = 1) {
     const Node& node = *pass.node;
     if (!node.converts) return;
-    const Int* exact = exact_of(pass);
+    Int* exact = exact_of(pass);
     const size_t count = rows * program_.pitch;
-    if (extremes != nullptr) watch(node, exact, rows);
-    uint64_t found = 0;
+    if (node.may_overflow || extremes != nullptr) clear_unused(node, exact, rows);
+    if (extremes != nullptr) watch(node, exact, count);
     if constexpr (sizeof(Int) > sizeof(int64_t)) {
-      found = convert_wide(node, exact, at(pass.result), count);
+      overflows->of(node) += times * convert_wide(node, exact, at(pass.result), count);
     } else {
-      found = convert(pass.conversion, sizeof(Int) * 8, exact, at(pass.result), count, count);
+      overflows->of(node) += times * convert(pass.conversion, sizeof(Int) * 8, exact, at(pass.result), count, count);
     }
-    if (found > 0) overflows->of(node) += times * (found - overflows_thrown_away(node, exact, rows));
   }
 
   std::vector<ShortTile> short_tiles;
@@ -86,46 +85,35 @@ class LayerRows {
     weighted_sum({values, &start, &inverse, 1}, 0, count, values);
   }
 
-  void watch(const Node& node, const Int* exact, size_t rows) {
-    std::vector<Int> masks(program_.pitch, ~Int{0});
+  /// What reaches no output must not count.
+  void clear_unused(const Node& node, Int* exact, size_t rows) const {
     for (const ShortTile& tile : short_tiles) {
-      if (!node.reaches(tile.rows, tile.columns)) masks[tile.entry] = 0;
+      if (node.reaches(tile.rows, tile.columns)) continue;
+      for (size_t row = 0; row < rows; ++row) exact[row * program_.pitch + tile.entry] = 0;
     }
-    Int lowest = 0;
-    Int highest = 0;
-    for (size_t row = 0; row < rows; ++row, exact += program_.pitch) {
-      for (size_t i = 0; i < masks.size(); ++i) {
-        lowest = std::min<Int>(lowest, exact[i] & masks[i]);
-        highest = std::max<Int>(highest, exact[i] & masks[i]);
-      }
-    }
-    extremes->of(node).include({std::ldexp(static_cast<double>(lowest), -node.exact.fraction),
-                                std::ldexp(static_cast<double>(highest), -node.exact.fraction)});
   }
 
-  detail::Quantizer<Int> quantizer_of(const Node& node) const {
-    return {node.exact.fraction, node.may_overflow ? node.format : Format{1, node.format.fraction},
-            program_.layer.slice.modes_of(node)};
+  void watch(const Node& node, const Int* exact, size_t count) const {
+    CodeExtremes seen;
+    if constexpr (sizeof(Int) > sizeof(int64_t)) {
+      seen = {*std::min_element(exact, exact + count), *std::max_element(exact, exact + count)};
+    } else {
+      seen = find_extremes(sizeof(Int) * 8, exact, count);
+    }
+    const double step = std::ldexp(1.0, -node.exact.fraction);
+    extremes->of(node).include({step * static_cast<double>(static_cast<Int>(seen.lowest)),
+                                step * static_cast<double>(static_cast<Int>(seen.highest))});
   }
 
   uint64_t convert_wide(const Node& node, const Int* exact, Int* result, size_t count) const {
-    const detail::Quantizer<Int> quantizer = quantizer_of(node);
+    const detail::Quantizer<Int> quantizer(node.exact.fraction,
+                                           node.may_overflow ? node.format : Format{1, node.format.fraction},
+                                           program_.layer.slice.modes_of(node));
     uint64_t found = 0;
     for (size_t i = 0; i < count; ++i) {
       bool overflowed = false;
       result[i] = node.may_overflow ? quantizer(exact[i], overflowed) : quantizer.round(exact[i]);
       found += overflowed ? 1 : 0;
-    }
-    return found;
-  }
-
-  uint64_t overflows_thrown_away(const Node& node, const Int* exact, size_t rows) const {
-    const detail::Quantizer<Int> quantizer = quantizer_of(node);
-    uint64_t found = 0;
-    for (const ShortTile& tile : short_tiles) {
-      if (node.reaches(tile.rows, tile.columns)) continue;
-      for (size_t row = 0; row < rows; ++row)
-        found += quantizer.overflows(quantizer.round(exact[row * program_.pitch + tile.entry])) ? 1 : 0;
     }
     return found;
   }
