@@ -44,6 +44,11 @@ add_executable(minfilt_tests
   tb/export/simulators_test.cpp
   tb/fast/fast_engine_test.cpp
   tb/fast/vector_judge_test.cpp
+  tb/graph/conformance_test.cpp
+  tb/graph/onnx_models.cpp
+  tb/graph/operators_test.cpp
+  tb/graph/refusals_test.cpp
+  tb/graph/shapes_test.cpp
   tb/io/coefficient_files_test.cpp
   tb/io/npy_test.cpp
   tb/io/number_test.cpp
