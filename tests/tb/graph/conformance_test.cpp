@@ -1,0 +1,77 @@
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <filesystem>
+
+#include "tb/graph/elementary.h"
+#include "tests/tb/graph/onnx_models.h"
+
+namespace minfilt::test {
+namespace {
+
+/// What the refusal of a vector must say, if it is one that cannot run although its operators can.
+std::string excuse_for(const std::string& name) {
+  const auto has = [&name](const char* part) { return name.find(part) != std::string::npos; };
+  if (has("training")) return "training mode";
+  if (has("STRING") || has("BFLOAT16")) return "is not supported";
+  if (name == "test_identity_sequence" || name == "test_identity_opt") return "/input_0.pb: ";  // They are no tensors.
+  return "";
+}
+
+TEST(OnnxVectors, AllWithSupportedOperatorsPass) {
+  const std::string root = "/usr/share/libonnx-testdata/data/";
+  if (!std::filesystem::exists(root)) GTEST_SKIP() << "libonnx-testdata is not installed";
+  int passed = 0;
+  int convolutions = 0;
+  for (const char* group : {"node", "pytorch-converted", "pytorch-operator", "simple"}) {
+    for (const auto& entry : std::filesystem::directory_iterator(root + group)) {
+      const std::string name = entry.path().filename();
+      const std::string difference = difference_in_folder(entry.path(), 1e-5);
+      if (difference.find(": unsupported operators: ") != std::string::npos) continue;
+      if (!excuse_for(name).empty()) {
+        EXPECT_THAT(difference, testing::HasSubstr(excuse_for(name))) << name;
+        continue;
+      }
+      EXPECT_EQ(difference, "") << name;
+      ++passed;
+      convolutions += name.find("conv") != std::string::npos || name.find("Conv") != std::string::npos ? 1 : 0;
+    }
+  }
+  EXPECT_GE(passed, 476);
+  EXPECT_GE(convolutions, 30);
+}
+
+TEST(OnnxVectors, TheModelZoosPairForMnistPasses) {
+  const std::string stem = MINFILT_SOURCE_DIR "/../shared/data/onnx/mnist-8";
+  if (!std::filesystem::exists(stem + ".onnx")) GTEST_SKIP() << "../shared is not there";
+  tb::InputFile file(stem + ".onnx");
+  EXPECT_EQ(difference_from(tb::Model(file), {read_tensor(stem + "-input.pb")}, read_tensor(stem + "-output.pb"), 1e-4),
+            "");
+}
+
+TEST(ElementaryFunctions, AgreeWithTheCLibrary) {
+  namespace own = tb::graph::elementary;
+  const auto expect_close = [](double found, double right, const char* name, double x) {
+    const bool is_same = found == right || (std::isnan(found) && std::isnan(right));
+    EXPECT_TRUE(is_same || (std::isfinite(right) && std::abs(found - right) <= 2e-13 * std::abs(right)))
+        << name << " at " << x << " is " << found << ", not " << right;
+  };
+  std::vector<double> magnitudes{0, 1, 2, 1e-100, 1e100, HUGE_VAL, NAN};
+  for (int step = -200; step < 66; ++step) magnitudes.push_back(std::pow(1.1, step));
+  for (const double magnitude : magnitudes) {
+    for (const double x : {magnitude, -magnitude}) {
+      expect_close(own::exp(x), std::exp(x), "exp", x);
+      expect_close(own::expm1(x), std::expm1(x), "expm1", x);
+      expect_close(own::log(x), std::log(x), "log", x);
+      expect_close(own::log1p(x), std::log1p(x), "log1p", x);
+      expect_close(own::tanh(x), std::tanh(x), "tanh", x);
+      expect_close(own::erf(x), std::erf(x), "erf", x);
+      expect_close(own::pow(1.5, x), std::pow(1.5, x), "a power of 1.5", x);
+      expect_close(own::pow(x, -3), std::pow(x, -3), "the power -3", x);
+      expect_close(own::pow(magnitude, 0.75), std::pow(magnitude, 0.75), "the power 0.75", x);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace minfilt::test
