@@ -4,9 +4,14 @@ find_package(hwy 1.0.3 REQUIRED)
 # What every file that includes Highway needs.
 # - The kernels keep vectors in arrays, which scalable vectors do not allow, and they need vectors of over one lane.
 # - Highway avoids its portable vectors with GCC before 12.3, whose own vectoriser breaks them; so that is turned off.
+# - Sanitizers take a minute over each instruction set, and the source is the same for all.
 function(minfilt_uses_highway)
+  set(disabled "HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+  if(MINFILT_SANITIZE)
+    string(APPEND disabled "|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL")
+  endif()
   set_source_files_properties(${ARGN} PROPERTIES
-    COMPILE_DEFINITIONS "HWY_BROKEN_EMU128=0;HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)"
+    COMPILE_DEFINITIONS "HWY_BROKEN_EMU128=0;HWY_DISABLED_TARGETS=(${disabled})"
     COMPILE_OPTIONS -fno-tree-vectorize)
 endfunction()
 

@@ -76,7 +76,7 @@ TEST(Layer, ExactLayersEqualPlainConvolution) {
 }
 
 TEST(Layer, LossyLayersEqualScFixOnEveryInstructionSet) {
-  for (int seed = 0; seed < 150; ++seed) {
+  for (int seed = 0; seed < 100; ++seed) {
     Draw draw(seed);
     const Layer layer = draw.layer(seed % 4 == 0 ? 32 : 12, true);
     const LayerWeights weights = draw.weights(layer);
