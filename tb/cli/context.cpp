@@ -32,6 +32,9 @@ Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
   if (invocation.config_path) {
     InputFile file(*invocation.config_path);
     const std::string extension = extension_of(file.name());
+    if (extension == ".onnx")
+      throw Error(file.name() +
+                  ": this argument is taken for a TOML config; a model comes first, as in: net MODEL.onnx CONFIG.toml");
     if (extension == ".wav" || extension == ".npy" || extension == ".csv" || extension == ".png" ||
         extension == ".coe" || extension == ".pb" || extension == ".gz") {
       throw Error(file.name() + ": this argument is taken for a TOML config; give data with --input or --weights");

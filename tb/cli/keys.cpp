@@ -106,8 +106,7 @@ const std::vector<Key>& all_keys() {
       {"sum-format", "FORMAT", Group::Formats, "of each post-adder's result (default exact)"},
       {"output-format", "FORMAT", Group::Formats, "of the outputs (default exact)"},
       {"accumulator-format", "FORMAT", Group::Formats, "of each sum over the input channels (default exact)", net},
-      {"bias-format", "FORMAT", Group::Formats, "of the bias (default: the products' binary point, and no clipping)",
-       net},
+      {"bias-format", "FORMAT", Group::Formats, "of the bias (default: the sums' binary point, and no clipping)", net},
       {"word-length", "BITS", Group::Formats, "--input-format and --weight-format at once", net},
       {"operand-width", "BITS", Group::Formats, "--preadd-format and --coeff-format at once: the multipliers' size",
        net},
@@ -213,9 +212,11 @@ const Key* find_key(std::string_view name) {
   return found == all_keys().end() ? nullptr : &*found;
 }
 
-std::string key_suggestion(std::string_view name, const std::string& prefix) {
+std::string key_suggestion(std::string_view name, const std::string& prefix, bool is_varied) {
   std::vector<std::string> names;
-  for (const Key& key : all_keys()) names.push_back(prefix + key.name);
+  for (const Key& key : all_keys()) {
+    if (!is_varied || key.can_vary()) names.push_back(prefix + key.name);
+  }
   const std::string nearest = detail::suggestion(prefix + std::string(name), names);
   return nearest.empty() ? "; 'minfilt run --help' lists them" : nearest;
 }

@@ -37,6 +37,6 @@ const std::vector<Key>& all_keys();
 const Key* find_key(std::string_view name);
 
 /// "; did you mean 'taps'?", with `prefix` before the name, or a pointer to the help if no key is near.
-std::string key_suggestion(std::string_view name, const std::string& prefix = "");
+std::string key_suggestion(std::string_view name, const std::string& prefix = "", bool is_varied = false);
 
 }  // namespace minfilt::tb

@@ -63,6 +63,9 @@ class NetCommand {
   bool runs() const { return !inputs_.paths.empty(); }
 
   void check_options() {
+    if (extension_of(context_.invocation.model_path) == ".toml")
+      throw Error(context_.invocation.model_path +
+                  ": this is no model; give the config behind it: net MODEL.onnx CONFIG.toml");
     for (const char* key : {"labels", "output"}) {
       if (const Setting* setting = settings_.find(key); setting != nullptr && !runs())
         throw Error(setting->from.place + ": it needs images to run; give --input too");
@@ -114,8 +117,12 @@ class NetCommand {
 
   NetworkRequest request_for(const Graph& graph) {
     NetworkRequest request;
-    request.request_at = [this, by_layer = settings_by_layer(settings_, graph.convolutions())](
-                             const std::vector<std::string>& values, std::optional<size_t> layer) {
+    const auto by_layer = settings_by_layer(settings_, graph.convolutions());
+    for (const VariedSetting& varied : settings_.varied) {
+      if (!by_layer.empty() && !reaches_a_layer(settings_, varied, by_layer))
+        warnings_.add(varied.from.place + ": it changes nothing, since other options set the same in every layer");
+    }
+    request.request_at = [this, by_layer](const std::vector<std::string>& values, std::optional<size_t> layer) {
       return layer_request_from(settings_.at(values), layer ? by_layer[*layer] : std::vector<const LayerSettings*>{});
     };
     if (const Setting* images = settings_.find("calibrate"))
@@ -129,19 +136,19 @@ class NetCommand {
   }
 
   void warn_of_overflows(const NetworkPoint& point) {
-    std::map<std::string, uint64_t> counts;
     for (size_t i = 0; point.tally && i < point.layers.size(); ++i) {
       const LayerOverflows& overflows = point.tally->layers[i].overflows;
-      for (const Stage stage : kStages) counts[to_string(stage)] += overflows.stages[stage];
-      counts["accumulator"] += overflows.accumulator;
-    }
-    const bool saw_all = point.tally && study_.calibration_images == point.tally->images;
-    for (const auto& [stage, count] : counts) {
-      if (count == 0) continue;
-      warnings_.add(
-          fmt::format("the {} format overflowed, {} in all; give it more integer bits{}",
-                      stage == "weight" ? "weight or bias" : stage, count,
-                      saw_all || stage == "weight" || stage == "coeff" ? "" : ", or --calibrate more images"));
+      std::string counts;
+      const auto add = [&counts](const std::string& format, uint64_t count) {
+        if (count > 0) counts += fmt::format("{}{} in the {} format", counts.empty() ? "" : ", ", count, format);
+      };
+      for (const Stage stage : kStages)
+        add(stage == Stage::Weight ? "weight or bias" : to_string(stage), overflows.stages[stage]);
+      add("accumulator", overflows.accumulator);
+      if (counts.empty()) continue;
+      warnings_.add(fmt::format("layer {} has overflows: {}; state a format with more integer bits{}",
+                                detail::quote(point.layers[i].name), counts,
+                                study_.calibration_images < point.tally->images ? ", or --calibrate more images" : ""));
     }
   }
 

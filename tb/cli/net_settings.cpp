@@ -8,6 +8,7 @@
 #include "models/numeric/text.h"
 #include "tb/cli/job_settings.h"
 #include "tb/cli/option_values.h"
+#include "tb/cli/study_settings.h"
 
 namespace minfilt::tb {
 namespace {
@@ -60,6 +61,7 @@ void expand(std::map<std::string, Setting>& fixed, const char* shorthand, std::i
     const auto [own, is_new] = fixed.emplace(key, setting);
     if (!is_new && is_typed(setting) && !is_typed(own->second)) own->second = setting;
   }
+  fixed.erase(stated);
 }
 
 std::map<std::string, Setting> expanded(std::map<std::string, Setting> fixed) {
@@ -85,9 +87,7 @@ size_t layer_named(const LayerSettings& stated, const std::vector<Convolution>& 
                           nearest.empty() ? "; run it with no options, to list their names and numbers" : nearest));
 }
 
-}  // namespace
-
-LayerRequest layer_request_from(const Settings& point, const std::vector<const LayerSettings*>& own) {
+Settings settings_of_a_layer(const Settings& point, const std::vector<const LayerSettings*>& own) {
   Settings merged{expanded(point.fixed), {}};
   merged.fixed.erase("input");
   for (const LayerSettings* layer : own) {
@@ -97,6 +97,24 @@ LayerRequest layer_request_from(const Settings& point, const std::vector<const L
     if (layer->fixed.count("split") > 0) merged.fixed.erase("block");
     for (const auto& [key, setting] : expanded(layer->fixed)) merged.fixed[key] = setting;
   }
+  return merged;
+}
+
+}  // namespace
+
+bool reaches_a_layer(const Settings& settings, const VariedSetting& varied,
+                     const std::vector<std::vector<const LayerSettings*>>& by_layer) {
+  const Settings point = settings.at(values_at(axes_of(settings), 0));
+  for (const std::vector<const LayerSettings*>& own : by_layer) {
+    for (const auto& [key, setting] : settings_of_a_layer(point, own).fixed) {
+      if (setting.from.place == varied.from.place) return true;
+    }
+  }
+  return false;
+}
+
+LayerRequest layer_request_from(const Settings& point, const std::vector<const LayerSettings*>& own) {
+  const Settings merged = settings_of_a_layer(point, own);
   LayerRequest request;
   request.job = job_from(merged);
   request.accumulator = parsed(merged, "accumulator-format", parse_format).value_or(FormatSpec{});

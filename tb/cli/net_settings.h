@@ -17,6 +17,10 @@ LayerRequest layer_request_from(const Settings& point, const std::vector<const L
 std::vector<std::vector<const LayerSettings*>> settings_by_layer(const Settings& settings,
                                                                  const std::vector<Convolution>& convolutions);
 
+/// False if more particular settings win over it in every layer.
+bool reaches_a_layer(const Settings& settings, const VariedSetting& varied,
+                     const std::vector<std::vector<const LayerSettings*>>& by_layer);
+
 /// It has no paths if the user gave no input.
 FeedRequest feed_request_from(const Settings& settings);
 

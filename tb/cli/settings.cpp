@@ -43,7 +43,7 @@ bool Settings::varies(const std::string& key) const {
 void Settings::vary(const std::string& key, const std::vector<std::string>& values, const Provenance& from) {
   from.blame([&] {
     const Key* known = find_key(key);
-    if (known == nullptr) throw Error("unknown key " + detail::quote(key) + key_suggestion(key));
+    if (known == nullptr) throw Error("unknown key " + detail::quote(key) + key_suggestion(key, "", true));
     if (!known->can_vary()) throw Error(key + " cannot be varied; vary a key of the design or of the stimulus");
     if (varies(key)) throw Error(key + " is varied twice; join the two lists");
     if (values.empty() || std::find(values.begin(), values.end(), "") != values.end()) {
@@ -72,7 +72,8 @@ void Settings::vary(const std::string& assignment, const Provenance& from) {
 
 void LayerSettings::set(const std::string& key, const Setting& setting) {
   const Key* known = find_key(key);
-  if (known == nullptr) throw Error(setting.from.place + ": unknown key " + detail::quote(key) + key_suggestion(key));
+  if (known == nullptr)
+    throw Error(setting.from.place + ": unknown key " + detail::quote(key) + key_suggestion(key, "", true));
   if (!known->describes_a_layer())
     throw Error(setting.from.place + ": a layer has no " + key + " of its own; only its algorithm and formats");
   fixed[key] = setting;
@@ -90,7 +91,8 @@ void Settings::set_for_a_layer(const std::string& assignment, const Provenance& 
   const std::string key = assignment.substr(colon + 1, equals - colon - 1);
   const bool continues = !layers.empty() && layers.back().name == name && layers.back().place == from.place;
   if (!continues) layers.push_back({name, from.place, {}});
-  layers.back().set(key, {assignment.substr(equals + 1), {from.place + " " + key, from.folder}});
+  layers.back().set(key,
+                    {assignment.substr(equals + 1), {from.place + " " + detail::quote(name + ":" + key), from.folder}});
 }
 
 void Settings::override_with(const Settings& stronger) {

@@ -49,9 +49,10 @@ class Probe {
 
 }  // namespace
 
-Calibration::Calibration(Passes& passes, uint64_t images)
+Calibration::Calibration(Passes& passes, std::optional<uint64_t> images)
     : passes_(passes),
-      batches_(std::min((images - 1) / passes.feed.images_in_a_batch() + 1, passes.feed.batches())),
+      batches_(images ? std::min((*images - 1) / passes.feed.images_in_a_batch() + 1, passes.feed.batches_in_files())
+                      : passes.feed.batches()),
       samples_(passes.graph.convolutions().size()) {
   if (samples_.empty()) return;
   std::vector<std::vector<fast::Extremes>> seen(passes.workers(), samples_);

@@ -10,8 +10,8 @@ namespace minfilt::tb {
 /// Shows the layers what the floating-point network gives them on the first images.
 class Calibration {
  public:
-  /// Throws Error.
-  Calibration(Passes& passes, uint64_t images);
+  /// By default, on those that run. Throws Error.
+  Calibration(Passes& passes, std::optional<uint64_t> images);
 
   uint64_t images() const { return batches_ * passes_.feed.images_in_a_batch(); }
   const fast::Extremes& samples_of(size_t layer) const { return samples_[layer]; }

@@ -60,6 +60,7 @@ struct Feed::Sources {
   uint64_t batches = 1;
   uint64_t images_in_a_batch = 1;
   uint64_t batches_read = 0;
+  std::optional<uint64_t> batches_wanted;
 
   /// Counts the images of the first input that has several batches, and holds the others to it.
   LabelledImages count_batches(std::optional<uint64_t> limit) {
@@ -124,10 +125,20 @@ uint64_t Feed::images_in_a_batch() const {
   return sources_->images_in_a_batch;
 }
 
+uint64_t Feed::batches_in_files() const {
+  std::optional<uint64_t> fewest;
+  for (const FeedInput* input : sources_->streamed) {
+    const uint64_t held = input->cut().images / input->cut().images_in_a_batch();
+    if (!holds_one_batch(*input)) fewest = std::min(fewest.value_or(held), held);
+  }
+  return fewest.value_or(1);
+}
+
 bool Feed::next(Batch& batch) {
   Sources& sources = *sources_;
-  if (sources.batches_read == sources.batches) return false;
-  const bool is_last = ++sources.batches_read == sources.batches;
+  const uint64_t wanted = sources.batches_wanted.value_or(sources.batches);
+  if (sources.batches_read == wanted) return false;
+  const bool is_last = ++sources.batches_read == wanted;
   batch.inputs.resize(sources.files.size());
   for (size_t i = 0; i < sources.files.size(); ++i) {
     FeedInput& file = sources.files[i];
@@ -140,12 +151,13 @@ bool Feed::next(Batch& batch) {
     if (is_last) file.check_rest();
   }
   batch.labels.clear();
-  if (!sources.labels) return true;
+  if (!sources.labels || sources.batches_read > sources.batches) return true;
   for (uint64_t i = 0; i < sources.images_in_a_batch; ++i) batch.labels.push_back(sources.labels->next());
   return true;
 }
 
-void Feed::rewind() {
+void Feed::rewind(std::optional<uint64_t> wanted_batches) {
+  sources_->batches_wanted = wanted_batches;
   sources_->batches_read = 0;
   for (FeedInput* file : sources_->streamed) file->restart();
   if (sources_->labels) sources_->labels->restart();

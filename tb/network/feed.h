@@ -39,11 +39,14 @@ class Feed {
   uint64_t batches() const;
   uint64_t images_in_a_batch() const;
 
+  /// The whole batches that the files hold, also past the limit.
+  uint64_t batches_in_files() const;
+
   /// False at the end.
   bool next(Batch& batch);
 
-  /// Starts again from the first batch, also on a pipe.
-  void rewind();
+  /// Starts again from the first batch, also on a pipe; by default for batches(). Those past the limit have no labels.
+  void rewind(std::optional<uint64_t> wanted_batches = std::nullopt);
 
  private:
   struct Sources;

@@ -68,18 +68,23 @@ void FeedLabels::check(const LabelledImages& images) {
   Number number;
   for (; count < used && next_number(number); ++count) as_class(number);
   if (tensor_) tensor_->check_rest();
-  if (count == images.limit) return;
+  const bool serves_the_limit = count == images.limit;
 
   const uint64_t most_counted = used + kMostSpareLabelsCounted;
   if (tensor_) count = tensor_->count();
   while (!tensor_ && count < most_counted && next_number(number)) ++count;
   if (count == images.in_file) return;
+  const bool is_cut_short = !tensor_ && count == most_counted;
+  const std::string counts = fmt::format("{}: the number of labels is {}{}, and of images in {} it is {}", file_.name(),
+                                         is_cut_short ? "at least " : "", count, images.file_name, images.in_file);
+  if (serves_the_limit) {
+    if (count != used && !(is_cut_short && count < images.in_file))
+      warnings_.add(counts + "; check that they belong together");
+    return;
+  }
   const uint64_t in_both = std::min(count, images.in_file);
-  throw Error(
-      fmt::format("{}: the number of labels is {}{}, and of images in {} it is {}; give the labels that belong "
-                  "to these images{}",
-                  file_.name(), !tensor_ && count == most_counted ? "at least " : "", count, images.file_name,
-                  images.in_file, in_both > 0 ? fmt::format(", or --limit {} if the first ones do", in_both) : ""));
+  throw Error(counts + "; give the labels that belong to these images" +
+              (in_both > 0 ? fmt::format(", or --limit {} if the first ones do", in_both) : ""));
 }
 
 bool FeedLabels::next_number(Number& number) {

@@ -38,8 +38,9 @@ std::optional<Dimensions> as_one_image(const Dimensions& part, Dimensions image,
     for (int64_t& size : image) size = size == 1 ? 1 : *next++;
     return image;
   }
-  // Only a grey image is flattened for a model of rows: with channels, their order would be a guess.
-  const bool is_reshaped = found.size() == 1 || (may_flatten && found.size() == 2 && image.size() == 1);
+  // Only a grey image is flattened, either way: with channels, their order would be a guess.
+  const bool is_grey = without_unit_axes(image).size() <= (image.size() > 2 ? 2 : 1);
+  const bool is_reshaped = found.size() == 1 ? is_grey : may_flatten && found.size() == 2 && image.size() == 1;
   if (is_reshaped && !has_open_size(image) && product_of_sizes(found) == product_of_sizes(image)) return image;
   return std::nullopt;
 }
@@ -80,7 +81,7 @@ std::optional<std::string> mending_transpose(const Dimensions& file, const Dimen
         !find_images(moved, declared)) {
       continue;
     }
-    return fmt::format("the file has its channels {} and the model {}, so save array.transpose({}) with NumPy",
+    return fmt::format("; if the file has its channels {} and the model {}, save array.transpose({}) with NumPy",
                        to_front ? "last" : "first", to_front ? "first" : "last", arguments);
   }
   return std::nullopt;
@@ -113,7 +114,8 @@ BatchCut cut_into_batches(const std::string& file_name, const Dimensions& file, 
   const std::optional<ImagesInFile> found = find_images(file, declared);
   if (!found || product_of_sizes(declared) == 0) {
     const std::string image = declared.size() > 1 ? "x" + to_string(after_first_axis(declared)) : " values";
-    refuse_file_shape(file_name, file, input, mending_transpose(file, declared).value_or("save an array of N" + image));
+    refuse_file_shape(file_name, file, input,
+                      "save an array of N" + image + mending_transpose(file, declared).value_or(""));
   }
   if (may_be_misread(file, declared, *found)) {
     warnings.add(fmt::format("{}: its shape, {}, is read as {} of {}; if that is wrong, save it with all {} axes of {}",

@@ -84,7 +84,8 @@ class InferenceWorker {
     for (size_t i = 0; i < tally.layers.size(); ++i) {
       const LayerAtWork& layer = networks_[network][i];
       tally.layers[i].overflows.stages[Stage::Coeff] = layer.machine->coefficient_overflows();
-      tally.layers[i].overflows.stages[Stage::Weight] = layer.fixed->fitted.weight_overflows;
+      tally.layers[i].overflows.stages[Stage::Weight] =
+          layer.fixed->fitted.weight_overflows + layer.fixed->fitted.bias_overflows;
     }
   }
 
@@ -100,7 +101,8 @@ class InferenceWorker {
                  [&] { convolve(networks_[network][layer], image, values, tally.layers[layer]); });
         if (options_.uses_reference) compare(layer, image, values, tally.layers[layer].error);
       });
-      if (options_.uses_reference) tally.output.add(outputs, reference_.data(), output_count_);
+      require_numbers(outputs, "fixed");
+      if (options_.uses_reference) compare_outputs(outputs, tally.output);
       if (examiner_) tally.right = examiner_->count_right(outputs, batch.labels);
       if (examiner_ && options_.uses_reference)
         tally.right_in_floating_point = examiner_->count_right(reference_.data(), batch.labels);
@@ -116,7 +118,24 @@ class InferenceWorker {
       if (layer == 0)
         first_layer_.insert(first_layer_.end(), values, values + graph_.convolutions()[0].shape.output_count());
     });
+    require_numbers(outputs, "floating");
     reference_.assign(outputs, outputs + output_count_);
+  }
+
+  void require_numbers(const double* outputs, const char* point) const {
+    if (std::none_of(outputs, outputs + output_count_, [](double value) { return std::isnan(value); })) return;
+    throw Error(
+        fmt::format("in {} point, the network's output holds NaN, as from the logarithm or the root of a negative "
+                    "value; check the model, the input's scale and the formats",
+                    point));
+  }
+
+  /// An infinity that both have is no error, and no signal.
+  void compare_outputs(const double* outputs, ErrorSums& error) const {
+    for (size_t begin = 0, end = 0; begin < output_count_; begin = ++end) {
+      while (end < output_count_ && !(std::isinf(outputs[end]) && outputs[end] == reference_[end])) ++end;
+      error.add(outputs + begin, &reference_[begin], end - begin);
+    }
   }
 
   void convolve(LayerAtWork& at_work, const double* image, double* values, LayerTally& tally) {

@@ -72,6 +72,15 @@ void place_coefficients(FittedLayer& fitted) {
   place(fitted, fitted.design.tile.coeff, widest, seen);
 }
 
+/// Bits below those of the sums would only widen the output. Bare widths that calibration will place count as exact.
+void fit_bias(FittedLayer& fitted) {
+  if (!fitted.convolution->has_bias) return;
+  LayerDesign sums = fitted.weights.kernels.empty() ? fitted.design : with_bare_widths_exact(fitted.design);
+  sums.bias.reset();
+  sums.tile.output = {};
+  quantize_bias(build_layer(sums).slice.output_format.fraction, fitted);
+}
+
 /// The symmetry that every kernel has.
 Symmetry shared_symmetry(const Design& tile, const std::vector<int64_t>& codes, bool is_vertical) {
   const detail::Mirror mirror = detail::mirror_of(tile, is_vertical);
@@ -107,6 +116,20 @@ std::string try_algorithm(FittedLayer& fitted, const Job& job) {
   }
 }
 
+/// Options that suit no kernel at all are a mistake, not a reason to fall back. This takes the size that they imply.
+void check_algorithm(const Job& job) {
+  Design trial = job.design;
+  if (trial.algorithm == "direct") return;
+  const int nested_outputs = trial.nesting == Nesting::Full ? job.vertical.outputs.value_or(0) : 0;
+  const int of_points = static_cast<int>(trial.points.size()) + 2 - std::max(trial.outputs, nested_outputs);
+  trial.taps = job.taps.value_or(trial.points.empty() ? 2 : std::max(of_points, 1));
+  if (job.vertical.outputs || job.vertical.split)
+    trial.vertical = {job.vertical.taps.value_or(trial.taps), job.vertical.outputs.value_or(trial.outputs)};
+  trial.image = {trial.down().taps, trial.taps};
+  choose_blocks(trial, job);
+  detail::completed(trial);
+}
+
 void fall_back(Design& tile) {
   tile.algorithm = "direct";
   tile.matrices = nullptr;
@@ -120,6 +143,7 @@ void fall_back(Design& tile) {
 FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& request,
                       const std::optional<fast::Extremes>& samples) {
   const Job& job = request.job;
+  check_algorithm(job);
   FittedLayer fitted;
   LayerDesign& design = fitted.design;
   design.shape = convolution.shape;
@@ -129,6 +153,8 @@ FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& reques
   design.parallel_inputs = request.parallel_inputs;
   design.parallel_outputs = request.parallel_outputs;
   design.accumulator = request.accumulator;
+  fitted.convolution = &convolution;
+  fitted.stated_bias = request.bias;
   fitted.saturates_by_default = !request.states_overflow;
   quantize_layer(convolution, request, samples, fitted);
 
@@ -136,6 +162,7 @@ FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& reques
   if (!fitted.fallback.empty()) fall_back(design.tile);
   if (job.design.algorithm == "direct") fitted.fallback.clear();
   if (is_to_be_fitted(design.tile.coeff) && !fitted.weights.kernels.empty()) place_coefficients(fitted);
+  fit_bias(fitted);
   return fitted;
 }
 
@@ -152,7 +179,9 @@ void place_first_bare_width(FittedLayer& fitted, const Layer& probe, fast::Layer
   for (const Node& node : slice.nodes) {
     const bool is_on_trial = node.accumulates ? &spec == &fitted.design.accumulator
                                               : node.converts && &spec == &fitted.design.tile.spec(node.stage);
-    if (is_on_trial) return place(fitted, spec, node.format, seen.of(node));
+    if (!is_on_trial) continue;
+    place(fitted, spec, node.format, seen.of(node));
+    return fit_bias(fitted);
   }
   spec = {};  // No wire of this design has that stage.
 }

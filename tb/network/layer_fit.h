@@ -25,12 +25,16 @@ struct FittedLayer {
   LayerWeights weights;  ///< Empty if the convolution has none.
   Modes input_modes;
   Modes weight_modes;
-  uint64_t weight_overflows = 0;  ///< With the bias.
-  std::string fallback;           ///< Why it is direct, though another algorithm was asked for.
+  uint64_t weight_overflows = 0;
+  uint64_t bias_overflows = 0;
+  FormatSpec stated_bias;
+  const Convolution* convolution = nullptr;
+  std::string fallback;  ///< Why it is direct, though another algorithm was asked for.
   bool saturates_by_default = true;
 };
 
-/// `samples` is what calibration saw of the layer's input, if there was any. Throws Error.
+/// `samples` is what calibration saw of the layer's input, if there was any. The result refers to the convolution.
+/// Throws Error.
 FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& request,
                       const std::optional<fast::Extremes>& samples);
 

@@ -65,14 +65,17 @@ struct Operands {
   }
 };
 
-/// Unless it is stated, it has the products' binary point and loses nothing above it.
-Format bias_format(const Convolution& convolution, const FormatSpec& spec, const Design& tile, Modes modes) {
+/// Unless it is stated, it has the sums' binary point and loses nothing above it.
+Format bias_format(const Convolution& convolution, const FormatSpec& spec, const Design& tile, int sum_fraction,
+                   Modes modes) {
   if (spec.kind == FormatSpec::Kind::Fixed) return spec.format;
-  const int fraction = std::clamp(tile.input.fraction + tile.weight.fraction, -kMaxFraction, kMaxFraction);
+  const int exact_fraction = tile.input.fraction + tile.weight.fraction;
+  const int fraction = std::clamp(std::min(exact_fraction, sum_fraction), -kMaxFraction, kMaxFraction);
   const bool has_width = spec.kind == FormatSpec::Kind::Width;
-  if (convolution.bias.empty())
-    return {has_width ? spec.format.width : std::min(tile.input.width + tile.weight.width, kWidestBias), fraction,
-            true};
+  if (convolution.bias.empty()) {
+    const int product_bits = tile.input.width + tile.weight.width - (exact_fraction - fraction);
+    return {has_width ? spec.format.width : std::clamp(product_bits, 2, kWidestBias), fraction, true};
+  }
   const fast::Extremes seen = extremes_of(convolution.bias.data(), convolution.bias.size());
   return has_width ? fitted_format(seen, {spec.format.width, fraction, true}, modes)
                    : narrowest_format(seen, fraction, true, kWidestBias, modes);
@@ -102,13 +105,20 @@ void quantize_layer(const Convolution& convolution, const LayerRequest& request,
   fitted.weight_modes = weight.modes();
   fitted.weight_overflows =
       TensorQuantizer(tile.weight, weight.modes())(values.data(), values.size(), fitted.weights.kernels);
-  if (!convolution.has_bias) return;
+}
 
-  const Modes modes = request.bias.modes_or(kReadingModes);
-  if (request.bias.kind != FormatSpec::Kind::Exact) detail::check_format(request.bias.format, modes, kWidestBias);
-  const Format& bias = fitted.design.bias.emplace(bias_format(convolution, request.bias, tile, modes));
-  fitted.weight_overflows +=
-      TensorQuantizer(bias, modes)(convolution.bias.data(), convolution.bias.size(), fitted.weights.bias);
+void quantize_bias(int sum_fraction, FittedLayer& fitted) {
+  const std::vector<double>& values = fitted.convolution->bias;
+  const FormatSpec& stated = fitted.stated_bias;
+  const Modes modes = stated.modes_or(kReadingModes);
+  try {
+    if (stated.kind != FormatSpec::Kind::Exact) detail::check_format(stated.format, modes, kWidestBias);
+  } catch (const Error& error) {
+    throw Error(std::string("the bias format: ") + error.what());
+  }
+  const Format& format =
+      fitted.design.bias.emplace(bias_format(*fitted.convolution, stated, fitted.design.tile, sum_fraction, modes));
+  fitted.bias_overflows = TensorQuantizer(format, modes)(values.data(), values.size(), fitted.weights.bias);
 }
 
 uint64_t TensorQuantizer::operator()(const double* values, size_t count, std::vector<int64_t>& codes) const {

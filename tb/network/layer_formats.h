@@ -11,9 +11,12 @@ namespace minfilt::tb {
 /// `limits` with as many of its fraction bits as keep what was seen from overflowing. Throws Error.
 Format fitted_format(const fast::Extremes& seen, const Format& limits, Modes modes);
 
-/// Sets the formats of the samples, the weights and the bias, and quantises the last two. Throws Error.
+/// Sets the formats of the samples and of the weights, and quantises the weights. Throws Error.
 void quantize_layer(const Convolution& convolution, const LayerRequest& request,
                     const std::optional<fast::Extremes>& samples, FittedLayer& fitted);
+
+/// Likewise for the bias, which is added to sums of `sum_fraction` fraction bits.
+void quantize_bias(int sum_fraction, FittedLayer& fitted);
 
 /// Brings doubles to a format of up to 62 bits.
 class TensorQuantizer {

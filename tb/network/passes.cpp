@@ -8,6 +8,15 @@
 namespace minfilt::tb {
 namespace {
 
+/// Each thread holds a layer's values several times over: as codes, as doubles, and as the reference.
+void check_size_for_a_run(const Convolution& layer) {
+  constexpr int64_t kMaxValuesInARun = 1 << 26;
+  const int64_t values = layer.images * std::max(layer.shape.input_count(), layer.shape.output_count());
+  if (values <= kMaxValuesInARun) return;
+  throw Error("its input or output has " + std::to_string(values) + " values, and in a run the limit is " +
+              std::to_string(kMaxValuesInARun) + "; give smaller images, or leave --input out for the costs alone");
+}
+
 size_t batches_at_once(const Graph& graph, const Feed& feed, size_t workers) {
   constexpr int64_t kValuesAtOnce = 1 << 18;
   constexpr int64_t kMostBatches = 128;
@@ -25,12 +34,14 @@ Passes::Passes(const Graph& model, Feed& source, int threads)
       feed(source),
       workers_(std::min<uint64_t>(usable_threads(threads), source.batches())),
       threads_(static_cast<int>(workers_)),
-      batches_(batches_at_once(model, source, workers_)) {}
+      batches_(batches_at_once(model, source, workers_)) {
+  for (const Convolution& layer : model.convolutions()) in_layer(layer, [&layer] { check_size_for_a_run(layer); });
+}
 
-void Passes::run(uint64_t most_batches, const Work& work) {
-  feed.rewind();
+void Passes::run(uint64_t batches, const Work& work) {
+  feed.rewind(batches);
   std::vector<std::exception_ptr> failures(batches_.size());
-  for (uint64_t left = std::min(most_batches, feed.batches()); left > 0;) {
+  for (uint64_t left = batches; left > 0;) {
     const size_t count = std::min<uint64_t>(left, batches_.size());
     left -= count;
     for (size_t place = 0; place < count; ++place) feed.next(batches_[place]);

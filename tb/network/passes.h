@@ -34,7 +34,7 @@ class Passes {
   };
 
   /// From the first batch on. Of several failures, the earliest batch's is thrown.
-  void run(uint64_t most_batches, const Work& work);
+  void run(uint64_t batches, const Work& work);
 
  private:
   size_t workers_;

@@ -146,12 +146,13 @@ class StudyRunner {
   size_t points_done_ = 0;
 };
 
-/// Among the points on one device. Fewer cycles count too, since parallel channels trade them for area.
+/// Among the points on one device. Cycles and DSP blocks count too, since a design can trade either for area.
 void mark_front(NetworkStudy& study) {
-  std::vector<std::array<double, 3>> burdens;
+  std::vector<std::array<double, 4>> burdens;
   for (const NetworkPoint& point : study.points) {
     const NetworkTotals totals = point.totals();
-    burdens.push_back({static_cast<double>(totals.area), static_cast<double>(totals.cycles), -study.quality_of(point)});
+    burdens.push_back({static_cast<double>(totals.area), static_cast<double>(totals.dsp),
+                       static_cast<double>(totals.cycles), -study.quality_of(point)});
   }
   for (size_t i = 0; i < burdens.size(); ++i) {
     NetworkPoint& point = study.points[i];

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -72,7 +71,7 @@ struct NetworkStudy {
 struct NetworkRequest {
   /// What is asked of the whole network, and of each layer, at a point. Throws Error.
   std::function<LayerRequest(const std::vector<std::string>& values, std::optional<size_t> layer)> request_at;
-  uint64_t calibration_images = std::numeric_limits<uint64_t>::max();
+  std::optional<uint64_t> calibration_images;
   InferenceOptions inference;
   std::function<void(const std::string& state, double share)> on_progress;
 };

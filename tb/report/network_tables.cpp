@@ -62,8 +62,10 @@ std::string describe_input(const LayerShape& shape) {
 }
 
 Grid cost_grid(const NetworkStudy& study, const NetworkPoint& point) {
-  Grid grid{
-      {"#", "layer", "algorithm", "multipliers", "direct", "saved", "per position", "direct", "cycles", "area"}, 3, {}};
+  Grid grid{{"#", "layer", "algorithm", "multipliers", "direct", "saved", "per position", "direct per position",
+             "cycles", "area"},
+            3,
+            {}};
   if (has_dsp_blocks(point)) grid.titles.emplace_back("DSP");
   if (study.has_reference) grid.titles.emplace_back("SQNR dB");
   for (size_t i = 0; i < point.layers.size(); ++i) {
@@ -208,9 +210,10 @@ std::vector<std::string> findings(const NetworkStudy& study, const NetworkPoint&
                                           describe_sqnr(accuracy), accuracy.max_abs)
                             : "The network's output has no error.");
   }
-  sentences.push_back(fmt::format(
-      "{} ran in {:.2f} s; bare widths were calibrated on {}.", counted(tally.images, "image"), study.seconds,
-      study.calibration_images == tally.images ? "the same" : fmt::format("the first {}", study.calibration_images)));
+  sentences.push_back(fmt::format("{} ran in {:.2f} s{}.", counted(tally.images, "image"), study.seconds,
+                                  study.calibration_images == tally.images
+                                      ? ""
+                                      : fmt::format("; calibration took the first {}", study.calibration_images)));
   return sentences;
 }
 

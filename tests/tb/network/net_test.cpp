@@ -92,13 +92,13 @@ code = lambda values, fraction, top: np.clip(np.floor(values.astype(float) * 2**
 np.save("right.npy", (convolve(code(x, 6, 128), code(w, 3, 32)) + code(b, 9, 2**40)[:, None, None]) / 2**9)
 )"),
             "");
-  for (const char* design :
-       {"direct", "minimal", "minimal --nesting rows --share-adders", "toom-cook --outputs 4", "ffa"}) {
+  for (const char* design : {"direct", "minimal", "minimal --nesting rows --share-adders", "toom-cook --outputs 4",
+                             "toom-cook --outputs 3x2 --points 0,1,-1,2,-2,1/2", "ffa"}) {
     const Finished run = folder_.run(std::string("minfilt net m.onnx --input x.npy --input-format Q2.6 --weight-format "
                                                  "Q3.3 --output y.npy --json --algorithm ") +
                                      design);
     EXPECT_EQ(run.json("/layers/0/fallback"), "null") << design;
-    EXPECT_THAT(run.err, HasSubstr("the input format overflowed"));
+    EXPECT_THAT(run.err, AllOf(HasSubstr("layer 'y' has overflows"), HasSubstr("in the input format")));
     EXPECT_EQ(python("print(np.array_equal(np.load('y.npy'), np.load('right.npy')))"), "True\n") << design;
   }
 }
@@ -133,6 +133,37 @@ TEST_F(Net, BareWidthsAreFittedToEachLayersData) {
   EXPECT_EQ(folder_.run("minfilt net m.onnx --input x.npy --json").json("/layers/1/design/formats/weight/width"), "16");
 }
 
+TEST_F(Net, EqualCalibrationGivesAShortRunTheBitsOfALongOne) {
+  make_two_layers();
+  python("x = np.load('x.npy')\nx[15] *= 4\nnp.save('x.npy', x)");
+  const std::string command = "minfilt net m.onnx --input x.npy --word-length 6 --output-format 6 --json ";
+  folder_.run(command + "--output all.npy");
+  folder_.run(command + "--limit 2 --output own.npy");
+  EXPECT_EQ(folder_.run(command + "--limit 2 --calibrate 99 --output same.npy").json("/images/calibrated"), "20");
+  EXPECT_EQ(
+      python("print([np.array_equal(np.load(name), np.load('all.npy')[:2]) for name in ('same.npy', 'own.npy')])"),
+      "[True, False]\n");
+}
+
+TEST_F(Net, TheBiasHasNoMoreFractionBitsThanTheSums) {
+  make_two_layers();
+  for (const char* input : {"", "--input x.npy"}) {
+    const Finished run = folder_.run(std::string("minfilt net m.onnx --product-format 8 --json ") + input);
+    EXPECT_EQ(run.json("/layers/0/design/formats/bias/fraction"),
+              run.json("/layers/0/design/formats/product/fraction"));
+    EXPECT_LE(run.number("/layers/0/design/formats/output/width"), 14);
+  }
+}
+
+TEST_F(Net, WarnsOfOptionsThatWouldMislead) {
+  EXPECT_THAT(folder_.run(kLenet + "--input-format 8 --weight-format 8 --vary word-length=2,16").err,
+              HasSubstr("it changes nothing"));
+  EXPECT_EQ(folder_.run(kLenet + "--input-format 8 --layer 0:word-length=8 --vary word-length=2,16").err, "");
+  folder_.write("three.txt", "9\n2\n1\n");
+  EXPECT_THAT(folder_.run(kLenetOnImages + "--limit 2 --labels three.txt").err,
+              HasSubstr("check that they belong together"));
+}
+
 TEST_F(Net, NeitherTheEngineNorTheThreadsChangeAFigure) {
   make_two_layers();
   const std::string command =
@@ -155,8 +186,8 @@ TEST_F(Net, ALayerThatTheAlgorithmCannotServeFallsBack) {
   const Finished folded = folder_.run("minfilt net m.onnx --input x.npy --algorithm symmetric --json");
   EXPECT_EQ(folded.json("/layers/0/design/algorithm"), "\"direct\"");
   EXPECT_THAT(folded.json("/layers/0/fallback"), HasSubstr("not every kernel is symmetric"));
-  EXPECT_THAT(folder_.run("minfilt net m.onnx --outputs 3 --json").json("/layers/0/fallback"),
-              HasSubstr("gives 2 outputs"));
+  EXPECT_THAT(folder_.run("minfilt net m.onnx --split 3+2 --json").json("/layers/0/fallback"),
+              HasSubstr("covers 5 taps"));
 }
 
 TEST_F(Net, AConfigSetsOptionsForEachLayer) {
@@ -234,6 +265,9 @@ TEST_F(Net, RefusesBadOptionsAndKeepsTheUsersFiles) {
   python(R"(
 save("odd.onnx", [node("Conv", ["x", "w"], ["a"]), node("Sin", ["a"], ["b"]), node("Tan", ["b"], ["y"])], [1, 3, 7, 8], w=real(1, 3, 3, 3))
 save("log.onnx", [node("Log", ["x"], ["a"]), node("Conv", ["a", "w"], ["y"], "c")], [1, 3, 7, 8], w=real(1, 3, 3, 3))
+save("nan.onnx", [node("Conv", ["x", "w"], ["a"]), node("Log", ["a"], ["y"])], [1, 3, 7, 8], w=real(1, 3, 3, 3))
+save("huge.onnx", [node("Conv", ["x", "w"], ["y"], pads=[3000] * 4)], [1, 3, 7, 8], w=real(4, 3, 3, 3))
+np.save("flat.npy", real(2, 3 * 7 * 8))
 np.save("labels.npy", np.full(20, 60))
 )");
   folder_.write("dots.toml", "[layer.first.3x3]\nalgorithm = 'direct'\n");
@@ -245,8 +279,14 @@ np.save("labels.npy", np.full(20, 60))
       {"m.onnx dots.toml", "line 1: 3x3: put a name with dots in quotes"},
       {"m.onnx --layer frist.3x3:algorithm=direct", "did you mean 'first.3x3'"},
       {"m.onnx --layer 0:limit=3", "a layer has no limit"},
-      {"m.onnx --layer 0:algorithm=best", "--layer algorithm: "},
+      {"m.onnx --layer 0:algorithm=best", "--layer '0:algorithm': "},
       {"m.onnx --layer direct", "NAME:KEY=VALUE"},
+      {"m.onnx --outputs 3", "gives 2 outputs"},
+      {"m.onnx --algorithm toom-cook --points 0,0,1", "is repeated"},
+      {"dots.toml m.onnx", "a model comes first"},
+      {"nan.onnx --input x.npy", "holds NaN"},
+      {"huge.onnx --input x.npy", "in a run the limit is"},
+      {"m.onnx --input flat.npy", "does not suit"},
       {"m.onnx --taps 3", "not of 'net'"},
       {"m.onnx --vary limit=1,2", "cannot vary it"},
       {"m.onnx --vary word-length=1..32 --vary operand-width=1..32 --vary sum-format=1..32", "at most 4096 points"},
