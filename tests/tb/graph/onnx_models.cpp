@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "tests/support/errors.h"
@@ -66,8 +67,19 @@ tb::Tensor read_tensor(const std::string& path) {
   return tb::read_onnx_tensor(file);
 }
 
-tb::Graph prepare_as_declared(const tb::Model& model, tb::Purpose purpose, tb::Warnings& warnings) {
-  return model.prepare(declared_inputs(model), purpose, warnings);
+std::string refusal_of(tb::InputFile& file, tb::Purpose purpose) {
+  return error_from([&] {
+    const tb::Model model(file);
+    const std::vector<tb::GivenInput> given = declared_inputs(model);
+    tb::Warnings warnings;
+    const tb::Graph graph = model.prepare(given, purpose, warnings);
+    if (purpose == tb::Purpose::Shapes) return;
+    int64_t largest = 0;
+    for (const tb::GivenInput& input : given) largest = std::max(largest, tb::count_values(input.shape));
+    const std::vector<double> zeros(largest);
+    tb::Evaluator evaluator(graph);
+    run_exactly(evaluator, std::vector<const double*>(given.size(), zeros.data()));
+  });
 }
 
 std::string difference_from(const tb::Model& model, const std::vector<tb::Tensor>& inputs, const tb::Tensor& expected,
@@ -120,19 +132,13 @@ void OnnxModels::build(const std::string& code) {
 
 tb::Graph OnnxModels::prepare(const std::string& name, tb::Purpose purpose) {
   tb::InputFile file(folder_.path(name + ".onnx"));
-  return prepare_as_declared(tb::Model(file), purpose, warnings_);
+  const tb::Model model(file);
+  return model.prepare(declared_inputs(model), purpose, warnings_);
 }
 
 std::string OnnxModels::refusal(const std::string& name, tb::Purpose purpose) {
-  return error_from([&] {
-    tb::InputFile file(folder_.path(name + ".onnx"));
-    const tb::Model model(file);
-    const tb::Graph graph = prepare_as_declared(model, purpose, warnings_);
-    if (purpose == tb::Purpose::Shapes) return;
-    const std::vector<double> zeros(tb::count_values(declared_inputs(model)[0].shape));
-    tb::Evaluator evaluator(graph);
-    run_exactly(evaluator, {zeros.data()});
-  });
+  tb::InputFile file(folder_.path(name + ".onnx"));
+  return refusal_of(file, purpose);
 }
 
 }  // namespace minfilt::test

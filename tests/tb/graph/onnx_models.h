@@ -12,8 +12,8 @@ namespace minfilt::test {
 
 tb::Tensor read_tensor(const std::string& path);
 
-/// For the declared shapes, with 1 for each open size.
-tb::Graph prepare_as_declared(const tb::Model& model, tb::Purpose purpose, tb::Warnings& warnings);
+/// The message with which loading, preparing for the declared shapes, or a run on zeros fails.
+std::string refusal_of(tb::InputFile& file, tb::Purpose purpose);
 
 /// Runs the model twice with exact convolutions. Gives "" if both runs match `expected`, and otherwise what differs.
 std::string difference_from(const tb::Model& model, const std::vector<tb::Tensor>& inputs, const tb::Tensor& expected,
@@ -34,9 +34,8 @@ class OnnxModels : public testing::Test {
   void build(const std::string& code);
   static bool is_built() { return !IsSkipped() && !HasFatalFailure(); }
 
+  // Of name.onnx, with 1 for each open size of an input.
   tb::Graph prepare(const std::string& name, tb::Purpose purpose = tb::Purpose::Run);
-
-  /// The message with which loading, preparing or a run on zeros fails.
   std::string refusal(const std::string& name, tb::Purpose purpose = tb::Purpose::Run);
 
   Scratch folder_;

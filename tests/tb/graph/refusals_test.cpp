@@ -4,7 +4,6 @@
 #include <map>
 #include <random>
 
-#include "tests/support/errors.h"
 #include "tests/tb/graph/onnx_models.h"
 
 namespace minfilt::test {
@@ -159,16 +158,9 @@ external('wrapping', 'near', offset=2**64 - 4); external('whole', 'near')
 
 TEST_F(GraphRefusals, DamagedModelsRunOrAreRefusedInOneLine) {
   const std::string whole = read_file(MINFILT_SOURCE_DIR "/tests/fuzz/corpus/onnx/classifier");
-  const auto outcome = [this](const std::string& bytes) {
-    return error_from([&] {
-      tb::InputFile file("m.onnx", bytes);
-      const tb::Model model(file);
-      const tb::Graph graph = prepare_as_declared(model, tb::Purpose::Run, warnings_);
-      const std::vector<double> ones(1 << 16, 1);  // More than two changed bytes can ask for.
-      tb::Evaluator evaluator(graph);
-      evaluator.run(std::vector<const double*>(model.inputs().size(), ones.data()),
-                    [&](size_t layer, const double* in, double* out) { evaluator.convolve_exactly(layer, in, out); });
-    });
+  const auto outcome = [](const std::string& bytes) {
+    tb::InputFile file("m.onnx", bytes);
+    return refusal_of(file, tb::Purpose::Run);
   };
   ASSERT_EQ(outcome(whole), "(no error)");
   testing::internal::CaptureStderr();
