@@ -80,8 +80,8 @@ std::string Call::choice(const std::string& name, const std::vector<std::string>
   const Attribute* found = attribute(name, Attribute::Kind::Text);
   if (found == nullptr || found->text.empty()) return choices[0];
   if (std::count(choices.begin(), choices.end(), found->text) > 0) return found->text;
-  throw Error(fmt::format("its attribute '{}' is {}; use {}", name, detail::quote(found->text),
-                          detail::list_choices(choices)));
+  throw Error(
+      fmt::format("its attribute '{}' is {}; use {}", name, detail::quote(found->text), detail::list_choices(choices)));
 }
 
 std::optional<Dimensions> Call::list(const std::string& name, size_t index) {
