@@ -11,14 +11,6 @@
 namespace minfilt {
 namespace {
 
-void check_own_format(const std::string& name, const Format& format, Modes modes, int max_width) {
-  try {
-    detail::check_format(format, modes, max_width);
-  } catch (const Error& error) {
-    throw Error("the " + name + " format " + to_string(format) + ": " + error.what());
-  }
-}
-
 /// `room` is the most that the limit allows.
 int parallel_channels(const char* kind, int asked, int channels, int room) {
   detail::check_between(std::string("the number of parallel ") + kind, asked, 0, kMaxChannels);
@@ -90,8 +82,9 @@ Design tile_design(const LayerDesign& design) {
 Layer build_layer(const LayerDesign& design) {
   const Design tile = detail::completed(tile_design(design));
   if (design.accumulator.kind != FormatSpec::Kind::Exact)
-    check_own_format("accumulator", design.accumulator.format, design.accumulator.modes_or(tile.modes), kMaxWireBits);
-  if (design.bias) check_own_format("bias", *design.bias, {}, kMaxStoredBits);
+    detail::check_named_format("accumulator", design.accumulator.format, design.accumulator.modes_or(tile.modes),
+                               kMaxWireBits);
+  if (design.bias) detail::check_named_format("bias", *design.bias, {}, kMaxStoredBits);
   const detail::Algorithm algorithm = detail::make_algorithm(tile);
   const Parallelism parallel = parallelism_of(design, algorithm.multipliers());
   check_beats(design.shape, tile, parallel);

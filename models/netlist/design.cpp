@@ -30,14 +30,6 @@ FormatSpec Design::*spec_member(Stage stage) {
   throw std::invalid_argument("the input and weight stages have a Format, not a FormatSpec");
 }
 
-void check_stage_format(Stage stage, const Format& format, Modes modes, int max_width) {
-  try {
-    detail::check_format(format, modes, max_width);
-  } catch (const Error& error) {
-    throw Error("the " + to_string(stage) + " format " + to_string(format) + ": " + error.what());
-  }
-}
-
 void check_direction(const Direction& direction) {
   detail::check_between("the number of taps", direction.taps, 1, kMaxTaps);
   detail::check_between("the number of outputs a cycle", direction.outputs, 1, kMaxOutputs);
@@ -114,15 +106,23 @@ Design detail::completed(Design design) {
   design.multiplier_latency = design.multiplier_latency.value_or(design.pipeline == Pipeline::None ? 0 : 1);
   check_between("the multiplier latency", *design.multiplier_latency, 0, kMaxMultiplierLatency);
 
-  check_stage_format(Stage::Input, design.input, {}, kMaxSampleBits);
-  check_stage_format(Stage::Weight, design.weight, {}, kMaxSampleBits);
+  check_named_format(to_string(Stage::Input), design.input, {}, kMaxSampleBits);
+  check_named_format(to_string(Stage::Weight), design.weight, {}, kMaxSampleBits);
   for (const Stage stage : kComputedStages) {
     const FormatSpec& spec = design.spec(stage);
     if (spec.kind == FormatSpec::Kind::Exact) continue;
-    check_stage_format(stage, spec.format, spec.modes_or(design.modes), kMaxWireBits);
+    check_named_format(to_string(stage), spec.format, spec.modes_or(design.modes), kMaxWireBits);
   }
   complete_family(design);
   return design;
+}
+
+void detail::check_named_format(const std::string& name, const Format& format, Modes modes, int max_width) {
+  try {
+    check_format(format, modes, max_width);
+  } catch (const Error& error) {
+    throw Error("the " + name + " format " + to_string(format) + ": " + error.what());
+  }
 }
 
 void detail::check_between(const std::string& what, int64_t value, int64_t lowest, int64_t highest) {

@@ -155,6 +155,9 @@ namespace detail {
 /// The design with its defaults filled in. Throws Error if it contradicts itself or passes a limit.
 Design completed(Design design);
 
+/// As check_format(), with a message that says which format it is.
+void check_named_format(const std::string& name, const Format& format, Modes modes, int max_width);
+
 /// Throws Error, with the limits, unless the value lies between them.
 void check_between(const std::string& what, int64_t value, int64_t lowest, int64_t highest);
 

@@ -85,6 +85,7 @@ std::string detail::formula(const Netlist& netlist, const Node& node) {
 }
 
 void detail::mark_first_lanes(Netlist& netlist) {
+  for (Node& node : netlist.nodes) node.first_lanes.clear();
   for (int rows = 1; rows <= netlist.design.down().outputs; ++rows) {
     const std::vector<int> lanes = first_lanes_within(netlist, rows);
     for (size_t id = 0; id < lanes.size(); ++id) {

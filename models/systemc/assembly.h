@@ -55,6 +55,18 @@ class Assembly {
     return create<Adder<Word>>(name + (node.kind == NodeKind::Adder ? "_add" : "_cast"), netlist, node);
   }
 
+  /// A Register or a Delay, with the ports that both have bound.
+  template <class Module>
+  Module& create_storage(const std::string& name, sc_core::sc_in<bool>& clock, Wire<bool>& enable, Wire<Word>& from,
+                         Wire<Word>& to) {
+    auto& module = create<Module>(name + "_reg");
+    module.clock(clock);
+    module.enable(enable);
+    module.d(from);
+    module.q(to);
+    return module;
+  }
+
  private:
   std::vector<std::unique_ptr<sc_core::sc_module>> modules_;
 };

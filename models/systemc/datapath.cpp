@@ -102,12 +102,8 @@ class Datapath<Word>::Parts {
 
   template <class Module>
   Module& add_storage(const Node& node, Wire<Word>& result) {
-    auto& module = assembly_.template create<Module>(node.name + "_reg");
-    module.clock(top_.clock);
-    module.enable(advance_);
-    module.d(wires_[node.operands.front().node]);
-    module.q(result);
-    return module;
+    return assembly_.template create_storage<Module>(node.name, top_.clock, advance_,
+                                                     wires_[node.operands.front().node], result);
   }
 
   Stream<Word>& add_line_buffers() {

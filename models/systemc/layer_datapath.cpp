@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <deque>
-#include <map>
 
+#include "models/netlist/resources.h"
 #include "models/systemc/assembly.h"
 #include "models/systemc/layer_memories.h"
 #include "models/systemc/output_driver.h"
@@ -49,10 +49,9 @@ class LayerOverflowCounter : public sc_core::sc_module {
   std::vector<std::pair<const Node*, const bool*>> watched_;
 };
 
-Layer checked_for_size(Layer layer) {
-  const auto multiplies = [](const Node& node) { return node.kind == NodeKind::Multiplier; };
-  const int64_t multipliers = std::count_if(layer.slice.nodes.begin(), layer.slice.nodes.end(), multiplies) *
-                              layer.schedule.parallel().inputs * detail::copies_of(layer, Stage::Product);
+const Layer& checked_for_size(const Layer& layer) {
+  const int64_t multipliers = int64_t{count_resources(layer.slice).multipliers} * layer.schedule.parallel().inputs *
+                              detail::copies_of(layer, Stage::Product);
   if (multipliers <= kMaxMultipliers) return layer;
   throw Error("the layer has " + std::to_string(multipliers) + " multipliers, and in SystemC the limit is " +
               std::to_string(kMaxMultipliers) + "; take fewer parallel channels, or the fast engine");
@@ -144,11 +143,8 @@ class LayerDatapath<Word>::Parts {
   }
 
   void add_register(const std::string& name, const Node& node, Wire& result) {
-    auto& module = assembly_.template create<detail::Register<Word>>(name + "_reg");
-    module.clock(top_.clock);
-    module.enable(controller_.advance);
-    module.d(*wires_of_nodes_[node.operands.front().node]);
-    module.q(result);
+    assembly_.template create_storage<detail::Register<Word>>(name, top_.clock, controller_.advance,
+                                                              *wires_of_nodes_[node.operands.front().node], result);
     const Node& source = column_.nodes[node.operands.front().node];
     if (!source.accumulates || layer.schedule.input_passes() == 1) return;
     auto& gate = assembly_.template create<detail::ReadBack<Word>>(name + "_gate", layer.schedule.input_passes());

@@ -8,6 +8,7 @@
 #include "models/numeric/text.h"
 #include "tb/cli/job_settings.h"
 #include "tb/cli/option_values.h"
+#include "tb/cli/result_files.h"
 #include "tb/cli/study_settings.h"
 
 namespace minfilt::tb {
@@ -133,12 +134,9 @@ std::vector<std::vector<const LayerSettings*>> settings_by_layer(const Settings&
 }
 
 FeedRequest feed_request_from(const Settings& settings) {
-  const auto path_of = [](const Setting& setting) {
-    return setting.from.blame([&setting] { return setting.from.resolve(setting.text); });
-  };
   FeedRequest request;
-  for (const Setting& input : settings.inputs) request.paths.push_back(path_of(input));
-  if (const Setting* labels = settings.find("labels")) request.labels = path_of(*labels);
+  for (const Setting& input : settings.inputs) request.paths.push_back(path_in(input));
+  if (const Setting* labels = settings.find("labels")) request.labels = path_in(*labels);
   if (const Setting* column = settings.find("column")) request.label_column = column->text;
   request.limit = parsed(settings, "limit", [](const std::string& text) {
     return whole_number(text, 1, std::numeric_limits<int64_t>::max());

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "models/layer/column.h"
+#include "tb/explore/sweep.h"
 #include "tb/network/calibration.h"
 
 namespace minfilt::tb {
@@ -53,9 +54,7 @@ class StudyRunner {
   void run() {
     if (passes_ != nullptr)
       study_.calibration_images = calibration_.emplace(*passes_, request_.calibration_images).images();
-    std::vector<size_t> sizes;
-    for (const Axis& axis : study_.axes) sizes.push_back(axis.values.size());
-    study_.points.resize(count_points(sizes));
+    study_.points.resize(points_on(study_.axes));
     for (size_t number = 0; number < study_.points.size(); ++number) {
       NetworkPoint& point = study_.points[number];
       point.labels = values_at(study_.axes, number);

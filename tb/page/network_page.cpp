@@ -181,14 +181,11 @@ std::string layer_sections(const NetworkStudy& study, const NetworkPoint& point)
   std::string body = element("p", study.axes.empty() ? "" : "At " + describe_labels(study, point) + ".");
   body += figures({multiplier_chart(point)}) + grid_markup(cost_grid(study, point));
   for (const std::string& note : fallback_notes(point)) body += element("p", note);
-  body += element("p", explain_network_units(study) + " Per position: for each output position of a cycle's tile.");
+  body += element("p", explain_network_units(study) + " " + kCostCaption);
   return section("layers", "The layers", body) +
          section("schedule", "Schedule and memory",
-                 grid_markup(schedule_grid(point)) +
-                     element("p", "Bits in and out pass for each image; the weights are loaded once.")) +
-         section("formats", "Formats",
-                 grid_markup(format_grid(point)) +
-                     element("p", "An exact stage shows its widest wire's bits, in brackets."));
+                 grid_markup(schedule_grid(point)) + element("p", kScheduleCaption)) +
+         section("formats", "Formats", grid_markup(format_grid(point)) + element("p", kFormatCaption));
 }
 
 std::string headline_of(const NetworkStudy& study, const NetworkPoint& point) {

@@ -50,10 +50,9 @@ std::string describe_network(const NetworkStudy& study) {
     text += grid_text(point_grid(study)) + lines_of({explain_network_units(study)}) + '\n';
   } else if (!first.layers.empty()) {
     text += grid_text(cost_grid(study, first)) + lines_of(fallback_notes(first)) +
-            lines_of({explain_network_units(study) + " Per position: for each output position of a cycle's tile."}) +
-            '\n';
-    text += grid_text(schedule_grid(first)) + "Bits in and out pass for each image; the weights are loaded once.\n\n";
-    text += grid_text(format_grid(first)) + "An exact stage shows its widest wire's bits, in brackets.\n\n";
+            lines_of({explain_network_units(study) + " " + kCostCaption}) + '\n';
+    text += grid_text(schedule_grid(first)) + kScheduleCaption + "\n\n";
+    text += grid_text(format_grid(first)) + kFormatCaption + "\n\n";
   }
   return text + lines_of(findings(study, first));
 }

@@ -32,6 +32,10 @@ std::string both_axes(const LayerShape& shape, int LayerAxis::*member) {
   return (shape.dimensions == 2 ? std::to_string(shape.down.*member) + "x" : "") + std::to_string(shape.across.*member);
 }
 
+std::string describe_layer_input(const LayerShape& shape) {
+  return fmt::format("{}x{}", shape.input_channels, both_axes(shape, &LayerAxis::size));
+}
+
 std::string describe_kernel(const LayerShape& shape) {
   std::string text = fmt::format("{} of {}", shape.output_channels, both_axes(shape, &LayerAxis::taps));
   if (shape.down.stride * shape.across.stride > 1) text += ", stride " + both_axes(shape, &LayerAxis::stride);
@@ -56,10 +60,6 @@ std::vector<Cell> row_of_layer(const NetworkPoint& point, size_t layer, std::ini
 }
 
 }  // namespace
-
-std::string describe_input(const LayerShape& shape) {
-  return fmt::format("{}x{}", shape.input_channels, both_axes(shape, &LayerAxis::size));
-}
 
 Grid cost_grid(const NetworkStudy& study, const NetworkPoint& point) {
   Grid grid{{"#", "layer", "algorithm", "multipliers", "direct", "saved", "per position", "direct per position",
@@ -114,7 +114,7 @@ Grid schedule_grid(const NetworkPoint& point) {
     const auto [groups, inputs, outputs] = layer.parallel;
     grid.rows.push_back(
         row_of_layer(point, i,
-                     {{describe_input(layer.shape)},
+                     {{describe_layer_input(layer.shape)},
                       {describe_kernel(layer.shape)},
                       {fmt::format("{}{} in, {} out", groups > 1 ? fmt::format("{} x ", groups) : "", inputs, outputs)},
                       share_cell(figures.utilization, 1),

@@ -24,6 +24,11 @@ Grid cost_grid(const NetworkStudy& study, const NetworkPoint& point);
 Grid schedule_grid(const NetworkPoint& point);
 Grid format_grid(const NetworkPoint& point);
 
+// What stands below each of the three.
+constexpr const char* kCostCaption = "Per position: for each output position of a cycle's tile.";
+constexpr const char* kScheduleCaption = "Bits in and out pass for each image; the weights are loaded once.";
+constexpr const char* kFormatCaption = "An exact stage shows its widest wire's bits, in brackets.";
+
 Grid point_grid(const NetworkStudy& study);
 
 /// Why layers fell back to direct, a sentence for each reason.
@@ -34,8 +39,5 @@ std::vector<std::string> findings(const NetworkStudy& study, const NetworkPoint&
 
 /// "algorithm=minimal word-length=8", without the axis that is `left_out`.
 std::string describe_labels(const NetworkStudy& study, const NetworkPoint& point, std::optional<size_t> left_out = {});
-
-/// "6x14x14", or "6x14" in one dimension.
-std::string describe_input(const LayerShape& shape);
 
 }  // namespace minfilt::tb
