@@ -29,7 +29,8 @@ add_executable(minfilt_bench
   rivals/systemc_by_hand.cpp
   search_quality.cpp
   study_speed.cpp
-  systemc_speed.cpp)
+  systemc_speed.cpp
+  tlm_speed.cpp)
 target_link_libraries(minfilt_bench PRIVATE minfilt_tb benchmark::benchmark_main)
 target_compile_definitions(minfilt_bench PRIVATE SC_INCLUDE_FX MINFILT_PROGRAM="$<TARGET_FILE:minfilt>"
   MINFILT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" VERILATED_PROGRAM="$<TARGET_FILE:verilated_minimal11>")

@@ -1,5 +1,15 @@
-add_executable(example_embed embed.cpp)
-target_link_libraries(example_embed PRIVATE minfilt::minfilt)
+# A project of its own too, against an installed minfilt.
+cmake_minimum_required(VERSION 3.21)
+project(minfilt_examples LANGUAGES CXX)
 
-add_test(NAME Example.Embed COMMAND example_embed)
-set_tests_properties(Example.Embed PROPERTIES PASS_REGULAR_EXPRESSION "y = 19, 0\n")
+if(NOT TARGET minfilt::minfilt)
+  find_package(minfilt REQUIRED)
+endif()
+
+enable_testing()
+foreach(example accelerator embed)
+  add_executable(example_${example} ${example}.cpp)
+  target_link_libraries(example_${example} PRIVATE minfilt::minfilt)
+  add_test(NAME Example.${example} COMMAND example_${example})
+  set_tests_properties(Example.${example} PROPERTIES PASS_REGULAR_EXPRESSION "y = 19, 0\n")
+endforeach()

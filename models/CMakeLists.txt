@@ -1,7 +1,11 @@
 find_package(SystemC REQUIRED)
 find_package(Boost 1.74 REQUIRED)
 
-add_library(minfilt_models
+add_library(minfilt_library INTERFACE)
+add_library(minfilt::minfilt ALIAS minfilt_library)
+set_target_properties(minfilt_library PROPERTIES EXPORT_NAME minfilt)
+
+minfilt_add_library(models
   algorithm/algorithm.cpp
   algorithm/bilinear.cpp
   algorithm/custom.cpp
@@ -22,6 +26,7 @@ add_library(minfilt_models
   layer/shape.cpp
   netlist/adder_network.cpp
   netlist/bound.cpp
+  netlist/cycles.cpp
   netlist/design.cpp
   netlist/evaluate.cpp
   netlist/exact_result.cpp
@@ -48,8 +53,21 @@ add_library(minfilt_models
   systemc/layer_controller.cpp
   systemc/layer_datapath.cpp
   systemc/overflow_counter.cpp)
-add_library(minfilt::minfilt ALIAS minfilt_models)
-target_include_directories(minfilt_models PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+target_include_directories(minfilt_models PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/minfilt>)
 target_compile_features(minfilt_models PUBLIC cxx_std_17)
-target_link_libraries(minfilt_models PUBLIC SystemC::systemc Boost::headers)
-minfilt_unite_by_folder(minfilt_models)
+# No public header includes Boost.
+target_link_libraries(minfilt_models PUBLIC SystemC::systemc $<BUILD_INTERFACE:Boost::headers>)
+
+# A project that embeds the pin-level models alone can do without Highway.
+if(PROJECT_IS_TOP_LEVEL OR builds_testbench OR MINFILT_INSTALL)
+  find_package(hwy 1.0.3 REQUIRED)
+else()
+  find_package(hwy 1.0.3 QUIET)
+endif()
+if(hwy_FOUND)
+  add_subdirectory(fast)
+  add_subdirectory(tlm)
+else()
+  message(WARNING "minfilt is built without its TLM accelerator, which needs Highway (libhwy-dev)")
+endif()

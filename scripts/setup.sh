@@ -11,8 +11,9 @@ build_packages=(g++ cmake ninja-build pkg-config libsystemc-dev libboost-dev lib
   libtomlplusplus-dev nlohmann-json3-dev libsndfile1-dev libpng-dev libhwy-dev libtbb-dev libjs-chart.js
   libonnx-dev libprotobuf-dev zlib1g-dev)
 example_packages=(dataset-fashion-mnist)
-test_packages=(libgtest-dev libgmock-dev alsa-utils python3-numpy python3-pil time make iverilog verilator yosys
-  graphviz chromium slurmctld slurmd slurm-client munge procps libonnx-testdata python3-onnx dataset-fashion-mnist)
+packaging_packages=(dpkg-dev file)
+test_packages=("${packaging_packages[@]}" libgtest-dev libgmock-dev alsa-utils python3-numpy python3-pil time make iverilog verilator
+  yosys graphviz chromium slurmctld slurmd slurm-client munge procps libonnx-testdata python3-onnx dataset-fashion-mnist)
 bench_packages=(libbenchmark-dev verilator time dataset-fashion-mnist)
 fuzz_packages=(clang libclang-rt-dev)
 lint_packages=(git jq clang clang-format clang-tidy shellcheck mypy python3-venv)

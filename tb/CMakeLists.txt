@@ -1,5 +1,6 @@
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(TBB REQUIRED)
 find_package(tomlplusplus REQUIRED)
@@ -52,11 +53,13 @@ add_library(minfilt_tb STATIC
   bench/summary.cpp
   bench/systemc_engine.cpp
   bench/testbench.cpp
+  bench/tlm_engine.cpp
   bench/weights.cpp
   bench/weights_file.cpp
   bench/worst_case_input.cpp
   cli/command_line.cpp
   cli/commands.cpp
+  cli/completion.cpp
   cli/config_file.cpp
   cli/config_writer.cpp
   cli/context.cpp
@@ -90,7 +93,6 @@ add_library(minfilt_tb STATIC
   export/recorder.cpp
   export/trials.cpp
   export/verilog_folder.cpp
-  fast/cycle_model.cpp
   fast/fast_engine.cpp
   fast/judge_kernels.cpp
   fast/noise_kernel.cpp
@@ -117,6 +119,10 @@ add_library(minfilt_tb STATIC
   page/html.cpp
   page/markup.cpp
   page/network_page.cpp
+  platform/bus.cpp
+  platform/driver.cpp
+  platform/memory.cpp
+  platform/platform.cpp
   report/console.cpp
   report/cost_report.cpp
   report/export_report.cpp
@@ -144,13 +150,11 @@ add_library(minfilt_tb STATIC
   synthesis/child_process.cpp
   synthesis/yosys.cpp)
 target_link_libraries(minfilt_tb
-  PUBLIC minfilt_cost minfilt_diagram minfilt_export minfilt_fast minfilt_graph minfilt_io
-  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
+  PUBLIC minfilt_cost minfilt_diagram minfilt_export minfilt_fast minfilt_graph minfilt_io minfilt_tlm
+  PRIVATE CLI11::CLI11 hwy::hwy nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
 minfilt_uses_highway(fast/judge_kernels.cpp fast/noise_kernel.cpp)
 set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")
 minfilt_unite_by_folder(minfilt_tb)
 
 add_executable(minfilt cli/main.cpp)
 target_link_libraries(minfilt PRIVATE minfilt_tb)
-install(TARGETS minfilt RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/devices DESTINATION ${CMAKE_INSTALL_DATADIR}/minfilt)

@@ -18,6 +18,10 @@ add_executable(minfilt_tests
   models/numeric/quantizer_test.cpp
   models/systemc/datapath_test.cpp
   models/systemc/streams_test.cpp
+  models/tlm/jobs_test.cpp
+  models/tlm/registers_test.cpp
+  project/architecture_test.cpp
+  project/docs_test.cpp
   support/draw.cpp
   support/matrix_oracle.cpp
   support/oracle.cpp
@@ -30,6 +34,7 @@ add_executable(minfilt_tests
   tb/bench/sample_file_test.cpp
   tb/bench/scoreboard_test.cpp
   tb/cli/algorithms_test.cpp
+  tb/cli/completion_test.cpp
   tb/cli/config_test.cpp
   tb/cli/device_test.cpp
   tb/cli/engines_test.cpp
@@ -38,6 +43,7 @@ add_executable(minfilt_tests
   tb/cli/result_files_test.cpp
   tb/cli/run_test.cpp
   tb/cli/shared_files_test.cpp
+  tb/cli/tlm_test.cpp
   tb/explore/results_test.cpp
   tb/explore/sweep_test.cpp
   tb/export/export_test.cpp
@@ -64,6 +70,7 @@ add_executable(minfilt_tests
 target_link_libraries(minfilt_tests PRIVATE minfilt_fuzz_targets GTest::gmock_main nlohmann_json::nlohmann_json)
 target_compile_definitions(minfilt_tests PRIVATE
   MINFILT_PROGRAM_DIR="$<TARGET_FILE_DIR:minfilt>"
+  MINFILT_BINARY_DIR="${PROJECT_BINARY_DIR}"
   MINFILT_SANITIZE="${MINFILT_SANITIZE}"
   MINFILT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # Optimising the tests' own code takes longer than it saves.

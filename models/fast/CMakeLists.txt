@@ -1,6 +1,3 @@
-# A library of its own, so that a design that embeds the SystemC models needs no Highway.
-find_package(hwy 1.0.3 REQUIRED)
-
 # What every file that includes Highway needs.
 # - The kernels keep vectors in arrays, which scalable vectors do not allow, and they need vectors of over one lane.
 # - Highway avoids its portable vectors with GCC before 12.3, whose own vectoriser breaks them; so that is turned off.
@@ -15,7 +12,7 @@ function(minfilt_uses_highway)
     COMPILE_OPTIONS -fno-tree-vectorize)
 endfunction()
 
-add_library(minfilt_fast
+minfilt_add_library(fast
   conversion.cpp
   convert_kernel.cpp
   fusion.cpp
@@ -29,8 +26,8 @@ add_library(minfilt_fast
   move_kernels.cpp
   program.cpp
   sum_kernel.cpp
+  tiling.cpp
   views.cpp
   weighted_sum.cpp)
-target_link_libraries(minfilt_fast PUBLIC minfilt_models hwy::hwy)
+target_link_libraries(minfilt_fast PUBLIC minfilt_models PRIVATE hwy::hwy)
 minfilt_uses_highway(convert_kernel.cpp instruction_sets.cpp move_kernels.cpp sum_kernel.cpp weighted_sum.cpp)
-minfilt_unite_by_folder(minfilt_fast)

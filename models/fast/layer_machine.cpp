@@ -11,7 +11,8 @@ class LayerMachine::Runner {
  public:
   virtual ~Runner() = default;
   virtual std::unique_ptr<Runner> twin() const = 0;
-  virtual void run(const int64_t* image, Int128* outputs, LayerOverflows& overflows, LayerExtremes* extremes) = 0;
+  virtual void run(TileRange tiles, const int64_t* image, Int128* outputs, LayerOverflows& overflows,
+                   LayerExtremes* extremes) = 0;
 };
 
 namespace {
@@ -62,12 +63,15 @@ class LayerRunner : public LayerMachine::Runner {
 
   std::unique_ptr<Runner> twin() const override { return std::make_unique<LayerRunner>(shared_); }
 
-  void run(const int64_t* image, Int128* outputs, LayerOverflows& overflows, LayerExtremes* extremes) override {
+  void run(TileRange tiles, const int64_t* image, Int128* outputs, LayerOverflows& overflows,
+           LayerExtremes* extremes) override {
     rows_.overflows = &overflows;
     rows_.extremes = extremes;
     const size_t of_a_group = shape_.outputs_of_a_group();
-    for (int64_t first = 0; first < schedule_.tiles(); first += static_cast<int64_t>(program_.block_tiles)) {
-      choose_tiles(first);
+    const int64_t end = std::min(tiles.end, schedule_.tiles());
+    const auto block = static_cast<int64_t>(program_.block_tiles);
+    for (int64_t first = tiles.first; first < end; first += block) {
+      choose_tiles(first, std::min(first + block, end));
       for (int group = 0; group < shape_.groups; ++group) {
         run_front(image + group * (shape_.input_count() / shape_.groups));
         for (size_t done = 0; done < of_a_group; done += program_.outputs)
@@ -84,8 +88,7 @@ class LayerRunner : public LayerMachine::Runner {
   };
   static constexpr int64_t kOutside = -1;
 
-  void choose_tiles(int64_t first) {
-    const int64_t end = std::min(first + static_cast<int64_t>(program_.block_tiles), schedule_.tiles());
+  void choose_tiles(int64_t first, int64_t end) {
     tiles_.clear();
     rows_.short_tiles.clear();
     Tile tile{static_cast<int>(first / across_.tiles()), static_cast<int>(first % across_.tiles())};
@@ -266,7 +269,11 @@ LayerMachine LayerMachine::twin() const {
 }
 
 void LayerMachine::run(const int64_t* image, Int128* outputs, LayerOverflows& overflows, LayerExtremes* extremes) {
-  runner_->run(image, outputs, overflows, extremes);
+  runner_->run({}, image, outputs, overflows, extremes);
+}
+
+void LayerMachine::run(TileRange tiles, const int64_t* image, Int128* outputs, LayerOverflows& overflows) {
+  runner_->run(tiles, image, outputs, overflows, nullptr);
 }
 
 }  // namespace minfilt::fast

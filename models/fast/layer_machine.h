@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <memory>
 
 #include "models/layer/layer.h"
@@ -26,6 +27,12 @@ struct LayerExtremes {
   Extremes& of(const Node& node) { return node.accumulates ? accumulator : stages[node.stage]; }
 };
 
+/// In the order of the schedule.
+struct TileRange {
+  int64_t first = 0;
+  int64_t end = std::numeric_limits<int64_t>::max();
+};
+
 /// Gives the bits and the overflows of LayerDatapath from vector code, many tiles at a time.
 ///
 ///   const LayerMachine first(layer, weights);
@@ -47,6 +54,9 @@ class LayerMachine {
 
   /// One image of codes, laid out as LayerShape says. It adds to `overflows`, and widens any `extremes`.
   void run(const int64_t* image, Int128* outputs, LayerOverflows& overflows, LayerExtremes* extremes = nullptr);
+
+  /// The same for some of its tiles, which read only the samples under them and write only their own outputs.
+  void run(TileRange tiles, const int64_t* image, Int128* outputs, LayerOverflows& overflows);
 
  private:
   LayerMachine(std::unique_ptr<Runner> runner, uint64_t coefficient_overflows);

@@ -15,6 +15,11 @@ constexpr size_t padded_tiles(size_t tiles) {
   return (tiles + 2 * kSlackTiles - 1) / kSlackTiles * kSlackTiles;
 }
 
+/// A sample's code, from its low 32 bits.
+inline int64_t widened(int32_t sample, const Format& format) {
+  return format.is_signed ? int64_t{sample} : static_cast<uint32_t>(sample);
+}
+
 /// The samples under a block, as the low 32 bits of their codes. Each row of the window has an array for each lane of
 /// a beat, so that a place of the window is one array, read from some offset.
 struct Phases {

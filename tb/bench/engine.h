@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <vector>
@@ -11,13 +10,9 @@
 
 namespace minfilt::tb {
 
-/// As the source and the sink saw them. Cycle 0 is the first after reset.
-struct Cycles {
-  uint64_t total = 0;    ///< Up to and with the one in which the last output passes.
-  uint64_t latency = 0;  ///< From the beat that completes the first window to the first valid output.
-  uint64_t stalled = 0;  ///< An output was valid, and the sink not ready.
-  uint64_t idle = 0;     ///< The source had samples left, and offered none.
-};
+using detail::beats_to_first_window;
+using detail::count_cycles;
+using detail::Cycles;
 
 struct Simulation {
   const Netlist& netlist;
@@ -37,17 +32,6 @@ struct SimulationResult {
   Cycles cycles;
   ByStage<uint64_t> overflows;
 };
-
-/// The beats up to and with the one that completes the first window.
-inline uint64_t beats_to_first_window(const Netlist& netlist) {
-  const Design& design = netlist.design;
-  const auto beats = [&netlist](uint64_t samples) {
-    return (samples + netlist.input_lanes() - 1) / netlist.input_lanes();
-  };
-  if (!design.vertical) return beats(netlist.window_length);
-  const uint64_t whole_rows = std::min(design.vertical->span(), design.image.rows) - 1;
-  return whole_rows * beats(design.image.columns) + beats(std::min(netlist.window_length, design.image.columns));
-}
 
 /// Runs the structural model, clock by clock, in a SystemC kernel of its own. The callbacks may throw.
 SimulationResult simulate_systemc(const Simulation& simulation);

@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tb/bench/random.h"
+#include "models/fast/aligned.h"
+#include "models/fast/views.h"
 #include "tb/bench/samples.h"
+#include "tb/fast/noise_kernel.h"
 
 namespace minfilt::tb {
 namespace {
@@ -49,7 +51,9 @@ class Generator : public SampleSource {
     } else if (origin_ == Origin::Impulse) {
       if (impulse_index_ - index_ < count) codes[impulse_index_ - index_] = impulse_height();
     } else {
-      for (size_t i = 0; i < count; ++i) codes[i] = noise_.code_at(index_ + i, chosen_.format);
+      drawn_.resize(count + fast::kSlackTiles);
+      draw_noise(noise_, chosen_.format, index_, 1, drawn_.data(), count);
+      for (size_t i = 0; i < count; ++i) codes[i] = fast::widened(drawn_[i], chosen_.format);
     }
   }
 
@@ -109,6 +113,7 @@ class Generator : public SampleSource {
   double step_;
   SampleBlock period_;  ///< Of the sine.
   RandomSequence noise_;
+  fast::AlignedVector<int32_t> drawn_;
   uint64_t impulse_index_;
   uint64_t index_ = 0;
 };

@@ -7,8 +7,9 @@
 #include <vector>
 
 #include "models/cost/device.h"
-#include "models/netlist/design.h"
+#include "models/netlist/cycles.h"
 #include "tb/io/value_reader.h"
+#include "tb/platform/options.h"
 
 namespace minfilt::tb {
 
@@ -32,17 +33,18 @@ struct SignalRequest {
 
 enum class Padding { Valid, Same, Full, Causal };
 
-/// The chances, per cycle, that the source is idle and that the sink is not ready.
-struct Traffic {
-  double input_gaps = 0;
-  double output_stalls = 0;
-};
+/// In the order of Padding.
+inline std::vector<std::string> padding_names() {
+  return {"valid", "same", "full", "causal"};
+}
 
-enum class Engine { SystemC, Fast };
+using detail::Traffic;
+
+enum class Engine { SystemC, Fast, Tlm };
 
 /// In the order of Engine.
 inline std::vector<std::string> engine_names() {
-  return {"systemc", "fast"};
+  return {"systemc", "fast", "tlm"};
 }
 
 /// What the user has stated for the second dimension. What is not stated is as along a row.
@@ -84,6 +86,8 @@ struct Job {
 
   std::shared_ptr<const StoredSamples> excerpt = {};  ///< Stands in for the input.
   bool forgives_weights = false;                      ///< The reference takes them as quantised.
+
+  PlatformOptions platform = {};  ///< Of the TLM engine.
 };
 
 }  // namespace minfilt::tb

@@ -4,8 +4,10 @@
 #include <chrono>
 
 #include "models/fast/instruction_sets.h"
+#include "models/fast/kernels.h"
 #include "tb/bench/padding.h"
 #include "tb/bench/shared_stimuli.h"
+#include "tb/bench/tlm_engine.h"
 #include "tb/fast/fast_engine.h"
 #include "tb/fast/vector_judge.h"
 
@@ -20,6 +22,7 @@ class Run : Experiment {
     if (input.is_generated() && input.origin != Origin::WorstCase && !weights.rows) padded_.check_length(input.count);
   }
 
+  /// At pin level, or on a platform.
   void in_systemc(Measurements& measured) {
     std::optional<Scoreboard> scoreboard;
     if (job.use_reference) scoreboard.emplace(netlist, weights);
@@ -34,12 +37,13 @@ class Run : Experiment {
     };
     const auto take_outputs = [&](const std::vector<Int128>& outputs) {
       measured.samples_out += outputs.size();
-      for (const Int128 code : outputs) measured.checksum += static_cast<uint64_t>(code);
+      measured.checksum += fast::add_up({fast::Codes::Layout::Int128, outputs.data()}, outputs.size());
       if (scoreboard) scoreboard->check(outputs);
       if (writer != nullptr) writer->write(outputs);
     };
+    const Simulation simulation{netlist, weights.codes, next_samples, take_outputs, job.traffic, job.seed, waveform};
     const SimulationResult result =
-        simulate_systemc({netlist, weights.codes, next_samples, take_outputs, job.traffic, job.seed, waveform});
+        job.engine == Engine::Tlm ? on_platform(simulation, measured) : simulate_systemc(simulation);
 
     // With a stride, an image's last rows may come after its last output.
     while (!next_samples().empty()) continue;
@@ -73,6 +77,12 @@ class Run : Experiment {
   }
 
  private:
+  SimulationResult on_platform(const Simulation& simulation, Measurements& measured) {
+    const TlmResult result = simulate_tlm(simulation, padded_.expect(samples), job.platform);
+    measured.platform = result.platform;
+    return {result.cycles, result.overflows};
+  }
+
   const SampleBlock& read(size_t count) {
     padded_.read(block_, count);
     workspace.on_progress(padded_.samples_read(), source.progress());
@@ -92,9 +102,9 @@ class Run : Experiment {
                            size,
                            -static_cast<int64_t>(down.before),
                            -static_cast<int64_t>(across.before)};
-    const uint64_t samples = (down.before + size.rows + down.after) * (across.before + size.columns + across.after);
-    return std::make_unique<NoiseSegments>(plan, plane, samples, [this, samples](uint64_t done) {
-      workspace.on_progress(std::min(done, input.count), static_cast<double>(done) / static_cast<double>(samples));
+    const uint64_t padded = padded_.expect(input.count);
+    return std::make_unique<NoiseSegments>(plan, plane, padded, [this, padded](uint64_t done) {
+      workspace.on_progress(std::min(done, input.count), static_cast<double>(done) / static_cast<double>(padded));
     });
   }
 

@@ -16,6 +16,7 @@ struct Experiment {
   ValueWriter* writer = nullptr;
   OutputFile* waveform = nullptr;
   std::string input_key = {};  ///< Of an input that the workspace's stimuli know.
+  uint64_t samples = 0;        ///< Without padding. Only the TLM engine needs their number ahead.
 };
 
 /// Streams the input through the job's engine. Throws Error.

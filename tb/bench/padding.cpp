@@ -45,6 +45,7 @@ size_t PaddedInput::read_source(SampleBlock& block, size_t count) {
 void PaddedInput::read_signal(SampleBlock& block, size_t count) {
   if (samples_read_ == 0) block.add_zeros(across_.before);
   ended_ = read_source(block, count) == 0;
+  if (expected_ && (ended_ ? samples_read_ != *expected_ : samples_read_ > *expected_)) fail_as_changed();
   if (!ended_) return;
   check_length(samples_read_);
   block.add_zeros(across_.after);
@@ -66,10 +67,19 @@ void PaddedInput::read_image(SampleBlock& block, size_t count) {
     }
     column_ = (column_ + length) % width;
     ended_ = column_ == 0 && ++row_ == down_.before + image_->rows + down_.after;
-    if (!is_as_measured || (ended_ && read_source(block, 1) != 0)) {
-      throw Error(name_ + ": the file changed while it was being read; run again");
-    }
+    if (!is_as_measured || (ended_ && read_source(block, 1) != 0)) fail_as_changed();
   }
+}
+
+void PaddedInput::fail_as_changed() const {
+  throw Error(name_ + ": the file changed while it was being read; run again");
+}
+
+uint64_t PaddedInput::expect(uint64_t samples) {
+  if (image_) return (down_.before + image_->rows + down_.after) * (across_.before + image_->columns + across_.after);
+  check_length(samples);
+  expected_ = samples;
+  return across_.before + samples + across_.after;
 }
 
 void PaddedInput::check_length(uint64_t samples) const {

@@ -31,10 +31,14 @@ class PaddedInput {
   /// Throws Error if a signal of this length would give no output.
   void check_length(uint64_t samples) const;
 
+  /// Gives the length, with its zeros, of an input of `samples`. Reading then fails if it has another. Throws Error.
+  uint64_t expect(uint64_t samples);
+
  private:
   void read_signal(SampleBlock& block, size_t count);
   void read_image(SampleBlock& block, size_t count);
   size_t read_source(SampleBlock& block, size_t count);
+  [[noreturn]] void fail_as_changed() const;
 
   SampleSource& source_;
   std::string name_;
@@ -45,6 +49,7 @@ class PaddedInput {
   uint64_t row_ = 0;            ///< Of the next pixel, with them.
   uint64_t column_ = 0;
   uint64_t samples_read_ = 0;
+  std::optional<uint64_t> expected_;
   bool ended_ = false;
 };
 

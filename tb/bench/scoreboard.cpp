@@ -1,17 +1,30 @@
 #include "tb/bench/scoreboard.h"
 
-#include <algorithm>
+#include <utility>
 
 namespace minfilt::tb {
 namespace {
 
-constexpr size_t kBlockTiles = 64;
+constexpr size_t kBlockTiles = 256;
+
+/// Copies `count` codes that lie `step` apart. False if one is too large for the vectors' doubles, as a wrong one may
+/// be.
+bool narrow(const Int128* codes, size_t count, size_t step, int64_t* narrowed) {
+  UInt128 offset_bits = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const Int128 code = codes[i * step];
+    offset_bits |= static_cast<UInt128>(code) + (UInt128{1} << (kExactDoubleBits - 1));
+    narrowed[i] = static_cast<int64_t>(code);
+  }
+  return offset_bits >> kExactDoubleBits == 0;
+}
 
 }  // namespace
 
 Scoreboard::Scoreboard(const Netlist& netlist, const Weights& weights)
     : judge_(netlist, weights), plan_(netlist), segmenter_(plan_) {
   if (VectorJudge::suits(judge_)) vector_judge_.emplace(judge_, plan_, kBlockTiles);
+  outputs_.reserve(SegmentPlan::kSamples + kBlockSamples);
 }
 
 void Scoreboard::add_samples(const SampleBlock& block) {
@@ -36,38 +49,45 @@ Accuracy Scoreboard::finish() {
 }
 
 void Scoreboard::take_segments() {
-  for (Segment segment; segmenter_.take(segment); segment = {}) segments_.push_back(std::move(segment));
+  while (segmenter_.take(spare_)) segments_.push_back(std::exchange(spare_, {}));
 }
 
 void Scoreboard::score_first_segment(size_t outputs) {
   const auto end = outputs_.begin() + static_cast<std::ptrdiff_t>(outputs);
-  const std::vector<Int128> given(outputs_.begin(), end);
-  const std::optional<Score> score = score_in_vectors(segments_.front(), given);
-  score_.add(score ? *score : judge_.score(segments_.front(), given));
+  const std::optional<Score> score = score_in_vectors(segments_.front(), outputs);
+  score_.add(score ? *score : judge_.score(segments_.front(), {outputs_.begin(), end}));
   outputs_.erase(outputs_.begin(), end);
   outputs_scored_ += outputs;
+  spare_ = std::move(segments_.front());
   segments_.pop_front();
 }
 
-std::optional<Score> Scoreboard::score_in_vectors(const Segment& segment, const std::vector<Int128>& outputs) {
-  if (!vector_judge_ || outputs.size() != plan_.outputs_in(segment)) return std::nullopt;
+std::optional<Score> Scoreboard::score_in_vectors(const Segment& segment, size_t outputs) {
+  if (!vector_judge_ || outputs != plan_.outputs_in(segment)) return std::nullopt;
   fast::Phases phases{nullptr, kBlockTiles + fast::padded_tiles(plan_.lead()), plan_.across().advance()};
-  std::vector<int32_t> samples(phases.offset(plan_.down().span(), 0));
+  fast::AlignedVector<int32_t> samples(phases.offset(plan_.down().span(), 0));
   phases.data = samples.data();
-  std::vector<std::array<Int128, kBlockTiles>> lanes(judge_.netlist().lanes());
-  std::vector<fast::Codes> views;
-  views.reserve(lanes.size());
-  for (const auto& lane : lanes) views.push_back({fast::Codes::Layout::Int128, lane.data()});
+  // For each lane, its even tiles and then its odd ones.
+  constexpr size_t kHalf = fast::padded_tiles(kBlockTiles) / 2;
+  fast::AlignedVector<int64_t> halves(judge_.netlist().lanes() * 2 * kHalf);
+  std::vector<fast::Codes> views(judge_.netlist().lanes());
+  for (size_t lane = 0; lane < views.size(); ++lane)
+    views[lane] = {fast::Codes::Layout::Int64Halves, &halves[lane * 2 * kHalf], &halves[(lane * 2 + 1) * kHalf]};
 
+  bool all_fit = true;
   plan_.for_each_block(segment, kBlockTiles, [&](const Block& block) {
     plan_.deal(segment, block, phases);
     plan_.for_each_lane(segment, block, [&](const SegmentPlan::Lane& lane) {
-      for (size_t tile = 0; tile < lane.count; ++tile)
-        lanes[lane.index].at(tile) = outputs[lane.first + tile * lane.step];
+      int64_t* even = &halves[lane.index * 2 * kHalf];
+      if (lane.count == 0) return;
+      const Int128* codes = &outputs_[lane.first];
+      if (!narrow(codes, (lane.count + 1) / 2, 2 * lane.step, even)) all_fit = false;
+      if (lane.count > 1 && !narrow(codes + lane.step, lane.count / 2, 2 * lane.step, even + kHalf)) all_fit = false;
     });
     vector_judge_->add(segment, block, phases, views);
   });
-  return vector_judge_->take_score();
+  const std::optional<Score> score = vector_judge_->take_score();
+  return all_fit ? score : std::nullopt;
 }
 
 }  // namespace minfilt::tb

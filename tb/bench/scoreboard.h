@@ -27,13 +27,14 @@ class Scoreboard {
  private:
   void take_segments();
   void score_first_segment(size_t outputs);
-  std::optional<Score> score_in_vectors(const Segment& segment, const std::vector<Int128>& outputs);
+  std::optional<Score> score_in_vectors(const Segment& segment, size_t outputs);
 
   Judge judge_;
   SegmentPlan plan_;
   Segmenter segmenter_;
   std::optional<VectorJudge> vector_judge_;
   std::deque<Segment> segments_;  ///< They wait for their outputs.
+  Segment spare_;                 ///< Its memory serves the next.
   std::vector<Int128> outputs_;
   uint64_t outputs_scored_ = 0;
   Score score_;

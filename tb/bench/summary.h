@@ -55,6 +55,7 @@ struct Measurements {
   double seconds = 0;
   std::string width_failure;
   Engine engine = Engine::SystemC;
+  std::optional<PlatformReport> platform = {};  ///< Of the TLM engine.
 
   uint64_t total_overflows() const;
 

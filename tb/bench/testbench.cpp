@@ -37,6 +37,7 @@ Testbench::Testbench(const Job& job, Workspace& workspace)
       weights_(workspace.stimuli ? workspace.stimuli->weights_for(job, workspace) : load_weights(job, workspace)),
       input_(job.input) {
   if (job.forgives_weights) weights_.residuals.assign(weights_.codes.size(), 0);
+  if (job.engine == Engine::Tlm) workspace.rereads = true;
   if (input_.origin == Origin::WorstCase) {
     build_for_worst_case();
   } else {
@@ -179,9 +180,29 @@ std::vector<int64_t> Testbench::read_samples(size_t limit) {
   return codes;
 }
 
+uint64_t Testbench::count_samples() {
+  if (const std::optional<Shape> shape = source_->facts().shape) return shape->rows * shape->columns;
+  if (input_.is_generated() && input_.origin != Origin::WorstCase) return input_.count;
+  uint64_t count = 0;
+  SampleBlock block;
+  do {
+    block.clear();
+    source_->read(block, kBlockSamples);
+    count += block.codes.size();
+    workspace_.on_progress(count, std::nullopt);
+  } while (!block.codes.empty());
+  if (input_.origin == Origin::WorstCase) {
+    build_for_worst_case();
+  } else {
+    open_input();
+  }
+  return count;
+}
+
 Measurements Testbench::run(ValueWriter* writer, OutputFile* waveform) {
+  const uint64_t samples = job_.engine == Engine::Tlm ? count_samples() : 0;
   Measurements measured =
-      measure({job_, netlist_, weights_, input_, *source_, workspace_, writer, waveform, input_key_});
+      measure({job_, netlist_, weights_, input_, *source_, workspace_, writer, waveform, input_key_, samples});
   if (widths_) measured.width_failure = widths_->first_failure;
   return measured;
 }

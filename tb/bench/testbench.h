@@ -55,6 +55,9 @@ class Testbench {
   void open_input_file();
   void generate_image();
 
+  /// A driver must know their number ahead, so this may read the input through, and open it again.
+  uint64_t count_samples();
+
   const Job& job_;
   Workspace& workspace_;
   Weights weights_;

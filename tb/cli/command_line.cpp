@@ -5,6 +5,7 @@
 #include <array>
 
 #include "models/numeric/text.h"
+#include "tb/cli/completion.h"
 
 namespace minfilt::tb {
 namespace {
@@ -42,6 +43,7 @@ constexpr std::array<CommandHelp, 7> kCommands{{
      "  minfilt run --weights 3,1,1 --input 5,-3,7,2 --coeff-format int4 --output -\n"
      "  minfilt run --weights fir.coe --input speech.wav --convolve --output out.txt\n"
      "  minfilt run --engine fast --taps 11 --input noise:100000000 --product-format 24:rnd\n"
+     "  minfilt run --engine tlm --taps 11 --bus-width 64 --memory-latency 20\n"
      "  minfilt run --taps 7 --input noise:1000 --output-stalls 0.3 --vcd wave.vcd\n"
      "  minfilt run configs/minimal-11.toml --product-format 20 --json"},
     {Command::Show, "Describe a design: matrices, formats, resources and cost",
@@ -76,7 +78,8 @@ constexpr std::array<CommandHelp, 7> kCommands{{
 }};
 
 const char* title_of(KeyGroup group) {
-  constexpr std::array<const char*, 5> kTitles{"Design", "Formats", "Stimulus", "Reading files", "Results"};
+  constexpr std::array<const char*, 6> kTitles{"Design",        "Formats", "Stimulus",
+                                               "Reading files", "Results", "The platform of --engine tlm"};
   return kTitles.at(static_cast<size_t>(group));
 }
 
@@ -116,7 +119,7 @@ void refuse_extras(const std::vector<std::string>& extras) {
 }
 
 ExportKind export_kind_of(const CLI::App& parsed) {
-  const std::vector<std::string> kinds{"verilog", "svg", "dot", "device"};
+  const std::vector<std::string> kinds = export_kind_names();
   const CLI::Option* kind = parsed.get_option("WHAT");
   if (kind->count() == 0) throw Error("say what to export: " + detail::list_choices(kinds));
   return static_cast<ExportKind>(detail::choose("kind of export", kind->results().front(), kinds));
@@ -148,9 +151,22 @@ Settings settings_of(const CLI::App& parsed, Command command) {
   return settings;
 }
 
+Invocation completion_of(const std::vector<std::string>& arguments) {
+  Invocation invocation;
+  std::string& lines = invocation.reply.emplace();
+  for (const std::string& word : completions(arguments)) lines.append(word) += '\n';
+  return invocation;
+}
+
 }  // namespace
 
+std::vector<std::string> export_kind_names() {
+  return {"verilog", "svg", "dot", "device"};
+}
+
 Invocation parse_command_line(std::vector<std::string> arguments) {
+  if (!arguments.empty() && arguments.front() == "--complete")
+    return completion_of({arguments.begin() + 1, arguments.end()});
   CLI::App program(kOverview, "minfilt");
   program.get_formatter()->column_width(32);
   program.set_version_flag("--version", "minfilt " MINFILT_VERSION);

@@ -11,6 +11,9 @@ namespace minfilt::tb {
 
 enum class ExportKind { Verilog, Svg, Dot, Device };
 
+/// In the order of ExportKind.
+std::vector<std::string> export_kind_names();
+
 struct Invocation {
   std::optional<std::string> reply;  ///< The help or the version, if that is all that was asked for.
   Command command = Command::Run;

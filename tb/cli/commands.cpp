@@ -41,9 +41,10 @@ int run_command(Context& context) {
   Workspace& workspace = context.workspace;
   const Job job = job_from(settings);
   if (const Setting* waveform = settings.find("vcd")) waveform->from.blame([&] { check_waveform(job.engine); });
-  if (job.threads > 1 && job.engine == Engine::SystemC)
-    workspace.warnings.add(settings.find("threads")->from.place +
-                           ": the SystemC engine runs on one thread; add --engine fast");
+  if (job.threads > 1 && job.engine != Engine::Fast)
+    workspace.warnings.add(settings.find("threads")->from.place + ": the " +
+                           (job.engine == Engine::Tlm ? "TLM" : "SystemC") +
+                           " engine runs on one thread; add --engine fast");
   ResultFiles files(settings, context.invocation.config_path);
   if (files.html() != nullptr) share_stimuli(workspace);
   Testbench bench(job, workspace);

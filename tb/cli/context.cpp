@@ -18,12 +18,34 @@ constexpr const char* kDefaultFpga = "xc7";
 void check_varied_keys(const Settings& settings, Command command) {
   for (const VariedSetting& varied : settings.varied) {
     const Key& key = *find_key(varied.axis.key);
-    if (command == Command::Net ? key.describes_a_layer() || key.name == "device" : key.serves(command)) continue;
-    throw Error(varied.from.place +
-                (command == Command::Net
-                     ? ": 'net' cannot vary it; vary the algorithm, the formats, the parallel channels or the device"
-                     : ": it is an option of 'minfilt net', not of 'sweep'"));
+    if (command == Command::Net ? key.describes_a_layer() || key.name == "device" || key.group == KeyGroup::Platform
+                                : key.serves(command))
+      continue;
+    throw Error(varied.from.place + (command == Command::Net
+                                         ? ": 'net' cannot vary it; vary the algorithm, the formats, the parallel "
+                                           "channels, the device or the platform"
+                                         : ": it is an option of 'minfilt net', not of 'sweep'"));
   }
+}
+
+/// Where some option of the platform is stated, or nothing.
+std::optional<std::string> platform_option(const Settings& settings) {
+  for (const auto& [key, setting] : settings.fixed) {
+    if (find_key(key)->group == KeyGroup::Platform) return setting.from.place;
+  }
+  for (const VariedSetting& varied : settings.varied) {
+    if (find_key(varied.axis.key)->group == KeyGroup::Platform) return varied.from.place;
+  }
+  return std::nullopt;
+}
+
+void choose_engine_for_a_platform(Settings& settings, Warnings& warnings) {
+  const std::optional<std::string> option = platform_option(settings);
+  if (!option || settings.varies("engine")) return;
+  Setting& engine = settings.fixed["engine"];
+  if (engine.from.place.empty()) engine.text = "tlm";
+  if (detail::lower_case(detail::trim(engine.text)) != "tlm")
+    warnings.add(*option + ": only --engine tlm has a bus and a memory, so it is not used");
 }
 
 /// The config's settings that the command uses, overridden by the command line's.
@@ -58,6 +80,7 @@ Settings merged_settings(const Invocation& invocation, Warnings& warnings) {
                                                           : "' takes one design, and varies nothing; use 'sweep'"));
     settings.varied.clear();
   }
+  choose_engine_for_a_platform(settings, warnings);
   return settings;
 }
 

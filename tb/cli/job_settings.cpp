@@ -148,6 +148,14 @@ std::string parse_instruction_set(std::string_view text) {
   throw Error("this processor has no instruction set " + detail::quote(text) + "; use " + detail::list_choices(names));
 }
 
+int bus_width(std::string_view text) {
+  if (detail::lower_case(detail::trim(text)) == "ideal") return 0;
+  const int bits = small_number(text, 8, kMaxBusWidth);
+  if (bits % 8 != 0)
+    throw Error(detail::quote(text) + " bits are no whole bytes; give a width such as 32 or 64, or ideal");
+  return bits;
+}
+
 using Apply = void (*)(Job&, const Setting&);
 
 template <Stage kStage>
@@ -196,9 +204,7 @@ const std::map<std::string, Apply>& appliers() {
       {"weights", [](Job& job, S s) { read_source(job.weights, s, false); }},
       {"convolve", [](Job& job, S s) { job.convolve = parse_flag(s.text); }},
       {"padding",
-       [](Job& job, S s) {
-         job.padding = static_cast<Padding>(choose("padding", s.text, {"valid", "same", "full", "causal"}));
-       }},
+       [](Job& job, S s) { job.padding = static_cast<Padding>(choose("padding", s.text, padding_names())); }},
       {"input-gaps", [](Job& job, S s) { job.traffic.input_gaps = chance(s.text); }},
       {"output-stalls", [](Job& job, S s) { job.traffic.output_stalls = chance(s.text); }},
       {"seed", [](Job& job, S s) { job.seed = whole_number(s.text, 0, std::numeric_limits<uint64_t>::max()); }},
@@ -206,6 +212,15 @@ const std::map<std::string, Apply>& appliers() {
       {"threads", [](Job& job, S s) { job.threads = from_one_to<kMaxThreads>(s.text); }},
       {"instruction-set", [](Job& job, S s) { job.instruction_set = parse_instruction_set(s.text); }},
       {"no-reference", [](Job& job, S s) { job.use_reference = !parse_flag(s.text); }},
+      {"tlm-level",
+       [](Job& job, S s) { job.platform.level = static_cast<TlmLevel>(choose("level", s.text, tlm_level_names())); }},
+      {"bus-width", [](Job& job, S s) { job.platform.memory.bus_width = bus_width(s.text); }},
+      {"memory-latency",
+       [](Job& job, S s) { job.platform.memory.latency = small_number(s.text, 0, kMaxMemoryLatency); }},
+      {"burst-bytes", [](Job& job, S s) { job.platform.dma.burst_bytes = from_one_to<kMaxBurstBytes>(s.text); }},
+      {"outstanding", [](Job& job, S s) { job.platform.dma.outstanding = from_one_to<kMaxOutstanding>(s.text); }},
+      {"buffer-samples",
+       [](Job& job, S s) { job.platform.dma.buffer_samples = from_one_to<kMaxBufferSamples>(s.text); }},
       {"raw-input", [](Job& job, S s) { job.input.raw = parse_flag(s.text); }},
       {"raw-weights", [](Job& job, S s) { job.weights.raw = parse_flag(s.text); }},
       {"column", [](Job& job, S s) { job.input.reading.column = s.text; }},
@@ -243,6 +258,15 @@ void imply_sizes(Job& job, const Settings& settings) {
   } else if (matrices) {
     job.taps = static_cast<int>(matrices->g.front().size());
   }
+}
+
+void imply_level(Job& job, const Settings& settings) {
+  if (job.engine != Engine::Tlm || job.platform.level != TlmLevel::Loose || job.platform.dma.outstanding == 1) return;
+  if (const Setting* level = settings.find("tlm-level"))
+    throw Error(
+        level->from.place +
+        ": a loosely timed transaction ends before the next begins; give approximate, or leave --outstanding out");
+  job.platform.level = TlmLevel::Approximate;
 }
 
 void share_column(Job& job, const Settings& settings) {
@@ -294,6 +318,7 @@ Job job_from(const Settings& settings) {
   for (const auto& [key, setting] : settings.fixed) apply(job, key, setting);
   if (job.block && settings.find("split") != nullptr)
     throw Error("--block and --split both cut the filter into blocks; keep one");
+  imply_level(job, settings);
   imply_sizes(job, settings);
   for (SignalRequest* request : {&job.input, &job.weights}) request->raw = request->raw && !request->is_generated();
   if (job.input.text == "-" && job.weights.text == "-")

@@ -25,7 +25,7 @@ const std::map<std::string, std::string>& keys_shared_with_net() {
       {"weight-format", "of each layer's weights (default 16 bits, placed by their values)"},
       {"input", "a .npy, IDX, PNG or .pb file; repeat it for each of the graph's inputs"},
       {"seed", "nothing in a network is random, so it changes nothing"},
-      {"engine", "fast (default) or systemc; the results are equal"},
+      {"engine", "fast (default), systemc or tlm; the outputs are equal"},
       {"threads", "of the fast engine (default: one on each core); no result depends on them"},
       {"instruction-set", ""},
       {"no-reference", "skip the floating-point network, and the error figures"},
@@ -53,7 +53,7 @@ std::string to_string(Command command) {
 
 bool Key::serves(Command command) const {
   if (only_for.empty() && command == Command::Net)
-    return group == KeyGroup::Formats || keys_shared_with_net().count(name) > 0;
+    return group == KeyGroup::Formats || group == KeyGroup::Platform || keys_shared_with_net().count(name) > 0;
   if (only_for.empty()) return command != Command::Merge || name == "json";
   return std::find(only_for.begin(), only_for.end(), command) != only_for.end();
 }
@@ -123,7 +123,7 @@ const std::vector<Key>& all_keys() {
       {"output-stalls", "CHANCE", Group::Stimulus, "that the sink is not ready in a cycle, 0 to 0.999"},
       {"seed", "N", Group::Stimulus, "of the noise, the gaps and the stalls (default 1)"},
       {"engine", "NAME", Group::Stimulus,
-       "systemc (default of run) or fast (of sweep and optimize); the results are equal"},
+       "systemc (default of run), fast (of sweep and optimize) or tlm; the outputs are equal"},
       {"threads", "N", Group::Stimulus,
        "of the fast engine, a sweep or a search (default: one on each core); no result depends on them"},
       {"instruction-set", "NAME", Group::Stimulus,
@@ -135,6 +135,16 @@ const std::vector<Key>& all_keys() {
       {"input-offset", "Y", Group::Stimulus, "(default 0)", net},
       {"calibrate", "N", Group::Stimulus, "place bare widths from the first N images (default: all that run)", net},
       {"input-shape", "1x3x224x224", Group::Stimulus, "with no input: the sizes that the model leaves open", net},
+
+      {"tlm-level", "LEVEL", Group::Platform,
+       "loose (default), approximate, or pins: the SystemC datapath behind transactors"},
+      {"bus-width", "BITS", Group::Platform,
+       "that the memory moves in a cycle, a multiple of 8 (default: ideal, any number)"},
+      {"memory-latency", "CYCLES", Group::Platform, "from a request to its first data (default 0)"},
+      {"burst-bytes", "N", Group::Platform, "the most in one transaction (default 256)"},
+      {"outstanding", "N", Group::Platform,
+       "transactions that may be open at once (default 1); more imply the approximate level"},
+      {"buffer-samples", "N", Group::Platform, "in each of the accelerator's four buffers (default 512)"},
 
       {"raw-input", "", Group::Files, "the input's integers are bit patterns of its format, not values"},
       {"raw-weights", "", Group::Files, "likewise for the weights"},

@@ -10,7 +10,7 @@ enum class Command { Run, Show, Sweep, Export, Merge, Optimize, Net };
 
 std::string to_string(Command command);
 
-enum class KeyGroup { Design, Formats, Stimulus, Files, Results };
+enum class KeyGroup { Design, Formats, Stimulus, Files, Results, Platform };
 
 /// An option `--name`, which is also the key `name` of a config file.
 struct Key {

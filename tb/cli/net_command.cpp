@@ -44,7 +44,7 @@ class NetCommand {
                              : model.prepare(shapes_alone(model.inputs(), settings_), Purpose::Shapes, warnings_);
     if (graph.convolutions().empty()) warnings_.add(study_.model + ": it has no convolution, so nothing is costed");
     std::optional<Passes> passes;
-    if (feed) passes.emplace(graph, *feed, job_.engine == Engine::SystemC ? 1 : job_.threads);
+    if (feed) passes.emplace(graph, *feed, job_.engine == Engine::Fast ? job_.threads : 1);
 
     NetworkRequest request = request_for(graph);
     std::optional<NpyTensorWriter> writer;
@@ -76,6 +76,8 @@ class NetCommand {
       warnings_.add(setting->from.place + (runs() ? ": the input has its own shape" : ": there is no input") +
                     ", so it is not used");
     }
+    if (job_.engine == Engine::Tlm && !runs())
+      warnings_.add("there is no input, so no platform runs, and the cycles are the datapaths' own; give --input too");
     if (inputs_.label_column && !inputs_.labels)
       throw Error(settings_.find("column")->from.place + ": it chooses the labels' column; give --labels too");
     if (const Setting* output = settings_.find("output")) {

@@ -5,7 +5,6 @@
 
 #include "models/fast/kernels.h"
 #include "models/fast/machine.h"
-#include "tb/fast/cycle_model.h"
 #include "tb/fast/ordered_work.h"
 #include "tb/fast/vector_judge.h"
 

@@ -1,6 +1,7 @@
 #include "tb/fast/segment.h"
 
-#include "models/fast/kernels.h"
+#include <algorithm>
+
 #include "tb/fast/noise_kernel.h"
 
 namespace minfilt::tb {
@@ -45,7 +46,7 @@ SampleBlock Segment::samples(const Format& format) const {
   std::copy(residuals.begin(), residuals.end(), block.residuals.begin());
   if (!noise) {
     std::transform(codes.begin(), codes.end(), block.codes.begin(),
-                   [&](int32_t code) { return format.is_signed ? int64_t{code} : static_cast<uint32_t>(code); });
+                   [&](int32_t code) { return fast::widened(code, format); });
     return block;
   }
   for (size_t row = 0; row < rows; ++row) {
@@ -58,18 +59,15 @@ SampleBlock Segment::samples(const Format& format) const {
 }
 
 SegmentPlan::SegmentPlan(const Netlist& netlist, size_t samples_wanted)
-    : across_(netlist.design.across()),
-      down_(netlist.design.down()),
-      width_(netlist.design.vertical ? netlist.design.image.columns : 0),
-      lead_(netlist.window_length / across_.advance() - 1) {
+    : Tiling(netlist), width_(netlist.design.vertical ? netlist.design.image.columns : 0) {
   const size_t most_tiles = std::max(kMostNodeTiles / netlist.nodes.size(), kFewestTiles);
   const size_t samples = std::min(samples_wanted, most_tiles * netlist.input_lanes());
-  const Direction& along = width_ == 0 ? across_ : down_;
+  const Direction& along = width_ == 0 ? across() : down();
   const size_t unit = std::max<size_t>(width_, 1);
   const size_t advances = std::max<size_t>(samples / (unit * along.advance()), 1);
   step_ = advances * along.advance() * unit;
   length_ = step_ + std::max(along.span() - along.advance(), 0) * unit;
-  outputs_in_step_ = advances * along.outputs * (width_ == 0 ? 1 : across_.outputs_from(static_cast<int64_t>(width_)));
+  outputs_in_step_ = advances * along.outputs * (width_ == 0 ? 1 : across().outputs_from(static_cast<int64_t>(width_)));
 }
 
 bool SegmentPlan::shape(Segment& segment, uint64_t index, size_t samples) const {
@@ -80,16 +78,10 @@ bool SegmentPlan::shape(Segment& segment, uint64_t index, size_t samples) const 
 }
 
 void SegmentPlan::deal(const Segment& segment, const Block& block, const fast::Phases& phases) const {
-  const size_t beats = block.shape.tiles + lead_;
-  for (int row = 0; row < down_.span(); ++row) {
-    const size_t source = block.row + row;
-    const size_t count = source < segment.rows ? std::min(segment.columns - block.column, beats * phases.advance) : 0;
-    if (segment.noise) {
-      deal_noise(*segment.noise, {*segment.noise, source, block.column, count}, phases, row, beats);
-    } else {
-      const int32_t* samples = count == 0 ? nullptr : &segment.codes[source * segment.columns + block.column];
-      fast::deal_row(samples, count, phases, row, beats);
-    }
+  if (!segment.noise) return Tiling::deal(segment, segment.codes.data(), block, phases);
+  for (int row = 0; row < down().span(); ++row) {
+    const NoiseRow from(*segment.noise, block.row + row, block.column, samples_under(segment, block, row));
+    deal_noise(*segment.noise, from, phases, row, block.shape.tiles + lead());
   }
 }
 

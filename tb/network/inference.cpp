@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "tb/bench/layer_engine.h"
+#include "tb/bench/tlm_engine.h"
 #include "tb/network/layer_formats.h"
 
 namespace minfilt::tb {
@@ -147,6 +148,11 @@ class InferenceWorker {
       codes_ = std::move(simulation.outputs);
       tally.overflows += simulation.overflows;
       tally.simulated_cycles = simulation.cycles;
+    } else if (at_work.fixed->engine == Engine::Tlm) {
+      TlmLayerResult result = simulate_tlm(layer, at_work.fixed->fitted.weights, samples_, at_work.fixed->platform);
+      codes_ = std::move(result.outputs);
+      tally.overflows += result.overflows;
+      tally.platform = result.platform;
     } else {
       if (codes_.size() < count) codes_.resize(count);
       at_work.machine->run(samples_.data(), codes_.data(), tally.overflows);

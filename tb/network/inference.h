@@ -13,6 +13,7 @@ struct FixedLayer {
   FittedLayer fitted;
   Layer layer;
   Engine engine = Engine::Fast;
+  PlatformOptions platform = {};
 };
 
 /// One for each convolution of the graph.
@@ -27,7 +28,7 @@ struct InferenceOptions {
 };
 
 /// Runs every batch through each network, and once through the floating-point one that they are compared with.
-/// A layer on the SystemC engine needs `passes` to have one worker. Throws Error.
+/// A layer on any engine but the fast one needs `passes` to have one worker. Throws Error.
 std::vector<NetworkTally> run_inference(Passes& passes, const std::vector<FixedNetwork>& networks,
                                         const InferenceOptions& options);
 

@@ -96,7 +96,7 @@ class StudyRunner {
     for (size_t i = 0; i < convolutions_.size(); ++i) {
       in_layer(convolutions_[i], [&] {
         Layer layer = build_layer(fitted[i].design);
-        network.push_back({std::move(fitted[i]), std::move(layer), requests[i].job.engine});
+        network.push_back({std::move(fitted[i]), std::move(layer), requests[i].job.engine, requests[i].job.platform});
         point.layers.push_back(outcome_of(convolutions_[i], network.back(), requests[i].job));
       });
     }
@@ -127,6 +127,8 @@ class StudyRunner {
       for (size_t layer = 0; layer < point.layers.size(); ++layer) {
         LayerCycles& cycles = point.layers[layer].figures.cycles;
         cycles = tallies[i].layers[layer].simulated_cycles.value_or(cycles);
+        if (const auto& platform = tallies[i].layers[layer].platform)
+          cycles.total = static_cast<int64_t>(platform->cycles);
       }
       point.tally = std::move(tallies[i]);
     }

@@ -53,6 +53,7 @@ NetworkTally& NetworkTally::operator+=(const NetworkTally& other) {
     layers[i].samples_out += more.samples_out;
     layers[i].checksum += more.checksum;
     if (more.simulated_cycles) layers[i].simulated_cycles = more.simulated_cycles;
+    if (more.platform) layers[i].platform = more.platform;
   }
   output += other.output;
   images += other.images;

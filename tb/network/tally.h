@@ -7,6 +7,7 @@
 
 #include "models/layer/layer.h"
 #include "tb/bench/judge.h"
+#include "tb/platform/options.h"
 
 namespace minfilt::tb {
 
@@ -27,6 +28,7 @@ struct LayerTally {
   uint64_t samples_out = 0;
   uint64_t checksum = 0;
   std::optional<LayerCycles> simulated_cycles;
+  std::optional<PlatformReport> platform = {};  ///< Of one image.
 };
 
 /// What some images have shown of one fixed-point network.

@@ -39,6 +39,7 @@ void add_layer_tally(Json& json, const NetworkStudy& study, const LayerTally& ta
   error["overflows"] = tally.overflows.total();
   for (const Stage stage : kStages) error["overflows_by_stage"][to_string(stage)] = tally.overflows.stages[stage];
   error["overflows_by_stage"]["accumulator"] = tally.overflows.accumulator;
+  if (tally.platform) json["platform"] = platform_json(*tally.platform);
 }
 
 Json layer_json(const LayerOutcome& layer) {
@@ -139,28 +140,32 @@ void write_network_json(const NetworkStudy& study, OutputFile& file) {
 
 void write_network_csv(const NetworkStudy& study, OutputFile& file) {
   using Columns = std::vector<std::pair<std::string, std::string>>;
-  static const Columns of_a_layer{{"layer", "/name"},
-                                  {"layer_algorithm", "/design/algorithm"},
-                                  {"fallback", "/fallback"},
-                                  {"input_format", "/design/formats/input/name"},
-                                  {"weight_format", "/design/formats/weight/name"},
-                                  {"output_format", "/design/formats/output/name"},
-                                  {"multipliers", "/resources/multipliers"},
-                                  {"direct_multipliers", "/resources/direct_multipliers"},
-                                  {"cycles", "/cycles/total"},
-                                  {"utilization", "/cycles/utilization"},
-                                  {"buffer_bits", "/resources/buffer_bits"},
-                                  {"input_bits", "/traffic/input_bits"},
-                                  {"output_bits", "/traffic/output_bits"},
-                                  {"weight_bits", "/traffic/weight_bits"},
-                                  {"area", "/cost/area"},
-                                  {"dsp", "/cost/dsp"},
-                                  {"sqnr_db", "/error/sqnr_db"},
-                                  {"overflows", "/error/overflows"}};
-  static const Columns of_a_point{{"network_sqnr_db", "/error/sqnr_db"},
-                                  {"accuracy_reference", "/accuracy/reference"},
-                                  {"accuracy_fixed", "/accuracy/fixed"},
-                                  {"failure", "/failure"}};
+  Columns of_a_layer{{"layer", "/name"},
+                     {"layer_algorithm", "/design/algorithm"},
+                     {"fallback", "/fallback"},
+                     {"input_format", "/design/formats/input/name"},
+                     {"weight_format", "/design/formats/weight/name"},
+                     {"output_format", "/design/formats/output/name"},
+                     {"multipliers", "/resources/multipliers"},
+                     {"direct_multipliers", "/resources/direct_multipliers"},
+                     {"cycles", "/cycles/total"},
+                     {"utilization", "/cycles/utilization"},
+                     {"buffer_bits", "/resources/buffer_bits"},
+                     {"input_bits", "/traffic/input_bits"},
+                     {"output_bits", "/traffic/output_bits"},
+                     {"weight_bits", "/traffic/weight_bits"},
+                     {"area", "/cost/area"},
+                     {"dsp", "/cost/dsp"},
+                     {"sqnr_db", "/error/sqnr_db"},
+                     {"overflows", "/error/overflows"}};
+  if (study.engine == Engine::Tlm) {
+    for (const std::string key : {"datapath_cycles", "memory_cycles", "bound_by"})
+      of_a_layer.emplace_back(key, "/platform/" + key);
+  }
+  Columns of_a_point{{"network_sqnr_db", "/error/sqnr_db"},
+                     {"accuracy_reference", "/accuracy/reference"},
+                     {"accuracy_fixed", "/accuracy/fixed"},
+                     {"failure", "/failure"}};
   std::vector<std::string> titles;
   for (const Axis& axis : study.axes) titles.push_back(axis.key);
   for (const Columns* columns : {&of_a_layer, &of_a_point}) {

@@ -53,6 +53,13 @@ bool has_dsp_blocks(const NetworkPoint& point) {
   return point.device && !point.device->dsp.modes.empty();
 }
 
+/// Null unless the layer has run on a platform.
+const PlatformReport* platform_of(const NetworkPoint& point, size_t layer) {
+  if (!point.tally || layer >= point.tally->layers.size()) return nullptr;
+  const std::optional<PlatformReport>& platform = point.tally->layers[layer].platform;
+  return platform ? &*platform : nullptr;
+}
+
 std::vector<Cell> row_of_layer(const NetworkPoint& point, size_t layer, std::initializer_list<Cell> cells) {
   std::vector<Cell> row{{std::to_string(layer)}, {point.layers[layer].name}};
   row.insert(row.end(), cells);
@@ -108,6 +115,8 @@ Grid schedule_grid(const NetworkPoint& point) {
              "weight bits"},
             5,
             {}};
+  if (platform_of(point, 0) != nullptr)
+    grid.titles.insert(grid.titles.end(), {"datapath cycles", "memory cycles", "bound by"});
   for (size_t i = 0; i < point.layers.size(); ++i) {
     const LayerOutcome& layer = point.layers[i];
     const LayerFigures& figures = layer.figures;
@@ -122,6 +131,11 @@ Grid schedule_grid(const NetworkPoint& point) {
                       whole_cell(figures.input_bits),
                       whole_cell(figures.output_bits),
                       whole_cell(figures.weight_bits)}));
+    if (const PlatformReport* platform = platform_of(point, i)) {
+      grid.rows.back().insert(grid.rows.back().end(), {whole_cell(static_cast<int64_t>(platform->datapath_cycles)),
+                                                       whole_cell(static_cast<int64_t>(platform->memory_cycles)),
+                                                       {platform->bound_by()}});
+    }
   }
   return grid;
 }

@@ -163,6 +163,14 @@ Json summary_json(const DesignSummary& summary) {
   return json;
 }
 
+Json platform_json(const PlatformReport& report) {
+  return {{"bound_by", report.bound_by()},
+          {"datapath_cycles", report.datapath_cycles},
+          {"memory_cycles", report.memory_cycles},
+          {"bytes_read", report.bytes_read},
+          {"bytes_written", report.bytes_written}};
+}
+
 Json outcome_json(const DesignSummary& summary, const Measurements& measured) {
   Json json = summary_json(summary);
   const Cycles& cycles = measured.cycles;
@@ -175,6 +183,7 @@ Json outcome_json(const DesignSummary& summary, const Measurements& measured) {
                                 design.across().outputs_from(design.image.columns)};
   }
   json["error"] = error_json(measured);
+  if (measured.platform) json["platform"] = platform_json(*measured.platform);
   json["simulation"] = {{"engine", engine_names()[static_cast<size_t>(measured.engine)]},
                         {"seconds", measured.seconds}};
   return json;

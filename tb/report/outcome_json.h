@@ -11,6 +11,7 @@ using Json = nlohmann::ordered_json;
 
 Json format_json(const StageSummary& stage);
 Json accuracy_json(const Accuracy& accuracy);
+Json platform_json(const PlatformReport& report);
 Json summary_json(const DesignSummary& summary);
 Json outcome_json(const DesignSummary& summary, const Measurements& measured);
 

@@ -187,6 +187,12 @@ Measurements read_measurements(const Json& point) {
           sqnr == std::numeric_limits<double>::lowest() ? -std::numeric_limits<double>::infinity() : sqnr;
     }
   }
+  if (point.contains("platform")) {
+    const Json& platform = point["platform"];
+    measured.platform = {measured.cycles.total,        platform.at("datapath_cycles"),
+                         platform.at("memory_cycles"), platform.at("bytes_read"),
+                         platform.at("bytes_written"), platform.at("bound_by") == "memory"};
+  }
   const Json& simulation = point.at("simulation");
   measured.engine =
       static_cast<Engine>(detail::choose("engine", simulation.at("engine").get<std::string>(), engine_names()));

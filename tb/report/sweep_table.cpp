@@ -69,6 +69,20 @@ std::string synthesized(const Outcome& outcome) {
 constexpr std::array<CsvColumn, 2> kSynthesisColumns{
     {{"synthesis_dsp", synthesized<&cost::Usage::dsp>}, {"synthesis_area", synthesized<&cost::Usage::area>}}};
 
+constexpr std::array<CsvColumn, 3> kPlatformColumns{{
+    {"datapath_cycles",
+     [](const Outcome& o) { return o.measured.platform ? text(o.measured.platform->datapath_cycles) : ""; }},
+    {"memory_cycles",
+     [](const Outcome& o) { return o.measured.platform ? text(o.measured.platform->memory_cycles) : ""; }},
+    {"bound_by",
+     [](const Outcome& o) { return std::string(o.measured.platform ? o.measured.platform->bound_by() : ""); }},
+}};
+
+bool has_platform(const Sweep& sweep) {
+  return std::any_of(sweep.points.begin(), sweep.points.end(),
+                     [](const Point& point) { return point.outcome && point.outcome->measured.platform; });
+}
+
 /// All points are asked for the same figures. A shard may have built none.
 Costing some_costing(const Sweep& sweep) {
   const auto built = std::find_if(sweep.points.begin(), sweep.points.end(),
@@ -113,7 +127,7 @@ bool shows_front(const Sweep& sweep) {
   return taps.size() == 1;
 }
 
-Cells table_cells(const Point& point, bool with_front) {
+Cells table_cells(const Point& point, bool with_platform, bool with_front) {
   if (!point.outcome) return {"not built: " + point.failure};
   const auto& [summary, measured] = *point.outcome;
   const std::optional<Accuracy>& accuracy = measured.accuracy;
@@ -121,10 +135,12 @@ Cells table_cells(const Point& point, bool with_front) {
   const Resources& resources = summary.resources;
   const Cells counts{text(resources.multipliers), text(resources.two_input_adders), text(resources.register_bits()),
                      text(resources.bit_cells())};
-  return joined(joined(counts, cost_cells(*point.outcome)),
-                {text(measured.cycles.total), text(measured.cycles.latency),
-                 accuracy ? fmt::format("{:.3g}", accuracy->max_abs) : "", accuracy ? describe_sqnr(*accuracy) : "",
-                 text(measured.total_overflows()), measured.check_failed() ? "FAILED" : pareto_mark});
+  Cells timing{text(measured.cycles.total)};
+  if (with_platform) timing.push_back(kPlatformColumns.back().cell(*point.outcome));
+  return joined(joined(joined(counts, cost_cells(*point.outcome)), timing),
+                {text(measured.cycles.latency), accuracy ? fmt::format("{:.3g}", accuracy->max_abs) : "",
+                 accuracy ? describe_sqnr(*accuracy) : "", text(measured.total_overflows()),
+                 measured.check_failed() ? "FAILED" : pareto_mark});
 }
 
 std::string describe_values(const Sweep& sweep, size_t position) {
@@ -177,15 +193,17 @@ std::string introduce_cheapest(const Sweep& sweep) {
 
 std::string describe_sweep(const Sweep& sweep) {
   const bool with_front = shows_front(sweep);
-  const Cells figures =
-      joined(joined({"multipliers", "adders", "register bits", "bit cells"}, cost_titles(some_costing(sweep))),
-             {"cycles", "latency", "max error", "SQNR dB", "overflows", with_front ? "pareto" : ""});
+  const bool with_platform = has_platform(sweep);
+  Cells figures = joined({"multipliers", "adders", "register bits", "bit cells"}, cost_titles(some_costing(sweep)));
+  figures.emplace_back("cycles");
+  if (with_platform) figures.emplace_back("bound by");
+  figures = joined(figures, {"latency", "max error", "SQNR dB", "overflows", with_front ? "pareto" : ""});
   std::vector<Align> alignments(sweep.axes.size(), Align::Left);
   alignments.resize(alignments.size() + figures.size(), Align::Right);
   Table table(alignments);
   table.add_row(joined(keys_of(sweep), figures));
   for (size_t i = 0; i < sweep.points.size(); ++i)
-    table.add_row(joined(sweep.values_of(i), table_cells(sweep.points[i], with_front)));
+    table.add_row(joined(sweep.values_of(i), table_cells(sweep.points[i], with_platform, with_front)));
   return table.to_string() +
          "\nadders: counted as 2-input adders. bit cells: partial-product, adder, divider and stored bits.\n" +
          (with_front ? describe_front(sweep) : "") + describe_cheapest(sweep);
@@ -204,6 +222,7 @@ void write_csv(const Sweep& sweep, OutputFile& file) {
   add_columns(kCsvColumns);
   if (some_costing(sweep).is_asked_for) add_columns(kCostColumns);
   if (some_costing(sweep).synthesis) add_columns(kSynthesisColumns);
+  if (has_platform(sweep)) add_columns(kPlatformColumns);
   file.write(csv_line(joined(header, {"pareto", "failure"})));
   for (size_t i = 0; i < sweep.points.size(); ++i) {
     const Point& point = sweep.points[i];

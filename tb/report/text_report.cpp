@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "models/netlist/raster.h"
 #include "tb/report/cost_report.h"
 #include "tb/report/matrices.h"
@@ -142,6 +144,19 @@ void add_accuracy(Table& table, const Accuracy& accuracy) {
   }
 }
 
+void add_platform(Table& table, const PlatformOptions& options, const PlatformReport& report) {
+  const auto [bus_width, latency] = options.memory;
+  const std::string bus = bus_width == 0 ? "a bus of any width" : fmt::format("a {}-bit bus", bus_width);
+  table.add_row(
+      {"platform", fmt::format("{} level, {}", tlm_level_names()[static_cast<size_t>(options.level)],
+                               options.memory.is_ideal() ? "an ideal memory"
+                                                         : bus + ", a latency of " + counted(latency, "cycle"))});
+  table.add_row(
+      {"busy", fmt::format("datapath {} cycles, memory {} cycles ({} bytes read, {} written)", report.datapath_cycles,
+                           report.memory_cycles, report.bytes_read, report.bytes_written)});
+  table.add_row({"bound by", report.is_memory_bound ? std::string("memory: ") + kMemoryBoundAdvice : "the datapath"});
+}
+
 }  // namespace
 
 std::string describe_design(const Job& job, const Testbench& bench) {
@@ -173,8 +188,10 @@ std::string describe_run(const Job& job, const Testbench& bench, const Measureme
   results.add_row({"cycles", fmt::format("{} (latency {}, source idle {}, stalled {})", cycles.total, cycles.latency,
                                          cycles.idle, cycles.stalled)});
   if (measured.accuracy) add_accuracy(results, *measured.accuracy);
-  results.add_row({"simulated in", fmt::format("{:.3f} s by {}", measured.seconds,
-                                               measured.engine == Engine::Fast ? "the fast engine" : "SystemC")});
+  if (measured.platform) add_platform(results, job.platform, *measured.platform);
+  constexpr std::array<const char*, 3> kEngines{"SystemC", "the fast engine", "the TLM platform"};
+  results.add_row({"simulated in",
+                   fmt::format("{:.3f} s by {}", measured.seconds, kEngines.at(static_cast<size_t>(measured.engine)))});
   return design.to_string() + "\n" + stage_table(summary, &measured) + width_table(summary.widths) +
          cost_section(summary) + "\n" + results.to_string();
 }

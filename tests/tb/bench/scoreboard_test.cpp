@@ -34,6 +34,10 @@ TEST(Scoreboard, FailsAnExactDesignOnOneWrongMissingOrExtraOutput) {
   EXPECT_EQ(judge({}, {19, 0, 0}).first_mismatch, "output 2 is one more than the samples give");
 }
 
+TEST(Scoreboard, FailsAnOutputThatIsWrongInAnyOneBit) {
+  for (int bit = 0; bit < 127; ++bit) EXPECT_EQ(judge({}, {19, Int128{1} << bit}).mismatches, 1U) << bit;
+}
+
 TEST(Scoreboard, StillChecksBitsBehindAnOutputFormat) {
   Design design;
   design.output = parse_format("int4:sat");

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "models/fast/instruction_sets.h"
+#include "models/tlm/registers.h"
 #include "tests/support/scratch.h"
 
 namespace minfilt::test {
@@ -9,13 +10,15 @@ namespace {
 
 using testing::HasSubstr;
 
-/// The report and the outputs, without the engine's name and time.
+/// The report and the outputs, without the engine's name, time and overhead.
 std::string results_of(const Scratch& folder, const std::string& options) {
   const Finished run = folder.run("minfilt run --json --output out.mem " + options + " && cksum out.mem >&2");
   EXPECT_EQ(run.status, 0) << options << ": " << run.err;
   std::string results = run.err;
-  for (const char* part : {"/design", "/cycles", "/samples", "/error"}) results += run.json(part);
-  return results;
+  for (const char* part : {"/design", "/cycles/latency", "/cycles/stalled", "/cycles/idle", "/samples", "/error"})
+    results += run.json(part);
+  const double overhead = run.json("/simulation/engine") == "\"tlm\"" ? MINFILT_OVERHEAD_CYCLES : 0;
+  return results + std::to_string(run.number("/cycles/total") - overhead);
 }
 
 class Engines : public testing::TestWithParam<std::string> {};
@@ -24,6 +27,8 @@ TEST_P(Engines, GiveTheSameReportToTheLastDigit) {
   const Scratch folder;
   const std::string expected = results_of(folder, GetParam() + " --engine systemc");
   EXPECT_EQ(results_of(folder, GetParam() + " --engine fast --threads 3"), expected);
+  EXPECT_EQ(results_of(folder, GetParam() + " --engine tlm"), expected);
+  EXPECT_EQ(results_of(folder, GetParam() + " --tlm-level approximate --buffer-samples 99"), expected);
   for (const std::string& name : fast::instruction_sets()) {
     const std::string options = fmt::format("{} --engine fast --threads 1 --instruction-set {}", GetParam(), name);
     EXPECT_EQ(results_of(folder, options), expected) << name;

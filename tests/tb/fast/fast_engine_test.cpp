@@ -2,6 +2,8 @@
 
 #include <tuple>
 
+#include "models/fast/views.h"
+#include "tb/fast/noise_kernel.h"
 #include "tests/support/simulate.h"
 
 namespace minfilt::test {
@@ -38,6 +40,16 @@ Draw draw_for(const std::string& instruction_set, uint64_t seed) {
 /// The widths at which the engine changes its lanes lie among these.
 int any_most_bits(Draw& draw) {
   return std::vector{5, 8, 12, 16, 24, kMaxSampleBits}[draw.between(0, 5)];
+}
+
+TEST_P(EveryInstructionSet, NoiseInVectorsEqualsNoiseDrawnOneByOne) {
+  const tb::RandomSequence noise(7, tb::RandomUse::Samples);
+  for (const Format& format :
+       {Format{1, 0, false}, {8, 0, true}, {16, 15, true}, {31, 0, false}, {32, 0, false}, {32, 0, true}}) {
+    std::vector<int32_t> codes(99 + fast::kSlackTiles);
+    tb::draw_noise(noise, format, 5, 3, codes.data(), 99);
+    for (size_t i = 0; i < 99; ++i) ASSERT_EQ(fast::widened(codes[i], format), noise.code_at(5 + 3 * i, format));
+  }
 }
 
 TEST_P(EveryInstructionSet, RandomDesignsEqualSystemCInBitsCountsAndCycles) {

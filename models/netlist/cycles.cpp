@@ -1,4 +1,4 @@
-#include "tb/fast/cycle_model.h"
+#include "models/netlist/cycles.h"
 
 #include <algorithm>
 #include <optional>
@@ -7,9 +7,9 @@
 
 #include "models/netlist/raster.h"
 #include "models/netlist/tiler.h"
-#include "tb/bench/random.h"
+#include "models/numeric/random.h"
 
-namespace minfilt::tb {
+namespace minfilt::detail {
 namespace {
 
 enum class Slot : uint32_t { Empty, Outputs, Last };
@@ -86,7 +86,7 @@ class CycleModel {
     }
     const bool is_last = schedule_ ? schedule_->slab_ends_band() : passed_ == beats_;
     if (moves) {
-      detail::Tile tile;
+      Tile tile;
       if (tiler_.must_flush()) tile = tiler_.flush();
       if (takes) tile = tiler_.take(is_last, schedule_ ? schedule_->slab_width() : last_lanes_, 1);
       levels_.advance(tile.outputs == 0 ? Slot::Empty : (tile.last ? Slot::Last : Slot::Outputs));
@@ -133,7 +133,7 @@ class CycleModel {
   }
 
   /// If a band ends as the one before it did, so will all that are far from the image's end.
-  void skip_bands(detail::RasterSchedule& schedule) {
+  void skip_bands(RasterSchedule& schedule) {
     BandEnd state{schedule.writer().row - schedule.reader().row, schedule.writer().column, offering_,
                   levels_.in_order()};
     const Direction& down = *netlist_.design.vertical;
@@ -162,8 +162,8 @@ class CycleModel {
   uint64_t beats_ = 0;
   int last_lanes_ = 0;  ///< Of a signal's last beat.
 
-  detail::Tiler tiler_;
-  std::optional<detail::RasterSchedule> schedule_;
+  Tiler tiler_;
+  std::optional<RasterSchedule> schedule_;
   Levels levels_;
   bool offering_ = false;
   uint64_t passed_ = 0;
@@ -178,8 +178,18 @@ class CycleModel {
 
 }  // namespace
 
+uint64_t beats_to_first_window(const Netlist& netlist) {
+  const Design& design = netlist.design;
+  const auto beats = [&netlist](uint64_t samples) {
+    return (samples + netlist.input_lanes() - 1) / netlist.input_lanes();
+  };
+  if (!design.vertical) return beats(netlist.window_length);
+  const uint64_t whole_rows = std::min(design.vertical->span(), design.image.rows) - 1;
+  return whole_rows * beats(design.image.columns) + beats(std::min(netlist.window_length, design.image.columns));
+}
+
 Cycles count_cycles(const Netlist& netlist, uint64_t samples, const Traffic& traffic, uint64_t seed) {
   return CycleModel(netlist, samples, traffic, seed).run();
 }
 
-}  // namespace minfilt::tb
+}  // namespace minfilt::detail

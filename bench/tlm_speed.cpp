@@ -1,0 +1,94 @@
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "bench/timing.h"
+#include "tb/bench/testbench.h"
+#include "tb/bench/tlm_engine.h"
+
+namespace minfilt::bench {
+namespace {
+
+/// Target: `ratio` is 50 or more at the loose level. Both sides are whole runs of the same samples, with their netlist,
+/// generator and scoreboard.
+void tlm_against_pins(benchmark::State& state, int taps, tb::PlatformOptions platform) {
+  tb::Job job;
+  job.taps = taps;
+  job.input.count = 2'000'000;
+  job.platform = platform;
+  tb::Workspace workspace;
+  const auto run_on = [&](tb::Engine engine, uint64_t& checksum) {
+    job.engine = engine;
+    return seconds_for([&] { checksum = tb::Testbench(job, workspace).run().checksum; });
+  };
+  while (state.KeepRunning()) {
+    uint64_t tlm_checksum = 0;
+    uint64_t pin_checksum = 0;
+    const double tlm = run_on(tb::Engine::Tlm, tlm_checksum);
+    const double pins = run_on(tb::Engine::SystemC, pin_checksum);
+    if (tlm_checksum != pin_checksum) state.SkipWithError("the two engines disagree");
+    state.counters["tlm_samples_per_s"] = static_cast<double>(job.input.count) / tlm;
+    state.counters["pin_samples_per_s"] = static_cast<double>(job.input.count) / pins;
+    state.counters["ratio"] = pins / tlm;
+  }
+}
+
+tb::PlatformOptions at(tb::TlmLevel level, tb::MemorySpeed memory = {}) {
+  return {level, memory, {}};
+}
+
+BENCHMARK_CAPTURE(tlm_against_pins, loose, 11, at(tb::TlmLevel::Loose))->Apply(median_of_runs);
+BENCHMARK_CAPTURE(tlm_against_pins, loose_3_taps, 3, at(tb::TlmLevel::Loose))->Apply(median_of_runs);
+BENCHMARK_CAPTURE(tlm_against_pins, loose_without_dmi, 11, at(tb::TlmLevel::Loose, {64, 20}))->Apply(median_of_runs);
+BENCHMARK_CAPTURE(tlm_against_pins, approximate, 11, at(tb::TlmLevel::Approximate, {64, 20}))->Apply(median_of_runs);
+BENCHMARK_CAPTURE(tlm_against_pins, transactors, 11, at(tb::TlmLevel::Pins))->Apply(median_of_runs);
+
+using CyclesOn = uint64_t (*)(int variant, const tb::PlatformOptions&);
+
+uint64_t filter_cycles(int variant, const tb::PlatformOptions& platform) {
+  tb::Job job;
+  job.taps = variant % 2 == 0 ? 3 : 5;
+  job.design.stride = variant < 4 ? 1 : 2;
+  if (variant % 4 >= 2) job.vertical.taps = job.taps;
+  job.input.count = 10'000;
+  job.engine = tb::Engine::Tlm;
+  job.platform = platform;
+  tb::Workspace workspace;
+  return tb::Testbench(job, workspace).run().cycles.total;
+}
+
+uint64_t layer_cycles(int variant, const tb::PlatformOptions& platform) {
+  const LayerAxis axis{28, 3, variant < 4 ? 1 : 2, 1, 1, 1};
+  LayerDesign design;
+  design.shape = {4, 4, 1, 2, axis, axis};
+  design.parallel_inputs = variant % 2 == 0 ? 1 : 4;
+  design.parallel_outputs = variant % 4 < 2 ? 1 : 4;
+  const LayerWeights weights{std::vector<int64_t>(design.shape.weight_count()), {}};
+  const std::vector<int64_t> image(design.shape.input_count());
+  return tb::simulate_tlm(build_layer(design), weights, image, platform).platform.cycles;
+}
+
+/// How far the cycles without pins lie from those with pins, in percent, over 8 designs and 18 memories.
+void tlm_estimate(benchmark::State& state, CyclesOn cycles_on) {
+  while (state.KeepRunning()) {
+    std::vector<double> errors;
+    for (int variant = 0; variant < 8; ++variant) {
+      for (const int bus_width : {16, 32, 64, 128, 256, 1024}) {
+        for (const int latency : {0, 10, 50}) {
+          const auto loose = static_cast<double>(cycles_on(variant, at(tb::TlmLevel::Loose, {bus_width, latency})));
+          const auto pins = static_cast<double>(cycles_on(variant, at(tb::TlmLevel::Pins, {bus_width, latency})));
+          errors.push_back(100 * std::abs(loose / pins - 1));
+        }
+      }
+    }
+    std::sort(errors.begin(), errors.end());
+    state.counters["median_percent"] = errors[errors.size() / 2];
+    state.counters["worst_percent"] = errors.back();
+  }
+}
+BENCHMARK_CAPTURE(tlm_estimate, filters, filter_cycles)->Iterations(1)->Repetitions(1);
+BENCHMARK_CAPTURE(tlm_estimate, layers, layer_cycles)->Iterations(1)->Repetitions(1);
+
+}  // namespace
+}  // namespace minfilt::bench

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <systemc>
+#include <vector>
+
+#include "models/tlm/local_time.h"
+#include "models/tlm/workload.h"
+
+namespace minfilt::detail {
+
+/// The low 32 bits of each code.
+using SampleCodes = std::vector<int32_t>;
+
+/// A running job's input and output. Each call takes the time of its DMA, and gives false if the job has failed.
+class JobMemory {
+ public:
+  virtual ~JobMemory() = default;
+  virtual bool fetch(const Stretch& stretch, SampleCodes& samples) = 0;
+  virtual bool store(const Stretch& stretch, const std::vector<Int128>& outputs) = 0;
+};
+
+struct CoreSetting {
+  const Workload& workload;
+  sc_core::sc_time period;
+  LocalTime& time;  ///< Of the thread that calls run().
+  Traffic traffic;
+  uint64_t seed;
+};
+
+/// The datapath between two input buffers and two output buffers, at some level of detail.
+class Core {
+ public:
+  static constexpr uint64_t kBuffers = 2;
+
+  virtual ~Core() = default;
+
+  /// Throws Error, and then keeps the weights that it had.
+  virtual void load(const LayerWeights& weights) = 0;
+
+  /// One cycle to start the datapath, the input's `cycles` and any waits for the memory, and one cycle to stop it.
+  virtual void run(uint64_t inputs, uint64_t cycles, JobMemory& memory) = 0;
+
+  virtual LayerOverflows overflows() const = 0;
+};
+
+}  // namespace minfilt::detail

@@ -1,0 +1,140 @@
+#include <algorithm>
+#include <optional>
+
+#include "models/fast/machine.h"
+#include "models/fast/tiling.h"
+#include "models/tlm/pin_core.h"
+#include "models/tlm/vector_core.h"
+
+namespace minfilt::detail {
+namespace {
+
+/// A signal goes by samples, and an image by rows.
+struct FilterLines {
+  explicit FilterLines(const Design& design)
+      : is_image(design.vertical.has_value()),
+        along(is_image ? design.down() : design.across()),
+        inputs(is_image ? design.image.columns : 1),
+        outputs(is_image ? design.across().outputs_from(design.image.columns) : 1) {}
+
+  bool is_image;
+  Direction along;
+  uint64_t inputs;  ///< Of a line, as is the next.
+  uint64_t outputs;
+};
+
+class FilterCore : public VectorCore {
+ public:
+  FilterCore(const Netlist& netlist, const CoreSetting& setting)
+      : VectorCore(setting), netlist_(netlist), lines_(netlist.design), tiling_(netlist) {}
+
+  void load(const LayerWeights& weights) override {
+    program_ = fast::compile(netlist_, weights.kernels);
+    machine_.emplace(program_);
+    overflows_.stages[Stage::Coeff] += program_.coefficient_overflows;
+  }
+
+ private:
+  void compute(const Stretch& stretch, const SampleCodes& samples, Int128* outputs) override {
+    if (stretch.first_input == 0) window_.clear();
+    window_.insert(window_.end(), samples.begin(), samples.end());
+    if (stretch.outputs == 0) return;
+
+    // The outputs of a short last tile can depend, by their rounding, on every sample that the tile has.
+    const Direction& along = lines_.along;
+    const size_t tiles = (stretch.outputs / lines_.outputs + along.outputs - 1) / along.outputs;
+    const size_t lines = std::min<size_t>((tiles - 1) * along.advance() + along.span(), window_.size() / lines_.inputs);
+    const fast::Extent extent = lines_.is_image ? fast::Extent{lines, lines_.inputs} : fast::Extent{1, lines};
+    tiling_.for_each_block(extent, program_.block_tiles, [&](const fast::Block& block) {
+      tiling_.deal(extent, window_.data(), block, machine_->phases());
+      machine_->run(block.shape, overflows_.stages);
+      tiling_.for_each_lane(extent, block, [&](const fast::Tiling::Lane& lane) {
+        if (lane.count > 0) machine_->output(lane.index).copy_to(outputs + lane.first, lane.count, lane.step);
+      });
+    });
+    const size_t passed = std::min<size_t>(tiles * along.advance() * lines_.inputs, window_.size());
+    window_.erase(window_.begin(), window_.begin() + static_cast<std::ptrdiff_t>(passed));
+  }
+
+  const Netlist& netlist_;
+  FilterLines lines_;
+  fast::Tiling tiling_;
+  fast::Program program_;
+  std::optional<fast::Machine> machine_;
+  SampleCodes window_;  ///< From the next output's first sample on.
+};
+
+Description describe_filter(const Netlist& netlist) {
+  const Design& design = netlist.design;
+  const uint64_t pixels = design.vertical ? static_cast<uint64_t>(design.image.rows) * design.image.columns : 0;
+  return {
+      design.weight, std::nullopt, design.input, netlist.output_format, static_cast<uint64_t>(design.weight_count()), 0,
+      pixels};
+}
+
+class FilterWorkload : public Workload, private BeatOrder {
+ public:
+  FilterWorkload(Netlist netlist, int buffer_samples, const Traffic& traffic, uint64_t seed)
+      : Workload(describe_filter(netlist)),
+        netlist_(std::move(netlist)),
+        lines_(netlist_.design),
+        across_(netlist_.design.across()),
+        traffic_(traffic),
+        seed_(seed) {
+    size_stretches(lines_.along.advance() * lines_.inputs, lines_.along.outputs * lines_.outputs, buffer_samples);
+  }
+
+  uint64_t outputs_for(uint64_t inputs) const override {
+    if (inputs > MINFILT_MAX_INPUT_COUNT || (lines_.is_image && inputs != description().image_count)) return 0;
+    return lines_.along.outputs_from(static_cast<int64_t>(inputs / lines_.inputs)) * lines_.outputs;
+  }
+
+  uint64_t cycles_for(uint64_t inputs) const override { return count_cycles(netlist_, inputs, traffic_, seed_).total; }
+
+  std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const override {
+    if (pin_level) return make_pin_core<Datapath>(netlist_, setting, *this);
+    return std::make_unique<FilterCore>(netlist_, setting);
+  }
+
+ private:
+  uint64_t outputs_after(uint64_t inputs) const override {
+    const int64_t lines = lines_.along.outputs_from(static_cast<int64_t>(inputs / lines_.inputs));
+    return (lines - lines % lines_.along.outputs) * lines_.outputs;
+  }
+
+  /// To the streams, a signal is one row.
+  uint64_t row_length(uint64_t inputs) const { return lines_.is_image ? lines_.inputs : inputs; }
+
+  std::optional<uint64_t> input_index(uint64_t beat, int lane, uint64_t inputs) const override {
+    const uint64_t columns = row_length(inputs);
+    const uint64_t lanes = netlist_.input_lanes();
+    const uint64_t beats = (columns + lanes - 1) / lanes;
+    const uint64_t column = beat % beats * lanes + lane;
+    return column < columns ? std::optional(beat / beats * columns + column) : std::nullopt;
+  }
+
+  std::optional<uint64_t> output_index(uint64_t beat, int lane, uint64_t inputs) const override {
+    const uint64_t columns = across_.outputs_from(static_cast<int64_t>(row_length(inputs)));
+    const uint64_t tiles = (columns + across_.outputs - 1) / across_.outputs;
+    const uint64_t row = beat / tiles * (netlist_.lanes() / across_.outputs) + lane / across_.outputs;
+    const uint64_t column = beat % tiles * across_.outputs + lane % across_.outputs;
+    const uint64_t index = row * columns + column;
+    return column < columns && index < outputs_for(inputs) ? std::optional(index) : std::nullopt;
+  }
+
+  bool ends_a_stream(uint64_t end, uint64_t inputs) const override { return end % row_length(inputs) == 0; }
+
+  Netlist netlist_;
+  FilterLines lines_;
+  Direction across_;
+  Traffic traffic_;
+  uint64_t seed_;
+};
+
+}  // namespace
+
+std::unique_ptr<Workload> make_workload(Netlist netlist, int buffer_samples, const Traffic& traffic, uint64_t seed) {
+  return std::make_unique<FilterWorkload>(std::move(netlist), buffer_samples, traffic, seed);
+}
+
+}  // namespace minfilt::detail

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "models/tlm/core.h"
+#include "models/tlm/initiator.h"
+#include "models/tlm/register_file.h"
+
+namespace minfilt::detail {
+
+/// What stays from job to job.
+struct Machinery {
+  const Workload& workload;
+  Core& core;
+  Initiator& dma;
+  sc_core::sc_time period;
+  bool has_weights = false;
+};
+
+/// Checks an order and carries it out, in a SystemC thread. The kernel has caught up when it returns.
+Receipt run_job(const Order& order, Machinery& machinery);
+
+}  // namespace minfilt::detail

@@ -1,0 +1,140 @@
+#include <algorithm>
+#include <optional>
+
+#include "models/fast/layer_machine.h"
+#include "models/layer/figures.h"
+#include "models/tlm/pin_core.h"
+#include "models/tlm/vector_core.h"
+
+namespace minfilt::detail {
+namespace {
+
+/// A layer goes by rows, or by positions if it has one row. Its outputs come in *bands*: the interleaved tiles that
+/// together give some neighbouring lines.
+struct LayerLines {
+  explicit LayerLines(const Layer& layer)
+      : has_rows(layer.shape.down.size > 1 || layer.shape.down.outputs() > 1),
+        along(has_rows ? layer.schedule.down() : layer.schedule.across()),
+        inputs(layer.shape.input_count() / (has_rows ? layer.shape.down : layer.shape.across).size),
+        outputs(layer.shape.output_count() / (has_rows ? layer.shape.down : layer.shape.across).outputs()),
+        band_outputs(outputs * along.spacing() * along.tile_outputs()),
+        band_tiles(int64_t{along.spacing()} * (has_rows ? layer.schedule.across().tiles() : 1)) {}
+
+  bool has_rows;
+  TileAxis along;
+  uint64_t inputs;  ///< Of a line, as is the next.
+  uint64_t outputs;
+  uint64_t band_outputs;
+  int64_t band_tiles;
+};
+
+class LayerCore : public VectorCore {
+ public:
+  LayerCore(const Layer& layer, const CoreSetting& setting) : VectorCore(setting), layer_(layer), lines_(layer) {}
+
+  void load(const LayerWeights& weights) override {
+    machine_.emplace(fast::LayerMachine(layer_, weights));
+    overflows_.stages[Stage::Coeff] += machine_->coefficient_overflows();
+  }
+
+ private:
+  void compute(const Stretch& stretch, const SampleCodes& samples, Int128* outputs) override {
+    const LayerShape& shape = layer_.shape;
+    image_.resize(shape.input_count());
+    results_.resize(shape.output_count());
+    const ChannelsLast input_order = ChannelsLast::of_inputs(shape);
+    for (uint64_t i = 0; i < stretch.inputs; ++i)
+      image_[input_order.by_channel(stretch.first_input + i)] = fast::widened(samples[i], layer_.slice.design.input);
+
+    const auto tiles_before = [this](uint64_t output) {
+      return static_cast<int64_t>((output + lines_.band_outputs - 1) / lines_.band_outputs) * lines_.band_tiles;
+    };
+    machine_->run({tiles_before(stretch.first_output), tiles_before(stretch.first_output + stretch.outputs)},
+                  image_.data(), results_.data(), overflows_);
+    const ChannelsLast output_order = ChannelsLast::of_outputs(shape);
+    for (uint64_t i = 0; i < stretch.outputs; ++i)
+      outputs[i] = results_[output_order.by_channel(stretch.first_output + i)];
+  }
+
+  const Layer& layer_;
+  LayerLines lines_;
+  std::optional<fast::LayerMachine> machine_;
+  std::vector<int64_t> image_;  ///< By channel, as is the next.
+  std::vector<Int128> results_;
+};
+
+Description describe_layer(const Layer& layer) {
+  const std::optional<Format> bias = layer.slice.channels ? layer.slice.channels->bias : std::nullopt;
+  return {layer.slice.design.weight,
+          bias,
+          layer.slice.design.input,
+          layer.slice.output_format,
+          static_cast<uint64_t>(layer.shape.weight_count()),
+          static_cast<uint64_t>(bias ? layer.shape.output_channels : 0),
+          static_cast<uint64_t>(layer.shape.input_count())};
+}
+
+class LayerWorkload : public Workload, private BeatOrder {
+ public:
+  LayerWorkload(Layer layer, int buffer_samples)
+      : Workload(describe_layer(layer)),
+        layer_(std::move(layer)),
+        lines_(layer_),
+        cycles_(count_figures(layer_).cycles.total) {
+    size_stretches(lines_.along.block_size() * lines_.inputs, lines_.along.tile_outputs() * lines_.outputs,
+                   buffer_samples);
+  }
+
+  uint64_t outputs_for(uint64_t inputs) const override {
+    return inputs == description().image_count ? layer_.shape.output_count() : 0;
+  }
+
+  uint64_t cycles_for(uint64_t /*inputs*/) const override { return cycles_; }
+
+  std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const override {
+    if (pin_level) return make_pin_core<LayerDatapath>(layer_, setting, *this);
+    return std::make_unique<LayerCore>(layer_, setting);
+  }
+
+ private:
+  uint64_t outputs_after(uint64_t inputs) const override {
+    const TileAxis& along = lines_.along;
+    const auto blocks = static_cast<int>(inputs / lines_.inputs / along.block_size());
+    // The bands whose last tile has its newest block, by bisection.
+    int ready = 0;
+    for (int most = (along.tiles() + along.spacing() - 1) / along.spacing(); ready < most;) {
+      const int bands = (ready + most + 1) / 2;
+      if (along.last_block(std::min(bands * along.spacing(), along.tiles()) - 1) < blocks) {
+        ready = bands;
+      } else {
+        most = bands - 1;
+      }
+    }
+    return std::min<uint64_t>(ready * lines_.band_outputs, layer_.shape.output_count());
+  }
+
+  std::optional<uint64_t> input_index(uint64_t beat, int lane, uint64_t /*inputs*/) const override {
+    const std::optional<int64_t> index = layer_.schedule.input_index(static_cast<int64_t>(beat), lane);
+    return index ? std::optional(ChannelsLast::of_inputs(layer_.shape).in_memory(*index)) : std::nullopt;
+  }
+
+  std::optional<uint64_t> output_index(uint64_t beat, int lane, uint64_t /*inputs*/) const override {
+    const std::optional<int64_t> index = layer_.schedule.output_index(static_cast<int64_t>(beat), lane);
+    return index ? std::optional(ChannelsLast::of_outputs(layer_.shape).in_memory(*index)) : std::nullopt;
+  }
+
+  /// The layer counts its beats itself.
+  bool ends_a_stream(uint64_t /*end*/, uint64_t /*inputs*/) const override { return false; }
+
+  Layer layer_;
+  LayerLines lines_;
+  uint64_t cycles_;
+};
+
+}  // namespace
+
+std::unique_ptr<Workload> make_workload(Layer layer, int buffer_samples) {
+  return std::make_unique<LayerWorkload>(std::move(layer), buffer_samples);
+}
+
+}  // namespace minfilt::detail

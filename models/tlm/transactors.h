@@ -1,0 +1,145 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "models/fast/views.h"
+#include "models/systemc/stream.h"
+#include "models/tlm/core.h"
+
+namespace minfilt::detail {
+
+/// The element of the memory that each lane of each beat carries; nothing if the lane is unused. Lane 0 never is.
+class BeatOrder {
+ public:
+  virtual ~BeatOrder() = default;
+  virtual std::optional<uint64_t> input_index(uint64_t beat, int lane, uint64_t inputs) const = 0;
+  virtual std::optional<uint64_t> output_index(uint64_t beat, int lane, uint64_t inputs) const = 0;
+
+  /// Whether the beat whose lanes reach up to this element has `last` set.
+  virtual bool ends_a_stream(uint64_t end, uint64_t inputs) const = 0;
+};
+
+/// Turns the input buffers of one job into a stream's beats.
+template <class Word>
+class InputTransactor {
+ public:
+  InputTransactor(Stream<Word>& stream, const BeatOrder& order, const Format& format, uint64_t inputs)
+      : stream_(stream), order_(order), format_(format), inputs_(inputs) {}
+
+  bool has_room() const { return buffers_.size() < Core::kBuffers; }
+  void add(const Stretch& stretch, SampleCodes samples) {
+    buffers_.push_back({stretch.first_input, std::move(samples), stretch.inputs});
+  }
+
+  /// Within a cycle.
+  void drive(bool is_idle) {
+    if (lanes_offered_ == 0 && !is_idle && !buffers_.empty()) offer_beat();
+    stream_.valid.write(lanes_offered_ > 0);
+  }
+
+  /// At the edge that ends it.
+  void sample() {
+    if (lanes_offered_ == 0 || !stream_.ready.read()) return;
+    ++beat_;
+    buffers_.front().unsent -= std::exchange(lanes_offered_, 0);
+    if (buffers_.front().unsent == 0) buffers_.pop_front();
+  }
+
+ private:
+  struct Buffer {
+    uint64_t first;
+    SampleCodes samples;
+    uint64_t unsent;
+  };
+
+  void offer_beat() {
+    const Buffer& buffer = buffers_.front();
+    const auto lanes = static_cast<int>(stream_.data.size());
+    uint64_t end = 0;
+    for (int lane = 0; lane < lanes; ++lane) {
+      const std::optional<uint64_t> index = order_.input_index(beat_, lane, inputs_);
+      stream_.data[lane].write(index ? fast::widened(buffer.samples[*index - buffer.first], format_) : 0);
+      if (!index) continue;
+      end = *index + 1;
+      ++lanes_offered_;
+    }
+    stream_.last.write(order_.ends_a_stream(end, inputs_));
+    stream_.empty.write(lanes - lanes_offered_);
+  }
+
+  Stream<Word>& stream_;
+  const BeatOrder& order_;
+  Format format_;
+  uint64_t inputs_;
+  std::deque<Buffer> buffers_;
+  uint64_t beat_ = 0;
+  int lanes_offered_ = 0;
+};
+
+/// Collects a stream's beats in the output buffers of one job.
+template <class Word>
+class OutputTransactor {
+ public:
+  struct Buffer {
+    Stretch stretch;
+    std::vector<Int128> outputs;
+  };
+
+  OutputTransactor(Stream<Word>& stream, const BeatOrder& order, const Workload& workload, uint64_t inputs)
+      : stream_(stream), order_(order), workload_(workload), inputs_(inputs) {
+    open_buffer();
+  }
+
+  /// The oldest that waits to be stored, or null. It stays in place until it is released.
+  const Buffer* full_buffer() const { return full_.empty() ? nullptr : &full_.front(); }
+  void release() { full_.pop_front(); }
+
+  bool is_done() const { return missing_ == 0 && full_.empty(); }
+
+  /// Within a cycle.
+  void drive(bool is_stalled) {
+    is_ready_ = !is_stalled && missing_ > 0 && full_.size() < Core::kBuffers;
+    stream_.ready.write(is_ready_);
+  }
+
+  /// At the edge that ends it.
+  void sample() {
+    if (!is_ready_ || !stream_.valid.read()) return;
+    for (int lane = 0; lane < static_cast<int>(stream_.data.size()); ++lane) {
+      const std::optional<uint64_t> index = order_.output_index(beat_, lane, inputs_);
+      if (!index) continue;
+      filling_.outputs[*index - filling_.stretch.first_output] = stream_.data[lane].read();
+      --missing_;
+    }
+    ++beat_;
+    if (missing_ > 0) return;
+    full_.push_back(std::move(filling_));
+    open_buffer();
+  }
+
+ private:
+  void open_buffer() {
+    while (missing_ == 0 && next_stretch_ < workload_.stretches_in(inputs_)) {
+      const Stretch stretch = workload_.stretch(next_stretch_++, inputs_);
+      filling_ = {stretch, std::vector<Int128>(stretch.outputs)};
+      missing_ = stretch.outputs;
+    }
+  }
+
+  Stream<Word>& stream_;
+  const BeatOrder& order_;
+  const Workload& workload_;
+  uint64_t inputs_;
+  uint64_t next_stretch_ = 0;
+  Buffer filling_;
+  uint64_t missing_ = 0;
+  std::deque<Buffer> full_;
+  uint64_t beat_ = 0;
+  bool is_ready_ = false;
+};
+
+}  // namespace minfilt::detail

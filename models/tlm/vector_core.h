@@ -1,0 +1,29 @@
+#pragma once
+
+#include <utility>
+
+#include "models/tlm/core.h"
+
+namespace minfilt::detail {
+
+/// Computes a stretch at a time in vector code, and spreads the datapath's cycles evenly over the input.
+class VectorCore : public Core {
+ public:
+  void run(uint64_t inputs, uint64_t cycles, JobMemory& memory) override;
+  LayerOverflows overflows() const override { return overflows_; }
+
+ protected:
+  explicit VectorCore(CoreSetting setting) : setting_(std::move(setting)) {}
+
+  /// It gets each stretch of a job in turn. `outputs` has room for the stretch's.
+  virtual void compute(const Stretch& stretch, const SampleCodes& samples, Int128* outputs) = 0;
+
+  LayerOverflows overflows_;
+
+ private:
+  void run_stretches(uint64_t inputs, uint64_t cycles, JobMemory& memory);
+
+  CoreSetting setting_;
+};
+
+}  // namespace minfilt::detail

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "models/layer/layer.h"
+#include "models/netlist/cycles.h"
+#include "models/tlm/elements.h"
+
+namespace minfilt::detail {
+
+class Core;
+struct CoreSetting;
+
+/// What the registers tell a driver of the design.
+struct Description {
+  Format weight;
+  std::optional<Format> bias;
+  Format input;
+  Format output;
+  uint64_t weight_count = 0;
+  uint64_t bias_count = 0;
+  uint64_t image_count = 0;  ///< 0 if the input may have any length.
+};
+
+/// One filling of an input buffer, and the outputs that it completes, if any. They count elements of the memory.
+struct Stretch {
+  uint64_t first_input = 0;
+  uint64_t inputs = 0;
+  uint64_t first_output = 0;
+  uint64_t outputs = 0;
+};
+
+/// A filter or a layer, as one that reads an array in order and writes another in order.
+class Workload {
+ public:
+  virtual ~Workload() = default;
+
+  const Description& description() const { return description_; }
+
+  /// The outputs of an input of this length; 0 if the design cannot take it.
+  virtual uint64_t outputs_for(uint64_t inputs) const = 0;
+
+  /// The datapath's, with a source and a sink that never wait for the memory.
+  virtual uint64_t cycles_for(uint64_t inputs) const = 0;
+
+  uint64_t stretches_in(uint64_t inputs) const { return (inputs + stretch_inputs_ - 1) / stretch_inputs_; }
+  Stretch stretch(uint64_t number, uint64_t inputs) const;
+
+  /// The core refers to this.
+  virtual std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const = 0;
+
+ protected:
+  explicit Workload(const Description& description) : description_(description) {}
+
+  /// A stretch holds whole steps, from one tile or row of tiles to the next: as many as fit the buffers, or one.
+  void size_stretches(uint64_t step_inputs, uint64_t step_outputs, int buffer_samples);
+
+  /// The outputs, from the first on, that whole tiles give once some stretches have come, but not the last.
+  virtual uint64_t outputs_after(uint64_t inputs) const = 0;
+
+ private:
+  Description description_;
+  uint64_t stretch_inputs_ = 1;
+};
+
+std::unique_ptr<Workload> make_workload(Netlist netlist, int buffer_samples, const Traffic& traffic, uint64_t seed);
+std::unique_ptr<Workload> make_workload(Layer layer, int buffer_samples);
+
+}  // namespace minfilt::detail

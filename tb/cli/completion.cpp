@@ -1,0 +1,80 @@
+#include "tb/cli/completion.h"
+
+#include <algorithm>
+
+#include "models/fast/instruction_sets.h"
+#include "models/numeric/text.h"
+#include "tb/bench/job.h"
+#include "tb/cli/command_line.h"
+#include "tb/cli/device_file.h"
+#include "tb/explore/goal.h"
+
+namespace minfilt::tb {
+namespace {
+
+using Candidates = std::vector<std::string>;
+
+template <class Enum>
+Candidates names_up_to(Enum last) {
+  Candidates names;
+  for (int value = 0; value <= static_cast<int>(last); ++value) names.push_back(to_string(static_cast<Enum>(value)));
+  return names;
+}
+
+template <class Spell>
+Candidates keys_of(Command command, const Spell& spell) {
+  Candidates words;
+  for (const Key& key : all_keys()) {
+    if (key.serves(command) && !spell(key).empty()) words.push_back(spell(key));
+  }
+  return words;
+}
+
+Candidates values_of(const std::string& key, Command command) {
+  if (key == "algorithm") return algorithm_names();
+  if (key == "engine") return engine_names();
+  if (key == "instruction-set") return fast::instruction_sets();
+  if (key == "minimize") return measure_names();
+  if (key == "nesting") return names_up_to(Nesting::Rows);
+  if (key == "overflow") return names_up_to(Overflow::WrapSm);
+  if (key == "padding") return padding_names();
+  if (key == "pipeline") return names_up_to(Pipeline::Full);
+  if (key == "rounding") return names_up_to(Rounding::RndConv);
+  if (key == "tlm-level") return tlm_level_names();
+  if (key == "vary") return keys_of(command, [](const Key& each) { return each.can_vary() ? each.name + "=" : ""; });
+  Candidates devices;
+  for (const BuiltInDevice& device : built_in_devices()) {
+    if (key == "device") devices.emplace_back(device.name);
+  }
+  return devices;
+}
+
+Candidates candidates(const Candidates& arguments) {
+  Candidates commands = names_up_to(Command::Net);
+  if (arguments.size() == 1)
+    return detail::starts_with(arguments.back(), "-") ? Candidates{"--help", "--version"} : commands;
+  const auto named = std::find(commands.begin(), commands.end(), arguments.front());
+  if (named == commands.end()) return {};
+  const auto command = static_cast<Command>(named - commands.begin());
+
+  std::string_view previous = arguments[arguments.size() - 2];
+  const Key* option = detail::skip_prefix(previous, "--") ? find_key(previous) : nullptr;
+  if (option != nullptr && !option->is_flag()) return values_of(option->name, command);
+  if (!detail::starts_with(arguments.back(), "-"))
+    return command == Command::Export && arguments.size() == 2 ? export_kind_names() : Candidates{};
+  Candidates options = keys_of(command, [](const Key& key) { return "--" + key.name; });
+  options.emplace_back("--help");
+  return options;
+}
+
+}  // namespace
+
+std::vector<std::string> completions(const std::vector<std::string>& arguments) {
+  if (arguments.empty()) return candidates({""});
+  Candidates words = candidates(arguments);
+  const auto differs = [&arguments](const std::string& word) { return !detail::starts_with(word, arguments.back()); };
+  words.erase(std::remove_if(words.begin(), words.end(), differs), words.end());
+  return words;
+}
+
+}  // namespace minfilt::tb

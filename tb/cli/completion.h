@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace minfilt::tb {
+
+/// What a shell may offer for the last of some arguments. With none, it offers files.
+std::vector<std::string> completions(const std::vector<std::string>& arguments);
+
+}  // namespace minfilt::tb
