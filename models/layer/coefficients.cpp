@@ -32,11 +32,7 @@ class CoefficientRule {
     Int128 sum = 0;
     for (const WeightTerm& term : node_.weights) sum += Int128{term.factor} * kernel[term.tap];
     sum >>= node_.zero_bits;
-    if (node_.divisor != 1) {
-      const Int128 shifted = sum * (Int128{1} << (guard_bits_ - 1));
-      const Int128 quotient = divide_down(shifted, node_.divisor);
-      sum = quotient * 2 + (quotient * node_.divisor == shifted ? 0 : 1);
-    }
+    if (node_.divisor != 1) sum = quotient_to_round(sum, node_.divisor, guard_bits_);
     return static_cast<int64_t>((*quantizer_)(sum, overflowed));
   }
 

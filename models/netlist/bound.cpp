@@ -33,7 +33,7 @@ Interval scaled(const Interval& interval, const BigInt& factor, int exponent) {
 CodeRange codes_within(const CodeRange& numerators, const BigInt& denominator, int fraction) {
   const CodeRange dividends = numerators * power_of_two(std::max(fraction, 0));
   const BigInt divisor = denominator << std::max(-fraction, 0);
-  return {-floor_divide(-dividends.low, divisor), floor_divide(dividends.high, divisor)};
+  return {-divide_down(-dividends.low, divisor), divide_down(dividends.high, divisor)};
 }
 
 void narrow_to(CodeRange& codes, const CodeRange& limits) {
@@ -102,7 +102,7 @@ Bound bound_of_product(const Bound& data, const Bound& coefficient) {
 
 Bound bound_of_quotient(const Bound& dividend, int exponent, const BigInt& divisor, int fraction) {
   const CodeRange shifted = dividend.codes * power_of_two(fraction - dividend.fraction + exponent);
-  Bound quotient{{floor_divide(shifted.low, divisor), floor_divide(shifted.high, divisor)},
+  Bound quotient{{divide_down(shifted.low, divisor), divide_down(shifted.high, divisor)},
                  fraction,
                  Polynomial::sum({{&dividend.ideal, 1, exponent}}).over(divisor),
                  {},
@@ -120,12 +120,6 @@ Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_
           fraction,
           dividend.ideal.over(divisor),
           Interval{{-1, 1}, fraction}};
-}
-
-BigInt quotient_to_round(const BigInt& dividend, const BigInt& divisor, int guard_bits) {
-  const BigInt shifted = dividend * power_of_two(guard_bits - 1);
-  const BigInt quotient = floor_divide(shifted, divisor);
-  return quotient * 2 + (quotient * divisor == shifted ? 0 : 1);
 }
 
 Bound bound_of_any(const Format& format) {

@@ -46,10 +46,6 @@ Bound bound_of_quotient(const Bound& dividend, int exponent, const BigInt& divis
 /// The value over an odd `divisor`, as quotient_to_round() gives it with `guard_bits`.
 Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_bits);
 
-/// dividend * 2^guard_bits / divisor, with the last bit set if anything is left over. With two bits to spare,
-/// that rounds in every mode as the true quotient does.
-BigInt quotient_to_round(const BigInt& dividend, const BigInt& divisor, int guard_bits);
-
 /// Any code of the format, whatever the samples and the weights are.
 Bound bound_of_any(const Format& format);
 

@@ -12,7 +12,7 @@ BigInt exact_result(const Node& node, const std::function<BigInt(size_t)>& opera
     const BigInt term = operand_code(i) * power_of_two(node.operands[i].shift);
     sum += node.operands[i].negated ? -term : term;
   }
-  return node.kind == NodeKind::Divider ? floor_divide(sum, node.divisor) : shift_down(sum, node.zero_bits);
+  return node.kind == NodeKind::Divider ? divide_down(sum, node.divisor) : shift_down(sum, node.zero_bits);
 }
 
 BigInt exact_coefficient(const Design& design, const Node& node, const std::function<int64_t(int)>& weight_code) {

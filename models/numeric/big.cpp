@@ -13,13 +13,6 @@ Rational scaled(const Rational& value, int exponent) {
   return exponent >= 0 ? value * Rational(power_of_two(exponent)) : value / Rational(power_of_two(-exponent));
 }
 
-BigInt floor_divide(const BigInt& dividend, const BigInt& positive_divisor) {
-  BigInt quotient;
-  BigInt remainder;
-  divide_qr(dividend, positive_divisor, quotient, remainder);
-  return remainder < 0 ? quotient - 1 : quotient;
-}
-
 int signed_bits(const BigInt& value) {
   const BigInt magnitude = value < 0 ? -value - 1 : value;
   return magnitude == 0 ? 1 : static_cast<int>(msb(magnitude)) + 2;

@@ -33,8 +33,6 @@ Int128 to_code(const BigInt& value);
 /// value * 2^exponent.
 Rational scaled(const Rational& value, int exponent);
 
-BigInt floor_divide(const BigInt& dividend, const BigInt& positive_divisor);
-
 /// The bits of the shortest two's complement integer that holds `value`.
 int signed_bits(const BigInt& value);
 

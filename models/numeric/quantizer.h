@@ -24,13 +24,22 @@ Int shift_down(const Int& value, int bits) {
   return value >> bits;
 }
 
-/// value / divisor, rounded down, for machine integers and a positive divisor.
-template <class Int>
-Int divide_down(Int value, int64_t divisor) {
-  if constexpr (sizeof(Int) > sizeof(int64_t)) {
+/// value / divisor, rounded down, for a positive divisor.
+template <class Int, class Divisor>
+Int divide_down(const Int& value, const Divisor& divisor) {
+  if constexpr (std::is_same_v<Int, Int128>) {
     if (const auto narrow = static_cast<int64_t>(value); narrow == value) return divide_down(narrow, divisor);
   }
   return static_cast<Int>(value / divisor - (value % divisor < 0 ? 1 : 0));
+}
+
+/// dividend * 2^guard_bits / divisor, with the last bit set if anything is left over. With two bits to spare,
+/// that rounds in every mode as the true quotient does.
+template <class Int, class Divisor>
+Int quotient_to_round(const Int& dividend, const Divisor& divisor, int guard_bits) {
+  const Int shifted = dividend * (Int(1) << (guard_bits - 1));
+  const Int quotient = divide_down(shifted, divisor);
+  return quotient * 2 + (quotient * divisor == shifted ? 0 : 1);
 }
 
 /// Brings codes to a format as an assignment to sc_fixed does. This is the one place where bits are lost.

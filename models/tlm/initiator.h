@@ -15,7 +15,7 @@ namespace minfilt::detail {
 ///
 ///   socket.bind(initiator.drive(socket.get_base_port()));
 ///   initiator.transfer(tlm::TLM_READ_COMMAND, address, data, bytes);
-class Initiator : public sc_core::sc_module, private tlm::tlm_bw_transport_if<>, private tlm::tlm_mm_interface {
+class Initiator : public sc_core::sc_module, public tlm::tlm_bw_transport_if<>, private tlm::tlm_mm_interface {
  public:
   /// Throws Error.
   Initiator(const sc_core::sc_module_name& name, const DmaOptions& options);

@@ -127,6 +127,7 @@ class JobRun : private JobMemory {
 
   bool move(tlm::tlm_command command, const Span& span, uint64_t& bytes_moved) {
     const sc_core::sc_time start = time_.now();
+    if (start.value() >> 63 != 0) return fail(MINFILT_ERROR_BUS, "SystemC's time would overflow; take a shorter input");
     const bool has_moved =
         machinery_.dma.transfer(command, span.address, bytes_.data(), bytes_.size()) == tlm::TLM_OK_RESPONSE;
     memory_time_ += time_.now() - start;

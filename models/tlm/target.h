@@ -14,7 +14,7 @@ namespace minfilt::detail {
 /// its queue is full, and refuses byte enables and streaming.
 ///
 ///   socket.bind(target.serve(socket.get_base_port()));
-class Target : public sc_core::sc_module, private tlm::tlm_fw_transport_if<> {
+class Target : public sc_core::sc_module, public tlm::tlm_fw_transport_if<> {
  public:
   MINFILT_HAS_PROCESS(Target);
 

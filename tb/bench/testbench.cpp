@@ -38,13 +38,14 @@ Testbench::Testbench(const Job& job, Workspace& workspace)
       input_(job.input) {
   if (job.forgives_weights) weights_.residuals.assign(weights_.codes.size(), 0);
   if (job.engine == Engine::Tlm) workspace.rereads = true;
-  if (input_.origin == Origin::WorstCase) {
-    build_for_worst_case();
-  } else {
-    open_input();
-    netlist_ = build_netlist(design_for(job, weights_, source_->format().format, source_->facts().shape));
-  }
+  open_input_and_build();
   if (job.device) assess_cost();
+}
+
+void Testbench::open_input_and_build() {
+  if (input_.origin == Origin::WorstCase) return build_for_worst_case();
+  open_input();
+  netlist_ = build_netlist(design_for(job_, weights_, source_->format().format, source_->facts().shape));
 }
 
 void Testbench::build_for_worst_case() {
@@ -191,11 +192,7 @@ uint64_t Testbench::count_samples() {
     count += block.codes.size();
     workspace_.on_progress(count, std::nullopt);
   } while (!block.codes.empty());
-  if (input_.origin == Origin::WorstCase) {
-    build_for_worst_case();
-  } else {
-    open_input();
-  }
+  open_input_and_build();
   return count;
 }
 

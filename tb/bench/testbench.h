@@ -47,6 +47,7 @@ class Testbench {
   std::vector<int64_t> read_samples(size_t limit);
 
  private:
+  void open_input_and_build();
   void build_for_worst_case();
   void assess_cost();
   void open_input();

@@ -47,7 +47,8 @@ Arguments words_of(const std::string& text) {
 void refuse_pipes(const Context& context) {
   for (const NamedPath& file : files_read(context.settings, context.invocation.config_path)) {
     if (is_pipe(file.path) || detail::starts_with(file.path, "/dev/"))
-      throw Error(file.role + " is a pipe, which Slurm's jobs cannot read; give a file that the nodes share");
+      throw Error(file.role +
+                  " is a pipe or a device, which Slurm's jobs cannot read; give a file that the nodes share");
   }
   for (const char* key : {"csv", "html", "results"}) {
     const Setting* setting = context.settings.find(key);

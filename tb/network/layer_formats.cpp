@@ -111,11 +111,7 @@ void quantize_bias(int sum_fraction, FittedLayer& fitted) {
   const std::vector<double>& values = fitted.convolution->bias;
   const FormatSpec& stated = fitted.stated_bias;
   const Modes modes = stated.modes_or(kReadingModes);
-  try {
-    if (stated.kind != FormatSpec::Kind::Exact) detail::check_format(stated.format, modes, kWidestBias);
-  } catch (const Error& error) {
-    throw Error(std::string("the bias format: ") + error.what());
-  }
+  if (stated.kind != FormatSpec::Kind::Exact) detail::check_named_format("bias", stated.format, modes, kWidestBias);
   const Format& format =
       fitted.design.bias.emplace(bias_format(*fitted.convolution, stated, fitted.design.tile, sum_fraction, modes));
   fitted.bias_overflows = TensorQuantizer(format, modes)(values.data(), values.size(), fitted.weights.bias);

@@ -110,12 +110,16 @@ void Bus::end_transaction(Payload& payload) {
   send_response(route.initiator);
 }
 
+bool Bus::Lane::open_next() {
+  if (open != nullptr || waiting.empty()) return false;
+  open = waiting.front();
+  waiting.pop_front();
+  return true;
+}
+
 void Bus::send_request(int target) {
-  Lane& lane = requests_[target];
-  if (lane.open != nullptr || lane.waiting.empty()) return;
-  Payload& payload = *lane.waiting.front();
-  lane.waiting.pop_front();
-  lane.open = &payload;
+  if (!requests_[target].open_next()) return;
+  Payload& payload = *requests_[target].open;
   tlm::tlm_phase phase = tlm::BEGIN_REQ;
   sc_core::sc_time delay;
   const tlm::tlm_sync_enum answer = targets[target]->nb_transport_fw(payload, phase, delay);
@@ -125,11 +129,8 @@ void Bus::send_request(int target) {
 }
 
 void Bus::send_response(int initiator) {
-  Lane& lane = responses_[initiator];
-  if (lane.open != nullptr || lane.waiting.empty()) return;
-  Payload& payload = *lane.waiting.front();
-  lane.waiting.pop_front();
-  lane.open = &payload;
+  if (!responses_[initiator].open_next()) return;
+  Payload& payload = *responses_[initiator].open;
   tlm::tlm_phase phase = tlm::BEGIN_RESP;
   sc_core::sc_time delay;
   if (initiators[initiator]->nb_transport_bw(payload, phase, delay) != tlm::TLM_ACCEPTED)

@@ -39,7 +39,10 @@ class Bus : public sc_core::sc_module {
   /// The requests for one target, or the responses for one initiator. The protocol lets one be open at a time.
   struct Lane {
     std::deque<Payload*> waiting;
-    const Payload* open = nullptr;
+    Payload* open = nullptr;
+
+    /// False if one is open already, or none waits.
+    bool open_next();
   };
 
   struct Route {

@@ -80,7 +80,7 @@ class Board {
     driver.irq(irq);
   }
 
-  void run(const std::function<void()>& software) {
+  void run(const std::function<void()>& software) const {
     const Script script("software", software);
     script.run();
     EXPECT_THAT(log.violations, testing::IsEmpty());

@@ -15,7 +15,7 @@ namespace minfilt::test {
 
 /// A memory that answers in every way that the base protocol allows, at random: at once or
 /// late, on the return path or the backward one, and out of order.
-class FickleMemory : public sc_core::sc_module, tlm::tlm_fw_transport_if<> {
+class FickleMemory : public sc_core::sc_module, public tlm::tlm_fw_transport_if<> {
  public:
   MINFILT_HAS_PROCESS(FickleMemory);
 

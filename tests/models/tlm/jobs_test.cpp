@@ -143,10 +143,12 @@ TEST(Accelerator, RunsJobAfterJobWithKeptOrNewWeights) {
     Draw draw(seed);
     const Netlist netlist = draw.any_lossy_netlist(12);
     const std::vector<Codes> weights{draw.weights(netlist.design), draw.weights(netlist.design)};
-    std::vector<Codes> samples;
-    std::vector<Simulated> expected;
-    for (int job = 0; job < 4; ++job)
-      expected.push_back(simulate(netlist, weights[job / 2], samples.emplace_back(draw.samples(netlist.design))));
+    std::vector<Codes> samples(4);
+    std::vector<Simulated> expected(4);
+    for (int job = 0; job < 4; ++job) {
+      samples[job] = draw.samples(netlist.design);
+      expected[job] = simulate(netlist, weights[job / 2], samples[job]);
+    }
     Board board(netlist, any_board(draw), 1 << 19);
     board.run([&] {
       for (int job = 0; job < 4; ++job) {
@@ -191,10 +193,10 @@ TEST(Accelerator, TakesTheSimulatedTimeThatItReports) {
       board.driver.write(MINFILT_REG_IRQ_ENABLE, MINFILT_STATUS_DONE);
       board.driver.write(MINFILT_REG_CONTROL, kLoadAndStart);
       board.driver.sync();
-      const sc_core::sc_time start = sc_core::sc_time_stamp();
+      const auto start = sc_core::sc_time_stamp().value();
       sc_core::wait(board.irq.posedge_event());
-      const double cycles = (sc_core::sc_time_stamp() - start) / options.accelerator.period;
-      EXPECT_EQ(cycles, board.driver.read<uint64_t>(MINFILT_REG_CYCLES));
+      const auto taken = sc_core::sc_time_stamp().value() - start;
+      EXPECT_EQ(taken, board.driver.read<uint64_t>(MINFILT_REG_CYCLES) * options.accelerator.period.value());
     });
   }
 }

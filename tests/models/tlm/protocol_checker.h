@@ -21,7 +21,9 @@ struct ProtocolLog {
 };
 
 /// Sits between two sockets, passes everything on, and holds both sides to the base protocol of IEEE 1666.
-class ProtocolChecker : public sc_core::sc_module, tlm::tlm_fw_transport_if<>, tlm::tlm_bw_transport_if<> {
+class ProtocolChecker : public sc_core::sc_module,
+                        public tlm::tlm_fw_transport_if<>,
+                        public tlm::tlm_bw_transport_if<> {
  public:
   template <class InitiatorSocket, class TargetSocket>
   ProtocolChecker(const sc_core::sc_module_name& name, ProtocolLog& log, InitiatorSocket& from, TargetSocket& to)
@@ -102,13 +104,14 @@ class ProtocolChecker : public sc_core::sc_module, tlm::tlm_fw_transport_if<>, t
     require(!is_in_a_call_, "nb_transport is called from within nb_transport");
     require(payload.has_mm() && payload.get_ref_count() > 0, "a payload has no memory manager, or no reference");
     const tlm::tlm_phase sent = phase;
-    const Time annotated = delay;
+    const auto annotated = delay.value();
     enter(payload, phase, delay);
     is_in_a_call_ = true;
     const tlm::tlm_sync_enum answer = call();
     is_in_a_call_ = false;
-    require(delay >= annotated, "the delay was overwritten");
-    if (answer == tlm::TLM_ACCEPTED) require(phase == sent && delay == annotated, "TLM_ACCEPTED changes an argument");
+    require(delay.value() >= annotated, "the delay was overwritten");
+    if (answer == tlm::TLM_ACCEPTED)
+      require(phase == sent && delay.value() == annotated, "TLM_ACCEPTED changes an argument");
     if (answer == tlm::TLM_UPDATED) enter(payload, phase, delay);
     if (answer == tlm::TLM_COMPLETED && sent != tlm::END_RESP) complete_early(payload, sent, delay);
     return answer;

@@ -241,7 +241,7 @@ TEST_P(EveryLevel, AStartWhileBusyIsDroppedAndTheJobGoesOn) {
 }
 
 /// Sends requests as fast as the rules allow, or faster, and ends each response in one of three ways.
-class Hasty : public sc_core::sc_module, tlm::tlm_bw_transport_if<> {
+class Hasty : public sc_core::sc_module, public tlm::tlm_bw_transport_if<> {
  public:
   tlm::tlm_initiator_socket<> socket{"socket"};
 
