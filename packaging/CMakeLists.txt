@@ -25,15 +25,16 @@ while(headers)
   endif()
 endwhile()
 
-install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+set(data_dir ${CMAKE_INSTALL_DATADIR}/minfilt)
+install(FILES copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES ../LICENSE DESTINATION ${data_dir})
 if(NOT TARGET minfilt)
   return()
 endif()
 
 install(TARGETS minfilt)
-set(data_dir ${CMAKE_INSTALL_DATADIR}/minfilt)
 install(DIRECTORY ../configs ../devices ../docs ../examples ../reports DESTINATION ${data_dir})
-install(FILES ../README.md ../LICENSE DESTINATION ${data_dir})
+install(FILES ../README.md DESTINATION ${data_dir})
 install(FILES completion/minfilt.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME minfilt)
 install(FILES completion/minfilt.fish DESTINATION ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d)
 # Debian's Zsh reads site-functions only under /usr/local.
@@ -56,7 +57,11 @@ filters and convolution layers. Its SystemC and TLM-2.0 models come as a
 CMake package.")
   # dpkg-shlibdeps finds the program's libraries. These two are what the CMake package links.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libsystemc-dev, libhwy-dev (>= 1.0.3)")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libhwy-dev (>= 1.0.3), libsystemc-dev")
+  # SystemC's package keeps its name from version to version, and its library does not.
+  if(PC_SystemC_VERSION)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS " (>= ${PC_SystemC_VERSION}), libsystemc-dev (<< ${PC_SystemC_VERSION}.1)")
+  endif()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, make, iverilog, verilator, yosys, graphviz, dataset-fashion-mnist")
   include(CPack)
 endif()

@@ -35,19 +35,20 @@ class AcceleratorBase::Parts : public sc_core::sc_module {
   Parts(const sc_core::sc_module_name& name, std::unique_ptr<Workload> made, const AcceleratorOptions& options)
       : sc_module(name),
         workload(std::move(made)),
-        registers("register_file", *workload, checked_period(options)),
         dma("dma", options.dma),
-        core(workload->make_core({*workload, options.period, dma.time(), checked_traffic(options), options.seed},
-                                 options.pin_level)),
+        core(workload->make_core(
+            {*workload, checked_period(options), dma.time(), checked_traffic(options), options.seed},
+            options.pin_level)),
+        registers("register_file", *workload, options.period),
         machinery_{*workload, *core, dma, options.period} {
     SC_THREAD(run_jobs);
     set_stack_size(kJobStackBytes);
   }
 
   const std::unique_ptr<const Workload> workload;
-  RegisterFile registers;
   Initiator dma;
   const std::unique_ptr<Core> core;
+  RegisterFile registers;  ///< After all that may throw: the kernel would still run its process.
 
  private:
   void run_jobs() {

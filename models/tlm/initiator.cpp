@@ -4,12 +4,18 @@
 #include <cstring>
 
 namespace minfilt::detail {
+namespace {
 
-Initiator::Initiator(const sc_core::sc_module_name& name, const DmaOptions& options)
-    : sc_module(name), options_(options), time_(options.timing) {
+const DmaOptions& checked_bursts(const DmaOptions& options) {
   check_between("the number of bytes in a burst", options.burst_bytes, 1, kMaxBurstBytes);
   check_between("the number of outstanding transactions", options.outstanding, 1, kMaxOutstanding);
+  return options;
 }
+
+}  // namespace
+
+Initiator::Initiator(const sc_core::sc_module_name& name, const DmaOptions& options)
+    : sc_module(name), options_(checked_bursts(options)), time_(options.timing) {}
 
 tlm::tlm_bw_transport_if<>& Initiator::drive(ForwardPort& port) {
   port_ = &port;

@@ -2,7 +2,9 @@
 # shellcheck shell=bash
 
 _minfilt() {
-  mapfile -t COMPREPLY < <("${COMP_WORDS[0]}" --complete "${COMP_WORDS[@]:1:COMP_CWORD}" 2>/dev/null)
+  local words=("${COMP_WORDS[@]:1:COMP_CWORD}")
+  [[ ${words[-1]} != = ]] || words+=("")
+  mapfile -t COMPREPLY < <("${COMP_WORDS[0]}" --complete "${words[@]}" 2>/dev/null)
   if [[ ${COMPREPLY[0]:-} == *= ]]; then compopt -o nospace 2>/dev/null; fi
   return 0
 }

@@ -116,7 +116,7 @@ class Run : Experiment {
 
 void check_waveform(Engine engine) {
   if (engine == Engine::SystemC) return;
-  throw Error("only the SystemC engine has wires to record; give --engine systemc, or leave --vcd out");
+  throw Error("only the SystemC engine records a waveform; give --engine systemc, or leave --vcd out");
 }
 
 Measurements measure(const Experiment& experiment) {

@@ -32,6 +32,7 @@ Candidates keys_of(Command command, const Spell& spell) {
 
 Candidates values_of(const std::string& key, Command command) {
   if (key == "algorithm") return algorithm_names();
+  if (key == "bus-width") return {"ideal"};
   if (key == "engine") return engine_names();
   if (key == "instruction-set") return fast::instruction_sets();
   if (key == "minimize") return measure_names();
@@ -49,6 +50,11 @@ Candidates values_of(const std::string& key, Command command) {
   return devices;
 }
 
+std::string without_dashes(std::string_view option) {
+  detail::skip_prefix(option, "--");
+  return std::string(option);
+}
+
 Candidates candidates(const Candidates& arguments) {
   Candidates commands = names_up_to(Command::Net);
   if (arguments.size() == 1)
@@ -57,10 +63,18 @@ Candidates candidates(const Candidates& arguments) {
   if (named == commands.end()) return {};
   const auto command = static_cast<Command>(named - commands.begin());
 
-  std::string_view previous = arguments[arguments.size() - 2];
-  const Key* option = detail::skip_prefix(previous, "--") ? find_key(previous) : nullptr;
+  const std::string& word = arguments.back();
+  if (const size_t equals = word.find('='); equals != std::string::npos) {
+    Candidates values = values_of(without_dashes(word.substr(0, equals)), command);
+    for (std::string& value : values) value.insert(0, word, 0, equals + 1);
+    return values;
+  }
+  // Bash makes a word of each '='.
+  const std::string& previous = arguments[arguments.size() - 2];
+  if (previous == "=") return values_of(without_dashes(arguments[arguments.size() - 3]), command);
+  const Key* option = detail::starts_with(previous, "--") ? find_key(without_dashes(previous)) : nullptr;
   if (option != nullptr && !option->is_flag()) return values_of(option->name, command);
-  if (!detail::starts_with(arguments.back(), "-"))
+  if (!detail::starts_with(word, "-"))
     return command == Command::Export && arguments.size() == 2 ? export_kind_names() : Candidates{};
   Candidates options = keys_of(command, [](const Key& key) { return "--" + key.name; });
   options.emplace_back("--help");

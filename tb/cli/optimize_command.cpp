@@ -39,6 +39,9 @@ Question question_of(Context& context) {
   const Settings& settings = context.settings;
   Job job = job_from(settings);
   if (settings.find("engine") == nullptr) job.engine = Engine::Fast;
+  if (job.engine == Engine::Tlm)
+    context.workspace.warnings.add(
+        "the search does not weigh a platform's time; run the --save config to see what binds the winner");
   context.require_the_reference();
   if (job.input.origin == Origin::WorstCase)
     throw Error("--input worst-case gives each design other samples, so their SQNRs do not compare; give a signal");

@@ -12,8 +12,6 @@ namespace minfilt::tb {
 
 constexpr size_t kLongestListShown = 16;
 
-constexpr const char* kMemoryBoundAdvice = "fewer multipliers or more outputs a cycle gain no time";
-
 /// "1 tap", "3 taps".
 std::string counted(uint64_t count, const char* noun);
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <cmath>
 
 #include "models/netlist/raster.h"
 #include "tb/report/cost_report.h"
@@ -154,7 +155,14 @@ void add_platform(Table& table, const PlatformOptions& options, const PlatformRe
   table.add_row(
       {"busy", fmt::format("datapath {} cycles, memory {} cycles ({} bytes read, {} written)", report.datapath_cycles,
                            report.memory_cycles, report.bytes_read, report.bytes_written)});
-  table.add_row({"bound by", report.is_memory_bound ? std::string("memory: ") + kMemoryBoundAdvice : "the datapath"});
+  if (!report.is_memory_bound) return table.add_row({"bound by", "the datapath"});
+  const double most_saved = 1 - static_cast<double>(report.memory_cycles) / static_cast<double>(report.cycles);
+  table.add_row({"bound by", fmt::format("memory: with the same buffers, more outputs a cycle would save at most "
+                                         "{:.1f}%, and fewer multipliers no time",
+                                         std::ceil(1000 * most_saved) / 10)});
+  const uint64_t bus_cycles = bus_width == 0 ? 0 : (report.bytes_read + report.bytes_written) * 8 / bus_width;
+  if (latency > 0 && report.memory_cycles > 2 * bus_cycles)
+    table.add_row({"", "its time is mostly latency, which --burst-bytes, --outstanding and --buffer-samples can hide"});
 }
 
 }  // namespace

@@ -221,6 +221,18 @@ TEST_P(EveryLevel, AJobThatFailsMidwayLeavesNothingBehind) {
   });
 }
 
+TEST_P(EveryLevel, AnInputThatFailsMidwayKeepsTheWeightsThatItsJobLoaded) {
+  Board board(three_taps(), options());
+  board.run([&] {
+    const tb::Buffers good = place_good_job(board);
+    std::fill(board.bytes().end() - 48, board.bytes().end(), 0);
+    board.driver.set_up(good);
+    board.driver.write<uint64_t>(MINFILT_REG_INPUT_ADDRESS, board.bytes().size() - 48);
+    EXPECT_EQ(board.driver.run(kWholeJob), MINFILT_ERROR_BUS);
+    expect_a_good_job_to_run(board, good, MINFILT_CONTROL_START);
+  });
+}
+
 TEST_P(EveryLevel, AStartWhileBusyIsDroppedAndTheJobGoesOn) {
   Board board(three_taps(), options());
   board.run([&] {
@@ -280,7 +292,7 @@ class Hasty : public sc_core::sc_module, public tlm::tlm_bw_transport_if<> {
   int answers_ = 0;
 };
 
-/// Reads ID twelve times, with no bus between.
+/// Reads ID again and again, with no bus between.
 ProtocolLog read_hastily(bool waits_for_end_req) {
   const tb::Kernel kernel;
   ProtocolLog log;
@@ -299,17 +311,13 @@ ProtocolLog read_hastily(bool waits_for_end_req) {
     }
   });
   const Script asking("asking", [&] {
-    for (int request = 0; request < 12; ++request) {
+    for (int request = 0; request < (waits_for_end_req ? 12 : 2); ++request) {
       cpu.send(reads.emplace_back(tlm::TLM_READ_COMMAND, MINFILT_REG_ID), tlm::BEGIN_REQ);
       if (waits_for_end_req) sc_core::wait(cpu.request_ended);
     }
   });
-  try {
-    asking.run();
-  } catch (const sc_core::sc_report& report) {
-    log.violations.emplace_back(report.get_msg());
-    return log;
-  }
+  asking.run();
+  if (!waits_for_end_req) return log;
   for (const Access& read : reads) {
     EXPECT_EQ(read.value[0], MINFILT_ID);
     EXPECT_EQ(read.get_ref_count(), 1);
@@ -326,17 +334,26 @@ TEST(Registers, PushBackOnAnInitiatorThatIsSlowToEndItsResponses) {
 }
 
 TEST(Registers, AndTheCheckerBothNoticeARequestOutOfTurn) {
-  EXPECT_THAT(read_hastily(false).violations,
-              testing::ElementsAre(HasSubstr("link: BEGIN_REQ comes before"), HasSubstr("had its END_REQ")));
+  sc_core::sc_report_handler::set_actions("minfilt", sc_core::SC_ERROR, sc_core::SC_DO_NOTHING);
+  const int reports = sc_core::sc_report_handler::get_count("minfilt");
+  EXPECT_THAT(read_hastily(false).violations, testing::ElementsAre(HasSubstr("link: BEGIN_REQ comes before")));
+  EXPECT_EQ(sc_core::sc_report_handler::get_count("minfilt"), reports + 1);
+  sc_core::sc_report_handler::set_actions("minfilt", sc_core::SC_ERROR);
 }
 
-TEST(Accelerator, RefusesOptionsThatMakeNoSense) {
-  const auto refusal = [](const auto& change) {
+TEST(Accelerator, RefusesOptionsThatMakeNoSenseAndLeavesNoProcessToRun) {
+  const auto refusal_of = [](const auto& hardware, const auto& change) {
     const tb::Kernel kernel;
     AcceleratorOptions options;
     change(options);
-    return error_from([&] { Accelerator<64, 128>("accelerator", three_taps(), options); });
+    std::string message = error_from([&] { Accelerator<64, 128>("accelerator", hardware, options); });
+    sc_core::sc_start(1, sc_core::SC_NS);
+    return message;
   };
+  const auto refusal = [&](const auto& change) { return refusal_of(three_taps(), change); };
+  LayerDesign huge;
+  huge.shape = {128, 128, 1, 2, {4, 3}, {4, 3}};
+  EXPECT_THAT(refusal_of(build_layer(huge), [](auto& options) { options.pin_level = true; }), HasSubstr("multipliers"));
   EXPECT_THAT(refusal([](auto& options) { options.period = sc_core::SC_ZERO_TIME; }), HasSubstr("period"));
   EXPECT_THAT(refusal([](auto& options) { options.dma.burst_bytes = 0; }), HasSubstr("burst"));
   EXPECT_THAT(refusal([](auto& options) { options.dma.outstanding = 0; }), HasSubstr("outstanding"));

@@ -36,7 +36,11 @@ TEST(TlmEngine, ReportsAJobThatTheMemoryBinds) {
   EXPECT_EQ(json.number("/platform/bytes_written"), 10240 * 4);
   // 8 bytes a cycle, and the latency for each burst: 81 reads, and 160 writes of which a boundary cuts 20 in two.
   EXPECT_EQ(json.number("/platform/memory_cycles"), 2563 + 5120 + 8 * (81 + 180));
-  EXPECT_THAT(folder.run(run).out, HasSubstr("memory: fewer multipliers or more outputs a cycle gain no time"));
+  EXPECT_THAT(folder.run(run).out, HasSubstr("more outputs a cycle would save at most 1.0%"));
+  EXPECT_THAT(folder.run(run).out, Not(HasSubstr("mostly latency")));
+  EXPECT_THAT(folder.run(run + " --memory-latency 80").out, HasSubstr("mostly latency"));
+  // In one buffer nothing overlaps, so the datapath's third of the time could go.
+  EXPECT_THAT(folder.run(run + " --buffer-samples 16384").out, HasSubstr("would save at most 34.9%"));
   EXPECT_THAT(folder.run(run + " --bus-width 512 --outstanding 8").out, HasSubstr("bound by       the datapath"));
 }
 
@@ -78,6 +82,16 @@ TEST(TlmEngine, RunsANetworksLayers) {
   EXPECT_THAT(folder.run(net + "--bus-width 8").out, HasSubstr("bound by"));
 }
 
+TEST(TlmEngine, ReportsAFileThatFailsInMidJob) {
+  if (!std::string_view(MINFILT_SANITIZE).empty())
+    GTEST_SKIP() << "SystemC 2.3 leaves the sanitizer with a thread's stack, so that it misreads a later exception";
+  for (const std::string level : {"loose", "approximate", "pins"}) {
+    const Finished run =
+        Scratch().run("minfilt run --taps 3 --input noise:99999 --output /dev/full --tlm-level " + level);
+    EXPECT_THAT(run.refusal(), HasSubstr("/dev/full"));
+  }
+}
+
 TEST(TlmEngine, RefusesWhatItCannotDo) {
   const Scratch folder;
   const std::string run = "minfilt run --taps 3 --engine tlm ";
@@ -87,11 +101,12 @@ TEST(TlmEngine, RefusesWhatItCannotDo) {
   EXPECT_THAT(folder.run(run + "--memory-latency -1").refusal(), HasSubstr("--memory-latency"));
   EXPECT_THAT(folder.run(run + "--tlm-level loose --outstanding 2").refusal(), HasSubstr("give approximate"));
   EXPECT_THAT(folder.run(run + "--input 1,2").refusal(), HasSubstr("shorter than the filter"));
-  EXPECT_THAT(folder.run(run + "--input noise:99999 --output /dev/full").refusal(), HasSubstr("/dev/full"));
   EXPECT_THAT(folder.run("{ seq 9000; echo x; } | " + run + "--input - --input-format int16").refusal(),
               HasSubstr("line 9001"));
   EXPECT_THAT(folder.names(), testing::IsEmpty());
   EXPECT_THAT(folder.run("minfilt run --engine fast --bus-width 8").err, HasSubstr("only --engine tlm has a bus"));
+  EXPECT_THAT(folder.run("minfilt optimize --taps 1 --input noise:9 --min-sqnr 3 --bus-width 8").err,
+              HasSubstr("does not weigh"));
 }
 
 }  // namespace
