@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds minfilt, and runs it with the given arguments.
-# With none, it compares the five published datapaths with the direct form.
+# With none, or with options alone, it compares the five published datapaths with the direct form.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/scripts/setup.sh"
@@ -12,5 +12,8 @@ source "$(dirname "${BASH_SOURCE[0]}")/scripts/setup.sh"
   is_configured "$build_dir" || configure "$build_dir" -DMINFILT_BUILD_TESTS=OFF
   build "$build_dir" minfilt
 )
-(($# > 0)) || set -- sweep "$root/configs/published.toml"
+case ${1:---} in
+  --help | --version | --complete) ;;
+  --*) set -- sweep "$root/configs/published.toml" "$@" ;;
+esac
 exec "$build_dir/minfilt" "$@"

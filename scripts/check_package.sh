@@ -43,4 +43,4 @@ enable_testing()
 add_subdirectory(${minfilt_SOURCE_DIR}/examples examples)
 CMAKE
 run_examples project fetched -DURL="file://$root" -DCOMMIT="$(git -C "$root" rev-parse HEAD)" \
-  -DMINFILT_UNITY_BUILD=ON -DMINFILT_WARNINGS_AS_ERRORS=ON "$@"
+  -DMINFILT_WARNINGS_AS_ERRORS=ON "$@"

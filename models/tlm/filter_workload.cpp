@@ -4,6 +4,7 @@
 #include "models/fast/machine.h"
 #include "models/fast/tiling.h"
 #include "models/tlm/pin_core.h"
+#include "models/tlm/registers.h"
 #include "models/tlm/vector_core.h"
 
 namespace minfilt::detail {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <tlm_utils/tlm_quantumkeeper.h>
-
 #include <cstdint>
 #include <systemc>
+// It needs the header above.
+#include <tlm_utils/tlm_quantumkeeper.h>
 
 #include "models/tlm/dma_options.h"
 

@@ -62,11 +62,12 @@ std::vector<std::string> pages_with_commands() {
 constexpr const char* kCheckout = R"(
   ln -s "$SOURCE/configs" "$SOURCE/examples" .
   ln -s ')" MINFILT_BINARY_DIR R"(' build
-  mkdir bin && export HOME=$PWD/home PATH=$PWD/bin:$PATH
+  mkdir bin && export HOME=$PWD/home PATH=$PWD/bin:$PATH MINFILT_BUILD_DIR=$(readlink build)
   stand_in() { printf '#!/usr/bin/env bash\n%s\n' "$2" >"$1" && chmod +x "$1"; }
-  stand_in run.sh '(($#)) || set -- sweep configs/published.toml; minfilt "$@"'
+  stand_in run.sh '"$SOURCE/run.sh" "$@"'
   stand_in test.sh true
-  stand_in bin/sudo '[[ $1 == apt-get ]] && "$@" --simulate'
+  stand_in bin/sudo '"$@"'
+  stand_in bin/apt-get '/usr/bin/apt-get --simulate "$@"'
   stand_in bin/sbatch 'cat >/dev/null; echo 1'
   set -e
 )";
