@@ -36,9 +36,7 @@ class AcceleratorBase::Parts : public sc_core::sc_module {
       : sc_module(name),
         workload(std::move(made)),
         dma("dma", options.dma),
-        core(workload->make_core(
-            {*workload, checked_period(options), dma.time(), checked_traffic(options), options.seed},
-            options.pin_level)),
+        core(workload->make_core({*workload, checked_period(options), dma.time()}, options.pin_level)),
         registers("register_file", *workload, options.period),
         machinery_{*workload, *core, dma, options.period} {
     SC_THREAD(run_jobs);

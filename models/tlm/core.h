@@ -24,8 +24,6 @@ struct CoreSetting {
   const Workload& workload;
   sc_core::sc_time period;
   LocalTime& time;  ///< Of the thread that calls run().
-  Traffic traffic;
-  uint64_t seed;
 };
 
 /// The datapath between two input buffers and two output buffers, at some level of detail.

@@ -93,7 +93,7 @@ class FilterWorkload : public Workload, private BeatOrder {
   uint64_t cycles_for(uint64_t inputs) const override { return count_cycles(netlist_, inputs, traffic_, seed_).total; }
 
   std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const override {
-    if (pin_level) return make_pin_core<Datapath>(netlist_, setting, *this);
+    if (pin_level) return make_pin_core<Datapath>(netlist_, setting, *this, traffic_, seed_);
     return std::make_unique<FilterCore>(netlist_, setting);
   }
 

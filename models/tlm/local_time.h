@@ -29,11 +29,8 @@ class LocalTime {
 
   void set_offset(const sc_core::sc_time& offset) {
     keeper_.set(offset);
-    if (is_decoupled_ && keeper_.need_sync()) {
-      keeper_.sync();
-    } else if (!is_decoupled_) {
-      sync();
-    }
+    if (!is_decoupled_) return sync();
+    if (keeper_.need_sync()) keeper_.sync();
   }
 
   void pass(const sc_core::sc_time& span) { set_offset(offset() + span); }

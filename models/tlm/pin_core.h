@@ -19,10 +19,12 @@ class PinCore : public sc_core::sc_module, public Core {
 
   template <class Hardware>
   PinCore(const sc_core::sc_module_name& name, const Hardware& hardware, const CoreSetting& setting,
-          const BeatOrder& order)
+          const BeatOrder& order, const Traffic& traffic, uint64_t seed)
       : sc_module(name),
         setting_(setting),
         order_(order),
+        gaps_(traffic.input_gaps, seed, RandomUse::InputGaps),
+        stalls_(traffic.output_stalls, seed, RandomUse::OutputStalls),
         datapath_("datapath", hardware),
         samples_("samples", static_cast<int>(datapath_.in.data.size())),
         results_("results", static_cast<int>(datapath_.out.data.size())) {
@@ -82,8 +84,6 @@ class PinCore : public sc_core::sc_module, public Core {
 
   /// The transactors drive on the falling edge, so that a DMA which ends on a rising one is never too late by a delta.
   void clock_jobs() {
-    const Chance gaps(setting_.traffic.input_gaps, setting_.seed, RandomUse::InputGaps);
-    const Chance stalls(setting_.traffic.output_stalls, setting_.seed, RandomUse::OutputStalls);
     for (;;) {
       sc_core::wait(job_begins_);
       fall();
@@ -91,8 +91,8 @@ class PinCore : public sc_core::sc_module, public Core {
       fall();
       for (uint64_t cycle = 0; is_running_; ++cycle) {
         reset_.write(false);
-        source_->drive(gaps.happens_in(cycle));
-        sink_->drive(stalls.happens_in(cycle));
+        source_->drive(gaps_.happens_in(cycle));
+        sink_->drive(stalls_.happens_in(cycle));
         rise();
         source_->sample();
         sink_->sample();
@@ -117,6 +117,8 @@ class PinCore : public sc_core::sc_module, public Core {
 
   CoreSetting setting_;
   const BeatOrder& order_;
+  Chance gaps_;
+  Chance stalls_;
   sc_core::sc_time high_time_ = sc_core::sc_time::from_value(setting_.period.value() / 2);
   sc_core::sc_signal<bool> clock_{"clock"};
   sc_core::sc_signal<bool> reset_{"reset", true};
@@ -131,9 +133,11 @@ class PinCore : public sc_core::sc_module, public Core {
 };
 
 template <template <class> class Module, class Hardware>
-std::unique_ptr<Core> make_pin_core(const Hardware& hardware, const CoreSetting& setting, const BeatOrder& order) {
-  if (fits_int64(hardware)) return std::make_unique<PinCore<Module, int64_t>>("core", hardware, setting, order);
-  return std::make_unique<PinCore<Module, WideWord>>("core", hardware, setting, order);
+std::unique_ptr<Core> make_pin_core(const Hardware& hardware, const CoreSetting& setting, const BeatOrder& order,
+                                    const Traffic& traffic = {}, uint64_t seed = 1) {
+  if (fits_int64(hardware))
+    return std::make_unique<PinCore<Module, int64_t>>("core", hardware, setting, order, traffic, seed);
+  return std::make_unique<PinCore<Module, WideWord>>("core", hardware, setting, order, traffic, seed);
 }
 
 }  // namespace minfilt::detail

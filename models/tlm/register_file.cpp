@@ -48,6 +48,10 @@ void RegisterFile::set_wide(uint64_t address, uint64_t value) {
   word(address + kWordBytes) = static_cast<uint32_t>(value >> 32);
 }
 
+void RegisterFile::count_outputs() {
+  set_wide(MINFILT_REG_OUTPUT_COUNT, workload_.outputs_for(wide(MINFILT_REG_INPUT_COUNT)));
+}
+
 Target::Service RegisterFile::service(const tlm::tlm_generic_payload& /*payload*/) const {
   return {sc_core::SC_ZERO_TIME, period_};
 }
@@ -82,7 +86,7 @@ unsigned RegisterFile::transport_dbg(tlm::tlm_generic_payload& payload) {
   const auto length = static_cast<unsigned>(std::min<uint64_t>(payload.get_data_length(), end - address));
   unsigned char* bytes = reinterpret_cast<unsigned char*>(words_.data()) + address;
   std::memcpy(may_write ? bytes : payload.get_data_ptr(), may_write ? payload.get_data_ptr() : bytes, length);
-  set_wide(MINFILT_REG_OUTPUT_COUNT, workload_.outputs_for(wide(MINFILT_REG_INPUT_COUNT)));
+  if (may_write) count_outputs();
   return length;
 }
 
@@ -97,8 +101,7 @@ bool RegisterFile::get_direct_mem_ptr(tlm::tlm_generic_payload& /*payload*/, tlm
 void RegisterFile::write(uint64_t address, uint32_t value, const sc_core::sc_time& offset) {
   if (describes_the_job(address)) {
     word(address) = value;
-    set_wide(MINFILT_REG_OUTPUT_COUNT, workload_.outputs_for(wide(MINFILT_REG_INPUT_COUNT)));
-    return;
+    return count_outputs();
   }
   if (address == MINFILT_REG_CONTROL) begin(value, offset);
   if (address == MINFILT_REG_STATUS) clear(value & kInterruptBits);

@@ -61,6 +61,7 @@ class RegisterFile : public Target {
   void begin(uint32_t control, const sc_core::sc_time& offset);
   void clear(uint32_t status_bits);
   void report(const Fault& fault);
+  void count_outputs();
   void drive_irq();
 
   uint32_t& word(uint64_t address) { return words_.at(address / sizeof(uint32_t)); }

@@ -33,6 +33,7 @@ Candidates keys_of(Command command, const Spell& spell) {
 Candidates values_of(const std::string& key, Command command) {
   if (key == "algorithm") return algorithm_names();
   if (key == "bus-width") return {"ideal"};
+  if (key == "device") return built_in_device_names();
   if (key == "engine") return engine_names();
   if (key == "instruction-set") return fast::instruction_sets();
   if (key == "minimize") return measure_names();
@@ -43,11 +44,7 @@ Candidates values_of(const std::string& key, Command command) {
   if (key == "rounding") return names_up_to(Rounding::RndConv);
   if (key == "tlm-level") return tlm_level_names();
   if (key == "vary") return keys_of(command, [](const Key& each) { return each.can_vary() ? each.name + "=" : ""; });
-  Candidates devices;
-  for (const BuiltInDevice& device : built_in_devices()) {
-    if (key == "device") devices.emplace_back(device.name);
-  }
-  return devices;
+  return {};
 }
 
 std::string without_dashes(std::string_view option) {

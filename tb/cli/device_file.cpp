@@ -222,10 +222,14 @@ const BuiltInDevice* find_built_in_device(std::string_view name) {
   return nullptr;
 }
 
-std::shared_ptr<const cost::Device> built_in_device(std::string_view name) {
+std::vector<std::string> built_in_device_names() {
   std::vector<std::string> names;
   for (const BuiltInDevice& device : built_in_devices()) names.emplace_back(device.name);
-  const BuiltInDevice& chosen = built_in_devices()[detail::choose("device", name, names)];
+  return names;
+}
+
+std::shared_ptr<const cost::Device> built_in_device(std::string_view name) {
+  const BuiltInDevice& chosen = built_in_devices()[detail::choose("device", name, built_in_device_names())];
   // A sweep asks at every point.
   thread_local std::map<std::string_view, std::shared_ptr<const cost::Device>> parsed;
   std::shared_ptr<const cost::Device>& device = parsed[chosen.name];

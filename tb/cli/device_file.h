@@ -19,6 +19,7 @@ struct BuiltInDevice {
   std::string_view text;
 };
 const std::vector<BuiltInDevice>& built_in_devices();
+std::vector<std::string> built_in_device_names();
 
 /// In any letter case; null if there is none.
 const BuiltInDevice* find_built_in_device(std::string_view name);
