@@ -16,7 +16,7 @@ struct Extent {
 
 /// Tiles of one row of tiles, which are computed together.
 struct Block {
-  size_t row = 0;  ///< Of its first sample among the samples, as is the next.
+  size_t row = 0;  ///< With `column`, where its first sample lies in the extent.
   size_t column = 0;
   BlockShape shape;
 };
@@ -54,7 +54,7 @@ class Tiling {
   struct Lane {
     int index = 0;  ///< Among the netlist's outputs.
     size_t count = 0;
-    size_t first = 0;  ///< Among the extent's outputs, as is the next.
+    size_t first = 0;  ///< It and `step` count the extent's outputs, row by row.
     size_t step = 0;
   };
 

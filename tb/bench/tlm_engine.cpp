@@ -29,14 +29,10 @@ TlmLayerResult simulate_tlm(const Layer& layer, const LayerWeights& weights, con
   const auto take_outputs = [&](const std::vector<Int128>& codes) {
     for (const Int128 code : codes) outputs[output_order.by_channel(taken++)] = code;
   };
+  const auto next_samples = [&samples]() -> const std::vector<int64_t>& { return samples; };
   const Kernel kernel;
-  const PlatformResult result = run_on_platform(
-      layer, {weights, samples.size(), [&samples]() -> const auto& { return samples;
-}
-, take_outputs, options
-}  // namespace minfilt::tb
-);
-return {std::move(outputs), result.overflows, result.report};
+  const PlatformResult result = run_on_platform(layer, {weights, samples.size(), next_samples, take_outputs, options});
+  return {std::move(outputs), result.overflows, result.report};
 }
 
 }  // namespace minfilt::tb

@@ -5,6 +5,7 @@
 #include <regex>
 #include <sstream>
 
+#include "models/numeric/text.h"
 #include "tests/support/scratch.h"
 
 namespace minfilt::test {
@@ -27,7 +28,7 @@ Shown shown_in(const std::string& page) {
   std::string fence;
   for (std::string line; std::getline(text, line);) {
     std::smatch match;
-    if (line.rfind("```", 0) == 0) {
+    if (detail::starts_with(line, "```")) {
       fence = fence.empty() ? line : "";
     } else if (fence == "```sh") {
       shown.commands.append(line) += '\n';
@@ -99,7 +100,7 @@ std::string anchor_of(std::string heading) {
 bool has_anchor(const std::string& page, const std::string& anchor) {
   std::istringstream text(read_file(page));
   for (std::string line; std::getline(text, line);) {
-    if (line.rfind('#', 0) == 0 && anchor_of(line.substr(line.find(' ') + 1)) == anchor) return true;
+    if (detail::starts_with(line, "#") && anchor_of(line.substr(line.find(' ') + 1)) == anchor) return true;
   }
   return false;
 }

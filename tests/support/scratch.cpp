@@ -9,6 +9,8 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "models/numeric/text.h"
+
 namespace minfilt::test {
 namespace {
 
@@ -61,7 +63,7 @@ std::string Finished::figures(const std::string& left_out) const {
 }
 
 std::string Finished::refusal() const {
-  const bool is_one_message = err.rfind("minfilt: error: ", 0) == 0 && err.find('\n') + 1 == err.size();
+  const bool is_one_message = detail::starts_with(err, "minfilt: error: ") && err.find('\n') + 1 == err.size();
   if (status == 2 && out.empty() && is_one_message) return err;
   // The caller looks for words of the message, so they must not match.
   std::string shouted = err;

@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "models/diagram/diagram.h"
+#include "models/numeric/text.h"
 #include "tests/support/draw.h"
 #include "tests/support/errors.h"
 
@@ -87,7 +88,7 @@ struct Picture {
     std::istringstream stream(svg);
     bool is_dashed = false;
     for (std::string element; std::getline(stream, element);) {
-      const auto is = [&element](const char* start) { return element.rfind(start, 0) == 0; };
+      const auto is = [&element](const char* start) { return detail::starts_with(element, start); };
       if (is("<g class")) symbols.push_back({between(element, "class=\"", '"'), between(element, "<title>", '<')});
       if (is("<rect") && symbols.empty()) page = rectangle(element);
       if (symbols.empty()) continue;
