@@ -48,7 +48,7 @@ class Recorder {
     step();
   }
 
-  RecordedTrial play(const Trial& trial) {
+  RecordedTrial play(const PlannedTrial& trial) {
     trial_ = {trial.title, cycles_};
     cycle_in_trial_ = 0;
     for (const Codes& stream : trial.streams) send(trial, stream, &stream == &trial.streams.front());
@@ -63,7 +63,7 @@ class Recorder {
   }
 
  private:
-  void send(const Trial& trial, const Codes& stream, bool is_first) {
+  void send(const PlannedTrial& trial, const Codes& stream, bool is_first) {
     const Chance gaps(trial.traffic.input_gaps, seed_, RandomUse::InputGaps);
     const size_t row_length = design_.vertical ? design_.image.columns : stream.size();
     for (size_t next = 0; next < stream.size();) {
@@ -112,7 +112,7 @@ class Recorder {
     band_ = 0;
   }
 
-  void step_with_sink(const Trial& trial) {
+  void step_with_sink(const PlannedTrial& trial) {
     const Chance stalls(trial.traffic.output_stalls, seed_, RandomUse::OutputStalls);
     out_.ready.write(trial.sink_waits_for_valid ? output_waits_ : !stalls.happens_in(cycle_in_trial_));
     ++cycle_in_trial_;
@@ -197,12 +197,12 @@ class Recorder {
 
 }  // namespace
 
-Recording record(const verilog::Hardware& hardware, const Codes& weight_codes, const std::vector<Trial>& trials,
+Recording record(const verilog::Hardware& hardware, const Codes& weight_codes, const std::vector<PlannedTrial>& trials,
                  uint64_t seed, const VectorFiles& files, const std::function<void(uint64_t)>& on_cycles) {
   Recorder recorder(hardware, seed, files, on_cycles);
   recorder.start(weight_codes);
   Recording recording;
-  for (const Trial& trial : trials) recording.trials.push_back(recorder.play(trial));
+  for (const PlannedTrial& trial : trials) recording.trials.push_back(recorder.play(trial));
   recording.cycles = recorder.cycles();
   return recording;
 }

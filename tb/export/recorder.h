@@ -33,7 +33,7 @@ struct Recording {
 
 /// Plays the trials on the SystemC model, and writes down what its ports do. `on_cycles` is told their count at times.
 Recording record(const verilog::Hardware& hardware, const std::vector<int64_t>& weight_codes,
-                 const std::vector<Trial>& trials, uint64_t seed, const VectorFiles& files,
+                 const std::vector<PlannedTrial>& trials, uint64_t seed, const VectorFiles& files,
                  const std::function<void(uint64_t)>& on_cycles);
 
 }  // namespace minfilt::tb

@@ -116,20 +116,20 @@ class Dice {
 
 }  // namespace
 
-std::vector<Trial> plan_trials(const Netlist& netlist, Codes samples, const Job& job) {
+std::vector<PlannedTrial> plan_trials(const Netlist& netlist, Codes samples, const Job& job) {
   const Traffic rough{kDefaultChance, kDefaultChance};
   const bool states_traffic = job.traffic.input_gaps > 0 || job.traffic.output_stalls > 0;
   const bool is_large_image = netlist.design.vertical && samples.size() > kMostPixels;
   Dice dice(netlist, job.seed);
-  std::vector<Trial> trials{{"your input", {samples}}};
+  std::vector<PlannedTrial> trials{{"your input", {samples}}};
   trials.push_back({"your input, with gaps and stalls", {std::move(samples)}, states_traffic ? job.traffic : rough});
   trials.push_back({"back to back, into a sink that waits for valid", dice.short_streams(), {}, true});
   trials.push_back({"a reset in mid-stream", {dice.stream(), dice.stream()}, rough, false, {}, true});
   // A short row leaves bubbles at fixed places, which only gaps together with stalls can move.
   for (size_t i = 0; i < (is_large_image ? 1 : kRounds.size()); ++i) {
     const Round& round = kRounds[i];
-    Trial& trial =
-        trials.emplace_back(Trial{round.title, dice.streams(i == 0 ? kRepeatsUnderStalls : 1), round.traffic});
+    PlannedTrial& trial =
+        trials.emplace_back(PlannedTrial{round.title, dice.streams(i == 0 ? kRepeatsUnderStalls : 1), round.traffic});
     if (job.bakes_weights) continue;
     trial.title += std::string(", after a reload with ") + round.weights_title + " weights";
     trial.weights = dice.weights(kKinds[i]);

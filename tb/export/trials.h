@@ -11,7 +11,7 @@
 namespace minfilt::tb {
 
 /// One stretch of an exported testbench's vectors. It starts and ends with an idle datapath.
-struct Trial {
+struct PlannedTrial {
   std::string title;
   std::vector<std::vector<int64_t>> streams;  ///< Signals or images, back to back.
   Traffic traffic = {};
@@ -22,6 +22,6 @@ struct Trial {
 
 /// The user's samples, at full rate and then with stalls; and what they may leave untried, since a weight of 0 or a
 /// quiet signal hides a wrong operator.
-std::vector<Trial> plan_trials(const Netlist& netlist, std::vector<int64_t> samples, const Job& job);
+std::vector<PlannedTrial> plan_trials(const Netlist& netlist, std::vector<int64_t> samples, const Job& job);
 
 }  // namespace minfilt::tb

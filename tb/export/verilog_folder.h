@@ -16,7 +16,7 @@ struct FolderRequest {
   std::string folder;
   const verilog::Hardware& hardware;
   const std::vector<int64_t>& weight_codes;
-  std::vector<Trial> trials;
+  std::vector<PlannedTrial> trials;
   uint64_t seed = 1;
   std::vector<NamedPath> files_read = {};  ///< None of them may be replaced.
 };
