@@ -30,7 +30,8 @@ Usage run_program(const std::string& program, const std::string& arguments) {
       fmt::format("env time -f %M -o '{}' '{}' {} >'{}'", peak.path(), program, arguments, output.path());
   Usage usage;
   int status = 0;
-  usage.seconds = seconds_for([&] { status = std::system(command.c_str()); });  // NOLINT(concurrency-mt-unsafe)
+  // NOLINTNEXTLINE(concurrency-mt-unsafe,bugprone-command-processor): the benchmarks write the command.
+  usage.seconds = seconds_for([&] { status = std::system(command.c_str()); });
   if (status != 0) throw std::runtime_error("this failed: " + command);
   double kilobytes = 0;
   std::ifstream(peak.path()) >> kilobytes;

@@ -21,6 +21,7 @@ void systemc_engine_against(benchmark::State& state, Rival rival, uint64_t count
   const std::vector<int64_t> weights = tb::load_weights(job, workspace).codes;
   const tb::RandomSequence noise(job.seed, tb::RandomUse::Samples);
   std::vector<int64_t> samples;
+  samples.reserve(count);
   for (uint64_t i = 0; i < count; ++i) samples.push_back(noise.code_at(i, job.input.format->format));
 
   while (state.KeepRunning()) {

@@ -11,7 +11,7 @@ seconds=${1:-180}
 targets=("${@:2}")
 ((${#targets[@]} > 0)) || mapfile -t targets < <(ls "$seeds")
 
-install_packages "${build_packages[@]}" "${test_packages[@]}" "${fuzz_packages[@]}"
+install_packages "${build_packages[@]}" "${test_packages[@]}" "${sanitizer_packages[@]}"
 configure "$dir" -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -g1 -D_GLIBCXX_ASSERTIONS' \
   -DMINFILT_SANITIZE=fuzzer-no-link,address,undefined
 build "$dir" fuzzers

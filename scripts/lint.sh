@@ -28,9 +28,9 @@ tidy() {
   [[ $file != "$dir"/tests/* && $file != tests/* ]] || config=tests/.clang-tidy
   mapfile -t own < <(clang++ -std=c++17 -I. -M -MG "$file" | tr -s ' \134' '\n' | sed "s|^$PWD/||" |
     grep -E '^(\./)?(bench|examples|models|tb|tests)/')
-  key=$({ clang-tidy --version && cat .clang-tidy "$config" "$file" "${own[@]}"; } | sha256sum)
+  key=$({ "$clang_tidy" --version && cat .clang-tidy "$config" "$file" "${own[@]}"; } | sha256sum)
   [[ -e $passed/${key%% *} ]] && return
-  if ! findings=$(clang-tidy --quiet --config-file="$config" -p "$dir" "$file" 2>&1); then
+  if ! findings=$("$clang_tidy" --quiet --config-file="$config" -p "$dir" "$file" 2>&1); then
     echo "$findings"
     return 1
   fi
@@ -68,7 +68,7 @@ configure "$dir" -DCMAKE_CXX_COMPILER=clang++ -DMINFILT_BUILD_BENCHMARKS=ON -DMI
   -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 mkdir -p "$passed"
 export -f tidy
-export dir passed
+export clang_tidy dir passed
 # shellcheck disable=SC2016
 units | xargs -d '\n' -n 1 -P "$jobs" bash -euo pipefail -c 'tidy "$1"' tidy
 echo "The format and lint checks found nothing."

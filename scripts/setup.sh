@@ -15,8 +15,10 @@ packaging_packages=(dpkg-dev file)
 test_packages=("${packaging_packages[@]}" libgtest-dev libgmock-dev alsa-utils python3-numpy python3-pil time make iverilog verilator
   yosys graphviz chromium slurmctld slurmd slurm-client munge procps libonnx-testdata python3-onnx dataset-fashion-mnist)
 bench_packages=(libbenchmark-dev verilator time dataset-fashion-mnist)
-fuzz_packages=(clang libclang-rt-dev)
-lint_packages=(git jq clang clang-format clang-tidy shellcheck mypy python3-venv)
+sanitizer_packages=(clang libclang-rt-dev)
+# Unlike Debian's default one, this clang-tidy passes over system headers, which halves its time.
+clang_tidy=clang-tidy-22
+lint_packages=(git jq clang clang-format "$clang_tidy" shellcheck mypy python3-venv)
 train_packages=(python3-torch python3-onnx dataset-fashion-mnist)
 
 # Elsewhere than on Debian and its kin, the list waits until the build shows that something is missing.

@@ -18,6 +18,7 @@ struct FixedNumbers {
 
   static double coefficient(int64_t numerator, int divisor) { return static_cast<double>(numerator) / divisor; }
   static int64_t code(const sc_dt::sc_fxnum& value) { return value.to_int64(); }
+  // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): a copy would slow the rival down.
   static const sc_dt::sc_fxval& from_halves(const sc_dt::sc_fxval& value) { return value; }
 };
 

@@ -40,6 +40,7 @@ void keep_first_columns(Matrix& matrix, int columns) {
 
 std::vector<Matrix*> stages_of(Bilinear& matrices) {
   std::vector<Matrix*> stages;
+  stages.reserve(matrices.pre_adders.size());
   for (Matrix& stage : matrices.pre_adders) stages.push_back(&stage);
   for (Matrix& stage : matrices.post_adders) stages.push_back(&stage);
   return stages;

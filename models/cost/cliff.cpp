@@ -111,7 +111,8 @@ class CliffSearch {
         design.spec(stage).format = {bits - taken, 0, true};
         stages.push_back(stage);
       }
-      if ((remedy = confirm(design, stages))) break;
+      remedy = confirm(design, stages);
+      if (remedy) break;
     }
     return remedy;
   }

@@ -60,6 +60,7 @@ Algorithm from_family(const Design& design, bool is_vertical) {
     case Family::Minimal: return minimal_algorithm(split, stride);
     case Family::ToomCook: {
       std::vector<Rational> points;
+      points.reserve(design.points.size());
       for (const Fraction& point : design.points) points.push_back(to_rational(point));
       return toom_cook_algorithm(split, outputs, stride, points);
     }

@@ -166,6 +166,7 @@ class Wiring {
     }
     level_ = next_level;
     std::vector<NodeId> results;
+    results.reserve(network.results.size());
     for (const Term& result : network.results) results.push_back(delayed(values[result.value], result.delay));
     return results;
   }

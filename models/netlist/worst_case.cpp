@@ -94,6 +94,7 @@ class Search {
   Polynomial ideal_of(const Node& node) const {
     if (node.kind == NodeKind::Sample) return Polynomial::sample(node.position, 0);
     std::vector<Polynomial> parts;
+    parts.reserve(node.weights.size());
     for (const WeightTerm& term : node.weights) parts.push_back(Polynomial::weight(term.tap, node.weight_halvings));
     for (const Operand& operand : node.operands) {
       const auto& [source, places] = origins_[operand.node];
@@ -101,6 +102,7 @@ class Search {
     }
     if (node.kind == NodeKind::Multiplier) return parts[0] * parts[1];
     std::vector<Polynomial::Summand> summands;
+    summands.reserve(node.weights.size());
     for (const WeightTerm& term : node.weights) summands.push_back({&parts[summands.size()], term.factor});
     for (const Operand& operand : node.operands) {
       summands.push_back({&parts[summands.size()], operand.negated ? -1 : 1, operand.exponent});

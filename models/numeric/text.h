@@ -70,9 +70,8 @@ inline std::vector<std::string_view> split(std::string_view text, char separator
 template <class Integer>
 std::optional<Integer> to_integer(std::string_view text, int base = 10) {
   Integer value = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, failure] = std::from_chars(text.data(), end, value, base);
-  if (failure != std::errc() || stop != end) return std::nullopt;
+  const auto [stop, failure] = std::from_chars(text.data(), text.data() + text.size(), value, base);
+  if (failure != std::errc() || stop != text.data() + text.size()) return std::nullopt;
   return value;
 }
 

@@ -49,10 +49,10 @@ class LayerOverflowCounter : public sc_core::sc_module {
   std::vector<std::pair<const Node*, const bool*>> watched_;
 };
 
-const Layer& checked_for_size(const Layer& layer) {
+int input_lanes_if_small_enough(const Layer& layer) {
   const int64_t multipliers = int64_t{count_resources(layer.slice).multipliers} * layer.schedule.parallel().inputs *
                               detail::copies_of(layer, Stage::Product);
-  if (multipliers <= kMaxMultipliers) return layer;
+  if (multipliers <= kMaxMultipliers) return layer.schedule.input_lanes();
   throw Error("the layer has " + std::to_string(multipliers) + " multipliers, and in SystemC the limit is " +
               std::to_string(kMaxMultipliers) + "; take fewer parallel channels, or the fast engine");
 }
@@ -189,7 +189,7 @@ class LayerDatapath<Word>::Parts {
 template <class Word>
 LayerDatapath<Word>::LayerDatapath(const sc_core::sc_module_name& name, Layer layer)
     : sc_module(name),
-      in("in", checked_for_size(layer).schedule.input_lanes()),
+      in("in", input_lanes_if_small_enough(layer)),
       out("out", layer.schedule.output_lanes()),
       parts_(std::make_unique<Parts>(*this, std::move(layer))) {}
 

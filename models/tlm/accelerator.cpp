@@ -16,7 +16,7 @@ Traffic checked_traffic(const AcceleratorOptions& options) {
   return {options.input_gaps, options.output_stalls};
 }
 
-const AcceleratorOptions& checked_for_a_layer(const AcceleratorOptions& options) {
+AcceleratorOptions checked_for_a_layer(const AcceleratorOptions& options) {
   if (options.input_gaps == 0 && options.output_stalls == 0) return options;
   throw Error("a layer's accelerator has no random gaps or stalls; leave them at 0");
 }

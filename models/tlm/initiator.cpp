@@ -6,7 +6,7 @@
 namespace minfilt::detail {
 namespace {
 
-const DmaOptions& checked_bursts(const DmaOptions& options) {
+DmaOptions checked_bursts(const DmaOptions& options) {
   check_between("the number of bytes in a burst", options.burst_bytes, 1, kMaxBurstBytes);
   check_between("the number of outstanding transactions", options.outstanding, 1, kMaxOutstanding);
   return options;
@@ -114,7 +114,7 @@ void Initiator::send_in_phases(Rest& rest) {
   const auto is_due = [](const Response& response) { return response.due <= sc_core::sc_time_stamp(); };
   for (int open = 0; open > 0 || rest.goes_on();) {
     if (const auto found = std::find_if(responses_.begin(), responses_.end(), is_due); found != responses_.end()) {
-      const Response response = *found;
+      const Response response = *found;  // NOLINT(performance-unnecessary-copy-initialization): it is erased.
       responses_.erase(found);
       tlm::tlm_phase phase = tlm::END_RESP;
       sc_core::sc_time delay;

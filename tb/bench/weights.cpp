@@ -95,6 +95,7 @@ Weights noise_weights(const Job& job) {
 
 std::vector<std::string> Weights::values() const {
   std::vector<std::string> decimals;
+  decimals.reserve(codes.size());
   for (const int64_t code : codes) decimals.push_back(to_decimal(code, format.format));
   return decimals;
 }

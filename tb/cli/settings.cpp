@@ -55,6 +55,7 @@ void Settings::vary(const std::string& key, const std::vector<std::string>& valu
     varied.push_back({std::move(axis), {names_key ? from.place : from.place + " " + key, from.folder}});
 
     std::vector<size_t> sizes;
+    sizes.reserve(varied.size());
     for (const VariedSetting& each : varied) sizes.push_back(each.axis.values.size());
     count_points(sizes);
   });

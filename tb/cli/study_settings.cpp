@@ -46,6 +46,7 @@ std::string find_unchanged(const StudiedFile& file, const std::string& folder) {
 
 std::vector<Axis> axes_of(const Settings& settings) {
   std::vector<Axis> axes;
+  axes.reserve(settings.varied.size());
   for (const VariedSetting& varied : settings.varied) axes.push_back(varied.axis);
   return axes;
 }

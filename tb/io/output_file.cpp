@@ -63,18 +63,22 @@ OutputFile::OutputFile(const std::string& path, const std::string& temporary_suf
     : name_(path == "-" ? "standard output" : path) {
   struct stat status {};
   const bool exists = ::stat(path.c_str(), &status) == 0;
+  const bool is_missing = !exists && errno == ENOENT;
   if (is_standard_output(path) || path == "/dev/stderr") {
     // Opening them by name would lose the place in a file that the shell appends to.
     descriptor_ = Descriptor(::dup(is_standard_output(path) ? STDOUT_FILENO : STDERR_FILENO));
-  } else if (exists ? !S_ISREG(status.st_mode) : errno != ENOENT) {
+  } else if (exists ? !S_ISREG(status.st_mode) : !is_missing) {
     descriptor_ = Descriptor(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
   } else {
     if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno(name_, "write");
     const fs::path target = final_target(path);
     target_ = target.string();
-    for (int attempt = 0; !descriptor_.is_open() && (attempt == 0 || errno == EEXIST); ++attempt) {
+    for (int attempt = 0;; ++attempt) {
       temporary_ = target.parent_path() / fmt::format(".minfilt-{}-{}{}", ::getpid(), attempt, temporary_suffix);
-      descriptor_ = Descriptor(::open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+      const int opened = ::open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+      if (opened < 0 && errno == EEXIST) continue;
+      descriptor_ = Descriptor(opened);
+      break;
     }
     if (descriptor_.is_open()) replace_live(nullptr, temporary_.c_str());
     if (descriptor_.is_open() && exists) ::fchmod(descriptor(), status.st_mode & 0777);

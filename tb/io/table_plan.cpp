@@ -209,6 +209,7 @@ class Planner {
         std::find_if(rows.begin(), rows.end(), [](const SampledRow* row) { return row->values() == 0; });
     const SampledRow& header = **(all_text == rows.end() ? rows.end() - 1 : all_text);
     std::vector<std::string> result;
+    result.reserve(layout_.columns);
     for (size_t column = 0; column < layout_.columns; ++column) result.push_back(name_in(header.cells[column]));
     return result;
   }
@@ -221,6 +222,7 @@ class Planner {
   std::string column_list() const {
     constexpr size_t kMostListed = 20;
     std::vector<std::string> labels;
+    labels.reserve(std::min(layout_.columns, kMostListed));
     for (size_t column = 0; column < std::min(layout_.columns, kMostListed); ++column) labels.push_back(label(column));
     if (layout_.columns > kMostListed) labels.push_back("any up to " + std::to_string(layout_.columns - 1));
     return detail::list_choices(labels);

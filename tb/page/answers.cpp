@@ -110,6 +110,7 @@ void answer_sweep(Page& page, const Sweep& sweep, size_t featured) {
 
 void mark_front(Page& page) {
   std::vector<Point> points;
+  points.reserve(page.rows.size());
   for (const Page::Row& row : page.rows) points.push_back(row.point);
   mark_pareto_front(points, page.goal.measure);
   for (size_t i = 0; i < points.size(); ++i) page.rows[i].point.pareto = points[i].pareto;

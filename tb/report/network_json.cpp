@@ -167,6 +167,7 @@ void write_network_csv(const NetworkStudy& study, OutputFile& file) {
                      {"accuracy_fixed", "/accuracy/fixed"},
                      {"failure", "/failure"}};
   std::vector<std::string> titles;
+  titles.reserve(study.axes.size());
   for (const Axis& axis : study.axes) titles.push_back(axis.key);
   for (const Columns* columns : {&of_a_layer, &of_a_point}) {
     for (const auto& [title, pointer] : *columns) titles.push_back(title);

@@ -23,7 +23,7 @@ std::optional<std::string> find_program(const std::string& name) {
   for (const std::string_view folder : detail::split(path == nullptr ? "/usr/bin:/bin" : path, ':')) {
     const std::filesystem::path file = std::filesystem::path(folder.empty() ? "." : folder) / name;
     std::error_code error;
-    if (std::filesystem::is_regular_file(file, error) && ::access(file.c_str(), X_OK) == 0) return file;
+    if (std::filesystem::is_regular_file(file, error) && ::access(file.c_str(), X_OK) == 0) return file.string();
   }
   return std::nullopt;
 }

@@ -129,6 +129,7 @@ void fuzz_config(const std::string& bytes) {
     tb::InputFile file("f.toml", bytes);
     const tb::Settings settings = tb::read_config(file, "/nonexistent");
     std::vector<std::string> values;
+    values.reserve(settings.varied.size());
     for (const tb::VariedSetting& varied : settings.varied) values.push_back(varied.axis.values.at(0));
     tb::job_from(settings.at(values));
   });

@@ -100,5 +100,30 @@ TEST(Architecture, TheLibraryNeedsOnlySystemCBoostAndHighway) {
   EXPECT_THAT(libraries, testing::ElementsAre("Boost", "Highway", "SystemC"));
 }
 
+// The linker would silently take the code made for one of them, such as std::vector's, for both.
+TEST(Architecture, NoTwoTypesShareAName) {
+  const Finished lines = Scratch().run(
+      "cd \"$SOURCE\" && grep -rE --include='*.h' --include='*.cpp' "
+      "'^(namespace .*|struct .*|class .*|enum .*)[{:]|^namespace [{]|^[}] +// namespace' models tb tests bench");
+  const std::regex opening(R"([^:]*:namespace ([\w:]*) ?\{)");
+  const std::regex type(R"(([^:]*):(?:struct|class|enum class|enum) ([\w:]+) .*)");
+  std::vector<std::string> scopes{""};
+  std::map<std::string, std::string> homes;
+  for (const std::string_view text : detail::split(lines.out, '\n')) {
+    const std::string line(text);
+    std::smatch match;
+    if (std::regex_match(line, match, opening)) {
+      scopes.push_back(scopes.back() + match.str(1) + "::");
+    } else if (line.find("// namespace") != std::string::npos) {
+      ASSERT_GT(scopes.size(), 1) << line;
+      scopes.pop_back();
+    } else if (std::regex_match(line, match, type) && scopes.back().find("::::") == std::string::npos) {
+      const auto [home, is_new] = homes.emplace(scopes.back() + match.str(2), match.str(1));
+      EXPECT_TRUE(is_new || home->second == match.str(1)) << home->first << " is also in " << match.str(1);
+    }
+  }
+  EXPECT_GT(homes.size(), 200);
+}
+
 }  // namespace
 }  // namespace minfilt::test

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <string_view>
 
 #include "models/netlist/family.h"
 #include "models/netlist/symmetry.h"
@@ -19,6 +20,10 @@ std::shared_ptr<const Matrices> awkward_matrices() {
 }
 
 }  // namespace
+
+int cases(int usual) {
+  return std::string_view(MINFILT_SANITIZE).empty() ? usual : (usual + 9) / 10;
+}
 
 Int128 Draw::code(const Format& format) {
   const UInt128 mask = ~UInt128{0} >> (kMaxWireBits - format.width);

@@ -12,6 +12,9 @@ namespace minfilt::test {
 using Codes = std::vector<int64_t>;
 using Outputs = std::vector<Int128>;
 
+/// How many seeded cases a test draws: `usual`, or a tenth of that under sanitizers, which are far slower.
+int cases(int usual);
+
 /// Seeded random cases. It uses no std:: distribution, so that a seed gives the same case with every library.
 class Draw {
  public:

@@ -101,7 +101,7 @@ Finished Scratch::run(const std::string& command) const {
                            ":\"$PATH\" SOURCE=" + shell_word(MINFILT_SOURCE_DIR) + " bash -o pipefail -c " +
                            shell_word(command) + " </dev/null >" + shell_word(folder_ + ".out") + " 2>" +
                            shell_word(folder_ + ".err");
-  const int status = std::system(line.c_str());  // NOLINT(concurrency-mt-unsafe)
+  const int status = std::system(line.c_str());  // NOLINT(concurrency-mt-unsafe,bugprone-command-processor)
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(folder_ + ".out"),
           without_progress(read_file(folder_ + ".err"))};
 }

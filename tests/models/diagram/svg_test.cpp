@@ -329,7 +329,7 @@ TEST(Svg, PublishedDatapathsAreTruthfulTidyAndInOrder) {
 
 TEST(Svg, AnyNetlistCanBeReadBackFromItsLines) {
   Draw draw(1);
-  for (int drawn = 0; drawn < 60;) {
+  for (int drawn = 0; drawn < cases(60);) {
     const Netlist netlist = draw.any_lossy_netlist(12);
     if (netlist.nodes.size() > 250) continue;
     SCOPED_TRACE(to_string(netlist));

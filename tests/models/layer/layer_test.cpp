@@ -66,7 +66,7 @@ LayerDesign second_layer_of_lenet() {
 }
 
 TEST(Layer, ExactLayersEqualPlainConvolution) {
-  for (int seed = 0; seed < 300; ++seed) {
+  for (int seed = 0; seed < cases(300); ++seed) {
     Draw draw(seed);
     const Layer layer = draw.layer(seed % 3 == 0 ? 32 : 10, false);
     const LayerWeights weights = draw.weights(layer);
@@ -76,7 +76,7 @@ TEST(Layer, ExactLayersEqualPlainConvolution) {
 }
 
 TEST(Layer, LossyLayersEqualScFixOnEveryInstructionSet) {
-  for (int seed = 0; seed < 100; ++seed) {
+  for (int seed = 0; seed < cases(100); ++seed) {
     Draw draw(seed);
     const Layer layer = draw.layer(seed % 4 == 0 ? 32 : 12, true);
     const LayerWeights weights = draw.weights(layer);
@@ -91,7 +91,7 @@ TEST(Layer, LossyLayersEqualScFixOnEveryInstructionSet) {
 
 TEST(Layer, BothEnginesGiveEqualBitsCyclesAndOverflows) {
   uint64_t accumulator_overflows = 0;
-  for (int seed = 1000; seed < 1200; ++seed) {
+  for (int seed = 1000; seed < 1000 + cases(200); ++seed) {
     Draw draw(seed);
     const Layer layer = draw.layer(seed % 4 == 0 ? 32 : 12, seed % 5 != 0);
     const LayerWeights weights = draw.weights(layer);

@@ -155,7 +155,7 @@ TEST(Families, RefuseWhatTheyCannotDo) {
 
 TEST(WorstCase, EveryWidthHolds) {
   Draw draw(27);
-  for (int i = 0; i < 150; ++i) {
+  for (int i = 0; i < cases(150); ++i) {
     const Netlist netlist = i % 2 == 0 ? draw.any_lossy_netlist(10) : build_netlist(draw.any_design(10));
     for (const detail::DrivenWire& wire : detail::find_worst_case(netlist, draw.weights(netlist.design)).wires) {
       ASSERT_TRUE(wire.held) << netlist.nodes[wire.node].name << " in\n" << to_string(netlist);

@@ -29,6 +29,7 @@ class Observed {
     for (const Node& node : netlist_.nodes) {
       Wire& wire = wires_[codes.size()];
       std::vector<Int128> operands;
+      operands.reserve(node.operands.size());
       for (const Operand& operand : node.operands) operands.push_back(codes[operand.node]);
       bool overflowed = false;
       if (node.kind == NodeKind::Sample) {
@@ -74,7 +75,7 @@ std::vector<int64_t> corner(const Format& format, int count, unsigned which) {
 // Every wire is bilinear, so the corners of the samples and the weights hold its extremes.
 TEST(Widths, ExactWiresHaveTheFewestBitsThatHoldThem) {
   Draw draw(3);
-  for (int i = 0; i < 80; ++i) {
+  for (int i = 0; i < cases(80); ++i) {
     Design design = draw.exact_design(i % 2 == 0 ? 4 : kMaxSampleBits);
     while (design.taps + design.outputs > 7) design = draw.exact_design(6);
     const Netlist netlist = build_netlist(design);
@@ -94,7 +95,7 @@ TEST(Widths, ExactWiresHaveTheFewestBitsThatHoldThem) {
 
 TEST(Widths, HoldBehindStagesThatRoundAndOverflow) {
   Draw draw(4);
-  for (int i = 0; i < 300; ++i) {
+  for (int i = 0; i < cases(300); ++i) {
     const Design design = draw.lossy_design(5);
     const Netlist netlist = build_netlist(design);
     Observed observed(netlist);
@@ -119,7 +120,7 @@ TEST(Widths, HoldBehindStagesThatRoundAndOverflow) {
 
 TEST(Widths, MinimalOutputsAreAsWideAsDirects) {
   Draw draw(5);
-  for (int i = 0; i < 200; ++i) {
+  for (int i = 0; i < cases(200); ++i) {
     Design design = draw.exact_design(kMaxSampleBits);
     const Format format = build_netlist(design).output_format;
     design.algorithm = "direct";

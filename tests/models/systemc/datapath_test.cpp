@@ -16,7 +16,7 @@ namespace {
 
 TEST(Datapath, StreamsOfAnyLengthFollowEachOtherWithReloadsBetween) {
   Draw draw(6);
-  for (int i = 0; i < 150; ++i) {
+  for (int i = 0; i < cases(150); ++i) {
     const Design design = draw.exact_design(16);
     Rig rig(design, i);
     std::vector<Outputs> expected;

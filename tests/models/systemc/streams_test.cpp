@@ -24,7 +24,7 @@ void send(Rig& rig, const Design& design, const Codes& samples, const Codes& wei
 
 TEST(Streams, NothingOfOneStaysInTheDelaysOrLineBuffersForTheNext) {
   Draw draw(25);
-  for (int i = 0; i < 120; ++i) {
+  for (int i = 0; i < cases(120); ++i) {
     const Design design = streamed_design(draw);
     Rig rig(design, i);
     std::vector<Outputs> expected;
@@ -43,7 +43,7 @@ TEST(Streams, NothingOfOneStaysInTheDelaysOrLineBuffersForTheNext) {
 
 TEST(Streams, AResetAtAnyMomentLeavesNoTrace) {
   Draw draw(26);
-  for (int i = 0; i < 120; ++i) {
+  for (int i = 0; i < cases(120); ++i) {
     const Design design = streamed_design(draw);
     Rig rig(design, i);
     const Codes weights = draw.weights(design);

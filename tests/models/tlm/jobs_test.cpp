@@ -72,7 +72,7 @@ testing::Matcher<uint64_t> is_near(uint64_t cycles, uint64_t margin) {
 }
 
 TEST(Accelerator, FiltersEqualThePinLevelInBitsOverflowsAndTime) {
-  for (int seed = 0; seed < 300; ++seed) {
+  for (int seed = 0; seed < cases(300); ++seed) {
     SCOPED_TRACE(seed);
     Draw draw(seed);
     const Netlist netlist = draw.any_lossy_netlist(seed % 4 == 0 ? 32 : 12);
@@ -95,7 +95,7 @@ TEST(Accelerator, FiltersEqualThePinLevelInBitsOverflowsAndTime) {
 }
 
 TEST(Accelerator, LayersEqualThePinLevelInBitsOverflowsAndTime) {
-  for (int seed = 0; seed < 200; ++seed) {
+  for (int seed = 0; seed < cases(200); ++seed) {
     SCOPED_TRACE(seed);
     Draw draw(seed);
     const Layer layer = draw.layer(seed % 4 == 0 ? 32 : 10, true);
@@ -138,7 +138,7 @@ TEST(Accelerator, GivesTheCorrelationWhateverTheMemoryDoes) {
 }
 
 TEST(Accelerator, RunsJobAfterJobWithKeptOrNewWeights) {
-  for (int seed = 0; seed < 60; ++seed) {
+  for (int seed = 0; seed < cases(60); ++seed) {
     SCOPED_TRACE(seed);
     Draw draw(seed);
     const Netlist netlist = draw.any_lossy_netlist(12);

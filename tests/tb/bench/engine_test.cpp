@@ -36,7 +36,7 @@ TEST_P(EveryEngine, GivesTheWorkedExample) {
 
 TEST_P(EveryEngine, ExactDesignsEqualCorrelationAtAnyLength) {
   Draw draw(7);
-  for (int i = 0; i < 500; ++i) {
+  for (int i = 0; i < cases(500); ++i) {
     const Design design = draw.exact_design(kMaxSampleBits);
     const Netlist netlist = build_netlist(design);
     const Codes weights = draw.codes(design.weight, design.taps);
@@ -49,12 +49,13 @@ TEST_P(EveryEngine, ExactDesignsEqualCorrelationAtAnyLength) {
 
 TEST_P(EveryEngine, LossyDesignsEqualScFixInBitsAndOverflows) {
   Draw draw(8);
-  for (int i = 0; i < 1500; ++i) ASSERT_TRUE(equals_sc_fix(draw.lossy_design(i % 2 == 0 ? 6 : kMaxSampleBits), draw));
+  for (int i = 0; i < cases(1500); ++i)
+    ASSERT_TRUE(equals_sc_fix(draw.lossy_design(i % 2 == 0 ? 6 : kMaxSampleBits), draw));
 }
 
 TEST_P(EveryEngine, WiresOfUpTo128BitsEqualScFix) {
   Draw draw(9);
-  for (int i = 0; i < 200; ++i) {
+  for (int i = 0; i < cases(200); ++i) {
     Design design = draw.exact_design(kMaxSampleBits);
     design.modes = draw.modes(false);
     const auto wide = [&](int least_bits, int most_bits, int fraction) {
@@ -80,7 +81,7 @@ TEST_P(EveryEngine, FullScaleSamplesOfOppositeSignDoNotWrap) {
 
 TEST_P(EveryEngine, TakesABeatACycleAndThenItsLatency) {
   Draw draw(10);
-  for (int i = 0; i < 100; ++i) {
+  for (int i = 0; i < cases(100); ++i) {
     const Design design = draw.exact_design(8);
     const Netlist netlist = build_netlist(design);
     const int length = netlist.window_length + draw.between(0, 30);

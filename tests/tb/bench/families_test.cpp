@@ -22,7 +22,7 @@ Design direct_twin(const Design& design) {
 
 TEST_P(EveryEngine, ExactFamiliesGiveDirectsFormatAndBits) {
   Draw draw(20);
-  for (int i = 0; i < 900; ++i) {
+  for (int i = 0; i < cases(900); ++i) {
     const Design design = draw.any_design(i % 2 == 0 ? 5 : kMaxSampleBits);
     const Netlist netlist = build_netlist(design);
     const Codes weights = draw.weights(design);
@@ -37,7 +37,7 @@ TEST_P(EveryEngine, ExactFamiliesGiveDirectsFormatAndBits) {
 
 TEST(Families, ABareOutputWidthGetsDirectsBinaryPoint) {
   Draw draw(21);
-  for (int i = 0; i < 300; ++i) {
+  for (int i = 0; i < cases(300); ++i) {
     Design design = draw.any_design(8);
     design.output = parse_format("6:rnd");
     ASSERT_EQ(to_string(build_netlist(design).output_format),
@@ -48,7 +48,7 @@ TEST(Families, ABareOutputWidthGetsDirectsBinaryPoint) {
 
 TEST_P(EveryEngine, LossyFamiliesEqualScFixInBitsAndOverflows) {
   Draw draw(22);
-  for (int i = 0; i < 900; ++i) {
+  for (int i = 0; i < cases(900); ++i) {
     const Netlist netlist = draw.any_lossy_netlist(i % 2 == 0 ? 5 : 12);
     const Design& design = netlist.design;
     const Codes weights = draw.weights(design);
@@ -65,7 +65,7 @@ TEST_P(EveryEngine, LossyFamiliesEqualScFixInBitsAndOverflows) {
 
 TEST(Families, SharingKeepsTheMultipliersAndAddsNoAdder) {
   Draw draw(23);
-  for (int i = 0; i < 500; ++i) {
+  for (int i = 0; i < cases(500); ++i) {
     Design design = draw.any_design(8);
     design.share_adders = false;
     const Resources plain = count_resources(build_netlist(design));
@@ -78,7 +78,7 @@ TEST(Families, SharingKeepsTheMultipliersAndAddsNoAdder) {
 
 TEST(Families, ThePipelineChangesNoCountOfOperators) {
   Draw draw(24);
-  for (int i = 0; i < 200; ++i) {
+  for (int i = 0; i < cases(200); ++i) {
     Design design = draw.any_design(8);
     design.pipeline = Pipeline::None;
     const Resources none = count_resources(build_netlist(design));

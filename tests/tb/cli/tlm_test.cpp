@@ -105,7 +105,7 @@ TEST(TlmEngine, RefusesWhatItCannotDo) {
               HasSubstr("line 9001"));
   EXPECT_THAT(folder.names(), testing::IsEmpty());
   EXPECT_THAT(folder.run("minfilt run --engine fast --bus-width 8").err, HasSubstr("only --engine tlm has a bus"));
-  EXPECT_THAT(folder.run("minfilt optimize --taps 1 --input noise:9 --min-sqnr 3 --bus-width 8").err,
+  EXPECT_THAT(folder.run("minfilt optimize --taps 1 --input noise:9 --min-sqnr 3 --algorithm direct --bus-width 8").err,
               HasSubstr("does not weigh"));
 }
 

@@ -54,7 +54,7 @@ TEST_P(EveryInstructionSet, NoiseInVectorsEqualsNoiseDrawnOneByOne) {
 
 TEST_P(EveryInstructionSet, RandomDesignsEqualSystemCInBitsCountsAndCycles) {
   Draw draw = draw_for(GetParam(), 1);
-  for (int i = 0; i < 400 && !HasFailure(); ++i) {
+  for (int i = 0; i < cases(400) && !HasFailure(); ++i) {
     const int bits = any_most_bits(draw);
     const Netlist netlist = i % 4 == 0 ? build_netlist(draw.any_design(bits)) : draw.any_lossy_netlist(bits);
     expect_equal_engines(netlist, draw.samples(netlist.design), draw);
@@ -63,7 +63,7 @@ TEST_P(EveryInstructionSet, RandomDesignsEqualSystemCInBitsCountsAndCycles) {
 
 TEST_P(EveryInstructionSet, StreamsOfManyBlocksAndImagesOfManyBandsEqualSystemC) {
   Draw draw = draw_for(GetParam(), 2);
-  for (int i = 0; i < 40 && !HasFailure(); ++i) {
+  for (int i = 0; i < cases(40) && !HasFailure(); ++i) {
     Design design = draw.any_lossy_netlist(any_most_bits(draw)).design;
     const int advance = design.across().advance();
     if (!design.vertical) {
@@ -82,7 +82,7 @@ TEST_P(EveryInstructionSet, StreamsOfManyBlocksAndImagesOfManyBandsEqualSystemC)
 /// because random codes next to never give a tie.
 TEST_P(EveryInstructionSet, TiesOfWideProductsAndQuotientsEqualSystemC) {
   Draw draw = draw_for(GetParam(), 3);
-  for (int i = 0; i < 280 && !HasFailure(); ++i) {
+  for (int i = 0; i < cases(280) && !HasFailure(); ++i) {
     Design design;
     design.algorithm = std::vector{"minimal", "direct", "toom-cook"}[i % 3];
     design.outputs = design.algorithm == "toom-cook" ? draw.between(2, 4) : 2;
@@ -110,7 +110,7 @@ TEST_P(EveryInstructionSet, TiesOfWideProductsAndQuotientsEqualSystemC) {
 
 TEST(CycleModel, LeapsOverBandsAsSystemCStepsThroughThem) {
   Draw draw(3);
-  for (int images = 0; images < 150;) {
+  for (int images = 0; images < cases(150);) {
     Design design = draw.any_design(2);
     if (!design.vertical) continue;
     ++images;

@@ -63,7 +63,7 @@ void expect_close(long double found, long double expected) {
 
 TEST_P(EveryInstructionSet, TheVectorJudgeScoresAsThePlainOneDoes) {
   Draw draw(4);
-  for (int scored = 0; scored < 150 && !HasFailure();) {
+  for (int scored = 0; scored < cases(150) && !HasFailure();) {
     const Trial trial(draw.any_lossy_netlist(draw.one_in(2) ? 16 : 24), draw);
     const tb::Judge judge(trial.netlist, trial.weights);
     if (!tb::VectorJudge::suits(judge) || trial.samples.size() > trial.plan.length()) continue;
@@ -99,7 +99,7 @@ TEST_P(EveryInstructionSet, TheVectorJudgeTakesWideFormatsThatHoldNarrowValues) 
 
 TEST_P(EveryInstructionSet, TheVectorJudgeLetsNoWrongOutputPass) {
   Draw draw(5);
-  for (int faults = 0; faults < 100 && !HasFailure();) {
+  for (int faults = 0; faults < cases(100) && !HasFailure();) {
     Design design = draw.any_design(16);
     if (draw.one_in(2)) design.output = parse_format("12:rnd:sat");
     const Trial trial(build_netlist(design), draw);

@@ -115,6 +115,7 @@ std::string difference_in_folder(const std::string& folder, double tolerance) {
     const tb::Model model(file);
     model.require_supported_operators();
     std::vector<tb::Tensor> inputs;
+    inputs.reserve(model.inputs().size());
     for (size_t i = 0; i < model.inputs().size(); ++i)
       inputs.push_back(read_tensor(fmt::format("{}/test_data_set_0/input_{}.pb", folder, i)));
     return difference_from(model, inputs, read_tensor(folder + "/test_data_set_0/output_0.pb"), tolerance);

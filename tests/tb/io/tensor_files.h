@@ -39,6 +39,7 @@ def ramp(*shape): return np.arange(np.prod(shape, dtype=int), dtype='i4').reshap
 
   /// The path of a pipe that carries a file.
   std::string piped(const std::string& name) {
+    // NOLINTNEXTLINE(bugprone-command-processor)
     pipes_.emplace_back(::popen(("cat '" + folder.path(name) + "'").c_str(), "re"), ::pclose);
     return "/dev/fd/" + std::to_string(::fileno(pipes_.back().get()));
   }
