@@ -4,7 +4,7 @@
 
 namespace sc_core {
 class sc_simcontext;
-}
+}  // namespace sc_core
 
 namespace minfilt::tb {
 

@@ -10,7 +10,7 @@
 
 namespace onnx {
 class ModelProto;
-}
+}  // namespace onnx
 
 namespace minfilt::tb::graph {
 

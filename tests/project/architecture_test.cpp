@@ -106,11 +106,14 @@ TEST(Architecture, NoTwoTypesShareAName) {
       "cd \"$SOURCE\" && grep -rE --include='*.h' --include='*.cpp' "
       "'^(namespace .*|struct .*|class .*|enum .*)[{:]|^namespace [{]|^[}] +// namespace' models tb tests bench");
   const std::regex opening(R"([^:]*:namespace ([\w:]*) ?\{)");
-  const std::regex type(R"(([^:]*):(?:struct|class|enum class|enum) ([\w:]+) .*)");
+  const std::regex type(R"([^:]*:(?:struct|class|enum class|enum) ([\w:]+) .*)");
+  std::string file;
   std::vector<std::string> scopes{""};
   std::map<std::string, std::string> homes;
   for (const std::string_view text : detail::split(lines.out, '\n')) {
     const std::string line(text);
+    const std::string previous = std::exchange(file, line.substr(0, line.find(':')));
+    ASSERT_TRUE(file == previous || scopes.size() == 1) << previous << " ends a namespace without its comment";
     std::smatch match;
     if (std::regex_match(line, match, opening)) {
       scopes.push_back(scopes.back() + match.str(1) + "::");
@@ -118,8 +121,8 @@ TEST(Architecture, NoTwoTypesShareAName) {
       ASSERT_GT(scopes.size(), 1) << line;
       scopes.pop_back();
     } else if (std::regex_match(line, match, type) && scopes.back().find("::::") == std::string::npos) {
-      const auto [home, is_new] = homes.emplace(scopes.back() + match.str(2), match.str(1));
-      EXPECT_TRUE(is_new || home->second == match.str(1)) << home->first << " is also in " << match.str(1);
+      const auto [home, is_new] = homes.emplace(scopes.back() + match.str(1), file);
+      EXPECT_TRUE(is_new || home->second == file) << home->first << " is in " << home->second << " and " << file;
     }
   }
   EXPECT_GT(homes.size(), 200);
