@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <numeric>
-#include <string_view>
 
 #include "models/netlist/family.h"
 #include "models/netlist/symmetry.h"
 #include "models/numeric/error.h"
+#include "tests/support/sanitized.h"
 
 namespace minfilt::test {
 namespace {
@@ -22,7 +22,7 @@ std::shared_ptr<const Matrices> awkward_matrices() {
 }  // namespace
 
 int cases(int usual) {
-  return std::string_view(MINFILT_SANITIZE).empty() ? usual : (usual + 9) / 10;
+  return kIsSanitized ? (usual + 9) / 10 : usual;
 }
 
 Int128 Draw::code(const Format& format) {

@@ -10,6 +10,7 @@
 #include <sstream>
 
 #include "models/numeric/text.h"
+#include "tests/support/sanitized.h"
 
 namespace minfilt::test {
 namespace {
@@ -115,7 +116,7 @@ bool has_numpy() {
 }
 
 std::string caps(int megabytes) {
-  if (!std::string_view(MINFILT_SANITIZE).empty()) return "ulimit -t 60; ";
+  if (kIsSanitized) return "ulimit -t 60; ";
   return "ulimit -t 1 -v " + std::to_string(megabytes * 1024) + "; ";
 }
 

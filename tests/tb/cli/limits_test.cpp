@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "tb/io/npy_header.h"
+#include "tests/support/sanitized.h"
 #include "tests/support/scratch.h"
 
 namespace minfilt::test {
@@ -77,7 +78,7 @@ TEST(Limits, TheLargestDesignRuns) {
 
 // The samples alone, as 64-bit codes, would fill the cap.
 TEST(Limits, ALongStreamRunsUnderASmallMemoryCap) {
-  if (!std::string_view(MINFILT_SANITIZE).empty()) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
+  if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
   const Finished run =
       Scratch().run("ulimit -v 40000; seq 5000000 | minfilt run --weights 1 --input - --output /dev/null --json");
   EXPECT_EQ(run.json("/samples/checksum"), "\"12500002500000\"");

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "tests/support/sanitized.h"
 #include "tests/support/scratch.h"
 
 namespace minfilt::test {
@@ -83,7 +84,7 @@ TEST(TlmEngine, RunsANetworksLayers) {
 }
 
 TEST(TlmEngine, ReportsAFileThatFailsInMidJob) {
-  if (!std::string_view(MINFILT_SANITIZE).empty())
+  if (kIsSanitized)
     GTEST_SKIP() << "SystemC 2.3 leaves the sanitizer with a thread's stack, so that it misreads a later exception";
   for (const std::string level : {"loose", "approximate", "pins"}) {
     const Finished run =
