@@ -63,11 +63,11 @@ OutputFile::OutputFile(const std::string& path, const std::string& temporary_suf
     : name_(path == "-" ? "standard output" : path) {
   struct stat status {};
   const bool exists = ::stat(path.c_str(), &status) == 0;
-  const bool is_missing = !exists && errno == ENOENT;
+  const bool is_regular_or_new = exists ? S_ISREG(status.st_mode) : errno == ENOENT;
   if (is_standard_output(path) || path == "/dev/stderr") {
     // Opening them by name would lose the place in a file that the shell appends to.
     descriptor_ = Descriptor(::dup(is_standard_output(path) ? STDOUT_FILENO : STDERR_FILENO));
-  } else if (exists ? !S_ISREG(status.st_mode) : !is_missing) {
+  } else if (!is_regular_or_new) {
     descriptor_ = Descriptor(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
   } else {
     if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno(name_, "write");
