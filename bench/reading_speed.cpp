@@ -4,8 +4,8 @@
 #include <fstream>
 
 #include "bench/process.h"
-#include "tb/bench/random.h"
-#include "tb/bench/samples.h"
+#include "tb/stimulus/random.h"
+#include "tb/stimulus/samples.h"
 
 namespace minfilt::bench {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "bench/rivals/systemc_by_hand.h"
 #include "bench/timing.h"
-#include "tb/bench/random.h"
 #include "tb/bench/testbench.h"
+#include "tb/stimulus/random.h"
 
 namespace minfilt::bench {
 namespace {

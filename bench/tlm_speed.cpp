@@ -5,7 +5,7 @@
 
 #include "bench/timing.h"
 #include "tb/bench/testbench.h"
-#include "tb/bench/tlm_engine.h"
+#include "tb/engine/tlm_engine.h"
 
 namespace minfilt::bench {
 namespace {

@@ -34,29 +34,12 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/page_assets.cpp PROPERTI
 add_library(minfilt_tb STATIC
   ${CMAKE_CURRENT_BINARY_DIR}/built_in_devices.cpp
   ${CMAKE_CURRENT_BINARY_DIR}/page_assets.cpp
-  bench/encoder.cpp
   bench/excerpt.cpp
-  bench/format_choice.cpp
-  bench/generators.cpp
   bench/job_design.cpp
-  bench/judge.cpp
-  bench/kernel.cpp
-  bench/layer_engine.cpp
   bench/measure.cpp
-  bench/open_signal.cpp
-  bench/padding.cpp
-  bench/reference.cpp
-  bench/sample_file.cpp
-  bench/scoreboard.cpp
   bench/shared_stimuli.cpp
-  bench/stored_codes.cpp
   bench/summary.cpp
-  bench/systemc_engine.cpp
   bench/testbench.cpp
-  bench/tlm_engine.cpp
-  bench/weights.cpp
-  bench/weights_file.cpp
-  bench/worst_case_input.cpp
   cli/command_line.cpp
   cli/commands.cpp
   cli/completion.cpp
@@ -80,6 +63,12 @@ add_library(minfilt_tb STATIC
   cli/sweep_command.cpp
   cli/sweep_output.cpp
   cli/toml_file.cpp
+  engine/fast_engine.cpp
+  engine/kernel.cpp
+  engine/layer_engine.cpp
+  engine/ordered_work.cpp
+  engine/systemc_engine.cpp
+  engine/tlm_engine.cpp
   explore/anatomy.cpp
   explore/axis.cpp
   explore/goal.cpp
@@ -93,14 +82,6 @@ add_library(minfilt_tb STATIC
   export/recorder.cpp
   export/trials.cpp
   export/verilog_folder.cpp
-  fast/fast_engine.cpp
-  fast/judge_kernels.cpp
-  fast/noise_kernel.cpp
-  fast/ordered_work.cpp
-  fast/pair_correlation.cpp
-  fast/segment.cpp
-  fast/segment_sources.cpp
-  fast/vector_judge.cpp
   network/calibration.cpp
   network/feed.cpp
   network/feed_file.cpp
@@ -140,6 +121,12 @@ add_library(minfilt_tb STATIC
   report/sweep_table.cpp
   report/table.cpp
   report/text_report.cpp
+  score/judge.cpp
+  score/judge_kernels.cpp
+  score/pair_correlation.cpp
+  score/reference.cpp
+  score/scoreboard.cpp
+  score/vector_judge.cpp
   search/moves.cpp
   search/optimizer.cpp
   search/search.cpp
@@ -147,12 +134,25 @@ add_library(minfilt_tb STATIC
   search/space.cpp
   search/tight_ranges.cpp
   search/trials.cpp
+  stimulus/encoder.cpp
+  stimulus/format_choice.cpp
+  stimulus/generators.cpp
+  stimulus/noise_kernel.cpp
+  stimulus/open_signal.cpp
+  stimulus/padding.cpp
+  stimulus/sample_file.cpp
+  stimulus/segment.cpp
+  stimulus/segment_sources.cpp
+  stimulus/stored_codes.cpp
+  stimulus/weights.cpp
+  stimulus/weights_file.cpp
+  stimulus/worst_case_input.cpp
   synthesis/child_process.cpp
   synthesis/yosys.cpp)
 target_link_libraries(minfilt_tb
   PUBLIC minfilt_cost minfilt_diagram minfilt_export minfilt_fast minfilt_graph minfilt_io minfilt_tlm
   PRIVATE CLI11::CLI11 hwy::hwy nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
-minfilt_uses_highway(fast/judge_kernels.cpp fast/noise_kernel.cpp)
+minfilt_uses_highway(score/judge_kernels.cpp stimulus/noise_kernel.cpp)
 set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")
 minfilt_unite_by_folder(minfilt_tb)
 

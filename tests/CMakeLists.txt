@@ -29,10 +29,6 @@ add_executable(minfilt_tests
   support/sc_values.cpp
   support/scratch.cpp
   support/simulate.cpp
-  tb/bench/engine_test.cpp
-  tb/bench/families_test.cpp
-  tb/bench/sample_file_test.cpp
-  tb/bench/scoreboard_test.cpp
   tb/cli/algorithms_test.cpp
   tb/cli/completion_test.cpp
   tb/cli/config_test.cpp
@@ -44,12 +40,13 @@ add_executable(minfilt_tests
   tb/cli/run_test.cpp
   tb/cli/shared_files_test.cpp
   tb/cli/tlm_test.cpp
+  tb/engine/engine_test.cpp
+  tb/engine/families_test.cpp
+  tb/engine/fast_engine_test.cpp
   tb/explore/results_test.cpp
   tb/explore/sweep_test.cpp
   tb/export/export_test.cpp
   tb/export/simulators_test.cpp
-  tb/fast/fast_engine_test.cpp
-  tb/fast/vector_judge_test.cpp
   tb/graph/conformance_test.cpp
   tb/graph/onnx_models.cpp
   tb/graph/operators_test.cpp
@@ -65,7 +62,10 @@ add_executable(minfilt_tests
   tb/network/feed_test.cpp
   tb/network/net_test.cpp
   tb/page/page_test.cpp
+  tb/score/scoreboard_test.cpp
+  tb/score/vector_judge_test.cpp
   tb/search/optimize_test.cpp
+  tb/stimulus/sample_file_test.cpp
   tb/synthesis/yosys_test.cpp)
 target_link_libraries(minfilt_tests PRIVATE minfilt_fuzz_targets GTest::gmock_main nlohmann_json::nlohmann_json)
 target_compile_definitions(minfilt_tests PRIVATE

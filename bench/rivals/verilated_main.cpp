@@ -6,7 +6,7 @@
 #include <iostream>
 #include <string>
 
-#include "tb/bench/random.h"
+#include "tb/stimulus/random.h"
 
 namespace minfilt::bench {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <memory>
 
-#include "tb/bench/samples.h"
+#include "tb/stimulus/samples.h"
 
 namespace minfilt::tb {
 

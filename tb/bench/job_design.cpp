@@ -8,7 +8,7 @@
 #include "models/algorithm/families.h"
 #include "models/netlist/family.h"
 #include "models/netlist/symmetry.h"
-#include "tb/bench/padding.h"
+#include "tb/stimulus/padding.h"
 
 namespace minfilt::tb {
 namespace {

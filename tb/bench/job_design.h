@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "tb/bench/job.h"
-#include "tb/bench/weights.h"
+#include "tb/job/job.h"
+#include "tb/stimulus/weights.h"
 
 namespace minfilt::tb {
 

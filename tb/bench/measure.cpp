@@ -5,11 +5,11 @@
 
 #include "models/fast/instruction_sets.h"
 #include "models/fast/kernels.h"
-#include "tb/bench/padding.h"
 #include "tb/bench/shared_stimuli.h"
-#include "tb/bench/tlm_engine.h"
-#include "tb/fast/fast_engine.h"
-#include "tb/fast/vector_judge.h"
+#include "tb/engine/fast_engine.h"
+#include "tb/engine/tlm_engine.h"
+#include "tb/score/vector_judge.h"
+#include "tb/stimulus/padding.h"
 
 namespace minfilt::tb {
 namespace {

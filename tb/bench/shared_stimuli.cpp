@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "tb/bench/padding.h"
+#include "tb/stimulus/padding.h"
 
 namespace minfilt::tb {
 namespace {

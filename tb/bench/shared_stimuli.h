@@ -8,7 +8,7 @@
 #include <string>
 
 #include "tb/bench/measure.h"
-#include "tb/fast/reference_tape.h"
+#include "tb/score/reference_tape.h"
 
 namespace minfilt::tb {
 

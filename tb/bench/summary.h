@@ -6,10 +6,10 @@
 
 #include "models/netlist/netlist.h"
 #include "models/netlist/resources.h"
-#include "tb/bench/engine.h"
 #include "tb/bench/job_design.h"
-#include "tb/bench/scoreboard.h"
-#include "tb/bench/worst_case_input.h"
+#include "tb/engine/engine.h"
+#include "tb/score/scoreboard.h"
+#include "tb/stimulus/worst_case_input.h"
 #include "tb/synthesis/yosys.h"
 
 namespace minfilt::tb {

@@ -10,9 +10,9 @@
 #include "models/numeric/error.h"
 #include "tb/bench/job_design.h"
 #include "tb/bench/measure.h"
-#include "tb/bench/padding.h"
 #include "tb/bench/shared_stimuli.h"
-#include "tb/bench/weights_file.h"
+#include "tb/stimulus/padding.h"
+#include "tb/stimulus/weights_file.h"
 
 namespace minfilt::tb {
 namespace {

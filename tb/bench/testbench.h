@@ -4,12 +4,12 @@
 #include <optional>
 
 #include "models/netlist/netlist.h"
-#include "tb/bench/job.h"
-#include "tb/bench/samples.h"
 #include "tb/bench/summary.h"
-#include "tb/bench/weights.h"
-#include "tb/bench/workspace.h"
 #include "tb/io/value_writer.h"
+#include "tb/job/job.h"
+#include "tb/job/workspace.h"
+#include "tb/stimulus/samples.h"
+#include "tb/stimulus/weights.h"
 
 namespace minfilt::tb {
 

@@ -4,10 +4,10 @@
 
 #include "models/fast/instruction_sets.h"
 #include "models/numeric/text.h"
-#include "tb/bench/job.h"
 #include "tb/cli/command_line.h"
 #include "tb/cli/device_file.h"
 #include "tb/explore/goal.h"
+#include "tb/job/job.h"
 
 namespace minfilt::tb {
 namespace {

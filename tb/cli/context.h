@@ -1,8 +1,8 @@
 #pragma once
 
-#include "tb/bench/workspace.h"
 #include "tb/cli/command_line.h"
 #include "tb/explore/goal.h"
+#include "tb/job/workspace.h"
 #include "tb/report/console.h"
 
 namespace minfilt::tb {

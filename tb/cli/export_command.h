@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tb/bench/workspace.h"
 #include "tb/cli/command_line.h"
+#include "tb/job/workspace.h"
 #include "tb/report/console.h"
 
 namespace minfilt::tb {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tb/bench/job.h"
 #include "tb/cli/settings.h"
+#include "tb/job/job.h"
 
 namespace minfilt::tb {
 

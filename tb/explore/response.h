@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "models/netlist/netlist.h"
-#include "tb/bench/weights.h"
+#include "tb/stimulus/weights.h"
 
 namespace minfilt::tb {
 

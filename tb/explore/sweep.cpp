@@ -7,8 +7,8 @@
 #include "models/numeric/error.h"
 #include "tb/bench/shared_stimuli.h"
 #include "tb/bench/testbench.h"
+#include "tb/engine/ordered_work.h"
 #include "tb/explore/parallel.h"
-#include "tb/fast/ordered_work.h"
 
 namespace minfilt::tb {
 namespace {

@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
-#include "tb/bench/job.h"
 #include "tb/bench/summary.h"
-#include "tb/bench/workspace.h"
 #include "tb/explore/axis.h"
 #include "tb/explore/goal.h"
+#include "tb/job/job.h"
+#include "tb/job/workspace.h"
 
 namespace minfilt::tb {
 

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <atomic>
 
+#include "tb/engine/ordered_work.h"
 #include "tb/explore/parallel.h"
-#include "tb/fast/ordered_work.h"
 
 namespace minfilt::tb {
 

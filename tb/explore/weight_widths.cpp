@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "tb/bench/residuals.h"
+#include "tb/stimulus/residuals.h"
 
 namespace minfilt::tb {
 namespace {

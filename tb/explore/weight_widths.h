@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "tb/bench/weights.h"
+#include "tb/stimulus/weights.h"
 
 // Trying a job's weights at other widths.
 namespace minfilt::tb {

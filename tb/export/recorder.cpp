@@ -6,8 +6,8 @@
 #include "models/netlist/evaluate.h"
 #include "models/netlist/raster.h"
 #include "models/systemc/datapath.h"
-#include "tb/bench/kernel.h"
-#include "tb/bench/random.h"
+#include "tb/engine/kernel.h"
+#include "tb/stimulus/random.h"
 
 namespace minfilt::tb {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "models/netlist/symmetry.h"
-#include "tb/bench/random.h"
+#include "tb/stimulus/random.h"
 
 namespace minfilt::tb {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "models/netlist/netlist.h"
-#include "tb/bench/job.h"
+#include "tb/job/job.h"
 
 namespace minfilt::tb {
 

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "models/export/verilog.h"
-#include "tb/bench/workspace.h"
 #include "tb/export/recorder.h"
+#include "tb/job/workspace.h"
 
 namespace minfilt::tb {
 

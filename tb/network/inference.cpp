@@ -5,8 +5,8 @@
 #include <cmath>
 #include <deque>
 
-#include "tb/bench/layer_engine.h"
-#include "tb/bench/tlm_engine.h"
+#include "tb/engine/layer_engine.h"
+#include "tb/engine/tlm_engine.h"
 #include "tb/network/layer_formats.h"
 
 namespace minfilt::tb {

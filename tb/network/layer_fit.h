@@ -4,8 +4,8 @@
 #include <string>
 
 #include "models/fast/layer_machine.h"
-#include "tb/bench/job.h"
 #include "tb/graph/graph.h"
+#include "tb/job/job.h"
 
 namespace minfilt::tb {
 

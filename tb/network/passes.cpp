@@ -3,7 +3,7 @@
 #include <atomic>
 #include <exception>
 
-#include "tb/fast/ordered_work.h"
+#include "tb/engine/ordered_work.h"
 
 namespace minfilt::tb {
 namespace {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "models/layer/layer.h"
-#include "tb/bench/judge.h"
 #include "tb/platform/options.h"
+#include "tb/score/judge.h"
 
 namespace minfilt::tb {
 

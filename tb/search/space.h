@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "tb/bench/job.h"
+#include "tb/job/job.h"
 
 // What a search chooses between.
 namespace minfilt::tb {

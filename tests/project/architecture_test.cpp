@@ -85,6 +85,12 @@ TEST(Architecture, EachFolderIncludesWhatItsRowAllowsAndNoMore) {
   }
 }
 
+TEST(Architecture, NoFolderDependsOnItself) {
+  const Includes table = documented();
+  ASSERT_GT(table.size(), 20);
+  for (const auto& [folder, names] : table) EXPECT_EQ(allowed_in(folder, table).count(folder), 0) << folder;
+}
+
 TEST(Architecture, TheLibraryNeedsOnlySystemCBoostAndHighway) {
   const Includes table = documented();
   Names folders = allowed_in("models/tlm", table);

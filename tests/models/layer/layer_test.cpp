@@ -3,7 +3,7 @@
 #include "models/fast/instruction_sets.h"
 #include "models/fast/layer_machine.h"
 #include "models/layer/figures.h"
-#include "tb/bench/layer_engine.h"
+#include "tb/engine/layer_engine.h"
 #include "tests/support/draw.h"
 #include "tests/support/errors.h"
 #include "tests/support/oracle.h"

@@ -1,0 +1,127 @@
+#include <algorithm>
+#include <cmath>
+
+#include "models/fast/aligned.h"
+#include "models/fast/views.h"
+#include "tb/stimulus/noise_kernel.h"
+#include "tb/stimulus/samples.h"
+
+namespace minfilt::tb {
+namespace {
+
+// 31 cycles in 1024 samples: the two share no factor, so the sine visits 1024 phases and fills one FFT bin.
+constexpr uint64_t kSineCycles = 31;
+constexpr uint64_t kSinePeriod = 1024;
+
+/// Generators fill the input format. Noise and impulses are its codes; sines are real values, which it rounds.
+class Generator : public SampleSource {
+ public:
+  Generator(const SignalRequest& request, uint64_t seed, uint64_t impulse_index)
+      : origin_(request.origin),
+        count_(request.count),
+        shape_(request.shape),
+        chosen_(generator_format(request)),
+        quantizer_(chosen_.format, {chosen_.modes.rounding, Overflow::Sat}),
+        step_(std::ldexp(1.0, -chosen_.format.fraction)),
+        noise_(seed, RandomUse::Samples),
+        impulse_index_(std::min(impulse_index, count_ - 1)) {}
+
+  void read(SampleBlock& block, size_t count) override {
+    count = std::min<uint64_t>(count, count_ - index_);
+    const size_t start = block.codes.size();
+    block.add_zeros(count);
+    if (count > 0) fill(block.codes.data() + start, block.residuals.data() + start, count);
+    index_ += count;
+  }
+
+  const ChosenFormat& format() const override { return chosen_; }
+  std::optional<double> progress() const override { return static_cast<double>(index_) / static_cast<double>(count_); }
+  FileFacts facts() const override {
+    FileFacts facts;
+    facts.shape = shape_;
+    return facts;
+  }
+
+ private:
+  void fill(int64_t* codes, double* residuals, size_t count) {
+    if (origin_ == Origin::Sine) {
+      repeat_sine(codes, residuals, count);
+    } else if (origin_ == Origin::Chirp) {
+      sweep_frequency(codes, residuals, count);
+    } else if (origin_ == Origin::Impulse) {
+      if (impulse_index_ - index_ < count) codes[impulse_index_ - index_] = impulse_height();
+    } else {
+      drawn_.resize(count + fast::kSlackTiles);
+      draw_noise(noise_, chosen_.format, index_, 1, drawn_.data(), count);
+      for (size_t i = 0; i < count; ++i) codes[i] = fast::widened(drawn_[i], chosen_.format);
+    }
+  }
+
+  /// The frequency rises evenly from 0 to half the sample rate: the phase goes with the square of the index.
+  void sweep_frequency(int64_t* codes, double* residuals, size_t count) const {
+    const uint64_t period = 4 * count_;
+    auto phase = static_cast<uint64_t>(UInt128{index_} * index_ % period);
+    std::vector<double> values(count);
+    for (size_t i = 0; i < count; ++i) {
+      values[i] = sine(phase, period);
+      phase += 2 * (index_ + i) + 1;
+      if (phase >= period) phase -= period;
+    }
+    quantize(values, codes, residuals);
+  }
+
+  void repeat_sine(int64_t* codes, double* residuals, size_t count) {
+    if (period_.codes.empty()) {
+      std::vector<double> values(kSinePeriod);
+      for (size_t i = 0; i < kSinePeriod; ++i) values[i] = sine(i * kSineCycles % kSinePeriod, kSinePeriod);
+      period_.resize(kSinePeriod);
+      quantize(values, period_.codes.data(), period_.residuals.data());
+    }
+    for (size_t done = 0; done < count;) {
+      const size_t phase = (index_ + done) % kSinePeriod;
+      const size_t length = std::min(kSinePeriod - phase, count - done);
+      std::copy_n(&period_.codes[phase], length, codes + done);
+      std::copy_n(&period_.residuals[phase], length, residuals + done);
+      done += length;
+    }
+  }
+
+  /// At phase / period turns. An unsigned format swings about its middle.
+  double sine(uint64_t phase, uint64_t period) const {
+    const double turns = static_cast<double>(phase) / static_cast<double>(period);
+    const int64_t half_range = int64_t{1} << (chosen_.format.width - 1);
+    const int64_t middle = detail::lowest_code(chosen_.format) + half_range;
+    return (static_cast<double>(middle) + static_cast<double>(half_range - 1) * std::sin(2 * M_PI * turns)) * step_;
+  }
+
+  /// A sine stays between two codes of the format, so none overflows.
+  void quantize(const std::vector<double>& values, int64_t* codes, double* residuals) const {
+    quantizer_({values.data(), values.size()}, codes, residuals);
+  }
+
+  /// The value 1, or the nearest to it above 0.
+  int64_t impulse_height() const {
+    const int64_t one = int64_t{1} << std::clamp(chosen_.format.fraction, 0, kMaxSampleBits);
+    return std::min(one, detail::highest_code(chosen_.format));
+  }
+
+  Origin origin_;
+  uint64_t count_;
+  std::optional<Shape> shape_;
+  ChosenFormat chosen_;
+  NumberQuantizer quantizer_;
+  double step_;
+  SampleBlock period_;  ///< Of the sine.
+  RandomSequence noise_;
+  fast::AlignedVector<int32_t> drawn_;
+  uint64_t impulse_index_;
+  uint64_t index_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<SampleSource> open_generator(const SignalRequest& request, uint64_t seed, uint64_t impulse_index) {
+  return std::make_unique<Generator>(request, seed, impulse_index);
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,94 @@
+#include <algorithm>
+
+#include "tb/stimulus/encoder.h"
+#include "tb/stimulus/open_signal.h"
+#include "tb/stimulus/samples.h"
+
+namespace minfilt::tb {
+namespace {
+
+class SampleFile : public SampleSource {
+ public:
+  SampleFile(const SignalRequest& request, bool column_is_optional, Workspace& workspace)
+      : workspace_(workspace),
+        signal_(request, {may_need_survey(request) || request.reading.as_matrix, column_is_optional}, workspace),
+        facts_(signal_.reader().facts()),
+        format_(choose_format(request, facts_, [this](Survey& survey) { pass_over(&survey); })),
+        encoder_(request, facts_, format_, Stage::Input) {
+    if (request.reading.as_matrix && !facts_.shape) pass_over(nullptr);
+  }
+
+  void read(SampleBlock& block, size_t count) override {
+    ValueReader& reader = signal_.reader();
+    const std::function<std::string()> place = [&reader] { return reader.place(); };
+    size_t size = block.codes.size();
+    block.add_zeros(count);
+    while (size < block.codes.size() && !ended_) {
+      if (Doubles values = reader.ahead(); values.count > 0) {
+        values.count = std::min(values.count, block.codes.size() - size);
+        const size_t done = encoder_.encode(values, &block.codes[size], &block.residuals[size]);
+        reader.skip(done);
+        size += done;
+        if (done == values.count) continue;
+      }
+      ended_ = !reader.next(value_);
+      if (ended_) {
+        encoder_.report(workspace_.warnings);
+      } else {
+        const Quantized sample = encoder_.encode(value_, place);
+        block.codes[size] = sample.code;
+        block.residuals[size++] = sample.residual;
+      }
+    }
+    block.resize(size);
+  }
+
+  const ChosenFormat& format() const override { return format_; }
+  std::optional<double> progress() const override {
+    if (facts_.length.value_or(0) == 0) return signal_.file().progress();
+    return static_cast<double>(encoder_.values()) / static_cast<double>(*facts_.length);
+  }
+  uint64_t overflows() const override { return encoder_.overflows(); }
+  FileFacts facts() const override { return facts_; }
+
+ private:
+  void pass_over(Survey* survey) {
+    ValueReader& reader = signal_.reader();
+    Number value;
+    ShapeFinder shape;
+    uint64_t count = 0;
+    const bool finds_shape = signal_.is_matrix() && !facts_.shape;
+    for (uint64_t shown = 0; reader.next(value);) {
+      ++count;
+      if (survey != nullptr) survey->add(value);
+      if (finds_shape) {
+        shape.add(reader);
+      } else if (survey != nullptr) {
+        const size_t done = survey->add(reader.ahead());
+        reader.skip(done);
+        count += done;
+      }
+      if (count >= shown + kBlockSamples) workspace_.on_progress(shown = count, 0.0);
+    }
+    if (finds_shape) facts_.shape = shape.finish(reader);
+    facts_.length = count;
+    signal_.restart();
+  }
+
+  Workspace& workspace_;
+  OpenSignal signal_;
+  FileFacts facts_;
+  ChosenFormat format_;
+  Encoder encoder_;
+  Number value_;
+  bool ended_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<SampleSource> open_sample_file(const SignalRequest& request, bool column_is_optional,
+                                               Workspace& workspace) {
+  return std::make_unique<SampleFile>(request, column_is_optional, workspace);
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tb/job/job.h"
+#include "tb/job/workspace.h"
+
+namespace minfilt::tb {
+
+/// Weights before they are quantised.
+struct WeightValues {
+  std::vector<Number> numbers;
+  std::vector<std::string> places;
+  FileFacts facts;
+  bool used_column = false;
+  std::optional<int> rows;  ///< Of a kernel in two dimensions.
+};
+
+/// Reads the job's file or list of weights, and so settles whether the job has two dimensions. Throws Error.
+WeightValues read_weights(const Job& job, Workspace& workspace);
+
+/// Whether the input is a file that a filter in one dimension could take.
+bool opens_as_a_signal(const SignalRequest& input);
+
+}  // namespace minfilt::tb
