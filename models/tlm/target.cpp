@@ -76,6 +76,8 @@ void Target::accept_request() {
   occupied_until_ = std::max(now + times.latency, occupied_until_) + times.occupancy;
   queue_.push_back({&payload, occupied_until_});
   news_.notify(occupied_until_ - now);
+  // At once, as in b_transport: any signal that the access changes has then settled by the response.
+  carry_out(payload, occupied_until_ - now);
   tlm::tlm_phase phase = tlm::END_REQ;
   sc_core::sc_time delay;
   (*port_)->nb_transport_bw(payload, phase, delay);
@@ -83,7 +85,6 @@ void Target::accept_request() {
 
 void Target::begin_response() {
   tlm::tlm_generic_payload& payload = *queue_.front().payload;
-  carry_out(payload, sc_core::SC_ZERO_TIME);
   is_responding_ = true;
   tlm::tlm_phase phase = tlm::BEGIN_RESP;
   sc_core::sc_time delay;

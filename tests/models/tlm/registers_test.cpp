@@ -145,6 +145,31 @@ TEST(Registers, TheInterruptFollowsTheEnabledStatusBits) {
   });
 }
 
+TEST(Registers, TheInterruptHasFollowedAWriteWhenThatEnds) {
+  for (const Timing timing : {Timing::Loose, Timing::Approximate}) {
+    BoardOptions options;
+    options.accelerator.dma.timing = timing;
+    options.quantum_ns = 0;
+    Board board(three_taps(), options);
+    sc_core::sc_time changed;
+    const Script watcher("watcher", [&] {
+      for (int edge = 0; edge < 2; ++edge) {
+        sc_core::wait(board.irq.value_changed_event());
+        changed = sc_core::sc_time_stamp();
+      }
+    });
+    board.run([&] {
+      board.driver.write<uint32_t>(MINFILT_REG_CONTROL, MINFILT_CONTROL_START);  // It fails: nothing is set up.
+      sc_core::wait(1, sc_core::SC_US);
+      for (const uint64_t offset : {MINFILT_REG_IRQ_ENABLE, MINFILT_REG_STATUS}) {
+        board.driver.write<uint32_t>(offset, MINFILT_STATUS_ERROR);
+        EXPECT_EQ(board.irq.read(), offset == MINFILT_REG_IRQ_ENABLE);
+        EXPECT_EQ(changed + options.accelerator.period, sc_core::sc_time_stamp());
+      }
+    });
+  }
+}
+
 /// Both timings, each with and without pins.
 class EveryLevel : public testing::TestWithParam<int> {
  protected:
