@@ -49,8 +49,9 @@ using CyclesOn = uint64_t (*)(int variant, const tb::PlatformOptions&);
 uint64_t filter_cycles(int variant, const tb::PlatformOptions& platform) {
   tb::Job job;
   job.taps = variant % 2 == 0 ? 3 : 5;
-  job.design.stride = variant < 4 ? 1 : 2;
+  job.design.stride = variant % 8 < 4 ? 1 : 2;
   if (variant % 4 >= 2) job.vertical.taps = job.taps;
+  if (variant >= 8) job.traffic = {0.3, 0.5};
   job.input.count = 10'000;
   job.engine = tb::Engine::Tlm;
   job.platform = platform;
@@ -64,21 +65,30 @@ uint64_t layer_cycles(int variant, const tb::PlatformOptions& platform) {
   design.shape = {4, 4, 1, 2, axis, axis};
   design.parallel_inputs = variant % 2 == 0 ? 1 : 4;
   design.parallel_outputs = variant % 4 < 2 ? 1 : 4;
+  if (variant >= 8) {  // LeNet-5's second layer, which fills few buffers.
+    design.shape = {6, 16, 1, 2, {14, 5}, {14, 5}};
+    design.tile.algorithm = "direct";
+    design.tile.outputs = variant < 12 ? 1 : 2;
+    design.tile.input = design.tile.weight = {8, 0, true};
+  }
   const LayerWeights weights{std::vector<int64_t>(design.shape.weight_count()), {}};
   const std::vector<int64_t> image(design.shape.input_count());
   return tb::simulate_tlm(build_layer(design), weights, image, platform).platform.cycles;
 }
 
-/// How far the cycles without pins lie from those with pins, in percent, over 8 designs and 18 memories.
-void tlm_estimate(benchmark::State& state, CyclesOn cycles_on) {
+/// How far the cycles without pins lie from those with pins, in percent, over 16 designs and 18 memories.
+void tlm_estimate(benchmark::State& state, CyclesOn cycles_on, int buffer_samples) {
   while (state.KeepRunning()) {
     std::vector<double> errors;
-    for (int variant = 0; variant < 8; ++variant) {
+    for (int variant = 0; variant < 16; ++variant) {
       for (const int bus_width : {16, 32, 64, 128, 256, 1024}) {
         for (const int latency : {0, 10, 50}) {
-          const auto loose = static_cast<double>(cycles_on(variant, at(tb::TlmLevel::Loose, {bus_width, latency})));
-          const auto pins = static_cast<double>(cycles_on(variant, at(tb::TlmLevel::Pins, {bus_width, latency})));
-          errors.push_back(100 * std::abs(loose / pins - 1));
+          const auto cycles_at = [&](tb::TlmLevel level) {
+            tb::PlatformOptions platform = at(level, {bus_width, latency});
+            platform.dma.buffer_samples = buffer_samples;
+            return static_cast<double>(cycles_on(variant, platform));
+          };
+          errors.push_back(100 * std::abs(cycles_at(tb::TlmLevel::Loose) / cycles_at(tb::TlmLevel::Pins) - 1));
         }
       }
     }
@@ -87,8 +97,10 @@ void tlm_estimate(benchmark::State& state, CyclesOn cycles_on) {
     state.counters["worst_percent"] = errors.back();
   }
 }
-BENCHMARK_CAPTURE(tlm_estimate, filters, filter_cycles)->Iterations(1)->Repetitions(1);
-BENCHMARK_CAPTURE(tlm_estimate, layers, layer_cycles)->Iterations(1)->Repetitions(1);
+BENCHMARK_CAPTURE(tlm_estimate, filters, filter_cycles, 512)->Iterations(1)->Repetitions(1);
+BENCHMARK_CAPTURE(tlm_estimate, layers, layer_cycles, 512)->Iterations(1)->Repetitions(1);
+BENCHMARK_CAPTURE(tlm_estimate, filters_least_buffers, filter_cycles, 1)->Iterations(1)->Repetitions(1);
+BENCHMARK_CAPTURE(tlm_estimate, layers_least_buffers, layer_cycles, 1)->Iterations(1)->Repetitions(1);
 
 }  // namespace
 }  // namespace minfilt::bench

@@ -136,6 +136,7 @@ Page page_of_run(const Outcome& outcome, Anatomy anatomy) {
                              counted(summary.resources.two_input_adders, "2-input adder"),
                              counted(measured.cycles.total, "cycle"), counted(measured.samples_out, "output")),
                  describe_overflow(outcome)};
+  if (measured.platform && measured.platform->is_estimate) page.answer.emplace_back(kEstimatedCycles);
   if (measured.check_failed()) page.answer.push_back("A check FAILED: " + measured.failure() + ".");
   page.label_titles = {"change"};
   page.rows.push_back({{"none"}, {anatomy.outcome, {}, false}, true});

@@ -44,6 +44,7 @@ struct PlatformReport {
   uint64_t bytes_read = 0;
   uint64_t bytes_written = 0;
   bool is_memory_bound = false;
+  bool is_estimate = false;  ///< The pins may take other `cycles`. The platform knows this; no register does.
 
   const char* bound_by() const { return is_memory_bound ? "memory" : "datapath"; }
 };

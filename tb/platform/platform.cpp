@@ -59,6 +59,7 @@ class Platform : public sc_core::sc_module {
     if (result_.report.cycles == 0) throw std::logic_error("the accelerator has not finished its job");
     turn_output_page(*output_page_);
     result_.overflows = accelerator_.overflows();
+    result_.report.is_estimate = !options_.pin_level && !job_.options.memory.is_ideal();
     return result_;
   }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "tb/report/network_tables.h"
@@ -31,6 +32,11 @@ std::string lines_of(const std::vector<std::string>& sentences) {
   return text;
 }
 
+bool has_estimated_cycles(const NetworkPoint& point) {
+  return point.tally && std::any_of(point.tally->layers.begin(), point.tally->layers.end(),
+                                    [](const auto& layer) { return layer.platform && layer.platform->is_estimate; });
+}
+
 }  // namespace
 
 std::string explain_network_units(const NetworkStudy& study) {
@@ -39,6 +45,8 @@ std::string explain_network_units(const NetworkStudy& study) {
     if (point.failure.empty()) units[point.device->name] = point.device->logic_unit;
   }
   std::string text = "Cycles are for one image.";
+  if (std::any_of(study.points.begin(), study.points.end(), has_estimated_cycles))
+    text += std::string(" ") + kEstimatedCycles;
   for (const auto& [device, unit] : units) text += fmt::format(" Area on {} is an estimate, in {}.", device, unit);
   return text;
 }

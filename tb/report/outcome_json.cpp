@@ -164,11 +164,9 @@ Json summary_json(const DesignSummary& summary) {
 }
 
 Json platform_json(const PlatformReport& report) {
-  return {{"bound_by", report.bound_by()},
-          {"datapath_cycles", report.datapath_cycles},
-          {"memory_cycles", report.memory_cycles},
-          {"bytes_read", report.bytes_read},
-          {"bytes_written", report.bytes_written}};
+  return {{"bound_by", report.bound_by()},         {"datapath_cycles", report.datapath_cycles},
+          {"memory_cycles", report.memory_cycles}, {"bytes_read", report.bytes_read},
+          {"bytes_written", report.bytes_written}, {"total_is_estimate", report.is_estimate}};
 }
 
 Json outcome_json(const DesignSummary& summary, const Measurements& measured) {

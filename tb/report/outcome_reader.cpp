@@ -189,9 +189,10 @@ Measurements read_measurements(const Json& point) {
   }
   if (point.contains("platform")) {
     const Json& platform = point["platform"];
-    measured.platform = {measured.cycles.total,        platform.at("datapath_cycles"),
-                         platform.at("memory_cycles"), platform.at("bytes_read"),
-                         platform.at("bytes_written"), platform.at("bound_by") == "memory"};
+    measured.platform = {measured.cycles.total,           platform.at("datapath_cycles"),
+                         platform.at("memory_cycles"),    platform.at("bytes_read"),
+                         platform.at("bytes_written"),    platform.at("bound_by") == "memory",
+                         platform.at("total_is_estimate")};
   }
   const Json& simulation = point.at("simulation");
   measured.engine =

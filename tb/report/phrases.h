@@ -10,6 +10,9 @@
 // Short texts that several reports share.
 namespace minfilt::tb {
 
+constexpr const char* kEstimatedCycles =
+    "With a limited memory, total cycles are an estimate; --tlm-level pins counts them.";
+
 constexpr size_t kLongestListShown = 16;
 
 /// "1 tap", "3 taps".

@@ -83,6 +83,13 @@ bool has_platform(const Sweep& sweep) {
                      [](const Point& point) { return point.outcome && point.outcome->measured.platform; });
 }
 
+std::string note_on_estimates(const Sweep& sweep) {
+  const bool has_one = std::any_of(sweep.points.begin(), sweep.points.end(), [](const Point& point) {
+    return point.outcome && point.outcome->measured.platform.value_or(PlatformReport{}).is_estimate;
+  });
+  return has_one ? std::string(kEstimatedCycles) + '\n' : "";
+}
+
 /// All points are asked for the same figures. A shard may have built none.
 Costing some_costing(const Sweep& sweep) {
   const auto built = std::find_if(sweep.points.begin(), sweep.points.end(),
@@ -206,7 +213,7 @@ std::string describe_sweep(const Sweep& sweep) {
     table.add_row(joined(sweep.values_of(i), table_cells(sweep.points[i], with_platform, with_front)));
   return table.to_string() +
          "\nadders: counted as 2-input adders. bit cells: partial-product, adder, divider and stored bits.\n" +
-         (with_front ? describe_front(sweep) : "") + describe_cheapest(sweep);
+         note_on_estimates(sweep) + (with_front ? describe_front(sweep) : "") + describe_cheapest(sweep);
 }
 
 void write_csv(const Sweep& sweep, OutputFile& file) {

@@ -147,7 +147,7 @@ void add_accuracy(Table& table, const Accuracy& accuracy) {
 
 void add_platform(Table& table, const PlatformOptions& options, const PlatformReport& report) {
   const auto [bus_width, latency] = options.memory;
-  const std::string bus = bus_width == 0 ? "a bus of any width" : fmt::format("a {}-bit bus", bus_width);
+  const std::string bus = bus_width == 0 ? "a bus of any width" : fmt::format("a bus of {} bits", bus_width);
   table.add_row(
       {"platform", fmt::format("{} level, {}", tlm_level_names()[static_cast<size_t>(options.level)],
                                options.memory.is_ideal() ? "an ideal memory"
@@ -157,8 +157,8 @@ void add_platform(Table& table, const PlatformOptions& options, const PlatformRe
                            report.memory_cycles, report.bytes_read, report.bytes_written)});
   if (!report.is_memory_bound) return table.add_row({"bound by", "the datapath"});
   const double most_saved = 1 - static_cast<double>(report.memory_cycles) / static_cast<double>(report.cycles);
-  table.add_row({"bound by", fmt::format("memory: with the same buffers, more outputs a cycle would save at most "
-                                         "{:.1f}%, and fewer multipliers no time",
+  table.add_row({"bound by", fmt::format("memory: more outputs a cycle would save at most {:.1f}% unless their tiles "
+                                         "enlarge the buffers, and fewer multipliers no time",
                                          std::ceil(1000 * most_saved) / 10)});
   const uint64_t bus_cycles = bus_width == 0 ? 0 : (report.bytes_read + report.bytes_written) * 8 / bus_width;
   if (latency > 0 && report.memory_cycles > 2 * bus_cycles)
@@ -195,6 +195,7 @@ std::string describe_run(const Job& job, const Testbench& bench, const Measureme
                               shape ? fmt::format(" ({}x{})", shape->rows, shape->columns) : "", measured.checksum)});
   results.add_row({"cycles", fmt::format("{} (latency {}, source idle {}, stalled {})", cycles.total, cycles.latency,
                                          cycles.idle, cycles.stalled)});
+  if (measured.platform && measured.platform->is_estimate) results.add_row({"", kEstimatedCycles});
   if (measured.accuracy) add_accuracy(results, *measured.accuracy);
   if (measured.platform) add_platform(results, job.platform, *measured.platform);
   constexpr std::array<const char*, 3> kEngines{"SystemC", "the fast engine", "the TLM platform"};

@@ -45,6 +45,27 @@ TEST(TlmEngine, ReportsAJobThatTheMemoryBinds) {
   EXPECT_THAT(folder.run(run + " --bus-width 512 --outstanding 8").out, HasSubstr("bound by       the datapath"));
 }
 
+TEST(TlmEngine, SaysWhenItsTotalIsAnEstimate) {
+  const Scratch folder;
+  for (const auto& [options, is_estimate] : {std::pair{"--engine tlm", false},
+                                             {"--bus-width 8", true},
+                                             {"--memory-latency 1 --tlm-level approximate", true},
+                                             {"--bus-width 8 --tlm-level pins", false}}) {
+    SCOPED_TRACE(options);
+    const std::string job = std::string(" --taps 3 --input noise:99 ") + options;
+    EXPECT_EQ(folder.run("minfilt run --json" + job).json("/platform/total_is_estimate"),
+              is_estimate ? "true" : "false");
+    for (const std::string& command :
+         {"minfilt run" + job, "minfilt run --html a.html" + job + " >/dev/null && cat a.html",
+          "rm -f r.jsonl; minfilt sweep --vary outputs=2,4 --results r.jsonl" + job,
+          std::string("minfilt merge r.jsonl")}) {
+      const Finished run = folder.run(command);
+      EXPECT_EQ(run.status, 0) << run.err;
+      EXPECT_EQ(run.out.find("cycles are an estimate") != std::string::npos, is_estimate) << command;
+    }
+  }
+}
+
 TEST(TlmEngine, SweepsThePlatformAndKeepsItsFigures) {
   const Scratch folder;
   const Finished sweep = folder.run("minfilt sweep --taps 3 --vary bus-width=32,ideal --results r.jsonl --csv a.csv");
@@ -80,7 +101,9 @@ TEST(TlmEngine, RunsANetworksLayers) {
     EXPECT_EQ(narrow.json("/points/0" + layer + "/platform/bound_by"), "\"memory\"");
     EXPECT_EQ(narrow.json("/points/1" + layer + "/platform/bound_by"), "\"datapath\"");
   }
-  EXPECT_THAT(folder.run(net + "--bus-width 8").out, HasSubstr("bound by"));
+  EXPECT_THAT(folder.run(net + "--bus-width 8").out,
+              testing::AllOf(HasSubstr("bound by"), HasSubstr("cycles are an estimate")));
+  EXPECT_THAT(folder.run(net + "--engine tlm").out, Not(HasSubstr("cycles are an estimate")));
 }
 
 TEST(TlmEngine, ReportsAFileThatFailsInMidJob) {
