@@ -1,6 +1,6 @@
 #include "bench/process.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <atomic>

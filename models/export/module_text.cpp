@@ -1,6 +1,6 @@
 #include "models/export/module_text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "tb/bench/job_design.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "tb/bench/shared_stimuli.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tb/stimulus/padding.h"
 

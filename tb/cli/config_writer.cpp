@@ -1,6 +1,6 @@
 #include "tb/cli/config_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

@@ -1,6 +1,6 @@
 #include "tb/cli/export_command.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

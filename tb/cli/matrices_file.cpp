@@ -1,6 +1,6 @@
 #include "tb/cli/matrices_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/algorithm/algorithm.h"
 #include "models/netlist/family.h"

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/fast/instruction_sets.h"
 #include "tb/cli/commands.h"

@@ -1,6 +1,6 @@
 #include "tb/cli/net_settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/numeric/text.h"
 #include "tb/cli/commands.h"

@@ -1,6 +1,6 @@
 #include "tb/cli/toml_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

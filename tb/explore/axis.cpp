@@ -1,6 +1,6 @@
 #include "tb/explore/axis.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

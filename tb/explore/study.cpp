@@ -1,6 +1,6 @@
 #include "tb/explore/study.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/crc.hpp>

@@ -1,6 +1,6 @@
 #include "tb/export/verilog_folder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "tb/graph/onnx_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

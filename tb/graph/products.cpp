@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/fast/weighted_sum.h"
 #include "tb/graph/elementwise.h"

@@ -1,6 +1,6 @@
 #include "tb/graph/support.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tb/graph/operators.h"
 

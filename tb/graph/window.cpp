@@ -1,6 +1,6 @@
 #include "tb/graph/window.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

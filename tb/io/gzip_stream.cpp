@@ -1,6 +1,6 @@
 #include "tb/io/gzip_stream.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>

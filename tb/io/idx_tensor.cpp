@@ -1,7 +1,7 @@
 // IDX, the format of MNIST: two zero bytes, a type, a rank, a 32-bit size for each axis, and the values in C order.
 // All of it is big-endian.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 

@@ -1,6 +1,6 @@
 #include "tb/io/npy_header.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"

@@ -1,7 +1,7 @@
 #include "tb/io/npy_tensor_writer.h"
 
 #include <endian.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 

@@ -1,6 +1,6 @@
 #include "tb/io/png_rows.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <new>

@@ -1,6 +1,6 @@
 #include "tb/io/png_tensor.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tb/io/gzip_stream.h"
 #include "tb/io/png_rows.h"

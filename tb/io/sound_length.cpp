@@ -1,6 +1,6 @@
 #include "tb/io/sound_length.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

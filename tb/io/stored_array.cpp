@@ -1,6 +1,6 @@
 #include "tb/io/stored_array.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/numeric/error.h"
 

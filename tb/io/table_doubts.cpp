@@ -1,6 +1,6 @@
 #include "tb/io/table_doubts.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "tb/io/table_plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

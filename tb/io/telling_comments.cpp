@@ -1,6 +1,6 @@
 #include "tb/io/telling_comments.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"

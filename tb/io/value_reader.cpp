@@ -1,6 +1,6 @@
 #include "tb/io/value_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

@@ -1,7 +1,7 @@
 #include "tb/io/value_writer.h"
 
 #include <endian.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <cstring>

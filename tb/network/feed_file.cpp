@@ -1,6 +1,6 @@
 #include "tb/network/feed_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/numeric/text.h"
 #include "tb/graph/model.h"

@@ -1,6 +1,6 @@
 #include "tb/network/feed_labels.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

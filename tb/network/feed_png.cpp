@@ -1,6 +1,6 @@
 #include "tb/network/feed_png.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/numeric/error.h"
 #include "tb/network/feed_shapes.h"

@@ -1,6 +1,6 @@
 #include "tb/network/inference.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <deque>

@@ -1,6 +1,6 @@
 #include "tb/network/layer_formats.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "tb/network/study.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <cmath>

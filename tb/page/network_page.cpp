@@ -1,6 +1,6 @@
 #include "tb/page/network_page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>

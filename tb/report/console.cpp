@@ -1,6 +1,6 @@
 #include "tb/report/console.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

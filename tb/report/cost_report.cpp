@@ -1,6 +1,6 @@
 #include "tb/report/cost_report.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/cost/cliff.h"
 #include "tb/report/phrases.h"

@@ -1,6 +1,6 @@
 #include "tb/report/matrices.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/algorithm/algorithm.h"
 #include "models/netlist/family.h"

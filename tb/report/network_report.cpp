@@ -1,6 +1,6 @@
 #include "tb/report/network_report.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "tb/report/network_tables.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <map>

@@ -1,6 +1,6 @@
 #include "tb/report/results_format.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

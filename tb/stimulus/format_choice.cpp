@@ -1,6 +1,6 @@
 #include "tb/stimulus/format_choice.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "models/numeric/error.h"
 

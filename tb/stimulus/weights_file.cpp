@@ -1,6 +1,6 @@
 #include "tb/stimulus/weights_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "tests/support/reading.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace minfilt::test {
 

@@ -1,6 +1,6 @@
 #include "tests/tb/graph/onnx_models.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
