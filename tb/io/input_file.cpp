@@ -32,6 +32,10 @@ bool has_binary_signature(std::string_view head) {
          });
 }
 
+int64_t time_of_writing(const struct stat& status) {
+  return status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec;
+}
+
 }  // namespace
 
 InputFile::InputFile(const std::string& path)
@@ -42,6 +46,7 @@ InputFile::InputFile(const std::string& path)
   // Files under /proc claim to be empty, and standard input may already be partly read: both act as pipes.
   is_regular_ = S_ISREG(status.st_mode) && status.st_size > 0 && ::lseek(descriptor_.number(), 0, SEEK_CUR) == 0;
   if (is_regular_) size_ = status.st_size;
+  written_at_ = time_of_writing(status);
   head_.resize(kHeadBytes);
   piped_ = read_from(descriptor_, size_ ? std::optional<uint64_t>(0) : std::nullopt, head_.data(), kHeadBytes);
   head_.resize(piped_);
@@ -80,6 +85,7 @@ InputFile InputFile::twin() const {
   if (!other.descriptor_.is_open()) fail_with_errno(name_, "open");
   other.size_ = size_;
   other.is_regular_ = true;
+  if (is_regular_) other.written_at_ = written_at_;
   return other;
 }
 
@@ -88,9 +94,17 @@ size_t InputFile::read(uint64_t offset, char* bytes, size_t count) {
   if (done < count && size_ != head_.size()) {
     done += is_regular_ ? read_from(descriptor_, offset + done, bytes + done, count - done)
                         : read_pipe(offset + done, bytes + done, count - done);
+    check_unchanged();
   }
   reached_ = offset + done;
   return done;
+}
+
+void InputFile::check_unchanged() const {
+  struct stat status {};
+  if (!is_regular_ || !written_at_ || ::fstat(descriptor_.number(), &status) != 0) return;
+  if (size_ == static_cast<uint64_t>(status.st_size) && written_at_ == time_of_writing(status)) return;
+  throw Error(name_ + ": the file changed while it was being read; run again when nothing writes to it");
 }
 
 size_t InputFile::read_pipe(uint64_t offset, char* bytes, size_t count) {

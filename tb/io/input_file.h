@@ -40,13 +40,15 @@ class InputFile {
   /// Another reader of the same bytes, for another thread or process. A pipe must have been made seekable.
   InputFile twin() const;
 
-  /// Gives fewer than `count` bytes only at the end. A pipe must be read in order.
+  /// Gives fewer than `count` bytes only at the end. A pipe must be read in order. Throws Error if the file has been
+  /// written to since it was opened, so that no result mixes two versions.
   size_t read(uint64_t offset, char* bytes, size_t count);
 
   /// How much of the file the latest read had passed, from 0 to 1.
   std::optional<double> progress() const;
 
  private:
+  void check_unchanged() const;
   size_t read_pipe(uint64_t offset, char* bytes, size_t count);
 
   /// From the descriptor's own position, unless there is an `offset`.
@@ -59,6 +61,7 @@ class InputFile {
   uint64_t piped_ = 0;  ///< The bytes taken from a pipe so far.
   std::string head_;
   std::optional<uint64_t> size_;
+  std::optional<int64_t> written_at_;  ///< The file's modification time when it was opened, in nanoseconds.
   bool is_regular_ = false;
   uint64_t reached_ = 0;
 };
