@@ -87,7 +87,7 @@ add_library(minfilt_tb STATIC
   network/feed_file.cpp
   network/feed_input.cpp
   network/feed_labels.cpp
-  network/feed_png.cpp
+  network/feed_image.cpp
   network/feed_shapes.cpp
   network/inference.cpp
   network/layer_fit.cpp

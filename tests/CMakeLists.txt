@@ -36,6 +36,7 @@ add_executable(minfilt_tests
   tb/cli/engines_test.cpp
   tb/cli/images_test.cpp
   tb/cli/limits_test.cpp
+  tb/cli/raw_samples_test.cpp
   tb/cli/result_files_test.cpp
   tb/cli/run_test.cpp
   tb/cli/shared_files_test.cpp
@@ -58,6 +59,7 @@ add_executable(minfilt_tests
   tb/io/sound_test.cpp
   tb/io/tensor_reader_test.cpp
   tb/io/tensor_writer_test.cpp
+  tb/io/text_formats_test.cpp
   tb/io/text_reader_test.cpp
   tb/network/feed_test.cpp
   tb/network/net_test.cpp

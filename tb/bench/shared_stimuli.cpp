@@ -25,10 +25,14 @@ std::string SharedStimuli::key_of(const SignalRequest& request) {
   const ReadOptions& reading = request.reading;
   const Shape shape = request.shape.value_or(Shape{});
   const std::string column = reading.column ? "=" + *reading.column : "";
-  return fmt::format("{} {}:{} {}:{} {} {}x{} {} {} {} {} {} {};", static_cast<int>(request.origin),
+  const NpyHeader type = reading.raw_type.value_or(NpyHeader{});
+  const std::string raw_layout = reading.raw_type ? fmt::format("{}{} {} {}", type.kind, type.item_bytes,
+                                                                type.big_endian, reading.raw_channels.value_or(1))
+                                                  : "";
+  return fmt::format("{} {}:{} {}:{} {} {}x{} {} {} {} {} {} {} {};", static_cast<int>(request.origin),
                      request.text.size(), request.text, column.size(), column, request.count, shape.rows, shape.columns,
                      request.cutoff, format_key(request.format), request.raw, reading.decimal_mark.value_or(' '),
-                     reading.radix.value_or(0), reading.as_matrix);
+                     reading.radix.value_or(0), reading.as_matrix, raw_layout);
 }
 
 Weights SharedStimuli::weights_for(const Job& job, Workspace& workspace) {

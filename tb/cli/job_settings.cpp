@@ -22,6 +22,7 @@ namespace {
 using detail::choose;
 
 constexpr int kMaxThreads = 4096;
+constexpr int kMaxRawChannels = 1024;
 
 bool looks_like_a_list(std::string_view text) {
   if (detail::starts_with(text, "[") || detail::starts_with(text, "{")) return true;
@@ -156,6 +157,20 @@ int bus_width(std::string_view text) {
   return bits;
 }
 
+NpyHeader raw_sample_type(std::string_view text) {
+  const std::string lowered = detail::lower_case(detail::trim(text));
+  std::string_view name = lowered;
+  NpyHeader type;
+  type.big_endian = detail::ends_with(name, "be");
+  if (type.big_endian || detail::ends_with(name, "le")) name.remove_suffix(name == "double" ? 0 : 2);
+  const std::vector<std::string> names{"int8",   "int16",  "int24",  "int32",   "int64",   "uint8",  "uint16",
+                                       "uint24", "uint32", "uint64", "float16", "float32", "float64"};
+  const std::string& known = names[choose("type", name, names)];
+  type.kind = known.front();
+  type.item_bytes = static_cast<size_t>(std::stoi(known.substr(known.find('t') + 1)) / 8);
+  return type;
+}
+
 using Apply = void (*)(Job&, const Setting&);
 
 template <Stage kStage>
@@ -226,6 +241,8 @@ const std::map<std::string, Apply>& appliers() {
       {"column", [](Job& job, S s) { job.input.reading.column = s.text; }},
       {"channel", [](Job& job, S s) { job.input.reading.column = std::to_string(whole_number(s.text, 0, 65535)); }},
       {"weights-column", [](Job& job, S s) { job.weights.reading.column = s.text; }},
+      {"input-type", [](Job& job, S s) { job.input.reading.raw_type = raw_sample_type(s.text); }},
+      {"input-channels", [](Job& job, S s) { job.input.reading.raw_channels = from_one_to<kMaxRawChannels>(s.text); }},
       {"input-radix", [](Job& job, S s) { job.input.reading.radix = radix(s.text); }},
       {"weight-radix", [](Job& job, S s) { job.weights.reading.radix = radix(s.text); }},
       {"decimal-mark",
@@ -312,12 +329,16 @@ Job job_from(const Settings& settings) {
   job.input.count = 10'000;
   job.input.text = "noise:" + std::to_string(job.input.count);
   job.weights.text = "noise";
+  job.input.reading.may_be_raw = true;
   job.device = built_in_device(kDefaultDevice);
   job.weights.reading.format_option = "--weight-format";
   job.weights.reading.radix_option = "--weight-radix";
   for (const auto& [key, setting] : settings.fixed) apply(job, key, setting);
   if (job.block && settings.find("split") != nullptr)
     throw Error("--block and --split both cut the filter into blocks; keep one");
+  if (const Setting* channels = settings.find("input-channels"); channels != nullptr && !job.input.reading.raw_type)
+    throw Error(channels->from.place +
+                ": it counts the channels of raw samples; give --input-type too, or leave it out");
   imply_level(job, settings);
   imply_sizes(job, settings);
   for (SignalRequest* request : {&job.input, &job.weights}) request->raw = request->raw && !request->is_generated();

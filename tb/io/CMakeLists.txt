@@ -1,9 +1,12 @@
+find_package(ICU REQUIRED COMPONENTS uc i18n)
 find_package(PNG REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
+pkg_check_modules(ImageDecoders REQUIRED IMPORTED_TARGET libturbojpeg stb)
 
 add_library(minfilt_io STATIC
+  array_reader.cpp
   cells.cpp
   coe_reader.cpp
   comments.cpp
@@ -12,38 +15,43 @@ add_library(minfilt_io STATIC
   descriptor.cpp
   encoding.cpp
   fcf_reader.cpp
-  gzip_stream.cpp
-  idx_tensor.cpp
+  file_kind.cpp
+  foreign_text.cpp
+  gnuradio_reader.cpp
+  held_images.cpp
+  idx_header.cpp
+  ila_capture.cpp
+  image.cpp
+  image_tensor.cpp
   input_file.cpp
   line_reader.cpp
   list_reader.cpp
   mem_reader.cpp
-  npy_doubles.cpp
+  mif_reader.cpp
+  netpbm_image.cpp
   npy_header.cpp
-  npy_reader.cpp
-  npy_tensor.cpp
   npy_tensor_writer.cpp
   number.cpp
   number_quantizer.cpp
   output_file.cpp
-  png_reader.cpp
-  png_rows.cpp
-  png_tensor.cpp
+  png_image.cpp
   png_writer.cpp
+  raw_reader.cpp
+  rew_reader.cpp
   sound_length.cpp
   sound_reader.cpp
   stored_array.cpp
   survey.cpp
-  table_doubts.cpp
+  table_ambiguity.cpp
+  table_columns.cpp
   table_layout.cpp
-  table_plan.cpp
-  telling_comments.cpp
+  table_reader.cpp
   tensor.cpp
   tensor_reader.cpp
-  text_reader.cpp
   value_reader.cpp
   value_writer.cpp
   wav_writer.cpp
   words.cpp)
-target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile PRIVATE PNG::PNG ZLIB::ZLIB)
+target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile
+  PRIVATE ICU::uc ICU::i18n PkgConfig::ImageDecoders PNG::PNG ZLIB::ZLIB)
 minfilt_unite_by_folder(minfilt_io)

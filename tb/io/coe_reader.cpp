@@ -3,11 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
-#include "tb/io/comments.h"
-#include "tb/io/line_reader.h"
-#include "tb/io/value_reader.h"
+#include "tb/io/text_reader.h"
 #include "tb/io/words.h"
 
 namespace minfilt::tb {
@@ -40,9 +37,9 @@ bool looks_like_values(std::string_view comment) {
 }
 
 /// Xilinx's format: "keyword = value;" statements, where the rest of a line behind a semicolon is a comment.
-class CoeReader : public ValueReader {
+class CoeReader : public TextReader {
  public:
-  CoeReader(InputFile& file, const ReadOptions& options, Warnings& warnings) : lines_(file), warnings_(warnings) {
+  CoeReader(InputFile& file, const ReadOptions& options, Warnings& warnings) : TextReader(file), warnings_(warnings) {
     read_header();
     if (*radix_ != 10) words_.emplace(*radix_, width_, options);
   }
@@ -65,8 +62,6 @@ class CoeReader : public ValueReader {
     }
     return true;
   }
-
-  std::string place() const override { return lines_.place(); }
 
   FileFacts facts() const override {
     if (!width_) return {};
@@ -181,9 +176,7 @@ class CoeReader : public ValueReader {
     return {};
   }
 
-  LineReader lines_;
   Warnings& warnings_;
-  std::string_view rest_;
   bool at_line_start_ = true;
   bool after_word_ = false;
   bool list_ended_ = false;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -22,6 +23,30 @@ class SlashComments {
  private:
   uint64_t opened_on_ = 0;
   std::string kept_;
+};
+
+/// Watches for lines that look like comments, and yet change what the values around them mean:
+/// C's conditionals, MATLAB's block comments, and the header of Octave's `save`.
+class TellingComments {
+ public:
+  /// Takes a whole-line comment, with its mark. Throws an Error about the current line of `lines`.
+  void take(std::string_view comment, const LineReader& lines);
+
+  /// Takes any other line. False if it lies inside a block comment.
+  bool admits_content();
+
+  /// Throws Error if the file ends too soon.
+  void finish(const std::string& file_name) const;
+
+ private:
+  void take_octave_header(std::string_view text, const LineReader& lines);
+
+  int open_blocks_ = 0;
+  uint64_t block_line_ = 0;
+  int variables_ = 0;
+  std::optional<uint64_t> promised_rows_;
+  uint64_t rows_line_ = 0;
+  uint64_t rows_ = 0;
 };
 
 /// Takes the next run of characters that are not in `separators` off `text`. Empty when none is left.

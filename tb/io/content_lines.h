@@ -7,7 +7,6 @@
 
 #include "tb/io/comments.h"
 #include "tb/io/line_reader.h"
-#include "tb/io/telling_comments.h"
 
 namespace minfilt::tb {
 

@@ -1,9 +1,9 @@
 #include "tb/io/declaration.h"
 
-#include <algorithm>
-#include <array>
+#include <fmt/format.h>
 
-#include "models/numeric/error.h"
+#include <regex>
+
 #include "models/numeric/text.h"
 #include "tb/io/comments.h"
 
@@ -28,22 +28,44 @@ void refuse_calls(std::string_view code, const LinePlace& line) {
   }
 }
 
-std::optional<int> bits_of_signed_type(std::string_view word) {
-  constexpr std::array<std::pair<std::string_view, int>, 8> kTypes{{{"int8_t", 8},
-                                                                    {"q7_t", 8},
-                                                                    {"int16_t", 16},
-                                                                    {"q15_t", 16},
-                                                                    {"short", 16},
-                                                                    {"int32_t", 32},
-                                                                    {"q31_t", 32},
-                                                                    {"int", 32}}};
-  for (const auto& [name, bits] : kTypes) {
-    if (word == name) return bits;
+}  // namespace
+
+CType::CType(std::string_view code) {
+  static const std::regex floating(R"(\b(double|(float|real)\w*|f32|f64)\b)");
+  static const std::regex is_unsigned(R"(\b(unsigned|(\w+_)?x?u(int|word|short|char|long|_?\d)\w*)\b)");
+  static const std::regex sized(
+      R"(\b(?:(?:\w+_)?(?:[sx]?int|int_least|[si]|fract|word|alt_)(\d\d?)(?:_t)?|\w+_int *< *(\d\d?)|q(7|15|31)(?:_t)?|(short)|(signed char))\b)");
+  static const std::regex plain(R"(\b(?:(long long)|(long)|int)\b)");
+  const std::string text = detail::lower_case(code.substr(0, 256));
+  std::smatch match;
+  is_floating_ = std::regex_search(text, floating);
+  if (is_floating_ || std::regex_search(text, is_unsigned)) {
+    signed_bits_ = 0;
+  } else if (std::regex_search(text, match, sized)) {
+    const int stated = detail::to_integer<int>(match.str(1) + match.str(2) + match.str(3)).value_or(0);
+    signed_bits_ = match[4].matched ? 16 : match[5].matched ? 8 : stated + (match[3].matched ? 1 : 0);
+  } else if (std::regex_search(text, match, plain)) {
+    signed_bits_ = match[1].matched || match[2].matched ? 64 : 32;
+    if (!match[1].matched) narrowest_bits_ = *signed_bits_ / 2;
   }
-  return std::nullopt;
 }
 
-}  // namespace
+void CType::convert(std::string_view literal, Number& value, const ReadOptions& options, const LinePlace& line) const {
+  if (value.negative || value.ten != 0 || !value.long_digits.empty() || value.digits == 0) return;
+  const int bits = 64 - __builtin_clzll(value.digits);
+  bool is_negative = bits == signed_bits_;
+  const bool fills_its_digits = bits >= 8 && literal.size() == 2 + static_cast<size_t>(bits + 3) / 4;
+  if (literal.find_first_of("xX") == 1 && (!signed_bits_ || bits == narrowest_bits_)) {
+    is_negative = options.word_format && options.word_format->is_signed && options.word_format->width == bits;
+    if (!options.word_format && (signed_bits_ || (fills_its_digits && bits % 4 == 0))) {
+      line.fail(
+          fmt::format("{0} is negative if the array's type is signed and has {1} bits, which the file leaves open; "
+                      "give {2} int{1} if so, or else uint{1}",
+                      detail::quote(literal), bits, options.format_option));
+    }
+  }
+  if (is_negative) value.assign(true, static_cast<uint64_t>((UInt128{1} << bits) - value.digits));
+}
 
 Declaration read_declaration(std::string_view code, const LinePlace& line) {
   refuse_calls(code.substr(code.rfind('=') + 1), line);
@@ -55,18 +77,9 @@ Declaration read_declaration(std::string_view code, const LinePlace& line) {
     declaration.size = detail::to_integer<uint64_t>(trim(code.substr(open + 1, close - open - 1)));
   }
   std::string_view names = code.substr(0, code.find_first_of("[=("));
-  const bool is_another_type =
-      names.find("unsigned") != std::string_view::npos || names.find("long") != std::string_view::npos;
-  for (std::string_view word; !(word = take_word(names, kBetweenNames)).empty();) {
-    if (!declaration.signed_bits && !is_another_type) declaration.signed_bits = bits_of_signed_type(word);
-    declaration.name = word;
-  }
+  declaration.type = CType(names);
+  for (std::string_view word; !(word = take_word(names, kBetweenNames)).empty();) declaration.name = word;
   return declaration;
-}
-
-void Declaration::convert(Number& value) const {
-  if (!signed_bits || value.negative || value.ten != 0 || !value.long_digits.empty()) return;
-  if (value.digits >> (*signed_bits - 1) == 1) value.assign(true, (uint64_t{1} << *signed_bits) - value.digits);
 }
 
 bool Declaration::may_be_changed_by(std::string_view line) const {

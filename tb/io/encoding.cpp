@@ -1,128 +1,102 @@
 #include "tb/io/encoding.h"
 
+#include <unicode/ucnv.h>
+#include <unicode/ucsdet.h>
+#include <unicode/unistr.h>
+
 #include <algorithm>
 #include <array>
-#include <boost/locale/utf.hpp>
-#include <iterator>
-#include <utility>
+#include <new>
 
 #include "models/numeric/text.h"
 
 namespace minfilt::tb {
 namespace {
 
-using namespace std::string_view_literals;
-namespace utf = boost::locale::utf;
-
-constexpr char32_t kReplacement = 0xFFFD;
-
-void append_character(char32_t character, std::string& text) {
-  utf::utf_traits<char>::encode(utf::is_valid_codepoint(character) ? character : kReplacement,
-                                std::back_inserter(text));
-}
-
-char32_t unit_at(std::string_view bytes, size_t offset, const Encoding& encoding) {
-  char32_t unit = 0;
-  for (size_t i = 0; i < encoding.unit_bytes; ++i) {
-    unit =
-        unit << 8 | static_cast<unsigned char>(bytes[offset + (encoding.big_endian ? i : encoding.unit_bytes - 1 - i)]);
+/// Digits do not tell one code page from another, so all of them count as the Western one.
+const char* encoding_of(std::string_view head, int32_t& mark_bytes) {
+  constexpr int kNoEvidence = 10;  // ICU gives UTF-16 this confidence for any bytes.
+  UErrorCode status = U_ZERO_ERROR;
+  const auto length = static_cast<int32_t>(head.size());
+  if (const char* marked = ucnv_detectUnicodeSignature(head.data(), length, &mark_bytes, &status)) return marked;
+  const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
+  ucsdet_setText(detector.getAlias(), head.data(), length, &status);
+  int32_t count = 0;
+  const UCharsetMatch** matches = ucsdet_detectAll(detector.getAlias(), &count, &status);
+  for (int32_t i = 0; i < count && ucsdet_getConfidence(matches[i], &status) > kNoEvidence; ++i) {
+    if (const char* name = ucsdet_getName(matches[i], &status); detail::starts_with(name, "UTF-")) return name;
   }
-  return unit;
+  return "windows-1252";
 }
 
-bool is_control(char32_t unit) {
-  constexpr char32_t kDosEndOfFile = 0x1A;
-  return unit < '\t' || (unit > '\r' && unit < ' ' && unit != kDosEndOfFile);
-}
-
-/// UTF-16 with no byte order mark shows by its ASCII characters, of which a file of numbers has many.
-bool reads_as_text(std::string_view head, const Encoding& encoding) {
-  size_t ascii = 0;
-  size_t units = 0;
-  for (size_t offset = 0; offset + encoding.unit_bytes <= head.size(); offset += encoding.unit_bytes, ++units) {
-    const char32_t unit = unit_at(head, offset, encoding);
-    if (is_control(unit)) return false;
-    if (unit < 0x80) ++ascii;
-  }
-  return encoding.unit_bytes == 1 || ascii * 10 > units * 9;
-}
-
-char32_t from_windows_1252(char byte) {
-  constexpr std::u32string_view kFrom0x80 = U"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
-  const auto code = static_cast<unsigned char>(byte);
-  return code >= 0x80 && code < 0xA0 ? kFrom0x80[code - 0x80] : code;
+UConverter* open_converter(const char* encoding) {
+  UErrorCode status = U_ZERO_ERROR;
+  UConverter* converter = ucnv_open(encoding, &status);
+  return converter != nullptr ? converter : throw std::bad_alloc();
 }
 
 }  // namespace
 
-std::optional<Encoding> detect_encoding(std::string_view head) {
-  constexpr std::array<std::pair<std::string_view, Encoding>, 5> kMarks{{{"\xFF\xFE\0\0"sv, {4, false, 4}},
-                                                                         {"\0\0\xFE\xFF"sv, {4, true, 4}},
-                                                                         {"\xFF\xFE"sv, {2, false, 2}},
-                                                                         {"\xFE\xFF"sv, {2, true, 2}},
-                                                                         {"\xEF\xBB\xBF"sv, {1, false, 3}}}};
-  for (const auto& [mark, encoding] : kMarks) {
-    if (detail::starts_with(head, mark)) return encoding;
-  }
-  for (const Encoding encoding : {Encoding{1, false, 0}, Encoding{2, false, 0}, Encoding{2, true, 0}}) {
-    if (reads_as_text(head, encoding)) return encoding;
-  }
-  return std::nullopt;
+TextDecoder::TextDecoder(std::string_view head)
+    : from_(open_converter(encoding_of(head, mark_bytes_)), ucnv_close), to_(open_converter("UTF-8"), ucnv_close) {}
+
+void TextDecoder::append(std::string_view bytes, std::string& text) {
+  // With room for the longest result, nothing waits in the pivot from one piece to the next.
+  std::array<UChar, 1024> pivot{};
+  UChar* pivot_source = pivot.data();
+  UChar* pivot_target = pivot.data();
+  const size_t held = text.size();
+  text.resize(held + 4 * (bytes.size() + 4));
+  char* target = &text[held];
+  const char* source = bytes.empty() ? "" : bytes.data();
+  UErrorCode status = U_ZERO_ERROR;
+  ucnv_convertEx(to_.get(), from_.get(), &target, text.data() + text.size(), &source, source + bytes.size(),
+                 pivot.data(), &pivot_source, &pivot_target, pivot.data() + pivot.size(), false, bytes.empty(),
+                 &status);
+  text.resize(target - text.data());
 }
 
-size_t append_as_utf8(std::string_view bytes, const Encoding& encoding, std::string& text) {
-  size_t used = 0;
-  while (used + encoding.unit_bytes <= bytes.size()) {
-    char32_t character = unit_at(bytes, used, encoding);
-    if (encoding.unit_bytes == 2 && (character & 0xFC00) == 0xD800) {
-      if (used + 4 > bytes.size()) break;
-      const char32_t second = unit_at(bytes, used + 2, encoding);
-      if ((second & 0xFC00) == 0xDC00) {
-        character = 0x10000 + ((character & 0x3FF) << 10 | (second & 0x3FF));
-        used += 2;
-      }
-    }
-    append_character(character, text);
-    used += encoding.unit_bytes;
-  }
-  return used;
+std::optional<std::string> as_text(std::string_view head) {
+  TextDecoder decoder(head);
+  std::string text;
+  decoder.append(head.substr(decoder.mark_bytes()), text);
+  const auto is_control = [](unsigned char byte) {
+    constexpr unsigned char kDosEndOfFile = 0x1A;
+    return byte < '\t' || (byte > '\r' && byte < ' ' && byte != kDosEndOfFile);
+  };
+  return std::any_of(text.begin(), text.end(), is_control) ? std::nullopt : std::optional(text);
 }
 
 std::string to_valid_utf8(std::string_view text) {
-  bool valid = true;
-  for (const auto* next = text.begin(); valid && next != text.end();) {
-    valid = utf::is_valid_codepoint(utf::utf_traits<char>::decode(next, text.end()));
-  }
-  if (valid) return std::string(text);
-  std::string converted;
-  for (const char byte : text) append_character(from_windows_1252(byte), converted);
-  return converted;
+  std::string valid;
+  return icu::UnicodeString::fromUTF8(text).toUTF8String(valid);
 }
 
 std::string with_plain_punctuation(std::string_view utf8) {
-  std::string plain;
-  for (const auto* next = utf8.begin(); next != utf8.end();) {
-    const char32_t character = utf::utf_traits<char>::decode(next, utf8.end());
-    switch (character) {
-      case U'−':
-      case U'–':
-      case U'‐':
-      case U'‑': plain += '-'; break;
+  const icu::UnicodeString text = icu::UnicodeString::fromUTF8(utf8);
+  icu::UnicodeString plain;
+  for (const char16_t unit : std::u16string_view(text.getBuffer(), text.length())) {
+    switch (unit) {
+      case u'−':
+      case u'–':
+      case u'‐':
+      case u'‑': plain += u'-'; break;
       case 0xA0:    // No-break space.
       case 0x2009:  // Thin space.
       case 0x202F:  // Narrow no-break space.
-      case 0x3000: plain += ' '; break;
-      case U'“':
-      case U'”': plain += '"'; break;
+      case 0x3000: plain += u' '; break;
+      case u'“':
+      case u'”': plain += u'"'; break;
       case 0x200B:  // Zero-width space.
       case 0x200E:  // Left-to-right mark.
       case 0xFEFF:
         break;  // The byte order mark of a file that was appended.
       // East Asian keyboards type full-width forms of all of ASCII.
-      default: append_character(character >= U'！' && character <= U'～' ? character - U'！' + '!' : character, plain);
+      default: plain += unit >= u'！' && unit <= u'～' ? static_cast<char16_t>(unit - u'！' + u'!') : unit;
     }
   }
-  return plain;
+  std::string result;
+  return plain.toUTF8String(result);
 }
 
 }  // namespace minfilt::tb

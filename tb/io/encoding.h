@@ -1,26 +1,38 @@
 #pragma once
 
-#include <cstddef>
+#include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 
+struct UConverter;
+
 namespace minfilt::tb {
 
-/// How a text file stores its characters.
-struct Encoding {
-  size_t unit_bytes = 1;  ///< 1 for UTF-8 and the Western code pages, 2 for UTF-16, 4 for UTF-32.
-  bool big_endian = false;
-  size_t mark_bytes = 0;  ///< The length of its byte order mark.
+/// Turns a file's bytes into UTF-8, piece by piece. ICU tells the encoding from the file's first bytes.
+class TextDecoder {
+ public:
+  explicit TextDecoder(std::string_view head);
+
+  /// The length of the byte order mark, which is no part of the text.
+  size_t mark_bytes() const { return static_cast<size_t>(mark_bytes_); }
+
+  /// A character may be split between two pieces. An empty piece marks the end.
+  void append(std::string_view bytes, std::string& text);
+
+ private:
+  using Converter = std::unique_ptr<UConverter, void (*)(UConverter*)>;
+
+  int32_t mark_bytes_ = 0;
+  Converter from_;
+  Converter to_;
 };
 
-/// Tells the encoding from a file's first bytes; nothing if they are not text.
-std::optional<Encoding> detect_encoding(std::string_view head);
+/// A file's first bytes as UTF-8, or nothing if they are not text.
+std::optional<std::string> as_text(std::string_view head);
 
-/// Appends UTF-16 or UTF-32 as UTF-8. Returns the bytes used, which leave out a character that is cut off.
-size_t append_as_utf8(std::string_view bytes, const Encoding& encoding, std::string& text);
-
-/// `text` if it is valid UTF-8; otherwise it is taken for Windows-1252, and converted.
+/// Replaces each byte that is not UTF-8 by U+FFFD.
 std::string to_valid_utf8(std::string_view text);
 
 /// Replaces the typographic minus, spaces, quotes and full-width characters by their ASCII forms, and drops invisible

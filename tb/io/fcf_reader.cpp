@@ -2,12 +2,9 @@
 
 #include <utility>
 
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
-#include "tb/io/comments.h"
 #include "tb/io/float_bits.h"
-#include "tb/io/line_reader.h"
-#include "tb/io/value_reader.h"
+#include "tb/io/text_reader.h"
 #include "tb/io/words.h"
 
 namespace minfilt::tb {
@@ -18,29 +15,24 @@ using detail::starts_with;
 using detail::trim;
 
 /// MATLAB's filter coefficient file: "% Key : value" comments, then sections such as "Numerator:".
-class FcfReader : public ValueReader {
+class FcfReader : public TextReader {
  public:
-  explicit FcfReader(InputFile& file) : lines_(file) { find_word(); }
+  explicit FcfReader(InputFile& file) : TextReader(file) { find_word(); }
 
   bool next(Number& value) override {
     for (; find_word(); word_ = {}) {
       decode(value);
       if (section_ == Section::Numerator) {
-        ++taps_;
+        ++count_;
         word_ = {};
         return true;
       }
       if (value.approximate() != 1 || ++denominator_terms_ > 1) refuse_iir("it has a denominator");
     }
-    if (taps_ == 0) throw Error(lines_.name() + ": it has no values under a 'Numerator:' line; export an FIR filter");
-    if (stated_taps_ && stated_taps_ != taps_) {
-      throw Error(fmt::format("{}: its header promises {} taps, and it holds {}; export it again", lines_.name(),
-                              *stated_taps_, taps_));
-    }
+    if (count_ == 0) throw Error(lines_.name() + ": it has no values under a 'Numerator:' line; export an FIR filter");
+    check_count();
     return false;
   }
-
-  std::string place() const override { return lines_.place(); }
 
   FileFacts facts() const override { return {fixed_point_, false, {}}; }
 
@@ -48,7 +40,7 @@ class FcfReader : public ValueReader {
   enum class Section { None, Numerator, Denominator };
 
   [[noreturn]] void refuse_iir(const std::string& sign) const {
-    lines_.fail("this is an IIR filter (" + sign + "), and minfilt models FIR filters only; design an FIR filter");
+    lines_.fail("this is an IIR filter (" + sign + ")" + kFirOnly);
   }
 
   bool find_word() {
@@ -79,7 +71,7 @@ class FcfReader : public ValueReader {
       }
       radix_ = value == "decimal" ? 10 : (value == "binary" ? 2 : 16);
     } else if (key == "filter length") {
-      stated_taps_ = detail::to_integer<uint64_t>(value);
+      promised_ = detail::to_integer<uint64_t>(value);
     } else if (key == "arithmetic") {
       is_single_ = value == "single";
     } else if (key == "numerator") {
@@ -107,7 +99,7 @@ class FcfReader : public ValueReader {
     if (starts_with(name, "sos matrix")) refuse_iir("it has second-order sections");
     if (starts_with(name, "denominator")) {
       section_ = Section::Denominator;
-    } else if (starts_with(name, "numerator") && taps_ == 0) {
+    } else if (starts_with(name, "numerator") && count_ == 0) {
       section_ = Section::Numerator;
     } else {
       lines_.fail("the section " + quote(title) +
@@ -134,16 +126,12 @@ class FcfReader : public ValueReader {
     if (status != NumberStatus::Ok) lines_.fail(explain(status, quote(word_)));
   }
 
-  LineReader lines_;
-  std::string_view rest_;
   std::string_view word_;
   Section section_ = Section::None;
   int radix_ = 10;
   bool is_single_ = false;
   std::optional<Format> fixed_point_;
   ReadOptions word_options_;
-  std::optional<uint64_t> stated_taps_;
-  uint64_t taps_ = 0;
   int denominator_terms_ = 0;
 };
 

@@ -4,33 +4,21 @@
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
-#include <cstdlib>
 #include <filesystem>
+#include <memory>
 
 #include "models/numeric/error.h"
-#include "models/numeric/text.h"
-#include "tb/io/encoding.h"
+#include "tb/io/file_kind.h"
 
 namespace minfilt::tb {
 namespace {
 
 constexpr size_t kHeadBytes = 4096;
 constexpr size_t kCopyBytes = 1 << 16;
-
-/// Only these are worth copying. Other binary streams, such as /dev/zero, may never end.
-bool has_binary_signature(std::string_view head) {
-  constexpr std::array<std::string_view, 14> kSignatures{"\x93NUMPY", "\x89PNG", "RIFF", "RIFX",   "RF64",
-                                                         "riff",      "FORM",    "fLaC", "OggS",   ".snd",
-                                                         "dns.",      "caff",    "ID3",  "NIST_1A"};
-  const bool is_mpeg_frame = head.size() > 1 && head[0] == '\xFF' && (head[1] & 0xE0) == 0xE0;
-  return is_mpeg_frame || std::any_of(kSignatures.begin(), kSignatures.end(), [head](std::string_view signature) {
-           return detail::starts_with(head, signature);
-         });
-}
 
 int64_t time_of_writing(const struct stat& status) {
   return status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec;
@@ -57,7 +45,10 @@ InputFile::InputFile(std::string name, std::string content)
     : name_(std::move(name)), head_(std::move(content)), size_(head_.size()) {}
 
 void InputFile::make_rereadable() {
-  if (size_ || copy_.is_open()) return;
+  if (!size_ && !copy_.is_open()) start_copy();
+}
+
+void InputFile::start_copy() {
   copy_name_ = "a temporary copy of " + name_;
   copy_ = open_unnamed_temporary(copy_name_);
   write_all(copy_.number(), head_, copy_name_);
@@ -65,9 +56,9 @@ void InputFile::make_rereadable() {
 
 void InputFile::make_seekable() {
   if (size_) return;
-  if (!has_binary_signature(head_) && !detect_encoding(head_)) {
+  if (kind_by_content(*this) == FileKind::Unknown) {
     throw Error(name_ +
-                ": byte 0: it is not text, .npy or a kind of audio that a pipe can carry; name the file itself");
+                ": byte 0: it is not text, .npy, an image or audio that a pipe can carry; name the file itself");
   }
   copy_whole();
 }
@@ -76,6 +67,29 @@ void InputFile::copy_whole(uint64_t most_bytes) {
   make_rereadable();
   std::string buffer(kCopyBytes, 0);
   while (!size_ && piped_ <= most_bytes) read_pipe(piped_, buffer.data(), buffer.size());
+}
+
+void InputFile::unpack_gzip() {
+  copy_whole();
+  if (!is_regular_ && !copy_.is_open()) start_copy();
+  const std::string packed_path = "/dev/fd/" + std::to_string((is_regular_ ? descriptor_ : copy_).number());
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> packed(gzopen(packed_path.c_str(), "rbe"), gzclose);
+  if (!packed) fail_with_errno(name_, "open");
+  std::string copy_name = "the unpacked copy of " + name_;
+  const Descriptor unpacked = open_unnamed_temporary(copy_name);
+  std::string buffer(kCopyBytes, 0);
+  for (int count = 0; (count = gzread(packed.get(), buffer.data(), kCopyBytes)) > 0;)
+    write_all(unpacked.number(), {buffer.data(), static_cast<size_t>(count)}, copy_name);
+  check_unchanged();
+  int status = Z_OK;
+  gzerror(packed.get(), &status);
+  if (status != Z_OK) {
+    throw Error(name_ + ": the gzip archive is " + (status == Z_BUF_ERROR ? "truncated" : "damaged") +
+                "; copy or download it again");
+  }
+  std::string name = std::move(name_);
+  *this = InputFile("/dev/fd/" + std::to_string(unpacked.number()));
+  name_ = std::move(name);
 }
 
 InputFile InputFile::twin() const {

@@ -31,11 +31,15 @@ class InputFile {
   /// Lets a pipe be read again, by copying what is read to an unnamed temporary file. Call it before reading.
   void make_rereadable();
 
-  /// Copies all of a pipe, so that its size is known and it can be read in any order.
+  /// Copies all of a pipe, so that its size is known and it can be read in any order. It refuses bytes of no known
+  /// kind, since such a stream, as /dev/zero, may never end.
   void make_seekable();
 
   /// The same for a pipe whose kind the caller has recognised. It stops beyond `most_bytes`, with the size unknown.
   void copy_whole(uint64_t most_bytes = UINT64_MAX);
+
+  /// From here on, this is the unpacked content of the gzip archive that it was, in an unnamed temporary file.
+  void unpack_gzip();
 
   /// Another reader of the same bytes, for another thread or process. A pipe must have been made seekable.
   InputFile twin() const;
@@ -48,6 +52,7 @@ class InputFile {
   std::optional<double> progress() const;
 
  private:
+  void start_copy();
   void check_unchanged() const;
   size_t read_pipe(uint64_t offset, char* bytes, size_t count);
 

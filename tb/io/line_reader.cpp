@@ -6,7 +6,7 @@
 namespace minfilt::tb {
 namespace {
 
-constexpr size_t kChunkBytes = 1 << 16;
+constexpr size_t kTextChunkBytes = 1 << 16;
 
 }  // namespace
 
@@ -14,11 +14,9 @@ std::string place_in(const std::string& name, uint64_t line) {
   return name + ": line " + std::to_string(line);
 }
 
-LineReader::LineReader(InputFile& file, bool verbatim) : file_(file), verbatim_(verbatim) {
-  const std::optional<Encoding> encoding = detect_encoding(file.head());
-  if (!encoding) throw Error(file.name() + ": this is not a text file; save it as UTF-8 or UTF-16 text");
-  encoding_ = *encoding;
-  offset_ = encoding_.mark_bytes;
+LineReader::LineReader(InputFile& file, bool verbatim)
+    : file_(file), decoder_(file.head()), verbatim_(verbatim), offset_(decoder_.mark_bytes()) {
+  if (!as_text(file.head())) throw Error(file.name() + ": this is not a text file; save it as UTF-8 or UTF-16 text");
 }
 
 void LinePlace::fail(const std::string& cause) const {
@@ -61,20 +59,12 @@ bool LineReader::read_more() {
   buffer_.erase(0, start_);
   start_ = 0;
   const size_t held = buffer_.size();
-  if (encoding_.unit_bytes == 1) {
-    buffer_.resize(held + kChunkBytes);
-    buffer_.resize(held + file_.read(offset_, buffer_.data() + held, kChunkBytes));
-    offset_ += buffer_.size() - held;
-    return buffer_.size() > held;
-  }
-  const size_t kept = undecoded_.size();
-  undecoded_.resize(kept + kChunkBytes);
-  undecoded_.resize(kept + file_.read(offset_, undecoded_.data() + kept, kChunkBytes));
-  offset_ += undecoded_.size() - kept;
-  undecoded_.erase(0, append_as_utf8(undecoded_, encoding_, buffer_));
-  if (buffer_.size() == held && !undecoded_.empty()) {
-    throw Error(place_in(name(), line_number_ + 1) + ": the file ends in the middle of a character; save it again");
-  }
+  bytes_.resize(kTextChunkBytes);
+  do {
+    bytes_.resize(file_.read(offset_, bytes_.data(), bytes_.size()));
+    offset_ += bytes_.size();
+    decoder_.append(bytes_, buffer_);
+  } while (buffer_.size() == held && !bytes_.empty());
   return buffer_.size() > held;
 }
 
@@ -84,9 +74,7 @@ std::string_view LineReader::tidied(std::string_view line) {
   // DOS ends a file with Ctrl-Z, and printers' files start a page with a form feed.
   if (detail::ends_with(line, "\x1A")) line.remove_suffix(1);
   detail::skip_prefix(line, "\f");
-  tidy_line_ = to_valid_utf8(line);
-  if (!verbatim_) tidy_line_ = with_plain_punctuation(tidy_line_);
-  return tidy_line_;
+  return verbatim_ ? line : std::string_view(tidy_line_ = with_plain_punctuation(line));
 }
 
 }  // namespace minfilt::tb

@@ -42,10 +42,10 @@ class LineReader final : public LinePlace {
   std::string_view tidied(std::string_view line);
 
   InputFile& file_;
-  Encoding encoding_;
+  TextDecoder decoder_;
   bool verbatim_;
   uint64_t offset_ = 0;
-  std::string undecoded_;
+  std::string bytes_;
   std::string buffer_;
   size_t start_ = 0;  ///< Of the next line, in the buffer.
   std::string tidy_line_;

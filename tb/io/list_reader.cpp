@@ -1,11 +1,6 @@
-#include "tb/io/list_reader.h"
-
-#include <algorithm>
-
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
-#include "tb/io/cells.h"
 #include "tb/io/declaration.h"
+#include "tb/io/table.h"
 #include "tb/io/words.h"
 
 namespace minfilt::tb {
@@ -26,14 +21,25 @@ std::string_view without_numpy_type(std::string_view word) {
   return word.substr(open + 1, word.size() - open - 2);
 }
 
+/// A C declaration may break its line behind the type and behind the "=".
+std::string code_before_list(const std::deque<ContentLines::Line>& lines, size_t at) {
+  const size_t opening = list_opening(lines[at].text).value_or(0);
+  std::string code(trim(lines[at].text.substr(0, opening)));
+  if (lines[at].text[opening] != '{') return code;
+  if (code.empty() && at > 0 && detail::ends_with(trim(lines[at - 1].text), "=")) code = trim(lines[--at].text);
+  const bool has_type_above = !code.empty() && at > 0 && lines[at - 1].text.find_first_of(";=(){}[]") == code.npos;
+  return has_type_above ? lines[at - 1].text + " " + code : code;
+}
+
 /// A MATLAB, C, Python or Verilog list. Unless a matrix is asked for, it must be one row or one column.
 class ListReader : public ValueReader {
  public:
   ListReader(std::unique_ptr<ContentLines> lines, size_t title_lines, const ReadOptions& options)
       : lines_(std::move(lines)), options_(options), decimal_mark_(options.decimal_mark.value_or('.')) {
+    const std::string code = code_before_list(lines_->look_ahead(), title_lines);
     for (size_t i = 0; i <= title_lines; ++i) lines_->next(rest_);
     const size_t opening = list_opening(rest_).value_or(0);
-    declaration_ = read_declaration(trim(rest_.substr(0, opening)), *lines_);
+    declaration_ = read_declaration(trim(code), *lines_);
     line_ends_break_rows_ = rest_[opening] == '[' && declaration_.assigns_the_list_itself;
     rest_.remove_prefix(opening);
     opened_at_ = lines_->place();
@@ -94,17 +100,29 @@ class ListReader : public ValueReader {
   }
 
   void read_value(Number& value) {
+    const std::string_view line = rest_;
+    const bool is_c = closers_.back() == '}';
+    std::optional<CType> cast;
+    if (is_c && rest_.size() > 2 && rest_[0] == '(' && detail::is_letter(rest_[1]) && contains(rest_, ')')) {
+      cast.emplace(rest_.substr(0, rest_.find(')')));
+      rest_ = trim(rest_.substr(rest_.find(')') + 1));
+    }
     size_t length = 0;
     while (length < rest_.size() && !detail::is_blank(rest_[length]) && !is_punctuation(rest_[length])) ++length;
     std::string_view word = rest_.substr(0, length);
     if (word.size() > 3 && detail::ends_with(word, "...")) word.remove_suffix(3);
     rest_.remove_prefix(word.size());
     count_value();
-    if (closers_.back() == '}' && contains(word, '\'')) return read_verilog_literal(word, value);
-    word = closers_.back() == '}' ? without_c_suffix(word) : without_numpy_type(word);
-    const NumberStatus status = parse_number(word, decimal_mark_, value);
-    if (status != NumberStatus::Ok) lines_->fail(explain(status, quote(word)));
-    declaration_.convert(value);
+    if (is_c && contains(word, '\'')) return read_verilog_literal(word, value);
+    word = is_c ? without_c_suffix(word) : without_numpy_type(word);
+    if (const NumberStatus status = parse_number(word, decimal_mark_, value); status != NumberStatus::Ok) {
+      refuse_foreign_text(line, place(), options_);
+      lines_->fail(explain(status, quote(word)));
+    }
+    if (cast && !cast->is_floating() && !value.is_integer())
+      lines_->fail("the cast may cut the fraction off " + quote(word) + "; write the final values alone");
+    if (cast) cast->convert(word, value, options_, *lines_);
+    if (is_c) declaration_.type.convert(word, value, options_, *lines_);
   }
 
   /// -16'sd2 or 16'hFFFE. Like the words of a .coe file, the second is in two's complement.
@@ -170,9 +188,13 @@ class ListReader : public ValueReader {
       lines_->fail(quote(rest_) + " follows the list; write the final values alone");
     }
     while (lines_->next(rest_)) {
-      if (list_opening(rest_) || declaration_.may_be_changed_by(rest_)) {
+      // Below a named list, a lone brace opens a block of code, and {0} clears a buffer.
+      const std::string_view list = trim(rest_.substr(list_opening(rest_).value_or(rest_.size())));
+      const bool is_code = !declaration_.name.empty() && (list == "{" || list == "{0};" || list == "{ 0 };");
+      if ((!list.empty() && !is_code) || declaration_.may_be_changed_by(rest_)) {
         lines_->fail(
-            "more values or assignments follow the list; keep one list in the file, or make the rest a comment");
+            "more values or assignments follow the list; if they are a denominator, this is an IIR filter, which "
+            "minfilt does not model; otherwise keep one list, with its final values");
       }
     }
   }
@@ -202,12 +224,14 @@ std::optional<size_t> list_opening(std::string_view line) {
   char previous = '=';
   for (size_t at = 0; at < line.size(); ++at) {
     const bool is_tuple = line[at] == '(' && previous == '=' && (contains(line, ',') || trim(line.substr(at)) == "(");
-    const bool is_initialiser = line[at] == '{' && at > 0 && !detail::is_blank(line[at - 1]) && previous != '{';
+    // "h{1, 2};" is C++, and "x{1}" names a column.
+    const bool is_initialiser = line[at] == '{' && at > 0 && !detail::is_blank(line[at - 1]) && previous != '{' &&
+                                (!contains(line, '}') || detail::ends_with(trim(line), ";"));
     if (is_tuple || is_initialiser || ((line[at] == '[' || line[at] == '{') && contains("=(':", previous))) {
       std::string_view rest = line.substr(at);
       const std::string_view first = take_word(rest, is_tuple ? " \t(," : " \t[{,;]}");
-      const CellKind kind =
-          contains(first, '\'') && line[at] == '{' ? CellKind::Number : classify(without_numpy_type(first));
+      const bool is_literal_or_cast = line[at] == '{' && (contains(first, '\'') || detail::starts_with(first, "("));
+      const CellKind kind = is_literal_or_cast ? CellKind::Number : classify(without_numpy_type(first));
       // "[15:0]" is a Verilog range, and "[s]" a unit.
       if (kind != CellKind::Text && kind != CellKind::Stamp) return at;
       if (detail::starts_with(first, "...") || first == "\\") return at;
@@ -221,8 +245,7 @@ std::optional<size_t> list_opening(std::string_view line) {
 std::unique_ptr<ValueReader> open_list(std::unique_ptr<ContentLines> lines, size_t title_lines,
                                        const ReadOptions& options) {
   if (options.column && options.column != "0") {
-    throw Error(lines->name() + ": a list in brackets is read as one signal; leave " + options.column_option +
-                " out, or remove the brackets to make it a table");
+    throw Error(lines->name() + ": a list in brackets is read as one signal; leave " + options.column_option + " out");
   }
   return std::make_unique<ListReader>(std::move(lines), title_lines, options);
 }

@@ -1,13 +1,7 @@
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <vector>
-
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
-#include "tb/io/comments.h"
-#include "tb/io/line_reader.h"
-#include "tb/io/value_reader.h"
+#include "tb/io/text_reader.h"
 #include "tb/io/words.h"
 
 namespace minfilt::tb {
@@ -17,33 +11,24 @@ namespace {
 constexpr uint64_t kRandomAccessWords = 1 << 16;
 
 /// What Verilog's $readmemh or $readmemb reads: words, @addresses and comments.
-class MemReader : public ValueReader {
+class MemReader : public MemoryReader {
  public:
   MemReader(InputFile& file, const ReadOptions& options, Warnings& warnings)
-      : lines_(file), words_(options.radix.value_or(16), std::nullopt, options), warnings_(warnings) {
-    Number value;
-    while (address_ != kRandomAccessWords && read_word(value)) {
-      if (address_ >= first_words_.size()) first_words_.resize(address_ + 1);
-      first_words_[address_++] = {value.digits, lines_.line_number(), value.negative};
+      : MemoryReader(file), decoder_(options.radix.value_or(16), std::nullopt, options), warnings_(warnings) {
+    for (Number value; address_ != kRandomAccessWords && read_word(value);) {
+      if (address_ >= words_.size()) words_.resize(address_ + 1);
+      words_[address_++] = {value.digits, lines_.line_number(), value.negative};
     }
     streaming_ = true;
-    const auto gap =
-        std::find_if(first_words_.begin(), first_words_.end(), [](const Word& word) { return word.line == 0; });
-    if (gap != first_words_.end()) {
-      const auto after = std::find_if(gap, first_words_.end(), [](const Word& word) { return word.line != 0; });
-      refuse_gap(after->line, static_cast<uint64_t>(gap - first_words_.begin()));
+    for (uint64_t after = first_gap(); after < words_.size(); ++after) {
+      if (words_[after].line != 0) refuse_gap(words_[after].line, first_gap());
     }
   }
 
   bool next(Number& value) override {
-    if (given_ < first_words_.size()) {
-      const Word& word = first_words_[given_++];
-      value.assign(word.negative, word.magnitude);
-      line_ = word.line;
-      return true;
-    }
+    if (MemoryReader::next(value)) return true;
     if (!read_word(value)) {
-      words_.finish(lines_.name(), warnings_);
+      decoder_.finish(lines_.name(), warnings_);
       return false;
     }
     ++address_;
@@ -51,15 +36,7 @@ class MemReader : public ValueReader {
     return true;
   }
 
-  std::string place() const override { return place_in(lines_.name(), line_); }
-
  private:
-  struct Word {
-    uint64_t magnitude = 0;
-    uint64_t line = 0;  ///< 0 while no word has this address.
-    bool negative = false;
-  };
-
   [[noreturn]] void refuse_gap(uint64_t line, uint64_t address) const {
     throw Error(fmt::format("{}: the addresses skip @{:x}, which would stay unknown; give every address from 0 a word",
                             place_in(lines_.name(), line), address));
@@ -75,7 +52,7 @@ class MemReader : public ValueReader {
         jump(word);
       } else {
         if (word.front() == ':') lines_.fail("this is an Intel HEX record; write plain words, as $readmemh reads them");
-        words_.decode(word, lines_, value);
+        decoder_.decode(word, lines_, value);
         return true;
       }
     }
@@ -92,20 +69,15 @@ class MemReader : public ValueReader {
       lines_.fail(fmt::format("expected the address @{:x}; past {} words, addresses must be in order", address_,
                               kRandomAccessWords));
     }
-    if (!streaming_ && *address >= kRandomAccessWords) refuse_gap(lines_.line_number(), first_words_.size());
+    if (!streaming_ && *address >= kRandomAccessWords) refuse_gap(lines_.line_number(), words_.size());
     address_ = *address;
   }
 
-  LineReader lines_;
   SlashComments comments_;
-  WordDecoder words_;
+  WordDecoder decoder_;
   Warnings& warnings_;
-  std::string_view rest_;
   uint64_t address_ = 0;
   bool streaming_ = false;
-  std::vector<Word> first_words_;
-  size_t given_ = 0;
-  uint64_t line_ = 0;
 };
 
 }  // namespace

@@ -21,6 +21,9 @@ struct NpyHeader {
 /// Throws Error unless the file is an array of real numbers.
 NpyHeader read_npy_header(InputFile& file);
 
+/// The same facts of an IDX file; nothing for any other file.
+std::optional<NpyHeader> read_idx_header(InputFile& file);
+
 /// The header of a little-endian vector or matrix. Its length does not depend on the size, so it can be rewritten at
 /// the end.
 std::string npy_vector_header(char kind, size_t item_bytes, uint64_t count);

@@ -7,7 +7,6 @@
 
 #include "models/numeric/error.h"
 #include "tb/io/npy_header.h"
-#include "tb/io/storable_integers.h"
 
 namespace minfilt::tb {
 
@@ -28,14 +27,13 @@ void NpyTensorWriter::write(const double* values, size_t count) {
                     "same size",
                     file_.name(), expected_));
   }
-  const StorableIntegers integers(type_);
   bytes_.resize(count * type_.bytes);
   for (size_t i = 0; i < count; ++i) {
     const double value = values[i];
     uint64_t pattern = 0;
     if (!type_.is_integer()) {
       std::memcpy(&pattern, &value, sizeof pattern);
-    } else if (integers.include(value)) {
+    } else if (type_.holds(value)) {
       pattern = value < 0 ? static_cast<uint64_t>(static_cast<int64_t>(value)) : static_cast<uint64_t>(value);
     } else {
       throw Error(fmt::format("{}: output {} is {}, which {} cannot hold; give the model's output a wider type",

@@ -2,45 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
-#include <new>
 #include <vector>
 
-#include "tb/io/png_guard.h"
+#include "tb/io/png_state.h"
 #include "tb/io/value_writer.h"
 
 namespace minfilt::tb {
 namespace {
 
-struct WriteStructs {
-  png_structp png = nullptr;
-  png_infop info = nullptr;
-
-  explicit WriteStructs(PngGuard& guard)
-      : png(png_create_write_struct(PNG_LIBPNG_VER_STRING, &guard, PngGuard::on_error, PngGuard::on_warning)),
-        info(png_create_info_struct(png)) {}
-  WriteStructs(const WriteStructs&) = delete;
-  WriteStructs& operator=(const WriteStructs&) = delete;
-  ~WriteStructs() { png_destroy_write_struct(&png, &info); }
-};
-
 /// Grey, with 8 bits if the format stays below 256, and otherwise 16.
 class PngWriter : public ValueWriter {
  public:
   PngWriter(OutputFile& file, const Format& format, const Shape& shape)
-      : file_(file),
-        format_(format),
-        shape_(shape),
-        bits_(format.signed_width() - 1 - format.fraction <= 8 ? 8 : 16),
-        structs_(guard_) {
-    if (structs_.info == nullptr) throw std::bad_alloc();
+      : file_(file), format_(format), shape_(shape), bits_(format.signed_width() - 1 - format.fraction <= 8 ? 8 : 16) {
     png_set_write_fn(png_, &file, write_bytes, [](png_structp) {});
-    png_set_user_limits(png_, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
-    guarded([this] {
-      png_set_IHDR(png_, structs_.info, static_cast<png_uint_32>(shape_.columns), static_cast<png_uint_32>(shape_.rows),
-                   bits_, PNG_COLOR_TYPE_GRAY, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
-                   PNG_FILTER_TYPE_DEFAULT);
-      png_write_info(png_, structs_.info);
-    });
+    png_set_IHDR(png_, state_.info, static_cast<png_uint_32>(shape_.columns), static_cast<png_uint_32>(shape_.rows),
+                 bits_, PNG_COLOR_TYPE_GRAY, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_write_info(png_, state_.info);
   }
 
   void write(const std::vector<Int128>& codes) override {
@@ -49,24 +27,17 @@ class PngWriter : public ValueWriter {
       if (bits_ == 16) row_.push_back(static_cast<png_byte>(pixel >> 8));
       row_.push_back(static_cast<png_byte>(pixel));
       if (++count_ % shape_.columns != 0) continue;
-      guarded([this] { png_write_row(png_, row_.data()); });
+      png_write_row(png_, row_.data());
       row_.clear();
     }
   }
 
-  void finish() override {
-    guarded([this] { png_write_end(png_, nullptr); });
-  }
+  void finish() override { png_write_end(png_, nullptr); }
 
  private:
   static void write_bytes(png_structp png, png_bytep bytes, size_t count) {
     auto& file = *static_cast<OutputFile*>(png_get_io_ptr(png));
-    PngGuard::call_back(png, [&] { file.write({reinterpret_cast<const char*>(bytes), count}); });
-  }
-
-  template <class Action>
-  void guarded(const Action& action) {
-    if (!guard_.succeeds(png_, action)) throw Error(file_.name() + ": cannot write the image: " + guard_.message());
+    file.write({reinterpret_cast<const char*>(bytes), count});
   }
 
   unsigned to_pixel(Int128 code) const {
@@ -85,9 +56,9 @@ class PngWriter : public ValueWriter {
   Format format_;
   Shape shape_;
   int bits_;
-  PngGuard guard_;
-  WriteStructs structs_;
-  png_structp png_ = structs_.png;
+  PngState state_{false,
+                  [this](const char* message) { throw Error(file_.name() + ": cannot write the image: " + message); }};
+  png_structp png_ = state_.png;
   std::vector<png_byte> row_;
   uint64_t count_ = 0;
 };

@@ -14,7 +14,7 @@ namespace {
 /// A recorder that writes to a pipe cannot go back, and leaves a length of about 2 or 4 GiB in the header.
 bool is_placeholder(int64_t length) {
   constexpr int64_t kTwoGiB = int64_t{1} << 31;
-  constexpr int64_t kSlack = 1 << 13;
+  constexpr int64_t kSlack = 1 << 16;  // GStreamer leaves 0x7FFF0000.
   constexpr int64_t kSoxAiff = 0x7F000008;
   return (length >= kTwoGiB - kSlack && length <= kTwoGiB + kSlack) ||
          (length >= 2 * kTwoGiB - kSlack && length < 2 * kTwoGiB) || length == kSoxAiff;

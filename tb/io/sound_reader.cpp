@@ -2,7 +2,7 @@
 #include <sndfile.h>
 
 #include <algorithm>
-#include <vector>
+#include <map>
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
@@ -17,24 +17,13 @@ constexpr uint64_t kMatlabHeaderBytes = 128;
 
 /// The bits of the integers that a coding decodes to; nothing for the floating-point ones.
 std::optional<int> integer_bits(int format) {
-  switch (format & SF_FORMAT_SUBMASK) {
-    case SF_FORMAT_PCM_S8:
-    case SF_FORMAT_PCM_U8:
-    case SF_FORMAT_DPCM_8: return 8;
-    case SF_FORMAT_PCM_16:
-    case SF_FORMAT_DPCM_16:
-    case SF_FORMAT_ULAW:
-    case SF_FORMAT_ALAW:
-    case SF_FORMAT_IMA_ADPCM:
-    case SF_FORMAT_MS_ADPCM:
-    case SF_FORMAT_ALAC_16: return 16;
-    case SF_FORMAT_ALAC_20: return 20;
-    case SF_FORMAT_PCM_24:
-    case SF_FORMAT_ALAC_24: return 24;
-    case SF_FORMAT_PCM_32:
-    case SF_FORMAT_ALAC_32: return 32;
-    default: return std::nullopt;
-  }
+  static const std::map<int, int> bits{{SF_FORMAT_PCM_S8, 8},   {SF_FORMAT_PCM_U8, 8},     {SF_FORMAT_DPCM_8, 8},
+                                       {SF_FORMAT_PCM_16, 16},  {SF_FORMAT_DPCM_16, 16},   {SF_FORMAT_ULAW, 16},
+                                       {SF_FORMAT_ALAW, 16},    {SF_FORMAT_IMA_ADPCM, 16}, {SF_FORMAT_MS_ADPCM, 16},
+                                       {SF_FORMAT_ALAC_16, 16}, {SF_FORMAT_ALAC_20, 20},   {SF_FORMAT_PCM_24, 24},
+                                       {SF_FORMAT_ALAC_24, 24}, {SF_FORMAT_PCM_32, 32},    {SF_FORMAT_ALAC_32, 32}};
+  const auto found = bits.find(format & SF_FORMAT_SUBMASK);
+  return found == bits.end() ? std::nullopt : std::optional(found->second);
 }
 
 /// Lets libsndfile read an InputFile. An Error must not unwind through C, so it waits here.
@@ -69,7 +58,7 @@ struct Cursor {
 };
 
 /// One channel of any file that libsndfile reads, as values in [-1, 1).
-class SoundReader : public ValueReader {
+class SoundReader : public BlockReader {
  public:
   SoundReader(InputFile& file, const ReadOptions& options, Warnings& warnings)
       : warnings_(warnings), cursor_{file, 0, {}} {
@@ -79,10 +68,14 @@ class SoundReader : public ValueReader {
       throw Error(file.name() +
                   ": this is a MATLAB workspace, which minfilt does not read; save the array with writematrix");
     }
+    if (!sound_ && kind_by_content(file) != FileKind::Audio) {
+      refuse_unknown_bytes(file, options,
+                           fmt::format(" (it may be truncated; libsndfile says: {})", sf_strerror(nullptr)));
+    }
     if (!sound_) {
       throw Error(
-          fmt::format("{}: header: it is not text, .npy or a whole audio file (libsndfile says: {}); check that "
-                      "it is not truncated, or convert it",
+          fmt::format("{}: header: this is no whole audio file (libsndfile says: {}); check that it is not "
+                      "truncated, or convert it",
                       file.name(), sf_strerror(nullptr)));
     }
     if (const auto evidence = sign_of_truncation(sound_.get(), info_, file)) refuse_truncated(*evidence);
@@ -91,25 +84,7 @@ class SoundReader : public ValueReader {
     chunk_.resize(std::max(kChunkValues / channels_, size_t{1}) * channels_);
   }
 
-  bool next(Number& value) override {
-    if (frame_ == frames_ && !read_chunk()) return false;
-    ++index_;
-    const NumberStatus status = assign_double(chunk_[frame_++ * channels_ + channel_], value);
-    if (status != NumberStatus::Ok) throw Error(place() + ": " + explain(status, "the value"));
-    return true;
-  }
-
-  Doubles ahead() override {
-    if (frame_ == frames_) return {};
-    return {&chunk_[frame_ * channels_ + channel_], frames_ - frame_, channels_};
-  }
-
-  void skip(size_t count) override {
-    frame_ += count;
-    index_ += count;
-  }
-
-  std::string place() const override { return fmt::format("{}: sample {}", cursor_.file.name(), index_ - 1); }
+  std::string place() const override { return fmt::format("{}: sample {}", cursor_.file.name(), given() - 1); }
 
   FileFacts facts() const override {
     FileFacts facts;
@@ -128,23 +103,22 @@ class SoundReader : public ValueReader {
                             cursor_.file.size().value_or(0), evidence));
   }
 
-  bool read_chunk() {
-    frame_ = 0;
-    frames_ = static_cast<size_t>(
+  Doubles read_block() override {
+    const auto frames = static_cast<size_t>(
         sf_readf_double(sound_.get(), chunk_.data(), static_cast<sf_count_t>(chunk_.size() / channels_)));
     if (cursor_.failure) throw Error(*cursor_.failure);
     if (sf_error(sound_.get()) != SF_ERR_NO_ERROR) {
       throw Error(fmt::format("{}: sample {}: the audio is damaged or truncated ({}); copy or record it again",
-                              cursor_.file.name(), index_ + frames_, sf_strerror(sound_.get())));
+                              cursor_.file.name(), given() + frames, sf_strerror(sound_.get())));
     }
-    if (frames_ == 0) check_count();
-    return frames_ > 0;
+    if (frames == 0) check_count();
+    return {&chunk_[channel_], frames, channels_};
   }
 
   /// A compressed file shows only at its end that samples are missing. The length of an MP3 may be an estimate.
   void check_count() {
-    if (info_.frames == SF_COUNT_MAX || index_ >= static_cast<uint64_t>(info_.frames)) return;
-    const std::string evidence = fmt::format("its header promises {} samples, and it holds {}", info_.frames, index_);
+    if (info_.frames == SF_COUNT_MAX || given() >= static_cast<uint64_t>(info_.frames)) return;
+    const std::string evidence = fmt::format("its header promises {} samples, and it holds {}", info_.frames, given());
     if ((info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC) refuse_truncated(evidence);
     warnings_.add(cursor_.file.name() + ": it may be truncated: " + evidence);
   }
@@ -157,14 +131,26 @@ class SoundReader : public ValueReader {
   size_t channels_ = 1;
   size_t channel_ = 0;
   std::vector<double> chunk_;
-  size_t frames_ = 0;
-  size_t frame_ = 0;
-  uint64_t index_ = 0;
 };
+
+/// libsndfile takes any file for MPEG or MPC 2000 audio by its first two bytes, which raw samples often have.
+bool would_be_mistaken_for_audio(const InputFile& file) {
+  const std::string_view head = file.head();
+  if (head.size() > 1 && head[0] == '\xFF' && (head[1] & 0xE0) == 0xE0)
+    return kind_by_content(file) != FileKind::Audio && !detail::starts_with(extension_of(file.name()), ".mp");
+  if (!detail::starts_with(head, "\1\4")) return false;
+  const std::string_view sample_name = head.substr(2, 16);
+  return !std::all_of(sample_name.begin(), sample_name.end(),
+                      [](char letter) { return letter >= ' ' && letter <= '~'; });
+}
 
 }  // namespace
 
 std::unique_ptr<ValueReader> open_sound(InputFile& file, const ReadOptions& options, Warnings& warnings) {
+  if (would_be_mistaken_for_audio(file))
+    refuse_unknown_bytes(file, options, file.head()[0] == '\xFF' ? " (MPEG audio with no tag must be named .mp3)" : "");
+  if (!file.size() && kind_of(file) == FileKind::Unknown) refuse_unknown_bytes(file, options, " that a pipe can carry");
+  file.copy_whole();
   return std::make_unique<SoundReader>(file, options, warnings);
 }
 

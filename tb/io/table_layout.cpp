@@ -1,8 +1,5 @@
-#include "tb/io/table_layout.h"
-
-#include <algorithm>
-
 #include "models/numeric/text.h"
+#include "tb/io/table.h"
 
 namespace minfilt::tb {
 namespace {
@@ -111,35 +108,31 @@ bool SampledRow::names_column(const ReadOptions& options) const {
   return options.column_is_a_name() && std::find(cells.begin(), cells.end(), *options.column) != cells.end();
 }
 
-size_t SampledRow::count(CellKind wanted) const {
-  return static_cast<size_t>(std::count(kinds.begin(), kinds.end(), wanted));
-}
-
-TableLayout find_layout(const Lines& lines, std::optional<char> decimal_mark, bool words) {
-  TableLayout layout;
-  layout.delimiter = find_delimiter(lines, decimal_mark, words);
-  std::vector<SampledRow> rows;
-  for (const ContentLines::Line& line : lines) rows.emplace_back(line.number, line.text, layout.delimiter, words);
-  const SampledRow* typical = typical_row(rows);
-  if (typical == nullptr) return layout;
-
-  layout.title_lines = first_data_row(rows, *typical);
-  if (layout.title_lines == rows.size()) return layout;
-  const auto first_data = rows.begin() + static_cast<std::ptrdiff_t>(layout.title_lines);
-  layout.titles.assign(rows.begin(), first_data);
-  layout.data.assign(first_data, rows.end());
-  const std::string& comment = lines[layout.title_lines].comment_before;
-  if (layout.titles.empty() && !comment.empty()) layout.titles.emplace_back(0, comment, layout.delimiter, false);
-
-  layout.least_cells = std::min(typical->cells.size(), layout.data.front().cells.size());
-  layout.columns = std::max(typical->cells.size(), layout.data.front().cells.size());
-  // Under a header, the last columns may be empty in most rows.
-  if (layout.delimiter != kBlanks && layout.title_lines > 0) {
-    const size_t named = layout.titles.back().cells.size();
-    const bool is_delimited = detail::contains(lines[layout.title_lines].text, layout.delimiter);
-    if (is_delimited && named > layout.columns) layout.columns = named;
+void TextTable::find_layout(std::optional<char> mark) {
+  delimiter = find_delimiter(lines, mark, radix != 10);
+  data.clear();
+  for (const ContentLines::Line& line : lines) data.emplace_back(line.number, line.text, delimiter, radix != 10);
+  const SampledRow* typical = typical_row(data);
+  title_lines = typical == nullptr ? data.size() : first_data_row(data, *typical);
+  if (title_lines == data.size()) {
+    fail(lines.back().number,
+         detail::quote(detail::trim(lines.back().text)) +
+             " is not a number, and no line before it holds one; write the values as decimals, or give " +
+             options.radix_option + " 16 if they are hexadecimal words");
   }
-  return layout;
+  least_cells = std::min(typical->cells.size(), data[title_lines].cells.size());
+  columns = std::max(typical->cells.size(), data[title_lines].cells.size());
+  // Under a header, the last columns may be empty in most rows.
+  if (delimiter != kBlanks && title_lines > 0 && detail::contains(lines[title_lines].text, delimiter))
+    columns = std::max(columns, data[title_lines - 1].cells.size());
+  // A name such as "adc" is a hexadecimal word too.
+  if (radix != 10 && title_lines + 1 < data.size() && data[title_lines].names_column(options)) ++title_lines;
+
+  const auto first_data = data.begin() + static_cast<std::ptrdiff_t>(title_lines);
+  titles.assign(data.begin(), first_data);
+  data.erase(data.begin(), first_data);
+  const std::string& comment = lines.front().comment_before;
+  if (titles.empty() && !comment.empty()) titles.emplace_back(0, comment, delimiter, false);
 }
 
 }  // namespace minfilt::tb

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -18,6 +19,12 @@ struct ElementType {
   int bytes = 4;
 
   bool is_integer() const { return kind != 'f'; }
+
+  /// Whether this integer or bool type has the value.
+  bool holds(double value) const {
+    const double end = kind == 'b' ? 2 : static_cast<double>(uint64_t{1} << (bytes * 8 - 1)) * (kind == 'i' ? 1 : 2);
+    return value >= (kind == 'i' ? -end : 0) && value < end && value == std::trunc(value);
+  }
   bool operator==(const ElementType& other) const { return kind == other.kind && bytes == other.bytes; }
   bool operator!=(const ElementType& other) const { return !(*this == other); }
 };

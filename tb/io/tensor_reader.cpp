@@ -7,8 +7,8 @@
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
-#include "tb/io/gzip_stream.h"
-#include "tb/io/png_tensor.h"
+#include "tb/io/image_tensor.h"
+#include "tb/io/stored_array.h"
 
 namespace minfilt::tb {
 namespace {
@@ -36,14 +36,37 @@ Dimensions dimensions_in(const NpyHeader& header) {
   return shape;
 }
 
+/// The items that follow the header of a .npy or IDX file.
+class ArrayTensor : public TensorReader {
+ public:
+  ArrayTensor(InputFile& file, const NpyHeader& header)
+      : TensorReader(file.name(), dimensions_in(header), {header.kind, static_cast<int>(header.item_bytes)}),
+        file_(file),
+        header_(header) {
+    if (header.fortran_order && long_axes(header).size() > 1 && count() > 0) by_columns_.emplace(file, header);
+  }
+
+ private:
+  void fetch(uint64_t first, std::vector<double>& values) override {
+    const size_t item = header_.item_bytes;
+    bytes_.resize(values.size() * item);
+    if (!by_columns_) file_.read(header_.data_offset + first * item, bytes_.data(), bytes_.size());
+    for (size_t done = 0; by_columns_ && done < bytes_.size();)
+      done += by_columns_->from(first + done / item).copy(&bytes_[done], bytes_.size() - done);
+    items_to_doubles(header_, bytes_.data(), item, values);
+  }
+
+  InputFile& file_;
+  NpyHeader header_;
+  std::optional<ColumnMajorItems> by_columns_;
+  std::string bytes_;
+};
+
 }  // namespace
 
 TensorReader::TensorReader(std::string name, Dimensions shape, ElementType type) : name_(std::move(name)), type_(type) {
   reshape(std::move(shape));
 }
-
-TensorReader::TensorReader(const std::string& name, const NpyHeader& header)
-    : TensorReader(name, dimensions_in(header), {header.kind, static_cast<int>(header.item_bytes)}) {}
 
 void TensorReader::reshape(Dimensions shape) {
   try {
@@ -83,12 +106,17 @@ std::string TensorReader::place(uint64_t index) const {
 }
 
 std::unique_ptr<TensorReader> open_tensor(InputFile& file, Warnings& warnings) {
-  const std::string_view head = file.head();
-  if (detail::starts_with(head, "\x93NUMPY")) return open_npy_tensor(file, warnings);
-  if (detail::starts_with(head, "\x89PNG")) return open_png_tensor(file);
-  if (detail::starts_with(head, kGzipSignature)) return open_gzipped_idx_tensor(file, warnings);
-  if (has_idx_signature(head)) return open_idx_tensor(file, warnings);
-  return nullptr;
+  if (detail::starts_with(file.head(), "\x1F\x8B")) file.unpack_gzip();
+  if (is_image(file)) {
+    file.copy_whole();
+    return std::make_unique<ImageTensor>(file.name(), open_image(file));
+  }
+  const auto header = kind_by_content(file) == FileKind::Npy ? read_npy_header(file) : read_idx_header(file);
+  if (!header) return nullptr;
+  if (header->item_bytes > sizeof(double))
+    throw Error(file.name() + ": header: the values are of type longdouble; convert the array to float64");
+  check_array_size(file, *header, warnings);
+  return std::make_unique<ArrayTensor>(file, *header);
 }
 
 std::unique_ptr<TensorReader> open_held_tensor(const std::string& name, Tensor tensor) {

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "tb/io/input_file.h"
-#include "tb/io/npy_header.h"
 #include "tb/io/tensor.h"
 #include "tb/io/warnings.h"
 
@@ -34,16 +33,11 @@ class TensorReader {
 
   void restart() { position_ = 0; }
 
-  /// For a caller that stops early: finds damage to the values read that shows only at the file's end.
-  /// Restart before reading again.
-  virtual void check_rest() {}
-
   /// "a.npy: index [2, 0, 7]".
   std::string place(uint64_t index) const;
 
  protected:
   TensorReader(std::string name, Dimensions shape, ElementType type);
-  TensorReader(const std::string& name, const NpyHeader& header);
   void reshape(Dimensions shape);
 
  private:
@@ -57,18 +51,9 @@ class TensorReader {
   uint64_t position_ = 0;
 };
 
-/// Tells .npy, IDX, gzipped IDX and PNG by their content; null for anything else. The reader refers to both arguments.
+/// Opens .npy, IDX or an image, and gives null for anything else. A gzip archive is unpacked first, also then.
+/// The reader refers to both arguments.
 std::unique_ptr<TensorReader> open_tensor(InputFile& file, Warnings& warnings);
-
-// The readers that open_tensor() chooses from, beside PngTensor.
-std::unique_ptr<TensorReader> open_npy_tensor(InputFile& file, Warnings& warnings);
-std::unique_ptr<TensorReader> open_idx_tensor(InputFile& file, Warnings& warnings);
-std::unique_ptr<TensorReader> open_gzipped_idx_tensor(InputFile& file, Warnings& warnings);
-
-bool has_idx_signature(std::string_view head);
-
-/// Reads the items that follow a header, in a file of known size.
-std::unique_ptr<TensorReader> open_array_tensor(InputFile& file, const NpyHeader& header, Warnings& warnings);
 
 /// Reads a tensor that is already in memory.
 std::unique_ptr<TensorReader> open_held_tensor(const std::string& name, Tensor tensor);

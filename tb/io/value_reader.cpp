@@ -2,24 +2,19 @@
 
 #include <fmt/format.h>
 
-#include <filesystem>
-
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
-#include "tb/io/encoding.h"
+#include "tb/io/stored_array.h"
+#include "tb/io/text_reader.h"
 
 namespace minfilt::tb {
 namespace {
 
-using detail::starts_with;
-
-/// Whether a line of the head starts with one of `keywords`, followed by `then`.
-bool has_keyword(std::string_view head, std::initializer_list<std::string_view> keywords, std::string_view then) {
-  detail::skip_prefix(head, "\xEF\xBB\xBF");
-  const std::string lowered = detail::lower_case(head.substr(0, 4096));
-  for (std::string_view line : detail::split(lowered, '\n')) {
+/// Whether a line of the text starts with one of `keywords`, followed by `then`.
+bool has_keyword(std::string_view text, std::initializer_list<std::string_view> keywords, std::string_view then) {
+  while (!text.empty()) {
+    std::string_view line = detail::trim(take_word(text, "\r\n"));
     for (const std::string_view keyword : keywords) {
-      if (detail::skip_prefix(line, keyword) && starts_with(detail::trim(line), then)) return true;
+      if (detail::skip_prefix(line, keyword) && detail::starts_with(detail::trim(line), then)) return true;
     }
   }
   return false;
@@ -28,23 +23,29 @@ bool has_keyword(std::string_view head, std::initializer_list<std::string_view> 
 /// A header such as "data", which no dump of words begins with.
 bool starts_with_a_name(std::string_view head) {
   const std::string_view word = head.substr(0, head.find_first_of(" \t\r\n/"));
-  return detail::is_letter(head.front()) &&
-         word.find_first_not_of("0123456789abcdefABCDEF_xXzZ") != std::string_view::npos;
+  return !word.empty() && detail::is_letter(word.front()) &&
+         word.find_first_not_of("0123456789abcdef_xz") != std::string_view::npos;
 }
 
-void refuse_known_containers(const InputFile& file) {
-  const auto refuse = [&file](const char* kind, const char* remedy) {
-    throw Error(fmt::format("{}: this is {}, which minfilt does not read; {}", file.name(), kind, remedy));
-  };
-  if (starts_with(file.head(), "PK\3\4") || starts_with(file.head(), "\xD0\xCF\x11\xE0")) {
-    refuse("a workbook or a zip archive", "save the sheet as CSV, or the array as .npy");
-  }
-  if (starts_with(file.head(), "\x1F\x8B")) refuse("a gzip archive", "unpack it, or pipe it in through zcat");
-  if (starts_with(file.head(), "\xFF\xD8\xFF") || starts_with(file.head(), "GIF8") ||
-      starts_with(file.head(), std::string_view("II*\0", 4)) ||
-      starts_with(file.head(), std::string_view("MM\0*", 4))) {
-    refuse("a JPEG, GIF or TIFF image", "save it as PNG or .npy");
-  }
+/// A text format is known by its name or its signature. All other text is a table or a list.
+auto* reader_of_text(const InputFile& file, const ReadOptions& options) {
+  const std::string head = detail::lower_case(as_text(file.head()).value_or(""));
+  const std::string extension = extension_of(file.name());
+  const auto says = [&head](std::string_view phrase) { return head.find(phrase) != std::string::npos; };
+  if (extension == ".coe" || has_keyword(head, {"radix", "memory_initialization_radix"}, "=")) return open_coe;
+  if (extension == ".fcf" || has_keyword(head, {"% coefficient format", "sos matrix", "denominator"}, ":"))
+    return open_fcf;
+  if (has_keyword(head, {"depth", "width", "address_radix", "data_radix"}, "=") &&
+      (says("_radix") || (says("content") && says("begin")) || extension == ".mif"))
+    return open_mif;
+  if (has_keyword(head, {"restype", "\"restype\""}, "") && (says("fir") || says("iir"))) return open_gnuradio;
+  if (says("impulse response data saved by rew") || says("// peak index")) return open_rew;
+  if (says("* discrete-time iir")) throw Error(file.name() + ": header: it says that this is an IIR filter" + kFirOnly);
+  const bool is_named_for_words = extension == ".mem" || extension == ".hex";
+  if (!options.radix) return is_named_for_words ? open_mem : open_text;
+  const bool is_table =
+      options.radix == 10 || options.column || starts_with_a_name(head) || (options.as_matrix && !is_named_for_words);
+  return is_table ? open_text : open_mem;
 }
 
 }  // namespace
@@ -53,47 +54,24 @@ bool ReadOptions::column_is_a_name() const {
   return column && !detail::to_integer<size_t>(*column);
 }
 
-std::string extension_of(const std::string& path) {
-  return detail::lower_case(std::filesystem::path(path).extension().string());
-}
-
 std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& options, Warnings& warnings) {
-  const std::string_view head = file.head();
-  if (head.empty()) throw Error(file.name() + ": the file is empty; it needs at least one value");
-  refuse_known_containers(file);
-
-  const std::string extension = extension_of(file.name());
-  if (is_png(file)) {
-    if (options.as_matrix) return open_png(file, options);
-    throw Error(file.name() +
-                ": this is an image, which takes a kernel of rows and columns; give --taps RxC, such as 3x3");
+  if (file.head().empty()) throw Error(file.name() + ": the file is empty; it needs at least one value");
+  refuse_foreign_kinds(file);
+  if (options.raw_type) return open_raw(file, options, warnings);
+  const FileKind kind = kind_of(file);
+  if (kind == FileKind::Npy) return open_array(file, read_npy_header(file), options, warnings);
+  if (kind == FileKind::Text) {
+    auto* open = reader_of_text(file, options);
+    if (open != open_text) chosen_signal(file.name(), options, 1, "column");
+    return open(file, options, warnings);
   }
-  if (starts_with(head, "\x93NUMPY") || extension == ".npy") return open_npy(file, options, warnings);
-  if (!detect_encoding(head) || extension == ".wav" || starts_with(head, "NIST_1A")) {
-    if (options.as_matrix) {
-      throw Error(file.name() +
-                  ": two dimensions need a PNG, a .npy or a text matrix, and this is audio or other binary data");
-    }
-    file.make_seekable();
-    return open_sound(file, options, warnings);
-  }
-
-  auto* open = open_text;
-  const bool is_matrix_of_words = options.as_matrix && extension != ".mem" && extension != ".hex";
-  if (extension == ".coe" || has_keyword(head, {"radix", "memory_initialization_radix"}, "=")) {
-    open = open_coe;
-  } else if (extension == ".fcf" || has_keyword(head, {"% coefficient format", "sos matrix", "denominator"}, ":")) {
-    open = open_fcf;
-  } else if (options.radix ? options.radix != 10 && !options.column && !starts_with_a_name(head) && !is_matrix_of_words
-                           : extension == ".mem" || extension == ".hex") {
-    open = open_mem;
-  }
-  if (open != open_text) chosen_signal(file.name(), options, 1, "column");
-  return open(file, options, warnings);
-}
-
-bool is_png(const InputFile& file) {
-  return starts_with(file.head(), "\x89PNG") || extension_of(file.name()) == ".png";
+  if (options.as_matrix == is_image(file))
+    return options.as_matrix ? open_image_channel(file, options) : open_sound(file, options, warnings);
+  throw Error(
+      file.name() +
+      (options.as_matrix
+           ? ": two dimensions need a PNG, JPEG, BMP, PGM, .npy or text matrix, and this is audio or other binary data"
+           : ": this is an image, which takes a kernel of rows and columns; give --taps RxC, such as 3x3"));
 }
 
 void ShapeFinder::add(const ValueReader& reader) {

@@ -7,7 +7,8 @@
 
 #include "models/numeric/error.h"
 #include "models/numeric/format.h"
-#include "tb/io/input_file.h"
+#include "tb/io/file_kind.h"
+#include "tb/io/npy_header.h"
 #include "tb/io/number.h"
 #include "tb/io/warnings.h"
 
@@ -20,6 +21,9 @@ struct ReadOptions {
   std::optional<int> radix;           ///< Of a text file that states none.
   std::optional<Format> word_format;  ///< Gives hexadecimal and binary words their width and sign.
   bool as_matrix = false;             ///< Read all columns, row by row: an image, or a kernel.
+  bool may_be_raw = false;            ///< Whether the next two can be stated, so that a message may advise them.
+  std::optional<NpyHeader> raw_type;  ///< The type of samples that have no header.
+  std::optional<size_t> raw_channels;
 
   std::string column_option = "--column";
   std::string channel_option = "--channel";
@@ -81,6 +85,47 @@ class ValueReader {
   virtual FileFacts facts() const { return {}; }
 };
 
+/// The reader of a binary file, whose values come as blocks of doubles.
+class BlockReader : public ValueReader {
+ public:
+  bool next(Number& value) final {
+    if (in_block_ == block_.count) {
+      block_ = read_block();
+      in_block_ = 0;
+      if (block_.count == 0) return false;
+    }
+    skip(1);
+    const NumberStatus status = decode(in_block_ - 1, value);
+    if (status != NumberStatus::Ok) throw Error(place() + ": " + explain(status, "the value"));
+    return true;
+  }
+
+  Doubles ahead() final {
+    if (in_block_ == block_.count) return {};
+    return {block_.first + in_block_ * block_.step, block_.count - in_block_, block_.step};
+  }
+
+  void skip(size_t count) final {
+    in_block_ += count;
+    given_ += count;
+  }
+
+ protected:
+  /// The number of values that have been read or skipped.
+  uint64_t given() const { return given_; }
+
+ private:
+  /// The next values; none at the end.
+  virtual Doubles read_block() = 0;
+
+  /// A reader overrides this if a double cannot hold all its values.
+  virtual NumberStatus decode(size_t in_block, Number& value) const { return assign_double(block_[in_block], value); }
+
+  Doubles block_;
+  size_t in_block_ = 0;
+  uint64_t given_ = 0;
+};
+
 /// Tells the kind of file from its content and its name, and starts at its first value.
 /// The reader refers to all three arguments.
 std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& options, Warnings& warnings);
@@ -90,11 +135,15 @@ std::unique_ptr<ValueReader> open_text(InputFile& file, const ReadOptions& optio
 std::unique_ptr<ValueReader> open_coe(InputFile& file, const ReadOptions& options, Warnings& warnings);
 std::unique_ptr<ValueReader> open_mem(InputFile& file, const ReadOptions& options, Warnings& warnings);
 std::unique_ptr<ValueReader> open_fcf(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_npy(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_png(InputFile& file, const ReadOptions& options);
+std::unique_ptr<ValueReader> open_mif(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_gnuradio(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_rew(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_raw(InputFile& file, const ReadOptions& options, Warnings& warnings);
 std::unique_ptr<ValueReader> open_sound(InputFile& file, const ReadOptions& options, Warnings& warnings);
+std::unique_ptr<ValueReader> open_image_channel(InputFile& file, const ReadOptions& options);
 
-bool is_png(const InputFile& file);
+/// Throws the Error for a binary file of no known kind, which may hold raw samples. `remark` follows the cause.
+[[noreturn]] void refuse_unknown_bytes(const InputFile& file, const ReadOptions& options, const std::string& remark);
 
 /// Finds the shape of a matrix, as it is read. Throws Error at a row that is longer or shorter than the first.
 class ShapeFinder {
@@ -114,8 +163,5 @@ class ShapeFinder {
 
 /// Which of a file's `count` unnamed signals the user chose. `noun` is "column" or "channel".
 size_t chosen_signal(const std::string& file_name, const ReadOptions& options, uint64_t count, const std::string& noun);
-
-/// ".txt", in lower case; empty if there is none.
-std::string extension_of(const std::string& path);
 
 }  // namespace minfilt::tb

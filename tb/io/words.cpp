@@ -25,13 +25,18 @@ std::string why_not_a_word(std::string_view word, int radix) {
       word.find_first_of("xXzZ?") != std::string_view::npos) {
     return quote(word) + " has unknown (x or z) bits; give every word a value";
   }
-  return fmt::format("{} is not a {} word; correct it", quote(word), radix == 2 ? "binary" : "hexadecimal");
+  return fmt::format("{} is not {} word; correct it", quote(word),
+                     radix == 2   ? "a binary"
+                     : radix == 8 ? "an octal"
+                                  : "a hexadecimal");
 }
 
 }  // namespace
 
 WordDecoder::WordDecoder(int radix, std::optional<int> stated_width, const ReadOptions& options)
-    : digit_bits_(radix == 2 ? 1 : 4),
+    : digit_bits_(radix == 2   ? 1
+                  : radix == 8 ? 3
+                               : 4),
       width_(stated_width),
       width_is_the_files_(stated_width.has_value()),
       is_signed_(!options.word_format || options.word_format->is_signed),
@@ -56,7 +61,7 @@ void WordDecoder::decode(std::string_view word, const LinePlace& lines, Number& 
   if (!width_) {
     lines.fail(
         fmt::format("the file states no word width, so {} can be positive or negative in two's complement; give "
-                    "the width with {}, such as int{}",
+                    "their width in the hardware with {}, such as int{} if they use all the bits of their digits",
                     quote(word), options_.format_option, std::min(bits, kMaxSampleBits)));
   }
   const int width = *width_;

@@ -138,7 +138,7 @@ bool Feed::next(Batch& batch) {
   Sources& sources = *sources_;
   const uint64_t wanted = sources.batches_wanted.value_or(sources.batches);
   if (sources.batches_read == wanted) return false;
-  const bool is_last = ++sources.batches_read == wanted;
+  ++sources.batches_read;
   batch.inputs.resize(sources.files.size());
   for (size_t i = 0; i < sources.files.size(); ++i) {
     FeedInput& file = sources.files[i];
@@ -148,7 +148,6 @@ bool Feed::next(Batch& batch) {
     }
     if (holds_one_batch(file)) file.restart();
     file.read(batch.inputs[i]);
-    if (is_last) file.check_rest();
   }
   batch.labels.clear();
   if (!sources.labels || sources.batches_read > sources.batches) return true;

@@ -5,7 +5,7 @@
 #include "models/numeric/text.h"
 #include "tb/graph/model.h"
 #include "tb/io/encoding.h"
-#include "tb/io/value_reader.h"
+#include "tb/io/file_kind.h"
 
 namespace minfilt::tb {
 namespace {
@@ -29,19 +29,20 @@ std::unique_ptr<TensorReader> open_feed_file(InputFile& file, Warnings& warnings
   if (auto reader = open_tensor(file, warnings)) return reader;
   const std::string extension = extension_of(file.name());
   if (extension == ".pb") return open_tensor_proto(file);
-  if (detect_encoding(file.head())) return nullptr;
+  if (as_text(file.head())) return nullptr;
   if (detail::starts_with(file.head(), "PK\3\4")) refuse_feed_file(file, "this is a zip archive, such as .npz or .pt");
   if (extension == ".onnx") refuse_feed_file(file, "this is a model, not a tensor");
   if (!may_be_tensor_proto(file.head())) refuse_feed_file(file, "its first bytes are of no kind that is read");
   try {
     return open_tensor_proto(file);
   } catch (const Error& error) {
-    throw Error(fmt::format("{} (it was read as a .pb tensor, because it is not .npy, IDX or PNG)", error.what()));
+    throw Error(fmt::format("{} (it was read as a .pb tensor, because it is not .npy, IDX or an image)", error.what()));
   }
 }
 
 void refuse_feed_file(const InputFile& file, const std::string& cause) {
-  throw Error(fmt::format("{}: {}; give a .npy, IDX, PNG or ONNX .pb file", file.name(), cause));
+  throw Error(
+      fmt::format("{}: {}; give a .npy, IDX, PNG or ONNX .pb file, or a JPEG, BMP or PGM image", file.name(), cause));
 }
 
 }  // namespace minfilt::tb

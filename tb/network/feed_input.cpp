@@ -6,17 +6,16 @@
 #include <cmath>
 
 #include "models/numeric/error.h"
-#include "tb/io/storable_integers.h"
 #include "tb/network/feed_file.h"
-#include "tb/network/feed_png.h"
+#include "tb/network/feed_image.h"
 
 namespace minfilt::tb {
 
 FeedInput::FeedInput(const std::string& path, const ModelInput& input, Warnings& warnings)
     : input_(input), file_(path), reader_(open_feed_file(file_, warnings)) {
   if (!reader_) refuse_feed_file(file_, "this is text, which has no shape for a network's input");
-  auto* const image = dynamic_cast<PngTensor*>(reader_.get());
-  const Dimensions shape = image != nullptr ? lay_out_png(*image, input, warnings) : reader_->shape();
+  auto* const image = dynamic_cast<ImageTensor*>(reader_.get());
+  const Dimensions shape = image != nullptr ? lay_out_image(*image, input, warnings) : reader_->shape();
   cut_ = input.is_parameter ? BatchCut{shape_as_parameter(name(), shape, input)}
                             : cut_into_batches(name(), shape, input, warnings);
 }
@@ -52,9 +51,8 @@ void FeedInput::read(std::vector<double>& values) {
 }
 
 void FeedInput::check_values(uint64_t first, const std::vector<double>& values) const {
-  const StorableIntegers integers(input_.type);
   const auto bad = std::find_if_not(values.begin(), values.end(), [&](double value) {
-    return input_.type.is_integer() ? integers.include(value) && std::abs(value) < kFirstInexactInteger
+    return input_.type.is_integer() ? input_.type.holds(value) && std::abs(value) < kFirstInexactInteger
                                     : std::isfinite(value);
   });
   if (bad == values.end()) return;

@@ -32,7 +32,6 @@ class FeedInput {
   void read(std::vector<double>& values);
 
   void restart() { reader_->restart(); }
-  void check_rest() { reader_->check_rest(); }
 
  private:
   void check_values(uint64_t first, const std::vector<double>& values) const;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tb/io/png_tensor.h"
+#include "tb/io/image_tensor.h"
 #include "tb/network/feed_file.h"
 #include "tb/network/feed_shapes.h"
 
@@ -23,7 +23,7 @@ FeedLabels::FeedLabels(const std::string& path, const std::optional<std::string>
   constexpr std::string_view kRemedy = "give the labels as IDX, .npy, .pb, or text with one class a line";
   if (file_.head().empty()) throw Error(fmt::format("{}: the file is empty; {}", file_.name(), kRemedy));
   tensor_ = open_feed_file(file_, warnings);
-  if (dynamic_cast<PngTensor*>(tensor_.get()) != nullptr)
+  if (dynamic_cast<ImageTensor*>(tensor_.get()) != nullptr)
     throw Error(fmt::format("{}: this is an image; {}", file_.name(), kRemedy));
   if (tensor_ && column) throw Error(file_.name() + ": --column is for labels in a text table; leave it out");
   options_.column = column;
@@ -67,7 +67,6 @@ void FeedLabels::check(const LabelledImages& images) {
   uint64_t count = 0;
   Number number;
   for (; count < used && next_number(number); ++count) as_class(number);
-  if (tensor_) tensor_->check_rest();
   const bool serves_the_limit = count == images.limit;
 
   const uint64_t most_counted = used + kMostSpareLabelsCounted;

@@ -19,6 +19,7 @@ OpenSignal::OpenSignal(const SignalRequest& request, std::shared_ptr<InputFile> 
     reading_.column.reset();
     reading_.decimal_mark.reset();
     reading_.radix.reset();
+    reading_.raw_type.reset();
   }
   const bool try_without_column = needs.optional_column && reading_.column;
   if (needs.restart || try_without_column) file_->make_rereadable();

@@ -20,7 +20,7 @@ std::unique_ptr<InputFile> peek_at(const SignalRequest& input) {
 
 bool is_surely_an_image(const SignalRequest& input) {
   const std::unique_ptr<InputFile> file = peek_at(input);
-  return input.shape || (file && is_png(*file));
+  return input.shape || (file && is_image(*file));
 }
 
 /// A matrix of over two columns, of which none has a name and none was chosen.
@@ -150,7 +150,7 @@ bool opens_as_a_signal(const SignalRequest& input) {
     ReadOptions options = input.reading;
     options.as_matrix = false;
     Warnings unheard;
-    return file && !is_png(*file) && open_values(*file, options, unheard);
+    return file && !is_image(*file) && open_values(*file, options, unheard);
   } catch (const Error&) {
     return false;
   }

@@ -1,6 +1,7 @@
 #include "tests/fuzz/targets.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <stdexcept>
 
@@ -71,6 +72,20 @@ void read_with_each_option(const std::string& name, const std::string& bytes) {
   options[7].as_matrix = options[8].as_matrix = true;
   options[8].column = "1";
   for (const tb::ReadOptions& each : options) unless_refused([&] { read_all(name, bytes, each); });
+}
+
+/// The first two bytes choose the type and the channels.
+void fuzz_raw(const std::string& bytes) {
+  if (bytes.size() < 2) return;
+  const auto choice = static_cast<unsigned char>(bytes[0]);
+  tb::ReadOptions options;
+  tb::NpyHeader& type = options.raw_type.emplace();
+  type.kind = std::string_view("iuf").at(choice % 3);
+  type.item_bytes = std::array<size_t, 5>{2, 4, 8, 1, 3}.at(choice / 3 % (type.kind == 'f' ? 3 : 5));
+  type.big_endian = choice >= 128;
+  options.raw_channels = 1 + (bytes[1] & 3);
+  options.column = std::to_string(bytes[1] >> 2 & 1);
+  unless_refused([&] { read_all("f.bin", bytes.substr(2), options); });
 }
 
 void fuzz_number(const std::string& bytes) {
@@ -189,18 +204,26 @@ void fuzz_onnx(const std::string& bytes) {
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
   using Bytes = const std::string&;
   static const std::map<std::string, FuzzTarget> targets{
+      {"bmp", [](Bytes bytes) { read_with_each_option("f.bmp", bytes); }},
       {"coe", [](Bytes bytes) { read_with_each_option("f.coe", bytes); }},
       {"config", fuzz_config},
       {"device", fuzz_device},
       {"fcf", [](Bytes bytes) { read_with_each_option("f.fcf", bytes); }},
       {"format", fuzz_format},
+      {"gnuradio", [](Bytes bytes) { read_with_each_option("f.csv", "restype," + bytes); }},
+      {"ila", [](Bytes bytes) { read_with_each_option("f.csv", "Sample in Buffer" + bytes); }},
+      {"jpeg", [](Bytes bytes) { read_with_each_option("f.jpg", bytes); }},
       {"matrices", fuzz_matrices},
       {"mem", [](Bytes bytes) { read_with_each_option("f.mem", bytes); }},
+      {"mif", [](Bytes bytes) { read_with_each_option("f.mif", bytes); }},
+      {"netpbm", [](Bytes bytes) { read_with_each_option("f.pgm", bytes); }},
       {"npy", [](Bytes bytes) { read_with_each_option("f.npy", bytes); }},
       {"number", fuzz_number},
       {"onnx", fuzz_onnx},
       {"png", [](Bytes bytes) { read_with_each_option("f.png", bytes); }},
+      {"raw", fuzz_raw},
       {"results", fuzz_results},
+      {"rew", [](Bytes bytes) { read_with_each_option("f.txt", "* Impulse Response data saved by REW\n" + bytes); }},
       {"sound", [](Bytes bytes) { read_with_each_option("f.wav", bytes); }},
       {"tensor", fuzz_tensor},
       {"text", [](Bytes bytes) { read_with_each_option("f.txt", bytes); }}};

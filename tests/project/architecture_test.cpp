@@ -32,15 +32,20 @@ Includes documented() {
 
 /// As the table names it; empty for the standard library.
 std::string library_of(const std::string& header) {
-  static const std::map<std::string, std::string> by_prefix{
-      {"boost/", "Boost"},         {"CLI/", "CLI11"},       {"fmt/", "fmt"},
-      {"google/", "ONNX"},         {"hwy/", "Highway"},     {"nlohmann/", "nlohmann-json"},
-      {"oneapi/", "oneTBB"},       {"onnx/", "ONNX"},       {"png.h", "libpng"},
-      {"sndfile.h", "libsndfile"}, {"systemc", "SystemC"},  {"tlm", "SystemC"},
-      {"toml++/", "toml++"},       {"zlib.h", "zlib"},      {"sys/", "POSIX"},
-      {"unistd.h", "POSIX"},       {"fcntl.h", "POSIX"},    {"poll.h", "POSIX"},
-      {"endian.h", "POSIX"},       {"filesystem", "POSIX"}, {"fstream", "POSIX"},
-      {"iostream", "POSIX"},       {"cstdio", "POSIX"}};
+  static const std::map<std::string, std::string> by_prefix{{"boost/", "Boost"},    {"CLI/", "CLI11"},
+                                                            {"fmt/", "fmt"},        {"google/", "ONNX"},
+                                                            {"hwy/", "Highway"},    {"nlohmann/", "nlohmann-json"},
+                                                            {"oneapi/", "oneTBB"},  {"onnx/", "ONNX"},
+                                                            {"png.h", "libpng"},    {"sndfile.h", "libsndfile"},
+                                                            {"systemc", "SystemC"}, {"tlm", "SystemC"},
+                                                            {"toml++/", "toml++"},  {"zlib.h", "zlib"},
+                                                            {"sys/", "POSIX"},      {"unistd.h", "POSIX"},
+                                                            {"fcntl.h", "POSIX"},   {"poll.h", "POSIX"},
+                                                            {"endian.h", "POSIX"},  {"filesystem", "POSIX"},
+                                                            {"fstream", "POSIX"},   {"iostream", "POSIX"},
+                                                            {"cstdio", "POSIX"},    {"unicode/", "ICU"},
+                                                            {"stb/", "stb"},        {"turbojpeg.h", "libjpeg-turbo"},
+                                                            {"sleef", "SLEEF"}};
   for (const auto& [prefix, name] : by_prefix) {
     if (detail::starts_with(header, prefix)) return name;
   }

@@ -104,6 +104,41 @@ assert np.array_equal(np.load('y.npy'), x)
 )");
 }
 
+TEST_F(Images, JpegBmpAndNetpbmGivePillowsPixels) {
+  python(R"(
+grey = Image.fromarray(rng.integers(0, 256, (19, 21), dtype=np.uint8))
+colour = Image.fromarray(rng.integers(0, 256, (19, 21, 3), dtype=np.uint8))
+for name, image, options in (('a.jpg', grey, {}), ('b.jpg', colour, {}), ('c.jpeg', colour, {'progressive': True}),
+                             ('a.bmp', grey, {}), ('b.bmp', colour, {}), ('c.bmp', colour.quantize(9), {}),
+                             ('a.pgm', grey, {}), ('b.ppm', colour, {})):
+    image.save(name, **options)
+    pixels = np.array(Image.open(name) if image is grey else Image.open(name).convert('RGB'))
+    run(f'--input {name} --taps 1x1 --weights 1 --output y.npy' + ('' if image is grey else ' --channel 2'))
+    assert np.array_equal(np.load('y.npy'), pixels if image is grey else pixels[:, :, 2]), name
+deep = rng.integers(0, 1001, (3, 4))
+open('deep', 'wb').write(b'P5 # a camera\n4 3\n1000\n' + deep.astype('>u2').tobytes())
+np.savetxt('plain', deep, '%d', header='P2\n# a comment\n4 3\n1000', comments='')
+for name in 'deep', 'plain':
+    run(f'--input {name} --weights 1 --output y.npy')
+    assert np.array_equal(np.load('y.npy'), deep), name
+)");
+}
+
+TEST_F(Images, AnImageOfAnyKindThatIsCutIsRefused) {
+  python(R"(
+for kind in 'jpg', 'bmp', 'pgm':
+    Image.fromarray(rng.integers(0, 256, (16, 16), dtype=np.uint8)).save('x.' + kind)
+)");
+  for (const std::string kind : {"jpg", "bmp", "pgm"}) {
+    const std::string whole = folder.read("x." + kind);
+    for (const size_t length : {size_t{2}, size_t{20}, whole.size() / 2, whole.size() - 3}) {
+      folder.write("cut." + kind, whole.substr(0, length));
+      EXPECT_THAT(folder.run("minfilt run --taps 3x3 --input cut." + kind).refusal(), HasSubstr("cut." + kind + ": "))
+          << length;
+    }
+  }
+}
+
 TEST_F(Images, APngHoldsTheOutputsExactlyOrIsRefused) {
   python(R"(
 x = rng.integers(0, 256, (8, 7), dtype=np.uint8)

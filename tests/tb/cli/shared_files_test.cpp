@@ -20,8 +20,8 @@ class SharedFiles : public testing::Test {
 
   /// The values pass through a filter that changes nothing.
   static Finished read(const std::string& arguments) {
-    return Scratch().run("minfilt run --weights 1 --output - --input \"$SOURCE\"/../shared/" + arguments +
-                         " | xargs -r");
+    const std::string weights = arguments.find("--weights") == std::string::npos ? " --weights 1" : "";
+    return Scratch().run("minfilt run --output - --input \"$SOURCE\"/../shared/" + arguments + weights + " | xargs -r");
   }
 };
 
@@ -48,6 +48,37 @@ TEST_F(SharedFiles, DoubtfulOnesGetTheirMessages) {
   EXPECT_THAT(read("data/fir/radix32.coe").refusal(), AllOf(HasSubstr("32 is no radix"), HasSubstr("look decimal")));
   EXPECT_THAT(read("data/fir/fullwidth-commas.coe").refusal(),
               AllOf(HasSubstr("the radix is 16"), HasSubstr("decimal fraction")));
+}
+
+TEST_F(SharedFiles, OtherToolsFilesGiveTheirValues) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"vendor.h", "-80 1024 8448 1024 -80"},
+      {"int16bit.h --input-format int16", "-768 6144 -768"},
+      {"ila-width.csv --column 3 --input-radix 16", "-5 28 -5632"},
+      {"ila-mixed.csv --column 4", "14 -3 27 8"},
+      {"rom.mif", "80 30 -7 2"},
+      {"room.txt", "0.125 0.75 -0.25 0.0625"},
+      {"room-edited.txt", "0.125 0.75 -0.25 0.0625"},
+      {"gr.csv", "-0.0625 0.25 0.625 0.25 -0.0625"},
+      {"cast.h", "0.25 0.5 0.25"},
+      {"lp.c", "310 905 310"},
+      {"under.txt --input-radix 2 --input-format int16", "-10 65 -10"},
+      {"ramp.pgm --weights '0,0,0;0,1,0;0,0,0'", "60 70"},
+      {"ramp.bmp --weights '0,0,0;0,1,0;0,0,0'", "6 7"},
+      {"streamed.wav", "0.5 -0.25 0 0.125"},
+      {"braces.csv --column 1", "1 4 9 16 25"}};
+  for (const auto& [arguments, values] : cases)
+    EXPECT_EQ(read("cases/files/" + arguments).out, values + "\n") << arguments;
+  EXPECT_THAT(read("cases/files/quiet.cs16 --input-type int16 --input-channels 2 --channel 0").out, StartsWith("-1 "));
+}
+
+TEST_F(SharedFiles, OtherToolsFilesThatAreNotReadAreNamed) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"quiet.cs16", "--input-type int16"},      {"int16bit.h", "--input-format int16"},
+      {"rom-edited.mif", "ends before its END"}, {"pkg.vhd", "a VHDL table"},
+      {"assign.v", "a Verilog table"},           {"iir.h", "an IIR filter"},
+      {"under.txt", "--input-radix 2"}};
+  for (const auto& [name, message] : cases) EXPECT_THAT(read("cases/files/" + name).refusal(), HasSubstr(message));
 }
 
 TEST_F(SharedFiles, RealFiltersLoadAndRun) {

@@ -42,8 +42,9 @@ for kind in 'i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8'.split():
     np.save(kind + 'be-fortran', np.asfortranarray(a.astype('>' + kind)))
 for kind in 'u1 i1 i2 i4 f4 f8'.split():
     put(kind + 'idx', idx(a.astype(kind)))
-    put(kind + 'gz', gzip.compress(idx(a.astype(kind)))))");
-  ASSERT_EQ(folder.names().size(), 34U);
+    put(kind + 'gz', gzip.compress(idx(a.astype(kind))))
+put('f4.npy.gz', gzip.compress(open('f4le.npy', 'rb').read())))");
+  ASSERT_EQ(folder.names().size(), 35U);
   for (const std::string& name : folder.names()) {
     const tb::Tensor tensor = read(name);
     EXPECT_THAT(tensor.shape, ElementsAre(2, 3, 1, 4)) << name;
@@ -87,8 +88,7 @@ put('members', b''.join(gzip.compress(part) for part in (b[:6], b'', b[6:31], b[
 put('plain', b + b'123'); put('inside', gzip.compress(b + b'1234')); put('outside', gzip.compress(b) + b'12345'))");
   for (const std::string& name : folder.names()) EXPECT_EQ(read(name).values, ramp(20)) << name;
   EXPECT_THAT(warnings.given(),
-              ElementsAre(HasSubstr("inside: 4 bytes follow the array"), HasSubstr("outside: 5 bytes follow the gzip"),
-                          HasSubstr("plain: 3 bytes follow the array")));
+              ElementsAre(HasSubstr("inside: 4 bytes follow the array"), HasSubstr("plain: 3 bytes follow the array")));
 }
 
 TEST_F(TensorReading, RefusesWhatItCannotReadExactly) {
@@ -96,7 +96,7 @@ TEST_F(TensorReading, RefusesWhatItCannotReadExactly) {
 np.save('nan', [[0, 1], [np.nan, 2]]); np.save('big', [1, 2**53 + 1]); np.save('deep', np.zeros([1] * 9))
 put('inf', idx(np.array([0, 0, np.inf], 'f4')))
 z = bytearray(gzip.compress(idx(ramp(3000)))); z[-6] ^= 1; put('crc', z)
-put('short', gzip.compress(idx(ramp(3000))[:-4])); put('text', gzip.compress(b'1 2 3'))
+put('short', gzip.compress(idx(ramp(3000))[:-4]))
 huge = struct.pack('>HBB3I', 0, 8, 3, *[2**32 - 1] * 3) + bytes(99)
 put('huge', huge); put('huge.gz', gzip.compress(huge)))");
   EXPECT_THAT(refusal("nan.npy"), HasSubstr("nan.npy: index [1, 0]: the value is NaN or infinite"));
@@ -105,9 +105,8 @@ put('huge', huge); put('huge.gz', gzip.compress(huge)))");
   EXPECT_THAT(refusal("deep.npy"), HasSubstr("deep.npy: header: a tensor has 9 dimensions"));
   EXPECT_THAT(refusal("crc"), HasSubstr("the gzip archive is damaged"));
   EXPECT_THAT(refusal("short"), HasSubstr("promises 3000 values, and it holds 2999"));
-  EXPECT_THAT(refusal("text"), HasSubstr("pipe it in through zcat"));
   EXPECT_THAT(refusal("huge"), HasSubstr("and it holds 99"));
-  EXPECT_THAT(refusal("huge.gz"), HasSubstr("more than a gzip archive of"));
+  EXPECT_THAT(refusal("huge.gz"), HasSubstr("and it holds 99"));
 }
 
 TEST_F(TensorReading, PngGivesItsStoredIntegersByChannel) {
