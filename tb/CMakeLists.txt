@@ -1,3 +1,4 @@
+find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS filesystem) # Boost.Process searches the PATH with it.
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
@@ -151,7 +152,7 @@ add_library(minfilt_tb STATIC
   synthesis/yosys.cpp)
 target_link_libraries(minfilt_tb
   PUBLIC minfilt_cost minfilt_diagram minfilt_export minfilt_fast minfilt_graph minfilt_io minfilt_tlm
-  PRIVATE CLI11::CLI11 hwy::hwy nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
+  PRIVATE Boost::filesystem CLI11::CLI11 hwy::hwy nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
 minfilt_uses_highway(score/judge_kernels.cpp stimulus/noise_kernel.cpp)
 set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")
 minfilt_unite_by_folder(minfilt_tb)

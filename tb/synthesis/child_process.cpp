@@ -1,34 +1,66 @@
 #include "tb/synthesis/child_process.h"
 
 #include <fcntl.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
-#ifdef __linux__
-#include <sys/prctl.h>
-#endif
 
 #include <array>
-#include <cerrno>
+#include <boost/version.hpp>
 #include <csignal>
-#include <cstdlib>
-#include <filesystem>
+#include <mutex>
+#include <system_error>
 
-#include "models/numeric/text.h"
+// Boost 1.86 moved this interface. Its header for everything would bring in Asio, which is slow to compile.
+#if BOOST_VERSION >= 108600
+#include <boost/process/v1/args.hpp>
+#include <boost/process/v1/child.hpp>
+#include <boost/process/v1/exe.hpp>
+#include <boost/process/v1/extend.hpp>
+#include <boost/process/v1/search_path.hpp>
+namespace process = boost::process::v1;
+#else
+#include <boost/process/args.hpp>
+#include <boost/process/child.hpp>
+#include <boost/process/exe.hpp>
+#include <boost/process/extend.hpp>
+#include <boost/process/search_path.hpp>
+namespace process = boost::process;
+#endif
+
+#include "models/numeric/error.h"
 #include "tb/io/descriptor.h"
 
 namespace minfilt::tb {
+namespace {
 
-std::optional<std::string> find_program(const std::string& name) {
-  const char* const path = std::getenv("PATH");  // NOLINT(concurrency-mt-unsafe): nothing sets it.
-  for (const std::string_view folder : detail::split(path == nullptr ? "/usr/bin:/bin" : path, ':')) {
-    const std::filesystem::path file = std::filesystem::path(folder.empty() ? "." : folder) / name;
-    std::error_code error;
-    if (std::filesystem::is_regular_file(file, error) && ::access(file.c_str(), X_OK) == 0) return file.string();
+/// Gives the status as waitpid() does. Files serve as the streams, since a pipe would stay open in the programs that
+/// other threads start.
+int run_on_files(const std::string& path, const std::vector<std::string>& arguments, int in, int out) {
+  // The library learns of a failed start through a pipe too, so the programs start one at a time.
+  static std::mutex starting;
+  try {
+    std::unique_lock lock(starting);
+    process::child child(
+        process::exe = path, process::args = arguments, process::posix::fd.bind(STDIN_FILENO, in),
+        process::posix::fd.bind(STDOUT_FILENO, out), process::posix::fd.bind(STDERR_FILENO, out),
+        process::extend::on_exec_setup = [](auto&) { ::prctl(PR_SET_PDEATHSIG, SIGTERM); });
+    lock.unlock();
+    child.wait();
+    return child.native_exit_code();
+  } catch (const std::system_error& error) {
+    throw Error(path + ": cannot run it: " + error.code().message() + "; check that it starts from a shell");
   }
-  return std::nullopt;
 }
 
-ChildResult run_child(const std::string& path, std::vector<std::string> arguments, const std::string& input) {
+}  // namespace
+
+std::optional<std::string> find_program(const std::string& name) {
+  const std::string path = process::search_path(name).string();
+  return path.empty() ? std::nullopt : std::optional(path);
+}
+
+ChildResult run_child(const std::string& path, const std::vector<std::string>& arguments, const std::string& input) {
   std::string in_name = "the input of " + path;
   std::string out_name = "the output of " + path;
   const Descriptor in = open_unnamed_temporary(in_name);
@@ -36,26 +68,7 @@ ChildResult run_child(const std::string& path, std::vector<std::string> argument
   ::fcntl(out.number(), F_SETFL, O_APPEND);  // The program may open /dev/stdout anew.
   write_all(in.number(), input, in_name);
   ::lseek(in.number(), 0, SEEK_SET);
-  arguments.insert(arguments.begin(), path);
-  std::vector<char*> pointers(arguments.size() + 1);
-  for (size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
-
-  const pid_t child = ::fork();
-  if (child < 0) fail_with_errno(path, "start");
-  if (child == 0) {
-#ifdef __linux__
-    ::prctl(PR_SET_PDEATHSIG, SIGTERM);
-#endif
-    ::dup2(in.number(), STDIN_FILENO);
-    ::dup2(out.number(), STDOUT_FILENO);
-    ::dup2(out.number(), STDERR_FILENO);
-    ::execv(path.c_str(), pointers.data());
-    ::_exit(127);
-  }
-  int status = 0;
-  while (::waitpid(child, &status, 0) < 0) {
-    if (errno != EINTR) fail_with_errno(path, "wait for it");
-  }
+  const int status = run_on_files(path, arguments, in.number(), out.number());
 
   ChildResult result;
   if (WIFSIGNALED(status)) result.failure = "signal " + std::to_string(WTERMSIG(status));

@@ -16,6 +16,6 @@ struct ChildResult {
 
 /// Runs a program, with no shell, on `input`. It leaves no file behind, and does not outlive this process.
 /// Throws Error.
-ChildResult run_child(const std::string& path, std::vector<std::string> arguments, const std::string& input);
+ChildResult run_child(const std::string& path, const std::vector<std::string>& arguments, const std::string& input);
 
 }  // namespace minfilt::tb

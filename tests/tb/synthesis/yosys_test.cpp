@@ -85,6 +85,10 @@ TEST(Synthesis, WhatCannotRunIsAClearError) {
   EXPECT_THAT(folder.run("chmod +x yosys && env PATH=." + show).refusal(), HasSubstr("exit status 3: out of luck"));
   folder.write("yosys", "#!/bin/sh\n");
   EXPECT_THAT(folder.run("env PATH=." + show).refusal(), HasSubstr("printed no statistics"));
+  folder.write("yosys", "#!/bin/sh\nkill -KILL $$\n");
+  EXPECT_THAT(folder.run("env PATH=." + show).refusal(), HasSubstr("ended with signal 9"));
+  folder.write("yosys", "#!/nowhere\n");
+  EXPECT_THAT(folder.run("env PATH=." + show).refusal(), HasSubstr("yosys: cannot run it"));
 }
 
 // Yosys needs many minutes for the report, so its counts are taken from there, and only the estimates are made anew.
