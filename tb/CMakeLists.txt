@@ -49,6 +49,7 @@ add_library(minfilt_tb STATIC
   cli/context.cpp
   cli/device_file.cpp
   cli/export_command.cpp
+  cli/file_watch.cpp
   cli/job_settings.cpp
   cli/keys.cpp
   cli/matrices_file.cpp
@@ -57,7 +58,9 @@ add_library(minfilt_tb STATIC
   cli/net_settings.cpp
   cli/optimize_command.cpp
   cli/option_values.cpp
+  cli/process_setup.cpp
   cli/result_files.cpp
+  cli/sbatch_options.cpp
   cli/settings.cpp
   cli/slurm.cpp
   cli/study_settings.cpp

@@ -151,6 +151,15 @@ std::optional<Shape> Testbench::output_shape() const {
                static_cast<uint64_t>(design.across().outputs_from(design.image.columns))};
 }
 
+std::optional<uint64_t> Testbench::output_count() const {
+  if (const std::optional<Shape> shape = output_shape()) return shape->rows * shape->columns;
+  const bool is_counted = input_.is_generated() && input_.origin != Origin::WorstCase;
+  const std::optional<uint64_t> samples = is_counted ? input_.count : source_->facts().length;
+  if (!samples) return std::nullopt;
+  const Zeros zeros = zeros_for(job_.padding, netlist_.design.taps);
+  return netlist_.design.across().outputs_from(static_cast<int64_t>(zeros.before + *samples + zeros.after));
+}
+
 std::vector<std::string> Testbench::coefficients() const {
   const std::vector<Int128> by_node = detail::coefficients_by_node(netlist_, weights_.codes);
   std::vector<std::string> values;

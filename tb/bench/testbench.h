@@ -37,6 +37,9 @@ class Testbench {
   /// Of the outputs, in two dimensions.
   std::optional<Shape> output_shape() const;
 
+  /// Nothing if the input's length shows only at its end.
+  std::optional<uint64_t> output_count() const;
+
   /// Streams the input through the design, once. Throws Error.
   Measurements run(ValueWriter* writer = nullptr, OutputFile* waveform = nullptr);
 

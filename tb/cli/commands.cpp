@@ -8,6 +8,7 @@
 #include "tb/cli/context.h"
 #include "tb/cli/export_command.h"
 #include "tb/cli/job_settings.h"
+#include "tb/cli/process_setup.h"
 #include "tb/cli/result_files.h"
 #include "tb/page/page.h"
 #include "tb/report/cost_report.h"
@@ -25,13 +26,14 @@ int show_command(Context& context) {
   const Testbench bench(job, context.workspace);
   context.console.clear_progress();
   warn_of_a_cliff(job, bench, context.workspace.warnings);
+  OutputFile& report = files.commit_and_report();
   if (settings.flag("json")) {
-    write_design_json(bench, files.report());
+    write_design_json(bench, report);
   } else {
-    files.report().write(describe_design(job, bench));
-    if (settings.flag("netlist")) files.report().write("\n" + to_string(bench.netlist()));
+    report.write(describe_design(job, bench));
+    if (settings.flag("netlist")) report.write("\n" + to_string(bench.netlist()));
   }
-  files.commit();
+  report.commit();
   const std::optional<WidthCheck> widths = bench.summary().widths;
   return widths && !widths->first_failure.empty() ? context.report_fault(widths->first_failure) : kExitDone;
 }
@@ -46,13 +48,16 @@ int run_command(Context& context) {
                            (job.engine == Engine::Tlm ? "TLM" : "SystemC") +
                            " engine runs on one thread; add --engine fast");
   ResultFiles files(settings, context.invocation.config_path);
-  if (files.html() != nullptr) share_stimuli(workspace);
+  const bool makes_a_page = settings.find("html") != nullptr;
+  if (makes_a_page) share_stimuli(workspace);
+  // Any other run opens each file once, and may go on with what it has read.
+  if (makes_a_page || job.engine == Engine::Tlm) context.watch.add(settings);
   Testbench bench(job, workspace);
   std::unique_ptr<ValueWriter> writer;
   if (OutputFile* output = files.output()) {
     writer = open_writer(*output,
                          {bench.netlist().output_format, settings.flag("raw-output"), bench.input_facts().sample_rate,
-                          bench.output_shape()},
+                          bench.output_shape(), bench.output_count()},
                          workspace.warnings);
   }
   const Measurements measured = bench.run(writer.get(), files.waveform());
@@ -69,15 +74,16 @@ int run_command(Context& context) {
     page.warnings = workspace.warnings.given();
     write_page(page, *html);
   }
-  files.finish_data();
-  if (settings.flag("json")) {
-    write_run_json(bench, measured, files.report());
-  } else {
-    files.report().write(describe_run(job, bench, measured));
-  }
+  context.watch.check();
   // Wrong outputs must not replace an earlier file. The waveform stays, to find the fault with.
   if (measured.check_failed()) files.discard_output();
-  files.commit();
+  OutputFile& report = files.commit_and_report();
+  if (settings.flag("json")) {
+    write_run_json(bench, measured, report);
+  } else {
+    report.write(describe_run(job, bench, measured));
+  }
+  report.commit();
   return measured.check_failed() ? context.report_fault(measured.failure()) : kExitDone;
 }
 
@@ -91,20 +97,31 @@ int execute(Context& context) {
     case Command::Net: return net_command(context);
     case Command::Export: break;
   }
+  refuse_overwriting(files_read(context.settings, context.invocation.config_path), {{"standard output", "-"}});
   export_design(context.invocation, context.settings, context.workspace, context.console);
   return kExitDone;
+}
+
+int execute_watched(Context& context) {
+  try {
+    return execute(context);
+  } catch (const std::exception&) {
+    // Whatever a half-written file has led to, the change is the cause to name.
+    context.watch.check();
+    throw;
+  }
 }
 
 }  // namespace
 
 int run_program(const std::vector<std::string>& arguments) {
-  install_signal_handlers();
+  set_up_process();
   Console console;
   try {
     const Invocation invocation = parse_command_line(arguments);
     if (!invocation.reply) {
       Context context(invocation, console);
-      return execute(context);
+      return execute_watched(context);
     }
     OutputFile standard_output("-");
     standard_output.write(*invocation.reply);

@@ -104,6 +104,7 @@ Context::Context(const Invocation& called, Console& terminal) : invocation(calle
 }
 
 int Context::report_fault(const std::string& failure) {
+  watch.check();
   console.message("check failed", failure + "; this is a fault of minfilt, so please report the command");
   return kExitCheckFailed;
 }

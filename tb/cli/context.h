@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tb/cli/command_line.h"
+#include "tb/cli/file_watch.h"
 #include "tb/explore/goal.h"
 #include "tb/job/workspace.h"
 #include "tb/report/console.h"
@@ -12,7 +13,7 @@ struct Context {
   /// Reads the config, and lets the command line override it. Throws Error.
   Context(const Invocation& called, Console& terminal);
 
-  /// Says that minfilt is at fault, and gives the exit status.
+  /// Says that minfilt is at fault, and gives the exit status. Throws Error if a changed file may be the cause.
   int report_fault(const std::string& failure);
 
   /// The input and weight stages warn as they read.
@@ -36,6 +37,7 @@ struct Context {
   Console& console;
   Workspace workspace;
   Settings settings;
+  FileWatch watch;
 };
 
 // The commands that have files of their own. Each gives the exit status, and throws Error.

@@ -79,7 +79,21 @@ class Merger {
 void write_results(const Results& results, OutputFile& file) {
   file.write(header_line(results.study, {}));
   for (const auto& [number, point] : results.points) file.write(point_line(results.study.axes, number, point));
-  file.commit();
+}
+
+/// Throws Error if one of them is a shard, or a file that the study read.
+ResultFiles open_results(const Results& results, const std::string& folder, Context& context) {
+  std::vector<std::string> replaced;
+  for (const char* key : {"csv", "html"}) {
+    if (const Setting* setting = context.settings.find(key); setting != nullptr && !is_standard_output(setting->text))
+      replaced.push_back(path_in(*setting));
+  }
+  std::vector<NamedPath> read = recorded_files(results, folder, replaced);
+  if (context.settings.find("html") != nullptr) {
+    for (const NamedPath& file : read) context.watch.add(file.path);
+  }
+  for (const std::string& path : context.invocation.files) read.push_back({"a shard", path});
+  return {read, context.settings};
 }
 
 }  // namespace
@@ -88,35 +102,30 @@ int merge_command(Context& context) {
   const std::vector<std::string>& paths = context.invocation.files;
   if (paths.empty())
     throw Error("name the files to merge: those that 'minfilt sweep --shard K/N --results FILE' has written");
-  std::vector<NamedPath> read;
-  read.reserve(paths.size());
-  for (const std::string& path : paths) read.push_back({"a shard", path});
-  ResultFiles files(read, context.settings);
   Merger merger(context.workspace.warnings);
   for (const std::string& path : paths) merger.add(path);
 
-  std::optional<OutputFile> whole;
   if (const Setting* setting = context.settings.find("results")) {
     const std::string path = path_in(*setting);
     // What it holds must not be lost.
     if (std::error_code ignored;
         std::filesystem::is_regular_file(path, ignored) && merger.add(path).value_or(Shard{}).count > 1)
       throw Error(path + ": it holds a shard; give --results another file");
-    whole.emplace(path);
   }
   Results results = std::move(merger).finish();
+  const std::string folder = std::filesystem::path(paths.front()).parent_path();
+  ResultFiles files = open_results(results, folder, context);
   const Study& study = results.study;
   Sweep sweep{study.axes, {}, {}, context.stated_goal(study.goal)};
   if (const auto skips = study.fixed.find("no-reference");
       sweep.goal.min_sqnr && skips != study.fixed.end() && parse_flag(skips->second))
     throw Error("--min-sqnr needs the error figures, and this sweep ran with --no-reference; leave the budget out");
   for (const std::string& warning : study.warnings) context.workspace.warnings.add(warning);
-  if (whole) write_results(results, *whole);
+  if (OutputFile* whole = files.merged_results()) write_results(results, *whole);
   while (!results.points.empty())
     sweep.points.push_back(std::move(results.points.extract(results.points.begin()).mapped()));
   mark_pareto_front(sweep.points, sweep.goal.measure);
 
-  const std::string folder = std::filesystem::path(paths.front()).parent_path();
   const auto job_at = [&](const std::vector<std::string>& values) { return recorded_job(study, values, folder); };
   const SweepOrigin origin{job_at, study.reports_cost, {"minfilt " + shell_words(study.arguments), context.command()}};
   return report_sweep(std::move(sweep), origin, files, context);

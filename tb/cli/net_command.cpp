@@ -31,8 +31,10 @@ class NetCommand {
   }
 
   int execute() {
+    watch_named_files();
     InputFile file(context_.invocation.model_path);
     const Model model(file);
+    for (const std::string& path : model.data_files()) context_.watch.add(path);
     study_.model = file.name();
     if (runs()) model.require_supported_operators();
     ResultFiles files(files_to_keep(model), settings_);
@@ -55,7 +57,7 @@ class NetCommand {
     run_study(graph, passes ? &*passes : nullptr, request, study_);
     context_.console.clear_progress();
     if (study_.axes.empty()) warn_of_overflows(study_.points.front());
-    report(files);
+    write_results(files);
     return kExitDone;
   }
 
@@ -96,6 +98,17 @@ class NetCommand {
     }
     for (const LayerSettings& layer : settings_.layers) layer_request_from({}, {&layer});
     context_.warn_of_fixed_and_varied_keys();
+  }
+
+  void watch_named_files() {
+    FileWatch& watch = context_.watch;
+    watch.add(context_.invocation.model_path);
+    for (const std::string& path : inputs_.paths) watch.add(path);
+    if (inputs_.labels) watch.add(*inputs_.labels);
+    Settings designs = settings_;
+    designs.fixed.erase("input");  // Here it is always a path, and never a generator.
+    watch.add(designs);
+    for (const LayerSettings& layer : settings_.layers) watch.add(Settings{layer.fixed, {}});
   }
 
   std::vector<NamedPath> files_to_keep(const Model& model) const {
@@ -154,16 +167,17 @@ class NetCommand {
     }
   }
 
-  void report(ResultFiles& files) {
+  void write_results(ResultFiles& files) {
     if (OutputFile* csv = files.csv()) write_network_csv(study_, *csv);
     if (OutputFile* html = files.html()) write_network_page(study_, warnings_.given(), context_.command(), *html);
-    files.finish_data();
+    context_.watch.check();
+    OutputFile& report = files.commit_and_report();
     if (settings_.flag("json")) {
-      write_network_json(study_, files.report());
+      write_network_json(study_, report);
     } else {
-      files.report().write(describe_network(study_));
+      report.write(describe_network(study_));
     }
-    files.commit();
+    report.commit();
   }
 
   Context& context_;

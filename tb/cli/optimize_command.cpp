@@ -111,11 +111,13 @@ void save(const Verdict& verdict, const Testbench& winner, const Job& job, Conte
 
 int optimize_command(Context& context) {
   const auto start = std::chrono::steady_clock::now();
+  context.watch.add(context.settings);
   const Question question = question_of(context);
   const Settings& settings = context.settings;
   Workspace& workspace = context.workspace;
   ResultFiles files(settings, context.invocation.config_path);
   Findings findings = optimize(question, workspace, [&context](size_t designs) {
+    context.watch.check();
     context.console.study_progress(counted(designs, "design") + " tried", std::nullopt);
   });
   if (question.job.weights.origin == Origin::Noise && settings.find("weight-format") == nullptr)
@@ -154,13 +156,14 @@ int optimize_command(Context& context) {
     page.warnings = workspace.warnings.given();
     write_page(page, *html);
   }
-  files.finish_data();
+  context.watch.check();
+  OutputFile& report = files.commit_and_report();
   if (settings.flag("json")) {
-    write_search_json(verdict, winner.weights(), files.report());
+    write_search_json(verdict, winner.weights(), report);
   } else {
-    files.report().write(describe_search(verdict));
+    report.write(describe_search(verdict));
   }
-  files.commit();
+  report.commit();
   if (verdict.is_met()) return kExitDone;
   context.console.message(
       "no design meets the budget",

@@ -1,10 +1,25 @@
 #include "tb/cli/result_files.h"
 
 #include <algorithm>
+#include <iterator>
 
-#include "tb/io/value_writer.h"
+#include "tb/io/value_reader.h"
 
 namespace minfilt::tb {
+namespace {
+
+/// open_writer() would take any other extension for text.
+void check_output_extension(const std::string& path) {
+  const std::string extension = extension_of(path);
+  if (extension.empty()) return;
+  try {
+    detail::choose("extension", extension, {".txt", ".csv", ".npy", ".wav", ".png", ".mem", ".hex"});
+  } catch (const Error& error) {
+    throw Error(path + ": " + error.what());
+  }
+}
+
+}  // namespace
 
 std::string path_in(const Setting& setting) {
   return setting.from.blame([&setting] { return setting.from.resolve(setting.text); });
@@ -25,19 +40,12 @@ std::vector<NamedPath> files_read(const Settings& settings, const std::optional<
 
 ResultFiles::ResultFiles(const std::vector<NamedPath>& read, const Settings& settings) {
   std::vector<NamedPath> written;
-  const auto wanted = [&](const std::string& key) -> std::optional<std::string> {
-    const Setting* setting = settings.find(key);
-    if (setting == nullptr) return std::nullopt;
-    return written.emplace_back(NamedPath{"--" + key, path_in(*setting)}).path;
-  };
-  const std::optional<std::string> output = wanted("output");
-  const std::optional<std::string> waveform = wanted("vcd");
-  const std::optional<std::string> csv = wanted("csv");
-  const std::optional<std::string> html = wanted("html");
-  const std::optional<std::string> config = wanted("save");
-  wanted("results");  // It grows in place.
+  for (const std::string key : {"output", "vcd", "csv", "html", "save", "results"}) {
+    if (const Setting* setting = settings.find(key))
+      written.push_back({"--" + key, files_[key].path = path_in(*setting)});
+  }
   refuse_overwriting(read, written);
-  if (output) check_output_extension(*output);
+  if (settings.find("output") != nullptr) check_output_extension(files_.at("output").path);
 
   const auto piped = std::count_if(written.begin(), written.end(),
                                    [](const NamedPath& each) { return is_standard_output(each.path); });
@@ -46,25 +54,40 @@ ResultFiles::ResultFiles(const std::vector<NamedPath>& read, const Settings& set
         "only one of --json, --output -, --csv -, --html - and --save - can have standard output; give the others a "
         "file");
   }
-  if (output) output_ = std::make_unique<OutputFile>(*output);
-  if (waveform) waveform_ = std::make_unique<OutputFile>(*waveform, ".vcd");
-  if (csv) csv_ = std::make_unique<OutputFile>(*csv);
-  if (html) html_ = std::make_unique<OutputFile>(*html);
-  if (config) config_ = std::make_unique<OutputFile>(*config);
+  if (piped == 0) {
+    // The shell may have sent the report to one of these files. Only with standard error may it share one.
+    std::vector<NamedPath> others = read;
+    std::copy_if(written.begin(), written.end(), std::back_inserter(others),
+                 [](const NamedPath& each) { return each.path != "/dev/stderr"; });
+    refuse_overwriting(others, {{"the report", "-"}});
+  }
   report_ = std::make_unique<OutputFile>(piped > 0 ? "/dev/stderr" : "-");
-}
 
-void ResultFiles::finish_data() {
-  for (OutputFile* file : {output(), waveform(), csv(), html(), config()}) {
-    if (file != nullptr) file->finish();
+  // This tries each path. A pipe stays open, or its reader would see an end. A sweep's results grow in place.
+  for (auto& [key, file] : files_) {
+    if (key != "results" && !open(key)->temporary_path().empty()) file.opened.reset();
   }
 }
 
-void ResultFiles::commit() {
-  finish_data();
-  for (OutputFile* file : {report_.get(), output(), waveform(), csv(), html(), config()}) {
-    if (file != nullptr) file->commit();
+OutputFile* ResultFiles::open(const std::string& key) {
+  const auto found = files_.find(key);
+  if (found == files_.end()) return nullptr;
+  auto& [path, opened] = found->second;
+  if (!opened) opened = std::make_unique<OutputFile>(path, key == "vcd" ? ".vcd" : ".tmp");
+  if (key != "output") opened->hold_back();  // The outputs may be endless.
+  return opened.get();
+}
+
+OutputFile& ResultFiles::commit_and_report() {
+  std::vector<OutputFile*> files;
+  std::vector<OutputFile*> streams;
+  for (const auto& [key, file] : files_) {
+    if (file.opened) (file.opened->temporary_path().empty() ? streams : files).push_back(file.opened.get());
   }
+  for (OutputFile* file : files) file->finish();
+  for (OutputFile* file : files) file->commit();
+  for (OutputFile* stream : streams) stream->commit();
+  return *report_;
 }
 
 }  // namespace minfilt::tb

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,8 +16,7 @@ std::string path_in(const Setting& setting);
 /// Whatever the settings name that may be a file to read.
 std::vector<NamedPath> files_read(const Settings& settings, const std::optional<std::string>& config_path);
 
-/// Everything that a command writes. The files are opened before the work, so that a bad path fails at once,
-/// and are renamed only after all of them and the report are written.
+/// Everything that a command writes. A bad path fails before the work, and no file is replaced until all are complete.
 class ResultFiles {
  public:
   /// Throws Error if a file cannot be created, or is one that the command reads.
@@ -24,29 +24,30 @@ class ResultFiles {
       : ResultFiles(files_read(settings, config_path), settings) {}
   ResultFiles(const std::vector<NamedPath>& read, const Settings& settings);
 
-  // Null where the user asked for none.
-  OutputFile* output() { return output_.get(); }
-  OutputFile* waveform() { return waveform_.get(); }
-  OutputFile* csv() { return csv_.get(); }
-  OutputFile* html() { return html_.get(); }
-  OutputFile* config() { return config_.get(); }
+  // Null where the user asked for none. The first call creates the temporary, so a kill before it leaves nothing.
+  OutputFile* output() { return open("output"); }
+  OutputFile* waveform() { return open("vcd"); }
+  OutputFile* csv() { return open("csv"); }
+  OutputFile* html() { return open("html"); }
+  OutputFile* config() { return open("save"); }
+  OutputFile* merged_results() { return open("results"); }
 
-  /// Standard output; or standard error, if data goes to standard output.
-  OutputFile& report() { return *report_; }
+  void discard_output() { files_.erase("output"); }
+  void discard_config() { files_.erase("save"); }
 
-  void discard_output() { output_.reset(); }
-  void discard_config() { config_.reset(); }
-
-  /// Call it before writing the report, so that no report speaks of data that a full disk lost.
-  void finish_data();
-  void commit();
+  /// Puts the files in place, and then gives standard output; or standard error, if data goes to standard output. So
+  /// no report speaks of data that a full disk lost, and no data is lost because a report's reader has stopped.
+  OutputFile& commit_and_report();
 
  private:
-  std::unique_ptr<OutputFile> output_;
-  std::unique_ptr<OutputFile> waveform_;
-  std::unique_ptr<OutputFile> csv_;
-  std::unique_ptr<OutputFile> html_;
-  std::unique_ptr<OutputFile> config_;
+  struct File {
+    std::string path;
+    std::unique_ptr<OutputFile> opened;
+  };
+
+  OutputFile* open(const std::string& key);
+
+  std::map<std::string, File> files_;  ///< By the key that names each.
   std::unique_ptr<OutputFile> report_;
 };
 

@@ -11,6 +11,7 @@
 #include "tb/cli/job_settings.h"
 #include "tb/cli/option_values.h"
 #include "tb/cli/result_files.h"
+#include "tb/cli/sbatch_options.h"
 #include "tb/cli/study_settings.h"
 #include "tb/report/json_report.h"
 #include "tb/report/phrases.h"
@@ -25,24 +26,6 @@ namespace fs = std::filesystem;
 using Arguments = std::vector<std::string>;
 
 constexpr const char* kDefaultResults = "sweep.jsonl";
-
-/// Cuts at blanks outside quotes. No shell sees the text.
-Arguments words_of(const std::string& text) {
-  Arguments words(1);
-  char quote = 0;
-  for (const char letter : text) {
-    if (quote == 0 && detail::is_blank(letter)) {
-      words.emplace_back();
-    } else if (letter == quote || (quote == 0 && (letter == '"' || letter == '\''))) {
-      quote = quote == 0 ? letter : '\0';
-    } else {
-      words.back() += letter;
-    }
-  }
-  if (quote != 0) throw Error("a quote is not closed");
-  words.erase(std::remove(words.begin(), words.end(), ""), words.end());
-  return words;
-}
 
 void refuse_pipes(const Context& context) {
   for (const NamedPath& file : files_read(context.settings, context.invocation.config_path)) {
@@ -66,10 +49,33 @@ class Submission {
       throw Error("--slurm needs sbatch, which is not on the PATH; under another scheduler, use --shard K/N and merge");
     sbatch_ = *sbatch;
     if (const Setting* options = settings_.find("slurm-options"))
-      options_ = options->from.blame([options] { return words_of(options->text); });
+      options_ = options->from.blame([&] { return read_sbatch_options(options->text, array.asked, array.shards); });
     if (detail::contains(folder_.string(), '\\'))
       throw Error(folder_.string() +
                   ": Slurm cannot write a log to a path with a backslash; give --results another place");
+    // It would make an array of the merge too.
+    ::unsetenv("SBATCH_ARRAY_INX");  // NOLINT(concurrency-mt-unsafe): no other thread is at work.
+  }
+
+  /// Throws Error if a script, a log or a shard would take the place of a file that the sweep reads or writes.
+  void refuse_collisions() const {
+    std::vector<NamedPath> taken = files_read(settings_, context_.invocation.config_path);
+    std::vector<NamedPath> written{{"--results", array_.results}};
+    for (const std::string key : {"csv", "html"}) {
+      if (const Setting* setting = settings_.find(key)) written.push_back({"--" + key, path_in(*setting)});
+    }
+    refuse_overwriting(taken, written);
+    taken.insert(taken.end(), written.begin(), written.end());
+
+    for (const std::string& log : options_.logs) refuse_overwriting(taken, {{"Slurm's log", log}});
+    const auto check = [&](const std::string& path) { refuse_overwriting(taken, {{"--slurm", path}}); };
+    check(array_.folder());
+    if (std::error_code ignored; !fs::exists(folder_, ignored)) return;
+    for (const char* name : {"/sweep.sh", "/merge.sh", "/merge.log"}) check(array_.folder() + name);
+    for (size_t index = 0; index < array_.shards; ++index) {
+      check(array_.shard_path(index));
+      check(fmt::format("{}/{}.log", array_.folder(), index));
+    }
   }
 
   /// Each shard's file gets the study now, so that a task refuses to run if the config or an input changes while it
@@ -84,13 +90,13 @@ class Submission {
   }
 
   std::string submit_shards() const {
-    Arguments options{fmt::format("--array=0-{}", array_.shards - 1)};
+    Arguments options{fmt::format("--array=0-{}{}", array_.shards - 1, options_.throttle)};
     if (const int threads = stated_threads(settings_); threads > 0)
       options.push_back(fmt::format("--cpus-per-task={}", threads));
     Arguments arguments = context_.invocation.arguments;
     arguments.erase(arguments.begin());
-    return submit("sweep", "sweep --slurm-task \"$SLURM_ARRAY_TASK_ID\" " + shell_words(arguments), "%a.log",
-                  std::move(options));
+    return submit("sweep", "sweep --slurm-task \"$SLURM_ARRAY_TASK_ID\" " + shell_words(arguments), "%a.log", options,
+                  options_.of_shards);
   }
 
   /// It runs however the shards end, so that it names those that are missing.
@@ -104,7 +110,7 @@ class Submission {
     const std::string command = fmt::format("merge {}/*-of-{}.jsonl {}", shell_words({folder_.string()}), array_.shards,
                                             shell_words(arguments));
     try {
-      return submit("merge", command, "merge.log", {"--dependency=afterany:" + array_job});
+      return submit("merge", command, "merge.log", {"--dependency=afterany:" + array_job}, options_.of_merge);
     } catch (const Error& error) {
       throw Error(fmt::format("{}; the shards are job {}, so once it ends, run: sh {}", error.what(), array_job,
                               shell_words({(folder_ / "merge.sh").string()})));
@@ -113,7 +119,7 @@ class Submission {
 
  private:
   std::string submit(const std::string& name, const std::string& command, const std::string& log,
-                     Arguments own_options) const {
+                     const Arguments& own_options, const Arguments& users_options) const {
     const std::string script_path = folder_ / (name + ".sh");
     OutputFile script(script_path);
     script.write(fmt::format("#!/bin/sh\n# Written by minfilt.\ncd {} && exec {} {}\n",
@@ -124,10 +130,11 @@ class Submission {
     std::string log_folder;
     for (const char letter : folder_.string()) log_folder.append(letter == '%' ? 2 : 1, letter);
     Arguments arguments{"--parsable", "--job-name=minfilt-" + name, "--output=" + log_folder + "/" + log};
-    arguments.insert(arguments.end(), options_.begin(), options_.end());
-    std::move(own_options.begin(), own_options.end(), std::back_inserter(arguments));
+    // The later of two options wins.
+    arguments.insert(arguments.end(), own_options.begin(), own_options.end());
+    arguments.insert(arguments.end(), users_options.begin(), users_options.end());
     arguments.push_back(script_path);
-    const ChildResult result = run_child(sbatch_, std::move(arguments), "");
+    const ChildResult result = run_child(sbatch_, arguments, "");
 
     // A site's warnings may stand beside the line "job" or "job;cluster".
     std::string said;
@@ -145,7 +152,7 @@ class Submission {
   const Settings& settings_;
   fs::path folder_;
   std::string sbatch_;
-  Arguments options_;
+  SbatchOptions options_;
 };
 
 }  // namespace
@@ -167,9 +174,8 @@ std::optional<SlurmArray> slurm_array(const Context& context) {
   if (settings.find("shard") != nullptr) throw Error("--slurm deals out the shards itself; leave --shard out");
   refuse_pipes(context);
   SlurmArray array;
-  array.shards =
-      std::min<size_t>(shards->from.blame([shards] { return whole_number(shards->text, 1, kMaxSlurmShards); }),
-                       points_on(axes_of(settings)));
+  array.asked = shards->from.blame([shards] { return whole_number(shards->text, 1, kMaxSlurmShards); });
+  array.shards = std::min(array.asked, points_on(axes_of(settings)));
   const Setting* results = settings.find("results");
   array.results = results != nullptr ? path_in(*results) : kDefaultResults;
   if (const Setting* task = settings.find("slurm-task"))
@@ -179,6 +185,7 @@ std::optional<SlurmArray> slurm_array(const Context& context) {
 
 int submit(const SlurmArray& array, const Study& study, Context& context) {
   const Submission submission(array, context);
+  submission.refuse_collisions();
   submission.prepare_files(study);
   const std::string array_job = submission.submit_shards();
   const std::string merge_job = submission.submit_merge(array_job);

@@ -12,7 +12,8 @@ constexpr size_t kMaxSlurmShards = 10'000;
 
 /// A sweep as a Slurm job array, whose tasks run the user's own command with --slurm-task.
 struct SlurmArray {
-  size_t shards = 1;
+  size_t asked = 1;            ///< The N of --slurm N.
+  size_t shards = 1;           ///< No more than the points.
   std::optional<size_t> task;  ///< If this process is one.
   std::string results;         ///< What the merge writes.
 

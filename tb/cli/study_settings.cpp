@@ -5,6 +5,7 @@
 #include <set>
 
 #include "models/numeric/text.h"
+#include "tb/cli/command_line.h"
 #include "tb/cli/job_settings.h"
 #include "tb/cli/keys.h"
 
@@ -33,9 +34,23 @@ std::string digest_at(const std::string& path, Workspace& workspace) {
   }
 }
 
+/// Where a merge seeks a file of the study.
+std::vector<std::string> places_of(const StudiedFile& file, const std::string& folder) {
+  return {file.path, fs::path(folder) / file.value, fs::path(".") / file.value};
+}
+
+/// Empty if there is none, or if this release does not understand the command.
+std::string config_as_typed(const Study& study) {
+  try {
+    return parse_command_line(study.arguments).config_path.value_or("");
+  } catch (const Error&) {
+    return "";
+  }
+}
+
 std::string find_unchanged(const StudiedFile& file, const std::string& folder) {
   Workspace plain;
-  for (const fs::path& path : {fs::path(file.path), fs::path(folder) / file.value, fs::path(".") / file.value}) {
+  for (const std::string& path : places_of(file, folder)) {
     std::error_code ignored;
     if (fs::is_regular_file(path, ignored) && digest_at(path, plain) == file.digest) return path;
   }
@@ -92,6 +107,30 @@ Job recorded_job(const Study& study, const std::vector<std::string>& values, con
   Job job = job_from(settings);
   job.mirrors_default_weights = tries_symmetric(study.axes);
   return job;
+}
+
+std::vector<NamedPath> recorded_files(const Results& results, const std::string& folder,
+                                      const std::vector<std::string>& suspects) {
+  std::vector<NamedPath> found;
+  const auto add = [&found](const std::string& role, const std::string& path) {
+    if (std::error_code ignored; fs::is_regular_file(path, ignored)) found.push_back({"the study's " + role, path});
+  };
+  const Study& study = results.study;
+  for (const auto& [path, role] : results.sources) add(role, path);
+  for (const StudiedFile& file : study.files) {
+    for (const std::string& path : places_of(file, folder)) add("--" + file.key, path);
+  }
+  for (const std::string& path : places_of({"", config_as_typed(study), "", ""}, folder)) add("config", path);
+
+  Workspace plain;
+  for (const std::string& path : suspects) {
+    if (std::error_code ignored; !fs::is_regular_file(path, ignored) || fs::is_empty(path, ignored)) continue;
+    const std::string digest = digest_at(path, plain);
+    for (const StudiedFile& file : study.files) {
+      if (!digest.empty() && file.digest == digest) add("--" + file.key, path);
+    }
+  }
+  return found;
 }
 
 std::vector<std::string> arguments_of_the_study(const std::vector<std::string>& arguments) {

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include "models/numeric/text.h"
 #include "tb/cli/commands.h"
 #include "tb/cli/job_settings.h"
@@ -49,6 +51,7 @@ class SweepCommand {
 
   int execute() {
     const std::optional<SlurmArray> array = slurm_array(context_);
+    context_.watch.add(settings_);
     if (array && array->task) return run_task(*array);
     ResultFiles files(settings_, context_.invocation.config_path);
     prepare();
@@ -82,10 +85,13 @@ class SweepCommand {
 
   Study study() const {
     Study study = study_of(settings_, workspace_);
+    context_.watch.check();  // The digests must be of the files that the points will read.
     study.goal = plan_.goal;
     study.reports_cost = reports_cost();
     study.warnings.assign(workspace_.warnings.given().begin(), workspace_.warnings.given().end());
     study.arguments = arguments_of_the_study(context_.invocation.arguments);
+    if (const std::optional<std::string>& config = context_.invocation.config_path; config && !is_pipe(*config))
+      study.config = std::filesystem::absolute(*config);
     return study;
   }
 
@@ -93,15 +99,21 @@ class SweepCommand {
     std::optional<ResultsFile> results;
     if (results_path) {
       plan_.known = results.emplace(*results_path, study(), plan_.shard, workspace_.warnings).take_known();
-      plan_.on_new_point = [&results](size_t number, const Point& point) { results->record(number, point); };
       if (!plan_.known.empty()) {
         context_.console.message("note",
                                  fmt::format("{} already holds {} of {} points", *results_path, plan_.known.size(),
                                              plan_.shard.size_within(points_on(axes_of(settings_)))));
       }
     }
-    Sweep sweep = run_sweep(axes_of(settings_), jobs_of(settings_), workspace_, std::move(plan_));
+    const std::vector<Axis> axes = axes_of(settings_);
+    plan_.on_new_point = [&](size_t number, const Point& point) {
+      // If its files are as they were at the start, so they were while it ran. There may be too many to check all.
+      context_.watch.check(files_read(settings_.at(values_at(axes, number)), std::nullopt));
+      if (results) results->record(number, point);
+    };
+    Sweep sweep = run_sweep(axes, jobs_of(settings_), workspace_, std::move(plan_));
     if (results) results->finish();
+    context_.watch.check();
     context_.console.clear_progress();
     return sweep;
   }

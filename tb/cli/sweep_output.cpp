@@ -33,13 +33,14 @@ int report_sweep(Sweep sweep, const SweepOrigin& origin, ResultFiles& files, Con
   }
   if (OutputFile* csv = files.csv()) write_csv(sweep, *csv);
   if (OutputFile* html = files.html()) write_sweep_page(sweep, origin, *html, context.workspace);
-  files.finish_data();
+  context.watch.check();
+  OutputFile& report = files.commit_and_report();
   if (context.settings.flag("json")) {
-    write_sweep_json(sweep, files.report());
+    write_sweep_json(sweep, report);
   } else {
-    files.report().write(describe_sweep(sweep));
+    report.write(describe_sweep(sweep));
   }
-  files.commit();
+  report.commit();
   for (const Point& point : sweep.points) {
     if (point.outcome && point.outcome->measured.check_failed())
       return context.report_fault(point.outcome->measured.failure());

@@ -28,6 +28,7 @@ struct Study {
   bool reports_cost = false;
   std::vector<std::string> warnings;   ///< Given before its first point ran.
   std::vector<std::string> arguments;  ///< Of the command that runs it whole.
+  std::string config;                  ///< The absolute path of that command's config, if it has one.
 
   /// Null if the value names no file.
   const StudiedFile* file(const std::string& key, const std::string& value) const;

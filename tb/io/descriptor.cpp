@@ -24,6 +24,7 @@ const char* remedy(int error) {
     case EDQUOT:
     case EFBIG: return "; free some space, or write elsewhere";
     case EPIPE: return "; the program that reads it has stopped";
+    case EBADF: return "; it is closed, so redirect it instead";
     default: return "";
   }
 }

@@ -3,15 +3,17 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/stat.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <cerrno>
-#include <csignal>
+#include <ctime>
 #include <filesystem>
 
 #include "models/numeric/error.h"
+#include "models/numeric/text.h"
 
 namespace minfilt::tb {
 namespace {
@@ -30,12 +32,30 @@ void replace_live(const char* from, const char* to) {
   }
 }
 
-extern "C" void remove_temporaries_and_die(int signal) {
-  for (const std::atomic<const char*>& slot : live_temporaries) {
-    if (const char* path = slot.load()) ::unlink(path);
+/// A live temporary is locked. The lock lies beyond any content, since on SMB it would also block SystemC's writes.
+bool lock_temporary(const Descriptor& file, int command) {
+  struct flock far_byte {};
+  far_byte.l_type = F_WRLCK;
+  far_byte.l_start = off_t{1} << 62;
+  return ::fcntl(file.number(), command, &far_byte) == 0;
+}
+
+/// Removes what killed runs have left. Some mounts hide other machines' locks, so their files must be a week old too.
+void remove_abandoned(const fs::path& folder, const std::string& host_mark) {
+  constexpr time_t kWeek = 7 * 24 * 3600;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder / ".", error), end; entry != end; entry.increment(error)) {
+    const std::string stem = entry->path().stem();
+    const fs::path extension = entry->path().extension();
+    const bool is_ours =
+        detail::starts_with(stem, ".minfilt-") && stem.find_first_of("0123456789") == stem.find('-') + 1;
+    if (!is_ours || (extension != ".tmp" && extension != ".vcd")) continue;
+    const Descriptor file(::open(entry->path().c_str(), O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
+    struct stat status {};
+    if (!lock_temporary(file, F_OFD_SETLK) || ::fstat(file.number(), &status) != 0) continue;
+    if (detail::ends_with(stem, host_mark) || status.st_mtime < std::time(nullptr) - kWeek)
+      ::unlink(entry->path().c_str());
   }
-  std::signal(signal, SIG_DFL);
-  std::raise(signal);
 }
 
 /// Writing through a link must change the file that it points to, also one that does not exist yet.
@@ -67,23 +87,34 @@ OutputFile::OutputFile(const std::string& path, const std::string& temporary_suf
   if (is_standard_output(path) || path == "/dev/stderr") {
     // Opening them by name would lose the place in a file that the shell appends to.
     descriptor_ = Descriptor(::dup(is_standard_output(path) ? STDOUT_FILENO : STDERR_FILENO));
+    // A closed stream fails now, and not after the work.
+    if ((::fcntl(descriptor(), F_GETFL) & O_ACCMODE) == O_RDONLY) write_all(descriptor(), "\n", name_);
   } else if (!is_regular_or_new) {
     descriptor_ = Descriptor(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
   } else {
     if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno(name_, "write");
-    const fs::path target = final_target(path);
-    target_ = target.string();
-    for (int attempt = 0;; ++attempt) {
-      temporary_ = target.parent_path() / fmt::format(".minfilt-{}-{}{}", ::getpid(), attempt, temporary_suffix);
-      const int opened = ::open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-      if (opened < 0 && errno == EEXIST) continue;
-      descriptor_ = Descriptor(opened);
-      break;
-    }
-    if (descriptor_.is_open()) replace_live(nullptr, temporary_.c_str());
-    if (descriptor_.is_open() && exists) ::fchmod(descriptor(), status.st_mode & 0777);
+    target_ = final_target(path);
+    create_temporary(temporary_suffix);
+    if (exists) ::fchmod(descriptor(), status.st_mode & 0777);
   }
   if (!descriptor_.is_open()) fail_with_errno(name_, "create");
+}
+
+void OutputFile::create_temporary(const std::string& suffix) {
+  static std::atomic<int> serial = 0;
+  utsname system{};
+  ::uname(&system);
+  const std::string host_mark = "@" + fs::path(system.nodename).filename().string();
+  const fs::path folder = fs::path(target_).parent_path();
+  remove_abandoned(folder, host_mark);
+  // Until it is locked, another run may take the new file for abandoned.
+  do {
+    temporary_ = folder / fmt::format(".minfilt-{}-{}{}{}", ::getpid(), serial++, host_mark, suffix);
+    descriptor_ = Descriptor(::open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+    if (!descriptor_.is_open() && errno != EEXIST) fail_with_errno(name_, "create");
+  } while (!descriptor_.is_open() ||
+           (lock_temporary(descriptor_, F_OFD_SETLKW) && ::access(temporary_.c_str(), F_OK) != 0));
+  replace_live(nullptr, temporary_.c_str());
 }
 
 OutputFile::~OutputFile() {
@@ -94,7 +125,7 @@ OutputFile::~OutputFile() {
 
 void OutputFile::write(std::string_view bytes) {
   buffer_ += bytes;
-  if (buffer_.size() >= kBufferBytes) flush();
+  if (buffer_.size() >= kBufferBytes && !is_held_) flush();
 }
 
 void OutputFile::flush() {
@@ -124,11 +155,9 @@ void OutputFile::commit() {
   temporary_.clear();
 }
 
-void install_signal_handlers() {
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-    if (std::signal(signal, remove_temporaries_and_die) == SIG_IGN) std::signal(signal, SIG_IGN);  // As under nohup.
+void remove_temporaries() {
+  for (const std::atomic<const char*>& slot : live_temporaries) {
+    if (const char* path = slot.load()) ::unlink(path);
   }
 }
 

@@ -26,6 +26,9 @@ class OutputFile {
 
   void write(std::string_view bytes);
 
+  /// Makes a pipe or a device get nothing before finish(), so that write() cannot fail there.
+  void hold_back() { is_held_ = temporary_.empty(); }
+
   /// Replaces the first bytes, for a header that counts what follows it.
   void rewrite_front(std::string_view bytes);
 
@@ -34,6 +37,7 @@ class OutputFile {
   void commit();
 
  private:
+  void create_temporary(const std::string& suffix);
   void flush();
 
   std::string name_;
@@ -41,15 +45,16 @@ class OutputFile {
   std::string temporary_;
   Descriptor descriptor_;
   std::string buffer_;
+  bool is_held_ = false;
   bool finished_ = false;
 };
 
 inline bool is_standard_output(const std::string& path) {
-  return path == "-" || path == "/dev/stdout";
+  return path == "-" || path == "/dev/stdout" || path == "/dev/fd/1" || path == "/proc/self/fd/1";
 }
 
-/// Makes an interrupt remove the temporaries, and a closed pipe or a file size limit fail a write, not kill.
-void install_signal_handlers();
+/// Removes the files that are not committed yet. A signal handler may call it.
+void remove_temporaries();
 
 struct NamedPath {
   std::string role;  ///< Such as "--output".

@@ -133,16 +133,6 @@ double exact_double(Int128 code, const Format& format, const OutputFile& file, u
   return negative ? -value : value;
 }
 
-void check_output_extension(const std::string& path) {
-  const std::string extension = extension_of(path);
-  if (extension.empty()) return;
-  try {
-    detail::choose("extension", extension, {".txt", ".csv", ".npy", ".wav", ".png", ".mem", ".hex"});
-  } catch (const Error& error) {
-    throw Error(path + ": " + error.what());
-  }
-}
-
 std::unique_ptr<ValueWriter> open_writer(OutputFile& file, const WriteOptions& options, Warnings& warnings) {
   const std::string extension = extension_of(file.name());
   const uint64_t columns = options.shape ? options.shape->columns : 0;

@@ -15,7 +15,8 @@ struct WriteOptions {
   Format format;
   bool raw = false;  ///< Write the integer codes in place of the values.
   std::optional<int> sample_rate;
-  std::optional<Shape> shape = {};  ///< Of an image, whose values come row by row.
+  std::optional<Shape> shape = {};     ///< Of an image, whose values come row by row.
+  std::optional<uint64_t> count = {};  ///< Of the values, if it is known ahead.
 
   /// The format of the numbers that reach the file.
   Format written_format() const { return {format.width, raw ? 0 : format.fraction, format.is_signed}; }
@@ -30,9 +31,6 @@ class ValueWriter {
   /// Completes the content. The file still needs its commit().
   virtual void finish() {}
 };
-
-/// Throws Error if the path's extension is not one that open_writer() knows.
-void check_output_extension(const std::string& path);
 
 /// Chooses by the file's extension; with none, it writes text. The writer refers to `file` and `warnings`.
 std::unique_ptr<ValueWriter> open_writer(OutputFile& file, const WriteOptions& options, Warnings& warnings);

@@ -22,6 +22,7 @@ class WavWriter : public ValueWriter {
     info.samplerate = options.sample_rate.value_or(kDefaultSampleRate);
     info.channels = 1;
     info.format = SF_FORMAT_WAV | choose_coding(options.raw);
+    check_room(options.count.value_or(0));
     sound_.reset(sf_open_fd(file.descriptor(), SFM_WRITE, &info, SF_FALSE));
     if (!sound_) fail();
     // The PEAK chunk holds the time, so that equal runs would give different files.
@@ -30,9 +31,7 @@ class WavWriter : public ValueWriter {
 
   void write(const std::vector<Int128>& codes) override {
     const auto count = static_cast<sf_count_t>(codes.size());
-    if ((written_ + codes.size()) * (bits_ / 8) > kMostWavBytes) {
-      throw Error(file_.name() + ": a WAV file ends at 4 GiB; write .npy");
-    }
+    check_room(written_ + codes.size());
     if ((is_pcm_ ? write_pcm(codes) : write_floats(codes)) != count) fail();
     written_ += codes.size();
   }
@@ -47,6 +46,12 @@ class WavWriter : public ValueWriter {
   }
 
  private:
+  void check_room(uint64_t values) const {
+    if (const uint64_t most = kMostWavBytes / (bits_ / 8); values > most)
+      throw Error(
+          fmt::format("{}: a WAV file ends at 4 GiB, which is {} of these outputs; write .npy", file_.name(), most));
+  }
+
   [[noreturn]] void fail() const {
     if (sf_error(sound_.get()) == SF_ERR_SYSTEM) fail_with_errno(file_.name(), "write");
     throw Error(file_.name() + ": cannot write: " + sf_strerror(sound_.get()));

@@ -47,11 +47,13 @@ ResultsFile::ResultsFile(const std::string& path, const Study& study, Shard shar
     known_ = std::move(earlier->points);
   }
   const uint64_t kept = earlier ? earlier->whole_bytes : 0;
+  char last = '\n';
+  if (kept > 0) reader_->read(kept - 1, &last, 1);  // The reader would refuse the file once it is cut.
   if (kept != reader_->size() && ::ftruncate(descriptor_.number(), static_cast<off_t>(kept)) != 0)
     fail_with_errno(path, "write");
   if (!earlier) {
     write_all(descriptor_.number(), header_line(study, shard), path);
-  } else if (char last = 0; reader_->read(kept - 1, &last, 1) == 1 && last != '\n') {
+  } else if (last != '\n') {
     write_all(descriptor_.number(), "\n", path);
   }
 }

@@ -21,6 +21,10 @@ struct Results {
   Shard shard;
   std::map<size_t, Point> points;  ///< By their numbers in the whole sweep.
   uint64_t whole_bytes = 0;        ///< Before a last line that a kill cut short.
+
+  /// The path of each file that the study read, with its role, such as "--input". Joined shards may each have their
+  /// own.
+  std::map<std::string, std::string> sources = {};
 };
 
 /// Nothing if the file is empty, or a kill cut its first line short. A damaged point is left out with a warning.

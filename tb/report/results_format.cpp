@@ -59,6 +59,7 @@ Json header_json(const Study& study, Shard shard) {
   json["reports_cost"] = study.reports_cost;
   if (!study.warnings.empty()) json["warnings"] = texts_json(study.warnings);
   json["arguments"] = texts_json(study.arguments);
+  if (!study.config.empty()) json["config"] = to_valid_utf8(study.config);
   return json;
 }
 
@@ -75,6 +76,10 @@ Results read_header(const Json& json, const std::string& name) {
   study.reports_cost = json.at("reports_cost");
   study.warnings = json.value("warnings", study.warnings);
   study.arguments = json.at("arguments");
+  study.config = json.value("config", study.config);
+  for (const StudiedFile& file : study.files) results.sources.emplace(file.path, "--" + file.key);
+  results.sources.emplace(study.config, "config");
+  results.sources.erase("");
   if (points_on(study.axes) == 0 || results.shard.index >= results.shard.count || results.shard.count > kMaxSweepPoints)
     throw Error("it describes no sweep");
   return results;
@@ -214,6 +219,7 @@ void join(Results& results, Results more) {
     throw Error(fmt::format("{} is from another study than {}: {}; merge the shards of one sweep", more.name,
                             results.name, reason));
   }
+  results.sources.merge(more.sources);
   for (auto& [number, point] : more.points) add_point(results, number, std::move(point), more.name);
 }
 

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "tb/cli/keys.h"
+#include "tb/cli/study_settings.h"
 #include "tb/explore/study.h"
 #include "tests/support/scratch.h"
 
@@ -30,6 +32,18 @@ class Results : public testing::Test {
 
 TEST(Digest, IsCrc64Xz) {
   EXPECT_EQ(tb::digest_of("123456789"), "995dc9bbdf1939fa");
+}
+
+TEST(Study, EveryOptionOfTheDesignAndTheStimulusTellsOneFromAnother) {
+  const tb::Workspace workspace;
+  for (const tb::Key& key : tb::all_keys()) {
+    const auto study = [&](const std::string& value) {
+      return tb::study_of({{{key.name, {value, {}}}}, {}}, workspace);
+    };
+    const bool may_change = (key.group == tb::KeyGroup::Results && key.name != "synthesize") || key.name == "threads" ||
+                            key.name == "instruction-set";
+    EXPECT_EQ(tb::difference(study("0"), study("1")), may_change ? "" : "its --" + key.name + " is '0', not '1'");
+  }
 }
 
 TEST_F(Results, ASweepGoesOnFromAFileCutAnywhere) {
@@ -100,6 +114,54 @@ TEST_F(Results, AnotherStudysFileIsRefusedAndKept) {
   EXPECT_THAT(sweep("--results new.jsonl").refusal(), HasSubstr("use a later release"));
 }
 
+TEST_F(Results, AFileThatChangesEndsTheSweepAndSpoilsNoRow) {
+  folder.run("mkdir old; echo 3,-5,7 >old/w.txt; cp x.txt $SOURCE/devices/xc7.toml $SOURCE/examples/kara*.toml old");
+  // The stand-in for Yosys makes the change in the middle of the second point.
+  folder.write("yosys",
+               "#!/bin/sh\nmkdir first 2>/dev/null || eval \"$CHANGE\" 2>/dev/null\necho '\"num_cells_by_type\"'\n");
+  const std::string study =
+      "PATH=.:$PATH minfilt sweep --input x.txt --weights w.txt --algorithm karatsuba-3.toml --device xc7.toml "
+      "--synthesize --vary product-format=6..9 --results r --csv out.csv ";
+  const std::string fresh = "chmod +x yosys; rm -rf first r out.csv; cp old/* .; ";
+  ASSERT_EQ(folder.run(fresh + study).status, 0);
+  const std::string whole = folder.read("out.csv");
+  for (const auto& [name, change, options] :
+       {std::tuple("x.txt", "seq 99 >x.txt", "--threads 1"),
+        {"x.txt", "seq 99 >new; mv new x.txt", "--threads 2 --engine systemc"},
+        {"x.txt", "seq 99 >x.txt", "--threads 1 --input - <x.txt"},
+        {"w.txt", "cp -p w.txt was; echo 3,-5,8 >w.txt; touch -r was w.txt", "--threads 1"},
+        {"karatsuba-3.toml", "rm karatsuba-3.toml", "--threads 2"},
+        {"xc7.toml", "echo cut >xc7.toml", "--threads 2 --engine systemc"}}) {
+    const Finished changed = folder.run(fmt::format("{}CHANGE='{}' {}{}", fresh, change, study, options));
+    const bool is_redirected = std::string_view(options).find('<') != std::string_view::npos;
+    EXPECT_THAT(changed.refusal(), HasSubstr(fmt::format("{}: the file changed", is_redirected ? "input" : name)));
+    EXPECT_EQ(folder.read("out.csv"), "") << change;
+    EXPECT_LE(std::stoi(folder.run("wc -l <r").out), 2) << change;
+    EXPECT_THAT(folder.run(study + options).refusal(), testing::AnyOf(HasSubstr("another study"), HasSubstr(name)));
+    EXPECT_EQ(folder.run("cp old/* .; " + study + options).status, 0) << change;
+    EXPECT_EQ(folder.read("out.csv"), whole) << change;
+  }
+}
+
+TEST_F(Results, MergeOverwritesNoFileOfTheStudy) {
+  folder.write("a/c.toml", "input = 'x.txt'\nweights = 'w.txt'\nalgorithm = 'm.toml'\nvary = ['device=asic,d.toml']\n");
+  const Finished swept = folder.run(R"(cp x.txt a; cd a; echo 3,-5,7 >w.txt
+      cp $SOURCE/devices/xc7.toml d.toml; cp $SOURCE/examples/karatsuba-3.toml m.toml; cp -r . ../b
+      minfilt sweep c.toml --shard 0/2 --results ../0 && cd ../b && minfilt sweep c.toml --shard 1/2 --results ../1)");
+  ASSERT_EQ(swept.status, 0);
+  for (const std::string name : {"c.toml", "x.txt", "w.txt", "m.toml", "d.toml"}) {
+    folder.run("echo '# edited' >>b/" + name);
+    EXPECT_THAT(folder.run("minfilt merge 0 1 --csv a/" + name).refusal(), HasSubstr("would overwrite")) << name;
+    EXPECT_THAT(folder.run("cat 0 1 | minfilt merge - --html b/" + name).refusal(), HasSubstr("would overwrite"));
+  }
+  EXPECT_THAT(folder.run("minfilt merge 0 1 --results a/x.txt").refusal(), HasSubstr("not a file of results"));
+  EXPECT_THAT(folder.run("mv a/w.txt moved; minfilt merge 0 1 --csv moved").refusal(),
+              HasSubstr("the study's --weights"));
+  EXPECT_THAT(folder.run("mv a c; cd c; minfilt merge ../0 ../1 --csv c.toml").refusal(),
+              HasSubstr("the study's config"));
+  EXPECT_EQ(folder.run("minfilt merge 0 1 --csv m.csv && minfilt merge 0 1 --csv m.csv").status, 0);
+}
+
 TEST_F(Results, APipeCountsByItsContent) {
   const std::string piped = " | " + command + "--input - --results r.jsonl";
   EXPECT_EQ(folder.run("seq 9999" + piped).status, 0);
@@ -161,7 +223,7 @@ TEST_F(Results, SlurmRunsTheShardsAndThenTheMerge) {
                "vary = ['algorithm=minimal,toom-cook', 'product-format=6..8', 'outputs=2,3']\n");
   folder.write(
       "job.sh",
-      R"(cd it*/ && minfilt sweep study.toml --slurm 3 --html page.html --slurm-options '--time=5 --comment="a b"' --json
+      R"(cd it*/ && minfilt sweep study.toml --slurm 3 --html page.html --slurm-options '--time=5 --comment="a b" -Qa 0-2%1' --json
       minfilt sweep study.toml --slurm 3 --results other.jsonl --slurm-options=--partition=none
       while jobs=$(squeue -h) && [ -n "$jobs" ]; do sleep 0.1; done)");
   const Finished cluster = folder.run("$SOURCE/scripts/with_slurm.sh timeout 120 sh job.sh");
@@ -172,6 +234,41 @@ TEST_F(Results, SlurmRunsTheShardsAndThenTheMerge) {
   EXPECT_EQ(folder.run("cat it*/merged.csv").out, folder.read("whole.csv"));
   EXPECT_EQ(folder.run("minfilt merge it*/all.jsonl --json").figures(), sweep("--json").figures());
   EXPECT_THAT(folder.run("cat it*/page.html").out, HasSubstr("<svg"));
+}
+
+TEST_F(Results, SlurmOptionsGoToTheJobThatTheyAreFor) {
+  // The stand-in notes what follows --parsable, the name and the log.
+  folder.write("sbatch", "#!/bin/bash\necho \"${@:4:$#-4}$SBATCH_ARRAY_INX\" >>calls; echo 7\n");
+  const auto submit = [this](const std::string& options) {
+    return folder.run("chmod +x sbatch; rm -rf calls *.shards; SBATCH_ARRAY_INX=0-9 PATH=.:$PATH " + command +
+                      "--slurm 4 " + options);
+  };
+  for (const auto& [options, shards, merge] :
+       {std::tuple("'--array=0-3%1'", "--array=0-3%1", ""),
+        {"'--array 0-3%1 -t 5'", "--array=0-3%1 -t 5", " -t 5"},
+        {"'-a 0-3%2'", "--array=0-3%2", ""},
+        {"'-Ha0-3%2'", "--array=0-3%2 -H", " -H"},
+        {"'--arr=%3'", "--array=0-3%3", ""},
+        {"'-a0-19%2' --slurm 20", "--array=0-11%2", ""},
+        {"'-d afterok:5 -o my.log --error=e'", "--array=0-3 --dependency=afterok:5 --output=my.log --error=e", ""},
+        {"'--wait --quiet --wait-all-nodes=1'", "--array=0-3 --wait-all-nodes=1", " --wait --wait-all-nodes=1"},
+        {"'-c 8' --threads 2", "--array=0-3 --cpus-per-task=2 -c 8", " -c 8"}}) {
+    EXPECT_EQ(submit(std::string("--slurm-options ") + options).err, "");
+    EXPECT_EQ(folder.read("calls"), fmt::format("{}\n--dependency=afterany:7{}\n", shards, merge));
+  }
+  for (const auto& [options, reason] : {std::pair("--slurm-options --array=0-9%1", "so it is 0-3, not '0-9'"),
+                                        {"--slurm-options=-a", "-a needs a value"},
+                                        {"--slurm-options --wrap=true", "leave it out"},
+                                        {"--slurm-options '-o x.txt'", "would overwrite the file of --input"},
+                                        {"--csv sweep.jsonl", "would overwrite the file of --results"}}) {
+    EXPECT_THAT(submit(options).refusal(), HasSubstr(reason));
+    EXPECT_EQ(folder.read("calls"), "");
+  }
+  for (const std::string name : {"sweep.sh", "merge.log", "3.log"}) {
+    folder.write("r.shards/" + name, "1\n2\n3\n4\n5\n");
+    EXPECT_THAT(folder.run("PATH=.:$PATH " + command + "--slurm 4 --results r --input r.shards/" + name).refusal(),
+                HasSubstr("would overwrite the file of --input"));
+  }
 }
 
 TEST_F(Results, SlurmRefusesWhatItsJobsCouldNotDo) {
