@@ -8,7 +8,6 @@
 #include <array>
 #include <boost/version.hpp>
 #include <csignal>
-#include <mutex>
 #include <system_error>
 
 // Boost 1.86 moved this interface. Its header for everything would bring in Asio, which is slow to compile.
@@ -37,15 +36,11 @@ namespace {
 /// Gives the status as waitpid() does. Files serve as the streams, since a pipe would stay open in the programs that
 /// other threads start.
 int run_on_files(const std::string& path, const std::vector<std::string>& arguments, int in, int out) {
-  // The library learns of a failed start through a pipe too, so the programs start one at a time.
-  static std::mutex starting;
   try {
-    std::unique_lock lock(starting);
     process::child child(
         process::exe = path, process::args = arguments, process::posix::fd.bind(STDIN_FILENO, in),
         process::posix::fd.bind(STDOUT_FILENO, out), process::posix::fd.bind(STDERR_FILENO, out),
         process::extend::on_exec_setup = [](auto&) { ::prctl(PR_SET_PDEATHSIG, SIGTERM); });
-    lock.unlock();
     child.wait();
     return child.native_exit_code();
   } catch (const std::system_error& error) {
