@@ -1,3 +1,4 @@
+find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS filesystem) # Boost.Process searches the PATH with it.
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
@@ -48,6 +49,7 @@ add_library(minfilt_tb STATIC
   cli/context.cpp
   cli/device_file.cpp
   cli/export_command.cpp
+  cli/file_watch.cpp
   cli/job_settings.cpp
   cli/keys.cpp
   cli/matrices_file.cpp
@@ -56,7 +58,9 @@ add_library(minfilt_tb STATIC
   cli/net_settings.cpp
   cli/optimize_command.cpp
   cli/option_values.cpp
+  cli/process_setup.cpp
   cli/result_files.cpp
+  cli/sbatch_options.cpp
   cli/settings.cpp
   cli/slurm.cpp
   cli/study_settings.cpp
@@ -151,7 +155,7 @@ add_library(minfilt_tb STATIC
   synthesis/yosys.cpp)
 target_link_libraries(minfilt_tb
   PUBLIC minfilt_cost minfilt_diagram minfilt_export minfilt_fast minfilt_graph minfilt_io minfilt_tlm
-  PRIVATE CLI11::CLI11 hwy::hwy nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
+  PRIVATE Boost::filesystem CLI11::CLI11 hwy::hwy nlohmann_json::nlohmann_json TBB::tbb tomlplusplus::tomlplusplus)
 minfilt_uses_highway(score/judge_kernels.cpp stimulus/noise_kernel.cpp)
 set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_DEFINITIONS MINFILT_VERSION="${PROJECT_VERSION}")
 minfilt_unite_by_folder(minfilt_tb)
