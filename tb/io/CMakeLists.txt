@@ -38,7 +38,6 @@ add_library(minfilt_io STATIC
   png_writer.cpp
   raw_reader.cpp
   rew_reader.cpp
-  sound_length.cpp
   sound_reader.cpp
   stored_array.cpp
   survey.cpp

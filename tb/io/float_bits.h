@@ -9,17 +9,12 @@ namespace minfilt::tb {
 
 /// The value of an IEEE 754 number of 16, 32 or 64 bits, from its bit pattern. A double holds each exactly.
 inline double float_from_bits(uint64_t pattern, int bits) {
-  if (bits == 64) {
-    double value = 0;
-    std::memcpy(&value, &pattern, sizeof value);
+  const auto as = [](auto value, auto same_bits) {
+    std::memcpy(&value, &same_bits, sizeof value);
     return value;
-  }
-  if (bits == 32) {
-    const auto narrow = static_cast<uint32_t>(pattern);
-    float value = 0;
-    std::memcpy(&value, &narrow, sizeof value);
-    return value;
-  }
+  };
+  if (bits == 64) return as(0.0, pattern);
+  if (bits == 32) return as(0.0F, static_cast<uint32_t>(pattern));
   const int exponent = static_cast<int>(pattern >> 10 & 31);
   const auto mantissa = static_cast<double>(pattern & 1023);
   if (exponent == 31) return std::numeric_limits<double>::infinity();

@@ -16,7 +16,9 @@ std::string place_in(const std::string& name, uint64_t line) {
 
 LineReader::LineReader(InputFile& file, bool verbatim)
     : file_(file), decoder_(file.head()), verbatim_(verbatim), offset_(decoder_.mark_bytes()) {
-  if (!as_text(file.head())) throw Error(file.name() + ": this is not a text file; save it as UTF-8 or UTF-16 text");
+  if (!as_text(file.head()))
+    throw Error(file.name() +
+                ": this is not a text file, as it holds control characters; save it as UTF-8 or UTF-16 text");
 }
 
 void LinePlace::fail(const std::string& cause) const {

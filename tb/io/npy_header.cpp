@@ -1,6 +1,6 @@
 #include "tb/io/npy_header.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
@@ -70,14 +70,6 @@ void read_shape(const Dictionary& dictionary, NpyHeader& header) {
   }
 }
 
-std::string header_of(char kind, size_t item_bytes, const std::string& shape) {
-  constexpr size_t kTextBytes = 118;  // With the 10 bytes before it, a multiple of 64.
-  std::string text =
-      fmt::format("{{'descr': '<{}{}', 'fortran_order': False, 'shape': ({}), }}", kind, item_bytes, shape);
-  text.resize(kTextBytes - 1, ' ');
-  return std::string(kMagic) + std::string{1, 0, kTextBytes, 0} + text + '\n';
-}
-
 }  // namespace
 
 NpyHeader read_npy_header(InputFile& file) {
@@ -112,18 +104,12 @@ NpyHeader read_npy_header(InputFile& file) {
   return header;
 }
 
-std::string npy_vector_header(char kind, size_t item_bytes, uint64_t count) {
-  return header_of(kind, item_bytes, fmt::format("{},", count));
-}
-
-std::string npy_matrix_header(char kind, size_t item_bytes, uint64_t rows, uint64_t columns) {
-  return header_of(kind, item_bytes, fmt::format("{}, {}", rows, columns));
-}
-
-std::string npy_tensor_header(char kind, size_t item_bytes, const std::vector<int64_t>& shape) {
-  std::string sizes;
-  for (const int64_t size : shape) sizes += fmt::format("{}, ", size);
-  return header_of(kind, item_bytes, sizes);
+std::string npy_header_bytes(char kind, size_t item_bytes, const std::vector<int64_t>& shape) {
+  constexpr size_t kTextBytes = 118;  // With the 10 bytes before it, a multiple of 64.
+  std::string text = fmt::format("{{'descr': '<{}{}', 'fortran_order': False, 'shape': ({}{}), }}", kind, item_bytes,
+                                 fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
+  text.resize(kTextBytes - 1, ' ');
+  return std::string(kMagic) + std::string{1, 0, kTextBytes, 0} + text + '\n';
 }
 
 }  // namespace minfilt::tb

@@ -24,12 +24,7 @@ NpyHeader read_npy_header(InputFile& file);
 /// The same facts of an IDX file; nothing for any other file.
 std::optional<NpyHeader> read_idx_header(InputFile& file);
 
-/// The header of a little-endian vector or matrix. Its length does not depend on the size, so it can be rewritten at
-/// the end.
-std::string npy_vector_header(char kind, size_t item_bytes, uint64_t count);
-std::string npy_matrix_header(char kind, size_t item_bytes, uint64_t rows, uint64_t columns);
-
-/// The same for any shape that count_values() accepts: the longest still fits.
-std::string npy_tensor_header(char kind, size_t item_bytes, const std::vector<int64_t>& shape);
+/// The header of a little-endian array. Its length is the same for any shape, so it can be rewritten at the end.
+std::string npy_header_bytes(char kind, size_t item_bytes, const std::vector<int64_t>& shape);
 
 }  // namespace minfilt::tb

@@ -17,7 +17,7 @@ NpyTensorWriter::NpyTensorWriter(OutputFile& file, const Dimensions& shape, Elem
   } catch (const Error& error) {
     throw Error(fmt::format("{}: {}; it cannot be written as .npy", file.name(), error.what()));
   }
-  file_.write(npy_tensor_header(type_.kind, type_.bytes, shape));
+  file_.write(npy_header_bytes(type_.kind, type_.bytes, shape));
 }
 
 void NpyTensorWriter::write(const double* values, size_t count) {

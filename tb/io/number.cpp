@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <cstdlib>
-#include <cstring>
 
 #include "models/numeric/text.h"
 #include "tb/io/number_ratio.h"
@@ -104,17 +103,10 @@ NumberStatus parse_number(std::string_view text, char decimal_mark, Number& numb
 NumberStatus assign_double(double value, Number& number) {
   if (!std::isfinite(value)) return NumberStatus::NotFinite;
   if (std::abs(value) >= kLargestMagnitude) return NumberStatus::TooLarge;
-  uint64_t bits = 0;
-  std::memcpy(&bits, &value, sizeof bits);
-  constexpr uint64_t kHiddenBit = uint64_t{1} << 52;
-  const int biased_exponent = static_cast<int>(bits >> 52 & 0x7FF);
-  const uint64_t mantissa = (bits & (kHiddenBit - 1)) | (biased_exponent == 0 ? 0 : kHiddenBit);
-  if (mantissa == 0) {
-    number.assign(0);
-  } else {
-    const int zeros = __builtin_ctzll(mantissa);
-    number.assign(value < 0, mantissa >> zeros, std::max(biased_exponent, 1) - 1075 + zeros);
-  }
+  int exponent = 0;
+  const auto mantissa = static_cast<uint64_t>(std::frexp(std::abs(value), &exponent) * 0x1p53);
+  const int zeros = mantissa == 0 ? 53 : __builtin_ctzll(mantissa);
+  number.assign(value < 0, mantissa >> zeros, exponent - 53 + zeros);
   return NumberStatus::Ok;
 }
 

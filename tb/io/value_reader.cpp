@@ -28,15 +28,16 @@ bool starts_with_a_name(std::string_view head) {
 }
 
 /// A text format is known by its name or its signature. All other text is a table or a list.
-auto* reader_of_text(const InputFile& file, const ReadOptions& options) {
+OpenReader* reader_of_text(const InputFile& file, const ReadOptions& options) {
   const std::string head = detail::lower_case(as_text(file.head()).value_or(""));
   const std::string extension = extension_of(file.name());
   const auto says = [&head](std::string_view phrase) { return head.find(phrase) != std::string::npos; };
   if (extension == ".coe" || has_keyword(head, {"radix", "memory_initialization_radix"}, "=")) return open_coe;
   if (extension == ".fcf" || has_keyword(head, {"% coefficient format", "sos matrix", "denominator"}, ":"))
     return open_fcf;
-  if (has_keyword(head, {"depth", "width", "address_radix", "data_radix"}, "=") &&
-      (says("_radix") || (says("content") && says("begin")) || extension == ".mif"))
+  // A Xilinx .mif file holds plain words, and is no Quartus file.
+  if (extension == ".mif" && (says("--") || says(";"))) return open_mif;
+  if (has_keyword(head, {"depth", "width"}, "=") && (says("data_radix") || (says("content") && says("begin"))))
     return open_mif;
   if (has_keyword(head, {"restype", "\"restype\""}, "") && (says("fir") || says("iir"))) return open_gnuradio;
   if (says("impulse response data saved by rew") || says("// peak index")) return open_rew;
@@ -61,17 +62,17 @@ std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& opt
   const FileKind kind = kind_of(file);
   if (kind == FileKind::Npy) return open_array(file, read_npy_header(file), options, warnings);
   if (kind == FileKind::Text) {
-    auto* open = reader_of_text(file, options);
+    OpenReader* open = reader_of_text(file, options);
     if (open != open_text) chosen_signal(file.name(), options, 1, "column");
     return open(file, options, warnings);
   }
   if (options.as_matrix == is_image(file))
     return options.as_matrix ? open_image_channel(file, options) : open_sound(file, options, warnings);
-  throw Error(
-      file.name() +
-      (options.as_matrix
-           ? ": two dimensions need a PNG, JPEG, BMP, PGM, .npy or text matrix, and this is audio or other binary data"
-           : ": this is an image, which takes a kernel of rows and columns; give --taps RxC, such as 3x3"));
+  if (options.as_matrix)
+    throw Error(file.name() +
+                ": two dimensions need an image, a .npy or a text matrix, and this is audio or other binary data");
+  throw Error(file.name() +
+              ": this is an image, which takes a kernel of rows and columns; give --taps RxC, such as 3x3");
 }
 
 void ShapeFinder::add(const ValueReader& reader) {

@@ -131,15 +131,8 @@ class BlockReader : public ValueReader {
 std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& options, Warnings& warnings);
 
 // The readers that open_values() chooses from.
-std::unique_ptr<ValueReader> open_text(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_coe(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_mem(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_fcf(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_mif(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_gnuradio(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_rew(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_raw(InputFile& file, const ReadOptions& options, Warnings& warnings);
-std::unique_ptr<ValueReader> open_sound(InputFile& file, const ReadOptions& options, Warnings& warnings);
+using OpenReader = std::unique_ptr<ValueReader>(InputFile& file, const ReadOptions& options, Warnings& warnings);
+OpenReader open_text, open_coe, open_mem, open_fcf, open_mif, open_gnuradio, open_rew, open_raw, open_sound;
 std::unique_ptr<ValueReader> open_image_channel(InputFile& file, const ReadOptions& options);
 
 /// Throws the Error for a binary file of no known kind, which may hold raw samples. `remark` follows the cause.

@@ -7,9 +7,6 @@
 #include <cstring>
 
 #include "models/numeric/error.h"
-#include "models/numeric/text.h"
-#include "tb/io/npy_header.h"
-#include "tb/io/value_reader.h"
 
 namespace minfilt::tb {
 namespace {
@@ -44,14 +41,8 @@ class MemWriter : public ValueWriter {
 
   void write(const std::vector<Int128>& codes) override {
     const UInt128 mask = ~UInt128{0} >> (kMaxWireBits - width_);
-    const auto digits = static_cast<size_t>((width_ + 3) / 4);
-    std::string line(digits + 1, '\n');
-    for (const Int128 code : codes) {
-      UInt128 pattern = static_cast<UInt128>(code) & mask;
-      for (size_t i = digits; i > 0; --i, pattern >>= 4)
-        line[i - 1] = detail::kHexDigits[static_cast<size_t>(pattern & 15)];
-      file_.write(line);
-    }
+    for (const Int128 code : codes)
+      file_.write(fmt::format("{:0{}x}\n", static_cast<UInt128>(code) & mask, (width_ + 3) / 4));
   }
 
  private:
@@ -62,7 +53,7 @@ class MemWriter : public ValueWriter {
 /// int64 for integer formats, float64 for the others.
 class NpyWriter : public ValueWriter {
  public:
-  NpyWriter(OutputFile& file, const Format& format, uint64_t columns)
+  NpyWriter(OutputFile& file, const Format& format, int64_t columns)
       : file_(file), format_(format), columns_(columns), step_(std::ldexp(1.0, -format.fraction)) {
     if (format.fraction <= 0) kind_ = !format.is_signed && format.width - format.fraction >= 64 ? 'u' : 'i';
     file_.write(header());
@@ -84,8 +75,8 @@ class NpyWriter : public ValueWriter {
 
  private:
   std::string header() const {
-    return columns_ == 0 ? npy_vector_header(kind_, 8, count_)
-                         : npy_matrix_header(kind_, 8, count_ / columns_, columns_);
+    const auto count = static_cast<int64_t>(count_);
+    return npy_header_bytes(kind_, 8, columns_ == 0 ? std::vector{count} : std::vector{count / columns_, columns_});
   }
 
   uint64_t float_pattern(Int128 code) const {
@@ -111,7 +102,7 @@ class NpyWriter : public ValueWriter {
 
   OutputFile& file_;
   Format format_;
-  uint64_t columns_;
+  int64_t columns_;
   double step_;
   std::string bytes_;
   char kind_ = 'f';
