@@ -117,7 +117,7 @@ Declaration describe_declaration(const onnx::ValueInfoProto& proto) {
 
 OnnxFile load_model(InputFile& file) {
   const auto arena = std::make_shared<google::protobuf::Arena>();
-  auto* const model = google::protobuf::Arena::CreateMessage<onnx::ModelProto>(arena.get());
+  auto* const model = new_message<onnx::ModelProto>(*arena);
   parse_message(file, "model", *arena, *model);
   DataFolder folder(file);
   Description description = describe_model(*model, folder);

@@ -12,6 +12,12 @@
 // What the loader's files share. Nothing else includes this, since protobuf's headers are slow to compile.
 namespace minfilt::tb::graph {
 
+/// An empty message whose fields also live in `arena`. Protobuf 3's Arena::Create would leave them on the heap.
+template <typename Message>
+Message* new_message(google::protobuf::Arena& arena) {
+  return Message::default_instance().New(&arena);
+}
+
 /// Fills `message`, which lives in `arena`, from the whole file. `what` is "model" or "tensor". Throws Error.
 void parse_message(InputFile& file, std::string_view what, const google::protobuf::Arena& arena,
                    google::protobuf::MessageLite& message);

@@ -145,7 +145,7 @@ StoredTensor describe_tensor(const onnx::TensorProto& proto, const std::string& 
 
 Tensor load_tensor(InputFile& file) {
   google::protobuf::Arena arena;
-  auto& proto = *google::protobuf::Arena::CreateMessage<onnx::TensorProto>(&arena);
+  auto& proto = *new_message<onnx::TensorProto>(arena);
   parse_message(file, "tensor", arena, proto);
   if (proto.data_type() == 0) throw Error("it has no element type, so it is not an ONNX tensor; give a TensorProto");
   DataFolder folder(file);
