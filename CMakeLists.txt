@@ -36,8 +36,13 @@ if(MINFILT_SANITIZE)
   add_link_options(-fsanitize=${MINFILT_SANITIZE})
 endif()
 
+# From CMake 3.30 on, Boost is found through its own package.
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)
+endif()
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(GNUInstallDirs)
+include(MinimumVersions)
 include(UnityByFolder)
 include(PublicLibrary)
 

@@ -29,6 +29,26 @@ list_packages() {
   printf '  %s\n' "$@" >&2
 }
 
+# Ends the script if one of these packages is too old as it is installed, or else as apt would install it.
+# Whoever has configured the build folder already may have newer libraries elsewhere.
+refuse_old_packages() {
+  ! is_configured "$build_dir" || return 0
+  local minimum package version too_old=()
+  while read -r minimum package; do
+    [[ " $* " == *" $package "* ]] || continue
+    version=$(LC_ALL=C apt-cache policy "$package" </dev/null 2>/dev/null |
+      awk '/^ *(Installed|Candidate): [0-9]/ && !found++ { print $2 }') || true
+    if [[ $version ]] && dpkg --compare-versions "${version#*:}" lt "$minimum"; then
+      too_old+=("$package is $version, and must be at least $minimum")
+    fi
+  done < <(sed -n 's/^set([a-z_]* \(.*\)) *# /\1 /p' "$root/cmake/MinimumVersions.cmake")
+  ((${#too_old[@]} > 0)) || return 0
+  echo "This system's packages are too old for minfilt:" >&2
+  printf '  %s\n' "${too_old[@]}" >&2
+  echo "Use a newer system, or your own builds of these libraries: see \"Systems\" in docs/install.md." >&2
+  exit 2
+}
+
 install_packages() {
   wanted_packages+=("$@")
   command -v apt-get >/dev/null && command -v dpkg-query >/dev/null || return 0
@@ -36,11 +56,14 @@ install_packages() {
   for package in "$@"; do
     [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) =~ (^| )installed ]] || missing+=("$package")
   done
-  ((${#missing[@]} > 0)) || return 0
   ((EUID == 0)) || as_root=(sudo)
-  echo "Installing ${missing[*]}" >&2
-  # One unreachable source fails the update, though the others may have all that is needed.
-  "${as_root[@]}" apt-get update -qq </dev/null >&2 || true
+  if ((${#missing[@]} > 0)); then
+    echo "Installing ${missing[*]}" >&2
+    # One unreachable source fails the update, though the others may have all that is needed.
+    "${as_root[@]}" apt-get update -qq </dev/null >&2 || true
+  fi
+  refuse_old_packages "$@"
+  ((${#missing[@]} > 0)) || return 0
   if ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
     "${missing[@]}" </dev/null >&2; then
     list_packages "${missing[@]}"
@@ -66,7 +89,7 @@ is_configured() {
 # build DIR [TARGET]. It is silent when there is nothing to do.
 build() {
   cmake --build "$1" --parallel "$jobs" --target "${2:-all}" </dev/null 2>&1 |
-    awk '!/^ninja: no work to do|Built target/ { print; fflush() }' >&2
+    { grep --line-buffered -vE '^ninja: no work to do|Built target' || true; } >&2
 }
 
 # Holds the build folder until the shell ends, so that `./run.sh ... | ./run.sh ...` builds once.

@@ -90,6 +90,46 @@ INSTANTIATE_TEST_SUITE_P(Of, Docs, testing::ValuesIn(pages_with_commands()), [](
   return std::regex_replace(std::filesystem::path(page.param).stem().string(), std::regex("-"), "_");
 });
 
+/// A system on which every package has the status $STATUS. Highway has the versions $INSTALLED and $OFFERED, and the
+/// others are new enough. Apt and CMake only write what they were asked into the file `asked`.
+constexpr const char* kMockSystem = R"(
+  mkdir -p bin && : >asked && export PATH=$PWD/bin:$PATH MINFILT_BUILD_DIR=$PWD/build
+  stand_in() { printf '#!/usr/bin/env bash\n%s\n' "$2" >"bin/$1" && chmod +x "bin/$1"; }
+  stand_in sudo '"$@"'
+  stand_in apt-get 'echo "apt-get $1" >>asked'
+  stand_in cmake 'echo cmake >>asked; exit 1'
+  stand_in dpkg-query 'echo "$STATUS "'
+  stand_in apt-cache '[[ $2 == libhwy-dev ]] || INSTALLED=99
+    printf "%s:\n  Installed: %s\n  Candidate: %s\n" "$2" "$INSTALLED" "$OFFERED"'
+)";
+
+TEST(SetUpScripts, NameAPackageThatIsTooOldBeforeTheyInstallOrBuild) {
+  const Scratch folder;
+  if (folder.run("command -v dpkg").status != 0) GTEST_SKIP() << "this machine has no dpkg to compare versions";
+  const auto set_up = [&folder](const std::string& system, const std::string& script = "run.sh") {
+    return folder.run(kMockSystem + system + " \"$SOURCE\"/" + script);
+  };
+  const std::string old_offer = "STATUS=not-installed INSTALLED='(none)' OFFERED=0.16.0-2";
+  for (const char* script : {"run.sh", "test.sh"}) {
+    const Finished refused = set_up(old_offer, script);
+    EXPECT_EQ(refused.status, 2);
+    EXPECT_THAT(refused.err, testing::HasSubstr(":\n  libhwy-dev is 0.16.0-2, and must be at least 1.0.3\nUse "));
+    EXPECT_EQ(folder.read("asked"), "apt-get update\n");
+  }
+
+  // Set-up upgrades nothing, and an epoch does not make a release newer.
+  EXPECT_THAT(set_up("STATUS=installed INSTALLED=1:1.0.2-1 OFFERED=1:1.2.0-2").err, testing::HasSubstr("is 1:1.0.2-1"));
+  EXPECT_EQ(folder.read("asked"), "");
+
+  set_up("STATUS=not-installed INSTALLED='(none)' OFFERED=1.0.3-3");
+  EXPECT_EQ(folder.read("asked"), "apt-get update\napt-get install\ncmake\n");
+
+  // This user has configured the build with libraries of their own.
+  folder.write("build/build.ninja", "");
+  set_up(old_offer);
+  EXPECT_EQ(folder.read("asked"), "apt-get update\napt-get install\ncmake\n");
+}
+
 /// As a heading's anchor spells it.
 std::string anchor_of(std::string heading) {
   std::transform(heading.begin(), heading.end(), heading.begin(),
