@@ -1,6 +1,13 @@
 # ONNX's package names protobuf's target without looking for it.
 find_package(Protobuf REQUIRED)
-find_package(ONNX REQUIRED)
+find_package(ONNX ${minfilt_minimum_onnx} REQUIRED)
+# ONNX 1.12 exports its targets without a namespace, and 1.17 only with one.
+set(onnx_targets onnx onnx_proto)
+if(TARGET ONNX::onnx)
+  list(TRANSFORM onnx_targets PREPEND ONNX::)
+endif()
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(Sleef REQUIRED IMPORTED_TARGET sleef>=${minfilt_minimum_sleef})
 
 add_library(minfilt_graph STATIC
   activations.cpp
@@ -36,5 +43,5 @@ add_library(minfilt_graph STATIC
   translator.cpp
   window.cpp)
 # Imported targets bring their headers as system headers, and ONNX_ML and ONNX_NAMESPACE with them.
-target_link_libraries(minfilt_graph PUBLIC minfilt_io PRIVATE minfilt_fast onnx onnx_proto)
+target_link_libraries(minfilt_graph PUBLIC minfilt_io PRIVATE minfilt_fast ${onnx_targets} PkgConfig::Sleef)
 minfilt_unite_by_folder(minfilt_graph)

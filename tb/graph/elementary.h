@@ -1,7 +1,7 @@
 #pragma once
 
-// The C library picks its code for these by the processor, and the last bit differs. These use only the operations
-// that IEEE 754 fixes, and are good to about 13 digits.
+// The C library picks its code for these by the processor, and the last bit differs. These are SLEEF's
+// deterministic functions, which give the same bits on every processor.
 namespace minfilt::tb::graph::elementary {
 
 double exp(double x);

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <cstring>
 #include <filesystem>
 
 #include "tb/graph/elementary.h"
@@ -53,7 +54,7 @@ TEST(ElementaryFunctions, AgreeWithTheCLibrary) {
   namespace own = tb::graph::elementary;
   const auto expect_close = [](double found, double right, const char* name, double x) {
     const bool is_same = found == right || (std::isnan(found) && std::isnan(right));
-    EXPECT_TRUE(is_same || (std::isfinite(right) && std::abs(found - right) <= 2e-13 * std::abs(right)))
+    EXPECT_TRUE(is_same || (std::isfinite(right) && std::abs(found - right) <= 1e-15 * std::abs(right)))
         << name << " at " << x << " is " << found << ", not " << right;
   };
   std::vector<double> magnitudes{0, 1, 2, 1e-100, 1e100, HUGE_VAL, NAN};
@@ -71,6 +72,32 @@ TEST(ElementaryFunctions, AgreeWithTheCLibrary) {
       expect_close(own::pow(magnitude, 0.75), std::pow(magnitude, 0.75), "the power 0.75", x);
     }
   }
+}
+
+// Pow drops the fraction for an integer type, so a result that is short by one bit would be short by 1.
+TEST(ElementaryFunctions, GiveWholePowersExactly) {
+  for (int base = -300; base <= 300; ++base) {
+    double power = 1;
+    for (int exponent = 0; exponent < 53 && std::abs(power) < 0x1p53; ++exponent) {
+      EXPECT_EQ(tb::graph::elementary::pow(base, exponent), power) << base << " to the power " << exponent;
+      power *= base;
+    }
+  }
+}
+
+// Erf is left out, because SLEEF's releases differ in its last bit.
+TEST(ElementaryFunctions, GiveTheSameBitsOnEveryProcessor) {
+  namespace own = tb::graph::elementary;
+  uint64_t hash = 0;
+  for (int step = 1; step <= 10000; ++step) {
+    const double x = step / 1000.0;
+    for (const double y : {own::exp(-x), own::expm1(-x), own::log(x), own::log1p(x), own::tanh(x), own::pow(x, 0.75)}) {
+      uint64_t bits = 0;
+      std::memcpy(&bits, &y, sizeof bits);
+      hash = hash * 31 + bits;
+    }
+  }
+  EXPECT_EQ(hash, 0x110e2f3c7df70952U);
 }
 
 }  // namespace
