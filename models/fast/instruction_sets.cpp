@@ -36,7 +36,8 @@ const std::vector<int64_t>& all_targets() {
 std::string name_of(int64_t target) {
   if (target == HWY_AVX3) return "avx512";
   if (target == HWY_EMU128) return "portable";
-  return detail::lower_case(hwy::TargetName(target));
+  const std::string name = detail::lower_case(hwy::TargetName(target));
+  return name == "neon_without_aes" ? "neon" : name;
 }
 
 }  // namespace
