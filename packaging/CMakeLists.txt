@@ -57,10 +57,13 @@ filters and convolution layers. Its SystemC and TLM-2.0 models come as a
 CMake package.")
   # dpkg-shlibdeps finds the program's libraries. These two are what the CMake package links.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libhwy-dev (>= 1.0.3), libsystemc-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libhwy-dev (>= ${minfilt_minimum_highway}), libsystemc-dev")
   # SystemC's package keeps its name from version to version, and its library does not.
-  if(PC_SystemC_VERSION)
-    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS " (>= ${PC_SystemC_VERSION}), libsystemc-dev (<< ${PC_SystemC_VERSION}.1)")
+  # The version comes from dpkg, because the pkg-config file of SystemC 3.0.1 says 3.0.0.
+  execute_process(COMMAND dpkg-query --show [[--showformat=${source:Upstream-Version}]] libsystemc-dev
+    OUTPUT_VARIABLE systemc_version ERROR_QUIET)
+  if(systemc_version)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS " (>= ${systemc_version}), libsystemc-dev (<< ${systemc_version}.1)")
   endif()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, make, iverilog, verilator, yosys, graphviz, dataset-fashion-mnist")
   include(CPack)
