@@ -135,6 +135,9 @@ SlurmdParameters=config_overrides
 NodeName=node NodeHostname=${host%%.*} NodeAddr=$address CPUs=$((cpus > 4 ? cpus : 4)) RealMemory=$memory
 PartitionName=main Nodes=node Default=YES
 CONF
+# Slurm 24 would not start without control groups that it may change. Slurm 22 does not know this setting.
+read -r _ version < <(PATH=$daemon_path slurmd -V)
+((${version%%.*} < 24)) || echo CgroupPlugin=disabled >"$dir/cgroup.conf"
 mkdir "$dir/state" "$dir/spool"
 (umask 077 && head -c 128 /dev/urandom >"$dir/munge.key")
 
