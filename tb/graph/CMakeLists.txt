@@ -1,4 +1,6 @@
-# ONNX's package names protobuf's target without looking for it.
+# Only protobuf's own package knows that its newer releases need Abseil. Debian's has none, and CMake's module finds it.
+set(CMAKE_FIND_PACKAGE_PREFER_CONFIG ON)
+# The package of ONNX 1.12 names protobuf's target without looking for it.
 find_package(Protobuf REQUIRED)
 find_package(ONNX ${minfilt_minimum_onnx} REQUIRED)
 # ONNX 1.12 exports its targets without a namespace, and 1.17 only with one.
@@ -43,5 +45,6 @@ add_library(minfilt_graph STATIC
   translator.cpp
   window.cpp)
 # Imported targets bring their headers as system headers, and ONNX_ML and ONNX_NAMESPACE with them.
-target_link_libraries(minfilt_graph PUBLIC minfilt_io PRIVATE minfilt_fast ${onnx_targets} PkgConfig::Sleef)
+target_link_libraries(minfilt_graph PUBLIC minfilt_io
+  PRIVATE minfilt_fast ${onnx_targets} protobuf::libprotobuf PkgConfig::Sleef)
 minfilt_unite_by_folder(minfilt_graph)
