@@ -2,6 +2,8 @@
 
 #include <sleef.h>
 
+#include <cmath>
+
 // In SLEEF's names, "cinz" is consistent across processors without a fused multiply-add, "d1" is one double, "u10" is
 // an error of at most 1.0 in the last place, and "purec" needs no particular instruction set.
 namespace minfilt::tb::graph::elementary {
@@ -23,6 +25,9 @@ double log1p(double x) {
 }
 
 double pow(double base, double exponent) {
+  // Exporters write a normalisation's squares and roots as powers, and these two operations are much quicker.
+  if (exponent == 2) return base * base;
+  if (exponent == 0.5 && base > 0) return std::sqrt(base);
   return Sleef_cinz_powd1_u10purec(base, exponent);
 }
 
