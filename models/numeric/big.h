@@ -1,9 +1,11 @@
 #pragma once
 
-// GCC wrongly sees an uninitialised limb in Boost 1.74's rationals, once it has inlined them.
+// GCC wrongly sees an uninitialised limb in Boost 1.74's rationals, and an endless loop in Boost 1.83's shifts, once it
+// has inlined them.
 #pragma GCC diagnostic push
 #ifndef __clang__
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Waggressive-loop-optimizations"
 #endif
 #include <boost/multiprecision/cpp_int.hpp>
 #pragma GCC diagnostic pop
