@@ -1,5 +1,5 @@
 find_package(SystemC REQUIRED)
-find_package(Boost 1.74 REQUIRED)
+find_package(Boost ${minfilt_minimum_boost} REQUIRED)
 
 add_library(minfilt_library INTERFACE)
 add_library(minfilt::minfilt ALIAS minfilt_library)
@@ -61,9 +61,9 @@ target_link_libraries(minfilt_models PUBLIC SystemC::systemc $<BUILD_INTERFACE:B
 
 # A project that embeds the pin-level models alone can do without Highway.
 if(PROJECT_IS_TOP_LEVEL OR builds_testbench OR MINFILT_INSTALL)
-  find_package(hwy 1.0.3 REQUIRED)
+  find_package(hwy ${minfilt_minimum_highway} REQUIRED)
 else()
-  find_package(hwy 1.0.3 QUIET)
+  find_package(hwy ${minfilt_minimum_highway} QUIET)
 endif()
 if(hwy_FOUND)
   add_subdirectory(fast)

@@ -9,7 +9,8 @@ jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
 build_packages=(g++ cmake ninja-build pkg-config libsystemc-dev libboost-dev libcli11-dev libfmt-dev
   libtomlplusplus-dev nlohmann-json3-dev libsndfile1-dev libpng-dev libhwy-dev libtbb-dev libjs-chart.js
-  libonnx-dev libprotobuf-dev zlib1g-dev libicu-dev libstb-dev libturbojpeg0-dev libsleef-dev)
+  libonnx-dev libprotobuf-dev zlib1g-dev libicu-dev libstb-dev libturbojpeg0-dev libsleef-dev
+  libboost-filesystem-dev)
 example_packages=(dataset-fashion-mnist)
 packaging_packages=(dpkg-dev file)
 test_packages=("${packaging_packages[@]}" libgtest-dev libgmock-dev alsa-utils python3-numpy python3-pil time make iverilog verilator

@@ -5,7 +5,6 @@
 #include <array>
 #include <map>
 
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
 #include "tb/io/comments.h"
 #include "tb/io/value_reader.h"
@@ -78,8 +77,20 @@ int64_t promised_frames(std::string_view log, int container, std::string_view he
   }
 }
 
+/// Whether the last page of an Ogg file is whole, and ends a stream. libsndfile 1.2.2 takes any page for the last.
+bool has_last_ogg_page(InputFile& file) {
+  constexpr size_t kHeaderBytes = 27;
+  std::string page(std::min(*file.size(), uint64_t{1} << 17), 0);  // A page has less than 64 KiB.
+  file.read(*file.size() - page.size(), page.data(), page.size());
+  page.erase(0, page.rfind(std::string_view("OggS\0", 5)));
+  if (page.size() < kHeaderBytes || (page[5] & 4) == 0) return false;
+  size_t bytes = kHeaderBytes + static_cast<uint8_t>(page[kHeaderBytes - 1]);
+  for (const char length : page.substr(kHeaderBytes, bytes - kHeaderBytes)) bytes += static_cast<uint8_t>(length);
+  return bytes <= page.size();
+}
+
 /// libsndfile shortens a truncated file, and says so only in its log.
-std::optional<std::string> sign_of_truncation(SNDFILE* sound, const SF_INFO& info, const InputFile& file) {
+std::optional<std::string> sign_of_truncation(SNDFILE* sound, const SF_INFO& info, InputFile& file) {
   std::array<char, 1 << 14> buffer{};
   sf_command(sound, SFC_GET_LOG_INFO, buffer.data(), buffer.size() - 1);
   const std::string log = detail::lower_case(buffer.data());
@@ -89,7 +100,7 @@ std::optional<std::string> sign_of_truncation(SNDFILE* sound, const SF_INFO& inf
   for (const char* phrase : {"file seems to be truncated", "seems to be a truncated", "lacks an end-of-stream bit"}) {
     if (log.find(phrase) != std::string::npos) return "its last block is missing";
   }
-  if (container == SF_FORMAT_OGG && info.frames == SF_COUNT_MAX) return "its last page is missing";
+  if (container == SF_FORMAT_OGG && !has_last_ogg_page(file)) return "its last page is missing";
   if (const int64_t promised = promised_frames(log, container, file.head()); promised > info.frames) {
     return fmt::format("its header promises {} samples, and it holds {}", promised, info.frames);
   }

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
 #include "tb/io/image_tensor.h"
 #include "tb/io/stored_array.h"

@@ -46,6 +46,8 @@ std::string library_of(const std::string& header) {
                                                             {"cstdio", "POSIX"},    {"unicode/", "ICU"},
                                                             {"stb/", "stb"},        {"turbojpeg.h", "libjpeg-turbo"},
                                                             {"sleef", "SLEEF"}};
+  // No folder may include this, because it does not declare fmt::format from fmt 12.2 on.
+  if (header == "fmt/core.h") return header;
   for (const auto& [prefix, name] : by_prefix) {
     if (detail::starts_with(header, prefix)) return name;
   }

@@ -36,7 +36,7 @@ TEST(HdlSynthesisForAsic, TheAreaIsWhatYosysCountsOnTheExportedFiles) {
       "--to d");
   const Finished by_hand = folder.run(
       "yosys -p 'read_verilog d/rtl/*.v; synth -flatten; async2sync; dfflegalize -cell $_DFF_P_ x; abc -g cmos2; "
-      "opt_clean; stat -tech cmos' | grep -oP 'transistors: +\\K\\d+$'");
+      "opt_clean; delete t:$scopeinfo; stat -tech cmos' | grep -oP 'transistors: +\\K\\d+$'");
   // ABC's result shifts a little with the names that it is given.
   EXPECT_NEAR(exported.number("/synthesis/area") / std::stod(by_hand.out), 1, 0.02);
   EXPECT_NEAR(exported.number("/cost/area") / std::stod(by_hand.out), 1, 0.1);
