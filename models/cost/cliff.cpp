@@ -18,11 +18,13 @@ struct Trim {
 
 /// First blocks, in thousandths, and then pieces in logic beside them.
 using Burden = std::pair<int64_t, int>;
+constexpr int kWholeBlock = 1000;
 
 class CliffSearch {
  public:
   CliffSearch(const Netlist& netlist, const Device& device, const std::vector<int64_t>& weights, bool are_baked)
-      : design_(netlist.design),
+      : netlist_(netlist),
+        design_(netlist.design),
         device_(device),
         weights_(weights),
         are_baked_(are_baked),
@@ -41,7 +43,7 @@ class CliffSearch {
       if (factors.data_bits * factors.coefficient_bits > cliff.widest.data_bits * cliff.widest.coefficient_bits)
         cliff.widest = factors;
     }
-    if (cliff.multipliers == 0) return std::nullopt;
+    if (total(multipliers_, {kCliffBits, kCliffBits}) >= total(multipliers_)) return std::nullopt;
     cliff.tiling = tile(cliff.widest, device_.dsp);
     cliff.by_rounding = round_operands();
     cliff.by_narrowing = narrow_words();
@@ -70,10 +72,11 @@ class CliffSearch {
     trimmed.coefficient_bits -= trim.coefficient;
     Tiling tiling = tile(trimmed, device_.dsp);
     if (!tiling.is_hard()) tiling = tile(factors, device_.dsp);
-    return {static_cast<int64_t>(tiling.blocks * 1000), tiling.is_hard() ? tiling.soft_pieces : 0};
+    return {static_cast<int64_t>(tiling.blocks * kWholeBlock), tiling.is_hard() ? tiling.soft_pieces : 0};
   }
 
   /// With `from_all`, every factor loses as many bits. Without, only those that pass the widest one's new width.
+  /// A part of a block is no gain, so the blocks are rounded up.
   Burden total(const std::vector<Factors>& multipliers, Trim trim = {}, bool from_all = true) const {
     Burden sum;
     for (const Factors& factors : multipliers) {
@@ -82,7 +85,7 @@ class CliffSearch {
       const Burden burden = burden_of(factors, from_all ? trim : over);
       sum = {sum.first + burden.first, sum.second + burden.second};
     }
-    return sum;
+    return {(sum.first + kWholeBlock - 1) / kWholeBlock * kWholeBlock, sum.second};
   }
 
   /// The smallest trim that gains as much as any. One format is simpler to change than two.
@@ -145,6 +148,8 @@ class CliffSearch {
       const Netlist netlist = build_netlist(design);
       if (total(all_factors(netlist)) >= total(multipliers_)) return std::nullopt;
       Remedy remedy{{}, estimate(netlist, device_, constants(netlist)).usage};
+      const Usage before = estimate(netlist_, device_, constants(netlist_)).usage;
+      if (std::pair(remedy.usage.dsp, remedy.usage.logic) >= std::pair(before.dsp, before.logic)) return std::nullopt;
       for (const Stage stage : stages) {
         const bool is_word = stage == Stage::Input || stage == Stage::Weight;
         remedy.changes.push_back({stage, is_word ? (stage == Stage::Input ? design.input : design.weight)
@@ -156,6 +161,7 @@ class CliffSearch {
     }
   }
 
+  const Netlist& netlist_;
   const Design& design_;
   const Device& device_;
   const std::vector<int64_t>& weights_;

@@ -31,8 +31,9 @@ struct Cliff {
   std::optional<Remedy> by_narrowing;  ///< The samples or the weights, which leaves the datapath exact.
 };
 
-/// Nothing unless some multiplier would take fewer blocks, or need no logic beside them, with kCliffBits less in each
-/// factor. A remedy takes bits from the low end, unless the weights leave their top ones unused.
+/// Nothing unless the multipliers would take fewer whole blocks, or need no logic beside them, with kCliffBits less in
+/// each factor. A remedy saves blocks, or logic with as many blocks. It takes bits from the low end, unless the weights
+/// leave their top ones unused.
 std::optional<Cliff> find_cliff(const Netlist& netlist, const Device& device, const std::vector<int64_t>& weight_codes,
                                 bool are_baked);
 

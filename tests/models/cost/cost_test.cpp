@@ -152,11 +152,23 @@ TEST(Cost, AnyDesignHasSaneFiguresAndTrueAdviceOnEveryDevice) {
       for (const auto& [stage, format] : cliff->by_rounding->changes)
         advised.spec(stage) = parse_format(to_string(format));
       EXPECT_EQ(cost::estimate(build_netlist(advised), device).usage.dsp, cliff->by_rounding->usage.dsp);
-      EXPECT_LE(cliff->by_rounding->usage.dsp, cost.usage.dsp);
+      EXPECT_LT(std::pair(cliff->by_rounding->usage.dsp, cliff->by_rounding->usage.logic),
+                std::pair(cost.usage.dsp, cost.usage.logic));
       ++remedies;
     }
   }
   EXPECT_GT(remedies, 20);
+}
+
+// A Cyclone V block holds three products of 9 x 9 bits, or two of 18 x 18. Three fit in one, and four take two anyway.
+TEST(Cliffs, APartOfABlockIsNoSaving) {
+  const cost::Device& device = *tb::built_in_device("cyclone5");
+  EXPECT_FALSE(cost::find_cliff(build_netlist(design_of("minimal", 3, "int8", "int8")), device, {1, 2, 3}, false));
+  const std::optional<cost::Cliff> cliff =
+      cost::find_cliff(build_netlist(design_of("minimal", 2, "int9", "int9")), device, {1, 2}, false);
+  ASSERT_TRUE(cliff && cliff->by_rounding && cliff->by_narrowing);
+  EXPECT_EQ(cliff->by_rounding->usage.dsp, 1);
+  EXPECT_EQ(cliff->by_narrowing->usage.dsp, 1);
 }
 
 }  // namespace
