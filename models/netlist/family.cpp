@@ -11,6 +11,8 @@ namespace {
 
 using std::to_string;
 
+constexpr const char* kAnyOutputs = "; direct and toom-cook give any number, as does symmetric for mirrored weights";
+
 int largest_block(const Direction& direction) {
   return direction.split.empty() ? 0 : *std::max_element(direction.split.begin(), direction.split.end());
 }
@@ -27,8 +29,7 @@ void check_split(const Direction& direction, int largest, const std::string& rul
 
 void complete_minimal(Direction& direction) {
   if (direction.outputs != 2) {
-    throw Error("the minimal algorithm gives 2 outputs a cycle, not " + to_string(direction.outputs) +
-                "; direct and toom-cook give any number");
+    throw Error("the minimal algorithm gives 2 outputs a cycle, not " + to_string(direction.outputs) + kAnyOutputs);
   }
   if (direction.split.empty()) {
     for (const int taps : phase_sizes(direction.taps, direction.stride)) {
@@ -64,7 +65,7 @@ void check_ffa(const Direction& direction) {
   throw Error(
       "the ffa algorithm cascades 2- and 3-parallel structures, so it gives 2, 3, 4, 6, 8, 9, 12, ... outputs a cycle, "
       "not " +
-      to_string(direction.outputs) + "; direct and toom-cook give any number");
+      to_string(direction.outputs) + kAnyOutputs);
 }
 
 Direction completed_direction(const Design& design, bool is_vertical) {

@@ -153,6 +153,16 @@ TEST(Families, RefuseWhatTheyCannotDo) {
               HasSubstr("folded for symmetric weights"));
 }
 
+TEST(Families, ThoseThatGiveAnyNumberOfOutputsAreNamedAsRemedies) {
+  for (const int outputs : {1, 5}) {
+    for (const char* remedy : {"direct", "toom-cook", "symmetric"}) {
+      EXPECT_EQ(build_netlist(filter(remedy, 3, outputs)).lanes(), outputs);
+      for (const char* family : {"minimal", "ffa"})
+        EXPECT_THAT(error_from([&] { build_netlist(filter(family, 3, outputs)); }), HasSubstr(remedy));
+    }
+  }
+}
+
 TEST(WorstCase, EveryWidthHolds) {
   Draw draw(27);
   for (int i = 0; i < cases(150); ++i) {
