@@ -93,9 +93,12 @@ class Canvas {
   }
 
   /// Renderers differ on `text-anchor` across spans and on `baseline-shift`, so this uses neither.
+  /// `textLength` holds the text to its width in Times, where a wider font has to stand in.
   void text(Point start, const Text& runs, double size) {
-    body_ += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" font-size="{}" stroke="none" xml:space="preserve">)", start.x,
-                         start.y, size);
+    body_ +=
+        fmt::format(R"(<text x="{:.1f}" y="{:.1f}" font-size="{}" textLength="{:.1f}" lengthAdjust="spacingAndGlyphs")"
+                    R"( stroke="none" xml:space="preserve">)",
+                    start.x, start.y, size, width_of(runs, size));
     double drop = 0;
     for (const Run& run : runs) {
       if (run.letters.empty()) continue;

@@ -13,15 +13,15 @@ namespace {
 
 using testing::HasSubstr;
 
-/// What probe.js sees of page.html in Chromium, which can reach no host.
-Finished browse(const Scratch& folder) {
+/// What a script beside this file sees of page.html in Chromium, which can reach no host.
+Finished browse(const Scratch& folder, const std::string& script = "probe.js") {
   std::string page = folder.read("page.html");
   // Without a screen no frames are drawn, and Chart.js waits for one before it follows the pointer.
   page.insert(page.find("<style>"),
               "<script>errors = []; onerror = (text) => errors.push(text); requestAnimationFrame = (step) => "
               "setTimeout(step);</script>");
   folder.write("probed.html",
-               page + "<script>" + read_file(MINFILT_SOURCE_DIR "/tests/tb/page/probe.js") + "</script>");
+               page + "<script>" + read_file(MINFILT_SOURCE_DIR "/tests/tb/page/" + script) + "</script>");
   return folder.run(
       R"(timeout 120 "${CHROMIUM:-chromium}" --headless $( ((EUID == 0)) && echo --no-sandbox) --disable-gpu --disable-quic --no-first-run \
       --disable-background-networking --disable-component-update --disable-sync --host-resolver-rules='MAP * ~NOTFOUND' \
@@ -87,6 +87,18 @@ TEST(Browser, ARunsPageComesFromAPipedImageToo) {
       "seq 400 | xargs -n 20 | minfilt run --taps 2x2 --weights lowpass:0.4 --input - --coeff-format 6 --html "
       "page.html");
   expect_a_whole_page(browse(folder));
+}
+
+TEST(Browser, ADiagramsLabelsFitInAFontWiderThanTimes) {
+  for (const std::string design : {"--taps 5 --product-format 12:rnd:sat", "--algorithm ffa --taps 4",
+                                   "--algorithm toom-cook --taps 3 --outputs 3"}) {
+    const Scratch folder;
+    folder.write("page.html", "<style>text { font-family: 'DejaVu Serif' }</style>" +
+                                  folder.run("minfilt export svg --to - " + design).out);
+    const Finished seen = browse(folder, "labels.js");
+    EXPECT_GT(seen.number("/labels"), 20) << design;
+    EXPECT_EQ(seen.json("/faults"), "[]") << design;
+  }
 }
 
 TEST(Page, ItsCommandReproducesTheResult) {
