@@ -22,6 +22,7 @@ add_executable(minfilt_bench
   build_speed.cpp
   cost_speed.cpp
   fast_speed.cpp
+  model_scaling.cpp
   network_speed.cpp
   process.cpp
   reading_speed.cpp

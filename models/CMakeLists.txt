@@ -52,7 +52,8 @@ minfilt_add_library(models
   systemc/datapath.cpp
   systemc/layer_controller.cpp
   systemc/layer_datapath.cpp
-  systemc/overflow_counter.cpp)
+  systemc/overflow_counter.cpp
+  systemc/spares.cpp)
 target_include_directories(minfilt_models PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/minfilt>)
 target_compile_features(minfilt_models PUBLIC cxx_std_17)

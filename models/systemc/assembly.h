@@ -21,7 +21,7 @@ Netlist checked_for_word(Netlist netlist, const std::string& module) {
   return netlist;
 }
 
-/// Owns the many small modules that a netlist becomes.
+/// Owns the many small modules and signals that a netlist becomes.
 template <class Word>
 class Assembly {
  public:
@@ -29,23 +29,17 @@ class Assembly {
   Assembly(const Assembly&) = delete;
   Assembly& operator=(const Assembly&) = delete;
 
-  /// A long filter has 10^5 processes, and the kernel searches a list for each one that goes, and again when it is
-  /// freed. Newest first, the first search ends at once; the handles put the second off until the list is short.
+  /// Newest first, which Spares explains.
   ~Assembly() {
-    std::vector<sc_core::sc_process_handle> processes;
-    for (; !modules_.empty(); modules_.pop_back()) {
-      for (sc_core::sc_object* child : modules_.back()->get_child_objects()) {
-        if (const sc_core::sc_process_handle process(child); process.valid()) processes.push_back(process);
-      }
-    }
+    while (!parts_.empty()) parts_.pop_back();
   }
 
-  template <class Module, class... Arguments>
-  Module& create(const std::string& name, const Arguments&... arguments) {
-    auto module = std::make_unique<Module>(name.c_str(), arguments...);
-    Module& created = *module;
-    modules_.push_back(std::move(module));
-    return created;
+  /// A module, a signal or a stream.
+  template <class Part, class... Arguments>
+  Part& create(const std::string& name, const Arguments&... arguments) {
+    const auto part = std::make_shared<Part>(name.c_str(), arguments...);
+    parts_.push_back(part);
+    return *part;
   }
 
   /// For a node that computes. Its ports are still to be bound.
@@ -68,7 +62,7 @@ class Assembly {
   }
 
  private:
-  std::vector<std::unique_ptr<sc_core::sc_module>> modules_;
+  std::vector<std::shared_ptr<void>> parts_;  ///< Of any type, in the order of their making.
 };
 
 }  // namespace minfilt::detail

@@ -17,17 +17,18 @@ class CoefficientBank : public sc_core::sc_module {
 
   sc_core::sc_in<bool> clock{"clock"};
   Port<bool> load{"load"};
-  sc_core::sc_vector<Port<Word>> coefficients;
 
   /// Counts the calls of offer(). A signal, so that a call on a clock edge races with nothing.
   Wire<uint64_t> offered{"offered"};
 
-  CoefficientBank(const sc_core::sc_module_name& name, size_t size)
-      : sc_module(name), coefficients("coefficient", size) {
+  explicit CoefficientBank(const sc_core::sc_module_name& name) : sc_module(name) {
     SC_METHOD(on_clock);
     sensitive << clock.pos();
     dont_initialize();
   }
+
+  /// In the order of the codes. These are no ports, because SystemC takes quadratic time over the ports of one module.
+  void add_register(Wire<Word>& wire) { registers_.push_back(&wire); }
 
   void offer(std::vector<Int128> codes) {
     waiting_ = std::move(codes);
@@ -37,9 +38,10 @@ class CoefficientBank : public sc_core::sc_module {
  private:
   void on_clock() {
     if (!load->read()) return;
-    for (size_t i = 0; i < waiting_.size(); ++i) coefficients[i]->write(static_cast<Word>(waiting_[i]));
+    for (size_t i = 0; i < waiting_.size(); ++i) registers_[i]->write(static_cast<Word>(waiting_[i]));
   }
 
+  std::vector<Wire<Word>*> registers_;
   uint64_t offers_ = 0;
   std::vector<Int128> waiting_;
 };

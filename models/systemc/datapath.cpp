@@ -16,16 +16,8 @@
 #include "models/systemc/window.h"
 
 namespace minfilt {
-namespace {
 
 using detail::Wire;
-
-size_t count_coefficients(const Netlist& netlist) {
-  return static_cast<size_t>(std::count_if(netlist.nodes.begin(), netlist.nodes.end(),
-                                           [](const Node& node) { return node.kind == NodeKind::Coefficient; }));
-}
-
-}  // namespace
 
 bool fits_int64(const Netlist& netlist) {
   return std::all_of(netlist.nodes.begin(), netlist.nodes.end(), [](const Node& node) {
@@ -38,15 +30,18 @@ class Datapath<Word>::Parts {
  public:
   Parts(Datapath& top, Netlist design)
       : netlist(detail::checked_for_word<Word>(std::move(design), "Datapath")),
-        bank("coefficients", count_coefficients(netlist)),
+        bank("coefficients"),
         overflows(netlist),
         top_(top),
         controller_("controller", netlist),
         window_("window", netlist),
         output_driver_("output_driver", netlist.lanes()) {
     connect_control();
-    for (const Node& node : netlist.nodes) instantiate(node, wires_.emplace_back(node.name.c_str()));
-    for (int lane = 0; lane < netlist.lanes(); ++lane) output_driver_.results[lane](wires_[netlist.outputs[lane]]);
+    for (const Node& node : netlist.nodes) {
+      wires_.push_back(&assembly_.template create<Wire<Word>>(node.name));
+      instantiate(node, *wires_.back());
+    }
+    for (int lane = 0; lane < netlist.lanes(); ++lane) output_driver_.results[lane](*wires_[netlist.outputs[lane]]);
     output_driver_.lanes.bind(top.out.data);
     if (netlist.design.vertical) {
       connect_input(add_line_buffers());
@@ -66,7 +61,7 @@ class Datapath<Word>::Parts {
     for (size_t id = 0; id < wires_.size(); ++id) {
       const Node& node = netlist.nodes[id];
       const std::string group = node.stage == Stage::Input ? "window" : to_string(node.stage);
-      add_probe(file, wires_[id], node.format, top + group + "." + node.name);
+      add_probe(file, *wires_[id], node.format, top + group + "." + node.name);
     }
   }
 
@@ -78,7 +73,7 @@ class Datapath<Word>::Parts {
   void instantiate(const Node& node, Wire<Word>& wire) {
     switch (node.kind) {
       case NodeKind::Sample: window_.places[places_bound_++](wire); break;
-      case NodeKind::Coefficient: bank.coefficients[coefficients_bound_++](wire); break;
+      case NodeKind::Coefficient: bank.add_register(wire); break;
       case NodeKind::Multiplier:
       case NodeKind::Adder:
       case NodeKind::Quantizer:
@@ -95,7 +90,7 @@ class Datapath<Word>::Parts {
 
   void add_operator(const Node& node, Wire<Word>& result) {
     detail::Operator<Word>& module = assembly_.create_operator(node.name, netlist, node);
-    for (size_t i = 0; i < node.operands.size(); ++i) module.operands[i](wires_[node.operands[i].node]);
+    for (size_t i = 0; i < node.operands.size(); ++i) module.operands[i](*wires_[node.operands[i].node]);
     module.result(result);
     if (node.may_overflow) overflows.watch_operator(id_of(node), module.overflowed());
   }
@@ -103,20 +98,20 @@ class Datapath<Word>::Parts {
   template <class Module>
   Module& add_storage(const Node& node, Wire<Word>& result) {
     return assembly_.template create_storage<Module>(node.name, top_.clock, advance_,
-                                                     wires_[node.operands.front().node], result);
+                                                     *wires_[node.operands.front().node], result);
   }
 
   Stream<Word>& add_line_buffers() {
     auto& lines = assembly_.template create<detail::LineBuffers<Word>>("line_buffers", netlist);
-    slabs_ = std::make_unique<Stream<Word>>("slabs", static_cast<int>(lines.slabs.data.size()));
+    auto& slabs = assembly_.template create<Stream<Word>>("slabs", static_cast<int>(lines.slabs.data.size()));
     lines.clock(top_.clock);
     lines.reset(top_.reset);
     lines.pixels(top_.in);
-    lines.slabs(*slabs_);
+    lines.slabs(slabs);
     lines.output_rows(output_rows_);
     lines.image_under_way(image_under_way_);
     lines.weights_wait(weights_wait_);
-    return *slabs_;
+    return slabs;
   }
 
   template <class Bundle>
@@ -166,10 +161,7 @@ class Datapath<Word>::Parts {
 
   template <class Signal>
   void add_probe(sc_core::sc_trace_file* file, Signal& signal, const Format& format, const std::string& name) {
-    auto& probe =
-        assembly_.template create<detail::Probe<Word>>(sc_core::sc_gen_unique_name("minfilt_probe"), format.width);
-    probe.code(signal);
-    sc_trace(file, probe.bits(), name);
+    sc_trace(file, probes_.emplace_back(signal, format.width).bits(), name);
   }
 
   Datapath& top_;
@@ -180,15 +172,14 @@ class Datapath<Word>::Parts {
   Wire<bool> weights_wait_{"weights_wait"};
   Wire<int> output_rows_{"output_rows"};
   Wire<bool> image_under_way_{"image_under_way"};
-  std::deque<Wire<bool>> has_beat_;
-  std::unique_ptr<Stream<Word>> slabs_;
+  std::deque<Wire<bool>> has_beat_;  // A deque, because SystemC objects cannot move.
   detail::Controller controller_;
   detail::Window<Word> window_;
   detail::OutputDriver<Word> output_driver_;
-  std::deque<Wire<Word>> wires_;  // A deque, because SystemC objects cannot move.
+  std::vector<Wire<Word>*> wires_;  ///< By node.
   detail::Assembly<Word> assembly_;
+  std::deque<detail::Probe> probes_;
   size_t places_bound_ = 0;
-  size_t coefficients_bound_ = 0;
 };
 
 template <class Word>
@@ -199,7 +190,9 @@ Datapath<Word>::Datapath(const sc_core::sc_module_name& name, Netlist netlist)
       parts_(std::make_unique<Parts>(*this, std::move(netlist))) {}
 
 template <class Word>
-Datapath<Word>::~Datapath() = default;
+Datapath<Word>::~Datapath() {
+  spares_.remove();
+}
 
 template <class Word>
 void Datapath<Word>::load_weights(const std::vector<int64_t>& codes) {

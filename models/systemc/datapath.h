@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "models/netlist/netlist.h"
+#include "models/systemc/spares.h"
 #include "models/systemc/stream.h"
 #include "models/systemc/word.h"
 
@@ -27,6 +28,8 @@ bool fits_int64(const Netlist& netlist);
 /// tiles. `Word` is int64_t, or WideWord for a design with wires of over 64 bits.
 template <class Word = int64_t>
 class Datapath : public sc_core::sc_module {
+  detail::Spares spares_;  // It must be made before the ports.
+
  public:
   sc_core::sc_in<bool> clock{"clock"};
   sc_core::sc_in<bool> reset{"reset"};  ///< Synchronous, active high. Drops the data in flight and keeps the weights.

@@ -1,7 +1,6 @@
 #include "models/systemc/layer_datapath.h"
 
 #include <algorithm>
-#include <deque>
 
 #include "models/netlist/resources.h"
 #include "models/systemc/assembly.h"
@@ -118,7 +117,7 @@ class LayerDatapath<Word>::Parts {
       const bool is_shared = detail::is_shared_by_outputs(node.stage);
       if (is_shared && output > 0) continue;
       const std::string name = (is_shared ? of_group : of_output) + node.name;
-      Wire& wire = *(wires_of_nodes_[id] = &wires_.emplace_back(name.c_str()));
+      Wire& wire = *(wires_of_nodes_[id] = &assembly_.template create<Wire>(name));
       if (node.kind == NodeKind::Register) {
         add_register(name, node, wire);
       } else if (!node.operands.empty()) {
@@ -182,7 +181,6 @@ class LayerDatapath<Word>::Parts {
   detail::LayerBiasBank<Word> biases_;
   detail::OutputDriver<Word> output_driver_;
   std::vector<Wire*> wires_of_nodes_;  ///< In the column that is being built.
-  std::deque<Wire> wires_;
   detail::Assembly<Word> assembly_;
 };
 
@@ -194,7 +192,9 @@ LayerDatapath<Word>::LayerDatapath(const sc_core::sc_module_name& name, Layer la
       parts_(std::make_unique<Parts>(*this, std::move(layer))) {}
 
 template <class Word>
-LayerDatapath<Word>::~LayerDatapath() = default;
+LayerDatapath<Word>::~LayerDatapath() {
+  spares_.remove();
+}
 
 template <class Word>
 void LayerDatapath<Word>::load_weights(const LayerWeights& weights) {

@@ -5,6 +5,7 @@
 #include <systemc>
 
 #include "models/layer/layer.h"
+#include "models/systemc/spares.h"
 #include "models/systemc/stream.h"
 #include "models/systemc/word.h"
 
@@ -25,6 +26,8 @@ bool fits_int64(const Layer& layer);
 /// so it does not read `in.last` or `in.empty`. `out.last` ends an image, and the next image may follow at once.
 template <class Word = int64_t>
 class LayerDatapath : public sc_core::sc_module {
+  detail::Spares spares_;  // It must be made before the ports.
+
  public:
   sc_core::sc_in<bool> clock{"clock"};
   sc_core::sc_in<bool> reset{"reset"};  ///< Synchronous, active high. Drops the data in flight and keeps the weights.

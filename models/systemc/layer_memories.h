@@ -7,6 +7,7 @@
 #include "models/layer/coefficients.h"
 #include "models/layer/column.h"
 #include "models/systemc/layer_controller.h"
+#include "models/systemc/spares.h"
 
 namespace minfilt::detail {
 
@@ -69,15 +70,19 @@ class StepRegisters : public sc_core::sc_module {
 /// The line buffers, a ring of the input's beats, and the windows that are read from them. Padding reads as 0.
 template <class Word>
 class LayerWindows : public StepRegisters<Word> {
+  Spares spares_;  // It must be made before the ports.
+
  public:
   Port<int64_t> arriving{"arriving"};
   sc_core::sc_vector<sc_core::sc_in<Word>> samples;
 
   LayerWindows(const sc_core::sc_module_name& name, const Layer& model)
       : StepRegisters<Word>(name, model),
+        spares_(model.schedule.input_lanes()),
         samples("sample", model.schedule.input_lanes()),
         schedule_(model.schedule),
         ring_(schedule_.buffered_blocks() * schedule_.beats_of_a_block() * samples.size()) {}
+  ~LayerWindows() override { spares_.remove(); }
 
  private:
   size_t start_of(int64_t beat) const { return beat * samples.size() % ring_.size(); }

@@ -2,6 +2,7 @@
 
 #include <systemc>
 
+#include "models/systemc/spares.h"
 #include "models/systemc/word.h"
 
 namespace minfilt::detail {
@@ -9,6 +10,8 @@ namespace minfilt::detail {
 /// Connects the datapath's last wires to the lanes of a user's stream.
 template <class Word>
 class OutputDriver : public sc_core::sc_module {
+  Spares spares_;  // It must be made before the ports.
+
  public:
   MINFILT_HAS_PROCESS(OutputDriver);
 
@@ -16,10 +19,11 @@ class OutputDriver : public sc_core::sc_module {
   sc_core::sc_vector<sc_core::sc_out<Word>> lanes;
 
   OutputDriver(const sc_core::sc_module_name& name, int lane_count)
-      : sc_module(name), results("result", lane_count), lanes("lane", lane_count) {
+      : sc_module(name), spares_(lane_count), results("result", lane_count), lanes("lane", lane_count) {
     SC_METHOD(pass_on);
     for (Port<Word>& result : results) sensitive << result;
   }
+  ~OutputDriver() override { spares_.remove(); }
 
  private:
   void pass_on() {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <string>
+#include <sysc/kernel/sc_dynamic_processes.h>
+
 #include <systemc>
 
 #include "models/numeric/format.h"
@@ -9,23 +10,27 @@
 namespace minfilt::detail {
 
 /// Shows a code in a waveform as the bits of its format. SystemC traces no integer of over 64 bits.
-template <class Word>
-class Probe : public sc_core::sc_module {
+///
+/// It is a process and no module: made outside the datapath, modules would take quadratic time to destroy.
+class Probe {
  public:
-  MINFILT_HAS_PROCESS(Probe);
-
-  sc_core::sc_in<Word> code{"code"};
-
-  Probe(const sc_core::sc_module_name& name, int width) : sc_module(name), bits_(width) {
-    SC_METHOD(copy_bits);
-    sensitive << code;
+  /// `code` is a signal or a port.
+  template <class Signal>
+  Probe(Signal& code, int width) : bits_(width) {
+    sc_core::sc_spawn_options options;
+    options.spawn_method();
+    options.set_sensitivity(&code);
+    sc_core::sc_spawn([this, &code] { copy_bits(code.read()); }, sc_core::sc_gen_unique_name("minfilt_probe"),
+                      &options);
   }
+  Probe(const Probe&) = delete;
+  Probe& operator=(const Probe&) = delete;
 
   const sc_dt::sc_bv_base& bits() const { return bits_; }
 
  private:
-  void copy_bits() {
-    const auto pattern = static_cast<UInt128>(Int128{code.read()});
+  void copy_bits(Int128 code) {
+    const auto pattern = static_cast<UInt128>(code);
     for (int word = 0; word < bits_.size(); ++word)
       bits_.set_word(word, static_cast<sc_dt::sc_digit>(pattern >> (32 * word)));
     bits_.clean_tail();

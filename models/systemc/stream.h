@@ -4,6 +4,7 @@
 #include <string>
 #include <systemc>
 
+#include "models/systemc/spares.h"
 #include "models/systemc/word.h"
 
 namespace minfilt {
@@ -13,12 +14,18 @@ namespace minfilt {
 /// As in AXI4-Stream, `valid` does not wait for `ready`, and a beat stays unchanged until it has passed.
 template <class Word = int64_t>
 struct Stream {
+ private:
+  detail::Spares spares_;  // It must be made before the signals.
+
+ public:
   explicit Stream(const std::string& name, int lanes = 2)
-      : valid((name + "_valid").c_str()),
+      : spares_(lanes),
+        valid((name + "_valid").c_str()),
         ready((name + "_ready").c_str()),
         last((name + "_last").c_str()),
         empty((name + "_empty").c_str()),
         data((name + "_data").c_str(), lanes) {}
+  ~Stream() { spares_.remove(); }
 
   sc_core::sc_signal<bool> valid;
   sc_core::sc_signal<bool> ready;

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "tb/engine/out_of_memory.h"
+
 namespace sc_core {
 class sc_simcontext;
 }  // namespace sc_core
@@ -14,14 +16,19 @@ namespace minfilt::tb {
 /// SystemC's warnings and errors become exceptions, and its notes are dropped: they would spoil standard output.
 class Kernel {
  public:
-  Kernel();
+  /// If memory runs out, the program ends with a message that gives the `remedy`.
+  explicit Kernel(const char* remedy = "use --engine fast, which needs far less");
   Kernel(const Kernel&) = delete;
   Kernel& operator=(const Kernel&) = delete;
   ~Kernel();
 
  private:
+  class Processes;
+
+  ExitWhenOutOfMemory out_of_memory_;
   sc_core::sc_simcontext* previous_;  ///< Never deleted: the library's static objects refer to the first context.
   std::unique_ptr<sc_core::sc_simcontext> context_;
+  Processes* processes_;  ///< The context owns it.
 };
 
 }  // namespace minfilt::tb
