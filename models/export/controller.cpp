@@ -20,6 +20,8 @@ class ControllerText {
         coefficients_(Ports(netlist_).coefficients),
         beats_to_fill_(netlist_.window_length / lanes_),
         flushes_(newest_lane_of(0) < 0),
+        takes_empty_beats_(!netlist_.design.vertical),
+        gives_empty_beats_(takes_empty_beats_ && !flushes_),
         delay_levels_(detail::levels_with_delays(netlist_)),
         has_short_band_(netlist_.design.vertical && detail::RasterLayout(netlist_.design).has_short_band) {}
 
@@ -44,7 +46,8 @@ class ControllerText {
     std::vector<std::string> flags;
     for (int output = across_.outputs; output-- > 0;) {
       const int lane = newest_lane_of(output) + beats_ahead * lanes_;
-      flags.push_back(lane <= 0 ? "1'b1" : lane >= lanes_ ? "1'b0" : text_.bits("in_lanes", lane, 1));
+      const bool is_certain = lane < 0 || (lane == 0 && !takes_empty_beats_);
+      flags.push_back(is_certain ? "1'b1" : lane >= lanes_ ? "1'b0" : text_.bits("in_lanes", lane, 1));
     }
     return concatenation(flags);
   }
@@ -75,10 +78,10 @@ class ControllerText {
   }
 
   int index_bits() const { return counter_bits(coefficients_ - 1); }
-  int most_held() const { return std::max(beats_to_fill_ - 1, 1); }
+  int most_held() const { return gives_empty_beats_ ? beats_to_fill_ : std::max(beats_to_fill_ - 1, 1); }
   std::string held(int beats) const { return number(counter_bits(most_held()), beats); }
   std::string unless_flushing() const { return flushes_ ? " && !flushing" : ""; }
-  bool counts_beats() const { return beats_to_fill_ > 1 || hardware_.is_loadable(); }
+  bool counts_beats() const { return beats_to_fill_ > 1 || gives_empty_beats_ || hardware_.is_loadable(); }
 
   void add_state() {
     if (counts_beats())
@@ -100,8 +103,11 @@ class ControllerText {
 
   void add_handshakes() {
     std::string lanes = "1'b1";
-    if (lanes_ > 1)
+    if (takes_empty_beats_) {
+      lanes = fmt::format("in_last ? {} : {{{}{{1'b1}}}}", text_.whole("in_keep"), lanes_);
+    } else if (lanes_ > 1) {
       lanes = fmt::format("{{in_last ? {} : {{{}{{1'b1}}}}, 1'b1}}", text_.bits("in_keep", 1, lanes_ - 1), lanes_ - 1);
+    }
     text_.section("The streams. Only a last beat has unused lanes.");
     text_.wire("in_lanes", unsigned_bits(lanes_), lanes);
     text_.add(fmt::format(R"(assign out_valid = !reset && has_outputs[{}];
@@ -135,8 +141,14 @@ end)",
     text_.section(fmt::format("What the data in each stage will give: {{{}last, a flag for each output}}.",
                               has_short_band_ ? "last band, " : ""));
     std::string gives = "takes_beat";
-    if (beats_to_fill_ > 1) {
+    if (beats_to_fill_ > 1 || gives_empty_beats_)
       text_.add(fmt::format("wire fills_window = beats_held == {};", held(beats_to_fill_ - 1)));
+    if (gives_empty_beats_) {
+      text_.add(
+          fmt::format("wire has_given = beats_held == {};  // The stream then owes a last beat, even an empty one.",
+                      held(beats_to_fill_)));
+      gives += fmt::format(" && (has_given || (fills_window && {}))", text_.bits("in_lanes", 0, 1));
+    } else if (beats_to_fill_ > 1) {
       gives += " && fills_window";
     }
     std::string entering = fmt::format("{{{}in_last, {}}}", band, outputs_with_samples(0));
@@ -188,7 +200,9 @@ end)",
   int lanes_;  ///< In each row.
   int coefficients_;
   int beats_to_fill_;
-  bool flushes_;  ///< A stream can end with outputs that its last window does not give.
+  bool flushes_;            ///< A stream can end with outputs that its last window does not give.
+  bool takes_empty_beats_;  ///< A last beat may hold no sample. The line buffers never pass such a beat on.
+  bool gives_empty_beats_;  ///< Such a beat can come when every output has left.
   int delay_levels_;
   bool has_short_band_;
   ModuleText text_;

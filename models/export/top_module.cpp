@@ -38,7 +38,8 @@ class TopModule {
 
  private:
   std::string comment() const {
-    std::string text = hardware_.description.empty() ? "" : hardware_.description + "\n\n";
+    // A user's text must not start a comment, because tools obey those that start with verilator or synopsys.
+    std::string text = hardware_.description.empty() ? "" : "Design: " + hardware_.description + "\n\n";
     const auto describe = [](const Lanes& lanes, const Format& format) {
       return fmt::format("{} x {}, each in {} bits", lanes.count, to_string(format), lanes.bits());
     };
@@ -87,8 +88,9 @@ class TopModule {
   }
 
   std::vector<std::string> add_line_buffers() {
-    text_.section("The line buffers count the pixels, so they need neither tlast nor tkeep.");
-    text_.ignore_flag("s_axis_tlast");
+    text_.section("The line buffers count the pixels, and only a last beat may have none.");
+    text_.add(
+        fmt::format("wire pixels_valid = s_axis_tvalid && (!s_axis_tlast || {});", text_.bits("s_axis_tkeep", 0, 1)));
     std::vector<std::string> pixels;
     for (int lane = ports_.in.count; lane-- > 0;) pixels.push_back(input_lane(lane));
     text_.wire("pixels_data", unsigned_bits(ports_.in.count * design_.input.width), concatenation(pixels));
@@ -107,13 +109,9 @@ class TopModule {
       append(to_controller, {"in_last_band=last_band", "out_last_band"});
     }
     text_.add(fmt::format("wire {}{};", wrapped(flags, ", "), has_short_band_ ? ", out_last_band" : ""));
-    std::vector<std::string> connections{"clock=aclk",
-                                         "reset",
-                                         "pixels_valid=s_axis_tvalid",
-                                         "pixels_ready=s_axis_tready",
-                                         text_.whole("pixels_data"),
-                                         "slabs_keep",
-                                         "slabs_data"};
+    std::vector<std::string> connections{
+        "clock=aclk", "reset",     "pixels_valid", "pixels_ready=s_axis_tready", text_.whole("pixels_data"),
+        "slabs_keep", "slabs_data"};
     append(connections, flags);
     text_.instance(hardware_.name + "_line_buffers", "line_buffers", connections);
     return to_controller;

@@ -22,6 +22,9 @@ struct Tile {
   int rows = 0;
   bool last = false;
   bool is_beat = false;
+
+  /// A beat with no outputs leaves only to carry `last`.
+  bool leaves() const { return outputs > 0 || last; }
 };
 
 /// Follows a stream's beats through the window, and says what each one's tile gives.
@@ -36,8 +39,9 @@ class Tiler {
 
   Tile flush() { return {std::exchange(outputs_owed_, 0), rows_, true, true}; }
 
-  /// `used` counts the lanes of a last beat that hold a sample.
+  /// `used` counts the lanes of a last beat that hold a sample, and may be 0.
   Tile take(bool last, int used, int rows) {
+    const bool has_given_outputs = beats_held_ == beats_to_fill_;
     beats_held_ = std::min(beats_held_ + 1, beats_to_fill_);
     const bool window_full = beats_held_ == beats_to_fill_;
     rows_ = rows;
@@ -48,7 +52,7 @@ class Tiler {
         static_cast<int>(across_.outputs_from((std::exchange(beats_held_, 0) - 1) * lanes_ + used));
     const int outputs_now = window_full ? std::min(outputs_left, across_.outputs) : 0;
     outputs_owed_ = outputs_left - outputs_now;
-    return {outputs_now, rows, outputs_now > 0 && outputs_owed_ == 0, true};
+    return {outputs_now, rows, (outputs_now > 0 || has_given_outputs) && outputs_owed_ == 0, true};
   }
 
   void reset() { beats_held_ = outputs_owed_ = 0; }

@@ -48,10 +48,10 @@ void Controller::on_clock() {
     tiler_.reset();
   } else if (advance->read()) {
     if (observer_ != nullptr) observer_->before_advance(*this);
-    if (tiles_.back().outputs > 0) --tiles_in_flight_;
+    if (tiles_.back().leaves()) --tiles_in_flight_;
     std::move_backward(tiles_.begin(), tiles_.end() - 1, tiles_.end());
     tiles_.front() = shift->read() ? take_beat() : Tile{};
-    if (tiles_.front().outputs > 0) ++tiles_in_flight_;
+    if (tiles_.front().leaves()) ++tiles_in_flight_;
   }
   publish_state();
 }
@@ -60,13 +60,13 @@ Tile Controller::take_beat() {
   if (tiler_.must_flush()) return tiler_.flush();
   if (weights_loaded_.read() == 0) SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
   const int used = lanes_used->read();
-  if (used < 1 || used > lanes_) SC_REPORT_ERROR("minfilt", "`empty` must leave at least one lane of the last beat");
+  if (used < 0 || used > lanes_) SC_REPORT_ERROR("minfilt", "`empty` must lie between 0 and the number of lanes");
   return tiler_.take(in_last.read(), used, output_rows->read());
 }
 
 void Controller::publish_state() {
   const Tile& leaving = tiles_.back();
-  output_waits_.write(leaving.outputs > 0);
+  output_waits_.write(leaving.leaves());
   out_last.write(leaving.last);
   out_empty.write(leaving.last ? outputs_ - leaving.outputs : 0);
   flushing_.write(tiler_.must_flush());

@@ -53,24 +53,38 @@ class LineBuffers : public sc_core::sc_module {
   }
 
   void on_clock() {
-    const bool writes = pixels.valid.read() && pixels.ready.read();
+    const bool passes = pixels.valid.read() && pixels.ready.read();
+    const bool writes = passes && !(pixels.last.read() && pixels.empty.read() == static_cast<int>(pixels.data.size()));
+    if (passes) check_beat(writes);
     if (writes) store_beat();
     schedule_.step(writes, slabs.valid.read() && slabs.ready.read());
-    if (reset.read()) schedule_.restart();
+    if (reset.read()) {
+      schedule_.restart();
+      last_is_due_ = false;
+    }
     may_write_.write(schedule_.may_write());
     may_read_.write(schedule_.may_read());
     image_under_way->write(schedule_.image_under_way());
     if (schedule_.may_read()) offer_slab();
   }
 
-  void store_beat() {
-    const int width = schedule_.beat_width();
-    const int unused = static_cast<int>(pixels.data.size()) - width;
-    if (pixels.last.read() != schedule_.beat_ends_row() || (pixels.last.read() && pixels.empty.read() != unused)) {
+  /// A row's `last` comes with its final pixels, or after them on a beat that has none.
+  void check_beat(bool has_pixels) {
+    const int unused = static_cast<int>(pixels.data.size()) - schedule_.beat_width();
+    const bool ends_row = has_pixels && schedule_.beat_ends_row();
+    const bool last = pixels.last.read();
+    const bool is_in_place =
+        has_pixels ? !last_is_due_ && (!last || (ends_row && pixels.empty.read() == unused)) : last_is_due_;
+    if (!is_in_place) {
       SC_REPORT_ERROR("minfilt", ("`last` and `empty` must end each row after the design's " +
                                   std::to_string(image_.columns) + " pixels")
                                      .c_str());
     }
+    last_is_due_ = ends_row && !last;
+  }
+
+  void store_beat() {
+    const int width = schedule_.beat_width();
     const auto [row, column] = schedule_.writer();
     for (int lane = 0; lane < width; ++lane) line(row)[column + lane] = pixels.data[lane].read();
   }
@@ -94,6 +108,7 @@ class LineBuffers : public sc_core::sc_module {
   ImageSize image_;
   int slab_columns_;
   std::vector<std::vector<Word>> lines_;
+  bool last_is_due_ = false;  ///< The row has all its pixels, and has not had `last`.
   Wire<bool> may_write_{"may_write"};
   Wire<bool> may_read_{"may_read"};
 };

@@ -13,19 +13,25 @@ namespace minfilt::tb {
 namespace {
 
 using Codes = std::vector<int64_t>;
+using OnBeat = std::function<void(const PlannedTrial& trial, size_t samples)>;
+
+/// Roughly in proportion to the cycles that the samples take.
+double work_of(const PlannedTrial& trial, size_t samples) {
+  return static_cast<double>(samples) / (1 - std::max(trial.traffic.input_gaps, trial.traffic.output_stalls));
+}
 
 /// Steps the model from outside the kernel, so that one loop is the source, the sink and the scribe.
+template <class Word>
 class Recorder {
  public:
-  Recorder(const verilog::Hardware& hardware, uint64_t seed, const VectorFiles& files,
-           const std::function<void(uint64_t)>& on_cycles)
+  Recorder(const verilog::Hardware& hardware, uint64_t seed, const VectorFiles& files, const OnBeat& on_beat)
       : hardware_(hardware),
         netlist_(hardware.netlist),
         design_(netlist_.design),
         ports_(netlist_),
         seed_(seed),
         files_(files),
-        on_cycles_(on_cycles),
+        on_beat_(on_beat),
         in_("samples", netlist_.input_lanes()),
         out_("outputs", netlist_.lanes()),
         datapath_("datapath", netlist_),
@@ -64,20 +70,28 @@ class Recorder {
 
  private:
   void send(const PlannedTrial& trial, const Codes& stream, bool is_first) {
-    const Chance gaps(trial.traffic.input_gaps, seed_, RandomUse::InputGaps);
     const size_t row_length = design_.vertical ? design_.image.columns : stream.size();
+    if (stream.empty()) send_beat(trial, nullptr, 0, true);
     for (size_t next = 0; next < stream.size();) {
       if (is_first && trial.is_reset && next >= stream.size() * 2 / 3) return apply_reset();
-      in_.valid.write(false);
-      while (gaps.happens_in(cycle_in_trial_)) step_with_sink(trial);
       const size_t left_in_row = row_length - next % row_length;
       const size_t used = std::min(left_in_row, in_.data.size());
-      offer_beat(&stream[next], used, used == left_in_row);
-      do step_with_sink(trial);
-      while (!in_was_ready_);
+      const bool ends_row = used == left_in_row;
+      send_beat(trial, &stream[next], used, ends_row && !trial.ends_on_empty_beats);
+      if (ends_row && trial.ends_on_empty_beats) send_beat(trial, nullptr, 0, true);
       if (is_first && next == 0 && trial.weights) offer_weights(*trial.weights);
       next += used;
     }
+  }
+
+  void send_beat(const PlannedTrial& trial, const int64_t* codes, size_t used, bool last) {
+    const Chance gaps(trial.traffic.input_gaps, seed_, RandomUse::InputGaps);
+    in_.valid.write(false);
+    while (gaps.happens_in(cycle_in_trial_)) step_with_sink(trial);
+    offer_beat(codes, used, last);
+    do step_with_sink(trial);
+    while (!in_was_ready_);
+    on_beat_(trial, used);
   }
 
   /// Unused lanes hold noise, which must not matter.
@@ -150,7 +164,7 @@ class Recorder {
       line += flag ? '1' : '0';
     }
     files_.cycles.write(line + '\n');
-    if (++cycles_ % 1024 == 0) on_cycles_(cycles_);
+    ++cycles_;
   }
 
   void write_output() {
@@ -174,15 +188,14 @@ class Recorder {
   verilog::Ports ports_;
   uint64_t seed_;
   const VectorFiles& files_;
-  const std::function<void(uint64_t)>& on_cycles_;
+  const OnBeat& on_beat_;
   std::optional<detail::RasterLayout> layout_;
 
-  Kernel kernel_;
   sc_core::sc_signal<bool> clock_{"clock"};
   sc_core::sc_signal<bool> reset_{"reset"};
-  Stream<WideWord> in_;
-  Stream<WideWord> out_;
-  Datapath<WideWord> datapath_;
+  Stream<Word> in_;
+  Stream<Word> out_;
+  Datapath<Word> datapath_;
   const detail::Wire<bool>& load_;
 
   RecordedTrial trial_;
@@ -195,16 +208,36 @@ class Recorder {
   bool out_was_valid_ = false;
 };
 
-}  // namespace
-
-Recording record(const verilog::Hardware& hardware, const Codes& weight_codes, const std::vector<PlannedTrial>& trials,
-                 uint64_t seed, const VectorFiles& files, const std::function<void(uint64_t)>& on_cycles) {
-  Recorder recorder(hardware, seed, files, on_cycles);
+template <class Word>
+Recording play_trials(const verilog::Hardware& hardware, const Codes& weight_codes,
+                      const std::vector<PlannedTrial>& trials, uint64_t seed, const VectorFiles& files,
+                      const OnBeat& on_beat) {
+  Recorder<Word> recorder(hardware, seed, files, on_beat);
   recorder.start(weight_codes);
   Recording recording;
   for (const PlannedTrial& trial : trials) recording.trials.push_back(recorder.play(trial));
   recording.cycles = recorder.cycles();
   return recording;
+}
+
+}  // namespace
+
+Recording record(const verilog::Hardware& hardware, const Codes& weight_codes, const std::vector<PlannedTrial>& trials,
+                 uint64_t seed, const VectorFiles& files, const RecordingProgress& on_progress) {
+  double all_work = 0;
+  for (const PlannedTrial& trial : trials) {
+    for (const Codes& stream : trial.streams) all_work += work_of(trial, stream.size());
+  }
+  uint64_t sent = 0;
+  double work = 0;
+  const OnBeat on_beat = [&](const PlannedTrial& trial, size_t samples) {
+    work += work_of(trial, samples);
+    sent += samples;
+    on_progress(sent, std::min(work / all_work, 1.0));
+  };
+  const auto play = fits_int64(hardware.netlist) ? play_trials<int64_t> : play_trials<WideWord>;
+  const Kernel kernel("it records the test vectors, so take fewer taps, outputs or register stages");
+  return play(hardware, weight_codes, trials, seed, files, on_beat);
 }
 
 }  // namespace minfilt::tb

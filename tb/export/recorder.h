@@ -31,9 +31,12 @@ struct Recording {
   uint64_t cycles = 0;
 };
 
-/// Plays the trials on the SystemC model, and writes down what its ports do. `on_cycles` is told their count at times.
+/// Is told the samples that have been sent, and the share of the work that is done.
+using RecordingProgress = std::function<void(uint64_t samples, double share)>;
+
+/// Plays the trials on the SystemC model, and writes down what its ports do.
 Recording record(const verilog::Hardware& hardware, const std::vector<int64_t>& weight_codes,
                  const std::vector<PlannedTrial>& trials, uint64_t seed, const VectorFiles& files,
-                 const std::function<void(uint64_t)>& on_cycles);
+                 const RecordingProgress& on_progress);
 
 }  // namespace minfilt::tb

@@ -93,6 +93,17 @@ class Dice {
     return drawn;
   }
 
+  /// Signals of whole beats: an empty one, and those around the first output. Or an image.
+  std::vector<Codes> streams_of_whole_beats() {
+    if (design_.vertical) return {stream()};
+    const int lanes = netlist_.input_lanes();
+    const int first = (design_.taps + lanes - 1) / lanes;
+    std::vector<Codes> drawn;
+    for (const int beats : {first + 1, 0, first - 1, first})
+      drawn.push_back(codes(Kind::Uniform, design_.input, beats * lanes));
+    return drawn;
+  }
+
  private:
   Codes codes(Kind kind, const Format& format, size_t count) {
     Codes drawn(count);
@@ -135,6 +146,8 @@ std::vector<PlannedTrial> plan_trials(const Netlist& netlist, Codes samples, con
     trial.weights = dice.weights(kKinds[i]);
     trial.streams.insert(trial.streams.begin(), netlist.design.vertical ? dice.stream() : dice.short_streams().back());
   }
+  trials.emplace_back(PlannedTrial{"last beats that are empty", dice.streams_of_whole_beats(), rough})
+      .ends_on_empty_beats = true;
   return trials;
 }
 

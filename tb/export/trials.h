@@ -18,6 +18,7 @@ struct PlannedTrial {
   bool sink_waits_for_valid = false;
   std::optional<std::vector<int64_t>> weights = {};  ///< Offered while the first stream is under way.
   bool is_reset = false;                             ///< The first stream is cut short by a reset.
+  bool ends_on_empty_beats = false;                  ///< `last` follows each stream or row on a beat of its own.
 };
 
 /// The user's samples, at full rate and then with stalls; and what they may leave untried, since a weight of 0 or a

@@ -116,9 +116,8 @@ WrittenFolder write_verilog_folder(const FolderRequest& request, Workspace& work
                             folder.create(verilog::kOutputsPath, false),
                             hardware.is_loadable() ? &folder.create(verilog::kReloadsPath, false) : nullptr};
 
-  const auto lanes = static_cast<uint64_t>(hardware.netlist.input_lanes());
-  Recording recording = record(hardware, request.weight_codes, request.trials, request.seed, vectors,
-                               [&](uint64_t cycles) { workspace.on_progress(cycles * lanes, std::nullopt); });
+  Recording recording =
+      record(hardware, request.weight_codes, request.trials, request.seed, vectors, workspace.on_progress);
   verilog::VectorFacts facts{recording.cycles, {}};
   for (const RecordedTrial& trial : recording.trials)
     facts.contents.push_back(fmt::format("From cycle {}: {}.", trial.first_cycle, trial.title));

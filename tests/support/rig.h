@@ -40,11 +40,12 @@ class Rig {
   const std::vector<Outputs>& streams() const { return streams_; }
   size_t beats_waiting() const { return beats_.size(); }
 
-  void queue(const Codes& samples) {
+  void queue(const Codes& samples, bool ends_on_an_empty_beat = false) {
     for (size_t i = 0; i < samples.size(); ++i) {
       if (i % in_.data.size() == 0) beats_.emplace_back();
       beats_.back().data.push_back(samples[i]);
     }
+    if (ends_on_an_empty_beat) beats_.emplace_back();
     beats_.back().last = true;
   }
 

@@ -14,9 +14,11 @@ Design streamed_design(Draw& draw) {
 }
 
 /// Queues a signal or an image, and adds the rows that it must give.
-void send(Rig& rig, const Design& design, const Codes& samples, const Codes& weights, std::vector<Outputs>& expected) {
+void send(Rig& rig, const Design& design, const Codes& samples, const Codes& weights, std::vector<Outputs>& expected,
+          bool ends_on_empty_beats = false) {
   const auto width = static_cast<std::ptrdiff_t>(design.vertical ? design.image.columns : samples.size());
-  for (auto row = samples.begin(); row != samples.end(); row += width) rig.queue({row, row + width});
+  for (auto row = samples.begin(); row != samples.end(); row += width)
+    rig.queue({row, row + width}, ends_on_empty_beats);
   const Outputs outputs = correlate(design, samples, weights);
   const int64_t columns = design.across().outputs_from(width);
   for (auto row = outputs.begin(); row != outputs.end(); row += columns) expected.emplace_back(row, row + columns);
@@ -59,14 +61,37 @@ TEST(Streams, AResetAtAnyMomentLeavesNoTrace) {
   }
 }
 
+TEST(Streams, AnEmptyLastBeatEndsOneAndAddsNoOutput) {
+  Draw draw(27);
+  for (int i = 0; i < cases(120); ++i) {
+    const Design design = streamed_design(draw);
+    Rig rig(design, i);
+    const int lanes = rig.filter().netlist().input_lanes();
+    std::vector<Outputs> expected;
+    Codes weights;
+    for (int stream = 0; stream < 4; ++stream) {
+      if (stream == 0 || draw.one_in(2)) rig.filter().load_weights(weights = draw.weights(design));
+      const int beats = draw.between(1, design.taps / lanes + 3);
+      send(rig, design, design.vertical ? draw.samples(design) : draw.codes(design.input, beats * lanes), weights,
+           expected, true);
+      if (!design.vertical && draw.one_in(3)) rig.queue({}, true);
+      while (rig.beats_waiting() > 0) rig.cycle();
+    }
+    rig.drain();
+    ASSERT_EQ(rig.streams(), expected) << to_string(rig.filter().netlist());
+  }
+}
+
 TEST(Streams, ARowOfTheWrongLengthIsAnError) {
   Design design;
   design.vertical = design.across();
   design.image = {4, 8};
-  Rig rig(design);
-  rig.filter().load_weights(Codes(9));
-  rig.queue(Codes(7));
-  EXPECT_THAT([&] { rig.drain(); }, testing::ThrowsMessage<std::exception>(testing::HasSubstr("8 pixels")));
+  for (const auto& [pixels, ends_on_an_empty_beat] : {std::pair(7, false), {12, false}, {4, true}, {12, true}}) {
+    Rig rig(design);
+    rig.filter().load_weights(Codes(9));
+    rig.queue(Codes(pixels), ends_on_an_empty_beat);
+    EXPECT_THAT([&] { rig.drain(); }, testing::ThrowsMessage<std::exception>(testing::HasSubstr("8 pixels"))) << pixels;
+  }
 }
 
 }  // namespace

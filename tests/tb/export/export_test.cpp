@@ -1,5 +1,8 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
+
+#include "tb/export/verilog_folder.h"
 #include "tests/support/scratch.h"
 
 namespace minfilt::test {
@@ -124,7 +127,21 @@ TEST(Export, AFilesNameStaysInsideItsComment) {
                      "minfilt export verilog --algorithm a*.toml --input noise:9 --name f --to d")
                 .status,
             0);
-  EXPECT_THAT(folder.read("d/rtl/f.v"), ContainsRegex("\n// a[^\n]*wire b;"));
+  EXPECT_THAT(folder.read("d/rtl/f.v"), ContainsRegex("\n// Design: a[^\n]*wire b;"));
+}
+
+TEST(Export, TellsItsProgressInSmallStepsToTheEnd) {
+  const verilog::Hardware hardware{build_netlist({})};
+  std::vector<double> shares{0};
+  tb::Workspace workspace;
+  workspace.on_progress = [&shares](uint64_t, std::optional<double> share) { shares.push_back(share.value()); };
+  const Scratch folder;
+  tb::write_verilog_folder(
+      {folder.path("d"), hardware, {1, 2, 3}, tb::plan_trials(hardware.netlist, std::vector<int64_t>(99), {})},
+      workspace);
+  const auto is_a_leap = [](double from, double to) { return to < from || to > from + 0.01; };
+  EXPECT_EQ(std::adjacent_find(shares.begin(), shares.end(), is_a_leap), shares.end());
+  EXPECT_NEAR(shares.back(), 1, 0.05);
 }
 
 TEST(Export, DiagramsGoToAFileOrToStandardOutput) {

@@ -101,6 +101,61 @@ TEST(HdlLimits, WiresOf128BitsEqualTheModel) {
       "'sc_fixed<120,66>' --output-format 'sc_ufixed<128,40>:sat'");
 }
 
+TEST(HdlStreams, AnEmptyLastBeatGivesNoOutputAndStillEndsTheStream) {
+  const Scratch folder;
+  folder.write("bench.v", R"(module bench;
+  reg clock = 0, running = 0, valid = 0, last = 0;
+  reg [1:0] keep;
+  reg [15:0] data;
+  wire ready, out_valid, out_last;
+  wire [3:0] out_keep;
+  wire [31:0] out;
+  f filter(clock, running, valid, ready, last, keep, data, out_valid, 1'b1, out_last, out_keep, out);
+  always #5 clock = !clock;
+  always @(posedge clock) if (out_valid) begin
+    if (out_keep[0]) $write("%0d ", out[15:0]);
+    if (out_keep[2]) $write("%0d ", out[31:16]);
+    if (out_last) $write("end ");
+  end
+  task send(input [15:0] samples, input is_empty);
+    begin
+      {valid, last, keep, data} <= {1'b1, is_empty, {2{!is_empty}}, samples};
+      @(posedge clock) while (!ready) @(posedge clock);
+      valid <= 0;
+    end
+  endtask
+  initial begin
+    @(posedge clock) running <= 1;
+    send(16'h0201, 0); send(16'h0403, 0); send(16'h6464, 1);
+    send(16'h6464, 1);
+    send(16'h0605, 0); send(16'h6464, 1);
+    repeat (10) @(posedge clock);
+    $finish(0);
+  end
+endmodule
+)");
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"1", "1 2 3 4 end 5 6 end "}, {"1,1", "3 5 7 end 11 end "}, {"1,1,1", "6 9 end "}, {"1,1,1,1", "10 end "}};
+  for (const auto& [weights, outputs] : cases) {
+    const Finished run = folder.run(
+        "minfilt export verilog --bake-weights --input noise:9 --input-format int8 --weight-format int8 "
+        "--output-format int16 --name f --to d --weights " +
+        weights + " >/dev/null && iverilog -o bench bench.v d/rtl/*.v && vvp -n bench");
+    EXPECT_EQ(run.out + run.err, outputs) << weights;
+  }
+}
+
+TEST(HdlComments, NoFilesNameBecomesAPragma) {
+  for (const std::string name : {"verilator_k", "synopsys translate_off", "pragma protect begin_protected"}) {
+    const Scratch folder;
+    folder.write(name + ".toml", read_file(MINFILT_SOURCE_DIR "/examples/karatsuba-3.toml"));
+    ASSERT_EQ(folder.run("minfilt export verilog --algorithm *.toml --input noise:9 --name verilator_f --to d").status,
+              0);
+    EXPECT_EQ(folder.run(R"(grep -rhiE '(//|/\*)\s*(verilator|synopsys|pragma)' d)").out, "");
+    expect_pass(folder.run("make -s -C d lint test"), name);
+  }
+}
+
 TEST(HdlTestbench, FailsWhenAnyOneOperatorIsChangedWhateverTheStimulus) {
   const Scratch folder;
   ASSERT_EQ(
