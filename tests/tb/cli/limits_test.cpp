@@ -80,8 +80,43 @@ TEST(Limits, TheLargestDesignRuns) {
 TEST(Limits, ALongStreamRunsUnderASmallMemoryCap) {
   if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
   const Finished run =
-      Scratch().run("ulimit -v 40000; seq 5000000 | minfilt run --weights 1 --input - --output /dev/null --json");
-  EXPECT_EQ(run.json("/samples/checksum"), "\"12500002500000\"");
+      Scratch().run("ulimit -v 72000; seq 9300000 | minfilt run --weights 1 --input - --output /dev/null --json");
+  EXPECT_EQ(run.json("/samples/checksum"), "\"43245004650000\"");
+}
+
+// The caps fall from one that fits, so memory runs out while the model is destroyed, runs, starts and is built.
+TEST(Limits, AModelThatOutgrowsTheMemoryIsRefusedWithARemedy) {
+  if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
+  for (const std::string engine : {"--vcd w.vcd", "--engine tlm --tlm-level pins"}) {
+    const auto run_under = [&engine](int kilobytes) {
+      const Scratch folder;
+      Finished run = folder.run("ulimit -v " + std::to_string(kilobytes) +
+                                "; minfilt run --taps 8 --outputs 32 --algorithm direct --multiplier-latency 16 "
+                                "--input noise:8 --output y.txt " +
+                                engine);
+      EXPECT_EQ(folder.names().empty(), run.status != 0) << engine << ", " << kilobytes;
+      return run;
+    };
+    int too_little = 0;
+    int enough = kMegabytes * 1024;
+    while (enough - too_little > 256) {
+      const int middle = (too_little + enough) / 2;
+      (run_under(middle).status == 0 ? enough : too_little) = middle;
+    }
+    for (const int shortfall : {256, 512, 1024, 2048, 4096, 8192})
+      EXPECT_THAT(run_under(too_little - shortfall).refusal(), HasSubstr("--engine fast")) << engine << shortfall;
+  }
+}
+
+TEST(Limits, AnExportThatOutgrowsTheMemoryIsRefusedAndLeavesNoFile) {
+  if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
+  const Scratch folder;
+  EXPECT_THAT(folder
+                  .run("ulimit -v 200000; minfilt export verilog --taps 50 --outputs 64 --algorithm direct "
+                       "--multiplier-latency 16 --input noise:50 --to d")
+                  .refusal(),
+              HasSubstr("take fewer taps"));
+  EXPECT_EQ(folder.run("find . -type f").out, "");
 }
 
 TEST(Progress, ShowsOnATerminalAndNowhereElse) {
