@@ -1,11 +1,13 @@
 #include "tb/engine/kernel.h"
 
+#include <sysc/kernel/sc_cor.h>
 #include <sysc/kernel/sc_dynamic_processes.h>
 
 #include <algorithm>
 #include <stdexcept>
 #include <string_view>
 #include <systemc>
+#include <utility>
 #include <vector>
 
 // The SystemC library refers to this symbol even when the program has a main() of its own.
@@ -20,6 +22,14 @@ void make_current(sc_core::sc_simcontext* context) {
   sc_core::sc_curr_simcontext = context;
   sc_core::sc_default_global_context = context;
 }
+
+/// An explicit instantiation may name a private member, and this one hands it on.
+sc_core::sc_cor_pkg*& coroutines_of(sc_core::sc_simcontext& context);
+template <sc_core::sc_cor_pkg* sc_core::sc_simcontext::*Member>
+struct CoroutineAccess {
+  friend sc_core::sc_cor_pkg*& coroutines_of(sc_core::sc_simcontext& context) { return context.*Member; }
+};
+template struct CoroutineAccess<&sc_core::sc_simcontext::m_cor_pkg>;
 
 /// A thread's stack is mapped, and so fails with a report.
 void handle_report(const sc_core::sc_report& report, const sc_core::sc_actions& actions) {
@@ -95,6 +105,8 @@ Kernel::Kernel(const char* remedy) : out_of_memory_(remedy), previous_(sc_core::
 
 Kernel::~Kernel() {
   processes_->hold();
+  // SystemC 3.0 would delete its coroutine package first, and then the threads that still use it.
+  const std::unique_ptr<sc_core::sc_cor_pkg> coroutines(std::exchange(coroutines_of(*context_), nullptr));
   context_.reset();
   make_current(previous_);
 }
