@@ -80,8 +80,8 @@ TEST(Limits, TheLargestDesignRuns) {
 TEST(Limits, ALongStreamRunsUnderASmallMemoryCap) {
   if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
   const Finished run =
-      Scratch().run("ulimit -v 72000; seq 9300000 | minfilt run --weights 1 --input - --output /dev/null --json");
-  EXPECT_EQ(run.json("/samples/checksum"), "\"43245004650000\"");
+      Scratch().run("ulimit -v 86000; seq 11100000 | minfilt run --weights 1 --input - --output /dev/null --json");
+  EXPECT_EQ(run.json("/samples/checksum"), "\"61605005550000\"");
 }
 
 // The caps fall from one that fits, so memory runs out while the model is destroyed, runs, starts and is built.
