@@ -45,7 +45,7 @@ class LineBuffersText {
   int last_top() const { return (layout_.bands - 1) * down_.advance(); }
 
   void add_ports() {
-    for (const char* name : {"clock", "reset", "pixels_valid"}) text_.flag_input(name);
+    for (const char* name : {"clock", "reset", "pixels_valid", "pixels_empty"}) text_.flag_input(name);
     text_.flag_output("pixels_ready");
     text_.input("pixels_data", part_bits_ * down_.advance());
     text_.flag_output("slabs_valid");
@@ -106,7 +106,8 @@ assign slabs_last = read_word == {last_word} && read_part == {last_part};)",
   void add_steps() {
     text_.section("When the whole image is written and read, the next begins.");
     text_.add(fmt::format(
-        R"(wire writes = pixels_valid && pixels_ready;
+        R"(// An empty beat can only follow a whole row, so a source that ties tkeep low loses no pixel.
+wire writes = pixels_valid && pixels_ready && !(pixels_empty && write_word == {no_word});
 wire reads = slabs_valid && slabs_ready;
 wire ends_row = writes && write_word == {last_word};
 wire ends_band = reads && slabs_last;

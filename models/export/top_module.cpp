@@ -89,8 +89,7 @@ class TopModule {
 
   std::vector<std::string> add_line_buffers() {
     text_.section("The line buffers count the pixels, and only a last beat may have none.");
-    text_.add(
-        fmt::format("wire pixels_valid = s_axis_tvalid && (!s_axis_tlast || {});", text_.bits("s_axis_tkeep", 0, 1)));
+    text_.add(fmt::format("wire pixels_empty = s_axis_tlast && !{};", text_.bits("s_axis_tkeep", 0, 1)));
     std::vector<std::string> pixels;
     for (int lane = ports_.in.count; lane-- > 0;) pixels.push_back(input_lane(lane));
     text_.wire("pixels_data", unsigned_bits(ports_.in.count * design_.input.width), concatenation(pixels));
@@ -109,9 +108,14 @@ class TopModule {
       append(to_controller, {"in_last_band=last_band", "out_last_band"});
     }
     text_.add(fmt::format("wire {}{};", wrapped(flags, ", "), has_short_band_ ? ", out_last_band" : ""));
-    std::vector<std::string> connections{
-        "clock=aclk", "reset",     "pixels_valid", "pixels_ready=s_axis_tready", text_.whole("pixels_data"),
-        "slabs_keep", "slabs_data"};
+    std::vector<std::string> connections{"clock=aclk",
+                                         "reset",
+                                         "pixels_valid=s_axis_tvalid",
+                                         "pixels_empty",
+                                         "pixels_ready=s_axis_tready",
+                                         text_.whole("pixels_data"),
+                                         "slabs_keep",
+                                         "slabs_data"};
     append(connections, flags);
     text_.instance(hardware_.name + "_line_buffers", "line_buffers", connections);
     return to_controller;

@@ -44,7 +44,7 @@ TEST(Limits, FilesPastOneAreRefusedUnderACap) {
   const Scratch folder;
   folder.write("exponent.txt", "1\n1e-999999999\n");
   folder.write("digits.txt", "1\n0." + std::string(1'000'000, '3') + "\n");
-  folder.write("huge.npy", tb::npy_vector_header('f', 8, uint64_t{1} << 62) + "12345678");
+  folder.write("huge.npy", tb::npy_header_bytes('f', 8, {int64_t{1} << 62}) + "12345678");
   folder.write("deep.toml", "weights = " + std::string(100'000, '['));
   folder.write("deep.txt", std::string(100'000, '[') + "1");
   const std::vector<std::pair<std::string, std::string>> cases{
@@ -79,9 +79,10 @@ TEST(Limits, TheLargestDesignRuns) {
 // The samples alone, as 64-bit codes, would fill the cap.
 TEST(Limits, ALongStreamRunsUnderASmallMemoryCap) {
   if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
+  // The cap is on data, because the size of the shared libraries differs from system to system.
   const Finished run =
-      Scratch().run("ulimit -v 86000; seq 11100000 | minfilt run --weights 1 --input - --output /dev/null --json");
-  EXPECT_EQ(run.json("/samples/checksum"), "\"61605005550000\"");
+      Scratch().run("ulimit -d 20000; seq 5000000 | minfilt run --weights 1 --input - --output /dev/null --json");
+  EXPECT_EQ(run.json("/samples/checksum"), "\"12500002500000\"");
 }
 
 // The caps fall from one that fits, so memory runs out while the model is destroyed, runs, starts and is built.

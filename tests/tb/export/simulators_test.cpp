@@ -27,7 +27,8 @@ constexpr const char* kLossy =
 
 void expect_pass(const Finished& finished, const std::string& design) {
   EXPECT_EQ(finished.status, 0) << design;
-  EXPECT_THAT(finished.out, StartsWith("PASS")) << design;
+  // The lint of Verilator 5.032 prints a report first, in lines that start with a dash.
+  EXPECT_THAT(finished.out, testing::ContainsRegex("^(- [^\n]*\n)*PASS")) << design;
   EXPECT_EQ(finished.err, "") << design;
 }
 
@@ -99,6 +100,14 @@ TEST(HdlLimits, WiresOf128BitsEqualTheModel) {
   expect_clean_and_equal(
       "--taps 3 --input noise:20 --input-format int32 --weight-format uint32 --product-format "
       "'sc_fixed<120,66>' --output-format 'sc_ufixed<128,40>:sat'");
+}
+
+TEST(HdlStreams, AnImageSourceMayTieKeepLow) {
+  const Finished run = Scratch().run(
+      "minfilt export verilog --taps 3x3 --input noise:6x9 --input-format int8 --to d >/dev/null && "
+      "sed -i \"s/[.]s_axis_tkeep(s_axis_tkeep)/.s_axis_tkeep(4'b0)/w changed\" $(grep -rlF '.s_axis_tkeep(' d) && "
+      "test -s changed && make -s -C d test SIM=icarus");
+  expect_pass(run, "tkeep tied low");
 }
 
 TEST(HdlStreams, AnEmptyLastBeatGivesNoOutputAndStillEndsTheStream) {
