@@ -41,6 +41,7 @@ add_executable(minfilt_tests
   tb/cli/run_test.cpp
   tb/cli/shared_files_test.cpp
   tb/cli/tlm_test.cpp
+  tb/cli/weights_files_test.cpp
   tb/engine/engine_test.cpp
   tb/engine/families_test.cpp
   tb/engine/fast_engine_test.cpp

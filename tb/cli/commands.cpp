@@ -1,4 +1,5 @@
 #include "tb/cli/commands.h"
+#include "models/numeric/text.h"
 
 #include <new>
 
@@ -18,6 +19,8 @@
 
 namespace minfilt::tb {
 namespace {
+
+constexpr const char* kOutOfMemory = "out of memory; try fewer taps, outputs or points, or --threads 1";
 
 int show_command(Context& context) {
   const Settings& settings = context.settings;
@@ -131,9 +134,14 @@ int run_program(const std::vector<std::string>& arguments) {
     console.message("error", error.what());
     return kExitBadInput;
   } catch (const std::bad_alloc&) {
-    console.message("error", "out of memory; try fewer taps, outputs or points");
+    console.message("error", kOutOfMemory);
     return kExitBadInput;
   } catch (const std::exception& error) {
+    // oneTBB has no type of exception for a thread whose stack does not fit.
+    if (detail::starts_with(error.what(), "pthread_create")) {
+      console.message("error", kOutOfMemory);
+      return kExitBadInput;
+    }
     console.message("internal error", std::string(error.what()) + "; please report the command");
     return kExitCheckFailed;
   }

@@ -163,8 +163,9 @@ NpyHeader raw_sample_type(std::string_view text) {
   NpyHeader type;
   type.big_endian = detail::ends_with(name, "be");
   if (type.big_endian || detail::ends_with(name, "le")) name.remove_suffix(name == "double" ? 0 : 2);
-  const std::vector<std::string> names{"int8",   "int16",  "int24",  "int32",   "int64",   "uint8",  "uint16",
-                                       "uint24", "uint32", "uint64", "float16", "float32", "float64"};
+  const std::vector<std::string> names{"int8",    "int16",   "int24",   "int32",   "int64",
+                                       "uint8",   "uint16",  "uint24",  "uint32",  "uint64",
+                                       "float16", "float32", "float64", "offset8", "offset16"};
   const std::string& known = names[choose("type", name, names)];
   type.kind = known.front();
   type.item_bytes = static_cast<size_t>(std::stoi(known.substr(known.find('t') + 1)) / 8);
@@ -286,6 +287,15 @@ void imply_level(Job& job, const Settings& settings) {
   job.platform.level = TlmLevel::Approximate;
 }
 
+void refuse_signing_unsigned_samples(const SignalRequest& input) {
+  const std::optional<NpyHeader>& type = input.reading.raw_type;
+  if (!input.raw || !type || type->kind != 'u' || !input.format) return;
+  if (input.format->kind != FormatSpec::Kind::Fixed || !input.format->format.is_signed) return;
+  throw Error(
+      "--raw-input would give unsigned samples a sign; make --input-type an int if they are two's complement, or "
+      "offset8 or offset16 if zero lies in the middle of their range, as in a .cu8 file");
+}
+
 void share_column(Job& job, const Settings& settings) {
   if (settings.find("column") != nullptr && settings.find("channel") != nullptr) {
     throw Error(
@@ -342,6 +352,7 @@ Job job_from(const Settings& settings) {
   imply_level(job, settings);
   imply_sizes(job, settings);
   for (SignalRequest* request : {&job.input, &job.weights}) request->raw = request->raw && !request->is_generated();
+  refuse_signing_unsigned_samples(job.input);
   if (job.input.text == "-" && job.weights.text == "-")
     throw Error("the input and the weights cannot both come from standard input");
   share_column(job, settings);

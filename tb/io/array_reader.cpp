@@ -33,7 +33,8 @@ class ArrayReader : public BlockReader {
   }
 
   FileFacts facts() const override {
-    const Format integers{header_.kind == 'b' ? 1 : static_cast<int>(header_.item_bytes) * 8, 0, header_.kind == 'i'};
+    const int bits = header_.kind == 'b' ? 1 : static_cast<int>(header_.item_bytes) * 8;
+    const Format integers{bits, 0, header_.kind == 'i' || header_.kind == 'o'};
     return {header_.kind == 'f' ? std::nullopt : std::optional(integers), true, {}, count_, "", shape_};
   }
 

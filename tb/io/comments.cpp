@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
 
 namespace minfilt::tb {

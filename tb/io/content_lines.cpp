@@ -4,7 +4,6 @@
 #include <array>
 #include <utility>
 
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
 #include "tb/io/cells.h"
 
@@ -35,9 +34,13 @@ size_t start_of_trailing_comment(std::string_view line) {
     if (!detail::is_blank(before)) previous = before;
     const bool is_mark = line[i] == '#' || (line[i] == '%' && (detail::is_blank(before) || contains(",;]", before)));
     if (!is_mark || quoted || !(detail::is_digit(previous) || contains(".,;[]{}", previous))) continue;
-    const bool is_a_cell = is_spreadsheet_error(line.substr(i)) ||
-                           (i + 1 < line.size() && contains(",;", line[i + 1])) ||
-                           (before == '.' && line[i] == '#');  // Windows prints infinity as 1.#INF.
+    const std::string_view digits = line.substr(i + 1, line.find_first_of("#_", i + 1) - i - 1);
+    // Windows prints infinity as 1.#INF, and VHDL writes 16#FF#.
+    const bool is_in_a_number =
+        line[i] == '#' &&
+        (before == '.' || (detail::is_digit(before) && is_hexadecimal(digits) && i + 1 + digits.size() < line.size()));
+    const bool is_a_cell =
+        is_in_a_number || is_spreadsheet_error(line.substr(i)) || (i + 1 < line.size() && contains(",;", line[i + 1]));
     if (!is_a_cell) return i;
   }
   return line.size();
@@ -94,9 +97,8 @@ bool ContentLines::fetch(std::string_view& line) {
 std::string_view ContentLines::without_comments(std::string_view line) {
   const std::string_view text = trim(line);
   if (!slash_comments_.is_open()) {
-    const bool is_comment =
-        (contains("#%", text.front()) && !is_spreadsheet_error(text)) || detail::starts_with(text, "//");
-    if (is_comment) {
+    const bool is_code = is_spreadsheet_error(text) || detail::starts_with(text, "#include");
+    if ((contains("#%", text.front()) && !is_code) || detail::starts_with(text, "//")) {
       telling_comments_.take(text, lines_);
       latest_comment_ = text.substr(std::min(text.find_first_not_of("#%/ "), text.size()));
       return {};

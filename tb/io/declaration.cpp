@@ -33,8 +33,10 @@ void refuse_calls(std::string_view code, const LinePlace& line) {
 CType::CType(std::string_view code) {
   static const std::regex floating(R"(\b(double|(float|real)\w*|f32|f64)\b)");
   static const std::regex is_unsigned(R"(\b(unsigned|(\w+_)?x?u(int|word|short|char|long|_?\d)\w*)\b)");
+  // The first two groups are widths, and the next two are the numbers of top bits.
   static const std::regex sized(
-      R"(\b(?:(?:\w+_)?(?:[sx]?int|int_least|[si]|fract|word|alt_)(\d\d?)(?:_t)?|\w+_int *< *(\d\d?)|q(7|15|31)(?:_t)?|(short)|(signed char))\b)");
+      R"(\b(?:(?:\w+_)?(?:[sx]?int|int_least|[si]|fract|word|alt_)(\d\d?)(?:_t)?\b|\w+_int *< *(\d\d?))"
+      R"(|q(7|15|31)(?:_t)?\b|signed *\[(\d\d?):0\] *$|(short(?:int)?\b)|(signed char\b)))");
   static const std::regex plain(R"(\b(?:(long long)|(long)|int)\b)");
   const std::string text = detail::lower_case(code.substr(0, 256));
   std::smatch match;
@@ -42,8 +44,8 @@ CType::CType(std::string_view code) {
   if (is_floating_ || std::regex_search(text, is_unsigned)) {
     signed_bits_ = 0;
   } else if (std::regex_search(text, match, sized)) {
-    const int stated = detail::to_integer<int>(match.str(1) + match.str(2) + match.str(3)).value_or(0);
-    signed_bits_ = match[4].matched ? 16 : match[5].matched ? 8 : stated + (match[3].matched ? 1 : 0);
+    const int width = detail::to_integer<int>(match.str(1) + match.str(2)).value_or(match[5].matched ? 16 : 8);
+    signed_bits_ = detail::to_integer<int>(match.str(3) + match.str(4)).value_or(width - 1) + 1;
   } else if (std::regex_search(text, match, plain)) {
     signed_bits_ = match[1].matched || match[2].matched ? 64 : 32;
     if (!match[1].matched) narrowest_bits_ = *signed_bits_ / 2;
@@ -77,7 +79,9 @@ Declaration read_declaration(std::string_view code, const LinePlace& line) {
     declaration.size = detail::to_integer<uint64_t>(trim(code.substr(open + 1, close - open - 1)));
   }
   std::string_view names = code.substr(0, code.find_first_of("[=("));
-  declaration.type = CType(names);
+  // The array's own name, such as real_taps, says nothing of its type.
+  static const std::regex name_and_sizes(R"(\w+\s*(\[[^\]]*\]\s*)*(=.*)?$)");
+  declaration.type = CType(std::regex_replace(std::string(code.substr(0, 256)), name_and_sizes, ""));
   for (std::string_view word; !(word = take_word(names, kBetweenNames)).empty();) declaration.name = word;
   return declaration;
 }

@@ -10,6 +10,7 @@ class CType {
  public:
   explicit CType(std::string_view code = {});
   bool is_floating() const { return is_floating_; }
+  int signed_bits() const { return std::min(signed_bits_.value_or(0), 64); }
 
   /// Gives `value`, which `literal` spells, the sign that C would: 0xFFF4 in an int16_t is -12. Where the type's width
   /// is unknown and matters, the user's format decides; without one, this throws an Error about the current line.

@@ -60,7 +60,7 @@ FileKind kind_of(const InputFile& file) {
       {".npy", FileKind::Npy},   {".wav", FileKind::Audio},  {".mp3", FileKind::Audio},  {".mp2", FileKind::Audio},
       {".mp1", FileKind::Audio}, {".png", FileKind::Png},    {".jpg", FileKind::Jpeg},   {".jpeg", FileKind::Jpeg},
       {".bmp", FileKind::Bmp},   {".pgm", FileKind::Netpbm}, {".ppm", FileKind::Netpbm}, {".pnm", FileKind::Netpbm},
-      {".txt", FileKind::Text},  {".csv", FileKind::Text}};
+      {".txt", FileKind::Text},  {".csv", FileKind::Text},   {".cu8", FileKind::Unknown}};
   const FileKind kind = kind_by_content(file);
   const auto named = by_extension.find(extension_of(file.name()));
   return (kind == FileKind::Text || kind == FileKind::Unknown) && named != by_extension.end() ? named->second : kind;

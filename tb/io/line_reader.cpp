@@ -1,6 +1,5 @@
 #include "tb/io/line_reader.h"
 
-#include "models/numeric/error.h"
 #include "models/numeric/text.h"
 
 namespace minfilt::tb {
@@ -19,10 +18,6 @@ LineReader::LineReader(InputFile& file, bool verbatim)
   if (!as_text(file.head()))
     throw Error(file.name() +
                 ": this is not a text file, as it holds control characters; save it as UTF-8 or UTF-16 text");
-}
-
-void LinePlace::fail(const std::string& cause) const {
-  throw Error(place() + ": " + cause);
 }
 
 bool LineReader::next(std::string_view& line) {

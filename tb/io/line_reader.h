@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "models/numeric/error.h"
 #include "tb/io/encoding.h"
 #include "tb/io/input_file.h"
 
@@ -21,7 +22,7 @@ class LinePlace {
   virtual std::string place() const = 0;
 
   /// Throws an Error about the current line.
-  [[noreturn]] void fail(const std::string& cause) const;
+  [[noreturn]] void fail(const std::string& cause) const { throw Error(place() + ": " + cause); }
 };
 
 /// The lines of a text file in any encoding and with any line ends, as UTF-8.

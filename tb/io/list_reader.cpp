@@ -27,7 +27,7 @@ std::string code_before_list(const std::deque<ContentLines::Line>& lines, size_t
   std::string code(trim(lines[at].text.substr(0, opening)));
   if (lines[at].text[opening] != '{') return code;
   if (code.empty() && at > 0 && detail::ends_with(trim(lines[at - 1].text), "=")) code = trim(lines[--at].text);
-  const bool has_type_above = !code.empty() && at > 0 && lines[at - 1].text.find_first_of(";=(){}[]") == code.npos;
+  const bool has_type_above = !code.empty() && at > 0 && lines[at - 1].text.find_first_of("#;=(){}[]") == code.npos;
   return has_type_above ? lines[at - 1].text + " " + code : code;
 }
 
@@ -40,6 +40,7 @@ class ListReader : public ValueReader {
     for (size_t i = 0; i <= title_lines; ++i) lines_->next(rest_);
     const size_t opening = list_opening(rest_).value_or(0);
     declaration_ = read_declaration(trim(code), *lines_);
+    is_verilog_array_ = detail::ends_with(code, "'");
     line_ends_break_rows_ = rest_[opening] == '[' && declaration_.assigns_the_list_itself;
     rest_.remove_prefix(opening);
     opened_at_ = lines_->place();
@@ -138,11 +139,14 @@ class ListReader : public ValueReader {
     if (decimal && *decimal < (UInt128{1} << (width - sign_bits)) + (negated ? sign_bits : 0)) {
       value.assign(false, *decimal);
     } else if (is_sized && contains("hb", text[0])) {
-      WordDecoder(text[0] == 'h' ? 16 : 2, width, options_).decode(text.substr(1), *lines_, value);
+      const int element_bits = is_verilog_array_ && sign_bits == 0 ? declaration_.type.signed_bits() : 0;
+      WordDecoder(text[0] == 'h' ? 16 : 2, std::max(width, element_bits), options_)
+          .decode(text.substr(1), *lines_, value);
     } else {
       lines_->fail(quote(word) + " is no sized literal that fits its size; write it like -16'sd2 or 16'hFFFE");
     }
     value.negative = value.negative != negated;
+    if (is_verilog_array_) declaration_.type.convert(word, value, options_, *lines_);
   }
 
   std::string_view without_c_suffix(std::string_view word) const {
@@ -159,6 +163,8 @@ class ListReader : public ValueReader {
   }
 
   void count_value() {
+    if (values_ > 0 && closers_.back() == '}' && value_depth_ != closers_.size())
+      lines_->fail("these braces hold a structure, not an array; keep only the array of values");
     if (values_ > 0) (row_ended_ ? has_rows_ : has_columns_) = true;
     started_row_ = values_ > 0 && row_ended_;
     if (has_rows_ && has_columns_ && !options_.as_matrix) {
@@ -208,6 +214,7 @@ class ListReader : public ValueReader {
   Declaration declaration_;
   uint64_t values_ = 0;
   bool line_ends_break_rows_ = false;  ///< As in MATLAB.
+  bool is_verilog_array_ = false;      ///< Its type is then that of an element, unlike a concatenation's.
   bool after_value_ = false;
   bool row_ended_ = false;
   bool started_row_ = false;

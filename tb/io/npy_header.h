@@ -10,7 +10,7 @@ namespace minfilt::tb {
 
 /// The front of a NumPy .npy file, format versions 1 to 3.
 struct NpyHeader {
-  char kind = 'f';  ///< 'i', 'u', 'f' or 'b', as in NumPy.
+  char kind = 'f';  ///< 'i', 'u', 'f' or 'b', as in NumPy; raw samples may be 'o', for offset binary.
   size_t item_bytes = 8;
   bool big_endian = false;
   bool fortran_order = false;

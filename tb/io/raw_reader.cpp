@@ -11,7 +11,7 @@ namespace {
 /// The type of the I/Q pairs that a radio's software saves under this name; empty for any other name.
 std::string type_of_pairs(const InputFile& file) {
   static const std::map<std::string, std::string> by_extension{
-      {".cs8", "int8"},     {".cu8", "uint8"},    {".cs16", "int16"},   {".sc16", "int16"},
+      {".cs8", "int8"},     {".cu8", "offset8"},  {".cs16", "int16"},   {".sc16", "int16"},
       {".cf32", "float32"}, {".fc32", "float32"}, {".cfile", "float32"}};
   const auto found = by_extension.find(extension_of(file.name()));
   return found == by_extension.end() ? "" : found->second;

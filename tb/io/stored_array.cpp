@@ -76,6 +76,9 @@ void check_array_size(const InputFile& file, const NpyHeader& header, Warnings& 
 void items_to_doubles(const NpyHeader& header, const char* items, size_t stride, std::vector<double>& values) {
   const Items from{items, stride, header.big_endian != kMachineIsBigEndian};
   if (header.kind == 'b') return convert_all<uint8_t>(from, values, [](uint8_t byte) { return byte == 0 ? 0 : 1; });
+  if (header.kind == 'o' && header.item_bytes == 1)
+    return convert_all<uint8_t>(from, values, [](int x) { return x - 0x80; });
+  if (header.kind == 'o') return convert_all<uint16_t>(from, values, [](int x) { return x - 0x8000; });
   const bool is_signed = header.kind == 'i';
   const bool is_float = header.kind == 'f';
   switch (header.item_bytes) {

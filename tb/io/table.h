@@ -19,7 +19,7 @@ struct SampledRow {
   /// With `words`, hexadecimal cells are numbers too.
   SampledRow(uint64_t line_number, std::string_view text, char delimiter, bool words);
   CellKind kind(size_t column) const { return column < kinds.size() ? kinds[column] : CellKind::Empty; }
-  bool holds_value(size_t column) const;
+  bool holds_value(size_t at) const { return kind(at) == CellKind::Number || kind(at) == CellKind::Malformed; }
   bool names_column(const ReadOptions& options) const;  ///< Whether a cell is the name that the user chose.
   size_t count(CellKind wanted) const { return std::count(kinds.begin(), kinds.end(), wanted); }
   size_t values() const { return count(CellKind::Number) + count(CellKind::Malformed); }

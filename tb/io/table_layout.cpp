@@ -8,10 +8,6 @@ using Lines = std::deque<ContentLines::Line>;
 
 constexpr size_t kMostCellsSampled = 1 << 14;
 
-bool is_value(CellKind kind) {
-  return kind == CellKind::Number || kind == CellKind::Malformed;
-}
-
 /// Rows of numbers speak for a delimiter, and values that it leaves malformed against it.
 int support(const SampledRow& row, char delimiter, std::optional<char> decimal_mark) {
   size_t numbers = 0;
@@ -67,7 +63,8 @@ bool resembles(const SampledRow& row, const SampledRow& typical, bool allow_gaps
     const CellKind expected = typical.kinds[column];
     const CellKind found = row.kind(column);
     if (allow_gaps && found == CellKind::Empty) continue;
-    if (is_value(expected) ? !is_value(found) : expected == CellKind::Stamp && found != expected) return false;
+    if (typical.holds_value(column) ? !row.holds_value(column) : expected == CellKind::Stamp && found != expected)
+      return false;
   }
   return row.values() > 0 || row.count(CellKind::Stamp) > 0 || row.cells.empty();
 }
@@ -98,10 +95,6 @@ SampledRow::SampledRow(uint64_t line_number, std::string_view text, char delimit
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   for (const std::string_view cell : cells)
     kinds.push_back(words && is_hexadecimal(cell) ? CellKind::Number : classify(cell));
-}
-
-bool SampledRow::holds_value(size_t column) const {
-  return is_value(kind(column));
 }
 
 bool SampledRow::names_column(const ReadOptions& options) const {

@@ -45,7 +45,8 @@ class TableReader : public ValueReader {
     try {
       if (options.as_matrix || !describe_ila_capture(table_)) describe_table(table_, lines_->look_ahead_holds_all());
     } catch (const Error&) {
-      for (size_t i = 0; !options.column && i < table_.lines.size(); ++i)
+      // The titles count only if there is nothing else.
+      for (size_t i = table_.title_lines % table_.lines.size(); !options.column && i < table_.lines.size(); ++i)
         refuse_foreign_text(table_.lines[i].text, place_in(table_.name, table_.lines[i].number), options);
       throw;
     }

@@ -51,10 +51,6 @@ OpenReader* reader_of_text(const InputFile& file, const ReadOptions& options) {
 
 }  // namespace
 
-bool ReadOptions::column_is_a_name() const {
-  return column && !detail::to_integer<size_t>(*column);
-}
-
 std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& options, Warnings& warnings) {
   if (file.head().empty()) throw Error(file.name() + ": the file is empty; it needs at least one value");
   refuse_foreign_kinds(file);

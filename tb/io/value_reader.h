@@ -30,7 +30,7 @@ struct ReadOptions {
   std::string format_option = "--input-format";
   std::string radix_option = "--input-radix";
 
-  bool column_is_a_name() const;
+  bool column_is_a_name() const { return column && column->find_first_not_of("0123456789") != std::string::npos; }
 };
 
 /// The file holds several signals, or may, and no column was chosen.

@@ -6,8 +6,6 @@
 #include <cmath>
 #include <cstring>
 
-#include "models/numeric/error.h"
-
 namespace minfilt::tb {
 namespace {
 

@@ -7,7 +7,6 @@
 #include "models/numeric/format.h"
 #include "tb/io/output_file.h"
 #include "tb/io/value_reader.h"
-#include "tb/io/warnings.h"
 
 namespace minfilt::tb {
 

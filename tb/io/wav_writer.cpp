@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "models/numeric/error.h"
 #include "tb/io/value_writer.h"
 
 namespace minfilt::tb {

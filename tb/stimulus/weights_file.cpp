@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <regex>
 
-#include "tb/io/npy_header.h"
+#include "models/numeric/text.h"
+#include "tb/io/encoding.h"
 #include "tb/stimulus/open_signal.h"
 
 namespace minfilt::tb {
@@ -48,12 +50,33 @@ bool has_channels(InputFile& file) {
   return std::count_if(axes.begin(), axes.end(), [](uint64_t size) { return size > 1; }) > 2;
 }
 
+/// Source code can hold a plain list of numbers that are no FIR filter's taps in their order.
+void warn_of_other_meanings(const InputFile& file, Warnings& warnings) {
+  static const std::vector<std::pair<std::regex, const char*>> signs{
+      {std::regex("iir|biquad"), "it mentions an IIR filter, but all its values are read as the taps of an FIR filter"},
+      {std::regex(R"(\b(cint\d|cfloat|complex|cplx))"),
+       "it mentions complex numbers, but each value is read as a real tap"},
+      {std::regex(R"(array *\([^)]{0,80}downto|: *0 *\] *(\w{1,80} *)?= *'?\{)"),
+       "its indices descend, and the taps are read as they are written; if index 0 is the first tap, --convolve "
+       "reverses them"},
+      {std::regex("data measured by rew"),
+       "this is REW's frequency response; the taps are in its export of the impulse response"}};
+  if (kind_of(file) != FileKind::Text) return;
+  constexpr size_t kEnoughToTell = 4096;
+  const std::string head = detail::lower_case(as_text(file.head().substr(0, kEnoughToTell)).value_or(""));
+  for (const auto& [sign, caution] : signs) {
+    if (std::regex_search(head, sign)) warnings.add(file.name() + ": " + caution);
+  }
+}
+
 class WeightsFile {
  public:
   WeightsFile(const Job& job, Workspace& workspace)
       : job_(job), workspace_(workspace), file_(OpenSignal::file_of(job.weights, workspace)) {
     file_->make_rereadable();
   }
+
+  const InputFile& file() const { return *file_; }
 
   WeightValues read() {
     if (job_.vertical.taps || (!job_.taps && is_surely_an_image(job_.input))) return checked(read_kernel());
@@ -157,7 +180,10 @@ bool opens_as_a_signal(const SignalRequest& input) {
 }
 
 WeightValues read_weights(const Job& job, Workspace& workspace) {
-  return WeightsFile(job, workspace).read();
+  WeightsFile file(job, workspace);
+  WeightValues values = file.read();
+  warn_of_other_meanings(file.file(), workspace.warnings);
+  return values;
 }
 
 }  // namespace minfilt::tb

@@ -109,6 +109,19 @@ TEST(Limits, AModelThatOutgrowsTheMemoryIsRefusedWithARemedy) {
   }
 }
 
+TEST(Limits, ThreadsThatOutgrowTheMemoryAreNoInternalError) {
+  if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
+  int refusals = 0;
+  for (int kilobytes = 8000; kilobytes <= 16000; kilobytes += 2000) {
+    const Finished sweep = Scratch().run("ulimit -d " + std::to_string(kilobytes) +
+                                         "; minfilt sweep --taps 5 --vary product-format=12..20 --threads 8");
+    if (sweep.status == 0) continue;
+    EXPECT_EQ(sweep.status, 2) << kilobytes << sweep.err;
+    ++refusals;
+  }
+  EXPECT_GT(refusals, 0);
+}
+
 TEST(Limits, AnExportThatOutgrowsTheMemoryIsRefusedAndLeavesNoFile) {
   if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
   const Scratch folder;

@@ -44,6 +44,17 @@ TEST(RawSamples, AreNeverTakenForAudio) {
       "-1\n0\n0\n-1\n");
 }
 
+TEST(RawSamples, InOffsetBinaryHaveTheirZeroInTheMiddle) {
+  const Scratch folder;
+  folder.write("x.cu8", "\x7E\x7D\x7C\x7D");
+  const std::string run = "minfilt run --weights 1 --output - --input x.cu8 ";
+  EXPECT_THAT(folder.run(run).refusal(), HasSubstr("--input-type offset8 --input-channels 2"));
+  const std::string options = " --input-channels 2 --channel 0 --input-format Q1.7 --raw-input";
+  EXPECT_EQ(folder.run(run + "--input-type offset8" + options).out, "-0.015625\n-0.03125\n");
+  EXPECT_THAT(folder.run(run + "--input-type uint8" + options).refusal(), HasSubstr("offset8"));
+  EXPECT_EQ(folder.run(run + "--input-type offset16be").out, "-387\n-899\n");
+}
+
 TEST(RawSamples, ThatDoNotFitTheirOptionsAreRefused) {
   const Scratch folder;
   folder.write("x.bin", std::string("\1\0\2\0\3\0", 6));

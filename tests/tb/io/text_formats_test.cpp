@@ -112,6 +112,10 @@ TEST(CArray, ATypeThatStatesItsWidthGivesTheSign) {
   }
   for (const std::string type : {"uint16_T", "u16", "unsigned short", "ap_uint<16>", "int32_t", "long", "float"})
     EXPECT_EQ(read_as("f.h", type + " h[] = {0xFFB0};"), "65456") << type;
+  EXPECT_EQ(read_as("f.h", "#include <float.h>\nint16_t real_u16[] = {0xFFB0};"), "-80");
+  EXPECT_EQ(read_as("f.java", "static final short[] h = {0xFFB0};"), "-80");
+  EXPECT_EQ(read_as("f.sv", "logic signed [15:0] H [2] = '{16'd65456, -16'd5};"), "-80 -5");
+  EXPECT_EQ(read_as("f.sv", "logic signed [17:0] H [2] = '{16'hFFB0, 16'shFFB0};"), "65456 -80");
   EXPECT_EQ(read_as("f.h", "signed char h[] = {0x80, 0x7F};"), "-128 127");
   EXPECT_EQ(read_as("f.h", "sc_int<12> h[] = {0xFFE};"), "-2");
   EXPECT_EQ(read_as("f.h", "int h[] = {0xFFFFFFB0, 40000, 0x7FFF};"), "-80 40000 32767");
@@ -147,6 +151,11 @@ TEST(ForeignText, IsRefusedByName) {
       {"constant H : rom_t := (to_signed(-3, 16), to_signed(4, 16));", "VHDL"},
       {"assign k[0] = 8'hFC;\nassign k[1] = 8'h28;\n", "Verilog"},
       {"case (i)\n 0: q <= -16'sd3;\n 1: q <= 16'sd4;\nendcase\n", "Verilog"},
+      {"constant H : rom_t := (\n16#FFB0#,\n16#0123#\n);", "VHDL"},
+      {"initial begin\n h[1] = -80;\n h[0] = 3;\n h[2] = 3;\nend\n", "Verilog"},
+      {"short h[] = {\n1,\n#include \"more.inc\"\n2};", "work for a compiler"},
+      {"_iq h[] = {_IQ(0.25), _IQ(0.5)};", "work for a compiler"},
+      {"fir_t f = {2, {-80, 291}};", "a structure"},
       {"[(0.5+0.25j), (1-2j)]", "complex"},
       {"h = [0.5 + 0.25i, 1 - 2i];", "complex"},
       {"0.5+0.25i\n1-2i\n", "complex"},
@@ -160,6 +169,8 @@ TEST(ForeignText, IsNotSeenInOrdinaryTables) {
   EXPECT_EQ(read_as("f.csv", "t,x{1}\n1,4\n2,9\n", column("1")), "4 9");
   EXPECT_EQ(read_as("f.csv", "z,re\n1+2i,1\n3-1i,3\n", column("re")), "1 3");
   EXPECT_EQ(read_as("f.csv", "width,depth\n1,4\n2,9\n", column("depth")), "4 9");
+  EXPECT_THAT(read_as("f.csv", "ch1i,ch1q\n1,4\n2,9\n"), HasSubstr("choose with --column"));
+  EXPECT_EQ(read_as("f.txt", "1#a\n2# b # c\n"), "1 2");
   EXPECT_EQ(read_as("f.txt", "P2\n4\n9\n"), "4 9");
 }
 
