@@ -1,8 +1,8 @@
 #include "tb/cli/commands.h"
-#include "models/numeric/text.h"
 
 #include <new>
 
+#include "models/numeric/text.h"
 #include "tb/bench/measure.h"
 #include "tb/bench/shared_stimuli.h"
 #include "tb/bench/testbench.h"

@@ -1,13 +1,34 @@
 #pragma once
 
+#include <cmath>
+#include <limits>
 #include <nlohmann/json_fwd.hpp>
 
+#include "models/numeric/error.h"
 #include "tb/explore/sweep.h"
 
 // A design and its figures as JSON, and back.
 namespace minfilt::tb {
 
-using Json = nlohmann::ordered_json;
+template <class Value, class = void>
+struct JsonConversion : nlohmann::adl_serializer<Value> {};
+
+/// The library's own conversion casts any number to an integer, even one that does not fit.
+template <class Integer>
+struct JsonConversion<Integer, std::enable_if_t<std::is_integral_v<Integer> && !std::is_same_v<Integer, bool>>>
+    : nlohmann::adl_serializer<Integer> {
+  template <class AnyJson>
+  static void from_json(const AnyJson& json, Integer& integer) {
+    using Limits = std::numeric_limits<Integer>;
+    const auto value = json.template get<long double>();
+    if (value < Limits::min() || value > Limits::max() || value != std::trunc(value))
+      throw Error(json.dump() + " is no whole number of its field's range");
+    integer = static_cast<Integer>(value);
+  }
+};
+
+using Json = nlohmann::basic_json<nlohmann::ordered_map, std::vector, std::string, bool, int64_t, uint64_t, double,
+                                  std::allocator, JsonConversion>;
 
 Json format_json(const StageSummary& stage);
 Json accuracy_json(const Accuracy& accuracy);

@@ -90,6 +90,14 @@ TEST_F(Results, ADamagedLineIsNeverBelieved) {
   EXPECT_EQ(sweep("--json --results r.jsonl").figures(), whole);
 }
 
+TEST_F(Results, ANumberThatItsFieldCannotHoldIsRefused) {
+  for (const std::string number : {"1e43", "-1", "1.5"}) {
+    const std::string front = R"({"minfilt_results":1,"points":1,"shard":[0,)" + number + "]";
+    folder.write("r.jsonl", fmt::format("{},\"crc64\":\"{}\"}}\n", front, tb::digest_of(front)));
+    EXPECT_THAT(folder.run("minfilt merge r.jsonl").refusal(), HasSubstr("is no whole number")) << number;
+  }
+}
+
 TEST_F(Results, AnotherStudysFileIsRefusedAndKept) {
   sweep("--results r.jsonl");
   const std::string recorded = folder.read("r.jsonl");
