@@ -92,7 +92,7 @@ class ArrayReader : public BlockReader {
     chunk_.remove_prefix(std::min<uint64_t>(values_.size() * stride_, chunk_.size()));
     if (chunk_.empty()) chunk_ = read_chunk();
     values_.resize(std::min((chunk_.size() + stride_ - 1) / stride_, kValuesInCache));
-    items_to_doubles(header_, chunk_.data(), stride_, values_);
+    items_to_doubles(header_, &chunk_[0], stride_, values_);
     return {values_.data(), values_.size()};
   }
 

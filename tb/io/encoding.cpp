@@ -17,10 +17,11 @@ namespace {
 const char* encoding_of(std::string_view head, int32_t& mark_bytes) {
   constexpr int kNoEvidence = 10;  // ICU gives UTF-16 this confidence for any bytes.
   UErrorCode status = U_ZERO_ERROR;
-  const auto length = static_cast<int32_t>(head.size());
-  if (const char* marked = ucnv_detectUnicodeSignature(head.data(), length, &mark_bytes, &status)) return marked;
+  if (const char* marked =
+          ucnv_detectUnicodeSignature(head.data(), static_cast<int32_t>(head.size()), &mark_bytes, &status))
+    return marked;
   const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
-  ucsdet_setText(detector.getAlias(), head.data(), length, &status);
+  ucsdet_setText(detector.getAlias(), head.data(), static_cast<int32_t>(head.size()), &status);
   int32_t count = 0;
   const UCharsetMatch** matches = ucsdet_detectAll(detector.getAlias(), &count, &status);
   for (int32_t i = 0; i < count && ucsdet_getConfidence(matches[i], &status) > kNoEvidence; ++i) {
@@ -51,7 +52,7 @@ void TextDecoder::append(std::string_view bytes, std::string& text) {
   const char* source = bytes.empty() ? "" : bytes.data();
   UErrorCode status = U_ZERO_ERROR;
   ucnv_convertEx(to_.get(), from_.get(), &target, text.data() + text.size(), &source, source + bytes.size(),
-                 pivot.data(), &pivot_source, &pivot_target, pivot.data() + pivot.size(), false, bytes.empty(),
+                 pivot.data(), &pivot_source, &pivot_target, pivot.data() + pivot.size(), 0, bytes.empty() ? 1 : 0,
                  &status);
   text.resize(target - text.data());
 }

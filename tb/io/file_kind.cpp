@@ -28,8 +28,8 @@ bool is_netpbm(std::string_view head, bool is_text) {
   std::string_view line;
   do line = detail::trim(take_word(head, "\r\n"));
   while (!head.empty() && (line.empty() || line.front() == '#'));
-  const auto take_size = [&line] { return detail::to_integer<uint64_t>(take_word(line, " \t")).has_value(); };
-  return !is_text || (take_size() && take_size());
+  const auto columns = detail::to_integer<uint64_t>(take_word(line, " \t"));
+  return !is_text || (columns && detail::to_integer<uint64_t>(take_word(line, " \t")));
 }
 
 /// A frame's eleven set bits are no signature, since the 16-bit sample -1 has them too. An encoder's tag is one.

@@ -92,8 +92,8 @@ class MifReader : public MemoryReader {
       words_[first + given++] = decoded();
     }
     for (uint64_t i = given; is_range && i < room; ++i) words_[first + i] = words_[first + i - given];
-    if (is_range && (filled_ += room) > 4 * kMaxMifDepth)
-      lines_.fail("the ranges overlap too often; give each address once");
+    filled_ += is_range ? room : 0;
+    if (filled_ > 4 * kMaxMifDepth) lines_.fail("the ranges overlap too often; give each address once");
     take();
   }
 

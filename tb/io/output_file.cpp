@@ -110,8 +110,9 @@ void OutputFile::create_temporary(const std::string& suffix) {
   // Until it is locked, another run may take the new file for abandoned.
   do {
     temporary_ = folder / fmt::format(".minfilt-{}-{}{}{}", ::getpid(), serial++, host_mark, suffix);
-    descriptor_ = Descriptor(::open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-    if (!descriptor_.is_open() && errno != EEXIST) fail_with_errno(name_, "create");
+    const int opened = ::open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (opened < 0 && errno != EEXIST) fail_with_errno(name_, "create");
+    descriptor_ = Descriptor(opened);
   } while (!descriptor_.is_open() ||
            (lock_temporary(descriptor_, F_OFD_SETLKW) && ::access(temporary_.c_str(), F_OK) != 0));
   replace_live(nullptr, temporary_.c_str());

@@ -45,8 +45,8 @@ class PngImage : public Image {
     const png_byte* bytes = &bytes_[row % held * row_bytes];
     if (palette_ == nullptr && bits <= 8) return void(std::copy_n(bytes, samples.size(), samples.begin()));
     for (size_t i = 0; i < samples.size(); ++i)
-      samples[i] =
-          bits == 16 ? static_cast<uint16_t>(bytes[2 * i] << 8 | bytes[2 * i + 1]) : colour(bytes[i / 3], i % 3);
+      samples[i] = palette_ == nullptr ? static_cast<uint16_t>(bytes[2 * i] << 8 | bytes[2 * i + 1])
+                                       : colour(bytes[i / 3], i % 3);
   }
 
  private:

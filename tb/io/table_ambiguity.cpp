@@ -68,7 +68,7 @@ void settle_lone_commas(TextTable& table) {
     return;
   const ReadOptions& options = table.options;
   if (options.column && table.named_column(*options.column)) return;
-  const SampledRow doubtful = *row;
+  const auto [line, cell] = std::pair(row->line, row->cells[0]);
   const std::string for_columns = table.data.size() == 1 ? "--decimal-mark point" : options.column_option + " 0 or 1";
   table.find_layout('.');
   const bool has_header = table.title_lines > 0 && table.titles.back().cells.size() >= 2;
@@ -76,10 +76,9 @@ void settle_lone_commas(TextTable& table) {
       std::all_of(table.data.begin(), table.data.end(), [](auto& each) { return each.cells.size() == 2; });
   if (options.column || options.as_matrix) return;
   if (has_header && (always_paired || contains(table.lines[table.title_lines - 1].text, ','))) return;
-  table.fail<ColumnNeeded>(
-      doubtful.line, quote(doubtful.cells[0]) +
-                         " can be read as two columns or as one number with a decimal comma; give " + for_columns +
-                         " for columns, or --decimal-mark comma for decimal commas");
+  table.fail<ColumnNeeded>(line, quote(cell) +
+                                     " can be read as two columns or as one number with a decimal comma; give " +
+                                     for_columns + " for columns, or --decimal-mark comma for decimal commas");
 }
 
 /// Whether `mark` is surely a decimal mark. It is if, in any column, it cannot be grouping thousands.

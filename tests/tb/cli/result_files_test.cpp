@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <filesystem>
@@ -210,8 +211,8 @@ np.save(open('x', 'wb'), np.ones((1, 1, 28, 28), np.float32)))");
   folder.run("cp $SOURCE/devices/xc7.toml d.toml");
   const std::string net = "net m.onnx --vary device=asic,d.toml";
   for (const std::string name : {"m.onnx", "data", "d.toml"}) {
-    EXPECT_THAT(folder.run("minfilt " + net + " --csv " + name).refusal(), HasSubstr("would overwrite"));
-    EXPECT_THAT(run_across(folder, net + " --csv out", "cp " + name + " new; mv new " + name).refusal(),
+    EXPECT_THAT(folder.run(fmt::format("minfilt {} --csv {}", net, name)).refusal(), HasSubstr("would overwrite"));
+    EXPECT_THAT(run_across(folder, net + " --csv out", fmt::format("cp {0} new; mv new {0}", name)).refusal(),
                 HasSubstr(name + ": the file changed"));
   }
   EXPECT_THAT(folder.names(), ElementsAre("d.toml", "data", "in", "m.onnx", "x"));
