@@ -20,8 +20,6 @@
 namespace minfilt::tb {
 namespace {
 
-constexpr const char* kOutOfMemory = "out of memory; try fewer taps, outputs or points, or --threads 1";
-
 int show_command(Context& context) {
   const Settings& settings = context.settings;
   const Job job = job_from(settings);
@@ -134,12 +132,12 @@ int run_program(const std::vector<std::string>& arguments) {
     console.message("error", error.what());
     return kExitBadInput;
   } catch (const std::bad_alloc&) {
-    console.message("error", kOutOfMemory);
+    console.message("error", "out of memory; try fewer taps, outputs or points, or --threads 1");
     return kExitBadInput;
   } catch (const std::exception& error) {
-    // oneTBB has no type of exception for a thread whose stack does not fit.
+    // oneTBB has no type of exception for a thread that cannot start.
     if (detail::starts_with(error.what(), "pthread_create")) {
-      console.message("error", kOutOfMemory);
+      console.message("error", "the system refuses another thread; give --threads 1");
       return kExitBadInput;
     }
     console.message("internal error", std::string(error.what()) + "; please report the command");

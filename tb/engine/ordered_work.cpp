@@ -2,6 +2,7 @@
 
 #include <oneapi/tbb/parallel_pipeline.h>
 #include <oneapi/tbb/task_arena.h>
+#include <sys/mman.h>
 
 #include <algorithm>
 
@@ -30,12 +31,21 @@ void run_side_by_side(size_t threads, const OrderedWork& steps) {
   });
 }
 
+/// oneTBB can hang if an allocation fails while it starts, so there must be room for its stacks and pools beforehand.
+bool has_memory_for(size_t threads) {
+  const size_t bytes = threads * (size_t{12} << 20);
+  void* const room = ::mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return room != MAP_FAILED && ::munmap(room, bytes) == 0;
+}
+
 }  // namespace
 
 size_t usable_threads(int wanted) {
-  if (wanted == 1) return 1;
+  if (wanted == 1 || !has_memory_for(2)) return 1;
   const int cores = tbb::this_task_arena::max_concurrency();
-  return wanted == 0 ? cores : std::min(wanted, cores);
+  size_t threads = wanted == 0 ? cores : std::min(wanted, cores);
+  while (threads > 2 && !has_memory_for(threads)) --threads;
+  return threads;
 }
 
 void run_in_order(size_t threads, const OrderedWork& steps) {

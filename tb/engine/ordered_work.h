@@ -15,7 +15,7 @@ struct OrderedWork {
   std::function<void(size_t piece)> finish;               ///< One at a time, in the order of their starts.
 };
 
-/// As many as wanted, up to the cores that this process may use; 0 wants them all.
+/// As many as wanted, up to the cores and the memory that this process may use; 0 wants them all.
 size_t usable_threads(int wanted);
 
 /// Any step may throw.

@@ -109,17 +109,15 @@ TEST(Limits, AModelThatOutgrowsTheMemoryIsRefusedWithARemedy) {
   }
 }
 
-TEST(Limits, ThreadsThatOutgrowTheMemoryAreNoInternalError) {
+TEST(Limits, ASweepTakesNoMoreThreadsThanFitInTheMemory) {
   if (kIsSanitized) GTEST_SKIP() << "sanitizers cannot run under a memory cap";
-  int refusals = 0;
-  for (int kilobytes = 8000; kilobytes <= 16000; kilobytes += 2000) {
-    const Finished sweep = Scratch().run("ulimit -d " + std::to_string(kilobytes) +
-                                         "; minfilt sweep --taps 5 --vary product-format=12..20 --threads 8");
-    if (sweep.status == 0) continue;
-    EXPECT_EQ(sweep.status, 2) << kilobytes << sweep.err;
-    ++refusals;
+  const std::string sweep = "minfilt sweep --taps 5 --vary product-format=12..20 --json --threads 8";
+  const std::string figures = Scratch().run(sweep).figures("threads");
+  for (int kilobytes = 8000; kilobytes <= 40'000; kilobytes += 4000) {
+    const Finished capped = Scratch().run("ulimit -t 20 -d " + std::to_string(kilobytes) + "; " + sweep);
+    ASSERT_EQ(capped.status, 0) << kilobytes << capped.err;
+    EXPECT_EQ(capped.figures("threads"), figures) << kilobytes;
   }
-  EXPECT_GT(refusals, 0);
 }
 
 TEST(Limits, AnExportThatOutgrowsTheMemoryIsRefusedAndLeavesNoFile) {
