@@ -193,8 +193,11 @@ TEST(ResultFiles, WhatOpensAFileAgainRefusesOneThatHasChanged) {
   for (const std::string arguments :
        {"optimize --min-sqnr 9 --save out", "run --html out", "run --engine tlm --output out"}) {
     folder.write("w.txt", "1,2,3\n");
-    EXPECT_THAT(run_across(folder, arguments + " --weights w.txt", change).refusal(),
-                HasSubstr("w.txt: the file changed"));
+    // AddressSanitizer adds a warning to an exception that follows a SystemC thread, so the message is not alone.
+    const Finished run = run_across(folder, arguments + " --weights w.txt", change);
+    EXPECT_EQ(run.status, 2) << arguments;
+    EXPECT_EQ(run.out, "") << arguments;
+    EXPECT_THAT(run.err, HasSubstr("w.txt: the file changed"));
     EXPECT_THAT(folder.names(), ElementsAre("in", "w.txt", "x"));
   }
   EXPECT_EQ(run_across(folder, "run --weights w.txt", change).status, 0);
