@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "models/numeric/error.h"
 #include "models/numeric/text.h"
 #include "tb/graph/model.h"
 #include "tb/io/encoding.h"
