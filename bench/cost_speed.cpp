@@ -1,7 +1,7 @@
 #include <benchmark/benchmark.h>
 
 #include "models/cost/cost.h"
-#include "tb/cli/device_file.h"
+#include "workbench/cli/device_file.h"
 
 namespace minfilt::bench {
 namespace {
@@ -11,7 +11,7 @@ void estimate_cost(benchmark::State& state, const char* device_name) {
   Design design;
   design.taps = static_cast<int>(state.range(0));
   const Netlist netlist = build_netlist(design);
-  const std::shared_ptr<const cost::Device> device = tb::built_in_device(device_name);
+  const std::shared_ptr<const cost::Device> device = workbench::built_in_device(device_name);
   while (state.KeepRunning()) benchmark::DoNotOptimize(cost::estimate(netlist, *device));
 }
 BENCHMARK_CAPTURE(estimate_cost, asic, "asic")->DenseRange(3, 11, 2)->Unit(benchmark::kMicrosecond);

@@ -5,9 +5,9 @@
 
 #include "bench/timing.h"
 #include "models/layer/column.h"
-#include "tb/engine/layer_engine.h"
-#include "tb/engine/tlm_engine.h"
-#include "tb/export/recorder.h"
+#include "tb/drivers/layer_engine.h"
+#include "tb/drivers/tlm_engine.h"
+#include "tb/vectors/recorder.h"
 
 // Each model is built, runs for a few cycles and is destroyed. Its netlist is made beforehand.
 namespace minfilt::bench {

@@ -2,7 +2,7 @@
 
 #include "bench/rivals/systemc_by_hand.h"
 #include "bench/timing.h"
-#include "tb/bench/testbench.h"
+#include "tb/run/testbench.h"
 #include "tb/stimulus/random.h"
 
 namespace minfilt::bench {

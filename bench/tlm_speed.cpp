@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "bench/timing.h"
-#include "tb/bench/testbench.h"
-#include "tb/engine/tlm_engine.h"
+#include "tb/drivers/tlm_engine.h"
+#include "tb/run/testbench.h"
 
 namespace minfilt::bench {
 namespace {

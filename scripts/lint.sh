@@ -27,7 +27,7 @@ tidy() {
   local file=$1 config=.clang-tidy own key findings
   [[ $file != "$dir"/tests/* && $file != tests/* ]] || config=tests/.clang-tidy
   mapfile -t own < <(clang++ -std=c++17 -I. -M -MG "$file" | tr -s ' \134' '\n' | sed "s|^$PWD/||" |
-    grep -E '^(\./)?(bench|examples|models|tb|tests)/')
+    grep -E '^(\./)?(bench|examples|models|tb|tests|workbench)/')
   key=$({ "$clang_tidy" --version && cat .clang-tidy "$config" "$file" "${own[@]}"; } | sha256sum)
   [[ -e $passed/${key%% *} ]] && return
   if ! findings=$("$clang_tidy" --quiet --config-file="$config" -p "$dir" "$file" 2>&1); then

@@ -77,6 +77,9 @@ configure() {
   local dir=$1 generator=()
   shift
   if [[ ! -f $dir/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
+  if [[ ! -f $dir/CMakeCache.txt ]] && command -v ccache >/dev/null; then
+    generator+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
+  fi
   if ! cmake -S "$root" -B "$dir" ${generator[@]+"${generator[@]}"} --log-level=WARNING "$@" </dev/null >&2; then
     list_packages "${wanted_packages[@]}"
     exit 2

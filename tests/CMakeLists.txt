@@ -29,31 +29,9 @@ add_executable(minfilt_tests
   support/sc_values.cpp
   support/scratch.cpp
   support/simulate.cpp
-  tb/cli/algorithms_test.cpp
-  tb/cli/completion_test.cpp
-  tb/cli/config_test.cpp
-  tb/cli/device_test.cpp
-  tb/cli/engines_test.cpp
-  tb/cli/images_test.cpp
-  tb/cli/limits_test.cpp
-  tb/cli/raw_samples_test.cpp
-  tb/cli/result_files_test.cpp
-  tb/cli/run_test.cpp
-  tb/cli/shared_files_test.cpp
-  tb/cli/tlm_test.cpp
-  tb/cli/weights_files_test.cpp
-  tb/engine/engine_test.cpp
-  tb/engine/families_test.cpp
-  tb/engine/fast_engine_test.cpp
-  tb/explore/results_test.cpp
-  tb/explore/sweep_test.cpp
-  tb/export/export_test.cpp
-  tb/export/simulators_test.cpp
-  tb/graph/conformance_test.cpp
-  tb/graph/onnx_models.cpp
-  tb/graph/operators_test.cpp
-  tb/graph/refusals_test.cpp
-  tb/graph/shapes_test.cpp
+  tb/drivers/engine_test.cpp
+  tb/drivers/families_test.cpp
+  tb/drivers/fast_engine_test.cpp
   tb/io/coefficient_files_test.cpp
   tb/io/npy_test.cpp
   tb/io/number_test.cpp
@@ -62,14 +40,36 @@ add_executable(minfilt_tests
   tb/io/tensor_writer_test.cpp
   tb/io/text_formats_test.cpp
   tb/io/text_reader_test.cpp
-  tb/network/feed_test.cpp
-  tb/network/net_test.cpp
-  tb/page/page_test.cpp
   tb/score/scoreboard_test.cpp
-  tb/score/vector_judge_test.cpp
-  tb/search/optimize_test.cpp
+  tb/score/vector_checker_test.cpp
   tb/stimulus/sample_file_test.cpp
-  tb/synthesis/yosys_test.cpp)
+  tb/synthesis/yosys_test.cpp
+  tb/vectors/export_test.cpp
+  tb/vectors/simulators_test.cpp
+  workbench/cli/algorithms_test.cpp
+  workbench/cli/completion_test.cpp
+  workbench/cli/config_test.cpp
+  workbench/cli/device_test.cpp
+  workbench/cli/engines_test.cpp
+  workbench/cli/images_test.cpp
+  workbench/cli/limits_test.cpp
+  workbench/cli/raw_samples_test.cpp
+  workbench/cli/result_files_test.cpp
+  workbench/cli/run_test.cpp
+  workbench/cli/shared_files_test.cpp
+  workbench/cli/tlm_test.cpp
+  workbench/cli/weights_files_test.cpp
+  workbench/explore/results_test.cpp
+  workbench/explore/sweep_test.cpp
+  workbench/network/feed_test.cpp
+  workbench/network/net_test.cpp
+  workbench/onnx/conformance_test.cpp
+  workbench/onnx/onnx_models.cpp
+  workbench/onnx/operators_test.cpp
+  workbench/onnx/refusals_test.cpp
+  workbench/onnx/shapes_test.cpp
+  workbench/optimize/optimize_test.cpp
+  workbench/render/page_test.cpp)
 target_link_libraries(minfilt_tests PRIVATE minfilt_fuzz_targets GTest::gmock_main nlohmann_json::nlohmann_json)
 target_compile_definitions(minfilt_tests PRIVATE
   MINFILT_PROGRAM_DIR="$<TARGET_FILE_DIR:minfilt>"

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "bench/rivals/systemc_modules.h"
-#include "tb/engine/kernel.h"
+#include "tb/drivers/kernel.h"
 
 namespace minfilt::bench {
 namespace {

@@ -1,4 +1,4 @@
-add_library(minfilt_cost STATIC
+minfilt_add_folder(cost
   cliff.cpp
   cost.cpp
   depth.cpp
@@ -6,4 +6,3 @@ add_library(minfilt_cost STATIC
   live_bits.cpp
   parts.cpp)
 target_link_libraries(minfilt_cost PUBLIC minfilt_models)
-minfilt_unite_by_folder(minfilt_cost)

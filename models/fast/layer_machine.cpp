@@ -10,7 +10,7 @@ namespace minfilt::fast {
 class LayerMachine::Runner {
  public:
   virtual ~Runner() = default;
-  virtual std::unique_ptr<Runner> twin() const = 0;
+  virtual std::unique_ptr<Runner> clone() const = 0;
   virtual void run(TileRange tiles, const int64_t* image, Int128* outputs, LayerOverflows& overflows,
                    LayerExtremes* extremes) = 0;
 };
@@ -61,7 +61,7 @@ class LayerRunner : public LayerMachine::Runner {
   explicit LayerRunner(std::shared_ptr<const LayerTerms<Int>> shared)
       : shared_(std::move(shared)), rows_(program_), places_(program_.pitch) {}
 
-  std::unique_ptr<Runner> twin() const override { return std::make_unique<LayerRunner>(shared_); }
+  std::unique_ptr<Runner> clone() const override { return std::make_unique<LayerRunner>(shared_); }
 
   void run(TileRange tiles, const int64_t* image, Int128* outputs, LayerOverflows& overflows,
            LayerExtremes* extremes) override {
@@ -264,8 +264,8 @@ LayerMachine::LayerMachine(std::unique_ptr<Runner> runner, uint64_t coefficient_
 LayerMachine::LayerMachine(LayerMachine&&) noexcept = default;
 LayerMachine::~LayerMachine() = default;
 
-LayerMachine LayerMachine::twin() const {
-  return {runner_->twin(), coefficient_overflows_};
+LayerMachine LayerMachine::clone() const {
+  return {runner_->clone(), coefficient_overflows_};
 }
 
 void LayerMachine::run(const int64_t* image, Int128* outputs, LayerOverflows& overflows, LayerExtremes* extremes) {

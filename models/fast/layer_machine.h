@@ -36,7 +36,7 @@ struct TileRange {
 /// Gives the bits and the overflows of LayerDatapath from vector code, many tiles at a time.
 ///
 ///   const LayerMachine first(layer, weights);
-///   LayerMachine mine = first.twin();
+///   LayerMachine mine = first.clone();
 ///   mine.run(image.data(), outputs.data(), overflows);
 class LayerMachine {
  public:
@@ -48,7 +48,7 @@ class LayerMachine {
   ~LayerMachine();
 
   /// For another thread. It shares the coefficients.
-  LayerMachine twin() const;
+  LayerMachine clone() const;
 
   uint64_t coefficient_overflows() const { return coefficient_overflows_; }
 

@@ -50,7 +50,7 @@ class AcceleratorBase::Parts : public sc_core::sc_module {
 
  private:
   void run_jobs() {
-    for (;;) registers.finish(run_job(registers.wait_for_order(), machinery_));
+    for (;;) registers.finish(run_job(registers.wait_for_descriptor(), machinery_));
   }
 
   Machinery machinery_;

@@ -16,8 +16,8 @@ using SampleCodes = std::vector<int32_t>;
 class JobMemory {
  public:
   virtual ~JobMemory() = default;
-  virtual bool fetch(const Stretch& stretch, SampleCodes& samples) = 0;
-  virtual bool store(const Stretch& stretch, const std::vector<Int128>& outputs) = 0;
+  virtual bool fetch(const Chunk& chunk, SampleCodes& samples) = 0;
+  virtual bool store(const Chunk& chunk, const std::vector<Int128>& outputs) = 0;
 };
 
 struct CoreSetting {

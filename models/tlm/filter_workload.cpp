@@ -36,14 +36,14 @@ class FilterCore : public VectorCore {
   }
 
  private:
-  void compute(const Stretch& stretch, const SampleCodes& samples, Int128* outputs) override {
-    if (stretch.first_input == 0) window_.clear();
+  void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) override {
+    if (chunk.first_input == 0) window_.clear();
     window_.insert(window_.end(), samples.begin(), samples.end());
-    if (stretch.outputs == 0) return;
+    if (chunk.outputs == 0) return;
 
     // The outputs of a short last tile can depend, by their rounding, on every sample that the tile has.
     const Direction& along = lines_.along;
-    const size_t tiles = (stretch.outputs / lines_.outputs + along.outputs - 1) / along.outputs;
+    const size_t tiles = (chunk.outputs / lines_.outputs + along.outputs - 1) / along.outputs;
     const size_t lines = std::min<size_t>((tiles - 1) * along.advance() + along.span(), window_.size() / lines_.inputs);
     const fast::Extent extent = lines_.is_image ? fast::Extent{lines, lines_.inputs} : fast::Extent{1, lines};
     tiling_.for_each_block(extent, program_.block_tiles, [&](const fast::Block& block) {
@@ -82,7 +82,7 @@ class FilterWorkload : public Workload, private BeatOrder {
         across_(netlist_.design.across()),
         traffic_(traffic),
         seed_(seed) {
-    size_stretches(lines_.along.advance() * lines_.inputs, lines_.along.outputs * lines_.outputs, buffer_samples);
+    size_chunks(lines_.along.advance() * lines_.inputs, lines_.along.outputs * lines_.outputs, buffer_samples);
   }
 
   uint64_t outputs_for(uint64_t inputs) const override {

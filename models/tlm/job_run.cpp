@@ -29,19 +29,20 @@ struct Span {
 
 class JobRun : private JobMemory {
  public:
-  JobRun(const Order& order, Machinery& machinery)
-      : order_(order),
+  JobRun(const Descriptor& descriptor, Machinery& machinery)
+      : descriptor_(descriptor),
         machinery_(machinery),
         design_(machinery.workload.description()),
-        weights_{"weights", order.weight_address, order.loads ? design_.weight_count : 0, design_.weight},
-        bias_{"bias", order.bias_address, order.loads ? design_.bias_count : 0, design_.bias.value_or(Format{})},
-        input_{"input", order.input_address, order.runs ? order.input_count : 0, design_.input},
-        output_{"output", order.output_address, machinery.workload.outputs_for(input_.count), design_.output} {}
+        weights_{"weights", descriptor.weight_address, descriptor.loads ? design_.weight_count : 0, design_.weight},
+        bias_{"bias", descriptor.bias_address, descriptor.loads ? design_.bias_count : 0,
+              design_.bias.value_or(Format{})},
+        input_{"input", descriptor.input_address, descriptor.runs ? descriptor.input_count : 0, design_.input},
+        output_{"output", descriptor.output_address, machinery.workload.outputs_for(input_.count), design_.output} {}
 
   Receipt run() && {
     const sc_core::sc_time start = time_.now();
-    const bool is_ready = check_order() && (!order_.loads || load());
-    if (is_ready && order_.runs) {
+    const bool is_ready = check_descriptor() && (!descriptor_.loads || load());
+    if (is_ready && descriptor_.runs) {
       receipt_.datapath_cycles = machinery_.workload.cycles_for(input_.count);
       machinery_.core.run(input_.count, receipt_.datapath_cycles, *this);
     } else {
@@ -59,22 +60,23 @@ class JobRun : private JobMemory {
     return false;
   }
 
-  bool check_order() {
-    if (order_.runs && output_.count == 0) {
+  bool check_descriptor() {
+    if (descriptor_.runs && output_.count == 0) {
       return fail(
           MINFILT_ERROR_LENGTH,
           "INPUT_COUNT is " + std::to_string(input_.count) +
               (design_.image_count != 0 ? ", and the design takes " + std::to_string(design_.image_count)
                                         : "; give from " + std::to_string(design_.weight_count) + " samples to 2^40"));
     }
-    if (output_.count > order_.output_capacity) {
-      return fail(MINFILT_ERROR_LENGTH, "OUTPUT_CAPACITY is " + std::to_string(order_.output_capacity) +
+    if (output_.count > descriptor_.output_capacity) {
+      return fail(MINFILT_ERROR_LENGTH, "OUTPUT_CAPACITY is " + std::to_string(descriptor_.output_capacity) +
                                             ", and the job gives " + std::to_string(output_.count) + " outputs");
     }
     for (const Span* span : {&weights_, &bias_, &input_, &output_}) {
       if (span->count > 0 && !check_place(*span)) return false;
     }
-    return order_.loads || machinery_.has_weights || fail(MINFILT_ERROR_WEIGHTS, "no weights are loaded; set LOAD too");
+    return descriptor_.loads || machinery_.has_weights ||
+           fail(MINFILT_ERROR_WEIGHTS, "no weights are loaded; set LOAD too");
   }
 
   bool check_place(const Span& span) {
@@ -99,8 +101,8 @@ class JobRun : private JobMemory {
     return true;
   }
 
-  bool fetch(const Stretch& stretch, SampleCodes& samples) override {
-    if (!read(input_.part(stretch.first_input, stretch.inputs), samples)) return false;
+  bool fetch(const Chunk& chunk, SampleCodes& samples) override {
+    if (!read(input_.part(chunk.first_input, chunk.inputs), samples)) return false;
     const Format& format = design_.input;
     if (format.width == static_cast<int>(element_bytes(format)) * 8) return true;
     const auto is_outside = [lowest = lowest_code(format), highest = highest_code(format)](int32_t code) {
@@ -108,13 +110,13 @@ class JobRun : private JobMemory {
     };
     const auto found = std::find_if(samples.begin(), samples.end(), is_outside);
     return found == samples.end() ||
-           fail(MINFILT_ERROR_SAMPLE, "sample " + std::to_string(stretch.first_input + (found - samples.begin())) +
+           fail(MINFILT_ERROR_SAMPLE, "sample " + std::to_string(chunk.first_input + (found - samples.begin())) +
                                           " lies outside the input format, " + to_string(format));
   }
 
-  bool store(const Stretch& stretch, const std::vector<Int128>& outputs) override {
+  bool store(const Chunk& chunk, const std::vector<Int128>& outputs) override {
     pack(outputs, design_.output, bytes_);
-    return move(tlm::TLM_WRITE_COMMAND, output_.part(stretch.first_output, stretch.outputs), receipt_.bytes_written);
+    return move(tlm::TLM_WRITE_COMMAND, output_.part(chunk.first_output, chunk.outputs), receipt_.bytes_written);
   }
 
   template <class Code>
@@ -136,7 +138,7 @@ class JobRun : private JobMemory {
                              "the bus refused some of " + std::to_string(bytes_.size()) + " bytes of " + span.where());
   }
 
-  const Order& order_;
+  const Descriptor& descriptor_;
   Machinery& machinery_;
   LocalTime& time_ = machinery_.dma.time();
   const Description& design_;
@@ -151,8 +153,8 @@ class JobRun : private JobMemory {
 
 }  // namespace
 
-Receipt run_job(const Order& order, Machinery& machinery) {
-  return JobRun(order, machinery).run();
+Receipt run_job(const Descriptor& descriptor, Machinery& machinery) {
+  return JobRun(descriptor, machinery).run();
 }
 
 }  // namespace minfilt::detail

@@ -15,7 +15,7 @@ struct Machinery {
   bool has_weights = false;
 };
 
-/// Checks an order and carries it out, in a SystemC thread. The kernel has caught up when it returns.
-Receipt run_job(const Order& order, Machinery& machinery);
+/// Checks a descriptor and carries it out, in a SystemC thread. The kernel has caught up when it returns.
+Receipt run_job(const Descriptor& descriptor, Machinery& machinery);
 
 }  // namespace minfilt::detail

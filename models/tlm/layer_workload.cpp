@@ -38,22 +38,21 @@ class LayerCore : public VectorCore {
   }
 
  private:
-  void compute(const Stretch& stretch, const SampleCodes& samples, Int128* outputs) override {
+  void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) override {
     const LayerShape& shape = layer_.shape;
     image_.resize(shape.input_count());
     results_.resize(shape.output_count());
     const ChannelsLast input_order = ChannelsLast::of_inputs(shape);
-    for (uint64_t i = 0; i < stretch.inputs; ++i)
-      image_[input_order.by_channel(stretch.first_input + i)] = fast::widened(samples[i], layer_.slice.design.input);
+    for (uint64_t i = 0; i < chunk.inputs; ++i)
+      image_[input_order.by_channel(chunk.first_input + i)] = fast::widened(samples[i], layer_.slice.design.input);
 
     const auto tiles_before = [this](uint64_t output) {
       return static_cast<int64_t>((output + lines_.band_outputs - 1) / lines_.band_outputs) * lines_.band_tiles;
     };
-    machine_->run({tiles_before(stretch.first_output), tiles_before(stretch.first_output + stretch.outputs)},
-                  image_.data(), results_.data(), overflows_);
+    machine_->run({tiles_before(chunk.first_output), tiles_before(chunk.first_output + chunk.outputs)}, image_.data(),
+                  results_.data(), overflows_);
     const ChannelsLast output_order = ChannelsLast::of_outputs(shape);
-    for (uint64_t i = 0; i < stretch.outputs; ++i)
-      outputs[i] = results_[output_order.by_channel(stretch.first_output + i)];
+    for (uint64_t i = 0; i < chunk.outputs; ++i) outputs[i] = results_[output_order.by_channel(chunk.first_output + i)];
   }
 
   const Layer& layer_;
@@ -81,8 +80,8 @@ class LayerWorkload : public Workload, private BeatOrder {
         layer_(std::move(layer)),
         lines_(layer_),
         cycles_(count_figures(layer_).cycles.total) {
-    size_stretches(lines_.along.block_size() * lines_.inputs, lines_.along.tile_outputs() * lines_.outputs,
-                   buffer_samples);
+    size_chunks(lines_.along.block_size() * lines_.inputs, lines_.along.tile_outputs() * lines_.outputs,
+                buffer_samples);
   }
 
   uint64_t outputs_for(uint64_t inputs) const override {

@@ -64,14 +64,14 @@ class PinCore : public sc_core::sc_module, public Core {
   /// otherwise the datapath runs dry behind some stores, and the DMA then waits for it.
   void serve_buffers(uint64_t inputs, JobMemory& memory) {
     for (uint64_t fetched = 0;;) {
-      if (source_->has_room() && fetched < setting_.workload.stretches_in(inputs)) {
-        const Stretch stretch = setting_.workload.stretch(fetched++, inputs);
+      if (source_->has_room() && fetched < setting_.workload.chunks_in(inputs)) {
+        const Chunk chunk = setting_.workload.chunk(fetched++, inputs);
         SampleCodes samples;
-        if (!memory.fetch(stretch, samples)) return;
+        if (!memory.fetch(chunk, samples)) return;
         setting_.time.sync();
-        source_->add(stretch, std::move(samples));
+        source_->add(chunk, std::move(samples));
       } else if (const auto* full = sink_->full_buffer()) {
-        if (!memory.store(full->stretch, full->outputs)) return;
+        if (!memory.store(full->chunk, full->outputs)) return;
         setting_.time.sync();
         sink_->release();
       } else if (sink_->is_done()) {

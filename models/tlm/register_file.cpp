@@ -115,11 +115,11 @@ void RegisterFile::begin(uint32_t control, const sc_core::sc_time& offset) {
     return report({MINFILT_ERROR_BUSY, "a job was begun while another ran; wait until BUSY is clear"});
   clear(kInterruptBits);
   word(MINFILT_REG_STATUS) |= MINFILT_STATUS_BUSY;
-  order_ = {(control & MINFILT_CONTROL_LOAD) != 0, (control & MINFILT_CONTROL_START) != 0,
-            wide(MINFILT_REG_WEIGHT_ADDRESS),      wide(MINFILT_REG_BIAS_ADDRESS),
-            wide(MINFILT_REG_INPUT_ADDRESS),       wide(MINFILT_REG_INPUT_COUNT),
-            wide(MINFILT_REG_OUTPUT_ADDRESS),      wide(MINFILT_REG_OUTPUT_CAPACITY)};
-  ordered_.notify(offset);
+  descriptor_ = {(control & MINFILT_CONTROL_LOAD) != 0, (control & MINFILT_CONTROL_START) != 0,
+                 wide(MINFILT_REG_WEIGHT_ADDRESS),      wide(MINFILT_REG_BIAS_ADDRESS),
+                 wide(MINFILT_REG_INPUT_ADDRESS),       wide(MINFILT_REG_INPUT_COUNT),
+                 wide(MINFILT_REG_OUTPUT_ADDRESS),      wide(MINFILT_REG_OUTPUT_CAPACITY)};
+  started_.notify(offset);
 }
 
 void RegisterFile::clear(uint32_t status_bits) {
@@ -133,9 +133,9 @@ void RegisterFile::report(const Fault& fault) {
   failure_ = fault.words;
 }
 
-Order RegisterFile::wait_for_order() {
-  sc_core::wait(ordered_);
-  return order_;
+Descriptor RegisterFile::wait_for_descriptor() {
+  sc_core::wait(started_);
+  return descriptor_;
 }
 
 void RegisterFile::finish(const Receipt& receipt) {

@@ -11,7 +11,7 @@
 namespace minfilt::detail {
 
 /// The registers that a job is begun with. It keeps them, so a driver may set up the next one meanwhile.
-struct Order {
+struct Descriptor {
   bool loads = false;
   bool runs = false;
   uint64_t weight_address = 0;
@@ -46,7 +46,7 @@ class RegisterFile : public Target {
   RegisterFile(const sc_core::sc_module_name& name, const Workload& workload, const sc_core::sc_time& period);
 
   // For the thread that runs the jobs.
-  Order wait_for_order();
+  Descriptor wait_for_descriptor();
   void finish(const Receipt& receipt);
 
   const std::string& failure() const { return failure_; }
@@ -71,9 +71,9 @@ class RegisterFile : public Target {
   const Workload& workload_;
   sc_core::sc_time period_;
   std::array<uint32_t, MINFILT_REGISTER_BYTES / sizeof(uint32_t)> words_{};
-  Order order_;
+  Descriptor descriptor_;
   std::string failure_;
-  sc_core::sc_event ordered_;
+  sc_core::sc_event started_;
   sc_core::sc_event status_changed_;
 };
 

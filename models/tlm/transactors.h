@@ -31,8 +31,8 @@ class InputTransactor {
       : stream_(stream), order_(order), format_(format), inputs_(inputs) {}
 
   bool has_room() const { return buffers_.size() < Core::kBuffers; }
-  void add(const Stretch& stretch, SampleCodes samples) {
-    buffers_.push_back({stretch.first_input, std::move(samples), stretch.inputs});
+  void add(const Chunk& chunk, SampleCodes samples) {
+    buffers_.push_back({chunk.first_input, std::move(samples), chunk.inputs});
   }
 
   /// Within a cycle.
@@ -85,7 +85,7 @@ template <class Word>
 class OutputTransactor {
  public:
   struct Buffer {
-    Stretch stretch;
+    Chunk chunk;
     std::vector<Int128> outputs;
   };
 
@@ -112,7 +112,7 @@ class OutputTransactor {
     for (int lane = 0; lane < static_cast<int>(stream_.data.size()); ++lane) {
       const std::optional<uint64_t> index = order_.output_index(beat_, lane, inputs_);
       if (!index) continue;
-      filling_.outputs[*index - filling_.stretch.first_output] = stream_.data[lane].read();
+      filling_.outputs[*index - filling_.chunk.first_output] = stream_.data[lane].read();
       --missing_;
     }
     ++beat_;
@@ -123,10 +123,10 @@ class OutputTransactor {
 
  private:
   void open_buffer() {
-    while (missing_ == 0 && next_stretch_ < workload_.stretches_in(inputs_)) {
-      const Stretch stretch = workload_.stretch(next_stretch_++, inputs_);
-      filling_ = {stretch, std::vector<Int128>(stretch.outputs)};
-      missing_ = stretch.outputs;
+    while (missing_ == 0 && next_chunk_ < workload_.chunks_in(inputs_)) {
+      const Chunk chunk = workload_.chunk(next_chunk_++, inputs_);
+      filling_ = {chunk, std::vector<Int128>(chunk.outputs)};
+      missing_ = chunk.outputs;
     }
   }
 
@@ -134,7 +134,7 @@ class OutputTransactor {
   const BeatOrder& order_;
   const Workload& workload_;
   uint64_t inputs_;
-  uint64_t next_stretch_ = 0;
+  uint64_t next_chunk_ = 0;
   Buffer filling_;
   uint64_t missing_ = 0;
   std::deque<Buffer> full_;

@@ -6,24 +6,24 @@
 namespace minfilt::detail {
 
 void VectorCore::run(uint64_t inputs, uint64_t cycles, JobMemory& memory) {
-  run_stretches(inputs, cycles, memory);
+  run_chunks(inputs, cycles, memory);
   setting_.time.pass(setting_.period);
 }
 
-void VectorCore::run_stretches(uint64_t inputs, uint64_t cycles, JobMemory& memory) {
+void VectorCore::run_chunks(uint64_t inputs, uint64_t cycles, JobMemory& memory) {
   struct Buffer {
-    Stretch stretch;
+    Chunk chunk;
     SampleCodes samples;
-    sc_core::sc_time ready;  ///< The samples have come, and the outputs of two stretches ago have gone.
+    sc_core::sc_time ready;  ///< The samples have come, and the outputs of two chunks ago have gone.
   };
   std::array<Buffer, kBuffers> buffers;
   LocalTime& time = setting_.time;
-  const uint64_t stretches = setting_.workload.stretches_in(inputs);
+  const uint64_t chunks = setting_.workload.chunks_in(inputs);
   const auto fill = [&](uint64_t number) {
-    if (number >= stretches) return true;
+    if (number >= chunks) return true;
     Buffer& buffer = buffers.at(number % kBuffers);
-    buffer.stretch = setting_.workload.stretch(number, inputs);
-    const bool has_come = memory.fetch(buffer.stretch, buffer.samples);
+    buffer.chunk = setting_.workload.chunk(number, inputs);
+    const bool has_come = memory.fetch(buffer.chunk, buffer.samples);
     buffer.ready = time.now();
     return has_come;
   };
@@ -32,15 +32,15 @@ void VectorCore::run_stretches(uint64_t inputs, uint64_t cycles, JobMemory& memo
   uint64_t cycles_spent = 0;
   std::vector<Int128> outputs;
   if (!fill(0) || !fill(1)) return;
-  for (uint64_t number = 0; number < stretches; ++number) {
-    const auto& [stretch, samples, ready] = buffers.at(number % kBuffers);
-    outputs.resize(stretch.outputs);
-    compute(stretch, samples, outputs.data());
-    const auto spent = static_cast<uint64_t>(UInt128{cycles} * (stretch.first_input + stretch.inputs) / inputs);
+  for (uint64_t number = 0; number < chunks; ++number) {
+    const auto& [chunk, samples, ready] = buffers.at(number % kBuffers);
+    outputs.resize(chunk.outputs);
+    compute(chunk, samples, outputs.data());
+    const auto spent = static_cast<uint64_t>(UInt128{cycles} * (chunk.first_input + chunk.inputs) / inputs);
     datapath_free = std::max(datapath_free, ready) + times(spent - cycles_spent, setting_.period);
     cycles_spent = spent;
     time.pass_until(datapath_free);
-    if (!memory.store(stretch, outputs) || !fill(number + kBuffers)) return;
+    if (!memory.store(chunk, outputs) || !fill(number + kBuffers)) return;
   }
 }
 

@@ -6,7 +6,7 @@
 
 namespace minfilt::detail {
 
-/// Computes a stretch at a time in vector code, and spreads the datapath's cycles evenly over the input.
+/// Computes a chunk at a time in vector code, and spreads the datapath's cycles evenly over the input.
 class VectorCore : public Core {
  public:
   void run(uint64_t inputs, uint64_t cycles, JobMemory& memory) override;
@@ -15,13 +15,13 @@ class VectorCore : public Core {
  protected:
   explicit VectorCore(CoreSetting setting) : setting_(std::move(setting)) {}
 
-  /// It gets each stretch of a job in turn. `outputs` has room for the stretch's.
-  virtual void compute(const Stretch& stretch, const SampleCodes& samples, Int128* outputs) = 0;
+  /// It gets each chunk of a job in turn. `outputs` has room for the chunk's.
+  virtual void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) = 0;
 
   LayerOverflows overflows_;
 
  private:
-  void run_stretches(uint64_t inputs, uint64_t cycles, JobMemory& memory);
+  void run_chunks(uint64_t inputs, uint64_t cycles, JobMemory& memory);
 
   CoreSetting setting_;
 };

@@ -6,14 +6,14 @@
 
 namespace minfilt::detail {
 
-void Workload::size_stretches(uint64_t step_inputs, uint64_t step_outputs, int buffer_samples) {
+void Workload::size_chunks(uint64_t step_inputs, uint64_t step_outputs, int buffer_samples) {
   check_between("the number of samples in a buffer", buffer_samples, 1, kMaxBufferSamples);
-  stretch_inputs_ = step_inputs * std::max<uint64_t>(buffer_samples / std::max(step_inputs, step_outputs), 1);
+  chunk_inputs_ = step_inputs * std::max<uint64_t>(buffer_samples / std::max(step_inputs, step_outputs), 1);
 }
 
-Stretch Workload::stretch(uint64_t number, uint64_t inputs) const {
-  const uint64_t first = number * stretch_inputs_;
-  const uint64_t end = std::min(first + stretch_inputs_, inputs);
+Chunk Workload::chunk(uint64_t number, uint64_t inputs) const {
+  const uint64_t first = number * chunk_inputs_;
+  const uint64_t end = std::min(first + chunk_inputs_, inputs);
   const uint64_t first_output = outputs_after(first);
   return {first, end - first, first_output, (end == inputs ? outputs_for(inputs) : outputs_after(end)) - first_output};
 }

@@ -26,7 +26,7 @@ struct Description {
 };
 
 /// One filling of an input buffer, and the outputs that it completes, if any. They count elements of the memory.
-struct Stretch {
+struct Chunk {
   uint64_t first_input = 0;
   uint64_t inputs = 0;
   uint64_t first_output = 0;
@@ -46,8 +46,8 @@ class Workload {
   /// The datapath's, with a source and a sink that never wait for the memory.
   virtual uint64_t cycles_for(uint64_t inputs) const = 0;
 
-  uint64_t stretches_in(uint64_t inputs) const { return (inputs + stretch_inputs_ - 1) / stretch_inputs_; }
-  Stretch stretch(uint64_t number, uint64_t inputs) const;
+  uint64_t chunks_in(uint64_t inputs) const { return (inputs + chunk_inputs_ - 1) / chunk_inputs_; }
+  Chunk chunk(uint64_t number, uint64_t inputs) const;
 
   /// The core refers to this.
   virtual std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const = 0;
@@ -55,15 +55,15 @@ class Workload {
  protected:
   explicit Workload(const Description& description) : description_(description) {}
 
-  /// A stretch holds whole steps, from one tile or row of tiles to the next: as many as fit the buffers, or one.
-  void size_stretches(uint64_t step_inputs, uint64_t step_outputs, int buffer_samples);
+  /// A chunk holds whole steps, from one tile or row of tiles to the next: as many as fit the buffers, or one.
+  void size_chunks(uint64_t step_inputs, uint64_t step_outputs, int buffer_samples);
 
-  /// The outputs, from the first on, that whole tiles give once some stretches have come, but not the last.
+  /// The outputs, from the first on, that whole tiles give once some chunks have come, but not the last.
   virtual uint64_t outputs_after(uint64_t inputs) const = 0;
 
  private:
   Description description_;
-  uint64_t stretch_inputs_ = 1;
+  uint64_t chunk_inputs_ = 1;
 };
 
 std::unique_ptr<Workload> make_workload(Netlist netlist, int buffer_samples, const Traffic& traffic, uint64_t seed);

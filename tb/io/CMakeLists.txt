@@ -5,14 +5,14 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(ImageDecoders REQUIRED IMPORTED_TARGET libturbojpeg stb)
 
-add_library(minfilt_io STATIC
+minfilt_add_folder(io
   array_reader.cpp
   cells.cpp
   coe_reader.cpp
   comments.cpp
   content_lines.cpp
   declaration.cpp
-  descriptor.cpp
+  file_descriptor.cpp
   encoding.cpp
   fcf_reader.cpp
   file_kind.cpp
@@ -40,7 +40,7 @@ add_library(minfilt_io STATIC
   rew_reader.cpp
   sound_reader.cpp
   stored_array.cpp
-  survey.cpp
+  range_statistics.cpp
   table_ambiguity.cpp
   table_columns.cpp
   table_layout.cpp
@@ -53,4 +53,3 @@ add_library(minfilt_io STATIC
   words.cpp)
 target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile
   PRIVATE ICU::uc ICU::i18n PkgConfig::ImageDecoders PNG::PNG ZLIB::ZLIB)
-minfilt_unite_by_folder(minfilt_io)

@@ -76,7 +76,7 @@ void InputFile::unpack_gzip() {
   const std::unique_ptr<gzFile_s, int (*)(gzFile)> packed(gzopen(packed_path.c_str(), "rbe"), gzclose);
   if (!packed) fail_with_errno(name_, "open");
   std::string copy_name = "the unpacked copy of " + name_;
-  const Descriptor unpacked = open_unnamed_temporary(copy_name);
+  const FileDescriptor unpacked = open_unnamed_temporary(copy_name);
   std::string buffer(kCopyBytes, 0);
   for (int count = 0; (count = gzread(packed.get(), buffer.data(), kCopyBytes)) > 0;)
     write_all(unpacked.number(), {buffer.data(), static_cast<size_t>(count)}, copy_name);
@@ -92,10 +92,10 @@ void InputFile::unpack_gzip() {
   name_ = std::move(name);
 }
 
-InputFile InputFile::twin() const {
+InputFile InputFile::clone() const {
   InputFile other(name_, head_);
   if (size_ == head_.size()) return other;
-  other.descriptor_ = Descriptor(::fcntl((is_regular_ ? descriptor_ : copy_).number(), F_DUPFD_CLOEXEC, 0));
+  other.descriptor_ = FileDescriptor(::fcntl((is_regular_ ? descriptor_ : copy_).number(), F_DUPFD_CLOEXEC, 0));
   if (!other.descriptor_.is_open()) fail_with_errno(name_, "open");
   other.size_ = size_;
   other.is_regular_ = true;
@@ -131,7 +131,8 @@ size_t InputFile::read_pipe(uint64_t offset, char* bytes, size_t count) {
   return known + fresh;
 }
 
-size_t InputFile::read_from(const Descriptor& source, std::optional<uint64_t> offset, char* bytes, size_t count) const {
+size_t InputFile::read_from(const FileDescriptor& source, std::optional<uint64_t> offset, char* bytes,
+                            size_t count) const {
   size_t done = 0;
   while (done < count) {
     const ssize_t got = offset

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "tb/io/descriptor.h"
+#include "tb/io/file_descriptor.h"
 
 namespace minfilt::tb {
 
@@ -42,7 +42,7 @@ class InputFile {
   void unpack_gzip();
 
   /// Another reader of the same bytes, for another thread or process. A pipe must have been made seekable.
-  InputFile twin() const;
+  InputFile clone() const;
 
   /// Gives fewer than `count` bytes only at the end. A pipe must be read in order. Throws Error if the file has been
   /// written to since it was opened, so that no result mixes two versions.
@@ -57,11 +57,11 @@ class InputFile {
   size_t read_pipe(uint64_t offset, char* bytes, size_t count);
 
   /// From the descriptor's own position, unless there is an `offset`.
-  size_t read_from(const Descriptor& source, std::optional<uint64_t> offset, char* bytes, size_t count) const;
+  size_t read_from(const FileDescriptor& source, std::optional<uint64_t> offset, char* bytes, size_t count) const;
 
   std::string name_;
-  Descriptor descriptor_;
-  Descriptor copy_;
+  FileDescriptor descriptor_;
+  FileDescriptor copy_;
   std::string copy_name_;
   uint64_t piped_ = 0;  ///< The bytes taken from a pipe so far.
   std::string head_;

@@ -33,7 +33,7 @@ void replace_live(const char* from, const char* to) {
 }
 
 /// A live temporary is locked. The lock lies beyond any content, since on SMB it would also block SystemC's writes.
-bool lock_temporary(const Descriptor& file, int command) {
+bool lock_temporary(const FileDescriptor& file, int command) {
   struct flock far_byte {};
   far_byte.l_type = F_WRLCK;
   far_byte.l_start = off_t{1} << 62;
@@ -50,7 +50,7 @@ void remove_abandoned(const fs::path& folder, const std::string& host_mark) {
     const bool is_ours =
         detail::starts_with(stem, ".minfilt-") && stem.find_first_of("0123456789") == stem.find('-') + 1;
     if (!is_ours || (extension != ".tmp" && extension != ".vcd")) continue;
-    const Descriptor file(::open(entry->path().c_str(), O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
+    const FileDescriptor file(::open(entry->path().c_str(), O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC));
     struct stat status {};
     if (!lock_temporary(file, F_OFD_SETLK) || ::fstat(file.number(), &status) != 0) continue;
     if (detail::ends_with(stem, host_mark) || status.st_mtime < std::time(nullptr) - kWeek)
@@ -86,11 +86,11 @@ OutputFile::OutputFile(const std::string& path, const std::string& temporary_suf
   const bool is_regular_or_new = exists ? S_ISREG(status.st_mode) : errno == ENOENT;
   if (is_standard_output(path) || path == "/dev/stderr") {
     // Opening them by name would lose the place in a file that the shell appends to.
-    descriptor_ = Descriptor(::dup(is_standard_output(path) ? STDOUT_FILENO : STDERR_FILENO));
+    descriptor_ = FileDescriptor(::dup(is_standard_output(path) ? STDOUT_FILENO : STDERR_FILENO));
     // A closed stream fails now, and not after the work.
     if ((::fcntl(descriptor(), F_GETFL) & O_ACCMODE) == O_RDONLY) write_all(descriptor(), "\n", name_);
   } else if (!is_regular_or_new) {
-    descriptor_ = Descriptor(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    descriptor_ = FileDescriptor(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
   } else {
     if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno(name_, "write");
     target_ = final_target(path);
@@ -112,7 +112,7 @@ void OutputFile::create_temporary(const std::string& suffix) {
     temporary_ = folder / fmt::format(".minfilt-{}-{}{}{}", ::getpid(), serial++, host_mark, suffix);
     const int opened = ::open(temporary_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (opened < 0 && errno != EEXIST) fail_with_errno(name_, "create");
-    descriptor_ = Descriptor(opened);
+    descriptor_ = FileDescriptor(opened);
   } while (!descriptor_.is_open() ||
            (lock_temporary(descriptor_, F_OFD_SETLKW) && ::access(temporary_.c_str(), F_OK) != 0));
   replace_live(nullptr, temporary_.c_str());

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "tb/io/descriptor.h"
+#include "tb/io/file_descriptor.h"
 
 namespace minfilt::tb {
 
@@ -43,7 +43,7 @@ class OutputFile {
   std::string name_;
   std::string target_;
   std::string temporary_;
-  Descriptor descriptor_;
+  FileDescriptor descriptor_;
   std::string buffer_;
   bool is_held_ = false;
   bool finished_ = false;

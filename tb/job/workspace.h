@@ -40,7 +40,7 @@ struct Workspace {
     Workspace other;
     other.warnings = Warnings(std::move(warn));
     other.stimuli = stimuli;
-    for (const auto& [path, file] : kept_files) other.kept_files[path] = std::make_shared<InputFile>(file->twin());
+    for (const auto& [path, file] : kept_files) other.kept_files[path] = std::make_shared<InputFile>(file->clone());
     return other;
   }
 

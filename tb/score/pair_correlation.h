@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "models/fast/aligned.h"
-#include "tb/score/judge_kernels.h"
+#include "tb/score/checker_kernels.h"
 #include "tb/stimulus/segment.h"
 
 namespace minfilt::tb {

@@ -8,8 +8,8 @@
 
 namespace minfilt::tb {
 
-/// The VectorJudge's correlation of one input with one set of weights. One run records it, and later ones with as many
-/// outputs a cycle play it back.
+/// The VectorChecker's correlation of one input with one set of weights. One run records it, and later ones with as
+/// many outputs a cycle play it back.
 class ReferenceTape {
  public:
   /// For `rows` rows of `columns` outputs.

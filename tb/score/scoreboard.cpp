@@ -22,8 +22,8 @@ bool narrow(const Int128* codes, size_t count, size_t step, int64_t* narrowed) {
 }  // namespace
 
 Scoreboard::Scoreboard(const Netlist& netlist, const Weights& weights)
-    : judge_(netlist, weights), plan_(netlist), segmenter_(plan_) {
-  if (VectorJudge::suits(judge_)) vector_judge_.emplace(judge_, plan_, kBlockTiles);
+    : checker_(netlist, weights), plan_(netlist), segmenter_(plan_) {
+  if (VectorChecker::suits(checker_)) vector_checker_.emplace(checker_, plan_, kBlockTiles);
   outputs_.reserve(SegmentPlan::kSamples + kBlockSamples);
 }
 
@@ -45,7 +45,7 @@ Accuracy Scoreboard::finish() {
   check({});
   if (segments_.empty()) segments_.emplace_back().first_output = outputs_scored_;  // It expects no output.
   score_first_segment(outputs_.size());
-  return judge_.verdict(score_);
+  return checker_.verdict(score_);
 }
 
 void Scoreboard::take_segments() {
@@ -55,7 +55,7 @@ void Scoreboard::take_segments() {
 void Scoreboard::score_first_segment(size_t outputs) {
   const auto end = outputs_.begin() + static_cast<std::ptrdiff_t>(outputs);
   const std::optional<Score> score = score_in_vectors(segments_.front(), outputs);
-  score_.add(score ? *score : judge_.score(segments_.front(), {outputs_.begin(), end}));
+  score_.add(score ? *score : checker_.score(segments_.front(), {outputs_.begin(), end}));
   outputs_.erase(outputs_.begin(), end);
   outputs_scored_ += outputs;
   spare_ = std::move(segments_.front());
@@ -63,14 +63,14 @@ void Scoreboard::score_first_segment(size_t outputs) {
 }
 
 std::optional<Score> Scoreboard::score_in_vectors(const Segment& segment, size_t outputs) {
-  if (!vector_judge_ || outputs != plan_.outputs_in(segment)) return std::nullopt;
+  if (!vector_checker_ || outputs != plan_.outputs_in(segment)) return std::nullopt;
   fast::Phases phases{nullptr, kBlockTiles + fast::padded_tiles(plan_.lead()), plan_.across().advance()};
   fast::AlignedVector<int32_t> samples(phases.offset(plan_.down().span(), 0));
   phases.data = samples.data();
   // For each lane, its even tiles and then its odd ones.
   constexpr size_t kHalf = fast::padded_tiles(kBlockTiles) / 2;
-  fast::AlignedVector<int64_t> halves(judge_.netlist().lanes() * 2 * kHalf);
-  std::vector<fast::Codes> views(judge_.netlist().lanes());
+  fast::AlignedVector<int64_t> halves(checker_.netlist().lanes() * 2 * kHalf);
+  std::vector<fast::Codes> views(checker_.netlist().lanes());
   for (size_t lane = 0; lane < views.size(); ++lane)
     views[lane] = {fast::Codes::Layout::Int64Halves, &halves[lane * 2 * kHalf], &halves[(lane * 2 + 1) * kHalf]};
 
@@ -84,9 +84,9 @@ std::optional<Score> Scoreboard::score_in_vectors(const Segment& segment, size_t
       if (!narrow(codes, (lane.count + 1) / 2, 2 * lane.step, even)) all_fit = false;
       if (lane.count > 1 && !narrow(codes + lane.step, lane.count / 2, 2 * lane.step, even + kHalf)) all_fit = false;
     });
-    vector_judge_->add(segment, block, phases, views);
+    vector_checker_->add(segment, block, phases, views);
   });
-  const std::optional<Score> score = vector_judge_->take_score();
+  const std::optional<Score> score = vector_checker_->take_score();
   return all_fit ? score : std::nullopt;
 }
 

@@ -4,13 +4,13 @@
 #include <optional>
 #include <vector>
 
-#include "tb/score/judge.h"
-#include "tb/score/vector_judge.h"
+#include "tb/score/checker.h"
+#include "tb/score/vector_checker.h"
 #include "tb/stimulus/segment_sources.h"
 
 namespace minfilt::tb {
 
-/// Compares a stream of outputs with the reference. It judges the same segments in the same way as the fast engine
+/// Compares a stream of outputs with the reference. It checks the same segments in the same way as the fast engine
 /// does, so that their figures agree to the last digit. It refers to the netlist and the weights.
 class Scoreboard {
  public:
@@ -29,10 +29,10 @@ class Scoreboard {
   void score_first_segment(size_t outputs);
   std::optional<Score> score_in_vectors(const Segment& segment, size_t outputs);
 
-  Judge judge_;
+  Checker checker_;
   SegmentPlan plan_;
   Segmenter segmenter_;
-  std::optional<VectorJudge> vector_judge_;
+  std::optional<VectorChecker> vector_checker_;
   std::deque<Segment> segments_;  ///< They wait for their outputs.
   Segment spare_;                 ///< Its memory serves the next.
   std::vector<Int128> outputs_;

@@ -26,13 +26,13 @@ ChosenFormat format_of_patterns(const SignalRequest& request, const std::optiona
                   request.text, request.reading.format_option));
 }
 
-ChosenFormat placed_format(const SignalRequest& request, const FileFacts& facts, const Survey& survey, int width,
-                           const std::string& reason) {
+ChosenFormat placed_format(const SignalRequest& request, const FileFacts& facts, const RangeStatistics& statistics,
+                           int width, const std::string& reason) {
   const Modes modes = reading_modes(request);
   const bool is_signed = !facts.format || facts.format->is_signed || modes.overflow == Overflow::WrapSm;
-  int most_fraction = survey.all_integers() ? 0 : kMaxFraction;
+  int most_fraction = statistics.all_integers() ? 0 : kMaxFraction;
   if (facts.format && facts.sample_rate) most_fraction = width - 1;  // A quiet recording still has PCM's full scale.
-  if (const std::optional<Format> format = survey.placed(width, is_signed, most_fraction, modes)) {
+  if (const std::optional<Format> format = statistics.placed(width, is_signed, most_fraction, modes)) {
     return {*format, modes, reason};
   }
   throw Error(fmt::format("{}: no binary point lets {} bits hold these values; give {} a full format, such as Q1.15",
@@ -41,12 +41,12 @@ ChosenFormat placed_format(const SignalRequest& request, const FileFacts& facts,
 
 }  // namespace
 
-bool may_need_survey(const SignalRequest& request) {
+bool may_need_statistics(const SignalRequest& request) {
   return !states(request, Kind::Fixed) && !request.raw;
 }
 
 ChosenFormat choose_format(const SignalRequest& request, const FileFacts& facts,
-                           const std::function<void(Survey&)>& survey) {
+                           const std::function<void(RangeStatistics&)>& statistics) {
   const Modes modes = reading_modes(request);
   if (states(request, Kind::Fixed)) return {request.format->format, modes, ""};
   std::optional<Format> own = facts.format;
@@ -54,8 +54,8 @@ ChosenFormat choose_format(const SignalRequest& request, const FileFacts& facts,
   if (request.raw) return format_of_patterns(request, own);
   if (own && facts.format_holds_all && !states(request, Kind::Width)) return {*own, modes, "the file's own"};
 
-  Survey found(states(request, Kind::Exact));
-  survey(found);
+  RangeStatistics found(states(request, Kind::Exact));
+  statistics(found);
   if (states(request, Kind::Width)) {
     return placed_format(request, facts, found, request.format->format.width, "binary point fitted to the values");
   }

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "tb/io/number_quantizer.h"
-#include "tb/io/survey.h"
+#include "tb/io/range_statistics.h"
 #include "tb/job/job.h"
 
 namespace minfilt::tb {
@@ -16,14 +16,15 @@ struct ChosenFormat {
   std::string reason;  ///< Empty if the user stated it.
 };
 
-/// The stated format, or one that fits the data. `survey` passes over the data, and is only called if that is needed.
+/// The stated format, or one that fits the data. `statistics` passes over the data, and is only called if that is
+/// needed.
 ChosenFormat choose_format(const SignalRequest& request, const FileFacts& facts,
-                           const std::function<void(Survey&)>& survey);
+                           const std::function<void(RangeStatistics&)>& statistics);
 
 /// The format of a generator that fills whatever format it is given.
 ChosenFormat generator_format(const SignalRequest& request);
 
 /// Whether choose_format() may need a pass over the data.
-bool may_need_survey(const SignalRequest& request);
+bool may_need_statistics(const SignalRequest& request);
 
 }  // namespace minfilt::tb

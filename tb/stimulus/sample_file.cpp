@@ -11,9 +11,9 @@ class SampleFile : public SampleSource {
  public:
   SampleFile(const SignalRequest& request, bool column_is_optional, Workspace& workspace)
       : workspace_(workspace),
-        signal_(request, {may_need_survey(request) || request.reading.as_matrix, column_is_optional}, workspace),
+        signal_(request, {may_need_statistics(request) || request.reading.as_matrix, column_is_optional}, workspace),
         facts_(signal_.reader().facts()),
-        format_(choose_format(request, facts_, [this](Survey& survey) { pass_over(&survey); })),
+        format_(choose_format(request, facts_, [this](RangeStatistics& statistics) { pass_over(&statistics); })),
         encoder_(request, facts_, format_, Stage::Input) {
     if (request.reading.as_matrix && !facts_.shape) pass_over(nullptr);
   }
@@ -52,7 +52,7 @@ class SampleFile : public SampleSource {
   FileFacts facts() const override { return facts_; }
 
  private:
-  void pass_over(Survey* survey) {
+  void pass_over(RangeStatistics* statistics) {
     ValueReader& reader = signal_.reader();
     Number value;
     ShapeFinder shape;
@@ -60,11 +60,11 @@ class SampleFile : public SampleSource {
     const bool finds_shape = signal_.is_matrix() && !facts_.shape;
     for (uint64_t shown = 0; reader.next(value);) {
       ++count;
-      if (survey != nullptr) survey->add(value);
+      if (statistics != nullptr) statistics->add(value);
       if (finds_shape) {
         shape.add(reader);
-      } else if (survey != nullptr) {
-        const size_t done = survey->add(reader.ahead());
+      } else if (statistics != nullptr) {
+        const size_t done = statistics->add(reader.ahead());
         reader.skip(done);
         count += done;
       }

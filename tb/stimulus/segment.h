@@ -20,7 +20,7 @@ struct NoisePlane {
 };
 
 /// All the samples under some consecutive tiles: a stretch of a signal, or whole rows of an image. Neighbours overlap,
-/// so each can be computed and judged alone.
+/// so each can be computed and checked alone.
 struct Segment : fast::Extent {
   uint64_t first_output = 0;
   std::vector<int32_t> codes;       ///< Their low 32 bits, row by row.

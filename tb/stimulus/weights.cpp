@@ -47,8 +47,8 @@ Weights encode(WeightValues values, const Job& job, Warnings& warnings) {
   weights.facts = values.facts;
   weights.rows = values.rows;
   weights.used_shared_column = values.used_column && job.column_is_shared;
-  weights.format = choose_format(job.weights, values.facts, [&values](Survey& survey) {
-    for (const Number& number : values.numbers) survey.add(number);
+  weights.format = choose_format(job.weights, values.facts, [&values](RangeStatistics& statistics) {
+    for (const Number& number : values.numbers) statistics.add(number);
   });
   Encoder encoder(job.weights, values.facts, weights.format, Stage::Weight);
   for (size_t tap = 0; tap < values.numbers.size(); ++tap) {

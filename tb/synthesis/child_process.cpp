@@ -28,7 +28,7 @@ namespace process = boost::process;
 #endif
 
 #include "models/numeric/error.h"
-#include "tb/io/descriptor.h"
+#include "tb/io/file_descriptor.h"
 
 namespace minfilt::tb {
 namespace {
@@ -58,8 +58,8 @@ std::optional<std::string> find_program(const std::string& name) {
 ChildResult run_child(const std::string& path, const std::vector<std::string>& arguments, const std::string& input) {
   std::string in_name = "the input of " + path;
   std::string out_name = "the output of " + path;
-  const Descriptor in = open_unnamed_temporary(in_name);
-  const Descriptor out = open_unnamed_temporary(out_name);
+  const FileDescriptor in = open_unnamed_temporary(in_name);
+  const FileDescriptor out = open_unnamed_temporary(out_name);
   ::fcntl(out.number(), F_SETFL, O_APPEND);  // The program may open /dev/stdout anew.
   write_all(in.number(), input, in_name);
   ::lseek(in.number(), 0, SEEK_SET);

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "models/cost/cost.h"
-#include "models/export/verilog.h"
+#include "models/verilog/verilog.h"
 
 namespace minfilt::tb {
 

@@ -8,17 +8,17 @@
 #include "models/cost/cost.h"
 #include "models/netlist/netlist.h"
 #include "models/numeric/text.h"
-#include "tb/cli/config_file.h"
-#include "tb/cli/device_file.h"
-#include "tb/cli/job_settings.h"
-#include "tb/cli/matrices_file.h"
-#include "tb/cli/net_settings.h"
 #include "tb/io/number_quantizer.h"
-#include "tb/io/survey.h"
+#include "tb/io/range_statistics.h"
 #include "tb/io/tensor_reader.h"
 #include "tb/io/value_reader.h"
-#include "tb/report/results_file.h"
-#include "tb/report/results_format.h"
+#include "workbench/cli/config_file.h"
+#include "workbench/cli/device_file.h"
+#include "workbench/cli/job_settings.h"
+#include "workbench/cli/matrices_file.h"
+#include "workbench/cli/net_settings.h"
+#include "workbench/render/results_file.h"
+#include "workbench/render/results_format.h"
 
 namespace minfilt::test {
 namespace {
@@ -42,13 +42,13 @@ void read_all(const std::string& name, const std::string& bytes, const tb::ReadO
   tb::InputFile file(name, bytes);
   tb::Warnings warnings;
   const auto reader = tb::open_values(file, options, warnings);
-  tb::Survey survey(true);
+  tb::RangeStatistics statistics(true);
   std::vector<tb::Number> values;
   for (tb::Number value; values.size() < kMostValues && reader->next(value);) {
-    survey.add(value);
+    statistics.add(value);
     values.push_back(value);
   }
-  const std::optional<Format> format = survey.lossless(tb::kReadingModes);
+  const std::optional<Format> format = statistics.lossless(tb::kReadingModes);
   const tb::NumberQuantizer quantize(format.value_or(Format{16, 15, true}), tb::kReadingModes);
   for (const tb::Number& value : values) {
     const double residual = quantize(value).residual;
@@ -114,7 +114,7 @@ void fuzz_matrices(const std::string& bytes) {
   unless_refused([&] {
     tb::InputFile file("f.toml", bytes);
     Design design;
-    design.matrices = std::make_shared<const Matrices>(tb::read_matrices(file));
+    design.matrices = std::make_shared<const Matrices>(workbench::read_matrices(file));
     design.taps = static_cast<int>(design.matrices->g.front().size());
     design.outputs = static_cast<int>(design.matrices->a.size());
     require(build_netlist(design).lossless, "exact stages lose nothing");
@@ -132,7 +132,7 @@ void fuzz_device(const std::string& bytes) {
   }();
   unless_refused([&] {
     tb::InputFile file("f.toml", bytes);
-    const cost::Cost cost = cost::estimate(netlist, tb::read_device(file));
+    const cost::Cost cost = cost::estimate(netlist, workbench::read_device(file));
     require(cost.usage.area >= 0 && cost.logic_depth >= 0 && std::isfinite(cost.energy_per_output),
             "a cost is a number");
   });
@@ -142,11 +142,11 @@ void fuzz_device(const std::string& bytes) {
 void fuzz_config(const std::string& bytes) {
   unless_refused([&] {
     tb::InputFile file("f.toml", bytes);
-    const tb::Settings settings = tb::read_config(file, "/nonexistent");
+    const workbench::Settings settings = workbench::read_config(file, "/nonexistent");
     std::vector<std::string> values;
     values.reserve(settings.varied.size());
-    for (const tb::VariedSetting& varied : settings.varied) values.push_back(varied.axis.values.at(0));
-    tb::job_from(settings.at(values));
+    for (const workbench::VariedSetting& varied : settings.varied) values.push_back(varied.axis.values.at(0));
+    workbench::job_from(settings.at(values));
   });
 }
 
@@ -155,16 +155,16 @@ void fuzz_results(const std::string& bytes) {
   std::string sealed;
   for (std::string_view line : detail::split(bytes, '\n')) {
     line = line.substr(0, line.rfind(",\"crc64\""));
-    if (!line.empty()) sealed.append(line).append(",\"crc64\":\"").append(tb::digest_of(line)).append("\"}\n");
+    if (!line.empty()) sealed.append(line).append(",\"crc64\":\"").append(workbench::digest_of(line)).append("\"}\n");
   }
   for (const std::string& text : {bytes, sealed}) {
     unless_refused([&] {
       tb::InputFile file("f.jsonl", text);
       tb::Warnings warnings;
-      const std::optional<tb::Results> results = tb::read_results(file, warnings);
+      const std::optional<workbench::Results> results = workbench::read_results(file, warnings);
       if (!results) return;
       for (const auto& [number, point] : results->points)
-        require(!tb::point_line(results->study.axes, number, point).empty(), "a point can be written again");
+        require(!workbench::point_line(results->study.axes, number, point).empty(), "a point can be written again");
     });
   }
 }
@@ -186,15 +186,16 @@ void fuzz_tensor(const std::string& bytes) {
 void fuzz_onnx(const std::string& bytes) {
   unless_refused([&] {
     tb::InputFile file("f.pb", bytes);
-    tb::read_onnx_tensor(file);
+    workbench::read_onnx_tensor(file);
   });
   unless_refused([&] {
     tb::InputFile file("f.onnx", bytes);
     tb::Warnings warnings;
-    const tb::Model model(file);
+    const workbench::Model model(file);
     model.require_supported_operators();
-    const tb::Graph graph = model.prepare(tb::shapes_alone(model.inputs(), {}), tb::Purpose::Shapes, warnings);
-    for (const tb::Convolution& convolution : graph.convolutions())
+    const workbench::Graph graph =
+        model.prepare(workbench::shapes_alone(model.inputs(), {}), workbench::Purpose::Shapes, warnings);
+    for (const workbench::Convolution& convolution : graph.convolutions())
       require(convolution.shape.output_count() > 0, "a layer has outputs");
   });
 }

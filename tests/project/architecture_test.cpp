@@ -22,7 +22,7 @@ Names all_matches(const std::string& text, const std::regex& pattern) {
 
 /// The table of docs/architecture.md.
 Includes documented() {
-  const std::regex row(R"(\| ((?:models|tb)/\w+) \| .* \| (.*) \|)");
+  const std::regex row(R"(\| ((?:models|tb|workbench)/\w+) \| .* \| (.*) \|)");
   const std::string page = read_file(MINFILT_SOURCE_DIR "/docs/architecture.md");
   Includes table;
   for (std::sregex_iterator match(page.begin(), page.end(), row), end; match != end; ++match)
@@ -43,6 +43,7 @@ std::string library_of(const std::string& header) {
       {"fstream", "POSIX"},        {"iostream", "POSIX"},  {"cstdio", "POSIX"},
       {"unicode/", "ICU"},         {"stb/", "stb"},        {"turbojpeg.h", "libjpeg-turbo"},
       {"sleef", "SLEEF"}};
+  if (header == "workbench/workbench.h") return "";
   // No folder may include this, because it does not declare fmt::format from fmt 12.2 on.
   if (header == "fmt/core.h") return header;
   for (const auto& [prefix, name] : by_prefix) {
@@ -52,8 +53,9 @@ std::string library_of(const std::string& header) {
 }
 
 Includes in_the_sources() {
-  const Finished lines = Scratch().run("cd \"$SOURCE\" && grep -rE '^ *# *include *[<\"]' models/*/ tb/*/");
-  const std::regex line(R"(((?:models|tb)/\w+)/[^:]*: *# *include *(?:"(\w+/\w+)/[^"]*"|[<"]([^>"]*)).*)");
+  const Finished lines =
+      Scratch().run("cd \"$SOURCE\" && grep -rE '^ *# *include *[<\"]' models/*/ tb/*/ workbench/*/");
+  const std::regex line(R"(((?:models|tb|workbench)/\w+)/[^:]*: *# *include *(?:"(\w+/\w+)/[^"]*"|[<"]([^>"]*)).*)");
   Includes includes;
   for (std::sregex_iterator match(lines.out.begin(), lines.out.end(), line), end; match != end; ++match) {
     const std::string name = (*match)[2].matched ? match->str(2) : library_of(match->str(3));
@@ -103,7 +105,8 @@ TEST(Architecture, TheLibraryNeedsOnlySystemCBoostAndHighway) {
   for (const auto& [folder, names] : table) {
     for (const std::string& name : names) {
       if (folders.count(folder) > 0 && table.count(name) == 0) libraries.insert(name);
-      const bool leaves_the_models = detail::starts_with(name, "tb/") || name == "POSIX";
+      const bool leaves_the_models =
+          name == "POSIX" || (table.count(name) > 0 && !detail::starts_with(name, "models/"));
       EXPECT_FALSE(detail::starts_with(folder, "models/") && leaves_the_models) << folder << " may include " << name;
     }
   }
@@ -114,7 +117,8 @@ TEST(Architecture, TheLibraryNeedsOnlySystemCBoostAndHighway) {
 TEST(Architecture, NoTwoTypesShareAName) {
   const Finished lines = Scratch().run(
       "cd \"$SOURCE\" && grep -rE --include='*.h' --include='*.cpp' "
-      "'^(namespace .*|struct .*|class .*|enum .*)[{:]|^namespace [{]|^[}] +// namespace' models tb tests bench");
+      "'^(namespace .*|struct .*|class .*|enum .*)[{:]|^namespace [{]|^[}] +// namespace' models tb workbench tests "
+      "bench");
   const std::regex opening(R"([^:]*:namespace ([\w:]*) ?\{)");
   const std::regex type(R"([^:]*:(?:struct|class|enum class|enum) ([\w:]+) .*)");
   std::string file;

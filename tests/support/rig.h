@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "models/systemc/datapath.h"
-#include "tb/engine/kernel.h"
+#include "tb/drivers/kernel.h"
 #include "tests/support/draw.h"
 
 namespace minfilt::test {

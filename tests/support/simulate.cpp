@@ -1,7 +1,7 @@
 #include "tests/support/simulate.h"
 
 #include "models/fast/instruction_sets.h"
-#include "tb/engine/fast_engine.h"
+#include "tb/drivers/fast_engine.h"
 
 namespace minfilt::test {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tb/engine/engine.h"
+#include "tb/drivers/engine.h"
 #include "tests/support/draw.h"
 
 namespace minfilt::test {

@@ -8,8 +8,8 @@
 #include "models/layer/column.h"
 #include "models/netlist/evaluate.h"
 #include "models/netlist/resources.h"
-#include "tb/cli/device_file.h"
 #include "tests/support/draw.h"
+#include "workbench/cli/device_file.h"
 
 namespace minfilt::test {
 namespace {
@@ -25,7 +25,7 @@ Design design_of(const std::string& algorithm, int taps, const std::string& inpu
 
 cost::Cost cost_on(const std::string& device, const Design& design, const Codes& baked_weights = {}) {
   const Netlist netlist = build_netlist(design);
-  return cost::estimate(netlist, *tb::built_in_device(device),
+  return cost::estimate(netlist, *workbench::built_in_device(device),
                         baked_weights.empty() ? Outputs{} : detail::compute_coefficients(netlist, baked_weights).codes);
 }
 
@@ -35,7 +35,7 @@ int64_t blocks_for_six(const std::string& device, const std::string& input, cons
 
 cost::Cost cost_of_layer(const std::string& device, const LayerDesign& design) {
   const Layer layer = build_layer(design);
-  return cost::estimate(layer, detail::build_column(layer), count_figures(layer), *tb::built_in_device(device));
+  return cost::estimate(layer, detail::build_column(layer), count_figures(layer), *workbench::built_in_device(device));
 }
 
 TEST(Cost, ALayerOfOneChannelHasAFiltersArithmetic) {
@@ -138,9 +138,9 @@ TEST(Cost, AnyDesignHasSaneFiguresAndTrueAdviceOnEveryDevice) {
     Draw draw(seed);
     const Netlist netlist = seed % 2 == 0 ? draw.any_lossy_netlist(24) : build_netlist(draw.exact_design(28));
     const Resources resources = count_resources(netlist);
-    for (const tb::BuiltInDevice& each : tb::built_in_devices()) {
+    for (const workbench::BuiltInDevice& each : workbench::built_in_devices()) {
       SCOPED_TRACE(std::string(each.name) + ", seed " + std::to_string(seed));
-      const cost::Device& device = *tb::built_in_device(each.name);
+      const cost::Device& device = *workbench::built_in_device(each.name);
       const cost::Cost cost = cost::estimate(netlist, device);
       EXPECT_GT(cost.usage.area, cost.usage.logic);
       EXPECT_GE(cost.memory_bits, resources.line_buffer_bits);
@@ -162,7 +162,7 @@ TEST(Cost, AnyDesignHasSaneFiguresAndTrueAdviceOnEveryDevice) {
 
 // A Cyclone V block holds three products of 9 x 9 bits, or two of 18 x 18. Three fit in one, and four take two anyway.
 TEST(Cliffs, APartOfABlockIsNoSaving) {
-  const cost::Device& device = *tb::built_in_device("cyclone5");
+  const cost::Device& device = *workbench::built_in_device("cyclone5");
   EXPECT_FALSE(cost::find_cliff(build_netlist(design_of("minimal", 3, "int8", "int8")), device, {1, 2, 3}, false));
   const std::optional<cost::Cliff> cliff =
       cost::find_cliff(build_netlist(design_of("minimal", 2, "int9", "int9")), device, {1, 2}, false);

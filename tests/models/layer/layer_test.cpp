@@ -3,7 +3,7 @@
 #include "models/fast/instruction_sets.h"
 #include "models/fast/layer_machine.h"
 #include "models/layer/figures.h"
-#include "tb/engine/layer_engine.h"
+#include "tb/drivers/layer_engine.h"
 #include "tests/support/draw.h"
 #include "tests/support/errors.h"
 #include "tests/support/oracle.h"
@@ -45,7 +45,7 @@ Outputs convolve_plainly(const Layer& layer, const LayerWeights& weights, const 
 tb::LayerSimulation run_in_vectors(const Layer& layer, const LayerWeights& weights, const Codes& images) {
   const size_t count = images.size() / layer.shape.input_count();
   tb::LayerSimulation result{Outputs(count * layer.shape.output_count()), count_figures(layer).cycles, {}};
-  fast::LayerMachine machine = fast::LayerMachine(layer, weights).twin();
+  fast::LayerMachine machine = fast::LayerMachine(layer, weights).clone();
   result.overflows.stages[Stage::Coeff] = machine.coefficient_overflows();
   for (size_t i = 0; i < count; ++i)
     machine.run(&images[i * layer.shape.input_count()], &result.outputs[i * layer.shape.output_count()],

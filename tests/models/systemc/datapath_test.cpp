@@ -5,7 +5,7 @@
 #include <map>
 
 #include "models/netlist/resources.h"
-#include "tb/engine/kernel.h"
+#include "tb/drivers/kernel.h"
 #include "tests/support/draw.h"
 #include "tests/support/errors.h"
 #include "tests/support/oracle.h"

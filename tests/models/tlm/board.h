@@ -6,7 +6,7 @@
 #include <functional>
 #include <optional>
 
-#include "tb/engine/kernel.h"
+#include "tb/drivers/kernel.h"
 #include "tb/platform/bus.h"
 #include "tb/platform/driver.h"
 #include "tb/platform/memory.h"

@@ -1,4 +1,4 @@
-#include "tb/engine/layer_engine.h"
+#include "tb/drivers/layer_engine.h"
 #include "tests/models/tlm/board.h"
 #include "tests/support/oracle.h"
 #include "tests/support/simulate.h"

@@ -1,0 +1,228 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "models/verilog/modules.h"
+
+namespace minfilt::verilog {
+namespace {
+
+/// Where a node's exact code stands: its bit 0 is bit `low` of a vector.
+struct Exact {
+  std::string vector;
+  int low = 0;
+};
+
+/// Every operand is brought to the width of the result, so that no rule of Verilog's on signs or sizes decides a bit.
+/// A result that is proven to fit needs only the operands' low bits.
+class Arithmetic {
+ public:
+  Arithmetic(ModuleText& text, const Netlist& netlist) : text_(text), netlist_(netlist) {}
+
+  void add_level(int level, const std::vector<const Node*>& nodes) {
+    text_.section(level == 0 ? "Behind the window" : fmt::format("Register stage {}", level));
+    std::vector<std::string> registers;
+    for (const Node* node : nodes) {
+      if (node->kind == NodeKind::Register) registers.push_back(add_storage(*node));
+    }
+    text_.clocked("aclk", "advance", registers);
+
+    std::vector<std::string> delays;
+    for (const Node* node : nodes) {
+      switch (node->kind) {
+        case NodeKind::Sample:
+        case NodeKind::Coefficient:
+        case NodeKind::Register: break;
+        case NodeKind::Delay: delays.push_back(add_storage(*node)); break;
+        case NodeKind::Multiplier: add_operator(*node, product(*node)); break;
+        case NodeKind::Divider: add_operator(*node, quotient(*node)); break;
+        case NodeKind::Adder:
+        case NodeKind::Quantizer: add_adder(*node); break;
+      }
+    }
+    if (!delays.empty()) text_.clocked("aclk", "advance && " + text_.bits("has_beat", level, 1), delays);
+  }
+
+ private:
+  const Node& source(const Operand& operand) const { return netlist_.nodes[operand.node]; }
+  static int result_bits(const Node& node) { return node.exact.width + node.zero_bits; }
+
+  std::string add_storage(const Node& node) {
+    text_.reg(node.name, node.format);
+    return fmt::format("{} <= {};", node.name, text_.whole(source(node.operands.front()).name));
+  }
+
+  void add_adder(const Node& node) {
+    const Operand& first = node.operands.front();
+    if (node.operands.size() == 1 && !first.negated)
+      return add_result(node, {source(first).name, node.zero_bits - first.shift});
+    std::vector<Operand> operands = node.operands;
+    const auto added =
+        std::find_if(operands.begin(), operands.end(), [](const Operand& each) { return !each.negated; });
+    if (added != operands.end()) std::rotate(operands.begin(), added, added + 1);
+    std::vector<std::string> terms;
+    for (const Operand& operand : operands) {
+      const char* sign = operand.negated ? "- " : "+ ";
+      if (terms.empty()) sign = operand.negated ? "-" : "";
+      terms.push_back(sign + text_.bits(source(operand).name, -operand.shift, result_bits(node)));
+    }
+    add_operator(node, wrapped(terms, " "));
+  }
+
+  /// The factors keep their own widths: that is what synthesis fits to DSP blocks.
+  std::string product(const Node& node) {
+    const bool is_signed = source(node.operands[0]).format.is_signed || source(node.operands[1]).format.is_signed;
+    const auto factor = [&](const Node& from) {
+      const int width = std::min(is_signed ? from.format.signed_width() : from.format.width, result_bits(node));
+      const std::string bits = text_.bits(from.name, 0, width);
+      return is_signed && (!from.format.is_signed || width != from.format.width) ? "$signed(" + bits + ")" : bits;
+    };
+    return factor(source(node.operands[0])) + " * " + factor(source(node.operands[1]));
+  }
+
+  std::string quotient(const Node& node) {
+    const Operand& dividend = node.operands.front();
+    const std::string function =
+        fmt::format("over_{}_as_{}int{}", node.divisor, node.exact.is_signed ? "" : "u", node.exact.width);
+    const int divisor_bits = counter_bits(node.divisor);
+    if (functions_.insert(function).second) add_division(function, node, divisor_bits);
+    return fmt::format("{}({})", function,
+                       text_.bits(source(dividend).name, -dividend.shift, node.exact.width + divisor_bits));
+  }
+
+  void add_division(const std::string& function, const Node& node, int divisor_bits) {
+    const int width = node.exact.width;
+    const int top = width + divisor_bits - 1;
+    const std::string head = fmt::format("rest[{}:{}]", top, width - 1);
+    const std::string divisor = number(divisor_bits + 1, node.divisor);
+    const bool is_signed = node.exact.is_signed;
+    const std::string offset =
+        fmt::format("\n    {0} = {0} + {1};  // Makes it positive, and inverts the quotient's sign.", head, divisor);
+    const std::string sign = fmt::format("\n    rest[{0}] = !rest[{0}];", width - 1);
+    text_.add(fmt::format(R"(// Long division, rounded down. The quotient enters as the dividend leaves.
+function {quotient} {function}(input [{top}:0] dividend);
+  reg [{top}:0] rest;
+  reg [7:0] step;
+  reg fits;
+  begin
+    rest = dividend;{offset}
+    for (step = 8'd0; step < 8'd{width}; step = step + 8'd1) begin
+      fits = {head} >= {divisor};
+      if (fits) {head} = {head} - {divisor};
+      rest = {{rest[{below}:0], fits}};
+    end{sign}
+    {function} = rest{quotient};
+  end
+endfunction)",
+                          fmt::arg("quotient", range(width)), fmt::arg("function", function), fmt::arg("top", top),
+                          fmt::arg("below", top - 1), fmt::arg("width", width), fmt::arg("head", head),
+                          fmt::arg("divisor", divisor), fmt::arg("offset", is_signed ? offset : ""),
+                          fmt::arg("sign", is_signed ? sign : "")));
+  }
+
+  void add_operator(const Node& node, const std::string& value) {
+    if (node.zero_bits == 0 && node.format == node.exact && !node.may_overflow)
+      return text_.wire(node.name, node.format, value, to_string(node.format));
+    text_.wire(node.name + "_exact", {result_bits(node), 0, node.exact.is_signed}, value);
+    add_result(node, {node.name + "_exact", node.zero_bits});
+  }
+
+  void add_result(const Node& node, const Exact& exact) {
+    const Format& format = node.format;
+    const Modes modes = node.converts ? netlist_.modes(node.stage) : Modes{};
+    const int dropped = node.exact.fraction - format.fraction;
+    std::string note = to_string(format);
+    if (dropped > 0) note += ", " + to_string(modes.rounding);
+    if (node.may_overflow) note += ", " + to_string(modes.overflow);
+
+    const std::string carry = dropped > 0 ? rounding_carry(node, exact, dropped, modes.rounding) : "";
+    if (!carry.empty()) text_.add(fmt::format("wire {}_carry = {};", node.name, carry));
+    const auto rounded = [&](int width) {
+      std::string kept = text_.bits(exact.vector, exact.low + dropped, width);
+      if (carry.empty()) return kept;
+      if (width == 1) return fmt::format("{} + {}_carry", kept, node.name);
+      return fmt::format("{} + {{{}, {}_carry}}", kept, number(width - 1, 0), node.name);
+    };
+    if (!node.may_overflow || modes.overflow == Overflow::Wrap)
+      return text_.wire(node.name, format, rounded(format.width), note);
+
+    // Round first: rounding the largest value up can itself overflow.
+    const int all_bits = node.exact.signed_width() - dropped + (carry.empty() ? 0 : 1);
+    const int width = std::max(modes.overflow == Overflow::WrapSm ? 0 : all_bits, format.width + 1);
+    text_.wire(node.name + "_rounded", {width, 0, true}, rounded(width));
+    text_.wire(node.name, format, limited(node, width, modes.overflow), note);
+  }
+
+  /// Every mode is a truncation plus one carry. Empty if that is always 0.
+  std::string rounding_carry(const Node& node, const Exact& exact, int dropped, Rounding rounding) {
+    const auto bit = [&](int place) { return text_.bits(exact.vector, exact.low + place, 1); };
+    const auto any_below = [&](int place) {
+      const int count = std::min(place, node.exact.width);
+      return (count > 1 ? "(|" : "") + text_.bits(exact.vector, exact.low, count) + (count > 1 ? ")" : "");
+    };
+    const auto negative = [&] { return bit(node.exact.width - 1); };
+    const bool is_signed = node.exact.is_signed;
+    std::string tie_goes_up;
+    switch (rounding) {
+      case Rounding::Trn: return "";
+      case Rounding::TrnZero: return is_signed ? negative() + " && " + any_below(dropped) : "";
+      case Rounding::Rnd: return bit(dropped - 1);
+      case Rounding::RndMinInf: break;
+      case Rounding::RndZero: tie_goes_up = is_signed ? negative() : ""; break;
+      case Rounding::RndConv: tie_goes_up = bit(dropped); break;
+      case Rounding::RndInf:
+        if (!is_signed) return bit(dropped - 1);
+        tie_goes_up = "!" + negative();
+        break;
+    }
+    if (dropped == 1) return tie_goes_up.empty() ? "" : bit(0) + " && " + tie_goes_up;
+    if (tie_goes_up.empty()) return bit(dropped - 1) + " && " + any_below(dropped - 1);
+    return fmt::format("{} && ({} || {})", bit(dropped - 1), any_below(dropped - 1), tie_goes_up);
+  }
+
+  std::string limited(const Node& node, int rounded_width, Overflow overflow) {
+    const int width = node.format.width;
+    const bool is_signed = node.format.is_signed;
+    const auto bits = [&](int low, int count) { return text_.bits(node.name + "_rounded", low, count); };
+    const auto literal = [width](UInt128 code) {
+      return fmt::format("{}'h{}", width, to_hex(static_cast<Int128>(code), width));
+    };
+    const std::string kept = bits(0, width);
+    if (overflow == Overflow::WrapSm)
+      return fmt::format("{} == {} ? {} : ~{}", bits(width, 1), bits(width - 1, 1), kept, kept);
+
+    const int lost = rounded_width - width;
+    std::string overflows =
+        fmt::format("{} != {}", bits(width, lost),
+                    is_signed ? fmt::format("{{{}{{{}}}}}", lost, bits(width - 1, 1)) : number(lost, 0));
+    const UInt128 all_ones = ~UInt128{0} >> (kMaxWireBits - width);
+    const UInt128 highest = is_signed ? all_ones >> 1 : all_ones;
+    UInt128 lowest = ~highest;
+    if (is_signed && overflow == Overflow::SatSym) overflows += fmt::format(" || {} == {}", kept, literal(lowest++));
+    text_.add(fmt::format("wire {}_overflows = {};", node.name, overflows));
+    const std::string limit = overflow == Overflow::SatZero ? number(width, 0)
+                                                            : fmt::format("({} ? {} : {})", bits(rounded_width - 1, 1),
+                                                                          literal(lowest), literal(highest));
+    return fmt::format("{}_overflows ? {} : {}", node.name, limit, kept);
+  }
+
+  ModuleText& text_;
+  const Netlist& netlist_;
+  std::set<std::string> functions_;
+};
+
+}  // namespace
+
+void add_arithmetic(ModuleText& text, const Netlist& netlist) {
+  std::vector<std::vector<const Node*>> levels(netlist.depth + 1);
+  for (const Node& node : netlist.nodes) {
+    if (!node.operands.empty()) levels.at(node.level).push_back(&node);
+  }
+  Arithmetic arithmetic(text, netlist);
+  for (int level = 0; level <= netlist.depth; ++level) {
+    if (!levels[level].empty()) arithmetic.add_level(level, levels[level]);
+  }
+}
+
+}  // namespace minfilt::verilog

@@ -1,0 +1,114 @@
+#include "tb/drivers/fast_engine.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "models/fast/kernels.h"
+#include "models/fast/machine.h"
+#include "tb/drivers/ordered_work.h"
+#include "tb/score/vector_checker.h"
+
+namespace minfilt::tb {
+namespace {
+
+/// For all threads together. More threads than fit in it are not started.
+constexpr size_t kMemoryBytes = size_t{40} << 20;
+
+/// A segment, and what comes of it.
+struct Piece {
+  Segment segment;
+  std::vector<Int128> outputs;
+  ByStage<uint64_t> overflows;
+  uint64_t checksum = 0;
+  Score score;
+};
+
+/// One thread's tools.
+class Worker {
+ public:
+  Worker(const FastSimulation& simulation, const fast::Program& program)
+      : simulation_(simulation), plan_(simulation.plan), block_tiles_(program.block_tiles), machine_(program) {
+    for (int lane = 0; lane < simulation.netlist.lanes(); ++lane) outputs_.push_back(machine_.output(lane));
+    if (simulation.checker != nullptr && VectorChecker::suits(*simulation.checker))
+      vector_checker_.emplace(*simulation.checker, plan_, block_tiles_, simulation.tape);
+  }
+
+  void work_on(Piece& piece) {
+    const Checker* checker = simulation_.checker;
+    const bool keeps_outputs = simulation_.take_outputs || (checker != nullptr && !vector_checker_);
+    evaluate(piece, keeps_outputs, vector_checker_ ? &*vector_checker_ : nullptr);
+    if (checker == nullptr) return;
+    const std::optional<Score> score = vector_checker_ ? vector_checker_->take_score() : std::nullopt;
+    if (!score && !keeps_outputs) evaluate(piece, true, nullptr);
+    piece.score = score ? *score : checker->score(piece.segment, piece.outputs);
+  }
+
+ private:
+  void evaluate(Piece& piece, bool keeps_outputs, VectorChecker* vector_checker) {
+    const Segment& segment = piece.segment;
+    const fast::Phases phases = machine_.phases();
+    piece.overflows = {};
+    piece.checksum = 0;
+    if (keeps_outputs) piece.outputs.resize(plan_.outputs_in(segment));
+    plan_.for_each_block(segment, block_tiles_, [&](const Block& block) {
+      plan_.deal(segment, block, phases);
+      machine_.run(block.shape, piece.overflows);
+      plan_.for_each_lane(segment, block, [&](const SegmentPlan::Lane& lane) {
+        piece.checksum += fast::add_up(outputs_[lane.index], lane.count);
+        if (keeps_outputs && lane.count > 0)
+          outputs_[lane.index].copy_to(&piece.outputs[lane.first], lane.count, lane.step);
+      });
+      if (vector_checker != nullptr) vector_checker->add(segment, block, phases, outputs_);
+    });
+  }
+
+  const FastSimulation& simulation_;
+  const SegmentPlan& plan_;
+  size_t block_tiles_;
+  fast::Machine machine_;
+  std::vector<fast::Codes> outputs_;
+  std::optional<VectorChecker> vector_checker_;
+};
+
+size_t threads_that_fit(const FastSimulation& simulation, const fast::Program& program) {
+  const bool checks_one_by_one = simulation.checker != nullptr && !VectorChecker::suits(*simulation.checker);
+  size_t sample_bytes = 0;
+  if (simulation.segments.holds_samples()) sample_bytes += 2 * (sizeof(int32_t) + sizeof(double));  // Vectors double.
+  if (simulation.take_outputs || checks_one_by_one) sample_bytes += sizeof(Int128);
+  const size_t reference_bytes = checks_one_by_one ? 2 * (sizeof(int64_t) + sizeof(double)) : 0;
+  const size_t bytes =
+      simulation.plan.length() * (kPiecesPerThread * sample_bytes + reference_bytes) + 4 * program.memory_bytes;
+  return std::max<size_t>(kMemoryBytes / bytes, 1);
+}
+
+}  // namespace
+
+FastResult simulate_fast(const FastSimulation& simulation) {
+  const fast::Program program = fast::compile(simulation.netlist, simulation.weight_codes);
+  const size_t threads = std::min(usable_threads(simulation.threads), threads_that_fit(simulation, program));
+  std::vector<std::optional<Worker>> workers(threads);
+  std::vector<Piece> pieces(threads * kPiecesPerThread);
+  FastResult result;
+  result.overflows[Stage::Coeff] = program.coefficient_overflows;
+
+  const auto start = [&](size_t piece) { return simulation.segments.next(pieces[piece].segment); };
+  const auto work = [&](size_t piece, size_t thread) {
+    std::optional<Worker>& worker = workers[thread];
+    (worker ? *worker : worker.emplace(simulation, program)).work_on(pieces[piece]);
+  };
+  const auto finish = [&](size_t index) {
+    const Piece& piece = pieces[index];
+    result.samples_out += simulation.plan.outputs_in(piece.segment);
+    result.checksum += piece.checksum;
+    result.score.add(piece.score);
+    for (const Stage stage : kStages) result.overflows[stage] += piece.overflows[stage];
+    if (simulation.take_outputs) simulation.take_outputs(piece.outputs);
+  };
+  run_in_order(threads, {start, work, finish});
+
+  result.cycles =
+      count_cycles(simulation.netlist, simulation.segments.total_samples(), simulation.traffic, simulation.seed);
+  return result;
+}
+
+}  // namespace minfilt::tb

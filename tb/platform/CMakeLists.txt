@@ -1,0 +1,6 @@
+minfilt_add_folder(platform
+  bus.cpp
+  driver.cpp
+  memory.cpp
+  platform.cpp)
+target_link_libraries(minfilt_platform PUBLIC minfilt_tlm)

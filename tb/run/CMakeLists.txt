@@ -1,0 +1,8 @@
+minfilt_add_folder(run
+  excerpt.cpp
+  job_design.cpp
+  measure.cpp
+  shared_stimuli.cpp
+  summary.cpp
+  testbench.cpp)
+target_link_libraries(minfilt_run PUBLIC minfilt_drivers minfilt_synthesis)

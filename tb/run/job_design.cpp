@@ -1,0 +1,131 @@
+#include "tb/run/job_design.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "models/algorithm/families.h"
+#include "models/netlist/family.h"
+#include "models/netlist/symmetry.h"
+#include "tb/stimulus/padding.h"
+
+namespace minfilt::tb {
+namespace {
+
+using detail::Family;
+
+/// One split serves each direction that it adds up to.
+void share_split(Design& design, Direction& down) {
+  const int64_t covered = std::accumulate(design.split.begin(), design.split.end(), int64_t{0});
+  if (covered != down.taps || detail::family_along(design, true) == Family::Direct) return;
+  down.split = design.split;
+  if (covered != design.taps || detail::family_along(design, false) == Family::Direct) design.split.clear();
+}
+
+void cut_into_blocks(Design& design, int block) {
+  for (const bool is_vertical : {false, true}) {
+    const Family family = detail::family_along(design, is_vertical);
+    if (family != Family::Minimal && family != Family::ToomCook && family != Family::Custom) continue;
+    const Direction direction = is_vertical ? design.down() : design.across();
+    std::vector<int>& split = is_vertical && design.vertical ? design.vertical->split : design.split;
+    for (const int taps : blocks_of(direction, block, false)) split.push_back(taps);
+  }
+}
+
+int padded_side(uint64_t pixels, Padding padding, int taps) {
+  const Zeros zeros = zeros_for(padding, taps);
+  const uint64_t side = zeros.before + pixels + zeros.after;
+  if (side <= kMaxImageSide) return static_cast<int>(side);
+  throw Error(
+      fmt::format("a side of the image has {} pixels, and the limit is {}; give a part of it", side, kMaxImageSide));
+}
+
+void add_second_dimension(Design& design, const Job& job, int kernel_rows, const Shape& image) {
+  const VerticalRequest& stated = job.vertical;
+  design.vertical = {kernel_rows, stated.outputs.value_or(design.outputs), stated.stride.value_or(design.stride)};
+  design.image = {padded_side(image.rows, job.padding, kernel_rows),
+                  padded_side(image.columns, job.padding, design.taps)};
+}
+
+Folding folding_of(const Design& design, const Weights& weights) {
+  Folding folding{detail::mirror_of(design, false).symmetry_of(weights.codes)};
+  if (design.nesting == Nesting::Full) folding.down = detail::mirror_of(design, true).symmetry_of(weights.codes);
+  const auto folded = [](int taps, Symmetry symmetry) { return symmetry == Symmetry::None ? taps : (taps + 1) / 2; };
+  folding.multipliers =
+      design.outputs_per_cycle() * folded(design.taps, folding.across) * folded(design.down().taps, folding.down);
+  return folding;
+}
+
+bool folds(const Folding& folding) {
+  return folding.across != Symmetry::None || folding.down != Symmetry::None;
+}
+
+/// Names a pair of weights that breaks whichever symmetry holds the longer.
+[[noreturn]] void refuse_folding(const Design& design, const Job& job, const Weights& weights) {
+  const detail::Mirror mirror = detail::mirror_of(design, design.taps == 1);
+  const int tap = std::max(mirror.first_break(weights.codes, Symmetry::Symmetric).value_or(0),
+                           mirror.first_break(weights.codes, Symmetry::Antisymmetric).value_or(0));
+  const auto describe = [&](int which) {
+    const std::string index = design.vertical ? fmt::format("[{}][{}]", which / design.taps, which % design.taps)
+                                              : fmt::format("[{}]", which);
+    return fmt::format("w{} is {}", index, to_decimal(weights.codes[which], design.weight));
+  };
+  const int image = mirror.image_of(tap);
+  throw Error(
+      fmt::format("{}: the symmetric algorithm needs symmetric or antisymmetric weights{}, but as {}, {} {}; {}",
+                  job.weights.origin == Origin::List ? "the list of weights" : job.weights.text,
+                  design.vertical ? ", along every row or down every column" : "", to_string(design.weight),
+                  describe(tap), image == tap ? "at the centre, not 0" : "and " + describe(image),
+                  job.weights.origin == Origin::Noise ? "leave --weights out, or give lowpass:CUTOFF"
+                                                      : "take another algorithm, such as direct"));
+}
+
+void fold(Design& design, const Job& job, const Weights& weights) {
+  const Folding folding = folding_of(design, weights);
+  const bool has_pairs = design.taps > 1 || (design.down().taps > 1 && design.nesting == Nesting::Full);
+  if (has_pairs && !folds(folding)) refuse_folding(design, job, weights);
+  design.symmetry = folding.across;
+  if (design.vertical) design.vertical->symmetry = folding.down;
+}
+
+}  // namespace
+
+std::vector<int> blocks_of(const Direction& direction, int longest, bool evenly) {
+  std::vector<int> blocks;
+  for (int left : detail::phase_sizes(direction.taps, direction.stride)) {
+    for (int count = (left + longest - 1) / longest; count > 0; --count)
+      left -= blocks.emplace_back(evenly ? (left + count - 1) / count : std::min(left, longest));
+  }
+  return blocks;
+}
+
+void choose_blocks(Design& design, const Job& job) {
+  if (design.vertical && job.vertical.split) design.vertical->split = *job.vertical.split;
+  if (design.vertical && !job.vertical.split) share_split(design, *design.vertical);
+  if (job.block) cut_into_blocks(design, *job.block);
+}
+
+Design design_for(const Job& job, const Weights& weights, const Format& input, std::optional<Shape> image) {
+  Design design = job.design;
+  design.taps = weights.columns();
+  design.input = input;
+  design.weight = weights.format.format;
+  if (weights.rows && image) {
+    add_second_dimension(design, job, *weights.rows, *image);
+  } else if (!job.vertical.stated_by.empty()) {
+    throw Error(job.vertical.stated_by +
+                ": this is for two dimensions, and the filter has one; give --taps RxC, such as 3x3");
+  }
+  choose_blocks(design, job);
+  if (detail::family_of(design) == Family::Symmetric) fold(design, job, weights);
+  return design;
+}
+
+std::optional<Folding> possible_folding(const Design& design, const Weights& weights) {
+  const Folding folding = folding_of(design, weights);
+  if (detail::family_of(design) == Family::Symmetric || !folds(folding) || !weights.remark.empty()) return std::nullopt;
+  return folding;
+}
+
+}  // namespace minfilt::tb

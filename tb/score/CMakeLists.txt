@@ -1,0 +1,9 @@
+minfilt_add_folder(score
+  checker.cpp
+  checker_kernels.cpp
+  pair_correlation.cpp
+  reference.cpp
+  scoreboard.cpp
+  vector_checker.cpp)
+target_link_libraries(minfilt_score PUBLIC minfilt_stimulus PRIVATE hwy::hwy)
+minfilt_uses_highway(checker_kernels.cpp)

@@ -1,0 +1,131 @@
+#include "tb/vectors/verilog_folder.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <list>
+
+#include "models/netlist/evaluate.h"
+#include "models/numeric/error.h"
+
+namespace minfilt::tb {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_signed_by_us(const fs::path& path) {
+  std::error_code error;
+  if (!fs::is_regular_file(path, error)) return false;
+  const InputFile file(path);
+  return file.head().substr(0, file.head().find('\n')).find(verilog::kSignature) != std::string_view::npos;
+}
+
+/// Files that appear together. Folders made for them go again if they never do.
+class Folder {
+ public:
+  Folder(fs::path root, const std::vector<NamedPath>& files_read) : root_(std::move(root)), files_read_(files_read) {}
+  Folder(const Folder&) = delete;
+  Folder& operator=(const Folder&) = delete;
+
+  ~Folder() {
+    files_.clear();
+    std::error_code ignored;
+    for (auto folder = made_.rbegin(); folder != made_.rend(); ++folder) fs::remove(*folder, ignored);
+  }
+
+  /// Vectors have no room for a signature, so the Makefile's speaks for them.
+  OutputFile& create(const std::string& path, bool is_signed) {
+    const fs::path target = root_ / path;
+    make_folder(target.parent_path());
+    refuse_overwriting(files_read_, {{"--to", target}});
+    std::error_code error;
+    if (fs::exists(target, error) && !is_signed_by_us(is_signed ? target : root_ / "Makefile"))
+      throw Error(target.string() +
+                  ": minfilt did not write this file, and will not replace it; give --to another folder");
+    paths_.push_back(path);
+    return files_.emplace_back(target);
+  }
+
+  void add(const verilog::File& file) { create(file.path, true).write(file.text); }
+
+  const std::vector<std::string>& commit() {
+    for (OutputFile& file : files_) file.finish();
+    for (OutputFile& file : files_) file.commit();
+    made_.clear();
+    return paths_;
+  }
+
+  void warn_of_leftovers(Warnings& warnings) const {
+    std::error_code error;
+    for (const char* folder : {"rtl/", "tb/"}) {
+      for (const fs::directory_entry& entry : fs::directory_iterator(root_ / folder, error)) {
+        const std::string path = folder + entry.path().filename().string();
+        if (std::find(paths_.begin(), paths_.end(), path) == paths_.end() && is_signed_by_us(entry.path()))
+          warnings.add(entry.path().string() + ": an earlier export left this, and the design does not use it");
+      }
+    }
+  }
+
+ private:
+  void make_folder(const fs::path& folder) {
+    std::error_code error;
+    if (folder.empty() || fs::is_directory(folder, error)) return;
+    if (fs::exists(folder, error))
+      throw Error(folder.string() + ": this is a file, and the Verilog needs a folder; give --to another name");
+    if (folder.has_relative_path()) make_folder(folder.parent_path());
+    if (fs::create_directory(folder, error)) made_.push_back(folder);
+    if (error) throw Error(folder.string() + ": cannot create the folder: " + error.message());
+  }
+
+  fs::path root_;
+  const std::vector<NamedPath>& files_read_;
+  std::vector<fs::path> made_;
+  std::vector<std::string> paths_;
+  std::list<OutputFile> files_;
+};
+
+verilog::File coefficients_file(const Netlist& netlist, const std::vector<int64_t>& weight_codes) {
+  const std::vector<Int128> codes = detail::compute_coefficients(netlist, weight_codes).codes;
+  const int bits = verilog::Ports(netlist).coefficient.bits();
+  std::string text =
+      fmt::format("// {}. The transformed weights, in the order of loading, as {}-bit two's complement.\n",
+                  verilog::kSignature, bits);
+  auto code = codes.begin();
+  for (const Node& node : netlist.nodes) {
+    if (node.kind != NodeKind::Coefficient) continue;
+    text += fmt::format("{}  // {} = {}: {} as {}\n", verilog::to_hex(*code, bits), node.name,
+                        detail::formula(netlist, node), to_decimal(*code, node.format), to_string(node.format));
+    ++code;
+  }
+  return {verilog::kCoefficientsPath, text};
+}
+
+}  // namespace
+
+WrittenFolder write_verilog_folder(const FolderRequest& request, Workspace& workspace) {
+  const verilog::Hardware& hardware = request.hardware;
+  const std::vector<verilog::File> rtl = verilog::rtl_files(hardware);
+  Folder folder(request.folder, request.files_read);
+  const verilog::File unfinished_testbench = verilog::testbench_file(hardware, {});
+  folder.add(verilog::makefile(hardware, rtl, unfinished_testbench));
+  for (const verilog::File& file : rtl) folder.add(file);
+  folder.add(coefficients_file(hardware.netlist, request.weight_codes));
+  OutputFile& testbench = folder.create(unfinished_testbench.path, true);
+  const VectorFiles vectors{folder.create(verilog::kCyclesPath, false), folder.create(verilog::kInputsPath, false),
+                            folder.create(verilog::kOutputsPath, false),
+                            hardware.is_loadable() ? &folder.create(verilog::kReloadsPath, false) : nullptr};
+
+  Recording recording =
+      record(hardware, request.weight_codes, request.trials, request.seed, vectors, workspace.on_progress);
+  verilog::VectorFacts facts{recording.cycles, {}};
+  for (const RecordedTrial& trial : recording.trials)
+    facts.contents.push_back(fmt::format("From cycle {}: {}.", trial.first_cycle, trial.title));
+  testbench.write(verilog::testbench_file(hardware, facts).text);
+
+  WrittenFolder written{folder.commit(), std::move(recording)};
+  folder.warn_of_leftovers(workspace.warnings);
+  return written;
+}
+
+}  // namespace minfilt::tb

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "models/verilog/verilog.h"
+#include "tb/job/workspace.h"
+#include "tb/vectors/recorder.h"
+
+namespace minfilt::tb {
+
+/// With their padding. The vectors hold them twice.
+constexpr size_t kMaxVectorSamples = size_t{1} << 24;
+
+struct FolderRequest {
+  std::string folder;
+  const verilog::Hardware& hardware;
+  const std::vector<int64_t>& weight_codes;
+  std::vector<PlannedTrial> trials;
+  uint64_t seed = 1;
+  std::vector<NamedPath> files_read = {};  ///< None of them may be replaced.
+};
+
+struct WrittenFolder {
+  std::vector<std::string> paths;  ///< Within it.
+  Recording recording;
+};
+
+/// Writes the RTL, its testbench, the vectors and the Makefile. No file is replaced until all are complete, and none
+/// that minfilt did not write. Throws Error.
+WrittenFolder write_verilog_folder(const FolderRequest& request, Workspace& workspace);
+
+}  // namespace minfilt::tb

@@ -1,0 +1,214 @@
+#include "workbench/cli/slurm.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+
+#include "models/numeric/text.h"
+#include "tb/synthesis/child_process.h"
+#include "workbench/cli/commands.h"
+#include "workbench/cli/job_settings.h"
+#include "workbench/cli/option_values.h"
+#include "workbench/cli/result_files.h"
+#include "workbench/cli/sbatch_options.h"
+#include "workbench/cli/study_settings.h"
+#include "workbench/render/json_report.h"
+#include "workbench/render/phrases.h"
+#include "workbench/render/results_file.h"
+#include "workbench/render/table.h"
+
+namespace minfilt::workbench {
+namespace {
+
+namespace fs = std::filesystem;
+using Arguments = std::vector<std::string>;
+
+constexpr const char* kDefaultResults = "sweep.jsonl";
+
+void refuse_pipes(const Context& context) {
+  for (const NamedPath& file : files_read(context.settings, context.invocation.config_path)) {
+    if (is_pipe(file.path) || detail::starts_with(file.path, "/dev/"))
+      throw Error(file.role +
+                  " is a pipe or a device, which Slurm's jobs cannot read; give a file that the nodes share");
+  }
+  for (const char* key : {"csv", "html", "results"}) {
+    const Setting* setting = context.settings.find(key);
+    if (setting != nullptr && is_standard_output(setting->text))
+      throw Error(setting->from.place + ": a later job writes it; name a file");
+  }
+}
+
+class Submission {
+ public:
+  Submission(const SlurmArray& array, Context& context)
+      : array_(array), context_(context), settings_(context.settings), folder_(fs::absolute(array.folder())) {
+    const std::optional<std::string> sbatch = find_program("sbatch");
+    if (!sbatch)
+      throw Error("--slurm needs sbatch, which is not on the PATH; under another scheduler, use --shard K/N and merge");
+    sbatch_ = *sbatch;
+    if (const Setting* options = settings_.find("slurm-options"))
+      options_ = options->from.blame([&] { return read_sbatch_options(options->text, array.asked, array.shards); });
+    if (detail::contains(folder_.string(), '\\'))
+      throw Error(folder_.string() +
+                  ": Slurm cannot write a log to a path with a backslash; give --results another place");
+    // It would make an array of the merge too.
+    ::unsetenv("SBATCH_ARRAY_INX");  // NOLINT(concurrency-mt-unsafe): no other thread is at work.
+  }
+
+  /// Throws Error if a script, a log or a shard would take the place of a file that the sweep reads or writes.
+  void refuse_collisions() const {
+    std::vector<NamedPath> taken = files_read(settings_, context_.invocation.config_path);
+    std::vector<NamedPath> written{{"--results", array_.results}};
+    for (const std::string key : {"csv", "html"}) {
+      if (const Setting* setting = settings_.find(key)) written.push_back({"--" + key, path_in(*setting)});
+    }
+    refuse_overwriting(taken, written);
+    taken.insert(taken.end(), written.begin(), written.end());
+
+    for (const std::string& log : options_.logs) refuse_overwriting(taken, {{"Slurm's log", log}});
+    const auto check = [&](const std::string& path) { refuse_overwriting(taken, {{"--slurm", path}}); };
+    check(array_.folder());
+    if (std::error_code ignored; !fs::exists(folder_, ignored)) return;
+    for (const char* name : {"/sweep.sh", "/merge.sh", "/merge.log"}) check(array_.folder() + name);
+    for (size_t index = 0; index < array_.shards; ++index) {
+      check(array_.shard_path(index));
+      check(fmt::format("{}/{}.log", array_.folder(), index));
+    }
+  }
+
+  /// Each shard's file gets the study now, so that a task refuses to run if the config or an input changes while it
+  /// waits.
+  void prepare_files(const Study& study) const {
+    std::error_code error;
+    if (fs::exists(array_.results, error)) ResultsFile(array_.results, study, {}, context_.workspace.warnings).finish();
+    fs::create_directory(folder_, error);
+    if (error) throw Error(array_.folder() + ": cannot create: " + error.message());
+    for (size_t index = 0; index < array_.shards; ++index)
+      const ResultsFile shard(array_.shard_path(index), study, {index, array_.shards}, context_.workspace.warnings);
+  }
+
+  std::string submit_shards() const {
+    Arguments options{fmt::format("--array=0-{}{}", array_.shards - 1, options_.throttle)};
+    if (const int threads = stated_threads(settings_); threads > 0)
+      options.push_back(fmt::format("--cpus-per-task={}", threads));
+    Arguments arguments = context_.invocation.arguments;
+    arguments.erase(arguments.begin());
+    return submit("sweep", "sweep --slurm-task \"$SLURM_ARRAY_TASK_ID\" " + shell_words(arguments), "%a.log", options,
+                  options_.of_shards);
+  }
+
+  /// It runs however the shards end, so that it names those that are missing.
+  std::string submit_merge(const std::string& array_job) const {
+    Arguments arguments{"--results=" + array_.results};
+    for (const std::string key : {"csv", "html", "minimize", "min-sqnr"}) {
+      if (const Setting* setting = settings_.find(key))
+        arguments.push_back(
+            fmt::format("--{}={}", key, key == "csv" || key == "html" ? path_in(*setting) : setting->text));
+    }
+    const std::string command = fmt::format("merge {}/*-of-{}.jsonl {}", shell_words({folder_.string()}), array_.shards,
+                                            shell_words(arguments));
+    try {
+      return submit("merge", command, "merge.log", {"--dependency=afterany:" + array_job}, options_.of_merge);
+    } catch (const Error& error) {
+      throw Error(fmt::format("{}; the shards are job {}, so once it ends, run: sh {}", error.what(), array_job,
+                              shell_words({(folder_ / "merge.sh").string()})));
+    }
+  }
+
+ private:
+  std::string submit(const std::string& name, const std::string& command, const std::string& log,
+                     const Arguments& own_options, const Arguments& users_options) const {
+    const std::string script_path = folder_ / (name + ".sh");
+    OutputFile script(script_path);
+    script.write(fmt::format("#!/bin/sh\n# Written by minfilt.\ncd {} && exec {} {}\n",
+                             shell_words({fs::current_path().string()}),
+                             shell_words({fs::read_symlink("/proc/self/exe").string()}), command));
+    script.commit();
+
+    std::string log_folder;
+    for (const char letter : folder_.string()) log_folder.append(letter == '%' ? 2 : 1, letter);
+    Arguments arguments{"--parsable", "--job-name=minfilt-" + name, "--output=" + log_folder + "/" + log};
+    // The later of two options wins.
+    arguments.insert(arguments.end(), own_options.begin(), own_options.end());
+    arguments.insert(arguments.end(), users_options.begin(), users_options.end());
+    arguments.push_back(script_path);
+    const ChildResult result = run_child(sbatch_, arguments, "");
+
+    // A site's warnings may stand beside the line "job" or "job;cluster".
+    std::string said;
+    for (const std::string_view line : detail::split(result.output, '\n')) {
+      const std::string_view job = line.substr(0, line.find(';'));
+      if (result.failure.empty() && detail::to_integer<uint64_t>(job)) return std::string(job);
+      if (!line.empty()) said.append("; ").append(line);
+    }
+    throw Error(fmt::format("sbatch did not take the {} job ({}){}", name,
+                            result.failure.empty() ? "it gave no number" : result.failure, said));
+  }
+
+  const SlurmArray& array_;
+  Context& context_;
+  const Settings& settings_;
+  fs::path folder_;
+  std::string sbatch_;
+  SbatchOptions options_;
+};
+
+}  // namespace
+
+std::string SlurmArray::shard_path(size_t index) const {
+  return fmt::format("{}/{}-of-{}.jsonl", folder(), index, shards);
+}
+
+std::optional<SlurmArray> slurm_array(const Context& context) {
+  const Settings& settings = context.settings;
+  const Setting* shards = settings.find("slurm");
+  if (shards == nullptr) {
+    for (const char* key : {"slurm-options", "slurm-task"}) {
+      if (const Setting* setting = settings.find(key))
+        throw Error(setting->from.place + " goes with --slurm N; give that too");
+    }
+    return std::nullopt;
+  }
+  if (settings.find("shard") != nullptr) throw Error("--slurm deals out the shards itself; leave --shard out");
+  refuse_pipes(context);
+  SlurmArray array;
+  array.asked = shards->from.blame([shards] { return whole_number(shards->text, 1, kMaxSlurmShards); });
+  array.shards = std::min(array.asked, points_on(axes_of(settings)));
+  const Setting* results = settings.find("results");
+  array.results = results != nullptr ? path_in(*results) : kDefaultResults;
+  if (const Setting* task = settings.find("slurm-task"))
+    array.task = task->from.blame([&] { return whole_number(task->text, 0, array.shards - 1); });
+  return array;
+}
+
+int submit(const SlurmArray& array, const Study& study, Context& context) {
+  const Submission submission(array, context);
+  submission.refuse_collisions();
+  submission.prepare_files(study);
+  const std::string array_job = submission.submit_shards();
+  const std::string merge_job = submission.submit_merge(array_job);
+  const std::string log = array.folder() + "/merge.log";
+  OutputFile report("-");
+  if (context.settings.flag("json")) {
+    write_submission_json(
+        {{"array_job", array_job}, {"merge_job", merge_job}, {"results", array.results}, {"log", log}}, report);
+  } else {
+    report.write(fmt::format("Submitted {} in {} as job array {}, and their merge as job {}.\n",
+                             counted(points_on(study.axes), "point"), counted(array.shards, "shard"), array_job,
+                             merge_job));
+    report.write(printable(fmt::format("It will write the points to {}, and its table to {}.", array.results, log)) +
+                 '\n');
+    report.write("If a shard fails, the same command goes on from what is recorded.\n");
+  }
+  report.commit();
+  return kExitDone;
+}
+
+int cores_of_this_task() {
+  const char* const granted = std::getenv("SLURM_CPUS_PER_TASK");  // NOLINT(concurrency-mt-unsafe): nothing sets it.
+  return std::max(detail::to_integer<int>(granted == nullptr ? "" : granted).value_or(1), 1);
+}
+
+}  // namespace minfilt::workbench

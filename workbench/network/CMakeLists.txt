@@ -1,0 +1,15 @@
+minfilt_add_folder(network
+  calibration.cpp
+  feed.cpp
+  feed_file.cpp
+  feed_image.cpp
+  feed_input.cpp
+  feed_labels.cpp
+  feed_shapes.cpp
+  inference.cpp
+  layer_fit.cpp
+  layer_formats.cpp
+  passes.cpp
+  study.cpp
+  tally.cpp)
+target_link_libraries(minfilt_network PUBLIC minfilt_explore minfilt_onnx)

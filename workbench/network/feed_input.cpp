@@ -1,0 +1,66 @@
+#include "workbench/network/feed_input.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "models/numeric/error.h"
+#include "workbench/network/feed_file.h"
+#include "workbench/network/feed_image.h"
+
+namespace minfilt::workbench {
+
+FeedInput::FeedInput(const std::string& path, const ModelInput& input, Warnings& warnings)
+    : input_(input), file_(path), reader_(open_feed_file(file_, warnings)) {
+  if (!reader_) refuse_feed_file(file_, "this is text, which has no shape for a network's input");
+  auto* const image = dynamic_cast<ImageTensor*>(reader_.get());
+  const Dimensions shape = image != nullptr ? lay_out_image(*image, input, warnings) : reader_->shape();
+  cut_ = input.is_parameter ? BatchCut{shape_as_parameter(name(), shape, input)}
+                            : cut_into_batches(name(), shape, input, warnings);
+}
+
+void FeedInput::limit_open_batch(uint64_t images) {
+  if (input_.shape || images >= cut_.images) return;
+  cut_.shape.front() = static_cast<int64_t>(images);
+}
+
+void FeedInput::rescale(double scale, double offset) {
+  scale_ = scale;
+  offset_ = offset;
+  is_rescaled_ = scale != 1 || offset != 0;
+}
+
+void FeedInput::require_holdable_batch() const {
+  try {
+    count_values(cut_.shape);
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}: for the model's input {}, {}; use smaller images or batches", name(),
+                            name_with_shape(input_), error.what()));
+  }
+}
+
+void FeedInput::read(std::vector<double>& values) {
+  const uint64_t first = reader_->position();
+  values.resize(count_values(cut_.shape));
+  reader_->read(values);
+  if (is_rescaled_) {
+    for (double& value : values) value = value * scale_ + offset_;
+  }
+  if (is_rescaled_ || (input_.type.is_integer() && input_.type != reader_->type())) check_values(first, values);
+}
+
+void FeedInput::check_values(uint64_t first, const std::vector<double>& values) const {
+  const auto bad = std::find_if_not(values.begin(), values.end(), [&](double value) {
+    return input_.type.is_integer() ? input_.type.holds(value) && std::abs(value) < kFirstInexactInteger
+                                    : std::isfinite(value);
+  });
+  if (bad == values.end()) return;
+  throw Error(fmt::format(
+      "{}: the value {} {}, which the model's {} input {} cannot take; {}",
+      reader_->place(first + (bad - values.begin())), is_rescaled_ ? "is scaled to" : "is", *bad,
+      to_string(input_.type), detail::quote(input_.name),
+      is_rescaled_ ? "change --input-scale or --input-offset" : "save whole numbers in the range of that type"));
+}
+
+}  // namespace minfilt::workbench

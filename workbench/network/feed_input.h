@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tb/io/tensor_reader.h"
+#include "workbench/network/feed_shapes.h"
+
+namespace minfilt::workbench {
+
+/// The file for one input of the model, read as that input takes it.
+class FeedInput {
+ public:
+  FeedInput(const std::string& path, const ModelInput& input, Warnings& warnings);
+
+  const std::string& name() const { return file_.name(); }
+  const ModelInput& declared() const { return input_; }
+
+  /// A parameter is one batch.
+  const BatchCut& cut() const { return cut_; }
+
+  /// Where the model leaves the rank open, the file is one batch; this shortens it.
+  void limit_open_batch(uint64_t images);
+
+  void rescale(double scale, double offset);
+
+  void require_holdable_batch() const;
+
+  /// The next batch.
+  void read(std::vector<double>& values);
+
+  void restart() { reader_->restart(); }
+
+ private:
+  void check_values(uint64_t first, const std::vector<double>& values) const;
+
+  ModelInput input_;
+  InputFile file_;
+  std::unique_ptr<TensorReader> reader_;
+  BatchCut cut_;
+  double scale_ = 1;
+  double offset_ = 0;
+  bool is_rescaled_ = false;
+};
+
+}  // namespace minfilt::workbench

@@ -1,0 +1,221 @@
+#include "workbench/network/inference.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <deque>
+
+#include "tb/drivers/layer_engine.h"
+#include "tb/drivers/tlm_engine.h"
+#include "workbench/network/layer_formats.h"
+
+namespace minfilt::workbench {
+namespace {
+
+/// A layer of one network, for one thread.
+struct LayerAtWork {
+  const FixedLayer* fixed;
+  TensorQuantizer quantize;
+  std::optional<fast::LayerMachine> machine;
+};
+
+/// Counts the images whose highest score is their label's.
+class Examiner {
+ public:
+  Examiner(const Graph& graph, uint64_t images)
+      : scores_(count_values(graph.output_shape()) / static_cast<int64_t>(images)),
+        names_the_class_(scores_ == 1 && graph.output_type().is_integer()) {
+    const Dimensions& shape = graph.output_shape();
+    const bool is_by_images = images == 1 || (!shape.empty() && shape.front() == static_cast<int64_t>(images));
+    if (is_by_images && (scores_ > 1 || names_the_class_)) return;
+    throw Error(
+        fmt::format("--labels: the model's output is {}, and not a score for each class of each image; leave "
+                    "the labels out",
+                    to_string(shape)));
+  }
+
+  uint64_t count_right(const double* scores, const std::vector<int64_t>& labels) const {
+    uint64_t right = 0;
+    for (const int64_t label : labels) {
+      if (label >= scores_ && !names_the_class_) {
+        throw Error(fmt::format("--labels: there is a class {}, but the model scores only 0 to {}; give its own labels",
+                                label, scores_ - 1));
+      }
+      const bool is_right = names_the_class_ ? *scores == static_cast<double>(label)
+                                             : std::max_element(scores, scores + scores_) - scores == label;
+      right += is_right ? 1 : 0;
+      scores += scores_;
+    }
+    return right;
+  }
+
+ private:
+  int64_t scores_;
+  bool names_the_class_;
+};
+
+/// Of one batch.
+struct BatchResult {
+  std::vector<NetworkTally> tallies;
+  std::vector<double> outputs;
+};
+
+class InferenceWorker {
+ public:
+  InferenceWorker(const Passes& passes, const std::vector<FixedNetwork>& networks, const InferenceOptions& options,
+                  const InferenceWorker* first)
+      : graph_(passes.graph), options_(options), images_(passes.feed.images_in_a_batch()), evaluator_(graph_) {
+    for (const FixedNetwork& network : networks) {
+      std::vector<LayerAtWork>& layers = networks_.emplace_back();
+      for (const FixedLayer& fixed : network) {
+        const size_t index = layers.size();
+        layers.push_back({&fixed, {fixed.layer.slice.design.input, fixed.fitted.input_modes}, std::nullopt});
+        if (first != nullptr) {
+          layers.back().machine.emplace(first->networks_[networks_.size() - 1][index].machine->clone());
+        } else {
+          in_layer(graph_.convolutions()[index],
+                   [&] { layers.back().machine.emplace(fixed.layer, fixed.fitted.weights); });
+        }
+      }
+    }
+  }
+
+  /// What is counted once, when the weights are loaded.
+  void count_coefficient_overflows(size_t network, NetworkTally& tally) const {
+    for (size_t i = 0; i < tally.layers.size(); ++i) {
+      const LayerAtWork& layer = networks_[network][i];
+      tally.layers[i].overflows.stages[Stage::Coeff] = layer.machine->coefficient_overflows();
+      tally.layers[i].overflows.stages[Stage::Weight] =
+          layer.fixed->fitted.weight_overflows + layer.fixed->fitted.bias_overflows;
+    }
+  }
+
+  void run(const Batch& batch, const std::vector<const double*>& inputs, BatchResult& result) {
+    if (!batch.labels.empty() && !examiner_) examiner_.emplace(graph_, images_);
+    if (options_.uses_reference) run_in_floating_point(inputs);
+    result.tallies.assign(networks_.size(), {std::vector<LayerTally>(graph_.convolutions().size()), {}, images_});
+    for (size_t network = 0; network < networks_.size(); ++network) {
+      NetworkTally& tally = result.tallies[network];
+      first_layers_done_ = 0;
+      const double* outputs = evaluator_.run(inputs, [&](size_t layer, const double* image, double* values) {
+        in_layer(graph_.convolutions()[layer],
+                 [&] { convolve(networks_[network][layer], image, values, tally.layers[layer]); });
+        if (options_.uses_reference) compare(layer, image, values, tally.layers[layer].error);
+      });
+      require_numbers(outputs, "fixed");
+      if (options_.uses_reference) compare_outputs(outputs, tally.output);
+      if (examiner_) tally.right = examiner_->count_right(outputs, batch.labels);
+      if (examiner_ && options_.uses_reference)
+        tally.right_in_floating_point = examiner_->count_right(reference_.data(), batch.labels);
+      if (network == 0 && options_.take_outputs) result.outputs.assign(outputs, outputs + output_count_);
+    }
+  }
+
+ private:
+  void run_in_floating_point(const std::vector<const double*>& inputs) {
+    first_layer_.clear();
+    const double* outputs = evaluator_.run(inputs, [this](size_t layer, const double* image, double* values) {
+      evaluator_.convolve_exactly(layer, image, values);
+      if (layer == 0)
+        first_layer_.insert(first_layer_.end(), values, values + graph_.convolutions()[0].shape.output_count());
+    });
+    require_numbers(outputs, "floating");
+    reference_.assign(outputs, outputs + output_count_);
+  }
+
+  void require_numbers(const double* outputs, const char* point) const {
+    if (std::none_of(outputs, outputs + output_count_, [](double value) { return std::isnan(value); })) return;
+    throw Error(
+        fmt::format("in {} point, the network's output holds NaN, as from the logarithm or the root of a negative "
+                    "value; check the model, the input's scale and the formats",
+                    point));
+  }
+
+  /// An infinity that both have is no error, and no signal.
+  void compare_outputs(const double* outputs, ErrorSums& error) const {
+    for (size_t begin = 0, end = 0; begin < output_count_; begin = ++end) {
+      while (end < output_count_ && !(std::isinf(outputs[end]) && outputs[end] == reference_[end])) ++end;
+      error.add(outputs + begin, &reference_[begin], end - begin);
+    }
+  }
+
+  void convolve(LayerAtWork& at_work, const double* image, double* values, LayerTally& tally) {
+    const Layer& layer = at_work.fixed->layer;
+    const size_t count = layer.shape.output_count();
+    tally.overflows.stages[Stage::Input] += at_work.quantize(image, layer.shape.input_count(), samples_);
+    if (at_work.fixed->engine == Engine::SystemC) {
+      LayerSimulation simulation = simulate_systemc(layer, at_work.fixed->fitted.weights, samples_);
+      codes_ = std::move(simulation.outputs);
+      tally.overflows += simulation.overflows;
+      tally.simulated_cycles = simulation.cycles;
+    } else if (at_work.fixed->engine == Engine::Tlm) {
+      TlmLayerResult result = simulate_tlm(layer, at_work.fixed->fitted.weights, samples_, at_work.fixed->platform);
+      codes_ = std::move(result.outputs);
+      tally.overflows += result.overflows;
+      tally.platform = result.platform;
+    } else {
+      if (codes_.size() < count) codes_.resize(count);
+      at_work.machine->run(samples_.data(), codes_.data(), tally.overflows);
+    }
+    const double step = std::ldexp(1.0, -layer.slice.output_format.fraction);
+    uint64_t checksum = 0;
+    for (size_t i = 0; i < count; ++i) {
+      const auto low = static_cast<int64_t>(codes_[i]);
+      checksum += static_cast<uint64_t>(low);
+      values[i] = step * (low == codes_[i] ? static_cast<double>(low) : static_cast<double>(codes_[i]));
+    }
+    tally.checksum += checksum;
+    tally.samples_out += count;
+  }
+
+  /// With the unquantised convolution of the same input. The first layer's is the floating-point network's own.
+  void compare(size_t layer, const double* image, const double* values, ErrorSums& error) {
+    const size_t count = graph_.convolutions()[layer].shape.output_count();
+    if (layer == 0) return error.add(values, &first_layer_[count * first_layers_done_++], count);
+    if (exact_.size() < count) exact_.resize(count);
+    evaluator_.convolve_exactly(layer, image, exact_.data());
+    error.add(values, exact_.data(), count);
+  }
+
+  const Graph& graph_;
+  const InferenceOptions& options_;
+  uint64_t images_;
+  size_t output_count_ = count_values(graph_.output_shape());
+  Evaluator evaluator_;
+  std::optional<Examiner> examiner_;
+  std::vector<std::vector<LayerAtWork>> networks_;
+  std::vector<double> reference_;
+  std::vector<double> first_layer_;
+  size_t first_layers_done_ = 0;
+  std::vector<double> exact_;
+  std::vector<int64_t> samples_;
+  std::vector<Int128> codes_;
+};
+
+}  // namespace
+
+std::vector<NetworkTally> run_inference(Passes& passes, const std::vector<FixedNetwork>& networks,
+                                        const InferenceOptions& options) {
+  std::deque<InferenceWorker> workers;
+  while (workers.size() < passes.workers())
+    workers.emplace_back(passes, networks, options, workers.empty() ? nullptr : &workers.front());
+  std::vector<BatchResult> results(passes.places());
+  std::vector<NetworkTally> tallies(networks.size());
+  uint64_t done = 0;
+  Passes::Work work;
+  work.compute = [&](size_t worker, size_t place, const Batch& batch, const std::vector<const double*>& inputs) {
+    workers[worker].run(batch, inputs, results[place]);
+  };
+  work.collect = [&](size_t place) {
+    const BatchResult& result = results[place];
+    for (size_t network = 0; network < tallies.size(); ++network) tallies[network] += result.tallies[network];
+    if (options.take_outputs) options.take_outputs(result.outputs.data(), result.outputs.size());
+    if (options.on_progress) options.on_progress(++done);
+  };
+  passes.run(passes.feed.batches(), work);
+  for (size_t network = 0; network < tallies.size(); ++network)
+    workers.front().count_coefficient_overflows(network, tallies[network]);
+  return tallies;
+}
+
+}  // namespace minfilt::workbench

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "workbench/network/layer_fit.h"
+#include "workbench/network/passes.h"
+#include "workbench/network/tally.h"
+
+namespace minfilt::workbench {
+
+struct FixedLayer {
+  FittedLayer fitted;
+  Layer layer;
+  Engine engine = Engine::Fast;
+  PlatformOptions platform = {};
+};
+
+/// One for each convolution of the graph.
+using FixedNetwork = std::vector<FixedLayer>;
+
+struct InferenceOptions {
+  bool uses_reference = true;
+
+  /// Gets the first network's outputs, batch by batch.
+  std::function<void(const double* values, size_t count)> take_outputs;
+  std::function<void(uint64_t batches)> on_progress;
+};
+
+/// Runs every batch through each network, and once through the floating-point one that they are compared with.
+/// A layer on any engine but the fast one needs `passes` to have one worker. Throws Error.
+std::vector<NetworkTally> run_inference(Passes& passes, const std::vector<FixedNetwork>& networks,
+                                        const InferenceOptions& options);
+
+}  // namespace minfilt::workbench

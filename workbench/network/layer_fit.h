@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "models/fast/layer_machine.h"
+#include "tb/job/job.h"
+#include "workbench/onnx/graph.h"
+
+namespace minfilt::workbench {
+
+/// What the user has said about one layer.
+struct LayerRequest {
+  Job job;  ///< The algorithm, the formats, the engine and the device.
+  FormatSpec accumulator;
+  FormatSpec bias;
+  int parallel_inputs = 0;
+  int parallel_outputs = 0;
+  bool states_overflow = false;  ///< If not, a format that is fitted to data saturates.
+};
+
+/// A layer's design and its quantised weights. Bare widths behind the coefficients are still to be calibrated.
+struct FittedLayer {
+  LayerDesign design;
+  LayerWeights weights;  ///< Empty if the convolution has none.
+  Modes input_modes;
+  Modes weight_modes;
+  uint64_t weight_overflows = 0;
+  uint64_t bias_overflows = 0;
+  FormatSpec stated_bias;
+  const Convolution* convolution = nullptr;
+  std::string fallback;  ///< Why it is direct, though another algorithm was asked for.
+  bool saturates_by_default = true;
+};
+
+/// `samples` is what calibration saw of the layer's input, if there was any. The result refers to the convolution.
+/// Throws Error.
+FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& request,
+                      const std::optional<fast::Extremes>& samples);
+
+/// The layer that shows how far the first stage with a bare width goes. Nothing if no such stage is left.
+std::optional<Layer> probe_of(const FittedLayer& fitted);
+
+/// Places that stage's binary point, from what the probe saw.
+void place_first_bare_width(FittedLayer& fitted, const Layer& probe, fast::LayerExtremes seen);
+
+}  // namespace minfilt::workbench

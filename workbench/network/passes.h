@@ -1,0 +1,55 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "models/numeric/error.h"
+#include "workbench/explore/parallel.h"
+#include "workbench/network/feed.h"
+
+namespace minfilt::workbench {
+
+/// Takes a feed's batches through a graph on several threads, a few at a time, so that memory does not grow with them.
+class Passes {
+ public:
+  Passes(const Graph& model, Feed& source, int threads);
+
+  const Graph& graph;
+  Feed& feed;
+
+  size_t workers() const { return workers_; }
+
+  /// The most batches that are held at once.
+  size_t places() const { return batches_.size(); }
+
+  struct Work {
+    /// A worker does one batch at a time. `place` is below places(), and is the batch's own until it is collected.
+    std::function<void(size_t worker, size_t place, const Batch&, const std::vector<const double*>& inputs)> compute;
+
+    /// In the batches' order, on the calling thread.
+    std::function<void(size_t place)> collect;
+  };
+
+  /// From the first batch on. Of several failures, the earliest batch's is thrown.
+  void run(uint64_t batches, const Work& work);
+
+ private:
+  size_t workers_;
+  Threads threads_;
+  std::vector<Batch> batches_;
+};
+
+/// Calls `action`, and names the layer in any Error from it.
+template <class Action>
+auto in_layer(const Convolution& convolution, const Action& action) {
+  try {
+    return action();
+  } catch (const Error& error) {
+    throw Error("layer " + detail::quote(convolution.name) + ": " + error.what());
+  }
+}
+
+}  // namespace minfilt::workbench

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "models/numeric/error.h"
+#include "workbench/onnx/description.h"
+#include "workbench/onnx/model.h"
+
+namespace minfilt::workbench::graph {
+
+constexpr size_t kMaxSteps = 1 << 18;
+constexpr int64_t kMaxPlanningValues = 1 << 23;  ///< Of all the constants and tables that are needed to fix shapes.
+
+/// A tensor of the graph. Several may give different shapes to one source.
+struct Value {
+  Dimensions shape;
+  ElementType type;
+  size_t source = 0;
+
+  size_t rank() const { return shape.size(); }
+  int64_t count() const { return count_between(0, rank()); }
+
+  /// The product of the sizes from axis `first` up to, but without, `last`.
+  int64_t count_between(size_t first, size_t last) const;
+
+  /// Throws Error if the number of values would change.
+  Value reshaped(Dimensions new_shape) const;
+};
+
+/// Never called for an empty output. It may read and write up to fast::kRowQuantum entries past each tensor's end.
+using Kernel = std::function<void(const double* const* operands, double* output)>;
+
+/// Where a tensor's values come from. Its operands are earlier sources.
+struct Source {
+  enum class Kind { Input, Constant, Step, Convolution };
+
+  Kind kind = Kind::Step;
+  int64_t count = 0;
+  double work = 0;  ///< Roughly, in arithmetic operations.
+  std::vector<size_t> operands;
+  Kernel kernel;
+  size_t index = 0;            ///< Of the input or the layer.
+  std::string label;           ///< Of its node or tensor, for messages.
+  std::string unknown;         ///< If not empty, why this constant's values cannot be had.
+  std::vector<double> values;  ///< Of a constant, once it has been folded.
+};
+
+/// A convolution whose weights are yet to be folded.
+struct Layer {
+  Convolution convolution;
+  std::string label;
+  Value weights;
+  Value bias;
+};
+
+/// Values were needed to fix a shape, and cannot be had.
+class UnknownValues : public Error {
+ public:
+  using Error::Error;
+};
+
+/// Collects the steps of a graph. It computes only the constants that are asked for, so that a model is checked and
+/// measured in full before anything large is allocated.
+class Builder {
+ public:
+  explicit Builder(Purpose purpose) : purpose_(purpose) {}
+
+  /// For the sources that are added from now on.
+  void set_label(std::string label) { label_ = std::move(label); }
+
+  Value input(size_t index, const Dimensions& shape, ElementType type);
+  Value stored(const StoredTensor& tensor);
+  Value literal(const Dimensions& shape, ElementType type, std::vector<double> values);
+  Value scalar(double value);
+
+  /// A constant that has only a shape.
+  Value unknown(const Dimensions& shape, ElementType type, std::string reason);
+
+  /// A constant if all of its operands are. `work` is for each value of the output.
+  Value step(const std::vector<Value>& operands, const Dimensions& shape, ElementType type, Kernel kernel,
+             int64_t work = 1);
+
+  /// Never a constant, since it is the caller who computes it.
+  Value convolution(Layer layer, const Value& images, const Dimensions& shape, ElementType type);
+
+  /// Throws Error if a tensor of this shape would be too large.
+  int64_t checked_count(const Dimensions& shape) const;
+
+  /// Throws Error unless there is room for a table of this many entries.
+  void reserve_table(int64_t entries);
+
+  bool is_constant(const Value& value) const { return sources_[value.source].kind == Source::Kind::Constant; }
+
+  /// Folds a small constant now. Throws UnknownValues.
+  std::vector<double> values_of(const Value& value);
+
+  /// The same, or else nothing.
+  std::vector<double> values_if_known(const Value& value);
+
+  /// The layer whose output this is, or null.
+  Layer* layer_of(const Value& value);
+
+  std::vector<Source>& sources() { return sources_; }
+  std::vector<Layer>& layers() { return layers_; }
+
+  /// Computes a constant whose operands have their values.
+  void fold(size_t source);
+
+ private:
+  Value add(Source source, const Dimensions& shape, ElementType type);
+
+  Purpose purpose_;
+  std::string label_;
+  std::vector<Source> sources_;
+  std::vector<Layer> layers_;
+  double planning_room_ = kMaxPlanningValues;
+};
+
+}  // namespace minfilt::workbench::graph

@@ -1,0 +1,82 @@
+#include "workbench/onnx/graph.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "workbench/onnx/plan.h"
+
+namespace minfilt::workbench {
+
+const std::vector<Convolution>& Graph::convolutions() const {
+  return plan_->convolutions;
+}
+
+const Dimensions& Graph::output_shape() const {
+  return plan_->output_shape;
+}
+
+ElementType Graph::output_type() const {
+  return plan_->output_type;
+}
+
+struct Evaluator::Memory {
+  std::shared_ptr<const Graph::Plan> plan;
+  std::vector<double> working;
+  std::vector<double> correlating;
+  std::vector<const double*> operands;  ///< Of one step after another.
+
+  const double* values_of(size_t source) const {
+    const graph::Source& found = plan->sources[source];
+    return found.kind == graph::Source::Kind::Constant ? found.values.data() : working.data() + plan->places[source];
+  }
+
+  void run_kernel(const graph::Source& step, const double* const* in, double* out) const {
+    try {
+      if (step.count > 0) step.kernel(in, out);
+    } catch (const Error& error) {
+      throw Error(plan->file_name + ": " + step.label + ": " + error.what());
+    }
+  }
+};
+
+Evaluator::Evaluator(const Graph& graph) : memory_(std::make_unique<Memory>()) {
+  const Graph::Plan& plan = *graph.plan_;
+  if (!plan.can_run) throw std::logic_error("a graph of shapes alone cannot run");
+  memory_->plan = graph.plan_;
+  memory_->working.resize(plan.working_room);
+  memory_->correlating.resize(plan.correlator_room);
+  for (const size_t step : plan.steps) {
+    for (const size_t operand : plan.sources[step].operands) memory_->operands.push_back(memory_->values_of(operand));
+  }
+}
+
+Evaluator::~Evaluator() = default;
+
+const double* Evaluator::run(const std::vector<const double*>& inputs, const Convolve& convolve) {
+  using Kind = graph::Source::Kind;
+  const Graph::Plan& plan = *memory_->plan;
+  if (inputs.size() != plan.input_count) throw std::logic_error("a run needs an entry for each input of the model");
+  const double* const* in = memory_->operands.data();
+  for (const size_t source : plan.steps) {
+    const graph::Source& step = plan.sources[source];
+    double* const out = memory_->working.data() + plan.places[source];
+    if (step.kind == Kind::Input) {
+      std::copy_n(inputs[step.index], step.count, out);  // Kernels read past the end, which the caller's may not allow.
+    } else if (step.kind == Kind::Convolution) {
+      const Convolution& layer = plan.convolutions[step.index];
+      for (int64_t image = 0; image < layer.images; ++image)
+        convolve(step.index, in[0] + image * layer.shape.input_count(), out + image * layer.shape.output_count());
+    } else {
+      memory_->run_kernel(step, in, out);
+    }
+    in += step.operands.size();
+  }
+  return memory_->values_of(plan.output);
+}
+
+void Evaluator::convolve_exactly(size_t layer, const double* image, double* outputs) {
+  const Graph::Plan& plan = *memory_->plan;
+  plan.correlators[layer].run(plan.convolutions[layer], image, outputs, memory_->correlating.data());
+}
+
+}  // namespace minfilt::workbench

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "models/layer/shape.h"
+#include "tb/io/tensor.h"
+#include "workbench/workbench.h"
+
+namespace minfilt::workbench {
+
+struct ValueRange {
+  double lowest = 0;
+  double highest = 0;
+};
+
+/// A Conv, ConvInteger or QLinearConv node, as a datapath meets it: with any zero points taken off its samples and
+/// weights, so that padding is 0, and with any BatchNormalization behind it folded in.
+struct Convolution {
+  std::string name;  ///< The node's, or else its output's.
+  std::string type;  ///< The operator's.
+  LayerShape shape;
+  int64_t images = 1;  ///< That pass through it in one run of the graph.
+  bool has_bias = false;
+  bool has_folded_normalization = false;
+
+  // Finite; or both empty, where only shapes were asked for.
+  std::vector<double> weights;
+  std::vector<double> bias;
+
+  // Of the integer operators alone: all that the element type allows, less the zero point, or any that it may have.
+  std::optional<ValueRange> integer_samples;
+  std::optional<ValueRange> integer_weights;
+};
+
+/// Fills `outputs` from one image, both laid out as LayerShape says. `layer` counts Graph::convolutions().
+using Convolve = std::function<void(size_t layer, const double* image, double* outputs)>;
+
+/// A model for inputs of known shapes, with its constants folded. Threads may share it.
+class Graph {
+ public:
+  struct Plan;
+  explicit Graph(std::shared_ptr<const Plan> plan) : plan_(std::move(plan)) {}
+
+  /// In the order in which they run.
+  const std::vector<Convolution>& convolutions() const;
+
+  // Of the first output. A graph of shapes alone may not know them.
+  const Dimensions& output_shape() const;
+  ElementType output_type() const;
+
+ private:
+  friend class Evaluator;
+  std::shared_ptr<const Plan> plan_;
+};
+
+/// One thread's memory for running a Graph. It allocates nothing after its first run.
+///
+///   Evaluator evaluator(graph);
+///   const double* scores = evaluator.run({image.data()}, [&](size_t layer, const double* in, double* out) {
+///     evaluator.convolve_exactly(layer, in, out);
+///   });
+class Evaluator {
+ public:
+  explicit Evaluator(const Graph& graph);
+  ~Evaluator();
+
+  /// `inputs` has an entry for each of the model's; that of a constant one is not read. Gives the first output's
+  /// values, valid until the next run. Throws Error.
+  const double* run(const std::vector<const double*>& inputs, const Convolve& convolve);
+
+  /// Plain correlation and the bias, in doubles.
+  void convolve_exactly(size_t layer, const double* image, double* outputs);
+
+ private:
+  struct Memory;
+  std::unique_ptr<Memory> memory_;
+};
+
+}  // namespace minfilt::workbench

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "workbench/onnx/builder.h"
+#include "workbench/onnx/correlator.h"
+
+namespace minfilt::workbench {
+
+struct Graph::Plan {
+  std::string file_name;
+  bool can_run = false;
+  std::vector<Convolution> convolutions;
+  std::vector<graph::Correlator> correlators;
+  Dimensions output_shape;
+  ElementType output_type;
+
+  std::vector<graph::Source> sources;  ///< Only the constants that a run reads still have their values.
+  std::vector<size_t> steps;           ///< The sources that a run computes, in order.
+  std::vector<int64_t> places;         ///< For each source that is a step, where it lies in the working memory.
+  size_t output = 0;
+  size_t input_count = 0;
+  int64_t working_room = 0;
+  int64_t correlator_room = 0;
+};
+
+namespace graph {
+
+constexpr int64_t kMaxPlanValues = int64_t{1} << 29;  ///< Of the constants and one thread's working memory together.
+constexpr double kMaxFoldingWork = 0x1p32;
+constexpr double kMaxRunWork = 0x1p35;  ///< Outside the convolutions.
+
+/// Folds the constants that a run needs and lays out its memory, after checking the limits above. The builder's sources
+/// move into the plan, which must have its convolutions' shapes already. Throws Error.
+void make_runnable(Builder& builder, const Value& output, Graph::Plan& plan);
+
+}  // namespace graph
+}  // namespace minfilt::workbench

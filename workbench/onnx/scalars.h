@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+
+#include "workbench/onnx/graph.h"
+
+// Conversions between element types, on values that are held as doubles. All are defined for NaN and infinity.
+namespace minfilt::workbench::graph {
+
+constexpr ElementType kFloat32{'f', 4};
+constexpr ElementType kFloat64{'f', 8};
+constexpr ElementType kUint8{'u', 1};
+constexpr ElementType kInt32{'i', 4};
+constexpr ElementType kInt64{'i', 8};
+
+/// Towards zero and saturating; NaN gives 0.
+int64_t to_int64(double value);
+
+/// Of an integer type.
+ValueRange range_of(ElementType type);
+
+/// As Cast does it: floats round to the nearest; integers drop the fraction, and wrap unless they have 64 bits.
+double convert(double value, ElementType type);
+
+/// To the nearest integer, with ties to even, for a magnitude below 2^51. Larger ones stay large. It vectorises.
+inline double round_small(double value) {
+  constexpr double kWithoutFraction = 0x1.8p52;
+  return value + kWithoutFraction - kWithoutFraction;
+}
+
+}  // namespace minfilt::workbench::graph

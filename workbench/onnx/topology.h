@@ -1,0 +1,22 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "workbench/onnx/description.h"
+
+namespace minfilt::workbench::graph {
+
+/// Puts each node behind those that it reads, and otherwise keeps their order. Throws Error for a missing or repeated
+/// name, or a cycle. The functions below need this order.
+void sort_nodes(Description& description);
+
+/// The tensors that the convolutions need, their outputs too; and with `and_output`, those that the first output needs.
+std::set<std::string> needed_tensors(const Description& description, bool and_output);
+
+bool writes_any(const Node& node, const std::set<std::string>& tensors);
+
+/// The tensors whose values must be known before a run.
+std::set<std::string> parameter_tensors(const Description& description);
+
+}  // namespace minfilt::workbench::graph

@@ -1,0 +1,166 @@
+#include "workbench/optimize/space.h"
+
+#include <algorithm>
+#include <set>
+
+#include "models/netlist/family.h"
+#include "tb/run/job_design.h"
+#include "workbench/explore/weight_widths.h"
+
+namespace minfilt::workbench {
+namespace {
+
+using Blocks = std::vector<int>;
+
+constexpr int kLongestMinimalBlock = 3;
+
+/// Beyond this many taps, any family has too many splits to list.
+constexpr int kFewTaps = 11;
+
+/// In a longer split, only the blocks at its ends are changed.
+constexpr size_t kBlocksAtAnEnd = 4;
+
+std::vector<Blocks> all_splits(int taps, int longest) {
+  if (taps == 0) return {{}};
+  std::vector<Blocks> splits;
+  for (int last = std::min(taps, longest); last > 0; --last) {
+    for (Blocks& split : all_splits(taps - last, longest)) {
+      split.push_back(last);
+      splits.push_back(std::move(split));
+    }
+  }
+  return splits;
+}
+
+void add_splits(std::vector<Structure>& structures, const Structure& plain, Design design, int longest,
+                size_t most_splits) {
+  design.algorithm = plain.algorithm;
+  design.nesting = plain.nesting;
+  const auto blocks_along = [&design](bool is_vertical, int size, bool evenly) {
+    if (detail::family_along(design, is_vertical) == detail::Family::Direct) return Blocks{};
+    return blocks_of(is_vertical ? design.down() : design.across(), size, evenly);
+  };
+  const auto add = [&](Blocks across, Blocks down) {
+    structures.push_back({plain.algorithm, plain.share_adders, plain.nesting, std::move(across), std::move(down)});
+  };
+  for (int size = longest; size > 1; --size) {
+    for (const bool evenly : {false, true}) add(blocks_along(false, size, evenly), blocks_along(true, size, evenly));
+  }
+  if (design.vertical || design.taps > kFewTaps) return;
+  std::vector<Blocks> splits = all_splits(design.taps, longest);
+  if (splits.size() > most_splits) return;
+  for (Blocks& split : splits) add(std::move(split), {});
+}
+
+/// 0 for a family that has no blocks.
+int longest_block(const Job& job, const std::string& algorithm, const Breadth& breadth) {
+  if (job.design.matrices) return static_cast<int>(job.design.matrices->g.front().size());
+  if (algorithm == "toom-cook") return breadth.longest_block;
+  return algorithm == "minimal" ? kLongestMinimalBlock : 0;
+}
+
+std::vector<Blocks> splits_near(const Blocks& blocks) {
+  std::vector<Blocks> splits;
+  const auto replace = [&](size_t first, size_t count, const Blocks& others) {
+    Blocks& split = splits.emplace_back(blocks.begin(), blocks.begin() + static_cast<std::ptrdiff_t>(first));
+    std::copy_if(others.begin(), others.end(), std::back_inserter(split), [](int size) { return size > 0; });
+    split.insert(split.end(), blocks.begin() + static_cast<std::ptrdiff_t>(first + count), blocks.end());
+  };
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    if (i >= kBlocksAtAnEnd && i + kBlocksAtAnEnd < blocks.size()) continue;
+    const int size = blocks[i];
+    for (const int part : {1, size / 2, size - 1}) replace(i, 1, {part, size - part});
+    if (i + 1 == blocks.size()) continue;
+    const int next = blocks[i + 1];
+    for (const Blocks& pair : {Blocks{next, size}, {size + next}, {size + 1, next - 1}, {size - 1, next + 1}})
+      replace(i, 2, pair);
+  }
+  if (blocks.size() > 2) {  // The odd one out is often the last.
+    Blocks& turned = splits.emplace_back(blocks);
+    std::rotate(turned.rbegin(), turned.rbegin() + 1, turned.rend());
+  }
+  return splits;
+}
+
+std::vector<Structure> without_repeats(const std::vector<Structure>& structures) {
+  std::set<Structure> seen;
+  std::vector<Structure> kept;
+  std::copy_if(structures.begin(), structures.end(), std::back_inserter(kept),
+               [&seen](const Structure& structure) { return seen.insert(structure).second; });
+  return kept;
+}
+
+}  // namespace
+
+bool is_free(Knob knob, const Job& job, const SearchSpace& space) {
+  if (knob != kStatedRounding) return space.formats[static_cast<Stage>(knob)];
+  return space.rounding && std::any_of(kComputedStages.begin(), kComputedStages.end(), [&job](Stage stage) {
+           return job.design.spec(stage).kind != FormatSpec::Kind::Exact && !job.design.spec(stage).rounding;
+         });
+}
+
+Job job_with(Job job, const SearchSpace& space, const Structure& structure, const Words& words) {
+  Design& design = job.design;
+  design.algorithm = structure.algorithm;
+  design.share_adders = structure.share_adders;
+  design.nesting = structure.nesting;
+  if (!structure.across.empty() || !structure.down.empty())
+    design.split = structure.across.empty() ? structure.down : structure.across;
+  if (!structure.across.empty() && !structure.down.empty()) job.vertical.split = structure.down;
+  if (is_free(kStatedRounding, job, space)) design.modes.rounding = words[kStatedRounding].rounding;
+  if (words[kWeight].width > 0) job.weights.format = bare_width(words[kWeight].width, words[kWeight].rounding);
+  for (const Stage stage : kComputedStages) {
+    const Word& word = words.at(static_cast<size_t>(stage));
+    if (word.width > 0) design.spec(stage) = bare_width(word.width, word.rounding);
+  }
+  return job;
+}
+
+Breadth Breadth::of(const Design& design, const SearchSpace& space, bool counts_multipliers) {
+  const int64_t multipliers = int64_t{design.weight_count()} * design.outputs_per_cycle();
+  const auto open_stages =
+      std::count_if(kStages.begin(), kStages.end(), [&](Stage stage) { return space.formats[stage]; });
+  Breadth breadth{4, 0, 2, 0, 0, 0};
+  if (multipliers <= 512) breadth = {6, 0, 4, 1, 1, 500};
+  if (multipliers <= 64) breadth = {12, 24, 8, 3, 4, open_stages <= 4 ? 10'000U : 2'500U};
+  if (multipliers <= 64 && open_stages <= 2) {
+    breadth.most_splits = open_stages <= 1 ? 512 : 128;
+    breadth.sized = 64;
+    breadth.refined = 12;
+  }
+  if (counts_multipliers) breadth.longest_block = std::max(kMaxPoints + 2 - design.outputs, 2);
+  return breadth;
+}
+
+std::vector<Structure> first_structures(const Job& job, const Design& design, const SearchSpace& space,
+                                        const Breadth& breadth) {
+  std::vector<std::string> algorithms{"direct", "symmetric", "minimal", "ffa", "toom-cook"};
+  if (!space.algorithm) algorithms = {job.design.algorithm};
+  std::vector<Structure> structures;
+  for (const std::string& algorithm : algorithms) {
+    const bool is_direct = algorithm == "direct";
+    std::vector<bool> sharing{job.design.share_adders};
+    if (space.share_adders && !is_direct) sharing = {false, true};
+    std::vector<Nesting> nestings{job.design.nesting};
+    if (space.nesting && design.vertical) nestings = {Nesting::Full, Nesting::Rows};
+    for (const Nesting nesting : nestings) {
+      for (const bool shares : sharing) {
+        const Structure plain{algorithm, shares, nesting};
+        const int longest = space.split ? longest_block(job, algorithm, breadth) : 0;
+        // Toom-Cook's own choice is one block, however long.
+        if (longest == 0 || algorithm != "toom-cook") structures.push_back(plain);
+        if (longest > 0) add_splits(structures, plain, design, longest, breadth.most_splits);
+      }
+    }
+  }
+  return without_repeats(structures);
+}
+
+std::vector<Structure> structures_near(const Structure& structure) {
+  std::vector<Structure> near{structure};
+  for (Blocks& split : splits_near(structure.across)) near.emplace_back(structure).across = std::move(split);
+  for (Blocks& split : splits_near(structure.down)) near.emplace_back(structure).down = std::move(split);
+  return without_repeats(near);
+}
+
+}  // namespace minfilt::workbench

@@ -1,0 +1,213 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "workbench/render/page.h"
+#include "workbench/render/phrases.h"
+#include "workbench/render/search_report.h"
+#include "workbench/render/sweep_table.h"
+
+namespace minfilt::workbench {
+namespace {
+
+/// Cheapest first, on the device of the first point that is built.
+std::vector<size_t> front_of(const Sweep& sweep) {
+  std::vector<size_t> front;
+  const auto summary = [&sweep](size_t i) -> const DesignSummary& { return sweep.points[i].outcome->summary; };
+  for (size_t i = 0; i < sweep.points.size(); ++i) {
+    if (!sweep.points[i].pareto) continue;
+    if (front.empty() || !depends_on_device(sweep.goal.measure) ||
+        summary(i).costing.device->name == summary(front[0]).costing.device->name)
+      front.push_back(i);
+  }
+  std::stable_sort(front.begin(), front.end(), [&](size_t a, size_t b) {
+    return cost_per_output(summary(a), sweep.goal.measure) < cost_per_output(summary(b), sweep.goal.measure);
+  });
+  return front;
+}
+
+/// The point of the front that lies farthest above the line between its ends; with none above, the most accurate.
+size_t knee_of(const Sweep& sweep, std::vector<size_t> front) {
+  const size_t most_accurate = front.back();
+  const auto cost = [&sweep](size_t i) {
+    return cost_per_output(sweep.points[i].outcome->summary, sweep.goal.measure);
+  };
+  const auto sqnr = [&sweep](size_t i) { return sqnr_of(sweep.points[i].outcome->measured); };
+  front.erase(std::remove_if(front.begin(), front.end(), [&](size_t i) { return !std::isfinite(sqnr(i)); }),
+              front.end());
+  size_t knee = most_accurate;
+  double farthest = 0;
+  for (const size_t i : front) {
+    const size_t first = front.front();
+    const size_t last = front.back();
+    const double above =
+        (sqnr(i) - sqnr(first)) * (cost(last) - cost(first)) - (cost(i) - cost(first)) * (sqnr(last) - sqnr(first));
+    if (above <= farthest) continue;
+    farthest = above;
+    knee = i;
+  }
+  return knee;
+}
+
+/// Why a sweep with no answer inside a budget features this point.
+const char* reason_to_feature(const Sweep& sweep, size_t featured, size_t most_accurate) {
+  if (sweep.goal.min_sqnr) return "The nearest";
+  if (featured != most_accurate) return "At the knee of the front";
+  const double sqnr = sqnr_of(sweep.points[featured].outcome->measured);
+  return !std::isinf(sqnr) ? "The most accurate" : sqnr > 0 ? "The cheapest with no error" : "The cheapest";
+}
+
+void lead_sweep(Page& page, const Sweep& sweep, size_t featured, size_t most_accurate) {
+  constexpr size_t kMostAnswers = 12;
+  const std::vector<size_t> cheapest = cheapest_within_budget(sweep);
+  const std::string questions = describe_questions(sweep);
+  if (cheapest.empty()) {
+    page.headline =
+        fmt::format("{}: {}", reason_to_feature(sweep, featured, most_accurate), describe_point(sweep, featured));
+    if (sweep.goal.min_sqnr) {
+      page.headline.insert(0, fmt::format("No point reaches {} dB. ", *sweep.goal.min_sqnr));
+    } else if (!questions.empty()) {
+      page.answer.push_back("This page features one point. " + page.headline + ".");
+      page.headline = fmt::format("Each {} is a question of its own, so no one point is the best", questions);
+    }
+    return;
+  }
+  page.headline = introduce_cheapest(sweep);
+  if (questions.empty()) page.headline += ": " + describe_point(sweep, featured);
+  for (size_t i = 0; !questions.empty() && i < std::min(cheapest.size(), kMostAnswers); ++i)
+    page.answer.push_back(describe_point(sweep, cheapest[i]) + ".");
+  if (cheapest.size() > kMostAnswers)
+    page.answer.push_back(fmt::format("The printed table lists {} more.", cheapest.size() - kMostAnswers));
+}
+
+void answer_sweep(Page& page, const Sweep& sweep, size_t featured) {
+  const std::vector<size_t> front = front_of(sweep);
+  lead_sweep(page, sweep, featured, front.back());
+  size_t unbuilt = 0;
+  size_t marked = 0;
+  for (const Point& point : sweep.points) {
+    unbuilt += point.outcome ? 0 : 1;
+    marked += point.pareto ? 1 : 0;
+  }
+  page.answer.push_back(
+      fmt::format("Of {}{}, {} on the Pareto front of {} and SQNR{}.", counted(sweep.points.size(), "point"),
+                  sweep.shard.count > 1 ? fmt::format(" in shard {}/{}", sweep.shard.index, sweep.shard.count) : "",
+                  marked == 1 ? "1 is" : fmt::format("{} are", marked), noun_of(sweep.goal.measure),
+                  unbuilt > 0 ? fmt::format(", and {} could not be built", unbuilt) : ""));
+  if (const std::string questions = describe_questions(sweep); questions.empty()) {
+    if (front.front() != featured)
+      page.answer.push_back("The cheapest of all is " + describe_point(sweep, front.front()) + ".");
+    if (front.back() != featured)
+      page.answer.push_back("The most accurate is " + describe_point(sweep, front.back()) + ".");
+  } else if (questions != "device") {
+    page.answer.emplace_back("The front spans different filters or signals, and so favours the easiest.");
+  }
+  if (!sweep.goal.min_sqnr)
+    page.answer.emplace_back("With --min-sqnr DB, this page names the cheapest point inside that budget.");
+}
+
+void mark_front(Page& page) {
+  std::vector<Point> points;
+  points.reserve(page.rows.size());
+  for (const Page::Row& row : page.rows) points.push_back(row.point);
+  mark_pareto_front(points, page.goal.measure);
+  for (size_t i = 0; i < points.size(); ++i) page.rows[i].point.pareto = points[i].pareto;
+}
+
+}  // namespace
+
+std::optional<size_t> featured_point(const Sweep& sweep) {
+  if (const std::vector<size_t> cheapest = cheapest_within_budget(sweep); !cheapest.empty()) return cheapest.front();
+  const std::vector<size_t> front = front_of(sweep);
+  if (front.empty()) return std::nullopt;
+  return sweep.goal.min_sqnr ? front.back() : knee_of(sweep, front);
+}
+
+Page page_of_run(const Outcome& outcome, Breakdown breakdown) {
+  const auto& [summary, measured] = outcome;
+  Page page;
+  page.goal.measure = Measure::Area;
+  page.headline = fmt::format("{}: {}{} on {}", design_line(summary.design),
+                              measured.accuracy ? describe_error(measured) + ", and " : "",
+                              describe_cost(summary, Measure::Area), summary.costing.device->name);
+  page.answer = {fmt::format("It has {} and {}, and took {} for {}.", describe_cost(summary, Measure::Multipliers),
+                             counted(summary.resources.two_input_adders, "2-input adder"),
+                             counted(measured.cycles.total, "cycle"), counted(measured.samples_out, "output")),
+                 describe_overflow(outcome)};
+  if (measured.platform && measured.platform->is_estimate) page.answer.emplace_back(kEstimatedCycles);
+  if (measured.check_failed()) page.answer.push_back("A check FAILED: " + measured.failure() + ".");
+  page.label_titles = {"change"};
+  page.rows.push_back({{"none"}, {breakdown.outcome, {}, false}, true});
+  for (const Breakdown::Variant& variant : breakdown.variants)
+    page.rows.push_back(
+        {{fmt::format("{}-format={}", to_string(variant.stage), variant.width)}, {variant.outcome, {}, false}});
+  page.rows_note = "This design, and the same with one stage at another width";
+  page.rows_note +=
+      breakdown.excerpt_samples > 0 ? fmt::format(", on an excerpt of {} samples.", breakdown.excerpt_samples) : ".";
+  page.breakdown = std::move(breakdown);
+  mark_front(page);
+  return page;
+}
+
+Page page_of_sweep(const Sweep& sweep) {
+  Page page;
+  page.goal = sweep.goal;
+  page.is_sweep = true;
+  for (const Axis& axis : sweep.axes) page.label_titles.push_back(axis.key);
+  const std::optional<size_t> featured = featured_point(sweep);
+  if (featured) {
+    answer_sweep(page, sweep, *featured);
+  } else {
+    page.headline = "This shard has no point that can be built";
+  }
+
+  std::set<size_t> shown;
+  if (featured) shown.insert(*featured);
+  const size_t count = sweep.points.size();
+  for (size_t i = 0; i < count && shown.size() < kMostRowsOnAPage / 2; ++i) {
+    if (sweep.points[i].pareto) shown.insert(i);
+  }
+  // A prime stride meets every value of every axis.
+  constexpr size_t kStride = 1'000'003;
+  for (size_t i = 0; i < count && shown.size() < kMostRowsOnAPage; ++i) shown.insert(i * kStride % count);
+  for (const size_t i : shown) page.rows.push_back({sweep.values_of(i), sweep.points[i], i == featured});
+  if (shown.size() < count)
+    page.rows_note = fmt::format("{} of the {} points: the front, and a sample of the others. --csv has them all.",
+                                 shown.size(), count);
+  return page;
+}
+
+Page page_of_search(const SearchResult& result) {
+  Page page;
+  page.goal = {result.measure, result.min_sqnr};
+  page.headline = describe_answer(result);
+  page.answer = {compare_with_direct(result), describe_surplus(result), describe_overflow(result.winner.outcome),
+                 "Its options: " + describe_options(result.winner.options)};
+  page.label_titles = {"role", "design"};
+  for (const Stage stage : kStages) {
+    if (stage != Stage::Input) page.label_titles.push_back(to_string(stage));
+  }
+  std::set<std::vector<std::string>> seen;
+  const auto add = [&](const std::string& role, const Outcome& outcome) {
+    const Design& design = outcome.summary.design;
+    std::vector<std::string> labels{describe_structure(design)};
+    for (const Stage stage : kStages) {
+      if (stage != Stage::Input) labels.push_back(describe_word(outcome.summary.stages[stage]));
+    }
+    if (!seen.insert(labels).second) return;
+    labels.insert(labels.begin(), role);
+    page.rows.push_back({std::move(labels), {outcome, {}, false}, page.rows.empty()});
+  };
+  add(result.is_met() ? "winner" : "nearest", result.winner.outcome);
+  if (result.direct) add("best direct", result.direct->outcome);
+  if (page.rows.size() > 1) page.rows.back().is_rival = true;
+  for (const Outcome& outcome : result.front) add("", outcome);
+  page.rows_note =
+      fmt::format("Of the {} designs tried, each family's cheapest near the budget.", result.designs_tried);
+  mark_front(page);
+  return page;
+}
+
+}  // namespace minfilt::workbench

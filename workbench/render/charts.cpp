@@ -1,0 +1,212 @@
+#include "workbench/render/charts.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "workbench/render/phrases.h"
+
+namespace minfilt::workbench {
+namespace {
+
+constexpr const char* kSqnrLabel = "SQNR (dB)";
+constexpr size_t kMostLines = 10;
+
+/// A line across the whole chart.
+void add_budget(Chart& chart, const Goal& goal) {
+  if (goal.min_sqnr) chart.series.push_back({"budget", "level", {{0, *goal.min_sqnr}}});
+}
+
+std::vector<std::string> details_of(const Page& page, const Page::Row& row) {
+  const auto& [summary, measured] = *row.point.outcome;
+  std::vector<std::string> details;
+  for (size_t i = 0; i < row.labels.size(); ++i) {
+    if (!row.labels[i].empty()) details.push_back(page.label_titles[i] + ": " + row.labels[i]);
+  }
+  details.push_back(describe_cost(summary, page.goal.measure) + ", " + describe_error(measured));
+  details.push_back(counted(summary.resources.multipliers, "multiplier") + ", " +
+                    counted(measured.total_overflows(), "overflow"));
+  return details;
+}
+
+bool is_plotted(const Page::Row& row) {
+  return row.point.outcome && sqnr_of(row.point.outcome->measured) > -HUGE_VAL;
+}
+
+std::string other_labels(const Page& page, const Page::Row& row, size_t axis) {
+  std::string text;
+  for (size_t i = 0; i < row.labels.size(); ++i) {
+    if (i != axis) text += fmt::format("{}{}={}", text.empty() ? "" : " ", page.label_titles[i], row.labels[i]);
+  }
+  return text.empty() ? row.point.outcome->summary.design.algorithm : text;
+}
+
+/// A line for each combination of the other keys; or, if they are many, for each algorithm's best.
+Chart swept_width_chart(const Page& page, size_t axis, Stage stage) {
+  std::set<std::string> combinations;
+  for (const Page::Row& row : page.rows) {
+    if (is_plotted(row)) combinations.insert(other_labels(page, row, axis));
+  }
+  const bool shows_all = combinations.size() <= kMostLines;
+  Chart chart{"In the sweep, by " + page.label_titles[axis] + (shows_all ? "" : ": the best over the other keys"),
+              "bits",
+              kSqnrLabel,
+              {}};
+  for (const Page::Row& row : page.rows) {
+    if (!is_plotted(row)) continue;
+    const auto& [summary, measured] = *row.point.outcome;
+    const Chart::Mark mark{static_cast<double>(summary.stages[stage].format.width), sqnr_of(measured),
+                           details_of(page, row)};
+    std::vector<Chart::Mark>& marks =
+        series_named(chart, shows_all ? other_labels(page, row, axis) : summary.design.algorithm, "line").marks;
+    const auto rival =
+        std::find_if(marks.begin(), marks.end(), [&mark](const Chart::Mark& each) { return each.x == mark.x; });
+    if (rival == marks.end()) {
+      marks.push_back(mark);
+    } else if (mark.y > rival->y) {
+      *rival = mark;
+    }
+  }
+  sort_by_x(chart);
+  return chart;
+}
+
+Chart variants_chart(const Breakdown& breakdown, Measure measure) {
+  Chart chart{"In the featured design, one stage at a time", "bits", kSqnrLabel, {}};
+  for (const auto& [stage, width, outcome] : breakdown.variants) {
+    if (sqnr_of(outcome.measured) == -HUGE_VAL) continue;
+    series_named(chart, to_string(stage), "line")
+        .marks.push_back({static_cast<double>(width),
+                          sqnr_of(outcome.measured),
+                          {fmt::format("{}-format: {}", to_string(stage), describe_word(outcome.summary.stages[stage])),
+                           describe_cost(outcome.summary, measure) + ", " + describe_error(outcome.measured)}});
+  }
+  return chart;
+}
+
+}  // namespace
+
+Chart::Series& series_named(Chart& chart, const std::string& name, const std::string& style) {
+  const auto found = std::find_if(chart.series.begin(), chart.series.end(),
+                                  [&](const Chart::Series& each) { return each.name == name; });
+  return found != chart.series.end() ? *found : chart.series.emplace_back(Chart::Series{name, style, {}});
+}
+
+void sort_by_x(Chart& chart) {
+  for (Chart::Series& series : chart.series)
+    std::stable_sort(series.marks.begin(), series.marks.end(),
+                     [](const Chart::Mark& a, const Chart::Mark& b) { return a.x < b.x; });
+}
+
+std::vector<Chart> pareto_charts(const Page& page) {
+  const Measure measure = page.goal.measure;
+  std::map<std::string, std::vector<const Page::Row*>> by_device;
+  for (const Page::Row& row : page.rows) {
+    if (is_plotted(row))
+      by_device[depends_on_device(measure) ? row.point.outcome->summary.costing.device->name : ""].push_back(&row);
+  }
+  std::vector<Chart> charts;
+  for (const auto& [device, rows] : by_device) {
+    const DesignSummary& first = rows.front()->point.outcome->summary;
+    const bool has_one_rate =
+        measure != Measure::Energy && std::all_of(rows.begin(), rows.end(), [&first](const Page::Row* row) {
+          return row->point.outcome->summary.design.outputs_per_cycle() == first.design.outputs_per_cycle();
+        });
+    const std::string unit = unit_of(first, measure);
+    Chart& chart = charts.emplace_back(Chart{
+        device.empty() ? "" : "On " + device,
+        noun_of(measure) + (has_one_rate ? "" : " per output") + (unit == noun_of(measure) ? "" : " (" + unit + ")"),
+        kSqnrLabel,
+        {}});
+    Chart::Series front{"Pareto front", "front", {}};
+    Chart::Series featured{"featured", "featured", {}};
+    Chart::Series rival{"best direct", "rival", {}};
+    for (const Page::Row* row : rows) {
+      const auto& [summary, measured] = *row->point.outcome;
+      const Chart::Mark mark{has_one_rate ? cost_of(summary, measure) : cost_per_output(summary, measure),
+                             sqnr_of(measured), details_of(page, *row)};
+      series_named(chart, summary.design.algorithm, "dots").marks.push_back(mark);
+      if (row->point.pareto) front.marks.push_back({mark.x, mark.y});
+      if (row->is_rival) rival.marks.push_back({mark.x, mark.y});
+      if (row->is_featured) featured.marks.push_back({mark.x, mark.y});
+    }
+    chart.series.push_back(std::move(front));
+    if (!featured.marks.empty()) chart.series.push_back(std::move(featured));
+    if (!rival.marks.empty()) chart.series.push_back(std::move(rival));
+    sort_by_x(chart);
+    add_budget(chart, page.goal);
+  }
+  return charts;
+}
+
+std::vector<Chart> word_length_charts(const Page& page) {
+  std::vector<Chart> charts;
+  for (size_t axis = 0; page.is_sweep && axis < page.label_titles.size(); ++axis) {
+    for (const Stage stage : kStages) {
+      if (page.label_titles[axis] == to_string(stage) + "-format")
+        charts.push_back(swept_width_chart(page, axis, stage));
+    }
+  }
+  if (page.breakdown) charts.push_back(variants_chart(*page.breakdown, page.goal.measure));
+  charts.erase(std::remove_if(charts.begin(), charts.end(), [](const Chart& chart) { return chart.series.empty(); }),
+               charts.end());
+  for (Chart& chart : charts) add_budget(chart, page.goal);
+  return charts;
+}
+
+Chart share_chart(const Breakdown& breakdown) {
+  const Costing& costing = breakdown.outcome.summary.costing;
+  Chart chart{"",
+              "",
+              "share (%)",
+              {{"of the error's power", "bars", {}}, {"of the area on " + costing.device->name, "bars", {}}}};
+  const auto whole = static_cast<double>(costing.estimate.usage.area);
+  const auto add = [&](const std::string& name, double error, double area) {
+    const auto x = static_cast<double>(chart.categories.size());
+    const double share = whole > 0 ? 100 * area / whole : 0;
+    chart.categories.push_back(name);
+    chart.series[0].marks.push_back({x, 100 * error, {fmt::format("{:.1f}% of the error's power", 100 * error)}});
+    chart.series[1].marks.push_back(
+        {x, share, {fmt::format("{:.1f}% of the area: {:.0f} {}", share, area, costing.device->logic_unit)}});
+  };
+  double left = whole;
+  for (const Stage stage : kStages) {
+    add(to_string(stage), breakdown.error_shares ? (*breakdown.error_shares)[stage] : 0, breakdown.areas[stage]);
+    left -= breakdown.areas[stage];
+  }
+  add("control", 0, std::max(left, 0.0));
+  return chart;
+}
+
+std::vector<Chart> response_charts(const Breakdown& breakdown) {
+  const Design& design = breakdown.netlist.design;
+  const int count = std::clamp(8 * design.weight_count(), 256, 2048) + 1;
+  std::vector<Chart> charts;
+  for (const bool is_vertical : {false, true}) {
+    if (is_vertical && !design.vertical) break;
+    Chart& chart =
+        charts.emplace_back(Chart{"", "frequency, as a fraction of the Nyquist frequency", "magnitude (dB)", {}});
+    const double other = telling_cut(breakdown.filters.front(), is_vertical);
+    if (design.vertical)
+      chart.title = fmt::format("{}, at a frequency of {} {}", is_vertical ? "Down a column" : "Along a row", other,
+                                is_vertical ? "along the rows" : "down the columns");
+    // A zero of the response would take the axis down to the doubles' own error.
+    double gain = 0;
+    for (const double weight : breakdown.filters.front().weights) gain += std::abs(weight);
+    const double least = gain > 0 ? gain * 1e-7 : 1e-7;
+    for (const Filter& filter : breakdown.filters) {
+      Chart::Series& series = chart.series.emplace_back(Chart::Series{filter.name, "curve", {}});
+      for (const double magnitude : magnitudes_of(filter, is_vertical, count, other)) {
+        const double decibels = 20 * std::log10(std::max(magnitude, least));
+        series.marks.push_back(
+            {static_cast<double>(series.marks.size()) / (count - 1), std::round(decibels * 1000) / 1000});
+      }
+    }
+  }
+  return charts;
+}
+
+}  // namespace minfilt::workbench

@@ -1,0 +1,91 @@
+#include "workbench/render/cost_report.h"
+
+#include <fmt/format.h>
+
+#include "models/cost/cliff.h"
+#include "workbench/render/phrases.h"
+#include "workbench/render/table.h"
+
+namespace minfilt::workbench {
+namespace {
+
+std::string describe_usage(const cost::Usage& usage, const cost::Device& device) {
+  return fmt::format("takes {} and {} {}", counted(usage.dsp, "block"), usage.logic, device.logic_unit);
+}
+
+std::string describe_remedy(const cost::Remedy& remedy, const Design& design, const cost::Device& device) {
+  std::string options;
+  for (const auto& [stage, format] : remedy.changes) {
+    options += fmt::format("--{}-format {}", to_string(stage), to_string(format));
+    if (stage == Stage::Preadd || stage == Stage::Coeff) {
+      const FormatSpec& spec = design.spec(stage);
+      if (spec.rounding) options += ":" + to_string(*spec.rounding);
+      if (spec.overflow) options += ":" + to_string(*spec.overflow);
+    }
+    options += ' ';
+  }
+  return options + describe_usage(remedy.usage, device);
+}
+
+}  // namespace
+
+std::string cost_table(const Costing& costing) {
+  const cost::Device& device = *costing.device;
+  const cost::Cost& cost = costing.estimate;
+  const std::optional<Synthesis>& synthesis = costing.synthesis;
+  Table table({Align::Left, Align::Right, synthesis ? Align::Right : Align::Left, Align::Left});
+  const auto add = [&](const std::string& title, const std::string& estimate, const std::string& synthesized,
+                       const std::string& note) {
+    table.add_row(synthesis ? std::vector{title, estimate, synthesized, note} : std::vector{title, estimate, note});
+  };
+  const auto add_usage = [&](const char* title, int64_t cost::Usage::*figure, const std::string& note) {
+    add(title, std::to_string(cost.usage.*figure), synthesis ? std::to_string(synthesis->usage.*figure) : "", note);
+  };
+  const bool has_blocks = !device.dsp.modes.empty();
+  add("cost on " + device.name, "estimate", synthesis ? synthesis->tool : "", "");
+  add_usage("DSP blocks", &cost::Usage::dsp,
+            cost.absorbed_adders + cost.absorbed_register_bits == 0
+                ? ""
+                : fmt::format("they absorb {} and {}", counted(cost.absorbed_adders, "adder"),
+                              counted(cost.absorbed_register_bits, "register bit")));
+  add_usage("logic", &cost::Usage::logic, device.logic_unit);
+  const bool memory_is_registers = synthesis && synthesis->logic_depth && cost.memory_bits > 0;
+  add_usage("register bits", &cost::Usage::register_bits,
+            memory_is_registers
+                ? "with the stream control; Yosys counts the memory too"
+                : std::string("with the stream control") + (has_blocks ? ", outside the DSP blocks" : ""));
+  add("memory bits", std::to_string(cost.memory_bits), "", "");
+  if (cost.memory_bits > 0 && device.storage.block_bits > 0)
+    add_usage("block RAMs", &cost::Usage::block_rams,
+              fmt::format("of {} bits; short lines go into logic", device.storage.block_bits));
+  add_usage("area", &cost::Usage::area, device.logic_unit + ", for all of the above");
+  add("energy per output", fmt::format("{:.{}f}", cost.energy_per_output, cost.energy_per_output < 10 ? 2 : 1), "",
+      "pJ; rough, and checked against nothing");
+  add("logic depth", std::to_string(cost.logic_depth),
+      synthesis && synthesis->logic_depth ? std::to_string(*synthesis->logic_depth) : "",
+      device.depth_unit + (cost.deepest_wire.empty() ? "" : ", up to " + cost.deepest_wire));
+  return table.to_string();
+}
+
+void warn_of_a_cliff(const Job& job, const Testbench& bench, Warnings& warnings) {
+  const cost::Device& device = *job.device;
+  const std::optional<cost::Cliff> cliff =
+      cost::find_cliff(bench.netlist(), device, bench.weights().codes, job.bakes_weights);
+  if (!cliff) return;
+  const Design& design = bench.netlist().design;
+  const cost::DspMode& block = device.dsp.modes.front();
+  std::string text = fmt::format(
+      "DSP cliff on {}: {} just too wide; {} x {} bits take {:.3g} of its {} x {} blocks{}, and the design {}",
+      device.name, cliff->multipliers == 1 ? "1 multiplier is" : fmt::format("{} multipliers are", cliff->multipliers),
+      cliff->widest.data_bits, cliff->widest.coefficient_bits, cliff->tiling.blocks, block.a_bits, block.b_bits,
+      cliff->tiling.soft_pieces > 0 ? " and logic besides" : "",
+      describe_usage(bench.summary().costing.estimate.usage, device));
+  if (cliff->by_rounding)
+    text +=
+        fmt::format("; {}, but drops low bits of the factors", describe_remedy(*cliff->by_rounding, design, device));
+  if (cliff->by_narrowing)
+    text += fmt::format("; {}, from narrower words", describe_remedy(*cliff->by_narrowing, design, device));
+  warnings.add(text);
+}
+
+}  // namespace minfilt::workbench

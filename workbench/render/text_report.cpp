@@ -1,0 +1,208 @@
+#include "workbench/render/text_report.h"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <cmath>
+
+#include "models/netlist/raster.h"
+#include "workbench/render/cost_report.h"
+#include "workbench/render/matrices.h"
+#include "workbench/render/phrases.h"
+#include "workbench/render/table.h"
+
+namespace minfilt::workbench {
+namespace {
+
+/// "symmetric", or in two dimensions "antisymmetric along a row and symmetric down a column".
+std::string describe_symmetry(const Design& design, Symmetry across, Symmetry down) {
+  if (!design.vertical || across == down) return to_string(across);
+  std::string along = across == Symmetry::None ? "" : to_string(across) + " along a row";
+  if (down == Symmetry::None) return along;
+  return along + (along.empty() ? "" : " and ") + to_string(down) + " down a column";
+}
+
+std::string source_name(const SignalRequest& request, const FileFacts& facts) {
+  constexpr size_t kLongestList = 60;
+  if (request.origin == Origin::List && request.text.size() > kLongestList) return "a list";
+  return (request.text == "-" ? "standard input" : request.text) + (facts.part.empty() ? "" : ": " + facts.part) +
+         (facts.shape ? fmt::format(" ({}x{})", facts.shape->rows, facts.shape->columns) : "");
+}
+
+void add_design(Table& table, const Job& job, const DesignSummary& summary, const Weights& weights) {
+  const Design& design = summary.design;
+  table.add_row({"design", design_line(design)});
+  if (!design.points.empty()) {
+    std::string points;
+    for (const Fraction& point : design.points) points += to_string(point) + ", ";
+    table.add_row({"points", points + "infinity"});
+  }
+  table.add_row(
+      {"pipeline", fmt::format("{}, multiplier latency {}: {} behind the window", to_string(design.pipeline),
+                               design.multiplier_latency.value_or(0), counted(summary.depth, "register stage"))});
+  std::string source = weights.remark.empty() ? source_name(job.weights, weights.facts) : weights.remark;
+  if (job.convolve) source += ", reversed (convolution)";
+  if (design.symmetry != Symmetry::None || design.down().symmetry != Symmetry::None) {
+    source += "; " + describe_symmetry(design, design.symmetry, design.down().symmetry);
+  }
+  table.add_row({"weights", source + (summary.bakes_weights ? "; baked in" : "")});
+}
+
+void add_multipliers(Table& table, const DesignSummary& summary) {
+  const int count = summary.resources.multipliers;
+  const int direct = summary.design.weight_count() * summary.design.outputs_per_cycle();
+  const std::string saving =
+      count > direct ? fmt::format("; direct has only {}", direct)
+                     : fmt::format("; direct has {}, so {:.1f}% are saved", direct, 100.0 * (direct - count) / direct);
+  table.add_row(
+      {"multipliers",
+       fmt::format("{}, of up to {} x {} bits{}", count, summary.stages[Stage::Preadd].format.width,
+                   summary.stages[Stage::Coeff].format.width, summary.design.algorithm == "direct" ? "" : saving)});
+  if (const std::optional<Folding>& folding = summary.folding) {
+    table.add_row({"  folded", fmt::format("the weights are {}: --algorithm symmetric would take {}",
+                                           describe_symmetry(summary.design, folding->across, folding->down),
+                                           counted(folding->multipliers, "multiplier"))});
+  }
+}
+
+void add_resources(Table& table, const DesignSummary& summary) {
+  const Resources& resources = summary.resources;
+  const Design& design = summary.design;
+  add_multipliers(table, summary);
+  table.add_row(
+      {"adders", fmt::format("{} ({} as 2-input adders)", describe_adders(resources), resources.two_input_adders)});
+  if (resources.dividers > 0) {
+    table.add_row({"dividers", fmt::format("{}, by {} ({} subtractor bits): the exact coefficients are G * w * {}",
+                                           resources.dividers, summary.scale.numerator, resources.divider_bits,
+                                           to_string(summary.scale))});
+  }
+  table.add_row({"register bits",
+                 fmt::format("{} (window {}, coefficients {}, pipeline {}{})", resources.register_bits(),
+                             resources.window_bits, resources.coefficient_bits, resources.pipeline_bits,
+                             resources.delay_bits == 0 ? "" : fmt::format(", delays {}", resources.delay_bits))});
+  if (!design.vertical) return;
+  table.add_row(
+      {"line buffers", fmt::format("{} bits ({} of {} pixels), filled at {} a cycle", resources.line_buffer_bits,
+                                   counted(detail::buffered_rows(design), "row"), design.image.columns,
+                                   counted(design.across().advance() * design.down().advance(), "pixel"))});
+}
+
+/// The overflows that a run counted or, without one, whether any can happen.
+std::string stage_table(const DesignSummary& summary, const Measurements* measured) {
+  Table table({Align::Left, Align::Left, Align::Right, Align::Right, Align::Left, Align::Right, Align::Left});
+  table.add_row({"stage", "format", "bits", "growth over direct", "modes", "overflows", ""});
+  for (const Stage stage : kStages) {
+    const StageSummary& each = summary.stages[stage];
+    if (each.narrowest == 0) continue;
+    const bool is_read = stage == Stage::Input || stage == Stage::Weight;
+    const int widest = each.format.width;
+    std::string overflows = each.may_overflow ? "possible" : "impossible";
+    if (is_read) overflows.clear();
+    if (measured != nullptr) overflows = std::to_string(measured->overflows[stage]);
+    table.add_row({to_string(stage), to_string(each.format),
+                   each.narrowest == widest ? std::to_string(widest) : fmt::format("{} to {}", each.narrowest, widest),
+                   is_read ? "" : fmt::format("{:+}", each.growth),
+                   each.modes ? to_string(each.modes->rounding) + ", " + to_string(each.modes->overflow) : "exact",
+                   overflows, each.reason});
+  }
+  return table.to_string();
+}
+
+std::string width_table(const std::optional<WidthCheck>& check) {
+  if (!check) return "";
+  Table table({Align::Left, Align::Right, Align::Right, Align::Right, Align::Right});
+  table.add_row(
+      {"worst case", "bits derived", "reached, these weights", "reached, any weights", "wires that need every bit"});
+  for (const Stage stage : kComputedStages) {
+    const WidthCheck::StageWires& each = check->stages[stage];
+    if (each.wires == 0) continue;
+    table.add_row({to_string(stage), std::to_string(each.derived_bits), std::to_string(each.bits_with_given_weights),
+                   std::to_string(each.bits_with_any_weights), fmt::format("{} of {}", each.wires_filled, each.wires)});
+  }
+  return "\n" + table.to_string() +
+         (check->first_failure.empty() ? "Every derived width holds.\n" : "FAILED: " + check->first_failure + "\n");
+}
+
+std::string cost_section(const DesignSummary& summary) {
+  return summary.costing.is_asked_for ? "\n" + cost_table(summary.costing) : "";
+}
+
+std::string short_list(const std::vector<std::string>& values) {
+  std::string text;
+  for (size_t i = 0; i < std::min(values.size(), kLongestListShown); ++i) text += (i == 0 ? "" : ", ") + values[i];
+  return values.size() > kLongestListShown ? text + ", ... (--json lists all)" : text;
+}
+
+void add_accuracy(Table& table, const Accuracy& accuracy) {
+  table.add_row({"largest error", fmt::format("{:.6g}", accuracy.max_abs)});
+  table.add_row({"SQNR", describe_sqnr(accuracy) + (accuracy.sqnr_db ? " dB" : "")});
+  if (accuracy.mismatches > 0) {
+    table.add_row({"bit check", "FAILED: " + accuracy.first_mismatch});
+  } else if (accuracy.bits_checked) {
+    table.add_row({"bit check", "passed: every output follows from the exact correlation of the quantised values"});
+  } else {
+    table.add_row({"bit check", "does not apply: an inner stage rounds or can overflow"});
+  }
+}
+
+void add_platform(Table& table, const PlatformOptions& options, const PlatformReport& report) {
+  const auto [bus_width, latency] = options.memory;
+  const std::string bus = bus_width == 0 ? "a bus of any width" : fmt::format("a bus of {} bits", bus_width);
+  table.add_row(
+      {"platform", fmt::format("{} level, {}", tlm_level_names()[static_cast<size_t>(options.level)],
+                               options.memory.is_ideal() ? "an ideal memory"
+                                                         : bus + ", a latency of " + counted(latency, "cycle"))});
+  table.add_row(
+      {"busy", fmt::format("datapath {} cycles, memory {} cycles ({} bytes read, {} written)", report.datapath_cycles,
+                           report.memory_cycles, report.bytes_read, report.bytes_written)});
+  if (!report.is_memory_bound) return table.add_row({"bound by", "the datapath"});
+  const double most_saved = 1 - static_cast<double>(report.memory_cycles) / static_cast<double>(report.cycles);
+  table.add_row({"bound by", fmt::format("memory: more outputs a cycle would save at most {:.1f}% unless their tiles "
+                                         "enlarge the buffers, and fewer multipliers no time",
+                                         std::ceil(1000 * most_saved) / 10)});
+  const uint64_t bus_cycles = bus_width == 0 ? 0 : (report.bytes_read + report.bytes_written) * 8 / bus_width;
+  if (latency > 0 && report.memory_cycles > 2 * bus_cycles)
+    table.add_row({"", "its time is mostly latency, which --burst-bytes, --outstanding and --buffer-samples can hide"});
+}
+
+}  // namespace
+
+std::string describe_design(const Job& job, const Testbench& bench) {
+  const DesignSummary summary = bench.summary();
+  Table table({Align::Left, Align::Left});
+  add_design(table, job, summary, bench.weights());
+  if (job.weights.origin != Origin::Noise) {
+    table.add_row({"  quantised", short_list(bench.weights().values())});
+    table.add_row({summary.scale.numerator == 1 ? "  G * w" : "  G * w, scaled", short_list(bench.coefficients())});
+  }
+  add_resources(table, summary);
+  return table.to_string() + "\n" + stage_table(summary, nullptr) + width_table(summary.widths) +
+         cost_section(summary) + describe_matrices(summary);
+}
+
+std::string describe_run(const Job& job, const Testbench& bench, const Measurements& measured) {
+  const DesignSummary summary = bench.summary();
+  Table design({Align::Left, Align::Left});
+  add_design(design, job, summary, bench.weights());
+  design.add_row({"input", source_name(job.input, bench.input_facts())});
+  add_resources(design, summary);
+
+  Table results({Align::Left, Align::Left});
+  const Cycles& cycles = measured.cycles;
+  const std::optional<Shape> shape = bench.output_shape();
+  results.add_row(
+      {"samples", fmt::format("{} in, {} out{}, checksum {}", measured.samples_in, measured.samples_out,
+                              shape ? fmt::format(" ({}x{})", shape->rows, shape->columns) : "", measured.checksum)});
+  results.add_row({"cycles", fmt::format("{} (latency {}, source idle {}, stalled {})", cycles.total, cycles.latency,
+                                         cycles.idle, cycles.stalled)});
+  if (measured.platform && measured.platform->is_estimate) results.add_row({"", kEstimatedCycles});
+  if (measured.accuracy) add_accuracy(results, *measured.accuracy);
+  if (measured.platform) add_platform(results, job.platform, *measured.platform);
+  constexpr std::array<const char*, 3> kEngines{"SystemC", "the fast engine", "the TLM platform"};
+  results.add_row({"simulated in",
+                   fmt::format("{:.3f} s by {}", measured.seconds, kEngines.at(static_cast<size_t>(measured.engine)))});
+  return design.to_string() + "\n" + stage_table(summary, &measured) + width_table(summary.widths) +
+         cost_section(summary) + "\n" + results.to_string();
+}
+
+}  // namespace minfilt::workbench
