@@ -60,7 +60,8 @@ if(builds_testbench)
   foreach(folder
       models/cost models/diagram models/verilog
       tb/io tb/platform tb/stimulus tb/score tb/drivers tb/synthesis tb/vectors tb/run
-      workbench/onnx workbench/explore workbench/network workbench/optimize workbench/render workbench/cli)
+      workbench/onnx workbench/explore workbench/network workbench/optimize workbench/options workbench/study
+      workbench/render workbench/api workbench/cli)
     add_subdirectory(${folder})
   endforeach()
 endif()

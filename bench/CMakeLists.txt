@@ -32,7 +32,7 @@ add_executable(minfilt_bench
   study_speed.cpp
   systemc_speed.cpp
   tlm_speed.cpp)
-target_link_libraries(minfilt_bench PRIVATE minfilt_cli benchmark::benchmark_main)
+target_link_libraries(minfilt_bench PRIVATE minfilt_api benchmark::benchmark_main)
 target_compile_definitions(minfilt_bench PRIVATE SC_INCLUDE_FX MINFILT_PROGRAM="$<TARGET_FILE:minfilt>"
   MINFILT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" VERILATED_PROGRAM="$<TARGET_FILE:verilated_minimal11>")
 add_dependencies(minfilt_bench minfilt verilated_minimal11)

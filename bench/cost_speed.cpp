@@ -1,7 +1,7 @@
 #include <benchmark/benchmark.h>
 
 #include "models/cost/cost.h"
-#include "workbench/cli/device_file.h"
+#include "workbench/options/device_file.h"
 
 namespace minfilt::bench {
 namespace {

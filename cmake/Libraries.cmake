@@ -1,5 +1,9 @@
+# No run spends its time in cold code, which a release build therefore optimises less, and compiles sooner.
+function(minfilt_is_cold target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+endfunction()
+
 # minfilt_add_folder(NAME [COLD] SOURCE...) adds the static library minfilt_NAME.
-# No run spends its time in COLD code, which a release build therefore optimises less, and compiles sooner.
 function(minfilt_add_folder name)
   cmake_parse_arguments(PARSE_ARGV 1 folder COLD "" "")
   set(target minfilt_${name})
@@ -8,7 +12,7 @@ function(minfilt_add_folder name)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON)
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   if(folder_COLD)
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+    minfilt_is_cold(${target})
   endif()
   minfilt_unite_by_folder(${target})
 endfunction()

@@ -18,6 +18,8 @@ extern "C" int sc_main(int /*argc*/, char** /*argv*/) {
 namespace minfilt::tb {
 namespace {
 
+std::recursive_mutex kernel_mutex;
+
 void make_current(sc_core::sc_simcontext* context) {
   sc_core::sc_curr_simcontext = context;
   sc_core::sc_default_global_context = context;
@@ -33,7 +35,8 @@ template struct CoroutineAccess<&sc_core::sc_simcontext::m_cor_pkg>;
 
 /// A thread's stack is mapped, and so fails with a report.
 void handle_report(const sc_core::sc_report& report, const sc_core::sc_actions& actions) {
-  if (report.get_msg() == std::string_view("failed to allocate stack memory")) ExitWhenOutOfMemory::exit_now();
+  if (ExitWhenOutOfMemory::is_allowed && report.get_msg() == std::string_view("failed to allocate stack memory"))
+    ExitWhenOutOfMemory::exit_now();
   sc_core::sc_report_handler::default_handler(report, actions);
 }
 
@@ -92,7 +95,8 @@ class Kernel::Processes {
   std::vector<sc_core::sc_process_handle> handles_;
 };
 
-Kernel::Kernel(const char* remedy) : out_of_memory_(remedy), previous_(sc_core::sc_get_curr_simcontext()) {
+Kernel::Kernel(const char* remedy)
+    : turn_(kernel_mutex), out_of_memory_(remedy), previous_(sc_core::sc_get_curr_simcontext()) {
   sc_core::sc_report_handler::set_actions(sc_core::SC_INFO, sc_core::SC_DO_NOTHING);
   sc_core::sc_report_handler::set_actions(sc_core::SC_WARNING, sc_core::SC_THROW);
   sc_core::sc_report_handler::set_actions(sc_core::SC_ERROR, sc_core::SC_THROW);

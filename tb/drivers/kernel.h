@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
 #include "tb/drivers/out_of_memory.h"
 
@@ -16,7 +17,7 @@ namespace minfilt::tb {
 /// SystemC's warnings and errors become exceptions, and its notes are dropped: they would spoil standard output.
 class Kernel {
  public:
-  /// If memory runs out, the program ends with a message that gives the `remedy`.
+  /// If memory runs out, a program that allows it ends with a message that gives the `remedy`.
   explicit Kernel(const char* remedy = "use --engine fast, which needs far less");
   Kernel(const Kernel&) = delete;
   Kernel& operator=(const Kernel&) = delete;
@@ -25,6 +26,7 @@ class Kernel {
  private:
   class Processes;
 
+  std::lock_guard<std::recursive_mutex> turn_;  ///< SystemC is not thread-safe, so threads take turns.
   ExitWhenOutOfMemory out_of_memory_;
   sc_core::sc_simcontext* previous_;  ///< Never deleted: the library's static objects refer to the first context.
   std::unique_ptr<sc_core::sc_simcontext> context_;

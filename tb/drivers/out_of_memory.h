@@ -14,12 +14,16 @@ namespace minfilt::tb {
 /// An exception would not do, because SystemC allocates in its destructors.
 class ExitWhenOutOfMemory {
  public:
+  /// Only a program may allow this: a library must not end its host.
+  static inline bool is_allowed = false;
+
   explicit ExitWhenOutOfMemory(const char* remedy)
-      : previous_remedy_(std::exchange(current_remedy, remedy)), previous_handler_(std::set_new_handler(exit_now)) {}
+      : previous_remedy_(std::exchange(current_remedy, remedy)),
+        previous_handler_(is_allowed ? std::set_new_handler(exit_now) : nullptr) {}
   ExitWhenOutOfMemory(const ExitWhenOutOfMemory&) = delete;
   ExitWhenOutOfMemory& operator=(const ExitWhenOutOfMemory&) = delete;
   ~ExitWhenOutOfMemory() {
-    std::set_new_handler(previous_handler_);
+    if (is_allowed) std::set_new_handler(previous_handler_);
     current_remedy = previous_remedy_;
   }
 

@@ -29,7 +29,6 @@ struct Costing {
   std::shared_ptr<const cost::Device> device;  ///< Null if there is none.
   cost::Cost estimate;
   std::optional<Synthesis> synthesis;
-  bool is_asked_for = false;
 };
 
 /// What is known of a design without a stimulus. It is small, so that a sweep can keep one for every point.

@@ -62,7 +62,7 @@ void Testbench::build_for_worst_case() {
 
 void Testbench::assess_cost() {
   const std::vector<Int128> baked = baked_coefficients();
-  costing_ = {job_.device, cost::estimate(netlist_, *job_.device, baked), std::nullopt, job_.reports_cost};
+  costing_ = {job_.device, cost::estimate(netlist_, *job_.device, baked), std::nullopt};
   if (job_.synthesizes) costing_.synthesis = synthesize({netlist_, verilog::kDefaultName, baked}, *job_.device);
 }
 

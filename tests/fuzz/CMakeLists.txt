@@ -1,5 +1,5 @@
 add_library(minfilt_fuzz_targets STATIC targets.cpp)
-target_link_libraries(minfilt_fuzz_targets PUBLIC minfilt_cli)
+target_link_libraries(minfilt_fuzz_targets PUBLIC minfilt_api)
 
 if(MINFILT_SANITIZE MATCHES "fuzzer-no-link")
   add_custom_target(fuzzers)

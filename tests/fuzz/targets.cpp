@@ -12,12 +12,12 @@
 #include "tb/io/range_statistics.h"
 #include "tb/io/tensor_reader.h"
 #include "tb/io/value_reader.h"
-#include "workbench/cli/config_file.h"
-#include "workbench/cli/device_file.h"
-#include "workbench/cli/job_settings.h"
-#include "workbench/cli/matrices_file.h"
-#include "workbench/cli/net_settings.h"
-#include "workbench/render/results_file.h"
+#include "workbench/options/config_file.h"
+#include "workbench/options/device_file.h"
+#include "workbench/options/request.h"
+#include "workbench/options/matrices_file.h"
+#include "workbench/options/layers.h"
+#include "workbench/study/results_file.h"
 #include "workbench/render/results_format.h"
 
 namespace minfilt::test {

@@ -5,7 +5,6 @@
 #include <array>
 
 #include "models/numeric/text.h"
-#include "workbench/cli/completion.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -77,7 +76,7 @@ constexpr std::array<CommandHelp, 7> kCommands{{
      "    --vary algorithm=direct,minimal,toom-cook --vary operand-width=4..12 --rounding rnd"},
 }};
 
-const char* title_of(KeyGroup group) {
+const char* title_of(Option::Group group) {
   constexpr std::array<const char*, 6> kTitles{"Design",        "Formats", "Stimulus",
                                                "Reading files", "Results", "The platform of --engine tlm"};
   return kTitles.at(static_cast<size_t>(group));
@@ -94,13 +93,14 @@ void add_command(CLI::App& program, const CommandHelp& help) {
   } else {
     command->add_option("CONFIG", "a TOML file of options")->type_name("");
   }
-  for (const Key& key : all_keys()) {
-    CLI::Option* option = key.is_flag() ? command->add_flag("--" + key.name) : command->add_option("--" + key.name);
-    option->description(key.help_in(help.command))
-        ->type_name(key.value_name)
+  for (const Option& option : all_options()) {
+    CLI::Option* parser =
+        option.is_flag() ? command->add_flag("--" + option.name) : command->add_option("--" + option.name);
+    parser->description(option.help_in(help.command))
+        ->type_name(option.value_name)
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
     // Another command's option is parsed but hidden, so that the message can say where it belongs.
-    option->group(key.serves(help.command) ? title_of(key.group) : "");
+    parser->group(option.serves(help.command) ? title_of(option.group) : "");
   }
 }
 
@@ -109,7 +109,7 @@ void refuse_extras(const std::vector<std::string>& extras) {
     if (extra.size() < 2 || extra.front() != '-' || extra == "--") continue;
     const std::string option = extra.substr(0, extra.find('='));
     const std::string name = option.substr(std::min(option.find_first_not_of('-'), option.size()));
-    throw Error("unknown option " + detail::quote(option) + key_suggestion(name, "--"));
+    throw Error("unknown option " + detail::quote(option) + option_suggestion(name, "--"));
   }
   for (const std::string& extra : extras) {
     if (extra != "--")
@@ -125,48 +125,26 @@ ExportKind export_kind_of(const CLI::App& parsed) {
   return static_cast<ExportKind>(detail::choose("kind of export", kind->results().front(), kinds));
 }
 
-Settings settings_of(const CLI::App& parsed, Command command) {
-  Settings settings;
-  for (const Key& key : all_keys()) {
-    const Provenance from{"--" + key.name, ""};
-    for (const std::string& value : parsed.get_option(from.place)->results()) {
-      if (!key.serves(command)) {
-        throw Error(from.place + " is an option of 'minfilt " +
-                    to_string(key.only_for.empty() ? (command == Command::Net ? Command::Run : Command::Sweep)
-                                                   : key.only_for.back()) +
-                    "', not of '" + to_string(command) + "'");
-      }
-      if (key.name != "vary" && key.name != "slurm-options" && detail::starts_with(value, "--"))
-        throw Error(from.place + " needs a value: " + key.help_in(command));
-      if (key.name == "vary") {
-        settings.vary(value, from);
-      } else if (key.name == "layer") {
-        settings.set_for_a_layer(value, from);
-      } else {
-        settings.fixed[key.name] = {value, from};
-        if (key.name == "input") settings.inputs.push_back({value, from});
-      }
+void read_options(const CLI::App& parsed, Call& call) {
+  for (const Option& option : all_options()) {
+    for (const std::string& value : parsed.get_option("--" + option.name)->results()) {
+      const bool may_have_dashes = option.value == Option::Value::Axes || option.name == "slurm-options";
+      if (option.serves(call.command) && !may_have_dashes && detail::starts_with(value, "--"))
+        throw Error("--" + option.name + " needs a value: " + option.help_in(call.command));
+      call.set(option.name, value);
     }
   }
-  return settings;
-}
-
-Invocation completion_of(const std::vector<std::string>& arguments) {
-  Invocation invocation;
-  std::string& lines = invocation.reply.emplace();
-  for (const std::string& word : completions(arguments)) lines.append(word) += '\n';
-  return invocation;
 }
 
 }  // namespace
 
-std::vector<std::string> export_kind_names() {
-  return {"verilog", "svg", "dot", "device"};
-}
+std::variant<Call, std::string> parse_command_line(std::vector<std::string> arguments) {
+  if (!arguments.empty() && arguments.front() == "--complete") {
+    std::string lines;
+    for (const std::string& word : completions({arguments.begin() + 1, arguments.end()})) lines.append(word) += '\n';
+    return lines;
+  }
 
-Invocation parse_command_line(std::vector<std::string> arguments) {
-  if (!arguments.empty() && arguments.front() == "--complete")
-    return completion_of({arguments.begin() + 1, arguments.end()});
   CLI::App program(kOverview, "minfilt");
   program.get_formatter()->column_width(32);
   program.set_version_flag("--version", "minfilt " MINFILT_VERSION);
@@ -184,39 +162,38 @@ Invocation parse_command_line(std::vector<std::string> arguments) {
     arguments.erase(arguments.begin());
     arguments.emplace_back("--help");
   }
-  Invocation invocation;
+  Call call;
   if (std::string& first = arguments.front(); first != "--help" && first != "-h" && first != "--version") {
-    invocation.command = kCommands.at(detail::choose("command", first, names)).command;
-    first = to_string(invocation.command);
+    call.command = kCommands.at(detail::choose("command", first, names)).command;
+    first = to_string(call.command);
   }
-  invocation.arguments = arguments;
+  call.arguments = arguments;
   try {
     std::reverse(arguments.begin(), arguments.end());  // CLI11 takes them from the back.
     program.parse(arguments);
   } catch (const CLI::CallForHelp&) {
-    invocation.reply = program.help();
+    return program.help();
   } catch (const CLI::CallForVersion& version) {
-    invocation.reply = std::string(version.what()) + '\n';
+    return std::string(version.what()) + '\n';
   } catch (const CLI::ParseError& error) {
-    throw Error(std::string(error.what()) + "; see 'minfilt " + to_string(invocation.command) + " --help'");
+    throw Error(std::string(error.what()) + "; see 'minfilt " + to_string(call.command) + " --help'");
   }
-  if (invocation.reply) return invocation;
 
-  const CLI::App& parsed = *program.get_subcommand(to_string(invocation.command));
+  const CLI::App& parsed = *program.get_subcommand(to_string(call.command));
   refuse_extras(parsed.remaining());
-  if (invocation.command == Command::Export) invocation.export_kind = export_kind_of(parsed);
-  if (invocation.command == Command::Net) {
+  if (call.command == Command::Export) call.export_kind = export_kind_of(parsed);
+  if (call.command == Command::Net) {
     const CLI::Option* model = parsed.get_option("MODEL");
     if (model->count() == 0) throw Error("say which network to run: minfilt net MODEL.onnx");
-    invocation.model_path = model->results().front();
+    call.model_path = model->results().front();
   }
-  invocation.settings = settings_of(parsed, invocation.command);
-  if (invocation.command == Command::Merge) {
-    invocation.files = parsed.get_option("FILE")->results();
+  read_options(parsed, call);
+  if (call.command == Command::Merge) {
+    call.shard_paths = parsed.get_option("FILE")->results();
   } else if (const CLI::Option* config = parsed.get_option("CONFIG"); config->count() > 0) {
-    invocation.config_path = config->results().front();
+    call.config_path = config->results().front();
   }
-  return invocation;
+  return call;
 }
 
 }  // namespace minfilt::workbench

@@ -1,50 +1,27 @@
-#include "workbench/cli/completion.h"
-
 #include <algorithm>
 
-#include "models/fast/instruction_sets.h"
 #include "models/numeric/text.h"
-#include "tb/job/job.h"
 #include "workbench/cli/command_line.h"
-#include "workbench/cli/device_file.h"
-#include "workbench/explore/goal.h"
 
 namespace minfilt::workbench {
 namespace {
 
 using Candidates = std::vector<std::string>;
 
-template <class Enum>
-Candidates names_up_to(Enum last) {
-  Candidates names;
-  for (int value = 0; value <= static_cast<int>(last); ++value) names.push_back(to_string(static_cast<Enum>(value)));
-  return names;
-}
-
 template <class Spell>
 Candidates keys_of(Command command, const Spell& spell) {
   Candidates words;
-  for (const Key& key : all_keys()) {
+  for (const Option& key : all_options()) {
     if (key.serves(command) && !spell(key).empty()) words.push_back(spell(key));
   }
   return words;
 }
 
 Candidates values_of(const std::string& key, Command command) {
-  if (key == "algorithm") return algorithm_names();
-  if (key == "bus-width") return {"ideal"};
-  if (key == "device") return built_in_device_names();
-  if (key == "engine") return engine_names();
-  if (key == "instruction-set") return fast::instruction_sets();
-  if (key == "minimize") return measure_names();
-  if (key == "nesting") return names_up_to(Nesting::Rows);
-  if (key == "overflow") return names_up_to(Overflow::WrapSm);
-  if (key == "padding") return padding_names();
-  if (key == "pipeline") return names_up_to(Pipeline::Full);
-  if (key == "rounding") return names_up_to(Rounding::RndConv);
-  if (key == "tlm-level") return tlm_level_names();
-  if (key == "vary") return keys_of(command, [](const Key& each) { return each.can_vary() ? each.name + "=" : ""; });
-  return {};
+  const Option* option = find_option(key);
+  if (option != nullptr && option->value == Option::Value::Axes)
+    return keys_of(command, [](const Option& each) { return each.can_vary() ? each.name + "=" : ""; });
+  return option != nullptr && option->choices != nullptr ? option->choices() : Candidates{};
 }
 
 std::string without_dashes(std::string_view option) {
@@ -53,7 +30,9 @@ std::string without_dashes(std::string_view option) {
 }
 
 Candidates candidates(const Candidates& arguments) {
-  Candidates commands = names_up_to(Command::Net);
+  Candidates commands;
+  for (int command = 0; command <= static_cast<int>(Command::Net); ++command)
+    commands.push_back(to_string(static_cast<Command>(command)));
   if (arguments.size() == 1)
     return detail::starts_with(arguments.back(), "-") ? Candidates{"--help", "--version"} : commands;
   const auto named = std::find(commands.begin(), commands.end(), arguments.front());
@@ -69,11 +48,11 @@ Candidates candidates(const Candidates& arguments) {
   // Bash makes a word of each '='.
   const std::string& previous = arguments[arguments.size() - 2];
   if (previous == "=") return values_of(without_dashes(arguments[arguments.size() - 3]), command);
-  const Key* option = detail::starts_with(previous, "--") ? find_key(without_dashes(previous)) : nullptr;
+  const Option* option = detail::starts_with(previous, "--") ? find_option(without_dashes(previous)) : nullptr;
   if (option != nullptr && !option->is_flag()) return values_of(option->name, command);
   if (!detail::starts_with(word, "-"))
     return command == Command::Export && arguments.size() == 2 ? export_kind_names() : Candidates{};
-  Candidates options = keys_of(command, [](const Key& key) { return "--" + key.name; });
+  Candidates options = keys_of(command, [](const Option& key) { return "--" + key.name; });
   options.emplace_back("--help");
   return options;
 }

@@ -11,7 +11,7 @@ namespace minfilt::workbench {
 struct SbatchOptions {
   std::vector<std::string> of_shards;
   std::vector<std::string> of_merge;
-  std::string throttle;           ///< Such as "%4", to follow the array's range.
+  std::string throttle;           ///< A limit such as "%4", which follows the array's range.
   std::vector<std::string> logs;  ///< What --output and --error name.
 };
 

@@ -2,11 +2,9 @@ minfilt_add_folder(explore COLD
   axis.cpp
   breakdown.cpp
   goal.cpp
-  pareto.cpp
+  outcome.cpp
   processes.cpp
   response.cpp
-  study.cpp
-  sweep.cpp
   threads.cpp
   weight_widths.cpp)
 target_link_libraries(minfilt_explore PUBLIC minfilt_run PRIVATE TBB::tbb)

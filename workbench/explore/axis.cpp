@@ -106,9 +106,9 @@ void add_values(Axis& axis, const std::string& value) {
   }
 }
 
-size_t count_points(const std::vector<size_t>& sizes) {
+size_t points_on(const std::vector<Axis>& axes) {
   double points = 1;
-  for (const size_t size : sizes) points *= static_cast<double>(size);
+  for (const Axis& axis : axes) points *= static_cast<double>(axis.values.size());
   if (points > kMaxSweepPoints) refuse_size(fmt::format("{:.15g}", points));
   return static_cast<size_t>(points);
 }

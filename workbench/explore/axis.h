@@ -17,6 +17,15 @@ struct Axis {
   std::vector<std::string> values;
 };
 
+/// Every `count`th point of a study, from the one numbered `index`.
+struct Shard {
+  size_t index = 0;
+  size_t count = 1;
+
+  size_t point_number(size_t position) const { return index + position * count; }
+  size_t size_within(size_t points) const { return (points + count - 1 - index) / count; }
+};
+
 /// Cuts "a,b,sc_fixed<8,1>" at the commas that lie outside brackets.
 std::vector<std::string> split_values(std::string_view list);
 
@@ -24,10 +33,10 @@ std::vector<std::string> split_values(std::string_view list);
 /// Throws Error past kMaxSweepPoints.
 void add_values(Axis& axis, const std::string& value);
 
-/// The number of combinations of axes with these sizes. Throws Error past kMaxSweepPoints.
-size_t count_points(const std::vector<size_t>& sizes);
+/// Counts the combinations of the axes' values. Throws Error past kMaxSweepPoints.
+size_t points_on(const std::vector<Axis>& axes);
 
-/// Each axis's value at a point. The last axis changes fastest.
+/// Gives each axis's value at a point. The last axis changes fastest.
 std::vector<std::string> values_at(const std::vector<Axis>& axes, size_t point);
 
 }  // namespace minfilt::workbench

@@ -26,15 +26,15 @@ std::optional<ByStage<double>> error_shares(const Job& job, const Outcome& whole
                                             Threads& threads) {
   const double sqnr = sqnr_of(whole.measured);
   if (!std::isfinite(sqnr)) return std::nullopt;
-  std::vector<Point> points(kStages.size());
-  threads.for_each(points.size(), [&](size_t i) {
-    points[i] = run_quietly(rounding_up_to(job, whole.summary.design, kStages.at(i)), workspace);
+  std::vector<Attempt> runs(kStages.size());
+  threads.for_each(runs.size(), [&](size_t i) {
+    runs[i] = run_quietly(rounding_up_to(job, whole.summary.design, kStages.at(i)), workspace);
   });
   ByStage<double> shares;
   double so_far = 0;
-  for (size_t i = 0; i < points.size(); ++i) {
+  for (size_t i = 0; i < runs.size(); ++i) {
     // Exact wires can be too wide to build. That stage's share then goes to the next.
-    const double share = points[i].outcome ? std::pow(10, (sqnr - sqnr_of(points[i].outcome->measured)) / 10) : so_far;
+    const double share = runs[i].outcome ? std::pow(10, (sqnr - sqnr_of(runs[i].outcome->measured)) / 10) : so_far;
     if (!std::isfinite(share)) continue;
     shares[kStages.at(i)] = share - so_far;
     so_far = share;
@@ -65,8 +65,8 @@ std::vector<Breakdown::Variant> variants_of(const Job& job, const DesignSummary&
     const int most_bits = is_weight ? widest_useful_weight(job, workspace) : kMaxWireBits;
     for (const int width : widths_to_try(summary.stages[stage], most_bits, count)) wanted.emplace_back(stage, width);
   }
-  std::vector<Point> points(wanted.size());
-  threads.for_each(points.size(), [&](size_t i) {
+  std::vector<Attempt> runs(wanted.size());
+  threads.for_each(runs.size(), [&](size_t i) {
     const auto [stage, width] = wanted[i];
     Job varied = job;
     const FormatSpec spec = bare_width(width, summary.stages[stage].modes.value_or(job.design.modes).rounding);
@@ -75,11 +75,11 @@ std::vector<Breakdown::Variant> variants_of(const Job& job, const DesignSummary&
     } else {
       varied.design.spec(stage) = spec;
     }
-    points[i] = run_quietly(varied, workspace);
+    runs[i] = run_quietly(varied, workspace);
   });
   std::vector<Breakdown::Variant> variants;
-  for (size_t i = 0; i < points.size(); ++i) {
-    if (points[i].outcome) variants.push_back({wanted[i].first, wanted[i].second, std::move(*points[i].outcome)});
+  for (size_t i = 0; i < runs.size(); ++i) {
+    if (runs[i].outcome) variants.push_back({wanted[i].first, wanted[i].second, std::move(*runs[i].outcome)});
   }
   return variants;
 }
@@ -98,9 +98,9 @@ Breakdown break_down(Job job, const Workspace& workspace) {
   }
   job.excerpt = take_excerpt(job, quiet, kExcerptSamples);
   if (job.excerpt) breakdown.excerpt_samples = job.excerpt->codes.size();
-  Point point = run_quietly(job, workspace);
-  if (!point.outcome) throw Error(point.failure);
-  breakdown.outcome = std::move(*point.outcome);
+  Attempt run = run_quietly(job, workspace);
+  if (!run.outcome) throw Error(run.failure);
+  breakdown.outcome = std::move(*run.outcome);
 
   Threads threads(job.threads);
   breakdown.error_shares = error_shares(job, breakdown.outcome, workspace, threads);

@@ -3,8 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include "workbench/explore/goal.h"
+#include "workbench/explore/outcome.h"
 #include "workbench/explore/response.h"
-#include "workbench/explore/sweep.h"
 
 namespace minfilt::workbench {
 

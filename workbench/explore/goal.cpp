@@ -25,10 +25,6 @@ double cost_of(const DesignSummary& summary, Measure measure) {
   return static_cast<double>(summary.resources.bit_cells());
 }
 
-double cost_per_output(const DesignSummary& summary, Measure measure) {
-  return cost_of(summary, measure) / (measure == Measure::Energy ? 1 : summary.design.outputs_per_cycle());
-}
-
 double sqnr_of(const Measurements& measured) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   return measured.accuracy ? measured.accuracy->sqnr_db.value_or(kInfinity) : -kInfinity;

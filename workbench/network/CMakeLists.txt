@@ -10,6 +10,6 @@ minfilt_add_folder(network
   layer_fit.cpp
   layer_formats.cpp
   passes.cpp
-  study.cpp
+  runner.cpp
   tally.cpp)
 target_link_libraries(minfilt_network PUBLIC minfilt_explore minfilt_onnx)

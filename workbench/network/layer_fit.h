@@ -9,14 +9,18 @@
 
 namespace minfilt::workbench {
 
-/// What the user has said about one layer.
-struct LayerRequest {
-  Job job;  ///< The algorithm, the formats, the engine and the device.
+/// The options that a layer has and a filter has not.
+struct LayerOptions {
   FormatSpec accumulator;
   FormatSpec bias;
   int parallel_inputs = 0;
   int parallel_outputs = 0;
   bool states_overflow = false;  ///< If not, a format that is fitted to data saturates.
+};
+
+/// What the user has said about one layer.
+struct LayerRequest : LayerOptions {
+  Job job;  ///< The algorithm, the formats, the engine and the device.
 };
 
 /// A layer's design and its quantised weights. Bare widths behind the coefficients are still to be calibrated.

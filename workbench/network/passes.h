@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "models/numeric/error.h"
+#include "tb/job/workspace.h"
 #include "workbench/explore/parallel.h"
 #include "workbench/network/feed.h"
 
@@ -15,7 +16,7 @@ namespace minfilt::workbench {
 /// Takes a feed's batches through a graph on several threads, a few at a time, so that memory does not grow with them.
 class Passes {
  public:
-  Passes(const Graph& model, Feed& source, int threads);
+  Passes(const Graph& model, Feed& source, int threads, const Workspace& workspace);
 
   const Graph& graph;
   Feed& feed;
@@ -37,6 +38,7 @@ class Passes {
   void run(uint64_t batches, const Work& work);
 
  private:
+  const Workspace& workspace_;
   size_t workers_;
   Threads threads_;
   std::vector<Batch> batches_;

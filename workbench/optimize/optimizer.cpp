@@ -33,11 +33,11 @@ class Contest {
   std::optional<Outcome> winner() {
     std::optional<Pick> pick = search_at(problem_.min_sqnr);
     if (!pick) return std::nullopt;
-    Point point = run_whole(*pick);
-    if (problem_.job.excerpt) point = correct_for_the_excerpt(*pick, std::move(point));
-    if (!point.outcome) throw Error(point.failure);
-    if (!problem_.space.integer_bits) return std::move(point.outcome);
-    return with_tight_ranges(whole_job(*pick), std::move(*point.outcome), problem_, workspace_);
+    Attempt run = run_whole(*pick);
+    if (problem_.job.excerpt) run = correct_for_the_excerpt(*pick, std::move(run));
+    if (!run.outcome) throw Error(run.failure);
+    if (!problem_.space.integer_bits) return std::move(run.outcome);
+    return with_tight_ranges(whole_job(*pick), std::move(*run.outcome), problem_, workspace_);
   }
 
   std::string first_failure() const { return run_whole({structures_.front(), {}}).failure; }
@@ -57,8 +57,8 @@ class Contest {
                              picks.back().move.trial.price <= pick.move.trial.price;
       if (!is_beaten) picks.push_back(pick);
     }
-    for (Point& point : run_whole(picks)) {
-      if (point.outcome) front.push_back(std::move(*point.outcome));
+    for (Attempt& run : run_whole(picks)) {
+      if (run.outcome) front.push_back(std::move(*run.outcome));
     }
   }
 
@@ -73,24 +73,24 @@ class Contest {
     return job;
   }
 
-  Point run_whole(const Pick& pick) const { return run_quietly(whole_job(pick), workspace_); }
+  Attempt run_whole(const Pick& pick) const { return run_quietly(whole_job(pick), workspace_); }
 
-  std::vector<Point> run_whole(const std::vector<Pick>& picks) {
-    std::vector<Point> points(picks.size());
-    trials_.threads().for_each(picks.size(), [&](size_t i) { points[i] = run_whole(picks[i]); });
-    return points;
+  std::vector<Attempt> run_whole(const std::vector<Pick>& picks) {
+    std::vector<Attempt> runs(picks.size());
+    trials_.threads().for_each(picks.size(), [&](size_t i) { runs[i] = run_whole(picks[i]); });
+    return runs;
   }
 
   /// An excerpt's SQNR is off by much the same for all like designs. So the search runs again with its budget moved by
   /// that, and then the whole input decides among the designs near it.
-  Point correct_for_the_excerpt(Pick& pick, Point point) {
+  Attempt correct_for_the_excerpt(Pick& pick, Attempt run) {
     constexpr int kMostSearches = 3;
     constexpr double kCloseEnough = 0.2;
-    for (int again = 0; again < kMostSearches && point.outcome; ++again) {
-      const double offset = sqnr_of(point.outcome->measured) - pick.move.trial.sqnr;
+    for (int again = 0; again < kMostSearches && run.outcome; ++again) {
+      const double offset = sqnr_of(run.outcome->measured) - pick.move.trial.sqnr;
       if (!std::isfinite(offset) || std::abs(offset - std::exchange(offset_, offset)) < kCloseEnough) break;
       pick = search_at(problem_.min_sqnr - offset_).value_or(pick);
-      point = run_whole(pick);
+      run = run_whole(pick);
     }
 
     constexpr size_t kInABatch = 6;
@@ -101,17 +101,17 @@ class Contest {
       for (; next != picks.end() && batch.size() < kInABatch; ++next) {
         if (next->move.trial.sqnr + offset_ >= problem_.min_sqnr + margin) batch.push_back(*next);
       }
-      std::vector<Point> points = run_whole(batch);
+      std::vector<Attempt> runs = run_whole(batch);
       for (size_t i = 0; i < batch.size(); ++i) {
-        if (!is_better(trial_of(points[i], problem_.measure), trial_of(point, problem_.measure), problem_.min_sqnr))
+        if (!is_better(trial_of(runs[i], problem_.measure), trial_of(run, problem_.measure), problem_.min_sqnr))
           continue;
         pick = batch[i];
-        point = std::move(points[i]);
+        run = std::move(runs[i]);
       }
-      const bool meets = point.outcome && sqnr_of(point.outcome->measured) >= problem_.min_sqnr;
+      const bool meets = run.outcome && sqnr_of(run.outcome->measured) >= problem_.min_sqnr;
       if (meets && (next == picks.end() || next->move.trial.price >= pick.move.trial.price)) break;
     }
-    return point;
+    return run;
   }
 
   const Problem& problem_;
@@ -154,7 +154,7 @@ Findings optimize(Problem problem, Workspace& workspace, const std::function<voi
   Findings findings;
   job.excerpt = take_excerpt(as_direct(job), workspace, kExcerptSamples);
   if (job.excerpt) findings.excerpt_samples = job.excerpt->codes.size();
-  const Point plain = run_quietly(as_direct(job), workspace);
+  const Attempt plain = run_quietly(as_direct(job), workspace);
   if (!plain.outcome) throw Error(plain.failure);
   if (plain.outcome->measured.accuracy->is_silent)
     throw Error(
@@ -176,7 +176,7 @@ Findings optimize(Problem problem, Workspace& workspace, const std::function<voi
   findings.direct = is_direct && !problem.space.algorithm ? findings.winner : among_direct.winner();
 
   // The two searches may find different direct designs. The better one counts for both.
-  const auto trial = [&](const Outcome& outcome) { return trial_of({outcome, {}, false}, problem.measure); };
+  const auto trial = [&](const Outcome& outcome) { return trial_of({outcome}, problem.measure); };
   const bool allows_direct = problem.space.algorithm && job.design.split.empty() && job.design.points.empty();
   if (findings.direct && allows_direct &&
       !is_better(trial(findings.winner), trial(*findings.direct), problem.min_sqnr)) {

@@ -4,7 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "workbench/explore/sweep.h"
+#include "workbench/explore/goal.h"
+#include "workbench/explore/outcome.h"
 #include "workbench/optimize/space.h"
 
 namespace minfilt::workbench {

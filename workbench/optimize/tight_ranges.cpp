@@ -10,7 +10,7 @@ Outcome with_tight_ranges(Job job, Outcome outcome, const Problem& problem, cons
   for (const Stage stage : kComputedStages) {
     if (problem.space.formats[stage]) job.design.spec(stage) = outcome.summary.design.spec(stage);
   }
-  Point best{std::move(outcome), {}, false};
+  Attempt best{std::move(outcome)};
   const uint64_t overflows = best.outcome->measured.total_overflows();
   for (auto stage = kComputedStages.rbegin(); stage != kComputedStages.rend(); ++stage) {
     if (!problem.space.formats[*stage]) continue;
@@ -18,16 +18,16 @@ Outcome with_tight_ranges(Job job, Outcome outcome, const Problem& problem, cons
     FormatSpec& spec = narrower.design.spec(*stage);
     if (spec.kind == FormatSpec::Kind::Exact) {  // One format must then hold all of the stage's wires.
       spec = bare_width(best.outcome->summary.stages[*stage].format.width, job.design.modes.rounding);
-      const Point placed = run_quietly(narrower, workspace);
+      const Attempt placed = run_quietly(narrower, workspace);
       if (!placed.outcome) continue;
       spec = placed.outcome->summary.design.spec(*stage);
     }
     while (spec.kind == FormatSpec::Kind::Fixed && --spec.format.width > 0) {
-      Point point = run_quietly(narrower, workspace);
-      if (!point.outcome || point.outcome->measured.total_overflows() > overflows) break;
-      const Trial trial = trial_of(point, problem.measure);
+      Attempt run = run_quietly(narrower, workspace);
+      if (!run.outcome || run.outcome->measured.total_overflows() > overflows) break;
+      const Trial trial = trial_of(run, problem.measure);
       if (trial.sqnr < problem.min_sqnr || trial.price >= trial_of(best, problem.measure).price) continue;
-      best = std::move(point);
+      best = std::move(run);
       job = narrower;
     }
   }

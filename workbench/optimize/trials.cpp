@@ -10,9 +10,9 @@ double Trial::noise() const {
   return std::pow(10, -sqnr / 10);
 }
 
-Trial trial_of(const Point& point, Measure measure) {
-  if (!point.outcome) return {};
-  const auto& [summary, measured] = *point.outcome;
+Trial trial_of(const Attempt& run, Measure measure) {
+  if (!run.outcome) return {};
+  const auto& [summary, measured] = *run.outcome;
   if (measured.check_failed()) throw std::logic_error(measured.failure());
   constexpr double kBeyondAnyArea = 1e10;
   const double area = cost_of(summary, Measure::Area);

@@ -5,8 +5,9 @@
 #include <mutex>
 #include <vector>
 
+#include "workbench/explore/goal.h"
+#include "workbench/explore/outcome.h"
 #include "workbench/explore/parallel.h"
-#include "workbench/explore/sweep.h"
 #include "workbench/optimize/space.h"
 
 namespace minfilt::workbench {
@@ -23,7 +24,7 @@ struct Trial {
   double noise() const;
 };
 
-Trial trial_of(const Point& point, Measure measure);
+Trial trial_of(const Attempt& run, Measure measure);
 
 /// Inside the budget, the cheaper; outside, the more accurate.
 bool is_better(const Trial& one, const Trial& other, double min_sqnr);

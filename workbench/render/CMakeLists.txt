@@ -16,24 +16,18 @@ minfilt_add_folder(render COLD
   ${CMAKE_CURRENT_BINARY_DIR}/page_assets.cpp
   answers.cpp
   charts.cpp
-  console.cpp
+  comparison.cpp
   cost_report.cpp
-  export_report.cpp
-  html.cpp
+  csv_report.cpp
+  grid.cpp
   json_report.cpp
   markup.cpp
   matrices.cpp
-  network_json.cpp
   network_page.cpp
   network_report.cpp
-  network_tables.cpp
-  outcome_json.cpp
-  outcome_reader.cpp
   phrases.cpp
-  results_file.cpp
-  results_format.cpp
   search_report.cpp
-  sweep_table.cpp
+  sweep_report.cpp
   table.cpp
   text_report.cpp)
-target_link_libraries(minfilt_render PUBLIC minfilt_diagram minfilt_network minfilt_vectors nlohmann_json::nlohmann_json)
+target_link_libraries(minfilt_render PUBLIC minfilt_diagram minfilt_study minfilt_vectors)

@@ -15,53 +15,50 @@ namespace {
 constexpr const char* kSqnrLabel = "SQNR (dB)";
 constexpr size_t kMostLines = 10;
 
-/// A line across the whole chart.
+/// Draws a line across the whole chart.
 void add_budget(Chart& chart, const Goal& goal) {
   if (goal.min_sqnr) chart.series.push_back({"budget", "level", {{0, *goal.min_sqnr}}});
 }
 
-std::vector<std::string> details_of(const Page& page, const Page::Row& row) {
-  const auto& [summary, measured] = *row.point.outcome;
+std::vector<std::string> details_of(const Comparison& comparison, const Comparison::Row& row) {
+  const Record& record = row.point.record;
   std::vector<std::string> details;
   for (size_t i = 0; i < row.labels.size(); ++i) {
-    if (!row.labels[i].empty()) details.push_back(page.label_titles[i] + ": " + row.labels[i]);
+    if (!row.labels[i].empty()) details.push_back(comparison.label_titles[i] + ": " + row.labels[i]);
   }
-  details.push_back(describe_cost(summary, page.goal.measure) + ", " + describe_error(measured));
-  details.push_back(counted(summary.resources.multipliers, "multiplier") + ", " +
-                    counted(measured.total_overflows(), "overflow"));
+  details.push_back(describe_cost(record, comparison.goal.measure) + ", " + describe_error(record));
+  details.push_back(counted(record.count("resources.multipliers"), "multiplier") + ", " +
+                    counted(record.count("error.overflows"), "overflow"));
   return details;
 }
 
-bool is_plotted(const Page::Row& row) {
-  return row.point.outcome && sqnr_of(row.point.outcome->measured) > -HUGE_VAL;
+bool is_plotted(const Comparison::Row& row) {
+  return row.point.record.sqnr() > -HUGE_VAL;
 }
 
-std::string other_labels(const Page& page, const Page::Row& row, size_t axis) {
-  std::string text;
-  for (size_t i = 0; i < row.labels.size(); ++i) {
-    if (i != axis) text += fmt::format("{}{}={}", text.empty() ? "" : " ", page.label_titles[i], row.labels[i]);
-  }
-  return text.empty() ? row.point.outcome->summary.design.algorithm : text;
+std::string other_labels(const Comparison& comparison, const Comparison::Row& row, size_t axis) {
+  const std::string text = describe_values(comparison.label_titles, row.labels, axis);
+  return text.empty() ? row.point.record.text("design.algorithm") : text;
 }
 
-/// A line for each combination of the other keys; or, if they are many, for each algorithm's best.
-Chart swept_width_chart(const Page& page, size_t axis, Stage stage) {
+/// Draws a line for each combination of the other keys; or, if they are many, for each algorithm's best.
+Chart swept_width_chart(const Comparison& comparison, size_t axis, Stage stage) {
   std::set<std::string> combinations;
-  for (const Page::Row& row : page.rows) {
-    if (is_plotted(row)) combinations.insert(other_labels(page, row, axis));
+  for (const Comparison::Row& row : comparison.rows) {
+    if (is_plotted(row)) combinations.insert(other_labels(comparison, row, axis));
   }
   const bool shows_all = combinations.size() <= kMostLines;
-  Chart chart{"In the sweep, by " + page.label_titles[axis] + (shows_all ? "" : ": the best over the other keys"),
+  Chart chart{"In the sweep, by " + comparison.label_titles[axis] + (shows_all ? "" : ": the best over the other keys"),
               "bits",
               kSqnrLabel,
               {}};
-  for (const Page::Row& row : page.rows) {
+  for (const Comparison::Row& row : comparison.rows) {
     if (!is_plotted(row)) continue;
-    const auto& [summary, measured] = *row.point.outcome;
-    const Chart::Mark mark{static_cast<double>(summary.stages[stage].format.width), sqnr_of(measured),
-                           details_of(page, row)};
+    const Record& record = row.point.record;
+    const Chart::Mark mark{record.number(format_key(stage, "width")), record.sqnr(), details_of(comparison, row)};
     std::vector<Chart::Mark>& marks =
-        series_named(chart, shows_all ? other_labels(page, row, axis) : summary.design.algorithm, "line").marks;
+        series_named(chart, shows_all ? other_labels(comparison, row, axis) : record.text("design.algorithm"), "line")
+            .marks;
     const auto rival =
         std::find_if(marks.begin(), marks.end(), [&mark](const Chart::Mark& each) { return each.x == mark.x; });
     if (rival == marks.end()) {
@@ -77,12 +74,13 @@ Chart swept_width_chart(const Page& page, size_t axis, Stage stage) {
 Chart variants_chart(const Breakdown& breakdown, Measure measure) {
   Chart chart{"In the featured design, one stage at a time", "bits", kSqnrLabel, {}};
   for (const auto& [stage, width, outcome] : breakdown.variants) {
-    if (sqnr_of(outcome.measured) == -HUGE_VAL) continue;
+    const Record record(outcome);
+    if (record.sqnr() == -HUGE_VAL) continue;
     series_named(chart, to_string(stage), "line")
         .marks.push_back({static_cast<double>(width),
-                          sqnr_of(outcome.measured),
-                          {fmt::format("{}-format: {}", to_string(stage), describe_word(outcome.summary.stages[stage])),
-                           describe_cost(outcome.summary, measure) + ", " + describe_error(outcome.measured)}});
+                          record.sqnr(),
+                          {fmt::format("{}-format: {}", to_string(stage), describe_word(record, stage)),
+                           describe_cost(record, measure) + ", " + describe_error(record)}});
   }
   return chart;
 }
@@ -101,19 +99,19 @@ void sort_by_x(Chart& chart) {
                      [](const Chart::Mark& a, const Chart::Mark& b) { return a.x < b.x; });
 }
 
-std::vector<Chart> pareto_charts(const Page& page) {
-  const Measure measure = page.goal.measure;
-  std::map<std::string, std::vector<const Page::Row*>> by_device;
-  for (const Page::Row& row : page.rows) {
+std::vector<Chart> pareto_charts(const Comparison& comparison) {
+  const Measure measure = comparison.goal.measure;
+  std::map<std::string, std::vector<const Comparison::Row*>> by_device;
+  for (const Comparison::Row& row : comparison.rows) {
     if (is_plotted(row))
-      by_device[depends_on_device(measure) ? row.point.outcome->summary.costing.device->name : ""].push_back(&row);
+      by_device[depends_on_device(measure) ? row.point.record.text("cost.device") : ""].push_back(&row);
   }
   std::vector<Chart> charts;
   for (const auto& [device, rows] : by_device) {
-    const DesignSummary& first = rows.front()->point.outcome->summary;
+    const Record& first = rows.front()->point.record;
     const bool has_one_rate =
-        measure != Measure::Energy && std::all_of(rows.begin(), rows.end(), [&first](const Page::Row* row) {
-          return row->point.outcome->summary.design.outputs_per_cycle() == first.design.outputs_per_cycle();
+        measure != Measure::Energy && std::all_of(rows.begin(), rows.end(), [&first](const Comparison::Row* row) {
+          return row->point.record.outputs_per_cycle() == first.outputs_per_cycle();
         });
     const std::string unit = unit_of(first, measure);
     Chart& chart = charts.emplace_back(Chart{
@@ -124,11 +122,11 @@ std::vector<Chart> pareto_charts(const Page& page) {
     Chart::Series front{"Pareto front", "front", {}};
     Chart::Series featured{"featured", "featured", {}};
     Chart::Series rival{"best direct", "rival", {}};
-    for (const Page::Row* row : rows) {
-      const auto& [summary, measured] = *row->point.outcome;
-      const Chart::Mark mark{has_one_rate ? cost_of(summary, measure) : cost_per_output(summary, measure),
-                             sqnr_of(measured), details_of(page, *row)};
-      series_named(chart, summary.design.algorithm, "dots").marks.push_back(mark);
+    for (const Comparison::Row* row : rows) {
+      const Record& record = row->point.record;
+      const Chart::Mark mark{has_one_rate ? record.cost(measure) : record.cost_per_output(measure), record.sqnr(),
+                             details_of(comparison, *row)};
+      series_named(chart, record.text("design.algorithm"), "dots").marks.push_back(mark);
       if (row->point.pareto) front.marks.push_back({mark.x, mark.y});
       if (row->is_rival) rival.marks.push_back({mark.x, mark.y});
       if (row->is_featured) featured.marks.push_back({mark.x, mark.y});
@@ -137,23 +135,23 @@ std::vector<Chart> pareto_charts(const Page& page) {
     if (!featured.marks.empty()) chart.series.push_back(std::move(featured));
     if (!rival.marks.empty()) chart.series.push_back(std::move(rival));
     sort_by_x(chart);
-    add_budget(chart, page.goal);
+    add_budget(chart, comparison.goal);
   }
   return charts;
 }
 
-std::vector<Chart> word_length_charts(const Page& page) {
+std::vector<Chart> word_length_charts(const Comparison& comparison, const std::optional<Breakdown>& breakdown) {
   std::vector<Chart> charts;
-  for (size_t axis = 0; page.is_sweep && axis < page.label_titles.size(); ++axis) {
+  for (size_t axis = 0; comparison.is_sweep && axis < comparison.label_titles.size(); ++axis) {
     for (const Stage stage : kStages) {
-      if (page.label_titles[axis] == to_string(stage) + "-format")
-        charts.push_back(swept_width_chart(page, axis, stage));
+      if (comparison.label_titles[axis] == to_string(stage) + "-format")
+        charts.push_back(swept_width_chart(comparison, axis, stage));
     }
   }
-  if (page.breakdown) charts.push_back(variants_chart(*page.breakdown, page.goal.measure));
+  if (breakdown) charts.push_back(variants_chart(*breakdown, comparison.goal.measure));
   charts.erase(std::remove_if(charts.begin(), charts.end(), [](const Chart& chart) { return chart.series.empty(); }),
                charts.end());
-  for (Chart& chart : charts) add_budget(chart, page.goal);
+  for (Chart& chart : charts) add_budget(chart, comparison.goal);
   return charts;
 }
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "workbench/render/page.h"
+#include "workbench/render/comparison.h"
 
 namespace minfilt::workbench {
 
@@ -12,8 +12,8 @@ namespace minfilt::workbench {
 struct Chart {
   struct Mark {
     double x;
-    double y;                               ///< Infinite for an SQNR with no error.
-    std::vector<std::string> details = {};  ///< Shown on hover.
+    double y;                               ///< It is infinite for an SQNR with no error.
+    std::vector<std::string> details = {};  ///< They show on hover.
   };
   struct Series {
     std::string name;
@@ -25,21 +25,21 @@ struct Chart {
   std::string x_label;
   std::string y_label;
   std::vector<Series> series;
-  std::vector<std::string> categories = {};  ///< Of bars, whose x counts them.
+  std::vector<std::string> categories = {};  ///< The bars' names; a bar's x counts them.
 };
 
-/// It is added if the chart has none of that name.
+/// Adds the series if the chart has none of that name.
 Chart::Series& series_named(Chart& chart, const std::string& name, const std::string& style);
 void sort_by_x(Chart& chart);
 
-/// One for each device, where the cost depends on it.
-std::vector<Chart> pareto_charts(const Page& page);
-std::vector<Chart> word_length_charts(const Page& page);
+/// Gives a chart for each device, where the cost depends on it.
+std::vector<Chart> pareto_charts(const Comparison& comparison);
+std::vector<Chart> word_length_charts(const Comparison& comparison, const std::optional<Breakdown>& breakdown);
 
-/// In per cent.
+/// Charts each stage's share, in per cent.
 Chart share_chart(const Breakdown& breakdown);
 
-/// One for each direction.
+/// Gives a chart for each direction.
 std::vector<Chart> response_charts(const Breakdown& breakdown);
 
 }  // namespace minfilt::workbench

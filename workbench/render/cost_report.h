@@ -7,10 +7,10 @@
 
 namespace minfilt::workbench {
 
-/// The estimate, and beside it any synthesis.
+/// Shows the estimate, and beside it any synthesis.
 std::string cost_table(const Costing& costing);
 
-/// With the options that avoid it. The job must have a device.
+/// The warning names the options that avoid the cliff. The job must have a device.
 void warn_of_a_cliff(const Job& job, const Testbench& bench, Warnings& warnings);
 
 }  // namespace minfilt::workbench

@@ -1,10 +1,8 @@
 #include "workbench/render/json_report.h"
 
-#include <nlohmann/json.hpp>
-
 #include "tb/io/encoding.h"
 #include "workbench/render/matrices.h"
-#include "workbench/render/outcome_json.h"
+#include "workbench/study/results_file.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -20,35 +18,35 @@ Json texts_json(const KeyValues& texts) {
 }
 
 Json contender_json(const SearchResult::Contender& contender, double min_sqnr) {
-  Json json = outcome_json(contender.outcome.summary, contender.outcome.measured);
-  json["meets_budget"] = sqnr_of(contender.outcome.measured) >= min_sqnr;
-  json["overflow"] = to_string(overflow_risk(contender.outcome));
+  Json json = contender.record.to_json();
+  json["meets_budget"] = contender.record.sqnr() >= min_sqnr;
+  json["overflow"] = to_string(overflow_risk(contender.record));
   json["options"] = texts_json(contender.options);
   return json;
 }
 
 }  // namespace
 
-void write_design_json(const Testbench& bench, OutputFile& file) {
+Json design_json(const Testbench& bench) {
   const DesignSummary summary = bench.summary();
-  Json json = summary_json(summary);
+  Json json = Record(summary).to_json();
   if (const auto matrices = matrices_of(summary))
     json["matrices"] = {{"B", matrices->b}, {"G", matrices->g}, {"A", matrices->a}};
-  for (size_t part = 0; summary.costing.device && part < cost::kPartNames.size(); ++part)
+  for (size_t part = 0; part < cost::kPartNames.size(); ++part)
     json["cost"]["parts"][cost::kPartNames[part]] = summary.costing.estimate.parts.values[part];
   json["weights"] = weights_json(bench.weights());
   json["coefficients"] = bench.coefficients();
-  file.write(json.dump(2) + '\n');
+  return json;
 }
 
-void write_run_json(const Testbench& bench, const Measurements& measured, OutputFile& file) {
-  Json json = outcome_json(bench.summary(), measured);
-  json["weights"] = weights_json(bench.weights());
-  file.write(json.dump(2) + '\n');
+Json run_json(const Record& record, const Weights& weights) {
+  Json json = record.to_json();
+  json["weights"] = weights_json(weights);
+  return json;
 }
 
-void write_export_json(const Testbench& bench, const WrittenFolder& written, OutputFile& file) {
-  Json json = summary_json(bench.summary());
+Json export_json(const Testbench& bench, const WrittenFolder& written) {
+  Json json = Record(bench.summary()).to_json();
   json["files"] = written.paths;
   for (const RecordedTrial& trial : written.recording.trials) {
     json["vectors"].push_back({{"title", trial.title},
@@ -56,10 +54,10 @@ void write_export_json(const Testbench& bench, const WrittenFolder& written, Out
                                {"cycles", trial.cycles},
                                {"outputs", trial.outputs}});
   }
-  file.write(json.dump(2) + '\n');
+  return json;
 }
 
-void write_search_json(const SearchResult& result, const Weights& weights, OutputFile& file) {
+Json search_json(const SearchResult& result, const Weights& weights) {
   Json json = contender_json(result.winner, result.min_sqnr);
   json["weights"] = weights_json(weights);
   json["direct"] = result.direct ? contender_json(*result.direct, result.min_sqnr) : Json();
@@ -68,30 +66,33 @@ void write_search_json(const SearchResult& result, const Weights& weights, Outpu
                     {"designs", result.designs_tried},
                     {"excerpt_samples", result.excerpt_samples},
                     {"seconds", result.seconds}};
-  file.write(json.dump(2) + '\n');
+  return json;
 }
 
-void write_submission_json(const KeyValues& facts, OutputFile& file) {
-  file.write(Json{{"schema", kJsonSchema}, {"slurm", texts_json(facts)}}.dump(2) + '\n');
+Json submission_json(const KeyValues& facts) {
+  return {{"schema", kJsonSchema}, {"slurm", texts_json(facts)}};
 }
 
-// A point at a time, one a line: a million of them as one tree would not fit in memory.
-void write_sweep_json(const Sweep& sweep, OutputFile& file) {
-  Json head{{"schema", kJsonSchema}, {"minimize", to_string(sweep.goal.measure)}};
-  if (sweep.shard.count > 1) head["shard"] = {sweep.shard.index, sweep.shard.count};
-  if (sweep.goal.min_sqnr)
-    head.update({{"min_sqnr_db", *sweep.goal.min_sqnr}, {"cheapest", cheapest_within_budget(sweep)}});
-  file.write("{");
-  for (const auto& item : head.items()) file.write("\"" + item.key() + "\": " + item.value().dump() + ", ");
-  file.write("\"points\": [\n");
-  for (size_t i = 0; i < sweep.points.size(); ++i) {
-    const Point& point = sweep.points[i];
-    Json json = point_json(point);
-    json["vary"] = vary_json(sweep.axes, sweep.shard.point_number(i));
+void write_study_json(const Study& study, const std::function<void(std::string_view)>& write) {
+  Json head{{"schema", kJsonSchema}};
+  if (!study.is_network) head["minimize"] = to_string(study.goal.measure);
+  if (study.shard.count > 1) head["shard"] = {study.shard.index, study.shard.count};
+  if (study.goal.min_sqnr)
+    head.update({{"min_sqnr_db", *study.goal.min_sqnr}, {"cheapest", cheapest_within_budget(study)}});
+  write("{");
+  for (const auto& item : head.items()) write("\"" + item.key() + "\": " + item.value().dump() + ", ");
+  write("\"points\": [\n");
+  const double seconds = study.seconds();
+  for (size_t i = 0; i < study.points.size(); ++i) {
+    const Point& point = study.points[i];
+    Json json = point.record.to_json();
+    // Networks run together, so each shows the time of all.
+    if (study.is_network && json.contains("simulation")) json["simulation"]["seconds"] = seconds;
+    json["vary"] = vary_json(study.axes, study.shard.point_number(i));
     json["pareto"] = point.pareto;
-    file.write(json.dump() + (i + 1 < sweep.points.size() ? ",\n" : "\n"));
+    write(json.dump() + (i + 1 < study.points.size() ? ",\n" : "\n"));
   }
-  file.write("]}\n");
+  write("]}\n");
 }
 
 }  // namespace minfilt::workbench

@@ -1,21 +1,23 @@
 #pragma once
 
-#include "tb/io/output_file.h"
+#include <functional>
+#include <string_view>
+
 #include "tb/run/testbench.h"
 #include "tb/vectors/verilog_folder.h"
-#include "workbench/explore/sweep.h"
 #include "workbench/render/search_report.h"
+#include "workbench/study/study.h"
 
 namespace minfilt::workbench {
 
-/// Raised only when a key changes its meaning or goes. New keys may come at any time.
-constexpr int kJsonSchema = 1;
+// The documents of --json: a record's JSON, and what each command adds to it.
+Json design_json(const Testbench& bench);
+Json run_json(const Record& record, const Weights& weights);
+Json export_json(const Testbench& bench, const WrittenFolder& written);
+Json search_json(const SearchResult& result, const Weights& weights);
+Json submission_json(const KeyValues& facts);
 
-void write_design_json(const Testbench& bench, OutputFile& file);
-void write_run_json(const Testbench& bench, const Measurements& measured, OutputFile& file);
-void write_export_json(const Testbench& bench, const WrittenFolder& written, OutputFile& file);
-void write_search_json(const SearchResult& result, const Weights& weights, OutputFile& file);
-void write_submission_json(const KeyValues& facts, OutputFile& file);
-void write_sweep_json(const Sweep& sweep, OutputFile& file);
+/// Writes a point at a time, one a line: a million of them as one tree would not fit in memory.
+void write_study_json(const Study& study, const std::function<void(std::string_view)>& write);
 
 }  // namespace minfilt::workbench

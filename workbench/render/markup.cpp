@@ -7,7 +7,6 @@
 
 #include "models/numeric/text.h"
 #include "workbench/render/assets.h"
-#include "workbench/render/outcome_json.h"
 #include "workbench/render/table.h"
 
 namespace minfilt::workbench {
@@ -42,6 +41,10 @@ Json printable_json(const std::vector<std::string>& texts) {
   return json;
 }
 
+std::string sort_key(double value) {
+  return std::isfinite(value) ? fmt::format("{}", value) : value > 0 ? "Infinity" : "-Infinity";
+}
+
 /// An infinite y becomes null.
 Json series_json(const Chart::Series& series) {
   Json marks = Json::array();
@@ -52,7 +55,7 @@ Json series_json(const Chart::Series& series) {
   return {{"name", printable(series.name)}, {"style", series.style}, {"marks", std::move(marks)}};
 }
 
-/// JSON that cannot end the script element around it.
+/// Gives JSON that cannot end the script element around it.
 std::string script_data(const Chart& chart) {
   Json json{{"x_label", printable(chart.x_label)},
             {"y_label", printable(chart.y_label)},
@@ -89,30 +92,29 @@ std::string section(const char* id, const char* title, const std::string& body) 
   return fmt::format("<section id=\"{}\">\n<h2>{}</h2>\n{}</section>\n", id, title, body);
 }
 
-std::string number_cell(double value, const std::string& text) {
-  const std::string key = std::isfinite(value) ? fmt::format("{}", value) : value > 0 ? "Infinity" : "-Infinity";
-  return fmt::format(R"(<td data-value="{}">{}</td>)", key, escaped(text));
-}
-
-std::string text_cell(const std::string& text) {
-  return fmt::format("<td>{}</td>", escaped(text));
-}
-
-std::string failure_cell(size_t columns, const std::string& text) {
-  return fmt::format(R"(<td class="failure" colspan="{}">{}</td>)", columns, escaped(text));
-}
-
-std::string sortable_table(const std::vector<std::string>& text_titles, const std::vector<std::string>& figure_titles,
-                           const std::string& rows) {
+std::string sortable_table(const Grid& grid) {
+  const std::vector<std::string>& titles = grid.titles();
   std::string html = R"(<div class="scroll"><table><thead><tr>)";
-  for (const std::string& title : text_titles) html += fmt::format("<th><button>{}</button></th>", escaped(title));
-  for (const std::string& title : figure_titles)
-    html += fmt::format(R"(<th class="figure"><button>{}</button></th>)", escaped(title));
-  return html + "</tr></thead>\n<tbody>\n" + rows + "</tbody></table></div>\n";
+  for (size_t i = 0; i < titles.size(); ++i)
+    html += fmt::format("<th{}><button>{}</button></th>", i < grid.text_columns() ? "" : R"( class="figure")",
+                        escaped(titles[i]));
+  html += "</tr></thead>\n<tbody>\n";
+  for (const auto& [cells, is_featured] : grid.rows()) {
+    html += is_featured ? R"(<tr class="featured">)" : "<tr>";
+    for (const Grid::Cell& cell : cells) {
+      std::string attributes = cell.value ? fmt::format(R"( data-value="{}")", sort_key(*cell.value)) : "";
+      if (&cell == &cells.back() && cells.size() < titles.size())
+        attributes = fmt::format(R"( class="failure" colspan="{}")", titles.size() - cells.size() + 1);
+      html += fmt::format("<td{}>{}</td>", attributes, escaped(cell.text));
+    }
+    html += "</tr>\n";
+  }
+  return html + "</tbody></table></div>\n";
 }
 
-void start_page(const std::string& headline, const std::vector<std::string>& answer,
-                const std::set<std::string>& warnings, OutputFile& file) {
+void write_page(const Page& page, const std::set<std::string>& warnings, const std::vector<std::string>& commands,
+                OutputFile& file) {
+  const auto& [headline, answer, sections] = page;
   file.write(kHead + element("title", "minfilt: " + headline));
   file.write(fmt::format("<style>\n{}</style>\n</head>\n<body>\n<header id=\"answer\">\n", page_style()));
   file.write(element("h1", headline));
@@ -123,10 +125,8 @@ void start_page(const std::string& headline, const std::vector<std::string>& ans
     file.write(fmt::format("<p class=\"warning\">Warning: {}.</p>\n", escaped(*warning)));
   if (shown < warnings.size())
     file.write(element("p", fmt::format("The command printed {} more warnings.", warnings.size() - shown)));
-  file.write("</header>\n");
-}
+  file.write("</header>\n" + sections);
 
-void end_page(const std::vector<std::string>& commands, OutputFile& file) {
   std::string body;
   for (const std::string& command : commands) body += element("pre", command);
   file.write(section("command", "The command that reproduces this", body));

@@ -20,10 +20,10 @@ struct MatricesText {
   MatrixText a;  ///< The product of the post-adder stages.
 };
 
-/// Nothing for a design of over kMostMultipliersPrinted multipliers.
+/// Gives nothing for a design of over kMostMultipliersPrinted multipliers.
 std::optional<MatricesText> matrices_of(const DesignSummary& summary);
 
-/// The matrices under their formula. In two dimensions they are those of each direction, which are far smaller.
+/// Shows the matrices under their formula. In two dimensions they are those of each direction, which are far smaller.
 std::string describe_matrices(const DesignSummary& summary);
 
 }  // namespace minfilt::workbench

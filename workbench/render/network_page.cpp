@@ -1,57 +1,32 @@
-#include "workbench/render/network_page.h"
-
 #include <fmt/format.h>
-
+#include <algorithm>
 #include <cmath>
 #include <map>
+#include <tuple>
 
 #include "models/numeric/text.h"
 #include "workbench/render/markup.h"
-#include "workbench/render/network_report.h"
-#include "workbench/render/network_tables.h"
 #include "workbench/render/phrases.h"
+#include "workbench/render/study_report.h"
 
 namespace minfilt::workbench {
 namespace {
 
-constexpr double kAffordableLoss = 0.005;  ///< Of the accuracy.
+constexpr double kAffordableLoss = 0.005;  ///< The loss of accuracy that a featured network may have.
 
-std::string grid_markup(const Grid& grid) {
-  std::string rows;
-  for (const std::vector<Grid::Cell>& row : grid.rows) {
-    rows += "<tr>";
-    for (const Grid::Cell& cell : row) {
-      if (cell.value) {
-        rows += number_cell(*cell.value, cell.text);
-      } else if (&cell == &row.back() && row.size() < grid.titles.size()) {
-        rows += failure_cell(grid.titles.size() - row.size() + 1, cell.text);
-      } else {
-        rows += text_cell(cell.text);
-      }
-    }
-    rows += "</tr>\n";
-  }
-  const auto first_figure = grid.titles.begin() + static_cast<std::ptrdiff_t>(grid.text_columns);
-  return sortable_table({grid.titles.begin(), first_figure}, {first_figure, grid.titles.end()}, rows);
+bool is_affordable(const Record& network) {
+  return network.has("accuracy.reference") &&
+         quality_of(network) >= network.number("accuracy.reference") - kAffordableLoss - 1e-12;
 }
 
-double share_right_in_floating_point(const NetworkTally& tally) {
-  return static_cast<double>(tally.right_in_floating_point) / static_cast<double>(tally.images);
-}
-
-bool is_affordable(const NetworkStudy& study, const NetworkPoint& point) {
-  return study.has_labels && study.has_reference && point.tally &&
-         study.quality_of(point) >= share_right_in_floating_point(*point.tally) - kAffordableLoss - 1e-12;
-}
-
-/// The smallest that loses little accuracy; or else the most accurate.
-const NetworkPoint& featured_network(const NetworkStudy& study) {
-  const auto rank = [&study](const NetworkPoint& point) {
-    const bool is_good = is_affordable(study, point);
-    return std::tuple(!point.failure.empty(), !is_good, is_good ? 0 : -study.quality_of(point), point.totals().area);
+/// Finds the smallest network that loses little accuracy, or else the most accurate.
+size_t featured_network(const Study& study) {
+  const auto rank = [](const Record& network) {
+    const bool is_good = is_affordable(network);
+    return std::tuple(!network.is_built(), !is_good, is_good ? 0 : -quality_of(network), network.count("cost.area"));
   };
-  return *std::min_element(study.points.begin(), study.points.end(),
-                           [&rank](const NetworkPoint& a, const NetworkPoint& b) { return rank(a) < rank(b); });
+  const auto is_better = [&rank](const Point& a, const Point& b) { return rank(a.record) < rank(b.record); };
+  return std::min_element(study.points.begin(), study.points.end(), is_better) - study.points.begin();
 }
 
 std::optional<int> bits_in(const std::string& key, const std::string& value) {
@@ -60,26 +35,26 @@ std::optional<int> bits_in(const std::string& key, const std::string& value) {
   return spec.kind == FormatSpec::Kind::Exact ? std::nullopt : std::optional(spec.format.width);
 }
 
-/// Something that a point has, for a chart's axis.
+/// A figure on a chart's axis.
 struct Quantity {
+  const char* key;
   std::string name;
   std::string label;
-  std::function<double(const NetworkPoint&)> of;
+
+  double of(const Record& network) const {
+    const std::string_view figure = key;
+    return figure == "error.sqnr_db" ? network.sqnr() : network.number(key) * (figure == "accuracy.fixed" ? 100 : 1);
+  }
 };
 
 class NetworkCharts {
  public:
-  explicit NetworkCharts(const NetworkStudy& study) : study_(study) {
-    if (study.has_labels)
-      quantities_.push_back(
-          {"Accuracy", "accuracy (%)", [&study](const NetworkPoint& point) { return 100 * study.quality_of(point); }});
-    if (study.has_reference) {
-      quantities_.push_back({"The output's SQNR", "SQNR (dB)", [](const NetworkPoint& point) {
-                               return point.tally.value().output.accuracy().sqnr_db.value_or(HUGE_VAL);
-                             }});
+  explicit NetworkCharts(const Study& study) : study_(study), keys_(study.varied_keys()) {
+    for (const Quantity& quantity : {Quantity{"accuracy.fixed", "Accuracy", "accuracy (%)"},
+                                     {"error.sqnr_db", "The output's SQNR", "SQNR (dB)"},
+                                     {"cost.area", "Area", "area"}}) {
+      if (study.first_built().has(quantity.key)) quantities_.push_back(quantity);
     }
-    quantities_.push_back(
-        {"Area", "area", [](const NetworkPoint& point) { return static_cast<double>(point.totals().area); }});
   }
 
   std::vector<Chart> against_word_lengths() const {
@@ -93,21 +68,21 @@ class NetworkCharts {
     return charts;
   }
 
-  /// One for each device. Without figures of accuracy, cycles take their place.
+  /// Gives a chart for each device. Without figures of accuracy, cycles take their place.
   std::vector<Chart> against_area() const {
-    const Quantity cycles{"Cycles", "cycles",
-                          [](const NetworkPoint& point) { return static_cast<double>(point.totals().cycles); }};
+    const Quantity cycles{"cycles.total", "Cycles", "cycles"};
     const Quantity& quantity = quantities_.size() > 1 ? quantities_.front() : cycles;
     std::map<std::string, Chart> by_device;
-    for (const NetworkPoint& point : study_.points) {
-      if (!point.failure.empty() || quantity.of(point) == -HUGE_VAL) continue;
-      const Chart empty{quantity.name + " against area on " + point.device->name,
-                        "area (" + point.device->logic_unit + ")",
+    for (size_t point = 0; point < study_.points.size(); ++point) {
+      const Record& network = study_.points[point].record;
+      if (!network.is_built() || quantity.of(network) == -HUGE_VAL) continue;
+      const std::string device = network.text("cost.device");
+      const Chart empty{quantity.name + " against area on " + device,
+                        "area (" + unit_of(network, Measure::Area) + ")",
                         quantity.label,
                         {}};
-      Chart& chart = by_device.try_emplace(point.device->name, empty).first->second;
-      series_named(chart, algorithm_of(point), "dots")
-          .marks.push_back(mark(static_cast<double>(point.totals().area), point, quantity));
+      series_named(by_device.try_emplace(device, empty).first->second, algorithm_of(point), "dots")
+          .marks.push_back(mark(network.number("cost.area"), point, quantity));
     }
     std::vector<Chart> charts;
     charts.reserve(by_device.size());
@@ -116,113 +91,116 @@ class NetworkCharts {
   }
 
  private:
-  std::string algorithm_of(const NetworkPoint& point) const {
-    for (size_t axis = 0; axis < study_.axes.size(); ++axis) {
-      if (study_.axes[axis].key == "algorithm") return point.labels[axis];
-    }
-    return point.layers.empty() ? "the network" : point.layers.back().asked_algorithm;
+  std::string algorithm_of(size_t point) const {
+    if (const auto axis = std::find(keys_.begin(), keys_.end(), "algorithm"); axis != keys_.end())
+      return study_.values_of(point)[axis - keys_.begin()];
+    const std::vector<Record>& layers = study_.points[point].record.layers();
+    return layers.empty() ? "the network" : layers.back().text("asked_algorithm");
   }
 
-  Chart::Mark mark(double x, const NetworkPoint& point, const Quantity& quantity) const {
-    std::vector<std::string> details{describe_labels(study_, point)};
+  Chart::Mark mark(double x, size_t point, const Quantity& quantity) const {
+    const Record& network = study_.points[point].record;
+    std::vector<std::string> details{describe_values(keys_, study_.values_of(point))};
     for (const Quantity& each : quantities_)
-      details.push_back(fmt::format("{}: {:.{}f}", each.label, each.of(point), &each == &quantities_.back() ? 0 : 2));
-    return {x, quantity.of(point), std::move(details)};
+      details.push_back(fmt::format("{}: {:.{}f}", each.label, each.of(network), &each == &quantities_.back() ? 0 : 2));
+    return {x, quantity.of(network), std::move(details)};
   }
 
   Chart with_reference(Chart chart, const Quantity& quantity) const {
-    if (study_.has_labels && study_.has_reference && &quantity == &quantities_.front() && !chart.series.empty())
-      chart.series.push_back(
-          {"floating point", "level", {{0, 100 * share_right_in_floating_point(study_.first_built().tally.value())}}});
+    const Record& first = study_.first_built();
+    if (first.has("accuracy.reference") && &quantity == &quantities_.front() && !chart.series.empty())
+      chart.series.push_back({"floating point", "level", {{0, 100 * first.number("accuracy.reference")}}});
     return chart;
   }
 
-  /// A line for each combination of the other keys; or, if they are many, dots by algorithm.
+  /// Draws a line for each combination of the other keys; or, if they are many, dots by algorithm.
   Chart against_width(size_t axis, const Quantity& quantity) const {
     constexpr size_t kMostSeries = 10;
-    const std::string& key = study_.axes[axis].key;
-    const bool has_lines = study_.points.size() / study_.axes[axis].values.size() <= kMostSeries;
-    const bool varies_algorithm_alone =
-        study_.axes.size() == 1 || (study_.axes.size() == 2 && study_.axes[1 - axis].key == "algorithm");
-    Chart chart{quantity.name + " against " + key, "bits", quantity.label, {}};
-    for (const NetworkPoint& point : study_.points) {
-      const std::optional<int> bits = bits_in(key, point.labels[axis]);
-      if (!bits || !point.failure.empty() || quantity.of(point) == -HUGE_VAL) continue;
+    const bool has_lines = points_on(study_.axes) / study_.axes[axis].values.size() <= kMostSeries;
+    const bool varies_algorithm_alone = keys_.size() == 1 || (keys_.size() == 2 && keys_[1 - axis] == "algorithm");
+    Chart chart{quantity.name + " against " + keys_[axis], "bits", quantity.label, {}};
+    for (size_t point = 0; point < study_.points.size(); ++point) {
+      const Record& network = study_.points[point].record;
+      if (!network.is_built() || quantity.of(network) == -HUGE_VAL) continue;
+      const std::vector<std::string> values = study_.values_of(point);
+      const std::optional<int> bits = bits_in(keys_[axis], values[axis]);
+      if (!bits) continue;
       const std::string name =
-          has_lines && !varies_algorithm_alone ? describe_labels(study_, point, axis) : algorithm_of(point);
+          has_lines && !varies_algorithm_alone ? describe_values(keys_, values, axis) : algorithm_of(point);
       series_named(chart, name, has_lines ? "line" : "dots").marks.push_back(mark(*bits, point, quantity));
     }
     sort_by_x(chart);
     return with_reference(std::move(chart), quantity);
   }
 
-  const NetworkStudy& study_;
+  const Study& study_;
+  std::vector<std::string> keys_;
   std::vector<Quantity> quantities_;
 };
 
-Chart multiplier_chart(const NetworkPoint& point) {
+Chart multiplier_chart(const Record& network) {
   Chart chart{"Multipliers against the direct form's",
               "",
               "multipliers",
               {{"this design", "bars", {}}, {"direct", "bars", {}}}};
-  for (const LayerOutcome& layer : point.layers) {
+  for (const Record& layer : network.layers()) {
     const auto x = static_cast<double>(chart.categories.size());
-    chart.categories.push_back(layer.name);
-    const std::array<int64_t, 2> counts{layer.figures.resources.multipliers, layer.figures.direct_multipliers};
-    for (size_t i = 0; i < counts.size(); ++i)
-      chart.series[i].marks.push_back(
-          {x, static_cast<double>(counts[i]), {layer.name + ": " + counted(counts[i], "multiplier")}});
+    const std::string name = chart.categories.emplace_back(layer.text("name"));
+    for (const auto& [series, key] : {std::pair(0, "resources.multipliers"), {1, "resources.direct_multipliers"}})
+      chart.series[series].marks.push_back(
+          {x, layer.number(key), {name + ": " + counted(layer.count(key), "multiplier")}});
   }
   return chart;
 }
 
-std::string layer_sections(const NetworkStudy& study, const NetworkPoint& point) {
-  if (point.layers.empty()) return "";
-  std::string body = element("p", study.axes.empty() ? "" : "At " + describe_labels(study, point) + ".");
-  body += figures({multiplier_chart(point)}) + grid_markup(cost_grid(study, point));
-  for (const std::string& note : fallback_notes(point)) body += element("p", note);
-  body += element("p", explain_network_units(study) + " " + kCostCaption);
-  return section("layers", "The layers", body) +
-         section("schedule", "Schedule and memory",
-                 grid_markup(schedule_grid(point)) + element("p", kScheduleCaption)) +
-         section("formats", "Formats", grid_markup(format_grid(point)) + element("p", kFormatCaption));
+std::string layer_sections(const Study& study, const Record& network, const std::string& values) {
+  std::string html;
+  for (const LayerTable& table : layer_tables(study, network)) {
+    std::string body;
+    if (html.empty())
+      body = element("p", values.empty() ? "" : "At " + values + ".") + figures({multiplier_chart(network)});
+    body += sortable_table(table.grid);
+    for (const std::string& note : table.notes) body += element("p", note);
+    html += section(table.id, table.title, body);
+  }
+  return html;
 }
 
-std::string headline_of(const NetworkStudy& study, const NetworkPoint& point) {
-  const NetworkTotals totals = point.totals();
-  const std::string saving = totals.multipliers < totals.direct_multipliers
-                                 ? fmt::format(" where direct takes {},", totals.direct_multipliers)
-                                 : "";
-  const std::string cost = fmt::format("{}{} and {} an image", counted(totals.multipliers, "multiplier"), saving,
-                                       counted(totals.cycles, "cycle"));
-  if (study.axes.empty()) return fmt::format("{} takes {}", study.model, cost);
-  const char* const merit = is_affordable(study, point) ? "smallest within half a point of the floating-point accuracy"
-                            : study.has_labels || study.has_reference ? "most accurate"
-                                                                      : "smallest";
-  return fmt::format("For {}, {} is the {}: it takes {}", study.model, describe_labels(study, point), merit, cost);
+std::string headline_of(const Record& network, const std::string& values) {
+  const uint64_t multipliers = network.count("resources.multipliers");
+  const uint64_t direct = network.count("resources.direct_multipliers");
+  const std::string cost = fmt::format("{}{} and {} an image", counted(multipliers, "multiplier"),
+                                       multipliers < direct ? fmt::format(" where direct takes {},", direct) : "",
+                                       counted(network.count("cycles.total"), "cycle"));
+  if (values.empty()) return fmt::format("{} takes {}", network.text("model"), cost);
+  const char* const merit = is_affordable(network) ? "smallest within half a point of the floating-point accuracy"
+                            : network.has("accuracy.fixed") || network.has("error.sqnr_db") ? "most accurate"
+                                                                                            : "smallest";
+  return fmt::format("For {}, {} is the {}: it takes {}", network.text("model"), values, merit, cost);
 }
 
 }  // namespace
 
-void write_network_page(const NetworkStudy& study, const std::set<std::string>& warnings, const std::string& command,
-                        OutputFile& file) {
-  const NetworkPoint& featured = featured_network(study);
-  std::vector<std::string> answer = findings(study, featured);
-  if (study.has_labels && !study.axes.empty())
-    answer.insert(answer.begin(),
-                  fmt::format("Its accuracy in fixed point: {:.2f}%.", 100 * study.quality_of(featured)));
-  start_page(headline_of(study, featured), answer, warnings, file);
+Page page_of_network(const Study& study) {
+  if (!study.first_built().is_built()) return {"This shard has no point that can be built", {}};
+  const size_t position = featured_network(study);
+  const Record& featured = study.points[position].record;
+  const std::string values = describe_values(study.varied_keys(), study.values_of(position));
+  Page page{headline_of(featured, values), findings(study, featured)};
   if (!study.axes.empty()) {
+    if (featured.has("accuracy.fixed"))
+      page.answer.insert(page.answer.begin(),
+                         fmt::format("Its accuracy in fixed point: {:.2f}%.", 100 * quality_of(featured)));
     const NetworkCharts charts(study);
     if (const std::vector<Chart> by_width = charts.against_word_lengths(); !by_width.empty())
-      file.write(section("word-length", "Word length", figures(by_width)));
-    file.write(section("pareto", "What the area buys", figures(charts.against_area())));
-    file.write(section("designs", "The designs",
-                       grid_markup(point_grid(study)) +
-                           element("p", "A click on a title sorts by it. " + explain_network_units(study))));
+      page.sections += section("word-length", "Word length", figures(by_width));
+    page.sections += section("pareto", "What the area buys", figures(charts.against_area()));
+    page.sections += section("designs", "The designs",
+                             sortable_table(network_grid(study)) +
+                                 element("p", "A click on a title sorts by it. " + explain_network_units(study)));
   }
-  file.write(layer_sections(study, featured));
-  end_page({command}, file);
+  page.sections += layer_sections(study, featured, values);
+  return page;
 }
 
 }  // namespace minfilt::workbench

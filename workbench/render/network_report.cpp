@@ -1,29 +1,132 @@
-#include "workbench/render/network_report.h"
-
 #include <fmt/format.h>
-
+#include <fmt/ranges.h>
 #include <algorithm>
+#include <cmath>
 #include <map>
 
-#include "workbench/render/network_tables.h"
 #include "workbench/render/phrases.h"
+#include "workbench/render/study_report.h"
 #include "workbench/render/table.h"
 
 namespace minfilt::workbench {
 namespace {
 
-std::string grid_text(const Grid& grid) {
-  std::vector<Align> alignments(grid.text_columns, Align::Left);
-  alignments.resize(grid.titles.size(), Align::Right);
-  Table table(alignments);
-  table.add_row(grid.titles);
-  for (const std::vector<Grid::Cell>& row : grid.rows) {
-    std::vector<std::string> cells;
-    cells.reserve(row.size());
-    for (const Grid::Cell& cell : row) cells.push_back(cell.text);
-    table.add_row(std::move(cells));
+using Cell = Grid::Cell;
+
+/// Spells a figure such as "shape.kernel" as "3x5".
+std::string sizes_of(const Record& layer, const char* key) {
+  std::string text;
+  for (const Json& size : layer[key]) text += (text.empty() ? "" : "x") + size.dump();
+  return text;
+}
+
+Cell input_cell(const Record& layer) {
+  return {layer.text("shape.input_channels") + "x" + sizes_of(layer, "shape.input")};
+}
+
+Cell kernel_cell(const Record& layer) {
+  std::string text = layer.text("shape.output_channels") + " of " + sizes_of(layer, "shape.kernel");
+  for (const auto& [key, name] : {std::pair("shape.strides", ", stride "), {"shape.dilations", ", dilation "}}) {
+    const std::string sizes = sizes_of(layer, key);
+    if (sizes != "1" && sizes != "1x1") text += name + sizes;
   }
-  return table.to_string();
+  const uint64_t groups = layer.count("shape.groups");
+  return {groups > 1 ? text + ", " + counted(groups, "group") : text};
+}
+
+Cell parallel_cell(const Record& layer) {
+  const uint64_t groups = layer.count("design.parallel.groups");
+  return {fmt::format("{}{} in, {} out", groups > 1 ? fmt::format("{} x ", groups) : "",
+                      layer.count("design.parallel.inputs"), layer.count("design.parallel.outputs"))};
+}
+
+Cell algorithm_cell(const Record& layer) {
+  return {layer.text("fallback").empty() ? describe_structure(layer) : "direct (fallback)"};
+}
+
+Cell saving_cell(const Record& record) {
+  const double direct = record.number("resources.direct_multipliers");
+  const double saved = direct == 0 ? 0 : 1 - record.number("resources.multipliers") / direct;
+  return {fmt::format("{:.1f}%", 100 * saved), saved};
+}
+
+Cell per_position_cell(const Record& layer) {
+  if (!layer.has("resources.multipliers_per_position")) return {};
+  const double multipliers = layer.number("resources.multipliers_per_position");
+  return {fmt::format("{:.10g}", std::round(multipliers * 100) / 100), multipliers};
+}
+
+Cell fallbacks_cell(const Record& network) {
+  const auto count = std::count_if(network.layers().begin(), network.layers().end(),
+                                   [](const Record& layer) { return !layer.text("fallback").empty(); });
+  return {std::to_string(count), static_cast<double>(count)};
+}
+
+Grid::Column format_column(const std::string& stage) {
+  return derived(stage, [key = "design.formats." + stage, stage](const Record& layer) -> Cell {
+    if (!layer.has(key + ".name")) return {"-"};
+    return {stage != "bias" && layer.flag(key + ".exact") ? "(" + layer.text(key + ".width") + ")"
+                                                          : layer.text(key + ".name")};
+  });
+}
+
+Grid layer_grid(const Record& network, size_t text_columns, const std::vector<Grid::Column>& columns) {
+  Grid grid({"#", "layer"}, columns, text_columns);
+  for (const Record& layer : network.layers())
+    grid.add_row({std::to_string(grid.rows().size()), layer.text("name")}, layer);
+  return grid;
+}
+
+Grid cost_grid(const Record& network) {
+  // The network's SQNR is its output's, and so does not belong under the layers'.
+  const auto sqnr = [](const Record& record) {
+    return record.has("model") ? Cell{} : cell_of(record, "error.sqnr_db");
+  };
+  Grid grid = layer_grid(
+      network, 1,
+      {derived("algorithm", algorithm_cell), figure("resources.multipliers"), figure("resources.direct_multipliers"),
+       derived("saved", saving_cell), derived("per position", per_position_cell),
+       figure("resources.direct_multipliers_per_position"), figure("cycles.total"), figure("cost.area"),
+       figure("cost.dsp").only_if(network.flag("cost.has_dsp_blocks")),
+       derived("SQNR dB", sqnr).only_if(network.has("error.sqnr_db"))});
+  if (network.layers().size() > 1) grid.add_row({"", "all"}, network);
+  return grid;
+}
+
+Grid schedule_grid(const Record& network) {
+  const bool on_a_platform = network.layers().front().has("platform.bound_by");
+  return layer_grid(
+      network, 3,
+      {derived("input", input_cell), derived("kernels", kernel_cell), derived("parallel", parallel_cell),
+       figure("cycles.utilization"), figure("resources.buffer_bits"), figure("traffic.input_bits"),
+       figure("traffic.output_bits"), figure("traffic.weight_bits"),
+       figure("platform.datapath_cycles").only_if(on_a_platform),
+       figure("platform.memory_cycles").only_if(on_a_platform), figure("platform.bound_by").only_if(on_a_platform)});
+}
+
+Grid format_grid(const Record& network) {
+  std::vector<Grid::Column> columns;
+  for (const char* stage : {"input", "weight", "preadd", "coeff", "product", "accumulator", "sum", "bias", "output"})
+    columns.push_back(format_column(stage));
+  columns.push_back(figure("error.overflows").only_if(network.has("images.run")));
+  return layer_grid(network, columns.size() - 1, columns);
+}
+
+/// Says why layers fell back to direct, in a sentence for each reason.
+std::vector<std::string> fallback_notes(const Record& network) {
+  std::map<std::string, std::vector<size_t>> layers_by_reason;
+  for (size_t i = 0; i < network.layers().size(); ++i) {
+    const Record& layer = network.layers()[i];
+    if (const std::string reason = layer.text("fallback"); !reason.empty())
+      layers_by_reason[layer.text("asked_algorithm") + " to direct: " + reason].push_back(i);
+  }
+  std::vector<std::string> notes;
+  notes.reserve(layers_by_reason.size());
+  for (const auto& [reason, layers] : layers_by_reason) {
+    notes.push_back(layers.size() == 1 ? fmt::format("Layer {} falls back from {}.", layers.front(), reason)
+                                       : fmt::format("Layers {} fall back from {}.", fmt::join(layers, ", "), reason));
+  }
+  return notes;
 }
 
 std::string lines_of(const std::vector<std::string>& sentences) {
@@ -32,35 +135,78 @@ std::string lines_of(const std::vector<std::string>& sentences) {
   return text;
 }
 
-bool has_estimated_cycles(const NetworkPoint& point) {
-  return point.tally && std::any_of(point.tally->layers.begin(), point.tally->layers.end(),
-                                    [](const auto& layer) { return layer.platform && layer.platform->is_estimate; });
-}
-
 }  // namespace
 
-std::string explain_network_units(const NetworkStudy& study) {
+std::vector<LayerTable> layer_tables(const Study& study, const Record& network) {
+  if (network.layers().empty()) return {};
+  std::vector<std::string> notes = fallback_notes(network);
+  notes.push_back(explain_network_units(study) + " Per position: for each output position of a cycle's tile.");
+  return {{"layers", "The layers", cost_grid(network), notes},
+          {"schedule",
+           "Schedule and memory",
+           schedule_grid(network),
+           {"Bits in and out pass for each image; the weights are loaded once."}},
+          {"formats", "Formats", format_grid(network), {"An exact stage shows its widest wire's bits, in brackets."}}};
+}
+
+Grid network_grid(const Study& study) {
+  const auto if_any = [&study](const char* key) { return figure(key).only_if(study.first_built().has(key)); };
+  const bool shows_dsp = study.any([](const Record& record) { return record.flag("cost.has_dsp_blocks"); });
+  return point_grid(study,
+                    {figure("resources.multipliers"), figure("cycles.total"), figure("cost.area"),
+                     figure("cost.dsp").only_if(shows_dsp), if_any("error.sqnr_db"), if_any("accuracy.fixed"),
+                     if_any("error.overflows"), derived("fallbacks", fallbacks_cell), front_column("Pareto", "yes")});
+}
+
+std::string explain_network_units(const Study& study) {
   std::map<std::string, std::string> units;
-  for (const NetworkPoint& point : study.points) {
-    if (point.failure.empty()) units[point.device->name] = point.device->logic_unit;
+  for (const Point& point : study.points) {
+    if (point.record.is_built()) units[point.record.text("cost.device")] = unit_of(point.record, Measure::Area);
   }
   std::string text = "Cycles are for one image.";
-  if (std::any_of(study.points.begin(), study.points.end(), has_estimated_cycles))
-    text += std::string(" ") + kEstimatedCycles;
+  if (has_estimated_cycles(study)) text += std::string(" ") + kEstimatedCycles;
   for (const auto& [device, unit] : units) text += fmt::format(" Area on {} is an estimate, in {}.", device, unit);
+  if (study.shard.count > 1) text += " The Pareto front is this shard's alone.";
   return text;
 }
 
-std::string describe_network(const NetworkStudy& study) {
-  const NetworkPoint& first = study.first_built();
-  std::string text = printable(study.model) + ": " + counted(first.layers.size(), "convolution") + "\n\n";
-  if (!study.axes.empty()) {
-    text += grid_text(point_grid(study)) + lines_of({explain_network_units(study)}) + '\n';
-  } else if (!first.layers.empty()) {
-    text += grid_text(cost_grid(study, first)) + lines_of(fallback_notes(first)) +
-            lines_of({explain_network_units(study) + " " + kCostCaption}) + '\n';
-    text += grid_text(schedule_grid(first)) + kScheduleCaption + "\n\n";
-    text += grid_text(format_grid(first)) + kFormatCaption + "\n\n";
+std::vector<std::string> findings(const Study& study, const Record& network) {
+  if (!network.is_built()) return {};
+  if (!network.has("images.run"))
+    return {"There is no input, so these are costs and cycles alone, and the binary points are nominal."};
+  const uint64_t images = network.count("images.run");
+  const auto score = [&](const char* key) {
+    return fmt::format("{:.2f}% ({} of {}).", 100 * network.number(key) / static_cast<double>(images),
+                       network.count(key), images);
+  };
+  std::vector<std::string> sentences;
+  if (network.has("images.right_reference"))
+    sentences.push_back("Accuracy in floating point: " + score("images.right_reference"));
+  if (network.has("images.right_fixed") && study.axes.empty())
+    sentences.push_back("Accuracy in fixed point: " + score("images.right_fixed"));
+  if (network.has("error.sqnr_db") && study.axes.empty()) {
+    sentences.push_back(network.sqnr() == HUGE_VAL
+                            ? "The network's output has no error."
+                            : fmt::format("The network's output has {}, and errs by at most {:.3g}.",
+                                          describe_error(network), network.number("error.max_abs")));
+  }
+  const uint64_t calibrated = network.count("images.calibrated");
+  sentences.push_back(
+      fmt::format("{} ran in {:.2f} s{}.", counted(images, "image"), study.seconds(),
+                  calibrated == images ? "" : fmt::format("; calibration took the first {}", calibrated)));
+  return sentences;
+}
+
+std::string describe_network(const Study& study) {
+  const Record& first = study.first_built();
+  std::string text;
+  if (first.is_built())
+    text = printable(first.text("model")) + ": " + counted(first.layers().size(), "convolution") + "\n\n";
+  if (study.axes.empty()) {
+    for (const LayerTable& table : layer_tables(study, first))
+      text += table.grid.to_string() + lines_of(table.notes) + '\n';
+  } else {
+    text += network_grid(study).to_string() + lines_of({explain_network_units(study)}) + '\n';
   }
   return text + lines_of(findings(study, first));
 }

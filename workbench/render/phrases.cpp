@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "models/numeric/text.h"
 
@@ -11,17 +12,6 @@ namespace minfilt::workbench {
 
 std::string counted(uint64_t count, const char* noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
-std::string describe_taps(const Design& design) {
-  return (design.vertical ? std::to_string(design.vertical->taps) + "x" : "") + std::to_string(design.taps);
-}
-
-std::string describe_split(const Design& design) {
-  const std::vector<int> down = design.down().split;
-  if (down.empty() || design.split.empty() || down == design.split)
-    return split_to_string(down.empty() ? design.split : down);
-  return split_to_string(down) + "x" + split_to_string(design.split);
 }
 
 std::string design_line(const Design& design) {
@@ -45,34 +35,47 @@ std::string design_line(const Design& design) {
   return text + (design.share_adders ? ", shared adders" : "");
 }
 
-std::string describe_structure(const Design& design) {
-  std::string text = design.matrices ? design.matrices->name : design.algorithm;
-  const size_t blocks = std::max(design.split.size(), design.down().split.size());
-  if (blocks > 1)
-    text += blocks <= kLongestListShown ? " " + describe_split(design) : " in " + counted(blocks, "block");
-  if (design.vertical && design.algorithm != "direct")
-    text += design.nesting == Nesting::Full ? ", nested" : ", by rows";
-  return text + (design.share_adders ? ", shared adders" : "");
+std::string describe_structure(const Record& record) {
+  const std::string algorithm = record.text("design.algorithm");
+  std::string text = record.has("design.file") ? record.text("design.file") : algorithm;
+  const std::string split = record.text("design.split");
+  size_t blocks = 0;
+  for (const std::string_view side : detail::split(split, 'x'))
+    blocks = std::max(blocks, detail::split(side, '+').size());
+  if (blocks > 1) text += blocks <= kLongestListShown ? " " + split : " in " + counted(blocks, "block");
+  if (record.has("design.nesting") && algorithm != "direct")
+    text += record.text("design.nesting") == to_string(Nesting::Full) ? ", nested" : ", by rows";
+  return text + (record.flag("design.share_adders") ? ", shared adders" : "");
 }
 
-std::string describe_word(const StageSummary& stage) {
-  return stage.modes ? to_string(stage.format) + ":" + to_string(stage.modes->rounding) : "exact";
+std::string format_key(Stage stage, const char* field) {
+  return "design.formats." + to_string(stage) + "." + field;
 }
 
-std::string describe_adders(const Resources& resources) {
+std::string describe_word(const Record& record, Stage stage) {
+  const std::string rounding = record.text(format_key(stage, "rounding"));
+  return rounding.empty() ? "exact" : record.text(format_key(stage, "name")) + ":" + rounding;
+}
+
+std::string describe_adders(const Record& record) {
   std::string text;
-  for (const auto& [inputs, count] : resources.adders)
-    text += fmt::format("{}{} x {}-input", text.empty() ? "" : ", ", count, inputs);
+  for (const auto& item : record["resources.adders"].items())
+    text += fmt::format("{}{} x {}-input", text.empty() ? "" : ", ", item.value().dump(), item.key());
   return text.empty() ? "none" : text;
 }
 
-std::string describe_sqnr(const Accuracy& accuracy) {
-  return accuracy.sqnr_db ? fmt::format("{:.1f}", *accuracy.sqnr_db) : "no error";
+std::string describe_error(const Record& record) {
+  if (!record.has("error.sqnr_db")) return "no reference";
+  return record.sqnr() == HUGE_VAL ? "no error" : fmt::format("an SQNR of {:.1f} dB", record.sqnr());
 }
 
-std::string describe_error(const Measurements& measured) {
-  if (!measured.accuracy) return "no reference";
-  return measured.accuracy->sqnr_db ? "an SQNR of " + describe_sqnr(*measured.accuracy) + " dB" : "no error";
+std::string describe_values(const std::vector<std::string>& keys, const std::vector<std::string>& values,
+                            std::optional<size_t> left_out) {
+  std::string text;
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (i != left_out) text += fmt::format("{}{}={}", text.empty() ? "" : " ", keys[i], values[i]);
+  }
+  return text;
 }
 
 std::string noun_of(Measure measure) {
@@ -80,14 +83,14 @@ std::string noun_of(Measure measure) {
   return kNouns.at(static_cast<size_t>(measure));
 }
 
-std::string unit_of(const DesignSummary& summary, Measure measure) {
-  if (measure == Measure::Area) return summary.costing.device->logic_unit;
+std::string unit_of(const Record& record, Measure measure) {
+  if (measure == Measure::Area) return record.text("cost.units.area");
   return measure == Measure::Energy ? "pJ" : noun_of(measure);
 }
 
-std::string describe_cost(const DesignSummary& summary, Measure measure) {
-  const double cost = cost_of(summary, measure);
-  std::string unit = unit_of(summary, measure);
+std::string describe_cost(const Record& record, Measure measure) {
+  const double cost = record.cost(measure);
+  std::string unit = unit_of(record, measure);
   if (measure == Measure::Energy) return fmt::format("{:.4g} {} an output", cost, unit);
   if (cost == 1 && measure != Measure::Area) unit.pop_back();
   return fmt::format("{}{:.0f} {}", measure == Measure::Area ? "an area of " : "", cost, unit);

@@ -4,17 +4,17 @@
 #include <string>
 #include <vector>
 
-#include "workbench/explore/sweep.h"
+#include "workbench/study/record.h"
 
 namespace minfilt::workbench {
 
-/// Values of keys, in the order of the help.
+/// Options with their values, in the order of the help.
 using KeyValues = std::vector<std::pair<std::string, std::string>>;
 
 /// What `optimize` tells the user.
 struct SearchResult {
   struct Contender {
-    Outcome outcome;
+    Record record;
     KeyValues options;  ///< With the user's own, they give this design.
   };
 
@@ -22,30 +22,31 @@ struct SearchResult {
   double min_sqnr = 0;
   Contender winner;
   std::optional<Contender> direct;
-  std::vector<Outcome> front;
+  std::vector<Record> front;
   size_t designs_tried = 0;
   size_t excerpt_samples = 0;
   double seconds = 0;
   bool searched_families = true;
+  bool has_dsp_blocks = false;
 
-  bool is_met() const { return sqnr_of(winner.outcome.measured) >= min_sqnr; }
+  bool is_met() const { return winner.record.sqnr() >= min_sqnr; }
 };
 
 enum class OverflowRisk { Impossible, NotSeen, Seen };
 
-OverflowRisk overflow_risk(const Outcome& outcome);
+OverflowRisk overflow_risk(const Record& record);
 std::string to_string(OverflowRisk risk);
 
-// Sentences.
+// These give whole sentences.
 std::string describe_answer(const SearchResult& result);
 std::string compare_with_direct(const SearchResult& result);
-std::string describe_surplus(const SearchResult& result);  ///< Empty unless the winner is far inside the budget.
-std::string describe_overflow(const Outcome& outcome);
+std::string describe_surplus(const SearchResult& result);  ///< It is empty unless the winner is far inside the budget.
+std::string describe_overflow(const Record& record);
 
-/// As words for a shell.
+/// Spells the options as words for a shell.
 std::string describe_options(const KeyValues& options);
 
-/// The winner beside the best direct design.
+/// Sets the winner beside the best direct design.
 std::string describe_search(const SearchResult& result);
 
 }  // namespace minfilt::workbench

@@ -25,10 +25,10 @@ class Table {
   std::vector<std::vector<std::string>> rows_;
 };
 
-/// Valid UTF-8 with no control characters, so that a user's text cannot steer the terminal.
+/// Gives valid UTF-8 with no control characters, so that a user's text cannot steer the terminal.
 std::string printable(std::string_view text);
 
-/// One line of RFC 4180. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+/// Gives one line of RFC 4180. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 std::string csv_line(const std::vector<std::string>& cells);
 
 }  // namespace minfilt::workbench

@@ -14,7 +14,7 @@
 namespace minfilt::workbench {
 namespace {
 
-/// "symmetric", or in two dimensions "antisymmetric along a row and symmetric down a column".
+/// Gives "symmetric", or in two dimensions "antisymmetric along a row and symmetric down a column".
 std::string describe_symmetry(const Design& design, Symmetry across, Symmetry down) {
   if (!design.vertical || across == down) return to_string(across);
   std::string along = across == Symmetry::None ? "" : to_string(across) + " along a row";
@@ -69,8 +69,8 @@ void add_resources(Table& table, const DesignSummary& summary) {
   const Resources& resources = summary.resources;
   const Design& design = summary.design;
   add_multipliers(table, summary);
-  table.add_row(
-      {"adders", fmt::format("{} ({} as 2-input adders)", describe_adders(resources), resources.two_input_adders)});
+  table.add_row({"adders", fmt::format("{} ({} as 2-input adders)", describe_adders(Record(summary)),
+                                       resources.two_input_adders)});
   if (resources.dividers > 0) {
     table.add_row({"dividers", fmt::format("{}, by {} ({} subtractor bits): the exact coefficients are G * w * {}",
                                            resources.dividers, summary.scale.numerator, resources.divider_bits,
@@ -87,7 +87,7 @@ void add_resources(Table& table, const DesignSummary& summary) {
                                    counted(design.across().advance() * design.down().advance(), "pixel"))});
 }
 
-/// The overflows that a run counted or, without one, whether any can happen.
+/// Shows the overflows that a run counted or, without one, whether any can happen.
 std::string stage_table(const DesignSummary& summary, const Measurements* measured) {
   Table table({Align::Left, Align::Left, Align::Right, Align::Right, Align::Left, Align::Right, Align::Left});
   table.add_row({"stage", "format", "bits", "growth over direct", "modes", "overflows", ""});
@@ -123,8 +123,8 @@ std::string width_table(const std::optional<WidthCheck>& check) {
          (check->first_failure.empty() ? "Every derived width holds.\n" : "FAILED: " + check->first_failure + "\n");
 }
 
-std::string cost_section(const DesignSummary& summary) {
-  return summary.costing.is_asked_for ? "\n" + cost_table(summary.costing) : "";
+std::string cost_section(const Job& job, const DesignSummary& summary) {
+  return job.reports_cost ? "\n" + cost_table(summary.costing) : "";
 }
 
 std::string short_list(const std::vector<std::string>& values) {
@@ -135,7 +135,7 @@ std::string short_list(const std::vector<std::string>& values) {
 
 void add_accuracy(Table& table, const Accuracy& accuracy) {
   table.add_row({"largest error", fmt::format("{:.6g}", accuracy.max_abs)});
-  table.add_row({"SQNR", describe_sqnr(accuracy) + (accuracy.sqnr_db ? " dB" : "")});
+  table.add_row({"SQNR", accuracy.sqnr_db ? fmt::format("{:.1f} dB", *accuracy.sqnr_db) : "no error"});
   if (accuracy.mismatches > 0) {
     table.add_row({"bit check", "FAILED: " + accuracy.first_mismatch});
   } else if (accuracy.bits_checked) {
@@ -177,7 +177,7 @@ std::string describe_design(const Job& job, const Testbench& bench) {
   }
   add_resources(table, summary);
   return table.to_string() + "\n" + stage_table(summary, nullptr) + width_table(summary.widths) +
-         cost_section(summary) + describe_matrices(summary);
+         cost_section(job, summary) + describe_matrices(summary);
 }
 
 std::string describe_run(const Job& job, const Testbench& bench, const Measurements& measured) {
@@ -202,7 +202,26 @@ std::string describe_run(const Job& job, const Testbench& bench, const Measureme
   results.add_row({"simulated in",
                    fmt::format("{:.3f} s by {}", measured.seconds, kEngines.at(static_cast<size_t>(measured.engine)))});
   return design.to_string() + "\n" + stage_table(summary, &measured) + width_table(summary.widths) +
-         cost_section(summary) + "\n" + results.to_string();
+         cost_section(job, summary) + "\n" + results.to_string();
+}
+
+std::string describe_export(const std::string& folder, const verilog::Hardware& hardware,
+                            const WrittenFolder& written) {
+  Table summary({Align::Left, Align::Left});
+  summary.add_row({"design", hardware.description});
+  const Netlist& netlist = hardware.netlist;
+  summary.add_row({"formats", "samples " + to_string(netlist.design.input) + ", weights " +
+                                  to_string(netlist.design.weight) + ", outputs " + to_string(netlist.output_format)});
+  summary.add_row({"top module", hardware.name + (hardware.is_loadable() ? "" : ", with the weights baked in")});
+  summary.add_row({"folder", folder});
+  for (const std::string& path : written.paths) summary.add_row({"", "  " + path});
+  summary.add_row({"check it with", "make -C " + shell_word(folder, "_-./") + " test"});
+
+  Table trials({Align::Left, Align::Right, Align::Right});
+  trials.add_row({"test vectors", "cycles", "outputs"});
+  for (const RecordedTrial& trial : written.recording.trials)
+    trials.add_row({trial.title, std::to_string(trial.cycles), std::to_string(trial.outputs)});
+  return summary.to_string() + "\n" + trials.to_string();
 }
 
 }  // namespace minfilt::workbench

@@ -3,12 +3,14 @@
 #include <string>
 
 #include "tb/run/testbench.h"
+#include "tb/vectors/verilog_folder.h"
 #include "workbench/workbench.h"
 
 namespace minfilt::workbench {
 
-/// What `show` and `run` print for people.
+// What `show`, `run` and `export verilog` print for people.
 std::string describe_design(const Job& job, const Testbench& bench);
 std::string describe_run(const Job& job, const Testbench& bench, const Measurements& measured);
+std::string describe_export(const std::string& folder, const verilog::Hardware& hardware, const WrittenFolder& written);
 
 }  // namespace minfilt::workbench

@@ -9,7 +9,7 @@
 #include "models/netlist/evaluate.h"
 #include "models/netlist/resources.h"
 #include "tests/support/draw.h"
-#include "workbench/cli/device_file.h"
+#include "workbench/options/device_file.h"
 
 namespace minfilt::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <sstream>
 
 #include "tests/support/scratch.h"
-#include "workbench/cli/device_file.h"
+#include "workbench/options/device_file.h"
 
 namespace minfilt::test {
 namespace {

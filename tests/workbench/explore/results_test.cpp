@@ -2,9 +2,9 @@
 #include <gmock/gmock.h>
 
 #include "tests/support/scratch.h"
-#include "workbench/cli/keys.h"
+#include "workbench/options/option.h"
 #include "workbench/cli/study_settings.h"
-#include "workbench/explore/study.h"
+#include "workbench/study/definition.h"
 
 namespace minfilt::test {
 namespace {
@@ -36,11 +36,11 @@ TEST(Digest, IsCrc64Xz) {
 
 TEST(Study, EveryOptionOfTheDesignAndTheStimulusTellsOneFromAnother) {
   const tb::Workspace workspace;
-  for (const workbench::Key& key : workbench::all_keys()) {
+  for (const workbench::Option& key : workbench::all_options()) {
     const auto study = [&](const std::string& value) {
       return workbench::study_of({{{key.name, {value, {}}}}, {}}, workspace);
     };
-    const bool may_change = (key.group == workbench::KeyGroup::Results && key.name != "synthesize") ||
+    const bool may_change = (key.group == workbench::Option::Group::Results && key.name != "synthesize") ||
                             key.name == "threads" || key.name == "instruction-set";
     EXPECT_EQ(workbench::difference(study("0"), study("1")),
               may_change ? "" : "its --" + key.name + " is '0', not '1'");

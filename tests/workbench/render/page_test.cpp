@@ -5,7 +5,7 @@
 #include "tb/run/shared_stimuli.h"
 #include "tests/support/draw.h"
 #include "tests/support/scratch.h"
-#include "workbench/cli/job_settings.h"
+#include "workbench/options/request.h"
 #include "workbench/explore/breakdown.h"
 
 namespace minfilt::test {

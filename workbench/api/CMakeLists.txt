@@ -1,0 +1,13 @@
+minfilt_add_folder(api COLD
+  api.cpp
+  export.cpp
+  file_watch.cpp
+  merge.cpp
+  net.cpp
+  optimize.cpp
+  result_files.cpp
+  run.cpp
+  session.cpp
+  study_command.cpp
+  sweep.cpp)
+target_link_libraries(minfilt_api PUBLIC minfilt_options minfilt_render)

@@ -1,0 +1,136 @@
+#include "workbench/network/runner.h"
+
+#include <algorithm>
+#include <chrono>
+
+#include "models/layer/column.h"
+
+namespace minfilt::workbench {
+namespace {
+
+StageSummary accumulator_summary(const Netlist& slice) {
+  StageSummary stage;
+  for (const Node& node : slice.nodes) {
+    if (!node.accumulates) continue;
+    stage.include(node.format);
+    stage.may_overflow = stage.may_overflow || node.may_overflow;
+    if (node.converts) stage.modes = slice.modes_of(node);
+  }
+  return stage;
+}
+
+LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed, const Job& job) {
+  const Layer& layer = fixed.layer;
+  const Netlist& slice = layer.slice;
+  const Netlist column = detail::build_column(layer);
+  LayerOutcome outcome;
+  outcome.name = convolution.name;
+  outcome.type = convolution.type;
+  outcome.shape = layer.shape;
+  outcome.has_folded_normalization = convolution.has_folded_normalization;
+  outcome.asked_algorithm = job.design.matrices ? job.design.matrices->name : job.design.algorithm;
+  outcome.fallback = fixed.fitted.fallback;
+  outcome.accumulator = accumulator_summary(slice);
+  outcome.bias = fixed.fitted.design.bias;
+  outcome.parallel = layer.schedule.parallel();
+  outcome.figures = detail::count_figures(layer, column);
+  outcome.measured.cycles.total = outcome.figures.cycles.total;
+  outcome.measured.cycles.latency = outcome.figures.cycles.latency;
+  outcome.summary = summarize(slice, {slice.design.input, fixed.fitted.input_modes, ""},
+                              {slice.design.weight, fixed.fitted.weight_modes, ""});
+  outcome.summary.resources = outcome.figures.resources;
+  outcome.summary.costing.device = job.device;
+  outcome.summary.costing.estimate = cost::estimate(layer, column, outcome.figures, *job.device);
+  return outcome;
+}
+
+}  // namespace
+
+size_t NetworkRunner::points_at_once() const {
+  int64_t weights = 1;
+  for (const Convolution& convolution : convolutions_) weights += convolution.shape.weight_count();
+  return passes_ == nullptr ? 1 : std::clamp<int64_t>((1 << 20) / weights, 1, 16);
+}
+
+FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, NetworkOutcome& outcome) {
+  const Job whole = request_.request_at(values, std::nullopt).job;
+  outcome.model = request_.model;
+  outcome.device = whole.device;
+  outcome.measured.engine = whole.engine;
+
+  std::vector<LayerRequest> requests;
+  std::vector<FittedLayer> fitted;
+  for (size_t i = 0; i < convolutions_.size(); ++i) {
+    requests.push_back(request_.request_at(values, i));
+    const auto samples = calibration_ ? std::optional(calibration_->samples_of(i)) : std::nullopt;
+    in_layer(convolutions_[i], [&] { fitted.push_back(fit_layer(convolutions_[i], requests[i], samples)); });
+  }
+  if (calibration_) calibration_->place_bare_widths(fitted);
+
+  FixedNetwork network;
+  for (size_t i = 0; i < convolutions_.size(); ++i) {
+    in_layer(convolutions_[i], [&] {
+      Layer layer = build_layer(fitted[i].design);
+      network.push_back({std::move(fitted[i]), std::move(layer), requests[i].job.engine, requests[i].job.platform});
+      outcome.layers.push_back(outcome_of(convolutions_[i], network.back(), requests[i].job));
+    });
+  }
+  return network;
+}
+
+void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const {
+  const bool has_reference = request_.inference.uses_reference;
+  outcome.images = tally.images;
+  outcome.calibration_images = calibration_->images();
+  if (has_reference) outcome.measured.accuracy = tally.output.accuracy();
+  if (request_.has_labels) outcome.right = tally.right;
+  if (request_.has_labels && has_reference) outcome.right_in_floating_point = tally.right_in_floating_point;
+
+  for (size_t i = 0; i < outcome.layers.size(); ++i) {
+    const LayerTally& seen = tally.layers[i];
+    Measurements& measured = outcome.layers[i].measured;
+    const LayerCycles cycles = seen.simulated_cycles.value_or(outcome.layers[i].figures.cycles);
+    measured.cycles.total = seen.platform ? seen.platform->cycles : cycles.total;
+    measured.cycles.latency = cycles.latency;
+    measured.samples_out = seen.samples_out;
+    measured.checksum = seen.checksum;
+    measured.overflows = seen.overflows.stages;
+    measured.platform = seen.platform;
+    if (has_reference) measured.accuracy = seen.error.accuracy();
+    outcome.layers[i].accumulator_overflows = seen.overflows.accumulator;
+  }
+}
+
+std::vector<NetworkOutcome> NetworkRunner::run(const std::vector<std::vector<std::string>>& points,
+                                               const std::function<void(double)>& on_progress) {
+  const auto start = std::chrono::steady_clock::now();
+  if (passes_ != nullptr && !calibration_) calibration_.emplace(*passes_, request_.calibration_images);
+
+  std::vector<NetworkOutcome> outcomes(points.size());
+  std::vector<FixedNetwork> networks;
+  std::vector<NetworkOutcome*> built;
+  for (size_t i = 0; i < points.size(); ++i) {
+    try {
+      networks.push_back(build(points[i], outcomes[i]));
+      built.push_back(&outcomes[i]);
+    } catch (const Error& error) {
+      outcomes[i] = {};
+      outcomes[i].failure = error.what();
+    }
+  }
+  if (passes_ == nullptr || built.empty()) return outcomes;
+
+  InferenceOptions options = request_.inference;
+  options.on_progress = [&](uint64_t batches) {
+    on_progress(static_cast<double>(batches) / static_cast<double>(passes_->feed.batches()));
+  };
+  const std::vector<NetworkTally> tallies = run_inference(*passes_, networks, options);
+  const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  for (size_t i = 0; i < built.size(); ++i) {
+    add_tally(*built[i], tallies[i]);
+    built[i]->measured.seconds = seconds / static_cast<double>(built.size());
+  }
+  return outcomes;
+}
+
+}  // namespace minfilt::workbench

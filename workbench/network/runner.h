@@ -1,0 +1,84 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "models/layer/figures.h"
+#include "tb/run/summary.h"
+#include "workbench/network/calibration.h"
+#include "workbench/network/inference.h"
+
+namespace minfilt::workbench {
+
+constexpr size_t kMaxNetworkPoints = 4096;
+
+/// One convolution as hardware, and what the images have shown of it.
+struct LayerOutcome {
+  std::string name;
+  std::string type;
+  LayerShape shape;
+  bool has_folded_normalization = false;
+  std::string asked_algorithm;
+  std::string fallback;  ///< Why the layer is direct instead; empty if it is not.
+
+  DesignSummary summary;  ///< Its resources and its cost are the whole layer's.
+  StageSummary accumulator;
+  std::optional<Format> bias;
+  Parallelism parallel;
+  LayerFigures figures;
+
+  Measurements measured;  ///< Without an input it has only the cycles, which are always for one image.
+  uint64_t accumulator_overflows = 0;
+};
+
+/// One choice of algorithms and formats for a whole network. Each layer has hardware of its own, and they take turns.
+struct NetworkOutcome {
+  std::string failure;  ///< If it is not empty, nothing else is set.
+  std::string model;
+  std::shared_ptr<const cost::Device> device;
+  std::vector<LayerOutcome> layers;
+
+  uint64_t images = 0;  ///< Without an input it is 0, and nothing below is set.
+  uint64_t calibration_images = 0;
+  Measurements measured;          ///< The accuracy of the network's output, the engine and the seconds.
+  std::optional<uint64_t> right;  ///< The images that got their label's class.
+  std::optional<uint64_t> right_in_floating_point;
+};
+
+struct NetworkRequest {
+  std::string model;
+  /// Gives what is asked of the whole network, or of one layer, at a study's point. Throws Error.
+  std::function<LayerRequest(const std::vector<std::string>& values, std::optional<size_t> layer)> request_at;
+  std::optional<uint64_t> calibration_images;
+  bool has_labels = false;
+  InferenceOptions inference;
+};
+
+/// Builds a network at the points of a study, and runs the images through each.
+class NetworkRunner {
+ public:
+  /// `passes` is null if there is no input. The runner refers to it and to the graph.
+  NetworkRunner(const Graph& graph, Passes* passes, NetworkRequest request)
+      : convolutions_(graph.convolutions()), passes_(passes), request_(std::move(request)) {}
+
+  /// The most points that run() should get: they share the floating-point network, but must all be in memory.
+  size_t points_at_once() const;
+
+  /// A point that cannot be built keeps its reason. `on_progress` gets the share of the images that is done.
+  std::vector<NetworkOutcome> run(const std::vector<std::vector<std::string>>& points,
+                                  const std::function<void(double share)>& on_progress);
+
+ private:
+  FixedNetwork build(const std::vector<std::string>& values, NetworkOutcome& outcome);
+  void add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const;
+
+  const std::vector<Convolution>& convolutions_;
+  Passes* passes_;
+  NetworkRequest request_;
+  std::optional<Calibration> calibration_;
+};
+
+}  // namespace minfilt::workbench

@@ -1,0 +1,243 @@
+#include "workbench/options/device_file.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "models/numeric/error.h"
+#include "models/numeric/text.h"
+#include "tb/synthesis/yosys.h"
+#include "workbench/options/toml_file.h"
+
+namespace minfilt::workbench {
+namespace {
+
+using detail::quote;
+
+constexpr const char* kSample = "a_bits = { value = 25, unit = \"bits\", source = \"the data sheet\" }";
+constexpr double kHighestPrice = 1e6;
+
+/// One table of the file. It notes the keys that are asked for, so that it can refuse the others.
+class Section {
+ public:
+  Section(const TomlFile& toml, const toml::table& table, std::string place, std::string title)
+      : toml_(toml), table_(table), place_(std::move(place)), title_(std::move(title)) {}
+
+  const toml::node* find(const std::string& key) {
+    known_.push_back(key);
+    return table_.get(key);
+  }
+
+  Section section(const std::string& key) {
+    const toml::node* node = require(key);
+    static const toml::table kNone;
+    if (node == nullptr) return {toml_, kNone, "", ""};
+    if (!node->is_table()) fail(*node, fmt::format("{0} must be a table; write [{0}] above its figures", key));
+    return {toml_, *node->as_table(), toml_.place_of(*node), "[" + key + "]"};
+  }
+
+  std::string text(const std::string& key, bool is_required) {
+    const toml::node* node = is_required ? require(key) : find(key);
+    if (node == nullptr) return "";
+    if (node->value_or(std::string()).empty()) fail(*node, key + " must be text in quotes");
+    return node->value_or(std::string());
+  }
+
+  double price(const std::string& key, const std::string& unit) {
+    const toml::node* node = figure(key, unit);
+    if (node == nullptr) return 0;
+    const double value = node->is_number() ? node->value_or(-1.0) : -1;
+    if (std::isnan(value) || value < 0 || value > kHighestPrice)
+      fail(*node, fmt::format("{} must be a number from 0 to {}, without quotes", key, kHighestPrice));
+    return value;
+  }
+
+  int count(const std::string& key, const std::string& unit, int lowest, int highest) {
+    const toml::node* node = figure(key, unit);
+    if (node == nullptr) return lowest;
+    const int64_t value = node->value_exact<int64_t>().value_or(-1);
+    if (value < lowest || value > highest)
+      fail(*node, fmt::format("{} must be a whole number from {} to {}, without quotes", key, lowest, highest));
+    return static_cast<int>(value);
+  }
+
+  bool truth(const std::string& key) {
+    const toml::node* node = figure(key, "yes or no");
+    if (node != nullptr && !node->is_boolean()) fail(*node, key + " must be true or false");
+    return node != nullptr && node->value_or(false);
+  }
+
+  /// A misspelt key is also a missing one, and is the better thing to report.
+  void finish() const {
+    for (const auto& [key, node] : TomlFile::in_file_order(table_)) {
+      if (std::find(known_.begin(), known_.end(), key) != known_.end()) continue;
+      const std::string nearest = detail::suggestion(key, known_);
+      fail(*node, fmt::format("unknown key {} in {}{}", quote(key), title_,
+                              nearest.empty() ? "; it takes " + detail::list_choices(known_) : nearest));
+    }
+    if (missing_.empty() || place_.empty()) return;
+    throw Error(fmt::format("{}: {} lacks {}; start from the file that 'minfilt export device --device NAME' writes",
+                            place_, title_, missing_));
+  }
+
+  [[noreturn]] void fail(const toml::node& node, const std::string& cause) const {
+    throw Error(toml_.place_of(node) + ": " + cause);
+  }
+
+ private:
+  const toml::node* require(const std::string& key) {
+    const toml::node* node = find(key);
+    if (node == nullptr && missing_.empty()) missing_ = key;
+    return node;
+  }
+
+  /// A bare value, or a table with its unit and source. Units are not converted, so another one is refused.
+  const toml::node* figure(const std::string& key, const std::string& unit) {
+    const toml::node* node = require(key);
+    if (node == nullptr || !node->is_table()) return node;
+    Section figure(toml_, *node->as_table(), toml_.place_of(*node), key);
+    const toml::node* value = figure.require("value");
+    const std::string stated = figure.text("unit", false);
+    figure.text("source", false);
+    figure.finish();
+    if (!stated.empty() && stated != unit)
+      fail(*node, fmt::format("{} is read in {}, not in {}; convert its value", key, quote(unit), quote(stated)));
+    return value;
+  }
+
+  const TomlFile& toml_;
+  const toml::table& table_;
+  std::string place_;  ///< Empty for a table that is missing, which its parent reports.
+  std::string title_;
+  std::vector<std::string> known_;
+  std::string missing_;
+};
+
+cost::Dsp read_dsp(Section section, const std::string& area_unit) {
+  cost::Dsp dsp;
+  const auto read_mode = [&](const std::string& prefix, int count) {
+    const int a = section.count(prefix + "a_bits", "bits", 2, kMaxWireBits);
+    const int b = section.count(prefix + "b_bits", "bits", 2, kMaxWireBits);
+    dsp.modes.push_back({std::max(a, b), std::min(a, b), count});
+  };
+  read_mode("", 1);
+  if (section.find("half_a_bits") != nullptr || section.find("half_b_bits") != nullptr) read_mode("half_", 2);
+  if (section.find("third_a_bits") != nullptr || section.find("third_b_bits") != nullptr) read_mode("third_", 3);
+  dsp.signed_only = section.truth("signed_only");
+  // No slice is wider than the block, so a copy whose block was made smaller needs no other change.
+  dsp.slice_bits = std::min(section.count("slice_bits", "bits", 1, kMaxWireBits),
+                            dsp.modes.front().b_bits - (dsp.signed_only ? 1 : 0));
+  dsp.least_factor_bits = section.count("least_factor_bits", "bits", 1, kMaxWireBits);
+  dsp.least_product_bits = section.count("least_product_bits", "bits", 0, kMaxWireBits);
+  dsp.absorbs = section.truth("absorbs");
+  dsp.preadder_bits = section.count("preadder_bits", "bits", 0, kMaxWireBits);
+  dsp.accumulator_bits = section.count("accumulator_bits", "bits", 0, kMaxWireBits);
+  dsp.input_registers = section.count("input_registers", "stages", 0, kMaxMultiplierLatency);
+  dsp.output_registers = section.count("output_registers", "stages", 0, kMaxMultiplierLatency);
+  dsp.area = section.price("area", area_unit);
+  section.finish();
+  return dsp;
+}
+
+cost::Storage read_storage(Section section, const std::string& area_unit) {
+  constexpr int kLargestBlock = 1 << 30;
+  cost::Storage storage;
+  storage.register_area = section.price("register_bit", area_unit);
+  storage.memory_bit_area = section.price("memory_bit", area_unit);
+  storage.least_words = section.count("least_words", "words", 1, kLargestBlock);
+  if (section.find("block_bits") != nullptr || section.find("block_width") != nullptr ||
+      section.find("block_area") != nullptr) {
+    storage.block_bits = section.count("block_bits", "bits", 1, kLargestBlock);
+    storage.block_width = section.count("block_width", "bits", 1, kLargestBlock);
+    storage.block_area = section.price("block_area", area_unit);
+  }
+  section.finish();
+  return storage;
+}
+
+void read_prices(Section section, const std::string& unit, const std::vector<std::pair<const char*, double*>>& prices) {
+  for (const auto& [key, price] : prices) *price = section.price(key, unit);
+  section.finish();
+}
+
+}  // namespace
+
+cost::Device read_device(InputFile& file) {
+  const TomlFile toml(file, "device file", kSample);
+  toml.check_version(kDeviceVersion);
+  Section top(toml, toml.root(), file.name(), "a device file");
+  cost::Device device;
+  top.find("version");
+  top.find("sources");
+  top.text("description", false);
+  device.name = top.text("name", false);
+  if (device.name.empty()) device.name = file.name();
+  device.logic_unit = top.text("logic_unit", true);
+  device.depth_unit = top.text("depth_unit", true);
+  device.synthesis = top.text("synthesis", false);
+  const std::vector<std::string> flows = synthesis_flows();
+  if (!device.synthesis.empty() && std::find(flows.begin(), flows.end(), device.synthesis) == flows.end())
+    top.fail(*top.find("synthesis"), "synthesis names a flow of Yosys; use " + detail::list_choices(flows));
+  if ((device.synthesis == "cmos") != (device.logic_unit == "transistors") && !device.synthesis.empty() &&
+      !device.logic_unit.empty())
+    top.fail(*top.find("synthesis"),
+             "the cmos flow, and no other, counts transistors; make logic_unit agree, or remove this line");
+  const bool has_dsp = top.find("dsp") != nullptr;
+  const Section logic = top.section("logic");
+  const Section storage = top.section("storage");
+  const Section energy = top.section("energy");
+  const Section depth = top.section("depth");
+  top.finish();
+
+  if (has_dsp) device.dsp = read_dsp(top.section("dsp"), device.logic_unit);
+  std::vector<std::pair<const char*, double*>> parts;
+  parts.reserve(cost::kPartNames.size());
+  for (size_t part = 0; part < cost::kPartNames.size(); ++part)
+    parts.emplace_back(cost::kPartNames[part], &device.logic.values[part]);
+  read_prices(logic, device.logic_unit, parts);
+  device.storage = read_storage(storage, device.logic_unit);
+  cost::Energy& joules = device.energy;
+  read_prices(energy, "pJ",
+              {{"cell", &joules.cell},
+               {"register_bit", &joules.register_bit},
+               {"memory_bit", &joules.memory_bit},
+               {"dsp", &joules.dsp}});
+  cost::Delays& delays = device.delays;
+  read_prices(depth, device.depth_unit,
+              {{"gate", &delays.gate},
+               {"adder", &delays.adder},
+               {"adder_bit", &delays.adder_bit},
+               {"compressor", &delays.compressor},
+               {"divider_step", &delays.divider_step},
+               {"dsp", &delays.dsp}});
+  return device;
+}
+
+const BuiltInDevice* find_built_in_device(std::string_view name) {
+  for (const BuiltInDevice& device : built_in_devices()) {
+    if (device.name == detail::lower_case(name)) return &device;
+  }
+  return nullptr;
+}
+
+std::vector<std::string> built_in_device_names() {
+  std::vector<std::string> names;
+  for (const BuiltInDevice& device : built_in_devices()) names.emplace_back(device.name);
+  return names;
+}
+
+std::shared_ptr<const cost::Device> built_in_device(std::string_view name) {
+  const BuiltInDevice& chosen = built_in_devices()[detail::choose("device", name, built_in_device_names())];
+  // A sweep asks at every point.
+  thread_local std::map<std::string_view, std::shared_ptr<const cost::Device>> parsed;
+  std::shared_ptr<const cost::Device>& device = parsed[chosen.name];
+  if (!device) {
+    InputFile file{std::string(chosen.name), std::string(chosen.text)};
+    device = std::make_shared<const cost::Device>(read_device(file));
+  }
+  return device;
+}
+
+}  // namespace minfilt::workbench

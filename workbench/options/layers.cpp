@@ -1,0 +1,88 @@
+#include "workbench/options/layers.h"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <utility>
+
+#include "models/numeric/text.h"
+#include "workbench/options/option.h"
+
+namespace minfilt::workbench {
+namespace {
+
+/// A shorthand gives way to an option that it stands for, unless only the shorthand is on the command line.
+std::map<std::string, Setting> expanded(const std::map<std::string, Setting>& fixed) {
+  std::map<std::string, Setting> plain = fixed;
+  for (const auto& [shorthand, setting] : fixed) {
+    for (const std::string& key : option_named(shorthand).stands_for) {
+      if (plain.erase(shorthand) > 0) request_from(shorthand, setting);
+      const auto [own, is_new] = plain.emplace(key, setting);
+      if (!is_new && setting.from.is_typed() && !own->second.from.is_typed()) own->second = setting;
+    }
+  }
+  return plain;
+}
+
+size_t layer_named(const LayerSettings& stated, const std::vector<Convolution>& convolutions) {
+  std::vector<std::string> names;
+  names.reserve(convolutions.size());
+  for (const Convolution& convolution : convolutions) names.push_back(convolution.name);
+  if (std::count(names.begin(), names.end(), stated.name) > 1)
+    throw Error(fmt::format("{}: several layers are named {}; give a layer's number instead", stated.place,
+                            detail::quote(stated.name)));
+  const size_t named = std::find(names.begin(), names.end(), stated.name) - names.begin();
+  if (named < names.size()) return named;
+  std::string_view digits = stated.name;
+  detail::skip_prefix(digits, "#");
+  if (const auto number = detail::to_integer<size_t>(digits); number && *number < names.size()) return *number;
+  const std::string nearest = detail::suggestion(stated.name, names);
+  throw Error(fmt::format("{}: the model has no convolution {}{}", stated.place, detail::quote(stated.name),
+                          nearest.empty() ? "; run it with no options, to list their names and numbers" : nearest));
+}
+
+}  // namespace
+
+Settings settings_of_a_layer(const Settings& point, const OwnSettings& own) {
+  Settings merged{expanded(point.fixed), {}};
+  merged.fixed.erase("input");
+  for (const LayerSettings* layer : own) {
+    // Blocks and points that were meant for the others' algorithm would only make this one fall back.
+    if (layer->fixed.count("algorithm") > 0) merged.fixed.erase("points");
+    if (layer->fixed.count("algorithm") + layer->fixed.count("block") > 0) merged.fixed.erase("split");
+    if (layer->fixed.count("split") > 0) merged.fixed.erase("block");
+    for (const auto& [key, setting] : expanded(layer->fixed)) merged.fixed[key] = setting;
+  }
+  return merged;
+}
+
+LayerRequest layer_request_from(const Settings& point, const OwnSettings& own) {
+  Request request = request_from(settings_of_a_layer(point, own));
+  return {request.layer, std::move(request.job)};
+}
+
+std::vector<OwnSettings> settings_by_layer(const Settings& settings, const std::vector<Convolution>& convolutions) {
+  std::vector<OwnSettings> by_layer(convolutions.size());
+  for (const LayerSettings& stated : settings.layers) by_layer[layer_named(stated, convolutions)].push_back(&stated);
+  return by_layer;
+}
+
+std::vector<GivenInput> shapes_alone(const std::vector<ModelInput>& inputs, std::optional<Dimensions> stated) {
+  std::vector<GivenInput> given;
+  for (const ModelInput& input : inputs) {
+    Dimensions shape = input.shape.value_or(Dimensions{-1, -1});
+    if (!input.is_parameter && stated) {
+      if (input.shape && stated->size() + 1 == shape.size()) stated->insert(stated->begin(), 1);
+      shape = *std::exchange(stated, std::nullopt);
+    }
+    if (!input.is_parameter && !shape.empty() && shape.front() < 0) shape.front() = 1;
+    if (std::any_of(shape.begin(), shape.end(), [](int64_t size) { return size < 0; })) {
+      throw Error(fmt::format("the model leaves the size of its input {} open{}; give --input{}",
+                              detail::quote(input.name), input.shape ? ", as " + tb::to_string(*input.shape) : "",
+                              input.is_parameter ? "" : ", or --input-shape such as 1x3x224x224"));
+    }
+    given.push_back({shape, std::nullopt});
+  }
+  return given;
+}
+
+}  // namespace minfilt::workbench

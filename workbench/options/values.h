@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "models/netlist/design.h"
+#include "tb/io/npy_header.h"
+#include "tb/io/number.h"
+#include "tb/io/tensor.h"
+#include "workbench/explore/axis.h"
+
+namespace minfilt::workbench {
+
+// The parsers of options' values, with examples of what they take. Each throws an Error that says what it expects.
+
+uint64_t whole_number(std::string_view text, uint64_t lowest, uint64_t highest);
+int small_number(std::string_view text, int lowest, int highest);
+double real_number(const std::string& text);               // "-0.5", "1/255"
+double chance(std::string_view text);                      // "0.3"
+double decibels(const std::string& text);                  // "60", "60dB"
+int radix(std::string_view text);                          // "16"
+char decimal_mark(const std::string& text);                // "comma"
+int channel_count(const std::string& text);                // "8"; "all" gives 0
+int bus_width(std::string_view text);                      // "64"; "ideal" gives 0
+std::vector<int> block_sizes(std::string_view text);       // "3+1+3"
+Fraction fraction(std::string_view text);                  // "-2", "1/2", "0.25"
+std::vector<Fraction> point_list(std::string_view text);   // "0,1,-1,1/2", also in brackets
+Dimensions dimensions_in(const std::string& text);         // "1x3x224x224"
+FormatSpec sample_format(const std::string& text);         // "Q1.15", of up to kMaxSampleBits
+NpyHeader raw_sample_type(std::string_view text);          // "int16", "float32be"
+std::string parse_instruction_set(std::string_view text);  // "avx2"
+Shard parse_shard(const std::string& text);                // "0/4"
+
+/// Gives nothing if the text is no number.
+std::optional<Number> number_in(std::string_view text);
+
+/// The two sides of "3x5". With no x, the whole text is `across`.
+struct Sides {
+  std::optional<std::string_view> down;
+  std::string_view across;
+};
+
+Sides sides_of(std::string_view text);
+
+}  // namespace minfilt::workbench

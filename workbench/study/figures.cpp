@@ -1,0 +1,426 @@
+#include "workbench/study/figures.h"
+
+#include <algorithm>
+#include <limits>
+#include <stdexcept>
+#include <unordered_map>
+
+namespace minfilt::workbench {
+namespace {
+
+using S = const Sources&;
+using T = Figure::Type;
+using Rows = std::vector<Figure>;
+
+constexpr unsigned kDesigns = Figure::kFilter | Figure::kLayer;
+constexpr unsigned kRuns = Figure::kFilterRun | Figure::kLayerRun;
+
+void add(Rows& table, unsigned scope, std::initializer_list<Figure> rows) {
+  for (const Figure& row : rows) table.emplace_back(row).scope = scope;
+}
+
+Json unless_empty(const std::string& text) {
+  return text.empty() ? absent() : Json(text);
+}
+
+template <class Value>
+Json if_any(const std::optional<Value>& value) {
+  return value ? Json(*value) : absent();
+}
+
+Json pair_of(int64_t down, int64_t across) {
+  return Json::array({down, across});
+}
+
+Json symmetry_of(const Design& design, Symmetry across, Symmetry down) {
+  return design.vertical ? Json::array({to_string(down), to_string(across)}) : Json(to_string(across));
+}
+
+Json points_of(S s) {
+  Json points;
+  for (const Fraction& point : s.design().points) points.push_back(to_string(point));
+  return points.empty() ? absent() : points;
+}
+
+Json adders_of(S s) {
+  Json adders = Json::object();
+  for (const auto& [inputs, count] : s.resources().adders) adders[std::to_string(inputs)] = count;
+  return adders;
+}
+
+Json multipliers_per_position(S s) {
+  const int multipliers = s.resources().multipliers;
+  const int positions = s.layer->figures.tile_outputs;
+  return multipliers % positions == 0 ? Json(multipliers / positions)
+                                      : Json(static_cast<double>(multipliers) / positions);
+}
+
+Json energy_per_image(S s) {
+  double energy = 0;
+  for (const LayerOutcome& layer : s.network->layers)
+    energy += layer.summary.costing.estimate.energy_per_output * static_cast<double>(layer.shape.output_count());
+  return energy;
+}
+
+Json share_right(S s, const std::optional<uint64_t>& right) {
+  return right ? Json(static_cast<double>(*right) / static_cast<double>(s.network->images)) : absent();
+}
+
+Json sqnr_db(S s) {
+  const std::optional<double>& sqnr = s.run->accuracy->sqnr_db;
+  return sqnr ? Json(std::max(*sqnr, std::numeric_limits<double>::lowest())) : Json();
+}
+
+Json widths_json(const WidthCheck& check) {
+  Json json{{"widths_hold", check.first_failure.empty()}};
+  for (const Stage stage : kComputedStages) {
+    const WidthCheck::StageWires& each = check.stages[stage];
+    if (each.wires == 0) continue;
+    json["stages"][to_string(stage)] = {{"derived_bits", each.derived_bits},
+                                        {"bits_with_these_weights", each.bits_with_given_weights},
+                                        {"bits_with_any_weights", each.bits_with_any_weights},
+                                        {"wires", each.wires},
+                                        {"wires_that_need_every_bit", each.wires_filled}};
+  }
+  return json;
+}
+
+void add_identity(Rows& table) {
+  add(table, Figure::kNetwork, {{"model", T::Path, [](S s) { return s.network->model; }}});
+  const auto sizes = [](auto of_axis) {
+    return [of_axis](S s) {
+      const LayerShape& shape = s.layer->shape;
+      const int across = std::invoke(of_axis, shape.across);
+      return shape.dimensions == 2 ? pair_of(std::invoke(of_axis, shape.down), across) : Json::array({across});
+    };
+  };
+  add(table, Figure::kLayer,
+      {
+          {"name", T::Text, [](S s) { return s.layer->name; }, "layer"},
+          {"operator", T::Text, [](S s) { return s.layer->type; }},
+          {"shape.input_channels", T::Count, [](S s) { return s.layer->shape.input_channels; }},
+          {"shape.output_channels", T::Count, [](S s) { return s.layer->shape.output_channels; }},
+          {"shape.groups", T::Count, [](S s) { return s.layer->shape.groups; }},
+          {"shape.input", T::Counts, sizes(&LayerAxis::size)},
+          {"shape.output", T::Counts, sizes(&LayerAxis::outputs)},
+          {"shape.kernel", T::Counts, sizes(&LayerAxis::taps)},
+          {"shape.strides", T::Counts, sizes(&LayerAxis::stride)},
+          {"shape.dilations", T::Counts, sizes(&LayerAxis::dilation)},
+          {"shape.padding_before", T::Counts, sizes(&LayerAxis::padding_before)},
+          {"shape.padding_after", T::Counts, sizes(&LayerAxis::padding_after)},
+          {"folded_normalization", T::Flag, [](S s) { return s.layer->has_folded_normalization; }},
+          {"asked_algorithm", T::Path, [](S s) { return s.layer->asked_algorithm; }},
+          {"fallback", T::Text, [](S s) { return s.layer->fallback.empty() ? Json() : Json(s.layer->fallback); }},
+      });
+}
+
+void add_design(Rows& table) {
+  add(table, kDesigns,
+      {
+          {"design.algorithm", T::Text, [](S s) { return s.design().algorithm; }},
+          {"design.taps", T::Other,
+           [](S s) { return s.design().vertical ? Json(describe_taps(s.design())) : Json(s.design().taps); }},
+          {"design.outputs", T::Count, [](S s) { return s.design().outputs; }},
+          {"design.split", T::Text, [](S s) { return unless_empty(describe_split(s.design())); }},
+          {"design.stride", T::Count, [](S s) { return s.design().stride; }},
+      });
+  add(table, Figure::kTwoDimensions,
+      {
+          {"design.nesting", T::Text, [](S s) { return to_string(s.design().nesting); }},
+          {"design.kernel", T::Counts, [](S s) { return pair_of(s.design().vertical->taps, s.design().taps); }},
+          {"design.tile", T::Counts, [](S s) { return pair_of(s.design().down().outputs, s.design().outputs); }},
+          {"design.strides", T::Counts, [](S s) { return pair_of(s.design().down().stride, s.design().stride); }},
+          {"design.image", T::Counts,
+           [](S s) { return s.layer ? absent() : pair_of(s.design().image.rows, s.design().image.columns); }},
+      });
+  add(table, kDesigns,
+      {
+          {"design.file", T::Path,
+           [](S s) { return s.design().matrices ? Json(s.design().matrices->name) : absent(); }},
+          {"design.points", T::Other, points_of},
+          {"design.symmetry", T::Other,
+           [](S s) {
+             const Design& design = s.design();
+             return design.algorithm == "symmetric" ? symmetry_of(design, design.symmetry, design.down().symmetry)
+                                                    : absent();
+           }},
+          {"design.scale", T::Text, [](S s) { return to_string(s.summary->scale); }},
+          {"design.share_adders", T::Flag, [](S s) { return s.design().share_adders; }},
+          {"design.bake_weights", T::Flag, [](S s) { return s.layer ? absent() : Json(s.summary->bakes_weights); }},
+          {"design.pipeline", T::Text, [](S s) { return to_string(s.design().pipeline); }},
+          {"design.multiplier_latency", T::Count, [](S s) { return s.design().multiplier_latency.value_or(0); }},
+          {"design.register_stages", T::Count, [](S s) { return s.summary->depth; }},
+      });
+}
+
+/// `find` gives null where a design has no such stage.
+void add_format(Rows& table, unsigned scope, const std::string& name, const std::function<const StageSummary*(S)>& find,
+                bool computes) {
+  using Stated = const StageSummary&;
+  const auto row = [&](const char* field, T type, Json (*get)(Stated)) {
+    const auto of_the_stage = [find, get](S s) { return find(s) != nullptr ? get(*find(s)) : absent(); };
+    add(table, scope, {{"design.formats." + name + "." + field, type, of_the_stage}});
+  };
+  row("width", T::Count, [](Stated stage) -> Json { return stage.format.width; });
+  row("fraction", T::Number, [](Stated stage) -> Json { return stage.format.fraction; });
+  row("signed", T::Flag, [](Stated stage) -> Json { return stage.format.is_signed; });
+  row("name", T::Text, [](Stated stage) -> Json { return to_string(stage.format); });
+  row("exact", T::Flag, [](Stated stage) -> Json { return !stage.modes; });
+  row("rounding", T::Text,
+      [](Stated stage) { return stage.modes ? Json(to_string(stage.modes->rounding)) : absent(); });
+  row("overflow", T::Text,
+      [](Stated stage) { return stage.modes ? Json(to_string(stage.modes->overflow)) : absent(); });
+  if (!computes) return row("chosen", T::Text, [](Stated stage) { return unless_empty(stage.reason); });
+  row("may_overflow", T::Flag, [](Stated stage) -> Json { return stage.may_overflow; });
+  if (scope == kDesigns) row("growth", T::Number, [](Stated stage) -> Json { return stage.growth; });
+}
+
+void add_formats(Rows& table) {
+  for (const Stage stage : kStages) {
+    const auto find = [stage](S s) {
+      return s.summary->stages[stage].narrowest > 0 ? &s.summary->stages[stage] : nullptr;
+    };
+    add_format(table, kDesigns, to_string(stage), find, stage != Stage::Input && stage != Stage::Weight);
+  }
+  add_format(
+      table, Figure::kLayer, "accumulator", [](S s) { return &s.layer->accumulator; }, true);
+  const auto bias = [](auto get) {
+    return [get](S s) { return s.layer->bias ? Json(std::invoke(get, *s.layer->bias)) : absent(); };
+  };
+  add(table, Figure::kLayer,
+      {
+          {"design.formats.bias.width", T::Count, bias(&Format::width)},
+          {"design.formats.bias.fraction", T::Number, bias(&Format::fraction)},
+          {"design.formats.bias.signed", T::Flag, bias(&Format::is_signed)},
+          {"design.formats.bias.name", T::Text, bias([](const Format& format) { return to_string(format); })},
+          {"design.parallel.groups", T::Count, [](S s) { return s.layer->parallel.groups; }},
+          {"design.parallel.inputs", T::Count, [](S s) { return s.layer->parallel.inputs; }},
+          {"design.parallel.outputs", T::Count, [](S s) { return s.layer->parallel.outputs; }},
+      });
+}
+
+void add_resources(Rows& table) {
+  add(table, kDesigns | Figure::kNetwork,
+      {{"resources.multipliers", T::Total, [](S s) { return s.resources().multipliers; }, "multipliers"}});
+  add(table, kDesigns,
+      {
+          {"resources.adders", T::Counts, adders_of},
+          {"resources.register_bits", T::Count, [](S s) { return s.resources().register_bits(); }, "register bits"},
+          {"resources.two_input_adders", T::Count, [](S s) { return s.resources().two_input_adders; }, "adders"},
+          {"resources.window_bits", T::Count, [](S s) { return s.resources().window_bits; }},
+          {"resources.coefficient_bits", T::Count, [](S s) { return s.resources().coefficient_bits; }},
+          {"resources.pipeline_bits", T::Count, [](S s) { return s.resources().pipeline_bits; }},
+          {"resources.multiplier_bits", T::Count, [](S s) { return s.resources().multiplier_bits; }},
+          {"resources.adder_bits", T::Count, [](S s) { return s.resources().adder_bits; }},
+          {"resources.bit_cells", T::Count, [](S s) { return s.resources().bit_cells(); }, "bit cells"},
+          {"resources.delay_bits", T::Count, [](S s) { return s.resources().delay_bits; }},
+          {"resources.line_buffer_bits", T::Count, [](S s) { return s.resources().line_buffer_bits; }},
+          {"resources.dividers", T::Count, [](S s) { return s.resources().dividers; }},
+          {"resources.divider_bits", T::Count, [](S s) { return s.resources().divider_bits; }},
+      });
+  add(table, Figure::kLayer | Figure::kNetwork,
+      {{"resources.direct_multipliers", T::Total, [](S s) { return s.layer->figures.direct_multipliers; }, "direct"}});
+  add(table, Figure::kLayer,
+      {
+          {"resources.multipliers_per_position", T::Number, multipliers_per_position},
+          {"resources.direct_multipliers_per_position", T::Count,
+           [](S s) { return s.layer->figures.direct_multipliers / s.layer->figures.tile_outputs; },
+           "direct per position"},
+          {"resources.accumulator_bits", T::Count, [](S s) { return s.layer->figures.accumulator_bits; }},
+          {"resources.coefficient_memory_bits", T::Count, [](S s) { return s.layer->figures.coefficient_memory_bits; }},
+          {"resources.buffer_bits", T::Count, [](S s) { return s.layer->figures.buffer_bits(); }, "buffer bits"},
+      });
+}
+
+void add_cost(Rows& table) {
+  add(table, kDesigns | Figure::kNetwork,
+      {
+          {"cost.device", T::Text, [](S s) { return s.device().name; }},
+          {"cost.dsp", T::Total, [](S s) { return s.cost().usage.dsp; }, "DSP"},
+          {"cost.area", T::Total, [](S s) { return s.cost().usage.area; }, "area"},
+      });
+  add(table, kDesigns,
+      {
+          {"cost.logic", T::Count, [](S s) { return s.cost().usage.logic; }},
+          {"cost.register_bits", T::Count, [](S s) { return s.cost().usage.register_bits; }},
+          {"cost.block_rams", T::Count, [](S s) { return s.cost().usage.block_rams; }},
+          {"cost.memory_bits", T::Count, [](S s) { return s.cost().memory_bits; }},
+          {"cost.energy_per_output", T::Number, [](S s) { return s.cost().energy_per_output; }, "pJ/output", "{:.4g}"},
+          {"cost.logic_depth", T::Count, [](S s) { return s.cost().logic_depth; }},
+          {"cost.absorbed_adders", T::Count, [](S s) { return s.cost().absorbed_adders; }},
+          {"cost.absorbed_register_bits", T::Count, [](S s) { return s.cost().absorbed_register_bits; }},
+      });
+  add(table, Figure::kNetwork,
+      {
+          {"cost.energy_per_image", T::Number, energy_per_image},
+          {"cost.has_dsp_blocks", T::Flag, [](S s) { return !s.device().dsp.modes.empty(); }},
+      });
+  add(table, kDesigns | Figure::kNetwork, {{"cost.units.area", T::Text, [](S s) { return s.device().logic_unit; }}});
+  add(table, Figure::kNetwork, {{"cost.units.energy_per_image", T::Text, [](S) { return "pJ"; }}});
+  add(table, kDesigns,
+      {
+          {"cost.units.logic", T::Text, [](S s) { return s.device().logic_unit; }},
+          {"cost.units.energy_per_output", T::Text, [](S) { return "pJ"; }},
+          {"cost.units.logic_depth", T::Text, [](S s) { return s.device().depth_unit; }},
+      });
+  add(table, Figure::kSynthesis,
+      {
+          {"synthesis.dsp", T::Count, [](S s) { return s.synthesis().usage.dsp; }, "Yosys DSP"},
+          {"synthesis.area", T::Count, [](S s) { return s.synthesis().usage.area; }, "Yosys area"},
+          {"synthesis.logic", T::Count, [](S s) { return s.synthesis().usage.logic; }},
+          {"synthesis.register_bits", T::Count, [](S s) { return s.synthesis().usage.register_bits; }},
+          {"synthesis.block_rams", T::Count, [](S s) { return s.synthesis().usage.block_rams; }},
+          {"synthesis.logic_depth", T::Count, [](S s) { return if_any(s.synthesis().logic_depth); }},
+          {"synthesis.tool", T::Text, [](S s) { return s.synthesis().tool; }},
+          {"synthesis.script", T::Text, [](S s) { return s.synthesis().script; }},
+      });
+  add(table, Figure::kFolding,
+      {
+          {"folding.algorithm", T::Text, [](S) { return "symmetric"; }},
+          {"folding.symmetry", T::Other,
+           [](S s) { return symmetry_of(s.design(), s.summary->folding->across, s.summary->folding->down); }},
+          {"folding.multipliers", T::Count, [](S s) { return s.summary->folding->multipliers; }},
+      });
+  add(table, Figure::kFilter,
+      {{"worst_case", T::Other, [](S s) { return s.summary->widths ? widths_json(*s.summary->widths) : absent(); }}});
+}
+
+void add_flow(Rows& table) {
+  add(table, Figure::kFilterRun | Figure::kLayer | Figure::kNetwork,
+      {{"cycles.total", T::Total, [](S s) { return s.run->cycles.total; }, "cycles"}});
+  add(table, Figure::kFilterRun | Figure::kLayer,
+      {
+          {"cycles.latency", T::Count, [](S s) { return s.run->cycles.latency; }, "latency"},
+          {"cycles.stalled", T::Count, [](S s) { return s.run->cycles.stalled; }},
+      });
+  add(table, Figure::kFilterRun,
+      {
+          {"cycles.idle", T::Count, [](S s) { return s.run->cycles.idle; }},
+          {"samples.in", T::Count, [](S s) { return s.run->samples_in; }},
+      });
+  add(table, Figure::kLayer,
+      {
+          {"cycles.utilization", T::Share, [](S s) { return s.layer->figures.utilization; }, "utilisation", "{:.1f}%"},
+          {"traffic.input_bits", T::Count, [](S s) { return s.layer->figures.input_bits; }, "bits in"},
+          {"traffic.output_bits", T::Count, [](S s) { return s.layer->figures.output_bits; }, "bits out"},
+          {"traffic.weight_bits", T::Count, [](S s) { return s.layer->figures.weight_bits; }, "weight bits"},
+      });
+  add(table, kRuns,
+      {
+          {"samples.out", T::Count, [](S s) { return s.run->samples_out; }},
+          {"samples.checksum", T::Text, [](S s) { return std::to_string(s.run->checksum); }},
+      });
+  add(table, Figure::kFilterRun, {{"samples.shape", T::Counts, [](S s) {
+                                     const Design& design = s.design();
+                                     if (!design.vertical) return absent();
+                                     return pair_of(design.down().outputs_from(design.image.rows),
+                                                    design.across().outputs_from(design.image.columns));
+                                   }}});
+  add(table, Figure::kNetworkRun,
+      {
+          {"images.run", T::Count, [](S s) { return s.network->images; }},
+          {"images.calibrated", T::Count, [](S s) { return s.network->calibration_images; }},
+          {"images.right_reference", T::Count, [](S s) { return if_any(s.network->right_in_floating_point); }},
+          {"images.right_fixed", T::Count, [](S s) { return if_any(s.network->right); }},
+      });
+}
+
+void add_errors(Rows& table) {
+  add(table, Figure::kAccuracy,
+      {
+          {"error.max_abs", T::Number, [](S s) { return s.run->accuracy->max_abs; }, "max error", "{:.3g}"},
+          {"error.sqnr_db", T::Decibels, sqnr_db, "SQNR dB", "{:.1f}"},
+          {"error.bits_checked", T::Flag,
+           [](S s) { return s.network ? absent() : Json(s.run->accuracy->bits_checked); }},
+          {"error.mismatches", T::Count, [](S s) { return s.network ? absent() : Json(s.run->accuracy->mismatches); }},
+      });
+  add(table, Figure::kFilterRun,
+      {{"error.check_failure", T::Text, [](S s) { return unless_empty(s.run->failure()); }}});
+  add(table, kRuns | Figure::kNetworkRun,
+      {{"error.overflows", T::Total,
+        [](S s) { return s.run->total_overflows() + (s.layer ? s.layer->accumulator_overflows : 0); }, "overflows"}});
+  for (const Stage stage : kStages)
+    add(table, kRuns,
+        {{"error.overflows_by_stage." + to_string(stage), T::Count, [stage](S s) { return s.run->overflows[stage]; }}});
+  add(table, Figure::kLayerRun,
+      {{"error.overflows_by_stage.accumulator", T::Count, [](S s) { return s.layer->accumulator_overflows; }}});
+  add(table, Figure::kNetworkRun,
+      {
+          {"accuracy.reference", T::Share, [](S s) { return share_right(s, s.network->right_in_floating_point); }},
+          {"accuracy.fixed", T::Share, [](S s) { return share_right(s, s.network->right); }, "accuracy", "{:.2f}%"},
+      });
+}
+
+void add_simulation(Rows& table) {
+  add(table, Figure::kPlatform,
+      {
+          {"platform.bound_by", T::Text, [](S s) { return s.run->platform->bound_by(); }, "bound by"},
+          {"platform.datapath_cycles", T::Count, [](S s) { return s.run->platform->datapath_cycles; },
+           "datapath cycles"},
+          {"platform.memory_cycles", T::Count, [](S s) { return s.run->platform->memory_cycles; }, "memory cycles"},
+          {"platform.bytes_read", T::Count, [](S s) { return s.run->platform->bytes_read; }},
+          {"platform.bytes_written", T::Count, [](S s) { return s.run->platform->bytes_written; }},
+          {"platform.total_is_estimate", T::Flag, [](S s) { return s.run->platform->is_estimate; }},
+      });
+  add(table, Figure::kFilterRun | Figure::kNetworkRun,
+      {
+          {"simulation.engine", T::Text, [](S s) { return engine_names()[static_cast<size_t>(s.run->engine)]; }},
+          {"simulation.seconds", T::Seconds, [](S s) { return s.run->seconds; }},
+      });
+}
+
+}  // namespace
+
+Json absent() {
+  return Json::value_t::discarded;
+}
+
+const std::vector<Figure>& all_figures() {
+  static const Rows figures = [] {
+    Rows table;
+    for (const auto add_rows :
+         {add_identity, add_design, add_formats, add_resources, add_cost, add_flow, add_errors, add_simulation})
+      add_rows(table);
+    return table;
+  }();
+  return figures;
+}
+
+size_t figure_index(std::string_view key) {
+  static const std::unordered_map<std::string_view, size_t> by_key = [] {
+    std::unordered_map<std::string_view, size_t> indices;
+    for (const Figure& figure : all_figures()) indices.emplace(figure.key, indices.size());
+    return indices;
+  }();
+  const auto found = by_key.find(key);
+  if (found == by_key.end()) throw std::logic_error("there is no figure " + std::string(key));
+  return found->second;
+}
+
+unsigned scope_of(const Sources& sources) {
+  const auto [summary, run, layer, network] = sources;
+  const bool has_run = network != nullptr ? network->images > 0 : run != nullptr;
+  const auto bit = [](bool holds, Figure::Scope scope) { return holds ? scope : 0U; };
+  unsigned scope = Figure::kFilter | bit(has_run, Figure::kFilterRun);
+  if (network != nullptr) scope = Figure::kNetwork | bit(has_run, Figure::kNetworkRun);
+  if (layer != nullptr) scope = Figure::kLayer | bit(has_run, Figure::kLayerRun);
+  if (run != nullptr)
+    scope |= bit(run->accuracy.has_value(), Figure::kAccuracy) | bit(run->platform.has_value(), Figure::kPlatform);
+  if (summary == nullptr) return scope;
+  return scope | bit(summary->design.vertical.has_value(), Figure::kTwoDimensions) |
+         bit(summary->costing.synthesis.has_value(), Figure::kSynthesis) |
+         bit(summary->folding.has_value(), Figure::kFolding);
+}
+
+std::string describe_taps(const Design& design) {
+  return (design.vertical ? std::to_string(design.vertical->taps) + "x" : "") + std::to_string(design.taps);
+}
+
+std::string describe_split(const Design& design) {
+  const std::vector<int> down = design.down().split;
+  if (down.empty() || design.split.empty() || down == design.split)
+    return split_to_string(down.empty() ? design.split : down);
+  return split_to_string(down) + "x" + split_to_string(design.split);
+}
+
+}  // namespace minfilt::workbench
