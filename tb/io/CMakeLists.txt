@@ -6,23 +6,21 @@ pkg_check_modules(SndFile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(ImageDecoders REQUIRED IMPORTED_TARGET libturbojpeg stb)
 
 minfilt_add_folder(io
-  array_reader.cpp
+  array.cpp
   cells.cpp
   coe_reader.cpp
   comments.cpp
   content_lines.cpp
   declaration.cpp
-  file_descriptor.cpp
   encoding.cpp
   fcf_reader.cpp
+  file_descriptor.cpp
   file_kind.cpp
   foreign_text.cpp
   gnuradio_reader.cpp
   held_images.cpp
-  idx_header.cpp
   ila_capture.cpp
   image.cpp
-  image_tensor.cpp
   input_file.cpp
   line_reader.cpp
   list_reader.cpp
@@ -34,13 +32,11 @@ minfilt_add_folder(io
   number.cpp
   number_quantizer.cpp
   output_file.cpp
-  png_image.cpp
-  png_writer.cpp
-  raw_reader.cpp
-  rew_reader.cpp
-  sound_reader.cpp
-  stored_array.cpp
+  png.cpp
   range_statistics.cpp
+  rew_reader.cpp
+  signal_view.cpp
+  sound_reader.cpp
   table_ambiguity.cpp
   table_columns.cpp
   table_layout.cpp

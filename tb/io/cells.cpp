@@ -12,7 +12,7 @@ using detail::contains;
 using detail::is_blank;
 using detail::is_digit;
 
-/// Where the quote at the front closes; a doubled quote stands for itself.
+/// Finds where the quote at the front closes. A doubled quote stands for itself.
 size_t closing_quote(std::string_view text) {
   size_t at = text.find(text.front(), 1);
   while (at != std::string_view::npos && at + 1 < text.size() && text[at + 1] == text.front()) {

@@ -11,7 +11,7 @@ namespace minfilt::tb {
 /// As a delimiter, a space stands for any run of spaces and tabs, which a comma may precede.
 constexpr char kBlanks = ' ';
 
-/// The cells of one row, from left to right, trimmed and without their quotes.
+/// Walks the cells of one row, from left to right, trimmed and without their quotes.
 class CellCursor {
  public:
   CellCursor() = default;
@@ -29,9 +29,9 @@ class CellCursor {
 
 enum class CellKind {
   Empty,
-  Number,     ///< With either decimal mark. NaN and numbers past a limit count too.
-  Malformed,  ///< Surely meant as a value, such as 1.2.3 or #N/A. It must not pass for a title.
-  Stamp,      ///< A date or a time of day.
+  Number,     ///< It may have either decimal mark. NaN and numbers past a limit count too.
+  Malformed,  ///< It is surely meant as a value, such as 1.2.3 or #N/A. It must not pass for a title.
+  Stamp,      ///< It is a date or a time of day.
   Text,
 };
 
@@ -39,10 +39,10 @@ CellKind classify(std::string_view cell);
 
 bool is_hexadecimal(std::string_view cell);
 
-/// Whether the text starts with #N/A, #DIV/0! or their like, which look like comments.
+/// Tells whether the text starts with #N/A, #DIV/0! or their like, which look like comments.
 bool is_spreadsheet_error(std::string_view text);
 
-/// "1,234,567.8" without its commas, if `separator` groups the digits rightly in threes.
+/// Returns "1,234,567.8" without its commas, if `separator` groups the digits rightly in threes.
 std::optional<std::string> without_thousands(std::string_view cell, char separator);
 
 }  // namespace minfilt::tb

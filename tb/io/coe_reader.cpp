@@ -15,7 +15,7 @@ using detail::trim;
 
 enum class Keyword { Radix, Width, Data, Other };
 
-/// If `text` starts with "keyword =", takes that off.
+/// Takes "keyword =" off the front of `text`, if it is there.
 std::optional<Keyword> take_keyword(std::string_view& text) {
   const auto in_name = [](char letter) {
     return detail::is_letter(letter) || detail::is_digit(letter) || letter == '_';
@@ -36,7 +36,7 @@ bool looks_like_values(std::string_view comment) {
          comment.find_first_not_of("0123456789abcdefABCDEF+-.,; \t") == std::string_view::npos;
 }
 
-/// Xilinx's format: "keyword = value;" statements, where the rest of a line behind a semicolon is a comment.
+/// Reads Xilinx's "keyword = value;" statements, where the rest of a line behind a semicolon is a comment.
 class CoeReader : public TextReader {
  public:
   CoeReader(InputFile& file, const ReadOptions& options, Warnings& warnings) : TextReader(file), warnings_(warnings) {
@@ -69,7 +69,7 @@ class CoeReader : public TextReader {
   }
 
  private:
-  /// Moves to the next text that is not blank. False at the end of the file.
+  /// Moves to the next text that is not blank. Returns false at the end of the file.
   bool fill() {
     for (rest_ = trim(rest_); rest_.empty(); rest_ = trim(rest_)) {
       if (!lines_.next(rest_)) return false;
@@ -144,11 +144,11 @@ class CoeReader : public TextReader {
     lines_.fail("values follow the ; that ends the list; separate values with commas");
   }
 
-  /// Empty at the end.
+  /// The word is empty at the end of the list.
   std::string_view next_word() {
     while (fill()) {
       if (rest_.front() == ';') {
-        // On a line of its own, or behind a comma, it may only start a comment.
+        // On a line of its own, or behind a comma, a semicolon may only start a comment.
         const bool ends_list = after_word_ && !at_line_start_;
         if (ends_list && looks_like_values(rest_.substr(1))) refuse_values_after_the_end();
         list_ended_ = list_ended_ || ends_list;
@@ -181,7 +181,7 @@ class CoeReader : public TextReader {
   bool after_word_ = false;
   bool list_ended_ = false;
   bool has_commas_ = false;
-  bool saw_semicolon_ = false;  ///< Since the latest value.
+  bool saw_semicolon_ = false;  ///< A semicolon has come since the latest value.
   bool passed_width_ = false;
   std::optional<int> radix_;
   std::string radix_place_;

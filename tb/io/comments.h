@@ -32,7 +32,7 @@ class TellingComments {
   /// Takes a whole-line comment, with its mark. Throws an Error about the current line of `lines`.
   void take(std::string_view comment, const LineReader& lines);
 
-  /// Takes any other line. False if it lies inside a block comment.
+  /// Takes any other line, and returns false if it lies inside a block comment.
   bool admits_content();
 
   /// Throws Error if the file ends too soon.
@@ -49,7 +49,7 @@ class TellingComments {
   uint64_t rows_ = 0;
 };
 
-/// Takes the next run of characters that are not in `separators` off `text`. Empty when none is left.
+/// Takes the next run of characters that are not in `separators` off `text`. It is empty when none is left.
 std::string_view take_word(std::string_view& text, std::string_view separators);
 
 }  // namespace minfilt::tb

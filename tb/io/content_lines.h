@@ -10,22 +10,22 @@
 
 namespace minfilt::tb {
 
-/// The lines of a text or CSV file that hold something, without their comments, and with a look ahead.
+/// Reads the lines of a text or CSV file that hold something, without their comments, and can look ahead.
 class ContentLines final : public LinePlace {
  public:
   struct Line {
     uint64_t number = 0;
     std::string text;
-    std::string comment_before;  ///< The latest whole-line comment since the previous content. NumPy's header is one.
+    std::string comment_before;  ///< The latest whole-line comment is kept, since NumPy writes its header as one.
   };
 
   explicit ContentLines(InputFile& file) : lines_(file) {}
 
-  /// The first lines, up to a thousand or a megabyte. next() gives them too.
+  /// Returns the first lines, up to a thousand or a megabyte. next() gives them too.
   const std::deque<Line>& look_ahead();
   bool look_ahead_holds_all() const { return ended_; }
 
-  /// The line stays valid until the next call. False at the end.
+  /// The line stays valid until the next call. Returns false at the end.
   bool next(std::string_view& line);
 
   const std::string& name() const { return lines_.name(); }

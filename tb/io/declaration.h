@@ -29,7 +29,7 @@ struct Declaration {
   CType type;
   bool assigns_the_list_itself = false;  ///< No call is around the list.
 
-  /// Whether a line below the list holds more values, or a statement that starts with the list's name.
+  /// Tells whether a line below the list holds more values, or a statement that starts with the list's name.
   bool may_be_changed_by(std::string_view line) const;
 };
 

@@ -91,7 +91,7 @@ std::string with_plain_punctuation(std::string_view utf8) {
       case 0x200B:  // Zero-width space.
       case 0x200E:  // Left-to-right mark.
       case 0xFEFF:
-        break;  // The byte order mark of a file that was appended.
+        break;  // A file that was appended leaves its byte order mark in the middle.
       // East Asian keyboards type full-width forms of all of ASCII.
       default: plain += unit >= u'！' && unit <= u'～' ? static_cast<char16_t>(unit - u'！' + u'!') : unit;
     }

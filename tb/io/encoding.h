@@ -29,7 +29,7 @@ class TextDecoder {
   Converter to_;
 };
 
-/// A file's first bytes as UTF-8, or nothing if they are not text.
+/// Returns a file's first bytes as UTF-8, or nothing if they are not text.
 std::optional<std::string> as_text(std::string_view head);
 
 /// Replaces each byte that is not UTF-8 by U+FFFD.

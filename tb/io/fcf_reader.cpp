@@ -14,7 +14,7 @@ using detail::quote;
 using detail::starts_with;
 using detail::trim;
 
-/// MATLAB's filter coefficient file: "% Key : value" comments, then sections such as "Numerator:".
+/// Reads MATLAB's filter coefficient file: "% Key : value" comments, then sections such as "Numerator:".
 class FcfReader : public TextReader {
  public:
   explicit FcfReader(InputFile& file) : TextReader(file) { find_word(); }
@@ -79,7 +79,7 @@ class FcfReader : public TextReader {
     }
   }
 
-  /// "s16,15": signed, 16 bits, 15 of them behind the point.
+  /// The text "s16,15" means 16 signed bits, of which 15 are behind the point.
   void read_fixed_point(std::string_view text) {
     const bool is_signed = detail::skip_prefix(text, "s");
     if (!is_signed && !detail::skip_prefix(text, "u")) return;

@@ -27,7 +27,7 @@ class FileDescriptor {
 /// Throws an Error of the form "name: cannot write: No space left on device", from errno.
 [[noreturn]] void fail_with_errno(const std::string& name, std::string_view action);
 
-/// A file in $TMPDIR that goes when it is closed. Its place is added to `name`, which is for messages. Throws Error.
+/// Opens a file in $TMPDIR that goes when it is closed. Its place is added to `name`, for messages. Throws Error.
 FileDescriptor open_unnamed_temporary(std::string& name);
 
 /// Writes every byte, or throws an Error that names `name`.

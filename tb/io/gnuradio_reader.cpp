@@ -5,7 +5,7 @@
 namespace minfilt::tb {
 namespace {
 
-/// What GNU Radio's filter designer saves: a row for each setting, such as "ntaps,5", and the row "taps".
+/// Reads what GNU Radio's filter designer saves: a row for each setting, such as "ntaps,5", and the row "taps".
 class GnuRadioReader : public TextReader {
  public:
   GnuRadioReader(InputFile& file, const ReadOptions& options) : TextReader(file) {

@@ -1,4 +1,4 @@
-// JPEG and BMP files, which a library decodes whole.
+// JPEG and BMP files are held in memory, because their libraries decode them whole.
 
 #include <stb/stb_image.h>
 #include <turbojpeg.h>
@@ -34,7 +34,7 @@ struct HeldImage : Image {
     pixels.resize(shape.rows * shape.columns * channels);
   }
 
-  /// A little-endian field of the header.
+  /// Reads a little-endian field of the header.
   uint64_t field(size_t offset, size_t size) const {
     return size == 0 ? 0 : bytes[offset] | field(offset + 1, size - 1) << 8;
   }

@@ -1,4 +1,4 @@
-// The CSV file of Vivado's logic analyser: a row of probes, perhaps a row of their radices, and a row for each sample.
+// Vivado's logic analyser saves CSV: a row of probes, perhaps a row of their radices, and a row for each sample.
 
 #include "models/numeric/text.h"
 #include "tb/io/table.h"

@@ -2,49 +2,63 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace minfilt::tb {
 namespace {
 
-/// One channel of an image.
-class ChannelReader : public BlockReader {
+Items samples_from(const uint16_t& first, size_t count, size_t step) {
+  return {reinterpret_cast<const char*>(&first), count, step * sizeof first, {'u', sizeof first}};
+}
+
+class StreamedChannel : public Array {
  public:
-  ChannelReader(InputFile& file, const ReadOptions& options)
-      : file_(file), image_(open_image(file)), shape_(image_->shape) {
-    if (options.column || !image_->has_grey_palette)
-      channel_ = chosen_signal(file.name(), options, image_->channels, "channel");
-  }
+  StreamedChannel(std::unique_ptr<Image> image, size_t channel) : image_(std::move(image)), channel_(channel) {}
 
-  std::string place() const override {
-    return fmt::format("{}: row {}, column {}", file_.name(), (given() - 1) / shape_.columns,
-                       (given() - 1) % shape_.columns);
-  }
-
-  FileFacts facts() const override {
-    const bool is_one_of_several = image_->channels > 1 && !image_->has_grey_palette;
-    return {Format{image_->bits, 0, false},
-            true,
-            {},
-            shape_.rows * shape_.columns,
-            is_one_of_several ? fmt::format("channel {}", channel_) : "",
-            shape_};
+  Items items(uint64_t first, uint64_t most) override {
+    const uint64_t columns = image_->shape.columns;
+    row_.resize(columns * image_->channels);
+    if (first % columns == 0) image_->read_row(first / columns, row_);
+    return samples_from(row_[first % columns * image_->channels + channel_], std::min(columns - first % columns, most),
+                        image_->channels);
   }
 
  private:
-  Doubles read_block() override {
-    if (given() == shape_.rows * shape_.columns) return {};
-    samples_.resize(shape_.columns * image_->channels);
-    image_->read_row(given() / shape_.columns, samples_);
-    values_.resize(shape_.columns);
-    for (size_t i = 0; i < values_.size(); ++i) values_[i] = samples_[i * image_->channels + channel_];
-    return {values_.data(), values_.size()};
+  std::unique_ptr<Image> image_;
+  size_t channel_;
+  std::vector<uint16_t> row_;
+};
+
+class HeldChannels : public Array {
+ public:
+  HeldChannels(Image& image, size_t channels, bool channels_last)
+      : image_(image), channels_(channels), channels_last_(channels_last) {}
+
+  Items items(uint64_t first, uint64_t most) override {
+    if (samples_.empty()) samples_ = decode();
+    if (channels_last_) return samples_from(samples_[first], most, 1);
+    const uint64_t pixels = samples_.size() / channels_;
+    const uint64_t pixel = first % pixels;
+    return samples_from(samples_[pixel * channels_ + first / pixels], std::min(pixels - pixel, most), channels_);
   }
 
-  InputFile& file_;
-  std::unique_ptr<Image> image_;
-  Shape shape_;
-  size_t channel_ = 0;
-  std::vector<uint16_t> samples_;
-  std::vector<double> values_;
+ private:
+  /// The samples grow row by row, so that a header alone cannot claim much memory.
+  std::vector<uint16_t> decode() {
+    std::vector<uint16_t> samples;
+    std::vector<uint16_t> in_row(image_.shape.columns * image_.channels);
+    for (uint64_t row = 0; row < image_.shape.rows; ++row) {
+      image_.read_row(row, in_row);
+      for (size_t pixel = 0; pixel < in_row.size(); pixel += image_.channels)
+        samples.insert(samples.end(), &in_row[pixel], &in_row[pixel] + channels_);
+    }
+    return samples;
+  }
+
+  Image& image_;
+  size_t channels_;
+  bool channels_last_;
+  std::vector<uint16_t> samples_;  ///< They lie pixel by pixel.
 };
 
 }  // namespace
@@ -68,8 +82,12 @@ std::unique_ptr<Image> open_image(InputFile& file) {
   }
 }
 
-std::unique_ptr<ValueReader> open_image_channel(InputFile& file, const ReadOptions& options) {
-  return std::make_unique<ChannelReader>(file, options);
+std::unique_ptr<Array> stream_channel(std::unique_ptr<Image> image, size_t channel) {
+  return std::make_unique<StreamedChannel>(std::move(image), channel);
+}
+
+std::unique_ptr<Array> hold_channels(Image& image, size_t channels, bool channels_last) {
+  return std::make_unique<HeldChannels>(image, channels, channels_last);
 }
 
 }  // namespace minfilt::tb

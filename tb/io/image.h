@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "tb/io/array.h"
 #include "tb/io/value_reader.h"
 
 namespace minfilt::tb {
@@ -10,7 +11,7 @@ namespace minfilt::tb {
 constexpr uint64_t kMaxImageWidth = 1 << 24;
 constexpr uint64_t kMaxHeldImageBytes = 1 << 28;  ///< The limit for an image that cannot be decoded row by row.
 
-/// An image file's rows, as the integers that it stores: no gamma, and no scaling to another depth.
+/// Decodes an image's rows to the integers that the file stores, with no gamma and no scaling to another depth.
 class Image {
  public:
   virtual ~Image() = default;
@@ -31,7 +32,13 @@ class Image {
 /// Reads the header of a file for which is_image() holds. The image refers to `file`.
 std::unique_ptr<Image> open_image(InputFile& file);
 
-// The decoders that open_image() chooses from.
+/// Views one channel as an array of rows and columns. It holds one row, so it can be read only once, in order.
+std::unique_ptr<Array> stream_channel(std::unique_ptr<Image> image, size_t channel);
+
+/// Views the first `channels` as one array, which refers to `image`. The first read decodes all of it.
+std::unique_ptr<Array> hold_channels(Image& image, size_t channels, bool channels_last);
+
+// open_image() chooses from these decoders.
 std::unique_ptr<Image> open_png(InputFile& file);
 std::unique_ptr<Image> open_jpeg(InputFile& file);
 std::unique_ptr<Image> open_bmp(InputFile& file);

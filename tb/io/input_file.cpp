@@ -35,14 +35,22 @@ InputFile::InputFile(const std::string& path)
   is_regular_ = S_ISREG(status.st_mode) && status.st_size > 0 && ::lseek(descriptor_.number(), 0, SEEK_CUR) == 0;
   if (is_regular_) size_ = status.st_size;
   written_at_ = time_of_writing(status);
-  head_.resize(kHeadBytes);
-  piped_ = read_from(descriptor_, size_ ? std::optional<uint64_t>(0) : std::nullopt, head_.data(), kHeadBytes);
-  head_.resize(piped_);
-  if (head_.size() < kHeadBytes) size_ = head_.size();
+  std::string front(kHeadBytes, 0);
+  piped_ = read_from(descriptor_, size_ ? std::optional<uint64_t>(0) : std::nullopt, front.data(), kHeadBytes);
+  front.resize(piped_);
+  if (piped_ < kHeadBytes) size_ = piped_;
+  held_ = std::make_shared<const std::string>(std::move(front));
 }
 
 InputFile::InputFile(std::string name, std::string content)
-    : name_(std::move(name)), head_(std::move(content)), size_(head_.size()) {}
+    : name_(std::move(name)),
+      held_(std::make_shared<const std::string>(std::move(content))),
+      size_(held_->size()),
+      is_in_memory_(true) {}
+
+std::string_view InputFile::head() const {
+  return std::string_view(*held_).substr(0, kHeadBytes);
+}
 
 void InputFile::make_rereadable() {
   if (!size_ && !copy_.is_open()) start_copy();
@@ -51,7 +59,7 @@ void InputFile::make_rereadable() {
 void InputFile::start_copy() {
   copy_name_ = "a temporary copy of " + name_;
   copy_ = open_unnamed_temporary(copy_name_);
-  write_all(copy_.number(), head_, copy_name_);
+  write_all(copy_.number(), *held_, copy_name_);
 }
 
 void InputFile::make_seekable() {
@@ -93,19 +101,21 @@ void InputFile::unpack_gzip() {
 }
 
 InputFile InputFile::clone() const {
-  InputFile other(name_, head_);
-  if (size_ == head_.size()) return other;
+  InputFile other(name_, "");
+  other.held_ = held_;
+  other.size_ = size_;
+  other.is_in_memory_ = is_in_memory_;
+  if (size_ == held_->size()) return other;
   other.descriptor_ = FileDescriptor(::fcntl((is_regular_ ? descriptor_ : copy_).number(), F_DUPFD_CLOEXEC, 0));
   if (!other.descriptor_.is_open()) fail_with_errno(name_, "open");
-  other.size_ = size_;
   other.is_regular_ = true;
   if (is_regular_) other.written_at_ = written_at_;
   return other;
 }
 
 size_t InputFile::read(uint64_t offset, char* bytes, size_t count) {
-  size_t done = offset < head_.size() ? head_.copy(bytes, count, offset) : 0;
-  if (done < count && size_ != head_.size()) {
+  size_t done = offset < held_->size() ? held_->copy(bytes, count, offset) : 0;
+  if (done < count && size_ != held_->size()) {
     done += is_regular_ ? read_from(descriptor_, offset + done, bytes + done, count - done)
                         : read_pipe(offset + done, bytes + done, count - done);
     check_unchanged();

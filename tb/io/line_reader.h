@@ -12,10 +12,10 @@ namespace minfilt::tb {
 
 constexpr size_t kMaxLineBytes = size_t{16} << 20;
 
-/// "name: line 3".
+/// Names a line for a message, as in "name: line 3".
 std::string place_in(const std::string& name, uint64_t line);
 
-/// A reader of lines, which knows where it is.
+/// A reader of lines knows its place, so that a message can name it.
 class LinePlace {
  public:
   virtual ~LinePlace() = default;
@@ -25,13 +25,13 @@ class LinePlace {
   [[noreturn]] void fail(const std::string& cause) const { throw Error(place() + ": " + cause); }
 };
 
-/// The lines of a text file in any encoding and with any line ends, as UTF-8.
+/// Reads the lines of a text file in any encoding and with any line ends, as UTF-8.
 class LineReader final : public LinePlace {
  public:
   /// Unless `verbatim`, typographic punctuation becomes plain. Throws Error if the file is not text.
   explicit LineReader(InputFile& file, bool verbatim = false);
 
-  /// The line stays valid until the next call. False at the end.
+  /// The line stays valid until the next call. Returns false at the end.
   bool next(std::string_view& line);
 
   const std::string& name() const { return file_.name(); }
@@ -48,7 +48,7 @@ class LineReader final : public LinePlace {
   uint64_t offset_ = 0;
   std::string bytes_;
   std::string buffer_;
-  size_t start_ = 0;  ///< Of the next line, in the buffer.
+  size_t start_ = 0;  ///< The next line starts here in the buffer.
   std::string tidy_line_;
   uint64_t line_number_ = 0;
 };

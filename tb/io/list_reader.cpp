@@ -12,7 +12,7 @@ using detail::trim;
 
 constexpr size_t kDeepestNesting = 8;
 
-/// "0.5" for "np.float64(0.5)", which is how NumPy 2 prints the items of a list.
+/// Returns "0.5" for "np.float64(0.5)", which is how NumPy 2 prints the items of a list.
 std::string_view without_numpy_type(std::string_view word) {
   const bool is_typed = detail::starts_with(word, "np.float") || detail::starts_with(word, "np.int") ||
                         detail::starts_with(word, "np.uint");
@@ -31,7 +31,7 @@ std::string code_before_list(const std::deque<ContentLines::Line>& lines, size_t
   return has_type_above ? lines[at - 1].text + " " + code : code;
 }
 
-/// A MATLAB, C, Python or Verilog list. Unless a matrix is asked for, it must be one row or one column.
+/// Reads a MATLAB, C, Python or Verilog list. Unless a matrix is asked for, it must be one row or one column.
 class ListReader : public ValueReader {
  public:
   ListReader(std::unique_ptr<ContentLines> lines, size_t title_lines, const ReadOptions& options)
@@ -126,7 +126,7 @@ class ListReader : public ValueReader {
     if (is_c) declaration_.type.convert(word, value, options_, *lines_);
   }
 
-  /// -16'sd2 or 16'hFFFE. Like the words of a .coe file, the second is in two's complement.
+  /// Reads -16'sd2 or 16'hFFFE. Like the words of a .coe file, the second is in two's complement.
   void read_verilog_literal(std::string_view word, Number& value) const {
     const std::string lowered = detail::lower_case(word);
     std::string_view text = lowered;
@@ -213,7 +213,7 @@ class ListReader : public ValueReader {
   std::string closers_;
   Declaration declaration_;
   uint64_t values_ = 0;
-  bool line_ends_break_rows_ = false;  ///< As in MATLAB.
+  bool line_ends_break_rows_ = false;  ///< MATLAB's lists have this rule.
   bool is_verilog_array_ = false;      ///< Its type is then that of an element, unlike a concatenation's.
   bool after_value_ = false;
   bool row_ended_ = false;

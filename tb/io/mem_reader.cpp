@@ -10,7 +10,7 @@ namespace {
 /// Addresses below this may come in any order. The rest of a longer file streams, so its addresses must run on.
 constexpr uint64_t kRandomAccessWords = 1 << 16;
 
-/// What Verilog's $readmemh or $readmemb reads: words, @addresses and comments.
+/// Reads the files of Verilog's $readmemh and $readmemb: words, @addresses and comments.
 class MemReader : public MemoryReader {
  public:
   MemReader(InputFile& file, const ReadOptions& options, Warnings& warnings)

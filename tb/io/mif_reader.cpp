@@ -11,7 +11,7 @@ namespace {
 
 constexpr uint64_t kMaxMifDepth = 1 << 22;
 
-/// Quartus's memory initialisation file: "NAME = value;" settings, then "CONTENT BEGIN", "address : words;" and "END;".
+/// Reads Quartus's memory file: "NAME = value;" settings, then "CONTENT BEGIN", "address : words;" and "END;".
 class MifReader : public MemoryReader {
  public:
   MifReader(InputFile& file, const ReadOptions& options, Warnings& warnings) : MemoryReader(file), options_(options) {

@@ -6,8 +6,8 @@
 namespace minfilt::tb {
 namespace {
 
-/// A PGM or PPM file: a signature, the columns, the rows and the highest value, then samples as text or as bytes.
-/// Image libraries scale its samples to 8 or 16 bits, or know only its binary form.
+/// Reads PGM or PPM: a signature, the columns, the rows and the highest value, then samples as text or as bytes.
+/// No library is used, because they scale the samples to 8 or 16 bits, or know only the binary form.
 class NetpbmImage : public Image {
  public:
   explicit NetpbmImage(InputFile& file) : file_(file) {
@@ -54,7 +54,7 @@ class NetpbmImage : public Image {
     return byte;
   }
 
-  /// Passes blanks and comments. False at the end.
+  /// Passes blanks and comments, and returns false at the end.
   bool skip_blanks() {
     for (bool in_comment = false; has_byte(); take_byte()) {
       in_comment = rest_.front() == '#' || (in_comment && !detail::contains("\r\n", rest_.front()));
@@ -63,7 +63,7 @@ class NetpbmImage : public Image {
     return false;
   }
 
-  /// It also takes the one blank behind the number, after which a binary file's samples start.
+  /// Takes a number and the one blank behind the number, after which a binary file's samples start.
   uint64_t take_number() {
     if (!skip_blanks()) refuse("the image is truncated");
     uint64_t number = 0;

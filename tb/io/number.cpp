@@ -13,7 +13,7 @@ namespace {
 
 using detail::is_digit;
 
-constexpr int kDigitsThatFit = 19;  // In uint64_t.
+constexpr int kDigitsThatFit = 19;  // A uint64_t holds any number of so many digits.
 
 bool names_a_non_finite(std::string_view text) {
   constexpr std::array<std::string_view, 9> kNames{"nan",    "nan(ind)", "nan(snan)", "inf", "infinity",

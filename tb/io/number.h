@@ -6,8 +6,8 @@
 
 namespace minfilt::tb {
 
-constexpr size_t kMaxNumberLength = 1100;   ///< Characters; enough to write out any double exactly.
-constexpr int kMaxExponent = 400;           ///< Of ten, as written.
+constexpr size_t kMaxNumberLength = 1100;   ///< So many characters can spell any double exactly.
+constexpr int kMaxExponent = 400;           ///< This limits the exponent of ten as it is written.
 constexpr int kMaxMagnitudeExponent = 100;  ///< Values are below 10^100, so that error figures stay finite.
 constexpr double kLargestMagnitude = 1e100;
 
@@ -15,7 +15,7 @@ constexpr double kLargestMagnitude = 1e100;
 struct Number {
   bool negative = false;
   uint64_t digits = 0;
-  std::string long_digits;  ///< In place of `digits`, when they outgrow it.
+  std::string long_digits;  ///< These replace `digits` when a value outgrows it.
   int ten = 0;
   int two = 0;
 
@@ -51,10 +51,10 @@ NumberStatus parse_number(std::string_view text, char decimal_mark, Number& numb
 /// Takes the exact value of a binary floating-point number.
 NumberStatus assign_double(double value, Number& number);
 
-/// Why a value was refused, and the remedy. `shown` stands for the value.
+/// Says why a value was refused, and gives the remedy. `shown` stands for the value.
 std::string explain(NumberStatus status, const std::string& shown);
 
-/// Exactly: negative, zero or positive as a is below, equal to or above b.
+/// Compares exactly. The result is negative, zero or positive as a is below, equal to or above b.
 int compare(const Number& a, const Number& b);
 
 }  // namespace minfilt::tb

@@ -11,7 +11,7 @@ namespace {
 // Two bits behind the point are all that any rounding mode needs: zero, under a half, a half, or over.
 constexpr int kQuarterBits = 2;
 constexpr int kLongestShift = 60;
-constexpr double kLargestScaled = 0x1p40;  ///< Beyond every sample format.
+constexpr double kLargestScaled = 0x1p40;  ///< This lies beyond every sample format.
 
 constexpr auto kPowersOfFive = [] {
   std::array<uint64_t, 28> powers{1};
@@ -28,7 +28,7 @@ double to_real(Int128 value) {
   return narrow == value ? static_cast<double>(narrow) : static_cast<double>(value);
 }
 
-/// The code of magnitude / denominator. The residual comes in units of one code.
+/// Returns the code of magnitude / denominator. The residual comes in units of one code.
 template <class Int>
 Quantized quantize_ratio(bool negative, const Int& magnitude, const Int& denominator,
                          const detail::Quantizer<Int>& from_quarters) {
@@ -74,7 +74,7 @@ Quantized NumberQuantizer::operator()(const Number& number) const {
 }
 
 size_t NumberQuantizer::operator()(const Doubles& values, int64_t* codes, double* residuals) const {
-  // Local copies, which no store can alias.
+  // The loop is faster with local copies, which no store can alias.
   const detail::Quantizer<int64_t> from_quarters = from_narrow_quarters_;
   const Doubles from = values;
   const double step = step_;

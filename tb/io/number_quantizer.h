@@ -13,7 +13,7 @@ constexpr Modes kReadingModes{Rounding::Rnd, Overflow::Sat};
 
 struct Quantized {
   int64_t code = 0;
-  double residual = 0;  ///< The value as read, less the code's value. Exactly 0 if nothing was lost.
+  double residual = 0;  ///< The value as read, less the code's value. It is exactly 0 if nothing was lost.
   bool overflowed = false;
 };
 
@@ -24,7 +24,7 @@ class NumberQuantizer {
 
   Quantized operator()(const Number& number) const;
 
-  /// The same, many times faster, up to the first value that overflows or is not finite. Returns how many it did.
+  /// Quantises a block many times faster, up to the first value that overflows or is not finite. Returns the count.
   size_t operator()(const Doubles& values, int64_t* codes, double* residuals) const;
 
  private:

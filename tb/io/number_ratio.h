@@ -5,13 +5,13 @@
 
 namespace minfilt::tb {
 
-/// Not reduced. The denominator is positive.
+/// The fraction is not reduced, and its denominator is positive.
 struct Ratio {
   detail::BigInt numerator;
   detail::BigInt denominator;
 };
 
-/// number * 2^extra_twos, for the rare value that machine integers cannot handle.
+/// Returns number * 2^extra_twos, for the rare value that machine integers cannot handle.
 Ratio to_ratio(const Number& number, int extra_twos);
 
 }  // namespace minfilt::tb

@@ -22,7 +22,7 @@ namespace fs = std::filesystem;
 
 constexpr size_t kBufferBytes = 1 << 16;
 
-/// The temporaries that exist, where a signal handler can safely read them.
+/// The temporaries' paths are kept in atomics, so that a signal handler can read them safely.
 std::array<std::atomic<const char*>, 16> live_temporaries;
 
 void replace_live(const char* from, const char* to) {

@@ -21,7 +21,7 @@ class OutputFile {
   const std::string& name() const { return name_; }
   int descriptor() const { return descriptor_.number(); }
 
-  /// Empty if the file is written directly.
+  /// The path is empty if the file is written directly.
   const std::string& temporary_path() const { return temporary_; }
 
   void write(std::string_view bytes);
@@ -57,7 +57,7 @@ inline bool is_standard_output(const std::string& path) {
 void remove_temporaries();
 
 struct NamedPath {
-  std::string role;  ///< Such as "--output".
+  std::string role;  ///< A message names the file by this, such as "--output".
   std::string path;
 };
 

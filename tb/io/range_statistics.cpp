@@ -9,7 +9,7 @@
 namespace minfilt::tb {
 namespace {
 
-/// The fraction bits that a value needs, if it is a binary fraction at all.
+/// Counts the fraction bits that a value needs, if it is a binary fraction at all.
 std::optional<int> fraction_bits(const Number& value) {
   const Ratio ratio = to_ratio(value, 0);
   const detail::BigInt denominator = ratio.denominator / gcd(ratio.numerator, ratio.denominator);
@@ -21,8 +21,8 @@ std::optional<int> fraction_bits(const Number& value) {
 
 void RangeStatistics::extend(Extreme& extreme, const Number& value, long double approximate, int direction) {
   const long double beyond = (approximate - extreme.approximate) * direction;
-  const long double doubt = std::abs(approximate) * 1e-15L;
-  if (beyond > doubt || (beyond >= -doubt && compare(value, extreme.exact) * direction > 0)) {
+  const long double tolerance = std::abs(approximate) * 1e-15L;
+  if (beyond > tolerance || (beyond >= -tolerance && compare(value, extreme.exact) * direction > 0)) {
     extreme = {value, approximate};
   }
 }

@@ -10,7 +10,7 @@ namespace minfilt::tb {
 
 constexpr int kRealValuedBits = 16;  ///< The width that real-valued data gets when no format is stated.
 
-/// What a pass over some values shows, which is enough to fit a format to them.
+/// Collects the range and the precision of some values, which are enough to fit a format to them.
 class RangeStatistics {
  public:
   /// Finding the exact fraction is slow, so it is only done on request.
@@ -18,16 +18,16 @@ class RangeStatistics {
 
   void add(const Number& value);
 
-  /// The same, up to the first value that no Number holds. Returns how many it did.
+  /// Adds a block, up to the first value that no Number holds. Returns the count.
   size_t add(const Doubles& values);
 
   bool all_integers() const { return all_integers_; }
   bool overflows(const Format& format, Modes modes) const;
 
-  /// `width` bits, with as many fraction bits as avoid overflow, up to `most_fraction`.
+  /// Finds a format of `width` bits, with as many fraction bits as avoid overflow, up to `most_fraction`.
   std::optional<Format> placed(int width, bool is_signed, int most_fraction, Modes modes) const;
 
-  /// The narrowest format of up to 32 bits that loses nothing, if there is one. It is signed where it can be.
+  /// Finds the narrowest format of up to 32 bits that loses nothing, if there is one. It is signed where it can be.
   std::optional<Format> lossless(Modes modes) const;
 
  private:

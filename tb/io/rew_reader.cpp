@@ -4,7 +4,7 @@
 namespace minfilt::tb {
 namespace {
 
-/// Room EQ Wizard's impulse response: remarks behind "*", settings such as "4 // Response length", and a value a line.
+/// Reads Room EQ Wizard's impulse response: "*" remarks, settings such as "4 // Response length", and a value a line.
 class RewReader : public TextReader {
  public:
   using TextReader::TextReader;

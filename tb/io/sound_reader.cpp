@@ -15,7 +15,7 @@ namespace {
 constexpr size_t kChunkValues = 1 << 13;
 constexpr uint64_t kMatlabHeaderBytes = 128;
 
-/// The bits of the integers that a coding decodes to; nothing for the floating-point ones.
+/// Returns the width of the integers that a coding decodes to, or nothing for floating point.
 std::optional<int> integer_bits(int format) {
   static const std::map<int, int> bits{{SF_FORMAT_PCM_S8, 8},   {SF_FORMAT_PCM_U8, 8},     {SF_FORMAT_DPCM_8, 8},
                                        {SF_FORMAT_PCM_16, 16},  {SF_FORMAT_DPCM_16, 16},   {SF_FORMAT_ULAW, 16},
@@ -35,7 +35,7 @@ bool is_placeholder(int64_t length) {
          (length >= 2 * kTwoGiB - kSlack && length < 2 * kTwoGiB) || length == kSoxAiff;
 }
 
-/// The number behind the last `label` in `text`, or 0.
+/// Returns the number behind the last `label` in `text`, or 0.
 int64_t number_after(std::string_view text, std::string_view label) {
   const size_t at = text.rfind(label);
   if (at == std::string_view::npos) return 0;
@@ -43,7 +43,7 @@ int64_t number_after(std::string_view text, std::string_view label) {
   return detail::to_integer<int64_t>(take_word(text, " :)\r\n")).value_or(0);
 }
 
-/// From lines such as "data : 1000 (should be 500)".
+/// libsndfile logs a short chunk as "data : 1000 (should be 500)".
 std::optional<std::string> short_chunk(std::string_view log, int container) {
   for (const std::string_view line : detail::split(log, '\n')) {
     if (line.find("should be") == std::string_view::npos) continue;
@@ -59,7 +59,7 @@ std::optional<std::string> short_chunk(std::string_view log, int container) {
   return std::nullopt;
 }
 
-/// Of the containers whose length libsndfile takes from the file's size, whatever the header says; otherwise 0.
+/// For some containers libsndfile ignores the length in the header. This returns that length, and 0 for the others.
 int64_t promised_frames(std::string_view log, int container, std::string_view head) {
   switch (container) {
     case SF_FORMAT_AVR:
@@ -77,7 +77,7 @@ int64_t promised_frames(std::string_view log, int container, std::string_view he
   }
 }
 
-/// Whether the last page of an Ogg file is whole, and ends a stream. libsndfile 1.2.2 takes any page for the last.
+/// Checks that an Ogg file's last page is whole and ends a stream, since libsndfile 1.2.2 takes any page for the last.
 bool has_last_ogg_page(InputFile& file) {
   constexpr size_t kHeaderBytes = 27;
   std::string page(std::min(*file.size(), uint64_t{1} << 17), 0);  // A page has less than 64 KiB.
@@ -96,7 +96,7 @@ std::optional<std::string> sign_of_truncation(SNDFILE* sound, const SF_INFO& inf
   const std::string log = detail::lower_case(buffer.data());
   const int container = info.format & SF_FORMAT_TYPEMASK;
 
-  // Whole phrases, since the log also holds the recording's title and comments.
+  // Only whole phrases count, since the log also holds the recording's title and comments.
   for (const char* phrase : {"file seems to be truncated", "seems to be a truncated", "lacks an end-of-stream bit"}) {
     if (log.find(phrase) != std::string::npos) return "its last block is missing";
   }
@@ -138,7 +138,7 @@ struct Cursor {
   }
 };
 
-/// One channel of any file that libsndfile reads, as values in [-1, 1).
+/// Reads one channel of any file that libsndfile reads, as values in [-1, 1).
 class SoundReader : public BlockReader {
  public:
   SoundReader(InputFile& file, const ReadOptions& options, Warnings& warnings)

@@ -20,7 +20,7 @@ struct SampledRow {
   SampledRow(uint64_t line_number, std::string_view text, char delimiter, bool words);
   CellKind kind(size_t column) const { return column < kinds.size() ? kinds[column] : CellKind::Empty; }
   bool holds_value(size_t at) const { return kind(at) == CellKind::Number || kind(at) == CellKind::Malformed; }
-  bool names_column(const ReadOptions& options) const;  ///< Whether a cell is the name that the user chose.
+  bool names_column(const ReadOptions& options) const;  ///< A cell is the name that the user chose.
   size_t count(CellKind wanted) const { return std::count(kinds.begin(), kinds.end(), wanted); }
   size_t values() const { return count(CellKind::Number) + count(CellKind::Malformed); }
 };
@@ -54,10 +54,10 @@ struct TextTable {
   /// Finds the delimiter and the first row of data. If `mark` is a comma, a comma is the last choice of delimiter.
   void find_layout(std::optional<char> mark);
 
-  /// The titles that have a cell for each column, from the first of those just above the data.
+  /// Returns the titles that have a cell for each column, from the first of those just above the data.
   std::vector<const SampledRow*> headers() const;
   std::optional<size_t> named_column(const std::string& wanted) const;
-  std::string label(size_t index) const;  ///< Such as "1 ('volts')".
+  std::string label(size_t index) const;  ///< A message names a column so: "1 ('volts')".
   size_t chosen_column() const;
 
   // A table that can be read in two ways is refused with both, or gives a warning if one is much the likelier.
@@ -71,7 +71,7 @@ struct TextTable {
 /// Fills in `table` and returns true if it is a capture of Vivado's logic analyser.
 bool describe_ila_capture(TextTable& table);
 
-/// Where a bracketed list opens in a line such as "h = [1 2", "int h[3] = {" or "np.array([1,".
+/// Finds where a bracketed list opens in a line such as "h = [1 2", "int h[3] = {" or "np.array([1,".
 /// The brackets in a header such as "Time [s]" open none.
 std::optional<size_t> list_opening(std::string_view line);
 

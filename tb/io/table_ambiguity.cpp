@@ -81,23 +81,23 @@ void settle_lone_commas(TextTable& table) {
                                      for_columns + " for columns, or --decimal-mark comma for decimal commas");
 }
 
-/// Whether `mark` is surely a decimal mark. It is if, in any column, it cannot be grouping thousands.
+/// Tells whether `mark` is surely a decimal mark. It is if, in any column, it cannot be grouping thousands.
 /// Throws Error if the signal has the mark only where it can.
 bool is_decimal_mark(const TextTable& table, char mark, bool groups_nothing) {
-  std::pair<uint64_t, std::string_view> doubtful;
+  std::pair<uint64_t, std::string_view> ambiguous;
   for (const SampledRow& row : table.data) {
     for (size_t i = 0; i < row.cells.size(); ++i) {
       if (row.kinds[i] != CellKind::Number || !contains(row.cells[i], mark)) continue;
       if (groups_nothing || !without_thousands(row.cells[i], mark)) return true;
-      if (doubtful.second.empty() && table.column.value_or(i) == i) doubtful = {row.line, row.cells[i]};
+      if (ambiguous.second.empty() && table.column.value_or(i) == i) ambiguous = {row.line, row.cells[i]};
     }
   }
-  if (doubtful.second.empty()) return false;
+  if (ambiguous.second.empty()) return false;
   table.fail(
-      doubtful.first,
+      ambiguous.first,
       fmt::format("the {0} in {1} can be a decimal {0} or a thousands separator; give --decimal-mark {0} for the "
                   "first, or --decimal-mark {2} for the second",
-                  mark == ',' ? "comma" : "point", quote(doubtful.second), mark == ',' ? "point" : "comma"));
+                  mark == ',' ? "comma" : "point", quote(ambiguous.second), mark == ',' ? "point" : "comma"));
 }
 
 }  // namespace

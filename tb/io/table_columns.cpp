@@ -10,14 +10,14 @@ namespace {
 
 using detail::quote;
 
-/// A header cell as the user would type it.
+/// Returns a header cell as the user would type it.
 std::string name_in(std::string_view cell) {
   std::string name(cell);
   for (size_t at = name.find("\"\""); at != std::string::npos; at = name.find("\"\"", at + 1)) name.erase(at, 1);
   return name;
 }
 
-/// The header that reads most like names: "time,volts" rather than "rate,48000" above it.
+/// Picks the header that reads most like names: "time,volts" rather than "rate,48000" above it.
 std::vector<std::string> names_of(const TextTable& table) {
   const std::vector<const SampledRow*> rows = table.headers();
   if (rows.empty()) return {};

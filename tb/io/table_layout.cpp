@@ -26,7 +26,7 @@ int support(const SampledRow& row, char delimiter, std::optional<char> decimal_m
 }
 
 char find_delimiter(const Lines& lines, std::optional<char> decimal_mark, bool words) {
-  // Excel's own hint.
+  // Excel may name the delimiter in the first line.
   std::string_view first = lines.front().text;
   if (detail::skip_prefix(first, "sep=") && first.size() == 1) return first.front();
 
@@ -46,7 +46,7 @@ char find_delimiter(const Lines& lines, std::optional<char> decimal_mark, bool w
   return best;
 }
 
-/// A row that shows which columns hold values: the last with nothing else, or failing that the last with any.
+/// Finds a row that shows which columns hold values: the last with nothing else, or failing that the last with any.
 const SampledRow* typical_row(const std::vector<SampledRow>& rows) {
   const auto half = rows.rend() - static_cast<std::ptrdiff_t>(rows.size() / 2);
   auto found = std::find_if(rows.rbegin(), half, [](const SampledRow& row) {
@@ -57,7 +57,7 @@ const SampledRow* typical_row(const std::vector<SampledRow>& rows) {
   return found == rows.rend() ? nullptr : &*found;
 }
 
-/// Whether `row` has values and time stamps where `typical` has them. With `allow_gaps`, some may be missing.
+/// Tells whether `row` has values and time stamps where `typical` has them. With `allow_gaps`, some may be missing.
 bool resembles(const SampledRow& row, const SampledRow& typical, bool allow_gaps) {
   for (size_t column = 0; column < typical.kinds.size(); ++column) {
     const CellKind expected = typical.kinds[column];

@@ -37,7 +37,7 @@ void describe_table(TextTable& table, bool lines_are_all) {
   if (!options.decimal_mark) table.settle_decimal_mark();
 }
 
-/// One column of a table, its only row, or all its rows. Once the data has begun, every row must fit: none is skipped.
+/// Reads a table's column, its only row, or all its rows. Once the data has begun, no row is skipped: each must fit.
 class TableReader : public ValueReader {
  public:
   TableReader(std::unique_ptr<ContentLines> lines, const ReadOptions& options, Warnings& warnings)

@@ -4,70 +4,60 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "models/numeric/text.h"
-#include "tb/io/image_tensor.h"
-#include "tb/io/stored_array.h"
 
 namespace minfilt::tb {
 namespace {
 
-class HeldTensor : public TensorReader {
+class HeldDoubles : public Array {
  public:
-  HeldTensor(const std::string& name, Tensor tensor)
-      : TensorReader(name, tensor.shape, tensor.type), values_(std::move(tensor.values)) {
-    if (values_.size() == count()) return;
-    throw Error(fmt::format("{}: it holds {} values for a shape of {}; save it again", name, values_.size(),
-                            to_string(shape())));
+  explicit HeldDoubles(std::vector<double> values) : values_(std::move(values)) {}
+
+  Items items(uint64_t first, uint64_t most) override {
+    return {reinterpret_cast<const char*>(&values_[first]), most, sizeof(double), {'f', sizeof(double)}};
   }
 
  private:
-  void fetch(uint64_t first, std::vector<double>& values) override {
-    std::copy_n(values_.data() + first, values.size(), values.begin());
-  }
-
   std::vector<double> values_;
-};
-
-Dimensions dimensions_in(const NpyHeader& header) {
-  Dimensions shape;
-  for (const uint64_t size : header.shape) shape.push_back(static_cast<int64_t>(std::min<uint64_t>(size, INT64_MAX)));
-  return shape;
-}
-
-/// The items that follow the header of a .npy or IDX file.
-class ArrayTensor : public TensorReader {
- public:
-  ArrayTensor(InputFile& file, const NpyHeader& header)
-      : TensorReader(file.name(), dimensions_in(header), {header.kind, static_cast<int>(header.item_bytes)}),
-        file_(file),
-        header_(header) {
-    if (header.fortran_order && long_axes(header).size() > 1 && count() > 0) by_columns_.emplace(file, header);
-  }
-
- private:
-  void fetch(uint64_t first, std::vector<double>& values) override {
-    const size_t item = header_.item_bytes;
-    bytes_.resize(values.size() * item);
-    if (!by_columns_) file_.read(header_.data_offset + first * item, bytes_.data(), bytes_.size());
-    for (size_t done = 0; by_columns_ && done < bytes_.size();)
-      done += by_columns_->from(first + done / item).copy(&bytes_[done], bytes_.size() - done);
-    items_to_doubles(header_, bytes_.data(), item, values);
-  }
-
-  InputFile& file_;
-  NpyHeader header_;
-  std::optional<ColumnMajorItems> by_columns_;
-  std::string bytes_;
 };
 
 }  // namespace
 
-TensorReader::TensorReader(std::string name, Dimensions shape, ElementType type) : name_(std::move(name)), type_(type) {
-  reshape(std::move(shape));
+TensorReader::TensorReader(InputFile& file, const NpyHeader& header) : name_(file.name()), type_(header.type()) {
+  Dimensions shape;
+  for (const uint64_t size : header.shape) shape.push_back(static_cast<int64_t>(std::min<uint64_t>(size, INT64_MAX)));
+  set_shape(std::move(shape));
+  array_ = open_stored_array(file, header);
 }
 
-void TensorReader::reshape(Dimensions shape) {
+TensorReader::TensorReader(std::string name, std::unique_ptr<Image> image)
+    : name_(std::move(name)), type_{'u', image->bits > 8 ? 2 : 1}, image_(std::move(image)) {
+  arrange_image(image_->has_grey_palette ? 1 : static_cast<int64_t>(image_->channels), false);
+  if (count_ <= uint64_t{kMaxTensorValues}) return;
+  throw Error(fmt::format("{}: header: an image of {} is too large: the limit is {} values; save a part of it", name_,
+                          to_string(shape_), kMaxTensorValues));
+}
+
+TensorReader::TensorReader(std::string name, Tensor tensor) : name_(std::move(name)), type_(tensor.type) {
+  set_shape(std::move(tensor.shape));
+  if (tensor.values.size() != count_) {
+    throw Error(fmt::format("{}: it holds {} values for a shape of {}; save it again", name_, tensor.values.size(),
+                            to_string(shape_)));
+  }
+  array_ = std::make_unique<HeldDoubles>(std::move(tensor.values));
+}
+
+void TensorReader::arrange_image(int64_t channels, bool channels_last) {
+  const auto rows = static_cast<int64_t>(image_->shape.rows);
+  const auto columns = static_cast<int64_t>(image_->shape.columns);
+  set_shape(channels_last ? Dimensions{rows, columns, channels} : Dimensions{channels, rows, columns});
+  array_ = hold_channels(*image_, channels, channels_last);
+}
+
+void TensorReader::set_shape(Dimensions shape) {
+  constexpr int64_t kMaxStreamedValues = int64_t{1} << 48;
   try {
     count_ = count_values(shape, kMaxStreamedValues);
   } catch (const Error& error) {
@@ -78,9 +68,12 @@ void TensorReader::reshape(Dimensions shape) {
 
 void TensorReader::read(std::vector<double>& values) {
   if (values.size() > count_ - position_) throw std::out_of_range(name_ + ": a read passes the tensor's end");
-  if (values.empty()) return;
   const uint64_t first = position_;
-  fetch(first, values);
+  for (size_t done = 0; done < values.size();) {
+    const Items items = array_->items(first + done, values.size() - done);
+    items.to_doubles(&values[done], items.count);
+    done += items.count;
+  }
   position_ += values.size();
 
   if (type_.is_integer() && type_.bytes < 8) return;
@@ -108,18 +101,14 @@ std::unique_ptr<TensorReader> open_tensor(InputFile& file, Warnings& warnings) {
   if (detail::starts_with(file.head(), "\x1F\x8B")) file.unpack_gzip();
   if (is_image(file)) {
     file.copy_whole();
-    return std::make_unique<ImageTensor>(file.name(), open_image(file));
+    return std::make_unique<TensorReader>(file.name(), open_image(file));
   }
   const auto header = kind_by_content(file) == FileKind::Npy ? read_npy_header(file) : read_idx_header(file);
   if (!header) return nullptr;
   if (header->item_bytes > sizeof(double))
     throw Error(file.name() + ": header: the values are of type longdouble; convert the array to float64");
   check_array_size(file, *header, warnings);
-  return std::make_unique<ArrayTensor>(file, *header);
-}
-
-std::unique_ptr<TensorReader> open_held_tensor(const std::string& name, Tensor tensor) {
-  return std::make_unique<HeldTensor>(name, std::move(tensor));
+  return std::make_unique<TensorReader>(file, *header);
 }
 
 }  // namespace minfilt::tb

@@ -58,7 +58,7 @@ class MemoryReader : public TextReader {
     bool negative = false;
   };
 
-  /// The first address with no word; the number of words if there is none.
+  /// Returns the first address with no word, or the number of words if there is none.
   uint64_t first_gap() const {
     return std::find_if(words_.begin(), words_.end(), [](const Word& word) { return word.line == 0; }) - words_.begin();
   }

@@ -3,13 +3,12 @@
 #include <fmt/format.h>
 
 #include "models/numeric/text.h"
-#include "tb/io/stored_array.h"
 #include "tb/io/text_reader.h"
 
 namespace minfilt::tb {
 namespace {
 
-/// Whether a line of the text starts with one of `keywords`, followed by `then`.
+/// Tells whether a line of the text starts with one of `keywords`, followed by `then`.
 bool has_keyword(std::string_view text, std::initializer_list<std::string_view> keywords, std::string_view then) {
   while (!text.empty()) {
     std::string_view line = detail::trim(take_word(text, "\r\n"));
@@ -20,7 +19,7 @@ bool has_keyword(std::string_view text, std::initializer_list<std::string_view> 
   return false;
 }
 
-/// A header such as "data", which no dump of words begins with.
+/// No dump of words begins with a header such as "data".
 bool starts_with_a_name(std::string_view head) {
   const std::string_view word = head.substr(0, head.find_first_of(" \t\r\n/"));
   return !word.empty() && detail::is_letter(word.front()) &&
@@ -56,14 +55,14 @@ std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& opt
   refuse_foreign_kinds(file);
   if (options.raw_type) return open_raw(file, options, warnings);
   const FileKind kind = kind_of(file);
-  if (kind == FileKind::Npy) return open_array(file, read_npy_header(file), options, warnings);
+  if (kind == FileKind::Npy) return open_npy(file, options, warnings);
   if (kind == FileKind::Text) {
     OpenReader* open = reader_of_text(file, options);
     if (open != open_text) chosen_signal(file.name(), options, 1, "column");
     return open(file, options, warnings);
   }
   if (options.as_matrix == is_image(file))
-    return options.as_matrix ? open_image_channel(file, options) : open_sound(file, options, warnings);
+    return options.as_matrix ? open_image_channel(file, options, warnings) : open_sound(file, options, warnings);
   if (options.as_matrix)
     throw Error(file.name() +
                 ": two dimensions need an image, a .npy or a text matrix, and this is audio or other binary data");

@@ -16,12 +16,12 @@ namespace minfilt::tb {
 
 /// What the user has said about a file, and the names of the options that say it, for messages.
 struct ReadOptions {
-  std::optional<std::string> column;  ///< A name, or a number from 0. For audio, the channel.
+  std::optional<std::string> column;  ///< This is a name or a number from 0, and also chooses a channel.
   std::optional<char> decimal_mark;
-  std::optional<int> radix;           ///< Of a text file that states none.
-  std::optional<Format> word_format;  ///< Gives hexadecimal and binary words their width and sign.
-  bool as_matrix = false;             ///< Read all columns, row by row: an image, or a kernel.
-  bool may_be_raw = false;            ///< Whether the next two can be stated, so that a message may advise them.
+  std::optional<int> radix;           ///< It applies to a text file that states none.
+  std::optional<Format> word_format;  ///< It gives hexadecimal and binary words their width and sign.
+  bool as_matrix = false;             ///< All columns are read, row by row, as an image or a kernel.
+  bool may_be_raw = false;            ///< The user can state a raw type, so a message may advise one.
   std::optional<NpyHeader> raw_type;  ///< The type of samples that have no header.
   std::optional<size_t> raw_channels;
 
@@ -53,33 +53,33 @@ struct Shape {
 /// What a file says about itself.
 struct FileFacts {
   std::optional<Format> format;
-  bool format_holds_all = false;  ///< True of binary files; a text file's values may contradict its header.
+  bool format_holds_all = false;  ///< Only a text file's values can contradict its header.
   std::optional<int> sample_rate;
   std::optional<uint64_t> length = {};  ///< The number of values.
-  std::string part = {};                ///< What of the file is read, if not all: "column 1, from line 3".
-  std::optional<Shape> shape = {};      ///< Of a matrix.
-  bool names_columns = false;           ///< As a table of several signals does.
+  std::string part = {};                ///< The part that is read, if not all: "column 1, from line 3".
+  std::optional<Shape> shape = {};      ///< Only a matrix has a shape.
+  bool names_columns = false;           ///< Named columns are several signals, and no matrix.
 };
 
-/// One signal from a file, value by value. Every failure is an Error that names the file and the place.
+/// Reads one signal from a file, value by value. Every failure is an Error that names the file and the place.
 class ValueReader {
  public:
   virtual ~ValueReader() = default;
 
-  /// False at the end.
+  /// Returns false at the end.
   virtual bool next(Number& value) = 0;
 
-  /// The quick way through a binary file: some of the next values, exactly. There are none at the end, and where only
+  /// Shows some of a binary file's next values, exactly and quickly. There are none at the end, and none where only
   /// next() can tell; it must also take any that is not finite. They stay valid until the next call but skip().
   virtual Doubles ahead() { return {}; }
 
   /// Passes values that ahead() has shown.
   virtual void skip(size_t /*count*/) {}
 
-  /// The file, and the line or index of the latest value.
+  /// Names the file, and the line or index of the latest value.
   virtual std::string place() const = 0;
 
-  /// Of a matrix whose facts state no shape: the latest value is the first of a row other than the first.
+  /// Tells whether the latest value began a row after the first. It serves a matrix whose facts state no shape.
   virtual bool started_row() const { return false; }
 
   virtual FileFacts facts() const { return {}; }
@@ -115,7 +115,7 @@ class BlockReader : public ValueReader {
   uint64_t given() const { return given_; }
 
  private:
-  /// The next values; none at the end.
+  /// Returns the next values, and none at the end.
   virtual Doubles read_block() = 0;
 
   /// A reader overrides this if a double cannot hold all its values.
@@ -130,10 +130,10 @@ class BlockReader : public ValueReader {
 /// The reader refers to all three arguments.
 std::unique_ptr<ValueReader> open_values(InputFile& file, const ReadOptions& options, Warnings& warnings);
 
-// The readers that open_values() chooses from.
+// open_values() chooses from these readers.
 using OpenReader = std::unique_ptr<ValueReader>(InputFile& file, const ReadOptions& options, Warnings& warnings);
-OpenReader open_text, open_coe, open_mem, open_fcf, open_mif, open_gnuradio, open_rew, open_raw, open_sound;
-std::unique_ptr<ValueReader> open_image_channel(InputFile& file, const ReadOptions& options);
+OpenReader open_text, open_coe, open_mem, open_fcf, open_mif, open_gnuradio, open_rew;
+OpenReader open_npy, open_raw, open_image_channel, open_sound;
 
 /// Throws the Error for a binary file of no known kind, which may hold raw samples. `remark` follows the cause.
 [[noreturn]] void refuse_unknown_bytes(const InputFile& file, const ReadOptions& options, const std::string& remark);
@@ -154,7 +154,7 @@ class ShapeFinder {
   std::string row_place_;
 };
 
-/// Which of a file's `count` unnamed signals the user chose. `noun` is "column" or "channel".
+/// Returns which of a file's `count` unnamed signals the user chose. `noun` is "column" or "channel".
 size_t chosen_signal(const std::string& file_name, const ReadOptions& options, uint64_t count, const std::string& noun);
 
 }  // namespace minfilt::tb

@@ -1,10 +1,11 @@
 #include "tb/io/value_writer.h"
 
-#include <endian.h>
 #include <fmt/format.h>
 
 #include <cmath>
-#include <cstring>
+
+#include "tb/io/float_bits.h"
+#include "tb/io/npy_tensor_writer.h"
 
 namespace minfilt::tb {
 namespace {
@@ -32,7 +33,7 @@ class TextWriter : public ValueWriter {
   uint64_t in_row_ = 0;
 };
 
-/// Two's complement words for $readmemh.
+/// Writes two's complement words for $readmemh.
 class MemWriter : public ValueWriter {
  public:
   MemWriter(OutputFile& file, int width) : file_(file), width_(width) {}
@@ -48,63 +49,47 @@ class MemWriter : public ValueWriter {
   int width_;
 };
 
-/// int64 for integer formats, float64 for the others.
-class NpyWriter : public ValueWriter {
+/// Hands codes to the .npy writer, as 64-bit integers if the format has no fraction and otherwise as float64.
+class NpyCodeWriter : public ValueWriter {
  public:
-  NpyWriter(OutputFile& file, const Format& format, int64_t columns)
-      : file_(file), format_(format), columns_(columns), step_(std::ldexp(1.0, -format.fraction)) {
-    if (format.fraction <= 0) kind_ = !format.is_signed && format.width - format.fraction >= 64 ? 'u' : 'i';
-    file_.write(header());
-  }
+  NpyCodeWriter(OutputFile& file, const Format& format, int64_t columns)
+      : file_(file),
+        format_(format),
+        is_unsigned_(!format.is_signed && format.width - format.fraction >= 64),
+        array_(file, columns == 0 ? Dimensions{0} : Dimensions{0, columns},
+               {format.fraction > 0 ? 'f' : (is_unsigned_ ? 'u' : 'i'), 8}) {}
 
   void write(const std::vector<Int128>& codes) override {
-    bytes_.resize(codes.size() * sizeof(uint64_t));
-    char* item = bytes_.data();
-    for (const Int128 code : codes) {
-      const uint64_t pattern = htole64(kind_ == 'f' ? float_pattern(code) : integer_pattern(code));
-      std::memcpy(item, &pattern, sizeof pattern);
-      item += sizeof pattern;
-      ++count_;
-    }
-    file_.write(bytes_);
+    const uint64_t first = array_.written();
+    const double step = std::ldexp(1.0, -format_.fraction);
+    array_.write_bits(codes.size(), [&](size_t i) {
+      if (format_.fraction <= 0) return integer_bits_of(codes[i], first + i);
+      return bit_cast<uint64_t>(format_.width <= kMantissaBits
+                                    ? static_cast<double>(static_cast<int64_t>(codes[i])) * step
+                                    : exact_double(codes[i], format_, file_, first + i));
+    });
   }
 
-  void finish() override { file_.rewrite_front(header()); }
+  void finish() override { array_.fit_first_axis(); }
 
  private:
-  std::string header() const {
-    const auto count = static_cast<int64_t>(count_);
-    return npy_header_bytes(kind_, 8, columns_ == 0 ? std::vector{count} : std::vector{count / columns_, columns_});
-  }
-
-  uint64_t float_pattern(Int128 code) const {
-    const double value = format_.width <= kMantissaBits ? static_cast<double>(static_cast<int64_t>(code)) * step_
-                                                        : exact_double(code, format_, file_, count_);
-    uint64_t pattern = 0;
-    std::memcpy(&pattern, &value, sizeof pattern);
-    return pattern;
-  }
-
-  uint64_t integer_pattern(Int128 code) const {
+  uint64_t integer_bits_of(Int128 code, uint64_t index) const {
     if (code == 0) return 0;
-    const int room = (kind_ == 'u' ? 64 : 63) + format_.fraction;
+    const int room = (is_unsigned_ ? 64 : 63) + format_.fraction;
     const bool fits = room >= 0 && (code >> room == 0 || (format_.is_signed && code >> room == -1));
     if (!fits) {
       throw Error(
           fmt::format("{}: output {} is {}, which 64 bits cannot hold; write .txt or .mem, or narrow "
                       "--output-format",
-                      file_.name(), count_, to_decimal(code, format_)));
+                      file_.name(), index, to_decimal(code, format_)));
     }
     return static_cast<uint64_t>(code) << -format_.fraction;
   }
 
   OutputFile& file_;
   Format format_;
-  int64_t columns_;
-  double step_;
-  std::string bytes_;
-  char kind_ = 'f';
-  uint64_t count_ = 0;
+  bool is_unsigned_;
+  NpyTensorWriter array_;
 };
 
 }  // namespace
@@ -130,7 +115,7 @@ std::unique_ptr<ValueWriter> open_writer(OutputFile& file, const WriteOptions& o
                             options.shape ? "an image, not a sound" : "a signal, not an image",
                             options.shape ? ".png" : ".wav"));
   }
-  if (extension == ".npy") return std::make_unique<NpyWriter>(file, options.written_format(), columns);
+  if (extension == ".npy") return std::make_unique<NpyCodeWriter>(file, options.written_format(), columns);
   if (extension == ".wav") return open_wav_writer(file, options, warnings);
   if (extension == ".png") return open_png_writer(file, options.written_format(), options.shape.value_or(Shape{}));
   if (extension == ".mem" || extension == ".hex") return std::make_unique<MemWriter>(file, options.format.width);

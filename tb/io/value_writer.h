@@ -12,10 +12,10 @@ namespace minfilt::tb {
 
 struct WriteOptions {
   Format format;
-  bool raw = false;  ///< Write the integer codes in place of the values.
+  bool raw = false;  ///< The integer codes are written in place of the values.
   std::optional<int> sample_rate;
-  std::optional<Shape> shape = {};     ///< Of an image, whose values come row by row.
-  std::optional<uint64_t> count = {};  ///< Of the values, if it is known ahead.
+  std::optional<Shape> shape = {};     ///< Only an image has a shape. Its values come row by row.
+  std::optional<uint64_t> count = {};  ///< The number of values, if it is known ahead.
 
   /// The format of the numbers that reach the file.
   Format written_format() const { return {format.width, raw ? 0 : format.fraction, format.is_signed}; }
@@ -36,7 +36,7 @@ std::unique_ptr<ValueWriter> open_writer(OutputFile& file, const WriteOptions& o
 std::unique_ptr<ValueWriter> open_wav_writer(OutputFile& file, const WriteOptions& options, Warnings& warnings);
 std::unique_ptr<ValueWriter> open_png_writer(OutputFile& file, const Format& format, const Shape& shape);
 
-/// A code's value as a double. Throws an Error about output `index` of `file` if that would round it.
+/// Returns a code's value as a double. Throws an Error about output `index` of `file` if that would round it.
 double exact_double(Int128 code, const Format& format, const OutputFile& file, uint64_t index);
 
 }  // namespace minfilt::tb

@@ -12,7 +12,7 @@ namespace {
 constexpr int kDefaultSampleRate = 48000;
 constexpr uint64_t kMostWavBytes = (uint64_t{1} << 32) - 4096;
 
-/// Integer PCM where the format lies within [-1, 1) and 32 bits; floating point otherwise, so that nothing clips.
+/// Writes integer PCM if the format lies within [-1, 1) and 32 bits, and otherwise floats, so that nothing clips.
 class WavWriter : public ValueWriter {
  public:
   WavWriter(OutputFile& file, const WriteOptions& options, Warnings& warnings)

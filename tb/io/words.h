@@ -24,7 +24,7 @@ class WordDecoder {
   /// or if the first looks like a header.
   void finish(const std::string& file_name, Warnings& warnings) const;
 
-  /// The integers that the words can be, if their width is known.
+  /// Returns the format of the words as integers, if their width is known.
   std::optional<Format> format() const;
 
  private:

@@ -5,10 +5,9 @@ minfilt_add_folder(stimulus
   noise_kernel.cpp
   open_signal.cpp
   padding.cpp
-  sample_file.cpp
+  samples.cpp
   segment.cpp
   segment_sources.cpp
-  stored_codes.cpp
   weights.cpp
   weights_file.cpp
   worst_case_input.cpp)

@@ -16,7 +16,7 @@ class Encoder {
   /// `place` names the value in an Error.
   Quantized encode(Number& value, const std::function<std::string()>& place);
 
-  /// The same, up to the first value that may need a message. Returns how many it did.
+  /// Encodes a block, up to the first value that may need a message. Returns the count.
   size_t encode(const Doubles& values, int64_t* codes, double* residuals);
 
   uint64_t values() const { return values_; }

@@ -46,7 +46,7 @@ bool may_need_statistics(const SignalRequest& request) {
 }
 
 ChosenFormat choose_format(const SignalRequest& request, const FileFacts& facts,
-                           const std::function<void(RangeStatistics&)>& statistics) {
+                           const std::function<void(RangeStatistics&)>& collect) {
   const Modes modes = reading_modes(request);
   if (states(request, Kind::Fixed)) return {request.format->format, modes, ""};
   std::optional<Format> own = facts.format;
@@ -55,7 +55,7 @@ ChosenFormat choose_format(const SignalRequest& request, const FileFacts& facts,
   if (own && facts.format_holds_all && !states(request, Kind::Width)) return {*own, modes, "the file's own"};
 
   RangeStatistics found(states(request, Kind::Exact));
-  statistics(found);
+  collect(found);
   if (states(request, Kind::Width)) {
     return placed_format(request, facts, found, request.format->format.width, "binary point fitted to the values");
   }

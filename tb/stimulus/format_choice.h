@@ -13,18 +13,18 @@ namespace minfilt::tb {
 struct ChosenFormat {
   Format format;
   Modes modes = kReadingModes;
-  std::string reason;  ///< Empty if the user stated it.
+  std::string reason;  ///< It is empty if the user stated the format.
 };
 
-/// The stated format, or one that fits the data. `statistics` passes over the data, and is only called if that is
+/// Returns the stated format, or one that fits the data. `collect` passes over the data, so it is called only if
 /// needed.
 ChosenFormat choose_format(const SignalRequest& request, const FileFacts& facts,
-                           const std::function<void(RangeStatistics&)>& statistics);
+                           const std::function<void(RangeStatistics&)>& collect);
 
-/// The format of a generator that fills whatever format it is given.
+/// A generator fills whatever format it is given, so no data can choose one.
 ChosenFormat generator_format(const SignalRequest& request);
 
-/// Whether choose_format() may need a pass over the data.
+/// Tells whether choose_format() may need a pass over the data.
 bool may_need_statistics(const SignalRequest& request);
 
 }  // namespace minfilt::tb

@@ -9,7 +9,7 @@
 namespace minfilt::tb {
 namespace {
 
-// 31 cycles in 1024 samples: the two share no factor, so the sine visits 1024 phases and fills one FFT bin.
+// The cycles and the period share no factor, so the sine visits 1024 phases and fills one FFT bin.
 constexpr uint64_t kSineCycles = 31;
 constexpr uint64_t kSinePeriod = 1024;
 
@@ -86,7 +86,7 @@ class Generator : public SampleSource {
     }
   }
 
-  /// At phase / period turns. An unsigned format swings about its middle.
+  /// Returns the sine at phase / period turns. An unsigned format swings about its middle.
   double sine(uint64_t phase, uint64_t period) const {
     const double turns = static_cast<double>(phase) / static_cast<double>(period);
     const int64_t half_range = int64_t{1} << (chosen_.format.width - 1);
@@ -99,7 +99,7 @@ class Generator : public SampleSource {
     quantizer_({values.data(), values.size()}, codes, residuals);
   }
 
-  /// The value 1, or the nearest to it above 0.
+  /// An impulse has the value 1, or the nearest one above 0 that the format holds.
   int64_t impulse_height() const {
     const int64_t one = int64_t{1} << std::clamp(chosen_.format.fraction, 0, kMaxSampleBits);
     return std::min(one, detail::highest_code(chosen_.format));
@@ -111,7 +111,7 @@ class Generator : public SampleSource {
   ChosenFormat chosen_;
   NumberQuantizer quantizer_;
   double step_;
-  SampleBlock period_;  ///< Of the sine.
+  SampleBlock period_;  ///< One period of the sine is computed, and then repeated.
   RandomSequence noise_;
   fast::AlignedVector<int32_t> drawn_;
   uint64_t impulse_index_;

@@ -31,7 +31,7 @@ HWY_INLINE Narrow high_halves_of_products(Wide even, Wide odd, uint64_t factor) 
          high_halves(even, odd) * low_factor;
 }
 
-/// RandomSequence's mix, up to its second multiplication.
+/// Does RandomSequence's mix, up to its second multiplication.
 HWY_INLINE Wide half_mixed(Wide bits) {
   bits = (bits ^ hn::ShiftRight<30>(bits)) * hn::Set(kWide, RandomSequence::kFirstFactor);
   return bits ^ hn::ShiftRight<27>(bits);

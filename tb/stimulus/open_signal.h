@@ -7,7 +7,7 @@
 
 namespace minfilt::tb {
 
-/// A request's file or list, opened.
+/// Opens a request's file or list, and owns both the file and its reader.
 class OpenSignal {
  public:
   struct Needs {

@@ -13,19 +13,19 @@ struct Zeros {
   uint64_t after = 0;
 };
 
-/// In one direction. They do not depend on the stride, which only leaves outputs out.
+/// Gives the zeros in one direction. They do not depend on the stride, which only leaves outputs out.
 Zeros zeros_for(Padding padding, int taps);
 
-/// An input with its zeros around it: a signal, or an image in raster order. It refers to the source.
+/// Puts the zeros around a signal, or around an image in raster order. It refers to the source.
 class PaddedInput {
  public:
   /// `name` is for messages.
   PaddedInput(SampleSource& source, const Design& design, Padding padding, std::string name);
 
-  /// Replaces the block with about `count` more samples; with none, at the end. Throws Error.
+  /// Replaces the block with about `count` more samples, or with none at the end. Throws Error.
   void read(SampleBlock& block, size_t count);
 
-  /// Without the zeros.
+  /// The count leaves the zeros out.
   uint64_t samples_read() const { return samples_read_; }
 
   /// Throws Error if a signal of this length would give no output.
@@ -45,8 +45,8 @@ class PaddedInput {
   uint64_t taps_;
   Zeros across_;
   Zeros down_;
-  std::optional<Shape> image_;  ///< Without the zeros.
-  uint64_t row_ = 0;            ///< Of the next pixel, with them.
+  std::optional<Shape> image_;  ///< The image's size leaves the zeros out.
+  uint64_t row_ = 0;            ///< The next pixel's place counts the zeros too.
   uint64_t column_ = 0;
   uint64_t samples_read_ = 0;
   std::optional<uint64_t> expected_;

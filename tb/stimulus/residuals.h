@@ -1,19 +1,16 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
 #include <vector>
+
+#include "tb/io/float_bits.h"
 
 namespace minfilt::tb {
 
-/// By the bits, since compilers make vector code of that.
+/// This tests the bits without the sign, because compilers vectorise that and not a comparison of doubles.
 inline bool any_nonzero(const std::vector<double>& residuals) {
   uint64_t all = 0;
-  for (const double residual : residuals) {
-    uint64_t bits = 0;
-    std::memcpy(&bits, &residual, sizeof bits);
-    all |= bits << 1;
-  }
+  for (const double residual : residuals) all |= bit_cast<uint64_t>(residual) << 1;
   return all != 0;
 }
 

@@ -29,12 +29,12 @@ struct SampleBlock {
   void clear() { resize(0); }
 };
 
-/// An input signal, quantised, a block at a time.
+/// Gives a quantised input signal, a block at a time.
 class SampleSource {
  public:
   virtual ~SampleSource() = default;
 
-  /// Appends up to `count` samples; none at the end. Throws Error.
+  /// Appends up to `count` samples, and none at the end. Throws Error.
   virtual void read(SampleBlock& block, size_t count) = 0;
 
   virtual const ChosenFormat& format() const = 0;
@@ -50,12 +50,12 @@ std::unique_ptr<SampleSource> open_sample_file(const SignalRequest& request, boo
 /// An impulse comes at `impulse_index`.
 std::unique_ptr<SampleSource> open_generator(const SignalRequest& request, uint64_t seed, uint64_t impulse_index);
 
-/// A whole input, in memory.
+/// A whole input is kept in memory when several jobs read it.
 struct StoredSamples {
   ChosenFormat format;
   FileFacts facts;
   std::vector<int64_t> codes;
-  std::vector<double> residuals = {};  ///< Empty if all are zero.
+  std::vector<double> residuals = {};  ///< It is empty if all are zero.
   uint64_t overflows = 0;
 
   void add(const SampleBlock& block);
@@ -63,7 +63,7 @@ struct StoredSamples {
 
 std::unique_ptr<SampleSource> replay(std::shared_ptr<const StoredSamples> samples);
 
-/// Codes that are already made.
+/// Replays codes that need no quantising.
 std::unique_ptr<SampleSource> open_codes(std::vector<int64_t> codes, const ChosenFormat& format,
                                          std::optional<Shape> shape);
 

@@ -18,7 +18,7 @@ class Segmenter {
 
   bool needs_samples() const { return !ended_ && codes_.size() < plan_.length(); }
 
-  /// False if it needs samples, or has no more segments. It reuses the segment's memory.
+  /// Returns false if it needs samples, or has no more segments. It reuses the segment's memory.
   bool take(Segment& segment);
 
   uint64_t samples_added() const { return samples_added_; }
@@ -26,21 +26,21 @@ class Segmenter {
  private:
   const SegmentPlan& plan_;
   std::vector<int32_t> codes_;
-  std::vector<double> residuals_;  ///< Up to the last block that had any.
+  std::vector<double> residuals_;  ///< They reach only to the last block that had any.
   uint64_t samples_added_ = 0;
   uint64_t segments_taken_ = 0;
   bool ended_ = false;
 };
 
-/// A padded input, segment by segment.
+/// Gives a padded input, segment by segment.
 class SegmentSource {
  public:
   virtual ~SegmentSource() = default;
 
-  /// False at the end. Throws Error.
+  /// Returns false at the end. Throws Error.
   virtual bool next(Segment& segment) = 0;
 
-  /// With the padding. It is known at the end.
+  /// The count includes the padding, and is known only at the end.
   virtual uint64_t total_samples() const = 0;
 
   virtual bool holds_samples() const { return true; }

@@ -15,7 +15,7 @@
 namespace minfilt::tb {
 namespace {
 
-/// Of weights that are generated.
+/// Generated weights have no size of their own, so the job must state one.
 detail::Mirror stated_kernel(const Job& job) {
   if (!job.taps) {
     throw Error(
@@ -27,7 +27,7 @@ detail::Mirror stated_kernel(const Job& job) {
   return kernel;
 }
 
-/// In two dimensions, the product of a filter in each direction.
+/// In two dimensions, the kernel is the product of a filter in each direction.
 WeightValues lowpass_values(const Job& job) {
   WeightValues values;
   values.rows = job.vertical.taps;
@@ -115,7 +115,7 @@ Weights load_weights(const Job& job, Workspace& workspace) {
 std::vector<double> lowpass(int taps, double cutoff) {
   std::vector<double> weights;
   for (int tap = 0; tap < taps; ++tap) {
-    // From the distance to the centre, so that the two halves are equal to the last bit.
+    // Each weight comes from its distance to the centre, so that the two halves are equal to the last bit.
     const double distance = std::abs(tap - (taps - 1) / 2.0);
     const double angle = M_PI * cutoff * distance;
     const double window = taps == 1 ? 1 : 0.54 + 0.46 * std::cos(2 * M_PI * distance / (taps - 1));

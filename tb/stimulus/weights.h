@@ -19,19 +19,19 @@ struct Weights {
   uint64_t overflows = 0;
   bool used_shared_column = false;
   FileFacts facts;
-  std::optional<int> rows;  ///< Of a kernel in two dimensions.
-  std::string remark;       ///< How the default weights were fitted to the job.
+  std::optional<int> rows;  ///< Only a kernel in two dimensions has rows.
+  std::string remark;       ///< It says how the default weights were fitted to the job.
 
   int columns() const { return static_cast<int>(codes.size()) / rows.value_or(1); }
 
-  /// The codes as exact decimals.
+  /// Returns the codes' values as exact decimals.
   std::vector<std::string> values() const;
 };
 
 /// Reads or generates the job's weights. Throws Error.
 Weights load_weights(const Job& job, Workspace& workspace);
 
-/// A Hamming-windowed sinc with a gain of 1 at 0 Hz. `cutoff` is a fraction of the Nyquist frequency.
+/// Designs a Hamming-windowed sinc with a gain of 1 at 0 Hz. `cutoff` is a fraction of the Nyquist frequency.
 std::vector<double> lowpass(int taps, double cutoff);
 
 }  // namespace minfilt::tb

@@ -13,21 +13,25 @@
 namespace minfilt::tb {
 namespace {
 
-/// Null unless the input can be looked at without using it up.
-std::unique_ptr<InputFile> peek_at(const SignalRequest& input) {
+/// Returns null unless the input can be looked at without using it up.
+std::unique_ptr<InputFile> peek_at(const SignalRequest& input, const Workspace& workspace) {
+  if (input.origin != Origin::File) return nullptr;
+  const auto kept = workspace.kept_files.find(input.text);
+  if (kept != workspace.kept_files.end() && kept->second->is_in_memory())
+    return std::make_unique<InputFile>(kept->second->clone());
   std::error_code ignored;
-  if (input.origin != Origin::File || !std::filesystem::is_regular_file(input.text, ignored)) return nullptr;
+  if (!std::filesystem::is_regular_file(input.text, ignored)) return nullptr;
   return std::make_unique<InputFile>(input.text);
 }
 
-bool is_surely_an_image(const SignalRequest& input) {
-  const std::unique_ptr<InputFile> file = peek_at(input);
+bool is_surely_an_image(const SignalRequest& input, const Workspace& workspace) {
+  const std::unique_ptr<InputFile> file = peek_at(input, workspace);
   return input.shape || (file && is_image(*file));
 }
 
-/// A matrix of over two columns, of which none has a name and none was chosen.
-bool looks_like_an_image(const SignalRequest& input) {
-  const std::unique_ptr<InputFile> file = peek_at(input);
+/// An input looks like an image if it has over two columns, of which none has a name and none was chosen.
+bool looks_like_an_image(const SignalRequest& input, const Workspace& workspace) {
+  const std::unique_ptr<InputFile> file = peek_at(input, workspace);
   if (!file || input.reading.column) return false;
   try {
     ReadOptions options = input.reading;
@@ -43,9 +47,9 @@ bool looks_like_an_image(const SignalRequest& input) {
   }
 }
 
-/// Its column option then chooses a matrix, not a column.
+/// In an array with channels, the column option chooses a matrix and not a column.
 bool has_channels(InputFile& file) {
-  if (extension_of(file.name()) != ".npy") return false;
+  if (kind_of(file) != FileKind::Npy) return false;
   const std::vector<uint64_t> axes = read_npy_header(file).shape;
   return std::count_if(axes.begin(), axes.end(), [](uint64_t size) { return size > 1; }) > 2;
 }
@@ -62,8 +66,7 @@ void warn_of_other_meanings(const InputFile& file, Warnings& warnings) {
       {std::regex("data measured by rew"),
        "this is REW's frequency response; the taps are in its export of the impulse response"}};
   if (kind_of(file) != FileKind::Text) return;
-  constexpr size_t kEnoughToTell = 4096;
-  const std::string head = detail::lower_case(as_text(file.head().substr(0, kEnoughToTell)).value_or(""));
+  const std::string head = detail::lower_case(as_text(file.head()).value_or(""));
   for (const auto& [sign, caution] : signs) {
     if (std::regex_search(head, sign)) warnings.add(file.name() + ": " + caution);
   }
@@ -79,7 +82,7 @@ class WeightsFile {
   const InputFile& file() const { return *file_; }
 
   WeightValues read() {
-    if (job_.vertical.taps || (!job_.taps && is_surely_an_image(job_.input))) return checked(read_kernel());
+    if (job_.vertical.taps || (!job_.taps && is_surely_an_image(job_.input, workspace_))) return checked(read_kernel());
     try {
       return checked(read_values(job_.weights));
     } catch (const ColumnNeeded& error) {
@@ -137,10 +140,10 @@ class WeightsFile {
     try {
       if (!job_.taps && !job_.weights.reading.column) kernel = read_kernel();
     } catch (const Error&) {
-      if (looks_like_an_image(job_.input)) throw;
+      if (looks_like_an_image(job_.input, workspace_)) throw;
     }
     if (kernel && kernel->facts.shape && !kernel->facts.names_columns &&
-        (kernel->facts.shape->columns > 2 || looks_like_an_image(job_.input))) {
+        (kernel->facts.shape->columns > 2 || looks_like_an_image(job_.input, workspace_))) {
       return std::move(*kernel);
     }
     throw Error(std::string(as_a_signal.what()) + "; for a kernel in two dimensions, give --taps RxC");
@@ -167,9 +170,9 @@ class WeightsFile {
 
 }  // namespace
 
-bool opens_as_a_signal(const SignalRequest& input) {
+bool opens_as_a_signal(const SignalRequest& input, const Workspace& workspace) {
   try {
-    const std::unique_ptr<InputFile> file = peek_at(input);
+    const std::unique_ptr<InputFile> file = peek_at(input, workspace);
     ReadOptions options = input.reading;
     options.as_matrix = false;
     Warnings unheard;

@@ -15,13 +15,13 @@ struct WeightValues {
   std::vector<std::string> places;
   FileFacts facts;
   bool used_column = false;
-  std::optional<int> rows;  ///< Of a kernel in two dimensions.
+  std::optional<int> rows;  ///< Only a kernel in two dimensions has rows.
 };
 
 /// Reads the job's file or list of weights, and so settles whether the job has two dimensions. Throws Error.
 WeightValues read_weights(const Job& job, Workspace& workspace);
 
-/// Whether the input is a file that a filter in one dimension could take.
-bool opens_as_a_signal(const SignalRequest& input);
+/// Tells whether a filter in one dimension could take the input. An input in memory is found in the workspace.
+bool opens_as_a_signal(const SignalRequest& input, const Workspace& workspace = Workspace());
 
 }  // namespace minfilt::tb

@@ -26,7 +26,7 @@ WidthCheck check_widths(const Netlist& netlist, const std::vector<detail::Driven
   return check;
 }
 
-/// The zeros that, behind those of the padding, bring the first window to the start of a tile.
+/// Counts the zeros that, behind those of the padding, bring the first window to the start of a tile.
 uint64_t lead_in(const Direction& direction, Padding padding) {
   const uint64_t advance = direction.advance();
   return (advance - zeros_for(padding, direction.taps).before % advance) % advance;

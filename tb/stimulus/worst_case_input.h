@@ -9,19 +9,19 @@
 
 namespace minfilt::tb {
 
-/// The derived widths, against what the wires reached when each was driven to its extremes.
+/// Compares the derived widths with what the wires reached when each was driven to its extremes.
 struct WidthCheck {
   struct StageWires {
     int wires = 0;
     int wires_filled = 0;  ///< They reached their derived width, with some weights.
 
-    // Of the widest exact result.
+    // These widths belong to the stage's widest exact result.
     int derived_bits = 0;
     int bits_with_given_weights = 0;
     int bits_with_any_weights = 0;
   };
   ByStage<StageWires> stages;
-  std::string first_failure;  ///< Empty if every width held.
+  std::string first_failure;  ///< It is empty if every width held.
 };
 
 struct WorstCaseInput {
@@ -29,7 +29,7 @@ struct WorstCaseInput {
   WidthCheck widths;
 };
 
-/// Samples that take every adder and multiplier to both its extremes for these weights, once they are padded.
+/// Makes samples that take every adder and multiplier to both its extremes for these weights, once they are padded.
 /// The netlist's image size does not matter.
 WorstCaseInput make_worst_case(const Netlist& netlist, const Weights& weights, const ChosenFormat& format,
                                Padding padding);

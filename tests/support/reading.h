@@ -6,7 +6,7 @@
 
 namespace minfilt::test {
 
-/// The values of a file with this name and content, as "1 -2.5 3", to 15 digits; or the message that refuses it.
+/// Returns the values of a file with this name and content, as "1 -2.5 3" to 15 digits, or the message that refuses it.
 /// Any warnings follow, behind " | ".
 std::string read_as(const std::string& name, const std::string& content, const tb::ReadOptions& options = {});
 

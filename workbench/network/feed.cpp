@@ -93,7 +93,7 @@ Feed::Feed(const std::vector<ModelInput>& inputs, const FeedRequest& request, Wa
   check_feed_request(request);
   Sources& sources = *sources_;
   for (size_t i = 0; i < inputs.size(); ++i) {
-    FeedInput& file = sources.files.emplace_back(request.paths[i], inputs[i], warnings);
+    FeedInput& file = sources.files.emplace_back(request.open(request.paths[i]), inputs[i], warnings);
     if (!inputs[i].is_parameter) sources.streamed.push_back(&file);
   }
   if (!sources.streamed.empty()) {
@@ -108,7 +108,7 @@ Feed::Feed(const std::vector<ModelInput>& inputs, const FeedRequest& request, Wa
     GivenInput& given = sources.given.emplace_back(GivenInput{file.cut().shape, std::nullopt});
     if (file.declared().is_parameter) file.read(given.constant.emplace());
   }
-  if (request.labels) sources.labels.emplace(*request.labels, request.label_column, images, warnings);
+  if (request.labels) sources.labels.emplace(request.open(*request.labels), request.label_column, images, warnings);
 }
 
 Feed::~Feed() = default;

@@ -20,7 +20,7 @@ std::unique_ptr<TensorReader> open_tensor_proto(InputFile& file) {
   constexpr uint64_t kLongestMessage = INT32_MAX;
   file.copy_whole(kLongestMessage);
   if (!file.size()) refuse_feed_file(file, "it is longer than the 2 GiB that a .pb tensor can have");
-  return open_held_tensor(file.name(), read_onnx_tensor(file));
+  return std::make_unique<TensorReader>(file.name(), read_onnx_tensor(file));
 }
 
 }  // namespace

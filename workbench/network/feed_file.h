@@ -7,7 +7,7 @@
 
 namespace minfilt::workbench {
 
-/// As open_tensor(), but it also reads ONNX's .pb. Null for text; any other kind of file is an Error.
+/// Opens what open_tensor() does, and ONNX's .pb. Returns null for text, and throws Error for any other kind of file.
 std::unique_ptr<TensorReader> open_feed_file(InputFile& file, Warnings& warnings);
 
 [[noreturn]] void refuse_feed_file(const InputFile& file, const std::string& cause);

@@ -8,19 +8,18 @@
 namespace minfilt::workbench {
 namespace {
 
-/// Whether the axis at one end of an image may be its channels, given the size at the other end.
+/// Tells whether the axis at one end of an image may be its channels, given the size at the other end.
 bool may_hold_channels(int64_t size, int64_t opposite) {
   const auto is_channel_count = [](int64_t count) { return count >= 1 && count <= 4; };
   return is_channel_count(size) || (size < 0 && !is_channel_count(opposite));
 }
 
-/// The shape of a batch of this one image, as it is arranged now, if the model takes that.
-std::optional<Dimensions> declared_image_shape(const ImageTensor& image, bool channels_last,
+/// Returns the shape of a batch of this one image, if the model takes the image in this layout.
+std::optional<Dimensions> declared_image_shape(int64_t channels, int64_t rows, int64_t columns, bool channels_last,
                                                const Dimensions& declared) {
-  const Dimensions& shape = image.shape();
-  const bool is_grey = (channels_last ? shape.back() : shape.front()) == 1;
-  if (declared == shape) return shape;
-  if (is_grey && declared == Dimensions{image.rows(), image.columns()}) return declared;
+  const Dimensions shape = channels_last ? Dimensions{rows, columns, channels} : Dimensions{channels, rows, columns};
+  const bool is_grey = channels == 1;
+  if (declared == shape || (is_grey && declared == Dimensions{rows, columns})) return declared;
 
   Dimensions batch;
   if (declared.size() == 4) {
@@ -28,9 +27,9 @@ std::optional<Dimensions> declared_image_shape(const ImageTensor& image, bool ch
         channels_last ? may_hold_channels(declared[3], declared[1]) : may_hold_channels(declared[1], declared[3]);
     if (has_channels_there) batch = {1, shape[0], shape[1], shape[2]};
   } else if (is_grey && declared.size() == 3) {
-    batch = {1, image.rows(), image.columns()};
+    batch = {1, rows, columns};
   } else if (is_grey && declared.size() == 2 && declared[1] > 0) {
-    batch = {1, image.rows() * image.columns()};
+    batch = {1, rows * columns};
   }
   if (batch.empty() || !suits_declared({batch.begin() + 1, batch.end()}, {declared.begin() + 1, declared.end()}))
     return std::nullopt;
@@ -39,15 +38,18 @@ std::optional<Dimensions> declared_image_shape(const ImageTensor& image, bool ch
 
 }  // namespace
 
-Dimensions lay_out_image(ImageTensor& image, const ModelInput& input, Warnings& warnings) {
+Dimensions lay_out_image(TensorReader& image, const ModelInput& input, Warnings& warnings) {
   const Dimensions stored = image.shape();
-  const int64_t colours = image.channels() - (image.has_alpha() ? 1 : 0);
-  for (int64_t kept = image.channels(); kept >= colours; --kept) {
+  const int64_t channels = stored[0];
+  const bool has_alpha = channels % 2 == 0;
+  const int64_t colours = channels - (has_alpha ? 1 : 0);
+  for (int64_t kept = channels; kept >= colours; --kept) {
     for (const bool channels_last : {false, true}) {
-      image.arrange(kept, channels_last);
-      const auto shape = declared_image_shape(image, channels_last, input.shape.value_or(Dimensions(4, -1)));
+      const auto shape =
+          declared_image_shape(kept, stored[1], stored[2], channels_last, input.shape.value_or(Dimensions(4, -1)));
       if (!shape) continue;
-      if (kept < image.channels()) {
+      image.arrange_image(kept, channels_last);
+      if (kept < channels) {
         warnings.add(fmt::format("{}: its alpha channel is dropped, because the model's input {} has no room for it",
                                  image.name(), name_with_shape(input)));
       }
@@ -57,8 +59,8 @@ Dimensions lay_out_image(ImageTensor& image, const ModelInput& input, Warnings& 
   throw Error(
       fmt::format("{}: a {} image{} of {} (channels, rows, columns) does not suit the model's input {}; "
                   "convert or resize the image",
-                  image.name(), colours == 1 ? "grey" : "colour", image.has_alpha() ? " with alpha" : "",
-                  to_string(stored), name_with_shape(input)));
+                  image.name(), colours == 1 ? "grey" : "colour", has_alpha ? " with alpha" : "", to_string(stored),
+                  name_with_shape(input)));
 }
 
 }  // namespace minfilt::workbench

@@ -11,11 +11,10 @@
 
 namespace minfilt::workbench {
 
-FeedInput::FeedInput(const std::string& path, const ModelInput& input, Warnings& warnings)
-    : input_(input), file_(path), reader_(open_feed_file(file_, warnings)) {
+FeedInput::FeedInput(InputFile file, const ModelInput& input, Warnings& warnings)
+    : input_(input), file_(std::move(file)), reader_(open_feed_file(file_, warnings)) {
   if (!reader_) refuse_feed_file(file_, "this is text, which has no shape for a network's input");
-  auto* const image = dynamic_cast<ImageTensor*>(reader_.get());
-  const Dimensions shape = image != nullptr ? lay_out_image(*image, input, warnings) : reader_->shape();
+  const Dimensions shape = reader_->is_image() ? lay_out_image(*reader_, input, warnings) : reader_->shape();
   cut_ = input.is_parameter ? BatchCut{shape_as_parameter(name(), shape, input)}
                             : cut_into_batches(name(), shape, input, warnings);
 }

@@ -10,10 +10,10 @@
 
 namespace minfilt::workbench {
 
-/// The file for one input of the model, read as that input takes it.
+/// Reads the file for one input of the model, in the shape and the type that the input takes.
 class FeedInput {
  public:
-  FeedInput(const std::string& path, const ModelInput& input, Warnings& warnings);
+  FeedInput(InputFile file, const ModelInput& input, Warnings& warnings);
 
   const std::string& name() const { return file_.name(); }
   const ModelInput& declared() const { return input_; }
@@ -28,7 +28,7 @@ class FeedInput {
 
   void require_holdable_batch() const;
 
-  /// The next batch.
+  /// Fills `values` with the next batch.
   void read(std::vector<double>& values);
 
   void restart() { reader_->restart(); }

@@ -5,9 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tb/io/image_tensor.h"
 #include "workbench/network/feed_file.h"
-#include "workbench/network/feed_shapes.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -17,14 +15,13 @@ constexpr uint64_t kMostSpareLabelsCounted = 1 << 20;  // A pipe of text may nev
 
 }  // namespace
 
-FeedLabels::FeedLabels(const std::string& path, const std::optional<std::string>& column, const LabelledImages& images,
+FeedLabels::FeedLabels(InputFile file, const std::optional<std::string>& column, const LabelledImages& images,
                        Warnings& warnings)
-    : file_(path), warnings_(warnings) {
+    : file_(std::move(file)), warnings_(warnings) {
   constexpr std::string_view kRemedy = "give the labels as IDX, .npy, .pb, or text with one class a line";
   if (file_.head().empty()) throw Error(fmt::format("{}: the file is empty; {}", file_.name(), kRemedy));
   tensor_ = open_feed_file(file_, warnings);
-  if (dynamic_cast<ImageTensor*>(tensor_.get()) != nullptr)
-    throw Error(fmt::format("{}: this is an image; {}", file_.name(), kRemedy));
+  if (tensor_ && tensor_->is_image()) throw Error(fmt::format("{}: this is an image; {}", file_.name(), kRemedy));
   if (tensor_ && column) throw Error(file_.name() + ": --column is for labels in a text table; leave it out");
   options_.column = column;
   if (tensor_) {

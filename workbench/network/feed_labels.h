@@ -15,14 +15,14 @@ namespace minfilt::workbench {
 struct LabelledImages {
   std::string file_name;
   uint64_t in_file = 1;
-  std::optional<uint64_t> limit;  ///< Only if the file has that many.
+  std::optional<uint64_t> limit;  ///< It is set only if the file has that many images.
 };
 
-/// True classes, one by one, from a tensor file or from text.
+/// Reads the true classes, one by one, from a tensor file or from text.
 class FeedLabels {
  public:
   /// Passes over the file once, so that a wrong count or a bad label is refused before any run.
-  FeedLabels(const std::string& path, const std::optional<std::string>& column, const LabelledImages& images,
+  FeedLabels(InputFile file, const std::optional<std::string>& column, const LabelledImages& images,
              Warnings& warnings);
 
   int64_t next();
@@ -38,7 +38,7 @@ class FeedLabels {
   InputFile file_;
   Warnings& warnings_;
   ReadOptions options_;
-  std::unique_ptr<TensorReader> tensor_;  ///< Null for text.
+  std::unique_ptr<TensorReader> tensor_;  ///< It is null if the labels are text.
   std::unique_ptr<ValueReader> text_;
   std::vector<double> piece_;
   size_t in_piece_ = 0;

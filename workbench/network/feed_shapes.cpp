@@ -24,13 +24,13 @@ bool has_open_size(const Dimensions& shape) {
   return std::any_of(shape.begin(), shape.end(), [](int64_t size) { return size < 0; });
 }
 
-/// A double, because a model may declare sizes whose product no integer holds.
+/// The product is a double, because a model may declare sizes whose product no integer holds.
 double product_of_sizes(const Dimensions& shape) {
   return std::accumulate(shape.begin(), shape.end(), 1.0,
                          [](double product, int64_t size) { return product * static_cast<double>(size); });
 }
 
-/// The declared shape of one image with its open sizes filled in, if `part` of a file holds one.
+/// Returns the declared shape of one image with its open sizes filled in, if `part` of a file holds one.
 std::optional<Dimensions> as_one_image(const Dimensions& part, Dimensions image, bool may_flatten) {
   const Dimensions found = without_unit_axes(part);
   if (suits_declared(found, without_unit_axes(image))) {
@@ -63,7 +63,7 @@ std::optional<ImagesInFile> find_images(const Dimensions& file, const Dimensions
   return std::nullopt;
 }
 
-/// The remedy, if moving the channels to the image's other end makes the file suit.
+/// Returns the remedy, if moving the channels to the image's other end makes the file suit.
 std::optional<std::string> mending_transpose(const Dimensions& file, const Dimensions& declared) {
   if (declared.size() < 3 || file.size() + 1 < declared.size()) return std::nullopt;
   for (const bool to_front : {true, false}) {
@@ -140,11 +140,6 @@ Dimensions shape_as_parameter(const std::string& file_name, const Dimensions& fi
 bool suits_declared(const Dimensions& actual, const Dimensions& declared) {
   return std::equal(actual.begin(), actual.end(), declared.begin(), declared.end(),
                     [](int64_t size, int64_t wanted) { return wanted < 0 || size == wanted; });
-}
-
-Dimensions without_unit_axes(Dimensions shape) {
-  shape.erase(std::remove(shape.begin(), shape.end(), 1), shape.end());
-  return shape;
 }
 
 std::string name_with_shape(const ModelInput& input) {

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "tb/io/tensor_reader.h"
 #include "tests/support/reading.h"
 #include "tests/support/scratch.h"
 
@@ -74,6 +75,46 @@ TEST_F(Npy, RefusesAFileCutAtAnyByte) {
   for (size_t length = 6; length < whole.size(); ++length) {
     ASSERT_THAT(read_as("f.npy", whole.substr(0, length)), HasSubstr("truncated")) << length;
   }
+}
+
+TEST_F(Npy, AnArrayInMemoryNeedsNoExtension) {
+  python(R"(
+a = np.arange(6000, dtype='i2').reshape(1000, 3, 2)
+np.save('signal', a[:, 0]); np.save('c', a); np.save('fortran', np.asfortranarray(a)))");
+  const auto odd_numbers = [](int step) {
+    std::string text = "1";
+    for (int value = 1 + step; value < 6000; value += step) text += " " + std::to_string(value);
+    return text;
+  };
+  tb::ReadOptions options = column("1");
+  EXPECT_EQ(read_as("the input array", folder.read("signal.npy"), options), odd_numbers(6));
+  options.as_matrix = true;
+  for (const char* name : {"c.npy", "fortran.npy"}) {
+    EXPECT_EQ(read_as("the input array", folder.read(name), options), odd_numbers(2)) << name;
+    tb::InputFile file("the input array", folder.read(name));
+    tb::Warnings warnings;
+    std::vector<double> values(6000);
+    tb::open_tensor(file, warnings)->read(values);
+    for (size_t i = 0; i < values.size(); ++i) ASSERT_EQ(values[i], i) << name;
+  }
+}
+
+TEST(FileInMemory, IsNeverCopiedAndHasTheHeadOfAFile) {
+  const Scratch folder;
+  std::string content = std::string(1 << 20, '1') + "end";
+  folder.write("same", content);
+  const void* const address = content.data();
+  std::optional<tb::InputFile> file(std::in_place, "the input array", std::move(content));
+  EXPECT_EQ(file->head(), tb::InputFile(folder.path("same")).head());
+
+  tb::InputFile clone = file->clone();
+  file.reset();
+  EXPECT_EQ(clone.head().data(), address);
+  EXPECT_TRUE(clone.is_in_memory());
+  EXPECT_EQ(clone.size(), (1U << 20) + 3);
+  std::string tail(9, ' ');
+  tail.resize(clone.read((1 << 20) - 1, tail.data(), tail.size()));
+  EXPECT_EQ(tail, "1end");
 }
 
 TEST_F(Npy, WritesWhatNumPyLoads) {

@@ -11,7 +11,7 @@ namespace {
 
 using testing::HasSubstr;
 
-/// The bytes of an audio file. Integer codings get each value's exact code.
+/// Makes the bytes of an audio file. Integer codings get each value's exact code.
 std::string recording(int format, int channels, const std::vector<double>& values) {
   const Scratch folder;
   SF_INFO info{0, 8000, channels, format, 0, 0};

@@ -37,7 +37,7 @@ def ramp(*shape): return np.arange(np.prod(shape, dtype=int), dtype='i4').reshap
     ASSERT_EQ(finished.status, 0) << finished.err;
   }
 
-  /// The path of a pipe that carries a file.
+  /// Returns the path of a pipe that carries a file.
   std::string piped(const std::string& name) {
     // NOLINTNEXTLINE(bugprone-command-processor)
     pipes_.emplace_back(::popen(("cat '" + folder.path(name) + "'").c_str(), "re"), ::pclose);

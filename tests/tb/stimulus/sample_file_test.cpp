@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "tb/io/number_quantizer.h"
+#include "tb/stimulus/samples.h"
+#include "tb/stimulus/weights.h"
 #include "tests/support/draw.h"
 #include "tests/support/scratch.h"
 
@@ -12,7 +14,7 @@ namespace {
 
 using testing::HasSubstr;
 
-/// Codes, ties, their nearest neighbours, and values far beyond the format at either end.
+/// Draws codes, ties, their nearest neighbours, and values far beyond the format at either end.
 double awkward_value(Draw& draw, const Format& format) {
   if (draw.one_in(10)) return std::ldexp(draw.between(-9, 9), draw.between(-1074, 300));
   const double value = std::ldexp(static_cast<double>(draw.code(format)) + draw.between(-4, 4) / 4.0, -format.fraction);
@@ -86,6 +88,36 @@ for name, value in ('nan', np.nan), ('large', 1e200), ('clip', 300), ('half', 0.
   EXPECT_THAT(folder.run(run + "clip.npy --input-format int8 --raw-input").refusal(), HasSubstr("index 12345: 300"));
   EXPECT_THAT(folder.run(run + "half.npy --input-format int8 --raw-input").refusal(), HasSubstr("index 12345: 0.5"));
   EXPECT_EQ(folder.run(run + "half.npy --input-format exact --json").json("/design/formats/input/fraction"), "1");
+}
+
+TEST(BinarySamples, WeightsAndSamplesMayBeArraysInMemory) {
+  if (!has_numpy()) GTEST_SKIP() << "NumPy is not installed";
+  const Scratch folder;
+  folder.python(R"(
+np.save('image', np.arange(9000, dtype='i2').reshape(90, 100))
+np.save('kernel', [[1, 2], [3, 4]]); np.save('kernels', np.arange(8).reshape(2, 2, 2)))");
+  tb::Workspace workspace;
+  const auto hand_over = [&](tb::SignalRequest& request, const std::string& name, const std::string& saved) {
+    request.origin = tb::Origin::File;
+    request.text = name;
+    workspace.kept_files[name] = std::make_shared<tb::InputFile>(name, folder.read(saved));
+  };
+  tb::Job job;
+  hand_over(job.input, "the input array", "image.npy");
+  hand_over(job.weights, "the weights array", "kernel.npy");
+  // Two columns are a kernel only because the input looks like an image.
+  EXPECT_EQ(tb::load_weights(job, workspace).rows, 2);
+
+  hand_over(job.weights, "the weights array", "kernels.npy");
+  job.taps = job.vertical.taps = 2;
+  job.weights.reading.column = "1";
+  EXPECT_THAT(tb::load_weights(job, workspace).codes, testing::ElementsAre(1, 3, 5, 7));
+
+  job.input.reading.as_matrix = true;
+  tb::SampleBlock block;
+  tb::open_sample_file(job.input, false, workspace)->read(block, 10000);
+  ASSERT_EQ(block.codes.size(), 9000U);
+  EXPECT_EQ(block.codes.back(), 8999);
 }
 
 }  // namespace

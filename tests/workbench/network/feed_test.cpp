@@ -1,5 +1,7 @@
 #include "workbench/network/feed.h"
 
+#include <map>
+
 #include "tests/tb/io/tensor_files.h"
 
 namespace minfilt::test {
@@ -24,7 +26,7 @@ class Feeding : public TensorFiles {
     python("for name in '" + shapes + "'.split(): np.save(open(name, 'wb'), ramp(*map(int, name.split('x'))))");
   }
 
-  /// "3 of 1x4" for three batches of that shape, or the refusal. What was fed is left in the members.
+  /// Returns "3 of 1x4" for three batches of that shape, or the refusal. What was fed is left in the members.
   std::string feed(const Inputs& inputs, const Names& names, const std::string& label_name = "") {
     const auto path = [this](const std::string& name) { return name[0] == '/' ? name : folder.path(name); };
     request.paths.clear();
@@ -178,6 +180,24 @@ np.savetxt('y.txt', y); np.savetxt('y.csv', y, '%d', header='label', comments=''
     EXPECT_EQ(feed({data({3, 2})}, {piped("x")}, piped(name)), "2000 of 3x2") << name;
     EXPECT_TRUE(labels == expected) << name;
   }
+}
+
+TEST_F(Feeding, InputsAndLabelsMayBeArraysInMemory) {
+  save_ramps("3000x2 3000");
+  const std::map<std::string, std::string> arrays{{"the input array", folder.read("3000x2")},
+                                                  {"the labels array", folder.read("3000")}};
+  request.paths = {"the input array"};
+  request.labels = "the labels array";
+  request.open = [&arrays](const std::string& name) { return tb::InputFile(name, arrays.at(name)); };
+  workbench::Feed source({data({3, 2})}, request, warnings);
+  given = source.given();
+  collect(source);
+  EXPECT_TRUE(values.at(0) == ramp(6000));
+  EXPECT_TRUE(std::vector<double>(labels.begin(), labels.end()) == ramp(3000));
+  EXPECT_THAT(error_from([&] {
+                const workbench::Feed unsuited({data({1, 5})}, request, warnings);
+              }),
+              testing::StartsWith("the input array: its shape, 3000x2, does not suit"));
 }
 
 TEST_F(Feeding, LabelsMustBeOneClassForEachImage) {
