@@ -1,6 +1,6 @@
 #pragma once
 
-// The library's public interface. Names in minfilt::detail are not part of it.
+// This is the library's public interface. Names in minfilt::detail are not part of it.
 
 #include "models/layer/figures.h"
 #include "models/layer/layer.h"

@@ -24,7 +24,7 @@ void expect_size(int size, int expected, const std::string& what, const std::str
   throw Error(what + " must be " + std::to_string(expected) + " (" + reason + "), not " + std::to_string(size));
 }
 
-/// Gives the number of values that leave the last stage.
+/// Returns the number of values that leave the last stage.
 int check_stages(const std::vector<Matrix>& stages, const std::string& name, int values, const std::string& reason) {
   if (stages.empty()) throw Error("an algorithm needs a matrix " + name);
   const std::string what = "the number of columns of " + name;

@@ -7,7 +7,7 @@
 
 namespace minfilt::detail {
 
-/// The products' terms x * w, counted once for each output that they enter. Proof and width analysis grow with them.
+/// The limit on terms x * w, counted once for each output that they enter. Proof and width analysis grow with them.
 constexpr int64_t kMaxTerms = int64_t{1} << 23;
 
 /// A correlation in one direction: y[j] = x[j * stride] * w[0] + x[j * stride + 1] * w[1] + ...
@@ -15,21 +15,21 @@ struct Correlation {
   int taps = 1;
   int outputs = 1;
   int stride = 1;
-  int mirror = 0;  ///< 1 or -1 if each weight of the second half is that times its mirror image, and so is not read.
+  int mirror = 0;  ///< If 1 or -1, the second half of the weights is this times the first half, mirrored.
 
   int samples() const { return (outputs - 1) * stride + taps; }
 };
 
-/// F(outputs, taps) in bilinear form: y = A_k ... A_1 * diag(G * w) * B_j ... B_1 * x.
-/// In two dimensions, x, w and y are laid out row by row.
+/// An algorithm F(outputs, taps) in bilinear form: y = A_k ... A_1 * diag(G * w) * B_j ... B_1 * x. In two dimensions,
+/// x, w and y are laid out row by row.
 ///
 /// An Algorithm that exists is right: the constructor proves that it equals correlation.
 class Algorithm {
  public:
-  /// Throws Error if the shapes disagree, or naming the first output and term that differ from correlation's.
+  /// Throws Error if the shapes disagree, or if an output differs from correlation. The message names the term.
   Algorithm(Bilinear matrices, const Correlation& across, const Correlation& down = {});
 
-  /// In one dimension and with stride 1, where the matrices' shapes say the rest.
+  /// Makes a one-dimensional algorithm of stride 1, whose sizes follow from the matrices' shapes.
   Algorithm(Matrix pre_adders, Matrix coefficients, std::vector<Matrix> post_adders);
 
   int taps() const { return matrices_.coefficients.columns; }
@@ -41,9 +41,9 @@ class Algorithm {
   const Correlation& down() const { return down_; }
 
   const Bilinear& matrices() const { return matrices_; }
-  const Matrix& pre_adders() const { return pre_adders_; }                          ///< B, all stages in one
-  const Matrix& coefficients() const { return matrices_.coefficients; }             ///< G
-  const std::vector<Matrix>& post_adders() const { return matrices_.post_adders; }  ///< A_1 to A_k
+  const Matrix& pre_adders() const { return pre_adders_; }                          ///< B, as one stage.
+  const Matrix& coefficients() const { return matrices_.coefficients; }             ///< The matrix G.
+  const std::vector<Matrix>& post_adders() const { return matrices_.post_adders; }  ///< A_1 to A_k.
 
  private:
   void check_shapes() const;
@@ -56,7 +56,7 @@ class Algorithm {
   int64_t terms_ = 0;
 };
 
-/// Throws Error if there are more than kMaxTerms.
+/// Throws Error if `terms` exceeds kMaxTerms.
 void check_terms(int64_t terms);
 
 }  // namespace minfilt::detail

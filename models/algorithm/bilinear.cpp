@@ -14,7 +14,7 @@ void append_rows(Matrix& whole, const Matrix& part, int first_column, int step) 
   }
 }
 
-/// Leaves the first stage's number of columns to the caller.
+/// The caller must set the first stage's number of columns.
 void append_stages(std::vector<Matrix>& whole, const std::vector<Matrix>& part, int first_column, int step) {
   while (whole.size() < part.size()) whole.push_back(identity(whole.back().height()));
   append_rows(whole.front(), part.front(), first_column, step);

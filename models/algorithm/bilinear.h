@@ -15,30 +15,30 @@ struct Bilinear {
   std::vector<Matrix> post_adders;
 };
 
-/// Adds a block's stages to those of `whole`, beside them. The block's sample and tap i are number first + i * step.
-/// Its outputs follow those already there. Where one has fewer stages, wires fill the rest.
+/// Adds a block's stages beside those of `whole`. The block's sample or tap i becomes number first + i * step, and its
+/// outputs follow those already there. If one of the two has fewer stages, wires fill the rest.
 void place_beside(Bilinear& whole, const Bilinear& block, int first_sample, int first_tap, int step);
 
-/// The number of taps in each phase that has any. Phase p holds the taps p, p + stride, p + 2 * stride, ...
+/// Returns the number of taps in each nonempty phase. Phase p holds the taps p, p + stride, p + 2 * stride, ...
 std::vector<int> phase_sizes(int taps, int stride);
 
-/// The same blocks, laid along phase 0, then phase 1 and so on, and cut where a phase ends.
+/// Lays the blocks along phase 0, then phase 1 and so on, and cuts them where a phase ends.
 std::vector<int> cut_at_phases(const std::vector<int>& split, int stride);
 
-/// The sum of a block for each entry of `split`, which is cut at the phases. `block_of` takes a number of taps.
+/// Sums one block for each entry of `split`, which is cut at the phases. `block_of` takes a number of taps.
 Bilinear sum_of_blocks(const std::vector<int>& split, int outputs, int stride,
                        const std::function<Bilinear(int)>& block_of);
 
-/// The block for its first `taps` taps alone, without the hardware that only the others need.
+/// Returns the block for its first `taps` taps, without the hardware that only the other taps need.
 Bilinear truncated(Bilinear block, int taps);
 
-/// Removes and returns the first stage if it only sums groups of its inputs, each once. If not, returns nothing.
+/// Removes and returns the first stage if it only sums groups of its inputs, each once. Otherwise it returns nothing.
 std::optional<Matrix> take_gathering(std::vector<Matrix>& stages);
 
-/// Without the adders and multipliers that no output depends on.
+/// Removes the adders and multipliers that no output depends on.
 Bilinear pruned(Bilinear matrices);
 
-/// Moves every denominator that is no power of two from B and A, of one stage each, into G. Adders can only shift.
+/// Moves odd denominators from B and A, of one stage each, into G, because adders can only shift.
 Bilinear with_shifts_alone(Bilinear block);
 
 }  // namespace minfilt::detail

@@ -1,7 +1,7 @@
 #include "models/algorithm/families.h"
 
-// The structures of Parker and Parhi, "Low-Area/Power Parallel FIR Digital Filter Implementations", transposed. That
-// keeps their counts of multipliers and adders, and puts every delay ahead of the multipliers, where wires are narrow.
+// These are the structures of Parker and Parhi, "Low-Area/Power Parallel FIR Digital Filter Implementations".
+// Transposing them keeps their operator counts, and puts every delay ahead of the multipliers, where wires are narrow.
 // The matrices repeat an operand for each tap of a subfilter; the netlist turns the repeats into delays.
 namespace minfilt::detail {
 namespace {
@@ -17,7 +17,7 @@ Bilinear three_parallel_block() {
   return {{differences, b}, g, {a}};
 }
 
-/// `count` copies of a matrix, each `step` columns further on.
+/// Returns `count` copies of a matrix, each `step` columns further on.
 Matrix repeated(const Matrix& matrix, int count, int step) {
   Matrix copies{(count - 1) * step + matrix.columns, {}};
   for (int copy = 0; copy < count; ++copy) {

@@ -15,7 +15,7 @@ class RowClasses {
  public:
   struct Member {
     int index = 0;
-    bool negated = false;  ///< Against the first of its class.
+    bool negated = false;  ///< Its sign differs from that of its class's first row.
   };
 
   /// The row counts as if it stood `offset` columns further left.
@@ -32,7 +32,7 @@ class RowClasses {
   std::map<std::vector<std::pair<int, Rational>>, Member> firsts_;
 };
 
-/// A delay cannot negate, but the post-adders can, and for nothing.
+/// Gives equal operands one sign, since a delay cannot negate and the post-adders can do so for free.
 void align_signs(Matrix& operands, Matrix& uses, int advance) {
   RowClasses classes;
   for (int i = 0; i < operands.height(); ++i) {

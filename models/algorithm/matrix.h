@@ -18,7 +18,7 @@ using Row = std::vector<Entry>;
 /// Orders the entries, adds those of one column, and drops zeros.
 Row normalized(Row row);
 
-/// The row whose entries from `first_column` on are `values` / `divisor`.
+/// Returns the row whose entries from `first_column` on are `values` / `divisor`.
 Row row_at(int first_column, std::initializer_list<int> values, int divisor = 1);
 
 /// A sparse matrix of exact fractions.
@@ -37,10 +37,10 @@ Matrix kronecker(const Matrix& outer, const Matrix& inner);
 
 Matrix operator*(const Matrix& left, const Matrix& right);
 
-/// The one matrix that does what `stages` do, first to last.
+/// Multiplies `stages` into one matrix, which applies them first to last.
 Matrix combined(const std::vector<Matrix>& stages);
 
-/// The least common denominator of the entries.
+/// Returns the least common denominator of the entries.
 BigInt common_denominator(const Row& row);
 
 }  // namespace minfilt::detail

@@ -22,7 +22,7 @@ struct IntegerRow {
   }
 };
 
-/// In one direction: the samples that a tap's weight multiplies in an output, each with its sign.
+/// Returns the samples that a tap's weight multiplies in an output, with their signs, in one direction.
 std::map<int, int> partners(const Correlation& correlation, int output, int tap) {
   const int first = output * correlation.stride;
   const int image = correlation.taps - 1 - tap;
@@ -57,7 +57,7 @@ class Proof {
   }
 
  private:
-  using Uses = std::vector<std::pair<int, BigInt>>;  ///< Products, and a weight's factor in each.
+  using Uses = std::vector<std::pair<int, BigInt>>;  ///< The products that use a weight, and its factor in each.
 
   std::map<int, int> expected_factors(int output, int tap) const {
     std::map<int, int> factors;
@@ -96,7 +96,7 @@ class Proof {
   std::vector<IntegerRow> coefficients_;
   Correlation across_;
   Correlation down_;
-  std::vector<BigInt> factors_;  ///< By sample; all zero between taps.
+  std::vector<BigInt> factors_;  ///< Each sample's factor. All are zero between taps.
 };
 
 }  // namespace

@@ -7,7 +7,7 @@ namespace {
 
 using Points = std::vector<Rational>;
 
-/// The coefficients of the monic polynomial with these roots, lowest power first.
+/// Returns the coefficients of the monic polynomial with these roots, lowest power first.
 Row polynomial_with_roots(const Points& roots) {
   Row product{{0, 1}};
   for (const Rational& root : roots) {
@@ -27,8 +27,8 @@ Row powers(const Rational& point, int count, Rational factor) {
   return row;
 }
 
-// Lagrange's interpolation of a product of polynomials, transposed. The scaling is that of Lavin and Gray,
-// "Fast Algorithms for Convolutional Neural Networks": the divisions are all in G.
+// This is Lagrange's interpolation of a product of polynomials, transposed. As in Lavin and Gray, "Fast Algorithms for
+// Convolutional Neural Networks", all divisions are in G.
 Bilinear toom_cook_block(int taps, int outputs, const Points& points) {
   Matrix operands{outputs + taps - 1, {}};
   Matrix coefficients{taps, {}};

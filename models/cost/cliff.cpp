@@ -16,7 +16,7 @@ struct Trim {
   int coefficient = 0;
 };
 
-/// First blocks, in thousandths, and then pieces in logic beside them.
+/// A cost that compares first by thousandths of a block, and then by pieces in logic.
 using Burden = std::pair<int64_t, int>;
 constexpr int kWholeBlock = 1000;
 
@@ -65,7 +65,7 @@ class CliffSearch {
     return found;
   }
 
-  /// Leaving the blocks altogether is no gain.
+  /// A trim that moves the multiplier out of the blocks altogether counts as no gain.
   Burden burden_of(const Factors& factors, Trim trim) const {
     Factors trimmed = factors;
     trimmed.data_bits -= trim.data;
@@ -75,8 +75,8 @@ class CliffSearch {
     return {static_cast<int64_t>(tiling.blocks * kWholeBlock), tiling.is_hard() ? tiling.soft_pieces : 0};
   }
 
-  /// With `from_all`, every factor loses as many bits. Without, only those that pass the widest one's new width.
-  /// A part of a block is no gain, so the blocks are rounded up.
+  /// With `from_all`, every factor loses the trimmed bits. Without it, factors are only cut to the widest one's new
+  /// width. A part of a block is no gain, so the blocks are rounded up.
   Burden total(const std::vector<Factors>& multipliers, Trim trim = {}, bool from_all = true) const {
     Burden sum;
     for (const Factors& factors : multipliers) {
@@ -88,7 +88,7 @@ class CliffSearch {
     return {(sum.first + kWholeBlock - 1) / kWholeBlock * kWholeBlock, sum.second};
   }
 
-  /// The smallest trim that gains as much as any. One format is simpler to change than two.
+  /// Returns the smallest trim that gains as much as any. One format is simpler to change than two.
   Trim least_trim(Trim most, bool from_all) const {
     std::map<std::tuple<Burden, int, bool, int>, Trim> ranked;
     for (int data = 0; data <= most.data; ++data) {
@@ -157,7 +157,7 @@ class CliffSearch {
       }
       return remedy;
     } catch (const Error&) {
-      return std::nullopt;  // Advice that cannot be built is none.
+      return std::nullopt;  // A design that cannot be built is no remedy.
     }
   }
 

@@ -8,10 +8,10 @@
 
 namespace minfilt::cost {
 
-/// How far past a block's size a multiplier may be, in each factor, for that to count as a near miss.
+/// A multiplier is a near miss if each factor is at most this many bits too wide for a block.
 constexpr int kCliffBits = 3;
 
-/// Formats under which the multipliers fit. The design was built with them, to be sure.
+/// Formats under which the multipliers fit. They have been confirmed by building the design.
 struct Remedy {
   struct Change {
     Stage stage;
@@ -24,16 +24,16 @@ struct Remedy {
 /// Multipliers that are just too wide for a DSP block, or for a part of one.
 struct Cliff {
   int multipliers = 0;
-  Factors widest;  ///< Of those.
-  Tiling tiling;   ///< Of the widest.
+  Factors widest;  ///< The factors of the widest such multiplier.
+  Tiling tiling;   ///< That multiplier's pieces.
 
-  std::optional<Remedy> by_rounding;   ///< The multipliers' operands.
-  std::optional<Remedy> by_narrowing;  ///< The samples or the weights, which leaves the datapath exact.
+  std::optional<Remedy> by_rounding;   ///< This remedy rounds the multipliers' operands.
+  std::optional<Remedy> by_narrowing;  ///< This one narrows the samples or the weights, and stays exact.
 };
 
-/// Nothing unless the multipliers would take fewer whole blocks, or need no logic beside them, with kCliffBits less in
-/// each factor. A remedy saves blocks, or logic with as many blocks. It takes bits from the low end, unless the weights
-/// leave their top ones unused.
+/// Returns nothing unless kCliffBits fewer in each factor would save whole blocks, or the logic beside them. A remedy
+/// saves blocks, or logic with as many blocks. It takes bits from the low end, unless the weights leave their top ones
+/// unused.
 std::optional<Cliff> find_cliff(const Netlist& netlist, const Device& device, const std::vector<int64_t>& weight_codes,
                                 bool are_baked);
 

@@ -16,7 +16,7 @@ class Estimate {
   Estimate(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked)
       : netlist_(netlist), design_(netlist.design), device_(device), mapped_(netlist, device, baked) {}
 
-  /// Of one stage, or of everything.
+  /// Prices one stage, or everything.
   Cost finish(std::optional<Stage> stage = std::nullopt) && {
     cost_.parts = count_parts(mapped_, stage);
     add_nodes(stage);
@@ -25,7 +25,7 @@ class Estimate {
     return priced(netlist_.lanes());
   }
 
-  /// The netlist is the layer's column.
+  /// Prices a layer. The netlist must be its column.
   Cost finish(const Layer& layer, const LayerFigures& figures) && {
     for (const Stage stage : kStages) {
       const int copies = detail::copies_of(layer, stage);
@@ -107,7 +107,7 @@ class Estimate {
     const int64_t part_bits = int64_t{design_.across().advance()} * design_.input.width;
     const int64_t word_bits = part_bits * parts_of_a_word;
     for (const int highest : {design_.image.rows, layout.words - 1, layout.lines - 1}) {
-      add_counter(highest);  // The writer's, and the reader's.
+      add_counter(highest);  // The writer and the reader each have one.
       add_counter(highest);
     }
     add_counter(parts_of_a_word - 1);
@@ -172,9 +172,9 @@ class Estimate {
   Cost cost_;
   double blocks_ = 0;
   double memory_area_ = 0;
-  double accessed_bits_ = 0;  ///< Of the memories, in a cycle.
+  double accessed_bits_ = 0;  ///< The memory bits that a cycle reads or writes.
   int coefficients_ = 0;
-  int64_t coefficient_bits_ = 0;  ///< They stand still, and so take no energy.
+  int64_t coefficient_bits_ = 0;  ///< These bits do not toggle, and so take no energy.
 };
 
 }  // namespace

@@ -5,7 +5,7 @@
 namespace minfilt::cost {
 namespace {
 
-/// The layers of 3:2 compressors that leave two rows.
+/// Counts the layers of 3:2 compressors that leave two rows.
 int tree_layers(int rows) {
   int layers = 0;
   for (; rows > 2; rows -= rows / 3) ++layers;
@@ -13,7 +13,7 @@ int tree_layers(int rows) {
 }
 
 struct Path {
-  double levels = 0;  ///< But for the ripple.
+  double levels = 0;  ///< The path's levels of logic, without the carry's ripple.
   int ripple_bits = 0;
 
   void add_adder(const Delays& delays, int inputs, int width) {

@@ -116,7 +116,7 @@ class Placer {
     return !conversion.has_carry && !conversion.limits;
   }
 
-  /// Gives the registers that the node's block has left behind it, or -1 if its value has left the block.
+  /// Returns how many registers the node's block still has behind it, or -1 if its value has left the block.
   int absorb_output(NodeId id, const std::vector<int>& room) {
     const Node& node = netlist_.nodes[id];
     Placement& placement = placements_[id];
@@ -154,7 +154,7 @@ class Placer {
   const Dsp& dsp_;
   std::vector<Placement> placements_;
   std::vector<int> takers_;
-  std::vector<int> registers_left_;  ///< The least that any taker offers, as is the next.
+  std::vector<int> registers_left_;  ///< This and has_preadder_ are the least that any taker offers.
   std::vector<bool> has_preadder_;
 };
 

@@ -7,39 +7,39 @@
 
 namespace minfilt::cost {
 
-/// A multiplier as synthesis meets it: without low bits that are always 0.
+/// A multiplier's widths as synthesis sees them, without the low bits that are always 0.
 struct Factors {
   int data_bits = 0;
   int coefficient_bits = 0;
-  int product_bits = 0;  ///< Those that are read.
+  int product_bits = 0;  ///< The product's bits that are read.
   bool is_signed = false;
 };
 
-/// How a multiplier is cut into pieces for the DSP blocks.
+/// The pieces that a multiplier is cut into for the DSP blocks.
 struct Tiling {
-  double blocks = 0;  ///< A fraction, where a block holds several small multipliers.
+  double blocks = 0;  ///< The blocks used. It is fractional where a block holds several small multipliers.
   int hard_pieces = 0;
   int soft_pieces = 0;
   int soft_bits = 0;  ///< The partial-product bits of the pieces that go into logic.
-  int slices = 0;     ///< Of the wider factor.
+  int slices = 0;     ///< The slices that the wider factor is cut into.
 
   bool is_hard() const { return hard_pieces > 0; }
   bool is_one_piece() const { return hard_pieces == 1 && soft_pieces == 0; }
 };
 
-/// Nothing, for a multiplier by 0 or by a power of two: that is wiring.
+/// Returns nothing for a multiplier by 0 or by a power of two, which is only wiring.
 std::optional<Factors> factors_of(const Netlist& netlist, const LiveBits& live, NodeId multiplier);
 Tiling tile(const Factors& factors, const Dsp& dsp);
 
-/// What of a node lies inside DSP blocks.
+/// The part of a node that lies inside DSP blocks.
 struct Placement {
-  Tiling tiling;             ///< Of a multiplier.
-  int joining_adders = 0;    ///< That add its pieces, outside the blocks.
-  bool is_absorbed = false;  ///< A register, or a pre-adder.
-  int absorbed_inputs = 0;   ///< Of a post-adder: each is added inside the block that computes it.
+  Tiling tiling;             ///< A multiplier's pieces.
+  int joining_adders = 0;    ///< The adders outside the blocks that join those pieces.
+  bool is_absorbed = false;  ///< The node is a register or a pre-adder inside a block.
+  int absorbed_inputs = 0;   ///< A post-adder's inputs that are added inside the blocks that compute them.
 };
 
-/// One for each node.
+/// Returns each node's placement.
 std::vector<Placement> place(const Netlist& netlist, const LiveBits& live, const Dsp& dsp);
 
 }  // namespace minfilt::cost

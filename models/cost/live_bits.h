@@ -18,26 +18,26 @@ struct Span {
   bool is_zero() const { return high <= low; }
 };
 
-/// What is left of a node once synthesis has merged equal hardware, and dropped constant and unread bits.
+/// The rest of a node once synthesis has merged equal hardware, and dropped constant and unread bits.
 struct LiveNode {
-  NodeId original = 0;  ///< Itself, or the first node that computes the same.
+  NodeId original = 0;  ///< The first node that computes the same, which may be this one.
   Span span;
   std::optional<Int128> constant;
   int read_bits = 0;    ///< Nothing reads its bits from here up.
-  int result_bits = 0;  ///< Likewise of its operation, ahead of any zero bits and conversion.
+  int result_bits = 0;  ///< The same limit for its result ahead of any zero bits and conversion.
   int readers = 0;
 
   bool is_built() const { return read_bits > 0 && !span.is_zero() && !constant; }
   int stored_bits() const { return std::max(std::min(span.high, read_bits) - span.low, 0); }
 };
 
-/// How a node's exact result is brought to its format.
+/// The logic that brings a node's exact result to its format.
 struct Conversion {
   Conversion(const Netlist& netlist, const Node& node);
 
-  int dropped;     ///< Negative if zeros are appended.
+  int dropped;     ///< The low bits that go. It is negative if zeros are appended.
   bool has_carry;  ///< Rounding can add 1.
-  bool reads_all;  ///< That depends on every dropped bit.
+  bool reads_all;  ///< The carry depends on every dropped bit.
   bool limits;     ///< Overflow is possible, and is more than a wrap.
   Overflow overflow;
 };

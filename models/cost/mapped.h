@@ -5,7 +5,7 @@
 
 namespace minfilt::cost {
 
-/// A netlist, as much of it as is built, and where that lies on a device.
+/// A netlist with the bits of it that are built, and their places on a device.
 struct Mapped {
   Mapped(const Netlist& design, const Device& target, const std::vector<Int128>& baked)
       : netlist(design), device(target), live(design, baked), placements(place(design, live, target.dsp)) {}
@@ -15,11 +15,11 @@ struct Mapped {
   LiveBits live;
   std::vector<Placement> placements;
 
-  /// The inputs of an adder that the fabric adds.
+  /// Counts the inputs of an adder that the fabric adds.
   int inputs_in_fabric(NodeId adder) const;
 };
 
-/// The logic of the arithmetic, or of one stage's.
+/// Counts the logic of all the arithmetic, or of one stage.
 Parts count_parts(const Mapped& mapped, std::optional<Stage> stage = std::nullopt);
 
 /// Sets the cost's logic depth and its deepest wire.

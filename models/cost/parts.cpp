@@ -56,8 +56,8 @@ class PartCounter {
     }
   }
 
-  /// A row for each bit of the narrower factor. A signed row is extended to the product's top. Gives the bits that
-  /// need an adder, which are all but one in each column.
+  /// Counts a row for each bit of the narrower factor, and extends a signed row to the product's top. Returns the bits
+  /// that need an adder, which are all but one in each column.
   double count_tree(const Node& node, const Factors& factors) {
     const bool rows_are_data = factors.data_bits < factors.coefficient_bits;
     const Span& narrow = live_.of(node.operands[rows_are_data ? 0 : 1]).span;
@@ -73,8 +73,8 @@ class PartCounter {
     return cells - unadded;
   }
 
-  /// A row for each 1 of the constant but the first. All rows hold the same bits, so their ends simplify, and so do
-  /// neighbours; the two allowances are what Yosys gains on single multipliers.
+  /// Counts a row for each 1 of the constant but the first. All rows hold the same bits, so their ends simplify, and so
+  /// do neighbours. The two allowances are what Yosys gains on single multipliers.
   double count_constant_tree(const Node& node, const Factors& factors) {
     constexpr int kFreeBitsOfARow = 3;
     constexpr double kShareOfANeighbour = 0.7;

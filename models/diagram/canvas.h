@@ -24,9 +24,9 @@ struct Line {
 
 constexpr double kScriptScale = 0.7;
 
-/// The advance of a byte of UTF-8 in Times, in ems. A character that is not known here gets a whole em.
+/// Returns the advance of a byte of UTF-8 in Times, in ems. A character that is not known here gets a whole em.
 inline double ems_of(std::string_view letters, size_t at) {
-  // From the space to the tilde, in hundredths.
+  // These are the widths from the space to the tilde, in hundredths of an em.
   constexpr std::array<int, 95> kAscii{25, 33, 41, 50, 50, 83, 78, 18, 33, 33, 50, 56, 25, 33, 25, 28, 50, 50, 50,
                                        50, 50, 50, 50, 50, 50, 50, 28, 28, 56, 56, 56, 44, 92, 72, 67, 67, 72, 61,
                                        56, 72, 72, 33, 39, 72, 61, 89, 72, 72, 56, 72, 67, 56, 61, 72, 72, 94, 72,
@@ -63,7 +63,7 @@ class Canvas {
   }
   void close_group() { body_ += "</g>\n"; }
 
-  /// As one path, so that no seam shows where two of them join.
+  /// Draws the lines as one path, so that no seam shows where two of them join.
   void lines(const std::vector<Line>& all, bool is_dashed) {
     if (all.empty()) return;
     body_ += fmt::format(R"(<path fill="none"{} d=")", is_dashed ? R"( stroke-dasharray="4 4")" : "");
@@ -87,7 +87,7 @@ class Canvas {
     cover(centre, width / 2, height / 2);
   }
 
-  /// A small outline, in SVG's relative path commands, that starts from `origin`.
+  /// Draws a small outline, in SVG's relative path commands, that starts from `origin`.
   void mark(Point origin, std::string_view path, std::string_view fill = "white") {
     body_ += fmt::format("<path d=\"M{:.1f} {:.1f} {}\" fill=\"{}\"/>\n", origin.x, origin.y, path, fill);
   }

@@ -10,12 +10,12 @@ namespace minfilt::diagram {
 constexpr int kMaxDrawnNodes = 600;
 constexpr int kMaxDrawnOperands = 1500;
 
-/// The dataflow diagram, left to right, as an SVG 1.1 document. Throws Error past the limits.
+/// Draws the dataflow diagram, left to right, as an SVG 1.1 document. Throws Error past the limits.
 ///
 ///   std::ofstream("filter.svg") << diagram::to_svg(build_netlist(design));
 std::string to_svg(const Netlist& netlist);
 
-/// The netlist as a Graphviz graph of any size: a node for each node and output, and an edge for each operand.
+/// Returns a Graphviz graph of any size, with a node for each node and output, and an edge for each operand.
 std::string to_dot(const Netlist& netlist);
 
 }  // namespace minfilt::diagram

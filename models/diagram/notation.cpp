@@ -10,10 +10,10 @@
 namespace minfilt::diagram::detail {
 namespace {
 
-constexpr int kLongestName = 48;        ///< In characters, so that the caption stays one line.
+constexpr int kLongestName = 48;        ///< This many characters keep the caption on one line.
 constexpr int kLargestPlainPower = 12;  ///< Beyond 4096, an exponent is easier to read than the digits.
 
-/// The bytes of the first character, or 0 if it is not UTF-8, a control character, or one that XML forbids.
+/// Returns the first character's bytes, or 0 if it is invalid UTF-8, a control character, or forbidden in XML.
 size_t printable_bytes(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text.front());
   if (lead < 0x80) return lead >= ' ' && lead != 0x7f ? 1 : 0;

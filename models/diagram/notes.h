@@ -133,7 +133,7 @@ class Notes {
   const Netlist& netlist_;
   double left_;
   double width_;
-  Point next_;  ///< Where the legend goes on.
+  Point next_;  ///< The place of the legend's next entry.
 };
 
 }  // namespace minfilt::diagram::detail

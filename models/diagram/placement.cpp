@@ -12,7 +12,7 @@ constexpr int kMultiplierPitch = 40;
 constexpr int kSweeps = 4;
 constexpr size_t kMostSpreadInputs = 6;
 
-/// Item::sources or Item::readers.
+/// A side is Item::sources or Item::readers.
 using Side = std::vector<Link> Item::*;
 
 double mean_y(const Sheet& sheet, const std::vector<Link>& links) {
@@ -28,7 +28,7 @@ int multiplier_column(const Sheet& sheet) {
   return static_cast<int>(found - sheet.columns.begin());
 }
 
-/// Whether each item of the column leads to just one of the next, and is that one's only source.
+/// Returns whether each item of the column leads to just one of the next, and is that one's only source.
 bool runs_parallel(const Sheet& sheet, int column) {
   const std::vector<ItemId>& items = sheet.columns[column].items;
   return std::all_of(items.begin(), items.end(), [&sheet](ItemId id) {
@@ -98,7 +98,7 @@ class Ordering {
   double crossings() const {
     double count = 0;
     for (const Column& column : sheet_.columns) {
-      std::vector<int> ends;  // Of the lines from the items above, sorted.
+      std::vector<int> ends;  // The sorted ends of the lines from the items above.
       for (const ItemId id : column.items) {
         const auto place_of = [&](const Link& link) {
           return std::upper_bound(ends.begin(), ends.end(), sheet_.items[link.item].y);

@@ -136,8 +136,8 @@ class SheetBuilder {
 
   const Netlist& netlist_;
   Sheet sheet_;
-  std::vector<ItemId> results_;  ///< For each node, the item that drives its wire.
-  std::vector<Band> bands_;      ///< For each item.
+  std::vector<ItemId> results_;  ///< The item that drives each node's wire.
+  std::vector<Band> bands_;      ///< Each item's band.
   std::map<std::tuple<ItemId, int, Band>, ItemId> gains_;
 };
 

@@ -4,8 +4,8 @@
 
 #include "models/netlist/netlist.h"
 
-// A netlist as columns of symbols. Lines join neighbouring columns only, and slant only between them. Labels and
-// register bars stay within the columns, where every wire is level, so nothing can run into anything else.
+// A sheet is a netlist as columns of symbols. Lines join neighbouring columns only, and slant only between them. Labels
+// and register bars stay within the columns, where every wire is level, so nothing can overlap.
 namespace minfilt::diagram::detail {
 
 enum class Shape {
@@ -31,7 +31,7 @@ struct Link {
 struct Item {
   Shape shape = Shape::Track;
   NodeId node = 0;
-  Format format;  ///< Of the wire that leaves it.
+  Format format;  ///< The format of the wire that leaves it.
   std::vector<Link> sources = {};
   int number = 0;  ///< A Gain's exponent, or an Output's lane.
   std::vector<Link> readers = {};
@@ -39,16 +39,16 @@ struct Item {
 };
 
 struct Column {
-  std::vector<ItemId> items;  ///< From the top.
+  std::vector<ItemId> items;  ///< The items, from the top down.
   int registers = 0;          ///< The stages that every wire passes as it leaves.
 };
 
 struct Sheet {
   std::vector<Item> items;
-  std::vector<Column> columns;  ///< The samples have the first, the outputs the last, and the multipliers one.
+  std::vector<Column> columns;  ///< The samples have the first column, the outputs the last, and the multipliers one.
 };
 
-/// The items in their columns, in the netlist's order.
+/// Puts the items into their columns, in the netlist's order.
 Sheet make_sheet(const Netlist& netlist);
 
 /// Orders each column for few crossings, and sets every item's `y`.

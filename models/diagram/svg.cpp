@@ -8,10 +8,10 @@ namespace minfilt::diagram {
 namespace detail {
 namespace {
 
-constexpr double kLead = 10;  ///< Level wire on either side of a symbol or a label.
+constexpr double kLead = 10;  ///< The level wire on either side of a symbol or a label.
 constexpr double kBarPitch = 22;
 
-/// Where the parts of a column lie.
+/// The x coordinates of a column's parts.
 struct Stations {
   double entry = 0;   ///< The slanted lines end here, and adders stand here.
   double symbol = 0;  ///< The centre of any other symbol.
@@ -90,7 +90,7 @@ class Figure {
     return stands_at_entry(item) ? stations.entry : stations.symbol;
   }
 
-  /// Wide enough that no line is so steep as to graze the adder next to its own.
+  /// Returns a gap so wide that no line is steep enough to graze the adder next to its own.
   double gap_before(const Column& column) const {
     double gap = 0;
     for (const ItemId id : column.items) {
@@ -178,7 +178,7 @@ class Figure {
 
   const Netlist& netlist_;
   Sheet sheet_;
-  std::vector<Stations> stations_;  ///< For each column.
+  std::vector<Stations> stations_;  ///< Each column's x coordinates.
   Canvas canvas_;
 };
 

@@ -3,7 +3,7 @@
 #include "models/diagram/canvas.h"
 #include "models/diagram/sheet.h"
 
-// How each symbol looks, in the diagram and in its legend.
+// These draw each symbol, in the diagram and in its legend.
 namespace minfilt::diagram::detail {
 
 constexpr double kSymbolFont = 16;
@@ -15,7 +15,7 @@ constexpr double kMultiplierRadius = 15;
 constexpr double kBarWidth = 7;
 constexpr std::string_view kBarFill = "#dddddd";
 
-/// The symbol's class in the SVG.
+/// Returns the symbol's class in the SVG.
 inline std::string_view name_of(Shape shape) {
   constexpr std::array<std::string_view, 10> kNames{"sample",     "adder", "pass",    "multiplier", "gain",
                                                     "conversion", "delay", "divider", "output",     "track"};
@@ -26,7 +26,7 @@ inline Text delay_label() {
   return {{"z", Style::Italic}, {"−1", Style::Superscript}};
 }
 
-/// The length of wire that a symbol and its label take.
+/// Returns the length of wire that a symbol and its label take.
 inline double length_of(Shape shape, const Text& label) {
   switch (shape) {
     case Shape::Multiplier: return 2 * kMultiplierRadius;

@@ -21,7 +21,7 @@ struct CacheLineAllocator {
   bool operator!=(const CacheLineAllocator& /*other*/) const { return false; }
 };
 
-/// It starts on a cache line, as the widest vectors need.
+/// A vector that starts on a cache line, as the widest SIMD registers need.
 template <class Item>
 using AlignedVector = std::vector<Item, CacheLineAllocator<Item>>;
 

@@ -6,18 +6,18 @@
 
 namespace minfilt::fast {
 
-/// What a rounding adds to a code before it drops the low bits. At most one of the two extras is not 0.
+/// The amount that a rounding adds to a code before it drops the low bits. At most one of the two extras is set.
 struct Carry {
   int64_t always = 0;
   int64_t if_negative = 0;
-  bool one_if_odd = false;  ///< If the last bit that is kept is set.
+  bool one_if_odd = false;  ///< It adds 1 if the last kept bit is set.
 
-  /// Then the rounding is symmetric about zero.
+  /// A carry that depends on the code makes the rounding symmetric about zero.
   bool depends_on_code() const { return if_negative != 0 || one_if_odd; }
 
   int64_t most() const { return always + (if_negative > 0 ? if_negative : 0) + (one_if_odd ? 1 : 0); }
 
-  /// For codes with this many more low bits, which are zero.
+  /// Returns the carry for codes with `bits` more low bits, all zero.
   Carry moved_up(int bits) const;
 };
 
@@ -27,7 +27,7 @@ struct Conversion {
   Conversion(int from_fraction, const Format& to, Modes modes, bool may_overflow);
 
   int dropped = 0;
-  int added = 0;  ///< Low bits.
+  int added = 0;  ///< The low bits that are appended.
   Carry carry;
 
   bool checks_range = false;

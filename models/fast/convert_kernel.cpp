@@ -14,7 +14,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Quantizer, a vector at a time: one pass rounds, and one limits. No loop branches on a mode or on the data.
+/// Does a Quantizer's work on vectors: one pass rounds, and one limits. No loop branches on a mode or on the data.
 template <class Int>
 class Converter {
  public:
@@ -36,14 +36,14 @@ class Converter {
 
   HWY_INLINE static Vector constant(int64_t number) { return hn::Set(Tag(), static_cast<Int>(number)); }
 
-  /// All ones where the bit is set.
+  /// Returns all ones where the bit is set.
   HWY_INLINE static Vector spread(Vector code, int bit) {
     return hn::BroadcastSignBit(hn::ShiftLeftSame(code, static_cast<int>(sizeof(Int)) * 8 - 1 - bit));
   }
 
   template <class Function>
   HWY_INLINE void transform(size_t begin, size_t end, const Function& function) const {
-    const Int* from = from_;  // Copies, which no store can alias.
+    const Int* from = from_;  // No store can alias these copies.
     Int* to = to_;
     for (size_t i = begin; i < end; i += kLanes) hn::StoreU(function(hn::LoadU(Tag(), from + i)), Tag(), to + i);
   }

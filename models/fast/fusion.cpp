@@ -76,7 +76,7 @@ class Gathering {
   }
 
  private:
-  using Uses = std::vector<std::array<int, 3>>;  ///< The reader, the sign and the exponent.
+  using Uses = std::vector<std::array<int, 3>>;  ///< Each use is a reader, a sign and an exponent.
   static constexpr int kKept = -1;
 
   void gather(const Uses& pattern, std::vector<Part> members) {
@@ -88,7 +88,7 @@ class Gathering {
       member.exponent -= least;
       bits = std::max(bits, graph_.values[member.source].bits + member.exponent);
     }
-    bits += detail::bit_length(members.size());  // The carries, and a negation.
+    bits += detail::bit_length(members.size());  // The carries and a negation take these.
     if (bits > graph_.wide_bits()) return;
 
     const auto group = static_cast<int>(graph_.values.size());
@@ -108,7 +108,7 @@ class Gathering {
   }
 
   Graph& graph_;
-  std::vector<int> replacements_;  ///< By value: the group that holds it.
+  std::vector<int> replacements_;  ///< The group that holds each value.
 };
 
 }  // namespace

@@ -28,7 +28,7 @@ class Builder {
 
   Graph take() { return std::move(graph_); }
 
-  /// No node needs more than the lanes have, and every multiplication is of two narrow numbers.
+  /// Returns whether every node fits the lanes, and every multiplication is of two narrow numbers.
   bool suits_lanes() const { return suits_lanes_; }
 
  private:
@@ -163,9 +163,9 @@ class Builder {
   const Netlist& netlist_;
   Graph graph_;
   bool suits_lanes_ = true;
-  std::vector<int> samples_;          ///< By array.
-  std::vector<Part> wires_;           ///< By node.
-  std::vector<Int128> coefficients_;  ///< By node.
+  std::vector<int> samples_;          ///< The value of each array of samples.
+  std::vector<Part> wires_;           ///< Each node's result.
+  std::vector<Int128> coefficients_;  ///< Each Coefficient node's code.
 };
 
 }  // namespace

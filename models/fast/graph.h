@@ -8,51 +8,51 @@
 
 namespace minfilt::fast {
 
-/// What a netlist computes for each tile, with its coefficients filled in. Pipeline registers change no value, so they
-/// are gone; a delay is a reading of an earlier tile.
+/// The values that a netlist computes for each tile, with its coefficients filled in. Pipeline registers change no
+/// value, so they are gone, and a delay becomes a read from an earlier tile.
 struct Graph {
-  /// factor * 2^exponent * (the source, `delay` tiles ago).
+  /// A part stands for factor * 2^exponent * (the source, `delay` tiles ago).
   struct Part {
     int source = 0;
     int delay = 0;
     int64_t factor = 1;
     int exponent = 0;
-    bool is_product = false;  ///< Otherwise the factor is 1 or -1.
+    bool is_product = false;  ///< If this is false, the factor is 1 or -1.
   };
 
   enum class Kind {
-    Sample,   ///< The newest place of a lane of the window.
-    Sum,      ///< (the parts + carry) >> dropped. The parts add up to an integer.
-    Convert,  ///< Its one part, by `conversion`.
-    Scalar,   ///< All of `node`, which vector lanes cannot hold. Its parts are the node's operands.
+    Sample,   ///< Reads the newest place of a lane of the window.
+    Sum,      ///< Computes (the parts + carry) >> dropped. The parts add up to an integer.
+    Convert,  ///< Applies `conversion` to its one part.
+    Scalar,   ///< Computes `node`, which vector lanes cannot hold. Its parts are the node's operands.
   };
 
   struct Value {
     Kind kind = Kind::Sum;
-    int bits = 0;          ///< Of the result, as a signed integer.
-    int working_bits = 0;  ///< Of a Sum before its shift, or of a Convert's every step.
+    int bits = 0;          ///< The result's width, as a signed integer.
+    int working_bits = 0;  ///< The width of a Sum before its shift, or of every step of a Convert.
     std::vector<Part> parts = {};
     int dropped = 0;
     Carry carry = {};
-    int array = 0;  ///< Of a Sample, among the Phases.
+    int array = 0;  ///< A Sample's array among the Phases.
     Conversion conversion = {};
-    const Node* node = nullptr;     ///< Of a Scalar.
+    const Node* node = nullptr;     ///< The node that a Scalar computes.
     const Node* counted = nullptr;  ///< The wire whose overflows these are, if any can happen.
-    Int128 coefficient = 0;         ///< Of a Scalar multiplier.
+    Int128 coefficient = 0;         ///< The constant of a Scalar multiplier.
 
     bool is_linear() const { return kind == Kind::Sum && dropped == 0; }
 
-    /// The least exponent, if it is below 0. A sum is formed that many bits up, and shifted back.
+    /// Returns the least exponent, or 0 if none is negative. A sum is formed that many bits up, and shifted back.
     int base() const;
   };
 
-  int narrow_bits = 32;  ///< 16 or 32. Wide lanes have twice as many.
+  int narrow_bits = 32;  ///< The narrow lanes' width, 16 or 32. Wide lanes have twice as many bits.
   std::vector<Value> values;
   std::vector<int> outputs;
 
   int wide_bits() const { return 2 * narrow_bits; }
 
-  /// How many parts and outputs read each value that an output depends on.
+  /// Counts the parts and outputs that read each value. Values that no output depends on get 0.
   std::vector<int> count_readings() const;
 };
 

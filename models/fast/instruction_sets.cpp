@@ -27,7 +27,7 @@ namespace {
 
 HWY_EXPORT(own_target);
 
-/// Asked once: in Highway 1.0.3, asking sends the dispatch back to the best target, though that is disabled.
+/// It asks only once, because in Highway 1.0.3 asking resets the dispatch to the best target, even a disabled one.
 const std::vector<int64_t>& all_targets() {
   static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
   return targets;
@@ -53,12 +53,12 @@ const std::vector<std::string>& instruction_sets() {
 
 void use_instruction_set(const std::string& name) {
   const int64_t chosen = all_targets()[detail::choose("instruction set", name, instruction_sets())];
-  // The runs of a sweep all ask for the same, while others are under way.
+  // The runs of a sweep all ask for the same set, while others are under way.
   static std::mutex mutex;
   static int64_t in_use = 0;
   const std::lock_guard lock(mutex);
   if (std::exchange(in_use, chosen) == chosen) return;
-  hwy::DisableTargets(chosen - 1);  // The better ones have the lower bits.
+  hwy::DisableTargets(chosen - 1);  // The better targets have the lower bits.
 }
 
 std::string instruction_set_in_use() {

@@ -5,7 +5,7 @@
 
 namespace minfilt::fast {
 
-/// Those that this program holds code for and this processor runs, best first: "avx512", "avx2", "neon", ...
+/// Lists the sets that both this program and this processor support, best first: "avx512", "avx2", "neon", ...
 const std::vector<std::string>& instruction_sets();
 
 /// Makes the whole process use one of them. Call it while no engine runs. Throws Error.

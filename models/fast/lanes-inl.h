@@ -1,4 +1,4 @@
-// Compiled once for each instruction set, so it has Highway's toggle in place of an include guard.
+// This file is compiled once for each instruction set, so it has Highway's toggle in place of an include guard.
 #if defined(MINFILT_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MINFILT_LANES_INL_H
 #undef MINFILT_LANES_INL_H
@@ -15,10 +15,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace minfilt::fast::HWY_NAMESPACE {
 
-/// The vectors that a kernel keeps its sums in: half of the registers.
+/// A kernel keeps its sums in this many vectors, which is half of the registers.
 constexpr size_t kAccumulators = HWY_MAX_BYTES >= 64 || HWY_ARCH_ARM_A64 ? 16 : 8;
 
-/// The sum of the products of each two neighbouring 16-bit lanes.
+/// Multiplies 16-bit lanes, and adds each two neighbouring products.
 template <class Tag32, class Vector16>
 HWY_INLINE auto multiply_pairs(Tag32 tag, Vector16 a, Vector16 b) {
   auto second = Zero(tag);
@@ -32,7 +32,7 @@ HWY_INLINE Vector32 odd_lanes(Vector32 lanes) {
   return Shuffle2301(lanes);
 }
 
-/// Which of a Carry's extras a loop is compiled for.
+/// The extra of a Carry that a loop is compiled for.
 enum class Extra { None, BySign, ByParity };
 
 /// Adds a carry, and drops low bits.
@@ -49,7 +49,7 @@ class Rounder {
 
   HWY_INLINE Vector operator()(Vector code) const { return in_halves(Zero(Tag()), code, code); }
 
-  /// Of the code high * 2^dropped + low, which may outgrow the lanes. It counts as negative where `signs` is.
+  /// Rounds the code high * 2^dropped + low, which may outgrow the lanes. It counts as negative where `signs` is.
   HWY_INLINE Vector in_halves(Vector high, Vector low, Vector signs) const {
     Vector carried = low + always_;
     if constexpr (kExtra == Extra::BySign) carried += BroadcastSignBit(signs) & extra_;

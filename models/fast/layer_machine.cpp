@@ -17,7 +17,7 @@ class LayerMachine::Runner {
 
 namespace {
 
-/// What all threads share: each accumulator's terms, channel by channel.
+/// Each accumulator's terms, channel by channel. All threads share them.
 template <class Int>
 struct LayerTerms {
   LayerTerms(LayerProgram laid_out, const detail::LayerCoefficients& coefficients)
@@ -45,8 +45,8 @@ struct LayerTerms {
 
   struct Terms {
     std::vector<size_t> offsets;
-    std::vector<Int> signs;    ///< With the shifts.
-    std::vector<Int> weights;  ///< Of every output channel. For exact products they include the signs.
+    std::vector<Int> signs;    ///< Each operand's sign, with its shift.
+    std::vector<Int> weights;  ///< The weights of all output channels. For exact products they include the signs.
   };
 
   LayerProgram program;
@@ -127,7 +127,7 @@ class LayerRunner : public LayerMachine::Runner {
     }
   }
 
-  /// For `count` output channels from the `first`.
+  /// Computes `count` output channels, starting at `first`.
   void run_back(size_t first, size_t count, Int128* outputs) {
     for (size_t sum = 0; sum < program_.accumulators.size(); ++sum) {
       if (program_.multiplies_exactly) {
@@ -160,7 +160,7 @@ class LayerRunner : public LayerMachine::Runner {
     weighted_sum(terms, dropped, program_.pitch, result);
   }
 
-  /// The products that one accumulator takes for one output channel.
+  /// Computes the products that one accumulator takes for one output channel.
   void multiply(size_t sum, size_t output) {
     const std::vector<LayerProgram::Product>& products = program_.products[sum];
     const Int* weights = &shared_->terms[sum].weights[output * inputs_ * products.size()];
@@ -175,7 +175,7 @@ class LayerRunner : public LayerMachine::Runner {
     }
   }
 
-  /// Into the accumulator's rows from `first_row` on. An exact one may take all channels in one pass.
+  /// Sums into the accumulator's rows from `first_row` on. An exact accumulator may take all channels in one pass.
   void accumulate(size_t sum, size_t first, size_t count, size_t first_row) {
     const Node& node = *program_.accumulators[sum].node;
     const Pass accumulator{&node,
@@ -237,7 +237,7 @@ class LayerRunner : public LayerMachine::Runner {
   const TileAxis& across_ = schedule_.across();
   size_t inputs_ = shape_.inputs_of_a_group();
   LayerRows<Int> rows_;
-  std::vector<Tile> tiles_;  ///< Of the block, by their first outputs.
+  std::vector<Tile> tiles_;  ///< The block's tiles, each given by its first output.
   std::vector<int64_t> places_;
 };
 

@@ -8,7 +8,7 @@
 
 namespace minfilt::fast {
 
-/// The least and the greatest value that was seen. It always holds 0.
+/// The least and the greatest value that was seen. The range always includes 0.
 struct Extremes {
   double lowest = 0;
   double highest = 0;
@@ -19,7 +19,7 @@ struct Extremes {
   }
 };
 
-/// Of the results that each format of a layer is given to convert, and that reach an output.
+/// The extremes of the values that each of a layer's formats converts, among those that reach an output.
 struct LayerExtremes {
   ByStage<Extremes> stages;
   Extremes accumulator;
@@ -27,7 +27,7 @@ struct LayerExtremes {
   Extremes& of(const Node& node) { return node.accumulates ? accumulator : stages[node.stage]; }
 };
 
-/// In the order of the schedule.
+/// A range of tiles, numbered in the order of the schedule.
 struct TileRange {
   int64_t first = 0;
   int64_t end = std::numeric_limits<int64_t>::max();
@@ -42,20 +42,20 @@ class LayerMachine {
  public:
   class Runner;
 
-  /// It refers to the layer. Throws Error if the weights do not suit it.
+  /// The layer must outlive the machine. Throws Error if the weights do not suit it.
   LayerMachine(const Layer& layer, const LayerWeights& weights);
   LayerMachine(LayerMachine&&) noexcept;
   ~LayerMachine();
 
-  /// For another thread. It shares the coefficients.
+  /// Returns a machine for another thread, which shares the coefficients.
   LayerMachine clone() const;
 
   uint64_t coefficient_overflows() const { return coefficient_overflows_; }
 
-  /// One image of codes, laid out as LayerShape says. It adds to `overflows`, and widens any `extremes`.
+  /// Runs one image of codes, laid out as LayerShape says. It adds to `overflows`, and widens any `extremes`.
   void run(const int64_t* image, Int128* outputs, LayerOverflows& overflows, LayerExtremes* extremes = nullptr);
 
-  /// The same for some of its tiles, which read only the samples under them and write only their own outputs.
+  /// Runs some of an image's tiles, which read only the samples under them and write only their own outputs.
   void run(TileRange tiles, const int64_t* image, Int128* outputs, LayerOverflows& overflows);
 
  private:

@@ -9,7 +9,7 @@
 namespace minfilt::fast {
 namespace {
 
-/// Blocks of about equal size, whose rows stay in the cache.
+/// Chooses blocks of about equal size, whose rows stay in the cache.
 size_t tiles_in_a_block(int64_t tiles, int channels) {
   const int64_t most = std::clamp(2048 / channels / 32 * 32, 32, 256);
   const int64_t blocks = (tiles + most - 1) / most;
@@ -29,7 +29,7 @@ LayerProgram::LayerProgram(const Layer& model) : layer(model) {
   scratch = allocate(std::max(inputs, outputs));
   partial = allocate(outputs);
 
-  std::vector<size_t> places(slice.nodes.size());  // Of a kernel's coefficient, its number.
+  std::vector<size_t> places(slice.nodes.size());  // A coefficient's place is its index within a kernel.
   std::vector<size_t> product_places;
   size_t coefficients = 0;
   const auto pass_of = [&](const Node& node, size_t result) {

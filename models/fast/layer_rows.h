@@ -14,7 +14,7 @@
 
 namespace minfilt::fast {
 
-/// value * 2^shift, negated if the operand is, modulo the size of `Int`.
+/// Returns value * 2^shift, negated if the operand is, modulo the size of `Int`.
 template <class Int>
 Int lane_factor(const Operand& operand, int64_t value = 1) {
   const UInt128 bits = operand.shift < kMaxWireBits ? static_cast<UInt128>(Int128{value}) << operand.shift : 0;
@@ -39,10 +39,10 @@ class LayerRows {
 
   Int* at(size_t place) { return memory_.data() + place; }
 
-  /// Where a pass's exact result goes, so that finish() finds it.
+  /// Returns where a pass must put its exact result for finish() to find it.
   Int* exact_of(const Pass& pass) { return at(pass.node->converts ? program_.scratch : pass.result); }
 
-  /// An adder, a quantiser or a divider.
+  /// Computes an adder, a quantiser or a divider.
   void compute(const Pass& pass, size_t rows, uint64_t times = 1) {
     const Node& node = *pass.node;
     const size_t count = rows * program_.pitch;
@@ -54,7 +54,7 @@ class LayerRows {
     finish(pass, rows, times);
   }
 
-  /// Converts, if the node does. The hardware does so `times` over.
+  /// Converts the result, if the node does. Each overflow counts `times`, as the hardware repeats the work.
   void finish(const Pass& pass, size_t rows, uint64_t times = 1) {
     const Node& node = *pass.node;
     if (!node.converts) return;
@@ -85,7 +85,7 @@ class LayerRows {
     weighted_sum({values, &start, &inverse, 1}, 0, count, values);
   }
 
-  /// What reaches no output must not count.
+  /// Zeroes the results that reach no output, so that their overflows and extremes do not count.
   void clear_unused(const Node& node, Int* exact, size_t rows) const {
     for (const ShortTile& tile : short_tiles) {
       if (node.reaches(tile.rows, tile.columns)) continue;

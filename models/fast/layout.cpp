@@ -8,7 +8,7 @@
 namespace minfilt::fast {
 namespace {
 
-/// Three quarters of the smallest first-level cache in use. The rest is for the steps, and for whoever checks a block.
+/// This is three quarters of the smallest usual first-level cache. The rest is for the steps and the checker.
 constexpr size_t kCacheBytes = size_t{24} << 10;
 constexpr size_t kMostBytes = size_t{8} << 20;
 
@@ -45,7 +45,7 @@ class Layout {
 
  private:
   struct Slot {
-    size_t lead = 0;  ///< Its entry j is of tile j - lead.
+    size_t lead = 0;  ///< The slot's entry j belongs to tile j - lead.
     size_t buffer = 0;
     size_t readings = 0;
   };
@@ -73,7 +73,7 @@ class Layout {
   }
 
   void assign_buffers() {
-    std::map<std::pair<size_t, size_t>, std::vector<size_t>> free;  // By the bytes of a tile, and the padded lead.
+    std::map<std::pair<size_t, size_t>, std::vector<size_t>> free;  // The key is a tile's bytes and the padded lead.
     const auto kind_of = [](const Buffer& buffer) { return std::pair(buffer.tile_bytes, padded_tiles(buffer.lead)); };
     for (Step& step : program_.steps) {
       const Buffer wanted{tile_bytes(step.result.storage), step.lead};

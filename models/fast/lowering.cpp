@@ -14,12 +14,12 @@ bool fits(Int128 number, int bits) {
   return number >= -(Int128{1} << (bits - 1)) && number < Int128{1} << (bits - 1);
 }
 
-/// factor * 2^shift, modulo 2^64.
+/// Returns factor * 2^shift, modulo 2^64.
 int64_t shifted(int64_t factor, int shift) {
   return shift >= 64 ? 0 : static_cast<int64_t>(static_cast<uint64_t>(factor) << shift);
 }
 
-/// The parts, `base` bits up. Those of one narrow source are the digits of a constant, and become one product.
+/// A sum's part, `base` bits up. The parts of one narrow source are the digits of a constant, and become one product.
 struct Addend {
   int source = 0;
   int delay = 0;
@@ -48,7 +48,7 @@ class Lowering {
 
   std::optional<int>& slot(int value, Storage storage) { return slots_[value][static_cast<size_t>(storage)]; }
 
-  /// In the narrowest storage that it already has.
+  /// Returns the value's place in the narrowest storage that it already has.
   Place any_place(int value, int delay) {
     if (slots_[value] == Slots{}) compute(value);
     for (const Storage storage : {Storage::Narrow, Storage::Wide, Storage::Int128}) {
@@ -180,7 +180,7 @@ class Lowering {
 
   bool is_computed_wide(int value) { return !is_fused_pair(value) && any_place(value, 0).storage == Storage::Wide; }
 
-  /// A sum of two narrow values that is cheaper to form where it is read than to store.
+  /// Returns whether this is a sum of two narrow values that is cheaper to form where it is read than to store.
   bool is_fused_pair(int id) const {
     const Value& value = graph_.values[id];
     const auto is_plain = [this](const Part& part) {
@@ -208,13 +208,13 @@ class Lowering {
            is_narrow(value.parts.front().source);
   }
 
-  /// Whether the addend is one that nothing else reads.
+  /// Returns whether the addend is a rounded product that nothing else reads.
   bool rounded_product(const Addend& addend) const {
     return is_rounded_product(addend.source) && readings_[addend.source] == 1 && addend.shift == 0 &&
            (addend.factor == 1 || addend.factor == -1);
   }
 
-  /// The constants that round a product inside a sum, if the lanes can hold every step of that.
+  /// Returns the constants that round a product inside a sum, if the lanes can hold every step of that.
   std::optional<Term> rounded_term(const Addend& addend, Storage lanes) const {
     const Value& value = graph_.values[addend.source];
     const Part& part = value.parts.front();
@@ -251,7 +251,7 @@ class Lowering {
     return term;
   }
 
-  using Slots = std::array<std::optional<int>, 4>;  ///< By Storage.
+  using Slots = std::array<std::optional<int>, 4>;  ///< A value's slot in each kind of Storage.
 
   const Graph& graph_;
   std::vector<int> readings_;

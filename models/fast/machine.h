@@ -9,7 +9,7 @@
 
 namespace minfilt::fast {
 
-/// Runs a Program, which it refers to, on one block after another. It keeps nothing between blocks, so that threads
+/// Runs a Program, which must outlive it, on one block after another. It keeps nothing between blocks, so that threads
 /// can take blocks in any order, each with a Machine of its own.
 ///
 ///   Machine machine(program);
@@ -22,16 +22,16 @@ class Machine {
 
   Phases phases();
 
-  /// Adds the overflows whose values reach an output of the block.
+  /// Runs one block, and adds to `overflows` those whose values reach one of its outputs.
   void run(const BlockShape& shape, ByStage<uint64_t>& overflows);
 
-  /// Valid until the next run.
+  /// The codes are valid until the next run.
   Codes output(int lane) const { return codes_at(program_.outputs[lane]); }
 
  private:
   Codes codes_at(const Place& place) const;
 
-  // These give the number of overflows in the first `counted` tiles.
+  // These return the number of overflows in the first `counted` tiles.
   uint64_t run_conversion(const Step& step, size_t tiles, size_t counted);
   uint64_t run_scalar(const Step& step, size_t tiles, size_t counted);
 
@@ -40,7 +40,7 @@ class Machine {
 
   const Program& program_;
   AlignedVector<std::byte> memory_;
-  std::vector<Int128> operands_;  ///< Of a Scalar step, as is the next.
+  std::vector<Int128> operands_;  ///< This and results_ are scratch space for a Scalar step.
   std::vector<Int128> results_;
 };
 

@@ -52,7 +52,7 @@ uint64_t add_up_one_by_one(const Int* codes, size_t first, size_t count) {
   return sum;
 }
 
-/// Modulo 2^64. With GCC and AVX-512, SumOfLanes adds signed integers, which must not overflow.
+/// Sums modulo 2^64. With GCC and AVX-512, SumOfLanes adds signed integers, which must not overflow.
 template <class Tag>
 HWY_INLINE uint64_t add_up_lanes(Tag tag, hn::Vec<Tag> vector) {
   hn::TFromD<Tag> lanes[hn::MaxLanes(Tag())];
@@ -105,7 +105,7 @@ uint64_t add_up_kernel(const Codes& codes, size_t count) {
   return add_up_one_by_one(static_cast<const Int128*>(codes.even), 0, count);
 }
 
-/// Gives the number of beats that it has dealt.
+/// Returns the number of beats that it has dealt.
 template <size_t kAdvance>
 size_t deal_vectors(const int32_t* samples, size_t count, int32_t* arrays, size_t pitch) {
   const hn::ScalableTag<int32_t> tag;

@@ -11,7 +11,7 @@ namespace minfilt::fast {
 enum class Storage : uint8_t {
   Samples,  ///< An array of the Phases. With 32-bit narrow lanes, it serves as Narrow.
   Narrow,
-  Wide,  ///< The even tiles, then the odd ones.
+  Wide,  ///< The even tiles come first, and then the odd ones.
   Int128,
 };
 
@@ -21,7 +21,7 @@ struct Place {
   int delay = 0;
   Storage storage = Storage::Narrow;
 
-  // Bytes from the start of the memory, once it is laid out. `odd` is of Wide storage only.
+  // These are byte offsets into the memory, once it is laid out. Only Wide storage uses `odd`.
   uint32_t even = 0;
   uint32_t odd = 0;
 };
@@ -29,11 +29,11 @@ struct Place {
 /// One addend of a Sum step. With narrow storage its operand v is a, a + b or a - b; with wide storage it is a.
 struct Term {
   enum class Kind : uint8_t {
-    Add,            ///< v << shift; the shift is 0 for narrow storage
-    Subtract,       ///< -(v << shift), likewise
-    Multiply,       ///< v * factor
-    Round,          ///< (v * factor + carry) >> shift
-    RoundInHalves,  ///< v * high_factor + ((v * factor + carry) >> shift), for a product that outgrows the lanes
+    Add,            ///< Adds v << shift. The shift is 0 for narrow storage.
+    Subtract,       ///< Subtracts v << shift, likewise.
+    Multiply,       ///< Adds v * factor.
+    Round,          ///< Adds (v * factor + carry) >> shift.
+    RoundInHalves,  ///< Adds v * high_factor to that, for a product that outgrows the lanes.
   };
   enum class Form : uint8_t { Single, Sum, Difference };
 
@@ -44,16 +44,16 @@ struct Term {
   Place b;
   int64_t factor = 0;
   int64_t high_factor = 0;
-  Carry carry;  ///< In halves, `if_negative` goes by the sign of v.
+  Carry carry;  ///< With RoundInHalves, `if_negative` goes by the sign of v.
 };
 
 /// One pass over a block.
 struct Step {
   enum class Kind : uint8_t {
-    Sum,      ///< (carry + the terms) >> shift, in lanes of the result's size, where overflows cancel.
-    Convert,  ///< Its one term's `a`, by `conversion`.
-    Narrow,   ///< Its one term's `a`, from Wide or Samples storage.
-    Scalar,   ///< `node`, a tile at a time, from each term's `a`.
+    Sum,      ///< Computes (carry + the terms) >> shift, in lanes of the result's size, where overflows cancel.
+    Convert,  ///< Applies `conversion` to its one term's `a`.
+    Narrow,   ///< Copies its one term's `a` from Wide or Samples storage to Narrow.
+    Scalar,   ///< Computes `node`, a tile at a time, from each term's `a`.
   };
   Kind kind = Kind::Sum;
   Place result;
@@ -64,10 +64,10 @@ struct Step {
   const Node* node = nullptr;
   const Node* counted = nullptr;
   Int128 coefficient = 0;
-  size_t lead = 0;  ///< The tiles before the block that are computed too, for those who read it delayed.
+  size_t lead = 0;  ///< The tiles before the block that are computed too, for steps that read them delayed.
 };
 
-/// A netlist and its coefficients, ready to run. It refers to the netlist.
+/// A netlist and its coefficients, ready to run. The netlist must outlive it.
 struct Program {
   const Netlist* netlist = nullptr;
   int narrow_bits = 32;
@@ -82,10 +82,10 @@ struct Program {
   uint64_t coefficient_overflows = 0;
 };
 
-/// Throws Error if the weights do not suit the design.
+/// Compiles the netlist for these weights. Throws Error if they do not suit the design.
 Program compile(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
 
-// Its last two stages.
+// These are the last two passes of compile().
 
 /// Chooses each value's lanes and terms.
 Program lower(const Netlist& netlist, const Graph& graph);

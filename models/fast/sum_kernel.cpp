@@ -63,7 +63,7 @@ struct Operand {
   }
 };
 
-/// kCount vectors of narrow sums, which stay in registers from the first term to the last.
+/// Holds kCount vectors of narrow sums, which stay in registers from the first term to the last.
 template <class Narrow, size_t kCount>
 class NarrowSums {
  public:
@@ -148,7 +148,7 @@ struct Widener<int16_t> {
   }
 };
 
-/// The wide sums of kCount narrow vectors' tiles.
+/// Holds the wide sums for the tiles of kCount narrow vectors.
 template <class Narrow, size_t kCount>
 class WideSums {
  public:

@@ -8,7 +8,7 @@
 
 namespace minfilt::fast {
 
-/// The size of some samples: a stretch of a signal, or whole rows of an image.
+/// The size of some samples: a part of a signal, or whole rows of an image.
 struct Extent {
   size_t rows = 1;
   size_t columns = 0;
@@ -16,7 +16,7 @@ struct Extent {
 
 /// Tiles of one row of tiles, which are computed together.
 struct Block {
-  size_t row = 0;  ///< With `column`, where its first sample lies in the extent.
+  size_t row = 0;  ///< This and `column` locate the block's first sample in the extent.
   size_t column = 0;
   BlockShape shape;
 };
@@ -52,9 +52,9 @@ class Tiling {
 
   /// One output of each of a block's tiles.
   struct Lane {
-    int index = 0;  ///< Among the netlist's outputs.
+    int index = 0;  ///< The output's index in the netlist.
     size_t count = 0;
-    size_t first = 0;  ///< It and `step` count the extent's outputs, row by row.
+    size_t first = 0;  ///< This and `step` count the extent's outputs, row by row.
     size_t step = 0;
   };
 
@@ -72,13 +72,13 @@ class Tiling {
   /// Fills the phases with the samples under a block. `samples` holds the extent's, row by row.
   void deal(const Extent& extent, const int32_t* samples, const Block& block, const Phases& phases) const;
 
-  /// How many of a row of the window's samples under a block lie within the extent.
+  /// Counts the samples under a block, in one row of the window, that lie within the extent.
   size_t samples_under(const Extent& extent, const Block& block, int row) const;
 
   const Direction& across() const { return across_; }
   const Direction& down() const { return down_; }
 
-  /// The entries that a block needs in each phase, beyond one for each tile.
+  /// Returns the entries that a block needs in each phase, beyond one for each tile.
   size_t lead() const { return lead_; }
 
  private:

@@ -15,7 +15,7 @@ constexpr size_t padded_tiles(size_t tiles) {
   return (tiles + 2 * kSlackTiles - 1) / kSlackTiles * kSlackTiles;
 }
 
-/// A sample's code, from its low 32 bits.
+/// Returns a sample's code, from its low 32 bits.
 inline int64_t widened(int32_t sample, const Format& format) {
   return format.is_signed ? int64_t{sample} : static_cast<uint32_t>(sample);
 }
@@ -24,10 +24,10 @@ inline int64_t widened(int32_t sample, const Format& format) {
 /// a beat, so that a place of the window is one array, read from some offset.
 struct Phases {
   int32_t* data = nullptr;
-  size_t pitch = 0;  ///< From one array to the next.
+  size_t pitch = 0;  ///< The distance from one array to the next.
   int advance = 1;
 
-  /// Entry i is what that place holds for tile i.
+  /// Returns the array whose entry i is what this place of the window holds for tile i.
   int32_t* at(int row, int column) const { return data + offset(row, column); }
   size_t offset(int row, int column) const { return (row * advance + column % advance) * pitch + column / advance; }
 };
@@ -36,7 +36,7 @@ struct Phases {
 struct Codes {
   enum class Layout { Int32, Int32Halves, Int64Halves, Int128 };
   Layout layout = Layout::Int32;
-  const void* even = nullptr;  ///< All tiles, unless the layout has halves.
+  const void* even = nullptr;  ///< It holds all tiles, unless the layout has halves.
   const void* odd = nullptr;
 
   /// Writes `count` codes, `step` apart.
@@ -46,10 +46,10 @@ struct Codes {
 /// The part of a block that the stream fills.
 struct BlockShape {
   size_t tiles = 0;
-  int rows = 1;        ///< Of outputs, in each tile.
+  int rows = 1;        ///< The rows of outputs in each tile.
   int last_lanes = 0;  ///< The outputs in each row of the last tile.
 
-  /// The tiles that give this output.
+  /// Counts the tiles that give this output.
   size_t tiles_with(int row, int lane) const { return row >= rows ? 0 : tiles - (lane < last_lanes ? 0 : 1); }
 };
 

@@ -32,7 +32,7 @@ struct RowAdder {
     }
   }
 
-  /// Does as many runs of kVectors vectors as fit, with their sums in registers, and gives the entry behind them.
+  /// Does as many runs of kVectors vectors as fit, with their sums in registers. Returns the entry behind them.
   template <size_t kVectors>
   HWY_INLINE static size_t add_runs(const WeightedRows<Value> rows, int dropped, size_t at, size_t end, Value* result) {
     for (; at + kVectors * kLanes <= end; at += kVectors * kLanes) {

@@ -12,7 +12,7 @@
 namespace minfilt::detail {
 namespace {
 
-/// exact_coefficient() and converted(), in 128 bits where they suffice: a layer has millions of coefficients.
+/// Does the work of exact_coefficient() and converted() in 128 bits if it can, since a layer has millions to do.
 class CoefficientRule {
  public:
   CoefficientRule(const Netlist& slice, const Node& node)

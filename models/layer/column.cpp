@@ -84,14 +84,14 @@ class ColumnBuilder {
     return add(std::move(accumulator));
   }
 
-  /// With one more bit to negate the lowest code.
+  /// Returns the sum's width, with one more bit to negate the lowest code.
   int bits_of_sum(const std::vector<Operand>& terms) const {
     int widest = 0;
     for (const Operand& term : terms) widest = std::max(widest, format_of(term).signed_width() + term.shift);
     return widest + 1 + bit_length(terms.size() - 1);
   }
 
-  /// One layer of a tree of exact adders.
+  /// Adds one layer of a tree of exact adders.
   std::vector<Operand> add_pairs(const std::vector<Operand>& terms, const Node& accumulator, int level) {
     std::vector<Operand> sums;
     for (size_t i = 0; i + 1 < terms.size(); i += 2) {
@@ -118,8 +118,8 @@ class ColumnBuilder {
   int inputs_;
   bool reads_back_;
   Netlist column_;
-  int front_size_ = 0;     ///< The slice's nodes that each input channel has for itself.
-  int product_level_ = 0;  ///< Behind the multipliers' registers.
+  int front_size_ = 0;     ///< The count of the slice's nodes that each input channel has for itself.
+  int product_level_ = 0;  ///< The level behind the multipliers' registers.
   std::vector<NodeId> back_ids_;
 };
 

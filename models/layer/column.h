@@ -4,9 +4,9 @@
 
 namespace minfilt::detail {
 
-/// All the hardware that one output channel depends on: the slice for each parallel input channel, with the adders that
-/// join them and the pipeline's registers. A layer has its input and preadd stages once for each parallel group, and
-/// the rest once for each parallel output channel.
+/// Builds all the hardware that one output channel depends on: the slice for each parallel input channel, the adders
+/// that join them, and the pipeline's registers. A layer has its input and preadd stages once for each parallel group,
+/// and the rest once for each parallel output channel.
 ///
 /// The `position` of a Sample or a Coefficient counts on from one input channel to the next. A Sample of the sum stage
 /// is an accumulator's register as it is read back: 0 in the first pass. It stands ahead of that accumulator.
@@ -16,13 +16,13 @@ inline bool is_shared_by_outputs(Stage stage) {
   return stage == Stage::Input || stage == Stage::Preadd;
 }
 
-/// How often the layer has a node of its column.
+/// Returns how many copies the layer has of each column node in this stage.
 inline int copies_of(const Layer& layer, Stage stage) {
   const Parallelism& parallel = layer.schedule.parallel();
   return parallel.groups * (is_shared_by_outputs(stage) ? 1 : parallel.outputs);
 }
 
-/// The places of one channel's window, whether they are in use or not.
+/// Counts the places of one channel's window, whether they are in use or not.
 inline int window_places(const Netlist& netlist) {
   return netlist.design.down().span() * netlist.window_length;
 }

@@ -9,11 +9,11 @@
 
 namespace minfilt {
 
-constexpr int kMaxColumnMultipliers = 1 << 18;  ///< Of one output channel.
+constexpr int kMaxColumnMultipliers = 1 << 18;  ///< The limit for one output channel.
 constexpr int kMaxLayerMultipliers = 1 << 26;
-constexpr int kMaxStoredBits = 63;  ///< Of a layer's coefficients and of its bias.
+constexpr int kMaxStoredBits = 63;  ///< The limit for a layer's coefficients and its bias.
 
-/// What an architect chooses for a convolution layer. build_layer() turns it into hardware.
+/// The choices that an architect makes for a convolution layer. build_layer() turns them into hardware.
 ///
 ///   LayerDesign design;
 ///   design.shape = {6, 16, 1, 2, {14, 5}, {14, 5}};
@@ -23,9 +23,9 @@ struct LayerDesign {
   LayerShape shape;
   Design tile;  ///< The algorithm, its outputs, the formats and the pipeline. The shape sets its taps and strides.
 
-  // 0 for as many as there are, within the limits above.
-  int parallel_inputs = 0;   ///< Of each group.
-  int parallel_outputs = 0;  ///< Beyond those of one group, whole groups run side by side.
+  // A count of 0 asks for as many parallel channels as there are, within the limits above.
+  int parallel_inputs = 0;   ///< The parallel input channels of each group.
+  int parallel_outputs = 0;  ///< Beyond one group's output channels, whole groups run side by side.
 
   FormatSpec accumulator;
   std::optional<Format> bias;
@@ -37,20 +37,20 @@ struct Layer {
   LayerShape shape;
   LayerSchedule schedule;
 
-  /// One input channel and one output channel, without the pipeline's registers.
+  /// The netlist of one input channel and one output channel, without the pipeline's registers.
   Netlist slice;
 };
 
-/// Throws Error.
+/// Derives the layer's hardware. Throws Error.
 Layer build_layer(const LayerDesign& design);
 
-/// `design.tile` with the taps and the strides that the shape gives it.
+/// Returns `design.tile` with the taps and the strides that the shape gives it.
 Design tile_design(const LayerDesign& design);
 
 /// Codes of the weight format and of the bias format, as LayerShape lays them out.
 struct LayerWeights {
   std::vector<int64_t> kernels;
-  std::vector<int64_t> bias;  ///< Empty if the layer has none.
+  std::vector<int64_t> bias;  ///< It is empty if the layer has no bias.
 };
 
 struct LayerOverflows {
@@ -64,11 +64,10 @@ struct LayerOverflows {
 
 namespace detail {
 
-/// A signed integer of this size computes a node of a slice, if sums may wrap around on their way.
+/// Returns the width of a signed integer that can compute a slice's node, if sums may wrap around on their way.
 int lane_bits(const Node& node);
 
-/// The adder of a slice that sums the channels has one more operand, from the second pass on: its own result. This is
-/// that operand's shift.
+/// From the second pass on, an accumulator has its own result as one more operand. Returns that operand's shift.
 inline int read_back_shift(const Node& accumulator) {
   return accumulator.exact.fraction + accumulator.zero_bits - accumulator.format.fraction;
 }

@@ -106,7 +106,7 @@ LayerCycles LayerSchedule::cycles(int depth) const {
   int64_t reader_free = 0;
   LayerCycles cycles;
   for (int64_t tile = 0, count = tiles(); tile < count; ++tile) {
-    // The end of the previous tile has made room for these.
+    // The end of the previous tile has made room for these blocks.
     for (const int64_t room = std::min(oldest_block(tile) + buffered_blocks_, blocks()); blocks_written < room;) {
       writer_free = std::max(writer_free, reader_free) + beats_of_a_block();
       readable_from[blocks_written++ % buffered_blocks_] = writer_free;

@@ -7,14 +7,14 @@
 
 namespace minfilt {
 
-/// How many channels a layer works on in one cycle.
+/// The number of channels that a layer works on in one cycle.
 struct Parallelism {
   int groups = 1;
-  int inputs = 1;  ///< Of each group, as is the next.
+  int inputs = 1;  ///< This and `outputs` count the channels of each group.
   int outputs = 1;
 };
 
-/// How one direction of a layer is cut into tiles of outputs, and its input into blocks.
+/// Cuts one direction of a layer into tiles of outputs, and its input into blocks.
 ///
 /// A dilated kernel is an ordinary one on every so-manyth sample, so the outputs of its tile lie `spacing` apart, and
 /// that many tiles interleave.
@@ -22,7 +22,7 @@ class TileAxis {
  public:
   TileAxis(const LayerAxis& axis, int tile_outputs);
 
-  /// The stride that a tile's own algorithm has.
+  /// Returns the stride that a tile's own algorithm has.
   static int tile_stride(const LayerAxis& axis);
 
   int tile_outputs() const { return tile_outputs_; }
@@ -30,10 +30,10 @@ class TileAxis {
   int tiles() const;
   int first_output(int tile) const { return tile / spacing_ * spacing_ * tile_outputs_ + tile % spacing_; }
 
-  /// Those of a tile's outputs that exist.
+  /// Counts the outputs of a tile that lie within the layer's output.
   int outputs_of(int tile) const;
 
-  /// The sample at a place of a tile's window. It may lie in the padding, or beyond.
+  /// Returns the sample at a place of a tile's window. It may lie in the padding, or beyond.
   int64_t sample(int tile, int place) const {
     return int64_t{first_output(tile)} * axis_.stride + int64_t{place} * axis_.dilation - axis_.padding_before;
   }
@@ -52,10 +52,10 @@ class TileAxis {
   int spacing_;
 };
 
-/// Cycle 0 is the first after reset. The source is never idle, and the sink always ready.
+/// A layer's cycles with a source that is never idle and a sink that is always ready. Cycle 0 follows reset.
 struct LayerCycles {
-  int64_t total = 0;    ///< Of one image, up to and with the one in which its last output passes.
-  int64_t latency = 0;  ///< The one in which the first output passes.
+  int64_t total = 0;    ///< One image's cycles, including the one in which its last output passes.
+  int64_t latency = 0;  ///< The cycle in which the first output passes.
 };
 
 /// The order of a layer's work, and of its streams.
@@ -79,7 +79,7 @@ class LayerSchedule {
   int64_t steps_of_a_tile() const { return int64_t{group_passes()} * output_passes() * input_passes(); }
   int64_t steps() const { return tiles() * steps_of_a_tile(); }
 
-  /// Where a step works: its tile, and the first of each kind of channel. Those two count within a group.
+  /// A step's tile, and its first group, output channel and input channel. Channels count within their group.
   struct Step {
     int row = 0;
     int column = 0;
@@ -98,7 +98,7 @@ class LayerSchedule {
   int64_t newest_block(int64_t tile) const;
   int64_t oldest_block(int64_t tile) const;
 
-  /// What the line buffers hold: enough for one tile while the next one's blocks arrive.
+  /// Returns the blocks that the line buffers hold: enough for one tile while the next one's blocks arrive.
   int64_t buffered_blocks() const { return buffered_blocks_; }
 
   // A beat's lanes go by group, channel, row and column.
@@ -109,11 +109,11 @@ class LayerSchedule {
   int64_t input_beats() const { return blocks() * beats_of_a_block(); }
   int64_t output_beats() const { return steps() / input_passes(); }
 
-  // The place in the image, as LayerShape lays it out, of what a lane carries. Nothing if the lane is unused.
+  // These return the index, as LayerShape lays out the image, of what a lane carries, or nothing if it is unused.
   std::optional<int64_t> input_index(int64_t beat, int lane) const;
   std::optional<int64_t> output_index(int64_t beat, int lane) const;
 
-  /// With `depth` register stages behind the window.
+  /// Counts the cycles with `depth` register stages behind the window.
   LayerCycles cycles(int depth) const;
 
  private:

@@ -5,12 +5,12 @@
 namespace minfilt {
 
 constexpr int kMaxChannels = 1 << 20;
-constexpr int kMaxLayerSide = 1 << 24;                 ///< Also of a padding, and of a dilated kernel.
-constexpr int64_t kMaxLayerValues = int64_t{1} << 28;  ///< Of its padded input, of its output, and of its weights.
+constexpr int kMaxLayerSide = 1 << 24;                 ///< It also limits a padding and a dilated kernel.
+constexpr int64_t kMaxLayerValues = int64_t{1} << 28;  ///< It limits the padded input, the output and the weights.
 
 /// One direction of a convolution layer. Output j reads the samples j * stride + tap * dilation - padding_before.
 struct LayerAxis {
-  int size = 1;  ///< Of the input, without padding.
+  int size = 1;  ///< The input's size, without padding.
   int taps = 1;
   int stride = 1;
   int dilation = 1;
@@ -27,7 +27,7 @@ struct LayerShape {
   int input_channels = 1;
   int output_channels = 1;
   int groups = 1;
-  int dimensions = 2;  ///< With 1, `down` keeps its defaults.
+  int dimensions = 2;  ///< If this is 1, `down` keeps its defaults.
   LayerAxis down;
   LayerAxis across;
 
@@ -41,7 +41,7 @@ struct LayerShape {
   int64_t weight_count() const { return int64_t{output_channels} * inputs_of_a_group() * kernel_size(); }
 };
 
-/// Throws Error if the shape contradicts itself or passes a limit. Only then do its member functions hold.
+/// Throws Error if the shape contradicts itself or passes a limit. Call it before the member functions.
 void check_shape(const LayerShape& shape);
 
 }  // namespace minfilt

@@ -24,12 +24,12 @@ Interval operator*(const Interval& a, const Interval& b) {
   return {a.numerators * b.numerators, a.fraction + b.fraction, a.divisor * b.divisor};
 }
 
-/// Times factor * 2^exponent.
+/// Multiplies the interval by factor * 2^exponent.
 Interval scaled(const Interval& interval, const BigInt& factor, int exponent) {
   return {interval.numerators * factor, interval.fraction - exponent, interval.divisor};
 }
 
-/// The codes, at `fraction`, that lie between low / denominator and high / denominator.
+/// Returns the codes, at `fraction`, that lie between low / denominator and high / denominator.
 CodeRange codes_within(const CodeRange& numerators, const BigInt& denominator, int fraction) {
   const CodeRange dividends = numerators * power_of_two(std::max(fraction, 0));
   const BigInt divisor = denominator << std::max(-fraction, 0);
@@ -40,7 +40,7 @@ void narrow_to(CodeRange& codes, const CodeRange& limits) {
   codes = {std::max(codes.low, limits.low), std::min(codes.high, limits.high)};
 }
 
-/// What rounding can add to a value, in units of its last bit, when `dropped` bits go.
+/// Returns the range of what rounding adds to a value, in units of its last bit, when `dropped` bits go.
 CodeRange rounding_error(Rounding rounding, int dropped) {
   const BigInt almost_one = power_of_two(dropped) - 1;
   const BigInt half = power_of_two(dropped - 1);

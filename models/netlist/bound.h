@@ -23,11 +23,11 @@ struct Bound {
   CodeRange codes;
   int fraction = 0;
   Polynomial ideal;
-  std::optional<Interval> error;  ///< Empty while nothing has been lost.
+  std::optional<Interval> error;  ///< It is empty while nothing has been lost.
   int channels = 1;
 };
 
-/// bound * factor * 2^exponent.
+/// A term that stands for bound * factor * 2^exponent.
 struct ScaledBound {
   const Bound* bound;
   BigInt factor;
@@ -39,23 +39,23 @@ Bound bound_of_sum(const std::vector<ScaledBound>& terms, const CodeRange& sampl
 
 Bound bound_of_product(const Bound& data, const Bound& coefficient);
 
-/// The value times 2^exponent over an odd `divisor`, rounded down to `fraction`. If the value has no error, the divisor
-/// must divide its codes.
+/// Bounds the value times 2^exponent over an odd `divisor`, rounded down to `fraction`. If the value has no error, the
+/// divisor must divide its codes.
 Bound bound_of_quotient(const Bound& dividend, int exponent, const BigInt& divisor, int fraction);
 
-/// The value over an odd `divisor`, as quotient_to_round() gives it with `guard_bits`.
+/// Bounds the value over an odd `divisor`, as quotient_to_round() gives it with `guard_bits`.
 Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_bits);
 
-/// Any code of the format, whatever the samples and the weights are.
+/// Bounds a wire that may carry any code of the format, whatever the samples and the weights are.
 Bound bound_of_any(const Format& format);
 
-/// The sum of up to `channels` such values.
+/// Bounds the sum of up to `channels` values, each of which is bounded by `one`.
 Bound bound_of_channels(Bound one, int channels);
 
-/// What an accumulator must convert in any of its passes over the channels: one pass, and what it held in `format`.
+/// Bounds what an accumulator converts in any pass over the channels: that pass's sum plus what it held in `format`.
 Bound bound_of_passes(const Bound& one, int channels, int parallel, const Format& format, Modes modes);
 
-/// Whether bringing the value to `format` can overflow.
+/// Returns whether bringing the value to `format` can overflow.
 bool may_overflow(const Bound& bound, const Format& format, Modes modes);
 
 Bound bound_of_conversion(Bound bound, const Format& format, Modes modes);

@@ -14,7 +14,7 @@ namespace {
 
 enum class Slot : uint32_t { Empty, Outputs, Last };
 
-/// What each level holds.
+/// A ring of what each level of the pipeline holds.
 class Levels {
  public:
   explicit Levels(int depth) : slots_(depth + 1) {}
@@ -69,7 +69,7 @@ class CycleModel {
   }
 
  private:
-  /// One clock cycle. True if it read the last slab of a band.
+  /// Runs one clock cycle. Returns true if it read the last slab of a band.
   bool step() {
     const uint64_t cycle = cycles_.total++;
     if (!offering_ && passed_ < beats_) {
@@ -103,7 +103,7 @@ class CycleModel {
     return is_ready;
   }
 
-  /// Between a signal's first output and its last beat, each beat is a tile, and step() comes down to this.
+  /// Does quickly what step() does between a signal's first output and its last beat, where each beat is a tile.
   void stream_on() {
     if (passed_ + 1 >= beats_) return;
     if (is_smooth_) {
@@ -113,7 +113,7 @@ class CycleModel {
     }
     if (netlist_.depth >= 64) return;
     const std::vector<Slot> slots = levels_.in_order();
-    // The pipeline is a word, and there is no branch, since random ones would cost more than all the rest.
+    // The pipeline is held in one word, to avoid branches: random ones would cost more than all the rest.
     uint64_t filled = 0;
     for (size_t level = 0; level < slots.size(); ++level) filled |= static_cast<uint64_t>(slots[level]) << level;
     const uint64_t newest = uint64_t{1} << (slots.size() - 1);
@@ -157,17 +157,17 @@ class CycleModel {
   Chance gaps_;
   Chance stalls_;
   bool is_smooth_;
-  uint64_t first_window_;  ///< In beats.
+  uint64_t first_window_;  ///< The beats that fill the first window.
   uint64_t beats_in_row_ = 0;
   uint64_t beats_ = 0;
-  int last_lanes_ = 0;  ///< Of a signal's last beat.
+  int last_lanes_ = 0;  ///< The lanes in use in a signal's last beat.
 
   Tiler tiler_;
   std::optional<RasterSchedule> schedule_;
   Levels levels_;
   bool offering_ = false;
   uint64_t passed_ = 0;
-  int64_t streams_left_ = 1;  ///< An image gives one for each band.
+  int64_t streams_left_ = 1;  ///< An image gives one stream for each band.
 
   Cycles cycles_;
   uint64_t window_filled_in_ = 0;

@@ -12,19 +12,19 @@ struct Traffic {
   double output_stalls = 0;
 };
 
-/// As the source and the sink saw them. Cycle 0 is the first after reset.
+/// The cycle counts that the source and the sink see. Cycle 0 is the first after reset.
 struct Cycles {
-  uint64_t total = 0;    ///< Up to and with the one in which the last output passes.
-  uint64_t latency = 0;  ///< From the beat that completes the first window to the first valid output.
-  uint64_t stalled = 0;  ///< An output was valid, and the sink not ready.
-  uint64_t idle = 0;     ///< The source had samples left, and offered none.
+  uint64_t total = 0;    ///< All cycles, including the one in which the last output passes.
+  uint64_t latency = 0;  ///< The cycles from the beat that completes the first window to the first valid output.
+  uint64_t stalled = 0;  ///< The cycles in which an output was valid and the sink was not ready.
+  uint64_t idle = 0;     ///< The cycles in which the source had samples left and offered none.
 };
 
-/// The beats up to and with the one that completes the first window.
+/// Counts the beats up to and including the one that completes the first window.
 uint64_t beats_to_first_window(const Netlist& netlist);
 
-/// The cycles that a source, the SystemC datapath and a sink take for this many samples, padding included. Timing
-/// depends on no value, so this steps the handshakes alone, and leaps over whatever repeats.
+/// Counts the cycles that a source, the SystemC datapath and a sink take for `samples`, padding included. Timing does
+/// not depend on the data, so this steps only the handshakes, and skips whatever repeats.
 Cycles count_cycles(const Netlist& netlist, uint64_t samples, const Traffic& traffic, uint64_t seed);
 
 }  // namespace minfilt::detail

@@ -12,11 +12,11 @@
 
 namespace minfilt {
 
-constexpr int kMaxTaps = 8192;   ///< In two dimensions, of the whole kernel.
-constexpr int kMaxOutputs = 64;  ///< In each direction.
+constexpr int kMaxTaps = 8192;   ///< In two dimensions it limits the whole kernel.
+constexpr int kMaxOutputs = 64;  ///< It limits each direction.
 constexpr int kMaxStride = 64;
 constexpr int kMaxInputLanes = 4096;
-constexpr int kMaxPoints = 31;  ///< Finite ones, of Toom-Cook.
+constexpr int kMaxPoints = 31;  ///< It limits Toom-Cook's finite points.
 constexpr int kMaxImageSide = 1 << 30;
 constexpr int64_t kMaxBufferedPixels = int64_t{1} << 24;
 constexpr int kMaxMultipliers = 65536;
@@ -40,11 +40,11 @@ class ByStage {
 
 enum class Pipeline {
   None,   ///< Only the window is registered.
-  Stage,  ///< Registers after the pre-adders, the multipliers and each stage of post-adders.
+  Stage,  ///< Registers follow the pre-adders, the multipliers and each stage of post-adders.
   Full,   ///< Adders become trees of 2-input adders, with registers after every one.
 };
 
-/// What the `symmetric` algorithm relies on: each weight equals its mirror image, or the negative of that.
+/// The `symmetric` algorithm relies on this: each weight equals its mirror image, or the negative of that.
 enum class Symmetry { None, Symmetric, Antisymmetric };
 
 enum class Nesting {
@@ -62,7 +62,7 @@ struct Matrices {
   std::vector<std::vector<Fraction>> b;
   std::vector<std::vector<Fraction>> g;
   std::vector<std::vector<Fraction>> a;
-  std::string name = {};  ///< For reports.
+  std::string name = {};  ///< The name that reports show.
 };
 
 /// The members of Design that a two-dimensional one has once for each direction.
@@ -73,13 +73,13 @@ struct Direction {
   std::vector<int> split = {};
   Symmetry symmetry = Symmetry::None;
 
-  /// The samples from one tile of outputs to the next.
+  /// Returns the samples from one tile of outputs to the next.
   int advance() const { return outputs * stride; }
 
-  /// The samples that one tile of outputs depends on.
+  /// Returns the samples that one tile of outputs depends on.
   int span() const { return (outputs - 1) * stride + taps; }
 
-  /// The outputs that a signal of `samples` gives.
+  /// Returns the outputs that a signal of `samples` gives.
   int64_t outputs_from(int64_t samples) const { return samples < taps ? 0 : (samples - taps) / stride + 1; }
 };
 
@@ -88,49 +88,49 @@ struct ImageSize {
   int columns = 0;
 };
 
-/// What an architect chooses. build_netlist() turns it into hardware.
+/// The choices that an architect makes. build_netlist() turns them into hardware.
 ///
 ///   Design design;
 ///   design.taps = 11;
 ///   design.input = parse_format("Q1.15").format;
 ///   design.product = parse_format("sc_fixed<24,4,SC_RND>");
 struct Design {
-  std::string algorithm = "minimal";  ///< One of algorithm_names().
+  std::string algorithm = "minimal";  ///< It is one of algorithm_names().
   int taps = 3;
-  int outputs = 2;         ///< Per cycle.
-  std::vector<int> split;  ///< The sizes of the blocks; empty for the fewest multipliers.
+  int outputs = 2;         ///< The outputs per cycle.
+  std::vector<int> split;  ///< The blocks' sizes. If it is empty, they take the fewest multipliers.
 
-  Format input;   ///< int16 unless set.
-  Format weight;  ///< int16 unless set.
+  Format input;   ///< The samples' format, int16 unless set.
+  Format weight;  ///< The weights' format, int16 unless set.
   FormatSpec preadd;
   FormatSpec coeff;
   FormatSpec product;
   FormatSpec sum;
   FormatSpec output;
-  Modes modes;  ///< Of the five formats above, where they name none.
+  Modes modes;  ///< The modes of the five formats above, where they name none.
 
   Pipeline pipeline = Pipeline::Stage;
-  std::optional<int> multiplier_latency;  ///< By default 1, and 0 with Pipeline::None.
+  std::optional<int> multiplier_latency;  ///< The default is 1, or 0 with Pipeline::None.
 
   int stride = 1;
   bool share_adders = false;
-  std::vector<Fraction> points = {};              ///< Toom-Cook's finite ones; empty for the default.
-  Symmetry symmetry = Symmetry::None;             ///< Of `symmetric`, which takes Symmetric if no direction states any.
+  std::vector<Fraction> points = {};              ///< Toom-Cook's finite points, or none for the default.
+  Symmetry symmetry = Symmetry::None;             ///< If no direction states one, `symmetric` takes Symmetric.
   std::shared_ptr<const Matrices> matrices = {};  ///< If set, they are the algorithm, and its name is "custom".
 
-  /// Makes the design two-dimensional. `taps`, `outputs`, `stride`, `split` and `symmetry` then hold along a row.
+  /// Setting this makes the design two-dimensional. `taps` to `symmetry` above then apply along a row.
   std::optional<Direction> vertical = {};
   Nesting nesting = Nesting::Full;
-  ImageSize image = {};  ///< As it streams in, with any padding.
+  ImageSize image = {};  ///< The image's size as it streams in, with any padding.
 
-  /// Along a row, and down a column. One dimension is a single row, with a kernel of one row.
+  /// These return the settings along a row and down a column. A signal is one row, under a kernel of one row.
   Direction across() const { return {taps, outputs, stride, split, symmetry}; }
   Direction down() const { return vertical.value_or(Direction{1, 1}); }
 
   int weight_count() const { return taps * (vertical ? vertical->taps : 1); }
   int outputs_per_cycle() const { return outputs * (vertical ? vertical->outputs : 1); }
 
-  /// The stated format of a stage from Preadd to Output.
+  /// Returns the stated format of a stage from Preadd to Output.
   FormatSpec& spec(Stage stage);
   const FormatSpec& spec(Stage stage) const;
 };
@@ -147,18 +147,18 @@ std::string to_string(const Fraction& fraction);
 Pipeline parse_pipeline(std::string_view text);
 Nesting parse_nesting(std::string_view text);
 
-/// Block sizes as "3+1+3".
+/// Writes block sizes as "3+1+3".
 std::string split_to_string(const std::vector<int>& split);
 
 namespace detail {
 
-/// The design with its defaults filled in. Throws Error if it contradicts itself or passes a limit.
+/// Returns the design with its defaults filled in. Throws Error if it contradicts itself or passes a limit.
 Design completed(Design design);
 
-/// As check_format(), with a message that says which format it is.
+/// Does what check_format() does, and names the format in the message.
 void check_named_format(const std::string& name, const Format& format, Modes modes, int max_width);
 
-/// Throws Error, with the limits, unless the value lies between them.
+/// Throws an Error that states the limits unless the value lies between them.
 void check_between(const std::string& what, int64_t value, int64_t lowest, int64_t highest);
 
 }  // namespace detail

@@ -7,22 +7,22 @@
 
 namespace minfilt::detail {
 
-/// One node's result from its operands' codes, at any width. Engines use it where machine integers are too narrow.
+/// Computes a node's result from its operands' codes at any width, for when machine integers are too narrow.
 Int128 evaluate_unbounded(const Netlist& netlist, const Node& node, const std::vector<Int128>& operands,
                           bool& overflowed);
 
 struct Coefficients {
-  std::vector<Int128> codes;  ///< One for each Coefficient node, in the netlist's order.
+  std::vector<Int128> codes;  ///< The code of each Coefficient node, in the netlist's order.
   uint64_t overflows = 0;
 };
 
 /// Throws Error unless there is one weight for each tap, within the weight format, and with the design's symmetry.
 void check_weights(const Design& design, const std::vector<int64_t>& codes);
 
-/// G * w, in the coeff format. Throws Error as check_weights() does.
+/// Computes G * w in the coeff format. Throws Error as check_weights() does.
 Coefficients compute_coefficients(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
 
-/// Those codes, each at its node's place, and 0 for the other nodes.
+/// Returns a code for every node: its coefficient, or 0 if it is of another kind.
 std::vector<Int128> coefficients_by_node(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
 
 }  // namespace minfilt::detail

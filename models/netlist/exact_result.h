@@ -6,16 +6,16 @@
 #include "models/netlist/netlist.h"
 #include "models/numeric/big.h"
 
-// What each kind of node computes, with unbounded integers. This is the definition that the engines must equal.
+// These define what each kind of node computes, in unbounded integers. The engines must give the same.
 namespace minfilt::detail {
 
-/// The code in Node::exact of a node that has operands, from the code of each by its index.
+/// Returns a node's code in Node::exact. `operand_code` gives each operand's code by its index.
 BigInt exact_result(const Node& node, const std::function<BigInt(size_t)>& operand_code);
 
-/// The same for a Coefficient, from the code of each weight by its tap.
+/// Returns a Coefficient's code in Node::exact. `weight_code` gives each weight's code by its tap.
 BigInt exact_coefficient(const Design& design, const Node& node, const std::function<int64_t(int)>& weight_code);
 
-/// The code in Node::format.
+/// Converts an exact code to Node::format.
 BigInt converted(const Netlist& netlist, const Node& node, const BigInt& exact, bool& overflowed);
 
 }  // namespace minfilt::detail

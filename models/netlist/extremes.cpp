@@ -44,7 +44,7 @@ Terms terms_of(const Polynomial& polynomial) {
   return terms;
 }
 
-/// Groups that share no sample and no weight, and so reach their extremes independently.
+/// Splits the terms into groups that share no sample and no weight, and so reach their extremes independently.
 std::vector<Terms> independent_groups(const Terms& terms) {
   const Variables samples(terms, &Monomial::sample);
   const Variables weights(terms, &Monomial::weight);
@@ -79,7 +79,7 @@ class CornerSearch {
   bool is_exact() const { return few_.size() <= kMostEnumerated; }
   const CodeRange& range() const { return range_; }
 
-  /// The side that was enumerated, and its codes at an extreme.
+  /// These return the side that was enumerated, and its codes at an extreme.
   Side side() const { return side_; }
   Assignment corner(bool greatest) const {
     Assignment codes;
@@ -91,7 +91,7 @@ class CornerSearch {
   }
 
  private:
-  /// In the order of a Gray code, so that each step moves one variable.
+  /// Visits the corners in the order of a Gray code, so that each step moves one variable.
   template <class Int>
   void search(const Terms& terms) {
     std::vector<Int> factors(many_.size());
@@ -150,10 +150,10 @@ CodeRange range_of_separate_terms(const Terms& terms, const CodeRange& each) {
 
 struct Reply {
   Assignment codes;
-  BigInt reach;  ///< The numerator; negated, if the least was sought.
+  BigInt reach;  ///< The numerator, negated if the least was sought.
 };
 
-/// The best codes for one side, with the other side's given. A term that lacks the other side has it as 1.
+/// Finds the best codes for one side, given the other side's. A term that lacks the other side has it as 1.
 Reply best_reply(const Terms& terms, Side side, const CodeRange& range, const Assignment& given, bool greatest) {
   std::map<int, BigInt> factors;
   for (const Monomial* term : terms) {
@@ -173,7 +173,7 @@ Reply best_reply(const Terms& terms, Side side, const CodeRange& range, const As
   return reply;
 }
 
-/// Lets the two sides answer each other in turn, from a few first guesses.
+/// Optimises the samples and the weights in turn, from a few first guesses.
 Assignment searched_weights(const Terms& terms, const CodeRange& samples, const CodeRange& weights, bool greatest) {
   constexpr int kGuesses = 8;
   std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): every run must find the same.

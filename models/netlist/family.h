@@ -2,34 +2,34 @@
 
 #include "models/netlist/design.h"
 
-// What a design's algorithm, blocks and points mean.
+// These interpret a design's algorithm, blocks and points.
 namespace minfilt::detail {
 
 class Algorithm;
 
 enum class Family { Minimal, Direct, Symmetric, ToomCook, Ffa, Custom };
 
-/// Of a completed design.
+/// The design must be completed.
 Family family_of(const Design& design);
 
 /// Fills in the blocks, the points and the symmetry. Throws Error for options that the family does not take.
 void complete_family(Design& design);
 
-/// The proven matrices of a completed design.
+/// Returns the proven matrices of a completed design.
 Algorithm make_algorithm(const Design& design);
 
-/// Those of one of its directions.
+/// Returns the proven matrices of one direction of a completed design.
 Algorithm make_algorithm(const Design& design, bool is_vertical);
 
-/// A user's matrices, proven. Throws Error.
+/// Proves a user's matrices. Throws Error.
 Algorithm make_algorithm(const Matrices& matrices);
 
-/// Whether equal pre-adder results are delayed and reused. A fast FIR structure's subfilters are such delay lines.
+/// Returns whether equal pre-adder results are delayed and reused, as a fast FIR structure's subfilters always are.
 inline bool shares_adders(const Design& design) {
   return design.share_adders || family_of(design) == Family::Ffa;
 }
 
-/// The family that works in one direction. In two dimensions, the other may be left to the direct form.
+/// Returns the family that works in one direction. In two dimensions, one direction may be left to the direct form.
 Family family_along(const Design& design, bool is_vertical);
 
 }  // namespace minfilt::detail

@@ -10,7 +10,7 @@
 namespace minfilt {
 namespace {
 
-/// For each node, the first lane that depends on it among the tile's first `rows` rows.
+/// Returns for each node the first lane that depends on it among the tile's first `rows` rows.
 std::vector<int> first_lanes_within(const Netlist& netlist, int rows) {
   const int columns = netlist.design.outputs;
   std::vector<int> lanes(netlist.nodes.size(), columns);

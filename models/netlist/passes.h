@@ -2,12 +2,12 @@
 
 #include "models/netlist/netlist.h"
 
-// The steps of build_netlist(), in order.
+// These are the steps of build_netlist(), in order.
 namespace minfilt::detail {
 
 class Algorithm;
 
-/// The operators, their wiring and their levels, with no formats and no registers yet.
+/// Makes the operators, their wiring and their levels, with no formats and no registers yet.
 Netlist wire_up(const Design& completed_design, const Algorithm& algorithm,
                 const std::optional<Channels>& channels = std::nullopt);
 
@@ -17,7 +17,7 @@ void assign_formats(Netlist& netlist);
 /// Puts registers on every wire that crosses from one level to a later one.
 void insert_registers(Netlist& netlist);
 
-/// Says of each node which outputs depend on it.
+/// Records in each node which outputs depend on it.
 void mark_first_lanes(Netlist& netlist);
 
 }  // namespace minfilt::detail

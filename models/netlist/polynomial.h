@@ -6,7 +6,7 @@
 
 namespace minfilt::detail {
 
-/// What a wire would carry if nothing were rounded: a sum of factor * sample * weight, over a denominator.
+/// The value that a wire would carry if nothing were rounded: a sum of factor * sample * weight, over a denominator.
 ///
 /// Adding intervals would miss that the products of a minimal algorithm cancel. Adding these does not, so
 /// its outputs come out exactly as wide as direct's.
@@ -19,11 +19,11 @@ class Polynomial {
     BigInt factor;
   };
 
-  /// The value of a sample's or a weight's code, at `fraction` fraction bits.
+  /// These return the value of a sample's or a weight's code, at `fraction` fraction bits.
   static Polynomial sample(int position, int fraction);
   static Polynomial weight(int tap, int fraction);
 
-  /// polynomial * factor * 2^exponent.
+  /// A term that stands for polynomial * factor * 2^exponent.
   struct Summand {
     const Polynomial* polynomial;
     BigInt factor;
@@ -31,18 +31,18 @@ class Polynomial {
   };
   static Polynomial sum(const std::vector<Summand>& summands);
 
-  /// One side holds only samples, and the other only weights.
+  /// `data` must hold only samples, and `coefficient` only weights.
   friend Polynomial operator*(const Polynomial& data, const Polynomial& coefficient);
 
   Polynomial over(const BigInt& positive_divisor) const;
 
-  /// The same sum, of the samples that stand `places` earlier in the window.
+  /// Returns the same sum over the samples that stand `places` earlier in the window.
   Polynomial earlier_by(int places) const;
 
   const std::vector<Term>& terms() const { return terms_; }
   const BigInt& denominator() const { return denominator_; }
 
-  /// The fewest fraction bits that hold every value, if any number of them does.
+  /// Returns the fewest fraction bits that hold every value, if any number of them does.
   int fraction_bits() const;
 
  private:

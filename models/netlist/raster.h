@@ -7,7 +7,7 @@
 
 namespace minfilt::detail {
 
-/// The rows of an image that the line buffers hold; 0 in one dimension.
+/// Returns the number of image rows that the line buffers hold, which is 0 in one dimension.
 int buffered_rows(const Design& design);
 
 /// Throws Error if a two-dimensional design's image is smaller than its kernel, or passes a limit.
@@ -18,14 +18,14 @@ struct RasterLayout {
   explicit RasterLayout(const Design& design);
 
   int lines;
-  int words;  ///< Of a line.
+  int words;  ///< The words in a line.
   int bands;  ///< The rows of tiles.
   int last_band_outputs;
-  bool has_short_band;            ///< The last one gives fewer rows of outputs than the others.
-  std::vector<int> turning_bits;  ///< Those that can be 1 in the number of the line that holds a band's top row.
+  bool has_short_band;            ///< The last band gives fewer rows of outputs than the others.
+  std::vector<int> turning_bits;  ///< The bits that can be 1 in the number of the line with a band's top row.
 };
 
-/// Where the line buffers write and read, and when they may.
+/// Tracks where the line buffers write and read, and when they may.
 ///
 /// Beats of pixels are written in raster order. The rows under one row of tiles are a *band*, which is read from left
 /// to right in *slabs* as wide as the window's step. The reader follows the writer along the band's last row, and the
@@ -41,23 +41,23 @@ class RasterSchedule {
   const Place& writer() const { return writer_; }
   const Place& reader() const { return reader_; }  ///< The slab's top left pixel.
 
-  /// The pixels in the next beat, and the columns in the next slab.
+  /// These return the pixels in the next beat, and the columns in the next slab.
   int beat_width() const;
   int slab_width() const;
   bool beat_ends_row() const { return writer_.column + beat_width() == image_.columns; }
   bool slab_ends_band() const { return reader_.column + slab_width() == image_.columns; }
 
-  /// The rows of outputs that the present band gives.
+  /// Returns the rows of outputs that the present band gives.
   int output_rows() const;
 
   bool may_write() const;
   bool may_read() const;
   bool image_under_way() const { return writer_.row > 0 || writer_.column > 0; }
 
-  /// One clock cycle. When the whole image is written and read, the next begins.
+  /// Runs one clock cycle. When the whole image is written and read, the next begins.
   void step(bool writes, bool reads);
 
-  /// Moves both down the image, as whole bands of steady work would.
+  /// Moves the writer and the reader down the image, as whole bands of steady work would.
   void skip_rows(int rows) {
     writer_.row += rows;
     reader_.row += rows;

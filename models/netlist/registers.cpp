@@ -19,7 +19,7 @@ Node register_behind(const Node& source, NodeId source_id, std::string name) {
 
 void insert_registers(Netlist& netlist) {
   std::vector<Node> nodes;
-  // For each old node, its new place and then the registers behind it, which all its readers share.
+  // Each old node's chain holds its new place and then the registers behind it, which all its readers share.
   std::vector<std::vector<NodeId>> chains;
 
   const auto at_level = [&](NodeId old_id, int level) {

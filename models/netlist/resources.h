@@ -10,25 +10,25 @@ namespace minfilt {
 /// A count of the hardware in a netlist. The few bits of stream control are left out.
 struct Resources {
   int multipliers = 0;
-  std::map<int, int> adders;  ///< By their number of inputs. One that negates them all has 0 as one more.
+  std::map<int, int> adders;  ///< The adders, by their number of inputs. Negating all inputs adds a 0 input.
   int two_input_adders = 0;   ///< An adder of k inputs counts as k - 1.
 
-  int64_t multiplier_bits = 0;  ///< Partial-product bits: the product of the operands' widths, over all multipliers.
-  int64_t adder_bits = 0;       ///< The result's width, over all 2-input adders.
+  int64_t multiplier_bits = 0;  ///< The partial-product bits: the operands' widths multiplied, for each multiplier.
+  int64_t adder_bits = 0;       ///< The sum of the result widths of all 2-input adders.
 
   int64_t window_bits = 0;
   int64_t coefficient_bits = 0;
   int64_t pipeline_bits = 0;
 
-  int64_t delay_bits = 0;        ///< Of the delay lines that carry pre-adders' results from one beat to later ones.
-  int64_t line_buffer_bits = 0;  ///< Memory, so not among the register bits.
+  int64_t delay_bits = 0;        ///< The bits of the delay lines that carry pre-adder results to later beats.
+  int64_t line_buffer_bits = 0;  ///< These bits are memory, and do not count as register bits.
 
-  int dividers = 0;          ///< By a constant.
-  int64_t divider_bits = 0;  ///< One subtractor as wide as the divisor for each bit of each quotient.
+  int dividers = 0;          ///< The dividers by a constant.
+  int64_t divider_bits = 0;  ///< Each bit of a quotient takes a subtractor as wide as the divisor.
 
   int64_t register_bits() const { return window_bits + coefficient_bits + pipeline_bits + delay_bits; }
 
-  /// A size that needs no device: partial-product bits, adders' and dividers' bits, and stored bits.
+  /// Returns a size that needs no device: the bits of partial products, adders, dividers and storage.
   int64_t bit_cells() const { return multiplier_bits + adder_bits + divider_bits + line_buffer_bits + register_bits(); }
 };
 

@@ -24,7 +24,7 @@ class Signals {
     for (const Term& result : network.results) note_reading(result, true);
   }
 
-  /// The newest value of each signal remains.
+  /// Returns the network in which only the newest value of each signal remains.
   AdderNetwork shared() const {
     AdderNetwork result{network_.inputs, {}, network_.results};
     for (size_t signal = network_.inputs; signal < newest_.size(); ++signal) {
@@ -80,8 +80,8 @@ class Signals {
 
   const AdderNetwork& network_;
   bool pipelined_;
-  std::vector<Moment> moments_;  ///< By value.
-  std::vector<int> newest_;      ///< By signal: the newest of its values that is read.
+  std::vector<Moment> moments_;  ///< Each value's signal and beat.
+  std::vector<int> newest_;      ///< Each signal's newest value that is read.
   std::map<std::pair<int, std::vector<std::array<int, 4>>>, int> signals_;
 };
 

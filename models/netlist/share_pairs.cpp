@@ -6,8 +6,8 @@
 
 #include "models/netlist/adder_network.h"
 
-// Hartley's greedy method, "Subexpression Sharing in Filters Using Canonic Signed Digit Multipliers": take out the most
-// frequent pair of terms, and look again.
+// This is Hartley's greedy method, from "Subexpression Sharing in Filters Using Canonic Signed Digit Multipliers": take
+// out the most frequent pair of terms, and look again.
 namespace minfilt::detail {
 namespace {
 
@@ -17,7 +17,7 @@ using Term = AdderNetwork::Term;
 /// A sum of k terms has k(k - 1)/2 pairs, so the search stops after this many. What it has found by then stays.
 constexpr size_t kMostPairsCounted = size_t{1} << 22;
 
-/// Two terms, apart from a factor of 2^k or -2^k on both: values, delays, and the second's relative exponent and sign.
+/// Identifies two terms up to a common factor of +-2^k: their values, delays, and relative exponent and sign.
 using Pair = std::array<int, 6>;
 
 bool precedes(const Term& a, const Term& b) {
@@ -33,7 +33,7 @@ Pair pair_of(const Term& first, const Term& second) {
           first.negated != second.negated ? 1 : 0};
 }
 
-/// The terms with each occurrence of `pair` replaced by `value`, which is the pair, or its negative if `flipped`.
+/// Replaces each occurrence of `pair` by `value`, which is the pair, or its negative if `flipped`.
 std::vector<Term> with_pair_replaced(std::vector<Term> terms, const Pair& pair, int value, bool flipped) {
   for (size_t i = 0; i < terms.size(); ++i) {
     const Term first = terms[i];
@@ -62,7 +62,7 @@ class PairSharing {
   }
 
  private:
-  using Occurrence = std::pair<Pair, size_t>;  ///< And the sum that holds it.
+  using Occurrence = std::pair<Pair, size_t>;  ///< A pair, and the sum that holds it.
 
   std::vector<Occurrence> occurrences(size_t first, size_t end) {
     std::map<std::pair<int, int>, int> readers;
@@ -86,7 +86,7 @@ class PairSharing {
     return found;
   }
 
-  /// False if no pair saves an adder.
+  /// Returns false if no pair saves an adder.
   bool share_most_frequent(size_t first, size_t end) {
     std::map<int, std::vector<std::pair<Pair, std::vector<size_t>>>, std::greater<>> by_count;
     const std::vector<Occurrence> found = occurrences(first, end);
@@ -147,7 +147,7 @@ class PairSharing {
   }
 
   AdderNetwork& network_;
-  size_t own_sums_;  ///< The shared parts follow these.
+  size_t own_sums_;  ///< The number of original sums. The shared parts follow them.
   size_t pairs_counted_ = 0;
 };
 

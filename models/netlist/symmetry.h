@@ -8,7 +8,7 @@
 
 namespace minfilt::detail {
 
-/// The weights' codes, row by row, and one direction to look at them in.
+/// A reflection, in one direction, of weights that are laid out row by row.
 struct Mirror {
   int columns = 1;
   int rows = 1;
@@ -16,10 +16,10 @@ struct Mirror {
 
   int image_of(int tap) const;
 
-  /// The first tap whose weight breaks the symmetry, if any does.
+  /// Returns the first tap whose weight breaks the symmetry, if any does.
   std::optional<int> first_break(const std::vector<int64_t>& codes, Symmetry symmetry) const;
 
-  /// Symmetric if the weights are both, as zeros are. None for a single tap, which has nothing to fold.
+  /// Returns Symmetric if the weights have both symmetries, as zeros do, and None for a single tap.
   Symmetry symmetry_of(const std::vector<int64_t>& codes) const;
 };
 

@@ -7,7 +7,7 @@
 
 namespace minfilt::detail {
 
-/// The levels of the pipeline, from the window on, that must know whether they hold a beat.
+/// Counts the levels of the pipeline, from the window on, that must know whether they hold a beat.
 inline int levels_with_delays(const Netlist& netlist) {
   int levels = 0;
   for (const Node& node : netlist.nodes) {
@@ -16,9 +16,9 @@ inline int levels_with_delays(const Netlist& netlist) {
   return levels;
 }
 
-/// What the data at one level of the pipeline will give.
+/// The outputs that the data at one level of the pipeline will give.
 struct Tile {
-  int outputs = 0;  ///< In each row. None for a bubble, or while the window fills.
+  int outputs = 0;  ///< The outputs in each row. A bubble has none, nor has a window that is still filling.
   int rows = 0;
   bool last = false;
   bool is_beat = false;
@@ -33,7 +33,7 @@ class Tiler {
   explicit Tiler(const Netlist& netlist)
       : across_(netlist.design.across()), lanes_(across_.advance()), beats_to_fill_(netlist.window_length / lanes_) {}
 
-  /// The last outputs need one more beat, of zeros, before the next stream may begin.
+  /// Returns whether the last outputs need one more beat, of zeros, before the next stream may begin.
   bool must_flush() const { return outputs_owed_ > 0; }
   bool is_between_streams() const { return beats_held_ == 0 && !must_flush(); }
 
@@ -47,7 +47,7 @@ class Tiler {
     rows_ = rows;
     if (!last) return {window_full ? across_.outputs : 0, rows, false, true};
 
-    // A stream shorter than the filter has none left, and gives nothing.
+    // A stream shorter than the filter has no outputs left, and gives nothing.
     const auto outputs_left =
         static_cast<int>(across_.outputs_from((std::exchange(beats_held_, 0) - 1) * lanes_ + used));
     const int outputs_now = window_full ? std::min(outputs_left, across_.outputs) : 0;
@@ -61,7 +61,7 @@ class Tiler {
   Direction across_;
   int lanes_;
   int beats_to_fill_;
-  int beats_held_ = 0;  ///< Of the current stream, up to beats_to_fill_.
+  int beats_held_ = 0;  ///< The current stream's beats so far, up to beats_to_fill_.
   int outputs_owed_ = 0;
   int rows_ = 0;
 };

@@ -14,7 +14,7 @@ int carry_bits(size_t terms) {
   return signed_bits(BigInt(terms - 1)) - 1;
 }
 
-/// The narrowest format that holds every code of both.
+/// Returns the narrowest format that holds every code of both.
 Format covering(const Format& a, const Format& b) {
   const int fraction = std::max(a.fraction, b.fraction);
   const bool is_signed = a.is_signed || b.is_signed;
@@ -38,7 +38,7 @@ std::vector<int> count_readers(const Netlist& netlist) {
   return readers;
 }
 
-/// The nodes that are given the direct form's range. Antisymmetric weights fall just short of it, and the
+/// Returns the nodes that are given the direct form's range. Antisymmetric weights fall just short of it, and the
 /// outputs must have one format whatever the algorithm.
 std::set<NodeId> widened_to_direct(const Netlist& netlist) {
   const Design& design = netlist.design;
@@ -64,7 +64,7 @@ class WidthAnalysis {
         advance_(netlist.design.across().advance()),
         widened_(widened_to_direct(netlist)) {}
 
-  /// Covers the first `count` nodes. It gives up, with false, where the format on trial can overflow.
+  /// Analyses the first `count` nodes. Returns false as soon as the format on trial can overflow.
   bool run(size_t count, const FormatSpec* on_trial = nullptr) && {
     netlist_.lossless = true;
     bounds_.reserve(count);
@@ -115,7 +115,7 @@ class WidthAnalysis {
     bounds_.push_back(std::move(bound));
   }
 
-  /// Also sets the node's shifts, its zero bits, and the bits that its operation works in.
+  /// Bounds the node's exact result, and sets its shifts, zero bits and working bits.
   Bound exact_bound(Node& node) const {
     const Format& input = netlist_.design.input;
     if (const std::optional<Channels>& channels = netlist_.channels) {
@@ -149,7 +149,7 @@ class WidthAnalysis {
     node.working_bits = 0;
     if (node.divisor == 1) return bound;
 
-    // No format holds a third. This one rounds as if it did, to any format that the stage can get.
+    // No format holds a third. These guard bits make it round as if one did, to any format that the stage can get.
     const FormatSpec& spec = netlist_.design.coeff;
     const int to_fill = spec.kind == FormatSpec::Kind::Fixed ? spec.format.fraction - bound.fraction
                                                              : spec.format.width + signed_bits(node.divisor);
@@ -189,11 +189,11 @@ class WidthAnalysis {
     }
     Bound bound = node.kind == NodeKind::Adder ? bound_of_sum(terms, samples_, weights_) : *terms.front().bound;
     node.zero_bits = fraction - bound.fraction;
-    node.working_bits = widest + 1 + carry_bits(terms.size());  // One bit to negate the lowest code.
+    node.working_bits = widest + 1 + carry_bits(terms.size());  // Negating the lowest code takes one more bit.
     return bound;
   }
 
-  /// Its operands are aligned with what it reads back, too.
+  /// Bounds an accumulator, and aligns its operands with the sum that it reads back.
   Bound accumulator_bound(Node& node, const Channels& channels) const {
     const Bound one = sum_bound(node);
     if (channels.accumulator.kind != FormatSpec::Kind::Fixed) return bound_of_channels(one, channels.count);
@@ -216,7 +216,7 @@ class WidthAnalysis {
   std::vector<Bound> bounds_;
 };
 
-/// The number of nodes up to and with the stage's last.
+/// Counts the nodes up to and including the stage's last.
 size_t end_of(const Netlist& netlist, Stage stage) {
   const auto last = std::find_if(netlist.nodes.rbegin(), netlist.nodes.rend(),
                                  [stage](const Node& node) { return node.stage == stage; });
@@ -230,7 +230,7 @@ struct Site {
   std::string name;
 };
 
-/// In the order of the data's flow.
+/// Returns the sites in the order of the data's flow.
 std::vector<Site> sites_of(Netlist& netlist) {
   std::vector<Site> sites;
   for (const Stage stage : kComputedStages) {

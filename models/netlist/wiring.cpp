@@ -19,7 +19,7 @@ int64_t checked_constant(const BigInt& value) {
               " bits, and the limit is 62; take fewer outputs a cycle, shorter blocks or simpler points");
 }
 
-/// The least odd number whose multiples of G have only powers of two as denominators, over the next power of two.
+/// Returns the least odd number that clears G's odd denominators, over the next power of two.
 Fraction scale_for(const Matrix& coefficients) {
   BigInt odd = 1;
   for (const Row& row : coefficients.rows) {
@@ -29,8 +29,8 @@ Fraction scale_for(const Matrix& coefficients) {
   return {odd.convert_to<int64_t>(), int64_t{1} << ceiling_log2(odd)};
 }
 
-/// The first stages that only gather products, as one. A layer's accumulators do their work, which spares the direct
-/// form an accumulator for every tap.
+/// Removes the first stages that only gather products, and returns them as one. A layer's accumulators do their work,
+/// which spares the direct form an accumulator for every tap.
 Matrix take_all_gathering(std::vector<Matrix>& stages) {
   Matrix all = identity(stages.front().columns);
   while (const std::optional<Matrix> stage = take_gathering(stages)) all = *stage * all;
@@ -100,7 +100,7 @@ class Wiring {
                from.accumulates ? level_ : from.level, true);
   }
 
-  /// A node for each place that is read, or that a sample passes on its way to one.
+  /// Adds a node for each place that is read, or that a sample passes on its way to one.
   std::vector<NodeId> add_window(const AdderNetwork& readers) {
     std::vector<bool> is_read(readers.inputs);
     const auto mark = [&](const std::vector<Term>& terms) {
@@ -113,7 +113,7 @@ class Wiring {
 
     const int span = design_.across().span();
     const int advance = design_.across().advance();
-    // With a stride this can be a beat more than the span needs. It makes sure that a last beat always has an output.
+    // With a stride this can be a beat more than the span needs. It ensures that a last beat always has an output.
     const int length = netlist_.window_length = channels_ ? span : (design_.taps + 2 * advance - 2) / advance * advance;
     std::vector<NodeId> window(readers.inputs);
     for (int row = 0; row < readers.inputs / span; ++row) {
@@ -171,7 +171,7 @@ class Wiring {
     return results;
   }
 
-  /// One layer of an adder tree. Its sums stay exact: an adder of k inputs rounds once, however it is built.
+  /// Adds one layer of an adder tree. Its sums stay exact: an adder of k inputs rounds once, however it is built.
   std::vector<Operand> add_pairs(const std::vector<Operand>& terms, Stage stage, const std::string& prefix, int level) {
     std::vector<Operand> sums;
     for (size_t i = 0; i + 1 < terms.size(); i += 2) {
@@ -286,8 +286,8 @@ class Wiring {
   const Design& design_;
   const std::optional<Channels>& channels_;
   Netlist netlist_;
-  int level_ = 0;                                      ///< Where the next stage starts.
-  std::map<NodeId, std::vector<NodeId>> delay_lines_;  ///< Each starts with its source.
+  int level_ = 0;                                      ///< The level at which the next stage starts.
+  std::map<NodeId, std::vector<NodeId>> delay_lines_;  ///< Each line starts with its source.
   std::map<std::vector<int64_t>, NodeId> coefficients_;
 };
 

@@ -148,7 +148,7 @@ class Search {
   CodeRange samples_;
   CodeRange weights_;
   Assignment given_weights_;
-  std::vector<Polynomial> ideals_;  ///< By node.
+  std::vector<Polynomial> ideals_;  ///< Each node's unrounded value.
   std::vector<Assignment> windows_;
 };
 

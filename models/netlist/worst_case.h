@@ -7,7 +7,7 @@
 
 namespace minfilt::detail {
 
-/// What one wire's exact result reached, when it was evaluated for the samples and weights that are worst for it.
+/// The bits that a wire's exact result reached with the samples and weights that are worst for it.
 struct DrivenWire {
   NodeId node = 0;
   int bits_with_given_weights = 0;
@@ -16,10 +16,10 @@ struct DrivenWire {
 };
 
 struct WorstCase {
-  /// Each is a whole window, by position. Together they take every wire to both its extremes, for the given weights.
+  /// Whole windows of samples, by position, that take every wire to both its extremes for the given weights.
   std::vector<std::vector<int64_t>> windows;
 
-  std::vector<DrivenWire> wires;  ///< The adders, coefficients, multipliers and dividers.
+  std::vector<DrivenWire> wires;  ///< The wires of the adders, coefficients, multipliers and dividers.
 };
 
 /// The extremes are those of the unrounded values, so behind a stage that rounds they may fall a little short.

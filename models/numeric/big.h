@@ -12,7 +12,7 @@
 
 #include "models/numeric/format.h"
 
-// Unbounded numbers, for building and proving designs and for the rare operation that outgrows 128 bits.
+// Unbounded numbers serve to build and prove designs, and for the rare operation that outgrows 128 bits.
 namespace minfilt::detail {
 
 // Without expression templates, `auto` and the conditional operator are safe.
@@ -24,26 +24,26 @@ inline BigInt power_of_two(int exponent) {
   return BigInt(1) << exponent;
 }
 
-/// The number that a wire's code stands for.
+/// Returns the number that a wire's code stands for.
 inline BigInt to_big(Int128 code, const Format& format) {
   return format.is_signed ? BigInt(code) : BigInt(static_cast<UInt128>(code));
 }
 
-/// The low 128 bits, in two's complement.
+/// Returns the low 128 bits, in two's complement.
 Int128 to_code(const BigInt& value);
 
-/// value * 2^exponent.
+/// Returns value * 2^exponent.
 Rational scaled(const Rational& value, int exponent);
 
-/// The bits of the shortest two's complement integer that holds `value`.
+/// Returns the width of the shortest two's complement integer that holds `value`.
 int signed_bits(const BigInt& value);
 
-/// A positive number without its factors of two.
+/// Returns a positive number without its factors of two.
 inline BigInt odd_part(const BigInt& value) {
   return value >> lsb(value);
 }
 
-/// The least k for which 2^k is no less than a positive number.
+/// Returns the least k for which 2^k >= value. The value must be positive.
 inline int ceiling_log2(const BigInt& value) {
   return signed_bits(value - 1) - 1;
 }
@@ -55,7 +55,7 @@ struct CodeRange {
 
   static CodeRange of(const Format& format);
 
-  /// The format with the fewest bits that holds the range.
+  /// Returns the format with the fewest bits that holds the range.
   Format narrowest_format(int fraction) const;
 
   CodeRange operator*(const BigInt& factor) const;

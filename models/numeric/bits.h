@@ -6,7 +6,7 @@
 
 namespace minfilt::detail {
 
-/// The bits of a number that is not negative; 0 for 0.
+/// Returns the number of bits up to the highest 1, which is 0 for 0.
 inline int bit_length(UInt128 value) {
   // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): it forgets that an argument was widened.
   const auto high = static_cast<uint64_t>(value >> 64);
@@ -14,7 +14,7 @@ inline int bit_length(UInt128 value) {
   return value == 0 ? 0 : 64 - __builtin_clzll(static_cast<uint64_t>(value));
 }
 
-/// Modulo 2^128. Each of Newton's steps doubles the bits that are right, and an odd number starts with three.
+/// Returns the inverse modulo 2^128. Each Newton step doubles the correct bits, and an odd number starts with three.
 inline UInt128 inverse_of(uint64_t odd) {
   UInt128 inverse = odd;
   for (int step = 0; step < 6; ++step) inverse *= 2 - odd * inverse;

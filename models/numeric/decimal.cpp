@@ -30,7 +30,7 @@ std::string to_decimal(Int128 code, const Format& format) {
   const bool negative = format.is_signed && code < 0;
   const UInt128 magnitude = negative ? -static_cast<UInt128>(code) : static_cast<UInt128>(code);
 
-  constexpr int kLongestNarrowFraction = 60;  // Leaves room to multiply by ten.
+  constexpr int kLongestNarrowFraction = 60;  // This leaves room to multiply by ten.
   if (magnitude >> 64 == 0 && format.fraction >= 0 && format.fraction <= kLongestNarrowFraction) {
     const auto narrow = static_cast<uint64_t>(magnitude);
     std::array<char, 24 + kLongestNarrowFraction> digits{'-'};

@@ -24,7 +24,7 @@ const std::vector<std::string>& overflow_names() {
   return names;
 }
 
-/// "SC_RND", "AP_RND" and "AC_RND" are all "rnd".
+/// Turns "SC_RND", "AP_RND" and "AC_RND" into "rnd".
 std::string plain_mode_name(std::string_view text) {
   const std::string lowered = detail::lower_case(detail::trim(text));
   std::string_view name = lowered;
@@ -61,7 +61,7 @@ void add_mode(FormatSpec& spec, std::string_view text) {
   }
 }
 
-/// sc_fixed<W,I,Q,O,N>, ap_ufixed<W,I,Q,O,N>, ac_fixed<W,I,S,Q,O>, and the integer types of the three families.
+/// Parses sc_fixed<W,I,Q,O,N>, ap_ufixed<W,I,Q,O,N>, ac_fixed<W,I,S,Q,O>, and those families' integer types.
 FormatSpec parse_template(std::string_view type, const std::vector<std::string_view>& arguments) {
   const bool sign_is_an_argument = skip_prefix(type, "ac_");
   if (!sign_is_an_argument && !skip_prefix(type, "sc_") && !skip_prefix(type, "ap_")) refuse_spelling();
@@ -87,7 +87,7 @@ FormatSpec parse_template(std::string_view type, const std::vector<std::string_v
   return spec;
 }
 
-/// "1.15" or "15", after the Q. A signed format's integer bits include the sign.
+/// Parses the "1.15" or "15" after a Q. A signed format's integer bits include the sign.
 FormatSpec parse_q(std::string_view text, bool is_signed) {
   const auto parts = detail::split(text, '.');
   if (parts.size() > 2) refuse_spelling();
@@ -96,7 +96,7 @@ FormatSpec parse_q(std::string_view text, bool is_signed) {
   return fixed((parts.size() == 2 ? number(parts.front()) : sign_bits) + fraction, fraction, is_signed);
 }
 
-/// "16", "16_en15" or "16_e2", after Simulink's sfix or ufix.
+/// Parses the "16", "16_en15" or "16_e2" after Simulink's sfix or ufix.
 FormatSpec parse_simulink(std::string_view text, bool is_signed) {
   const auto parts = detail::split(text, '_');
   std::string_view scale = parts.size() == 1 ? "e0" : parts[1];

@@ -11,9 +11,9 @@ namespace minfilt {
 __extension__ using Int128 = __int128;
 __extension__ using UInt128 = unsigned __int128;
 
-constexpr int kMaxSampleBits = 32;  ///< Of samples and weights.
+constexpr int kMaxSampleBits = 32;  ///< The limit for samples and weights.
 constexpr int kMaxWireBits = 128;
-constexpr int kMaxFraction = 256;  ///< How far a stated binary point may lie from the last bit, either way.
+constexpr int kMaxFraction = 256;  ///< The farthest that a binary point may lie from the last bit, either way.
 
 /// SystemC's quantisation modes, SC_TRN to SC_RND_CONV.
 enum class Rounding { Trn, TrnZero, Rnd, RndZero, RndMinInf, RndInf, RndConv };
@@ -27,7 +27,7 @@ struct Format {
   int fraction = 0;
   bool is_signed = true;
 
-  /// The bits of a two's complement integer that holds every code.
+  /// Returns the width of a two's complement integer that holds every code.
   int signed_width() const { return width + (is_signed ? 0 : 1); }
 
   bool operator==(const Format& other) const {
@@ -45,9 +45,9 @@ struct Modes {
 /// A format as a user states it, which may leave the width, the binary point or the modes open.
 struct FormatSpec {
   enum class Kind {
-    Exact,  ///< Whatever loses nothing.
-    Width,  ///< `format.width` bits, with the binary point placed so that nothing overflows.
-    Fixed,  ///< All of `format`.
+    Exact,  ///< The narrowest format that loses nothing.
+    Width,  ///< A format of `format.width` bits, whose binary point is placed so that nothing overflows.
+    Fixed,  ///< The format is exactly `format`.
   };
   Kind kind = Kind::Exact;
   Format format;
@@ -64,17 +64,17 @@ FormatSpec parse_format(std::string_view text);
 Rounding parse_rounding(std::string_view text);
 Overflow parse_overflow(std::string_view text);
 
-/// Spellings that the parsers above read back.
+/// These return spellings that the parsers above read back.
 std::string to_string(const Format& format);
 std::string to_string(Rounding rounding);
 std::string to_string(Overflow overflow);
 
-/// The exact decimal value of a code, with no exponent and no trailing zeros.
+/// Returns the exact decimal value of a code, with no exponent and no trailing zeros.
 std::string to_decimal(Int128 code, const Format& format);
 
 namespace detail {
 
-/// The range of a format of up to 63 bits.
+/// These return the range of a format of up to 63 bits.
 inline int64_t lowest_code(const Format& format) {
   return format.is_signed ? -(int64_t{1} << (format.width - 1)) : 0;
 }

@@ -7,15 +7,15 @@
 
 namespace minfilt::detail {
 
-/// The bits that a signed integer type needs for a Quantizer from `from` to `to`.
+/// Returns the bits that a signed integer type needs for a Quantizer from `from` to `to`.
 inline int quantizer_bits(const Format& from, const Format& to) {
   const int dropped = from.fraction - to.fraction;
-  // One bit more than any operand, for the rounding carry and for the offset of a wrap.
+  // The rounding carry and the offset of a wrap need one bit more than any operand has.
   return std::max({from.signed_width() - std::min(dropped, 0), dropped + 1, to.width + 1}) + 1;
 }
 
-/// value / 2^bits, rounded down. Never use >> on a negative BigInt: Boost 1.74 drops the sign of one whose magnitude
-/// has 1 as its low 64 bits.
+/// Returns value / 2^bits, rounded down. Never use >> on a negative BigInt: Boost 1.74 drops the sign of one whose
+/// magnitude has 1 as its low 64 bits.
 template <class Int>
 Int shift_down(const Int& value, int bits) {
   if constexpr (std::is_class_v<Int>) {
@@ -24,7 +24,7 @@ Int shift_down(const Int& value, int bits) {
   return value >> bits;
 }
 
-/// value / divisor, rounded down, for a positive divisor.
+/// Returns value / divisor, rounded down, for a positive divisor.
 template <class Int, class Divisor>
 Int divide_down(const Int& value, const Divisor& divisor) {
   if constexpr (std::is_same_v<Int, Int128>) {
@@ -33,8 +33,8 @@ Int divide_down(const Int& value, const Divisor& divisor) {
   return static_cast<Int>(value / divisor - (value % divisor < 0 ? 1 : 0));
 }
 
-/// dividend * 2^guard_bits / divisor, with the last bit set if anything is left over. With two bits to spare,
-/// that rounds in every mode as the true quotient does.
+/// Returns dividend * 2^guard_bits / divisor, with a sticky last bit that is set if there is a remainder. With two
+/// guard bits, it rounds in every mode as the true quotient does.
 template <class Int, class Divisor>
 Int quotient_to_round(const Int& dividend, const Divisor& divisor, int guard_bits) {
   const Int shifted = dividend * (Int(1) << (guard_bits - 1));
@@ -70,7 +70,7 @@ class Quantizer {
     return overflowed ? limit(rounded) : rounded;
   }
 
-  /// The code at the new binary point, before overflow handling.
+  /// Returns the code at the new binary point, before overflow handling.
   Int round(const Int& code) const {
     return dropped_ == 0 ? code * scale_ : shift_down<Int>(code + carry(code), dropped_);
   }
@@ -79,7 +79,7 @@ class Quantizer {
   const Int& lowest() const { return lowest_; }
   const Int& highest() const { return highest_; }
 
-  /// Every rounding mode is a truncation after adding this.
+  /// Returns what to add before truncating, since every rounding mode can be done that way.
   Int carry(const Int& code) const {
     switch (modes_.rounding) {
       case Rounding::Trn: break;

@@ -9,7 +9,7 @@ namespace minfilt::detail {
 
 enum class RandomUse : uint64_t { Samples = 1, Weights, InputGaps, OutputStalls, Trials };
 
-/// SplitMix64, indexed by position: a value depends on the seed alone, not on what was drawn before it.
+/// A SplitMix64 sequence that is read by index, so that a value does not depend on what was drawn before it.
 class RandomSequence {
  public:
   RandomSequence(uint64_t seed, RandomUse use) : key_(mix(mix(seed) + static_cast<uint64_t>(use))) {}
@@ -21,7 +21,7 @@ class RandomSequence {
   uint64_t state_at(uint64_t index) const { return key_ + index * kIncrement; }
   uint64_t at(uint64_t index) const { return mix(state_at(index)); }
 
-  /// Uniform over all codes of a sample or weight format.
+  /// Returns a code that is uniform over a sample or weight format.
   int64_t code_at(uint64_t index, const Format& format) const {
     return lowest_code(format) + static_cast<int64_t>(at(index) >> (64 - format.width));
   }

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-// ASCII helpers. Unlike <cctype> they ignore the locale, so a file reads the same everywhere.
+// Unlike <cctype>, these ASCII helpers ignore the locale, so a file reads the same everywhere.
 namespace minfilt::detail {
 
 constexpr std::string_view kHexDigits = "0123456789abcdef";
@@ -55,7 +55,7 @@ constexpr bool skip_prefix(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
-/// The trimmed pieces between separators, empty ones too.
+/// Returns the trimmed pieces between separators, including empty ones.
 inline std::vector<std::string_view> split(std::string_view text, char separator) {
   std::vector<std::string_view> pieces;
   for (size_t end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {
@@ -66,7 +66,7 @@ inline std::vector<std::string_view> split(std::string_view text, char separator
   return pieces;
 }
 
-/// The whole text as an integer, or nothing if it is not one or does not fit.
+/// Parses the whole text as an integer. Returns nothing if it is not one or does not fit.
 template <class Integer>
 std::optional<Integer> to_integer(std::string_view text, int base = 10) {
   Integer value = 0;

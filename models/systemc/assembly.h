@@ -29,12 +29,12 @@ class Assembly {
   Assembly(const Assembly&) = delete;
   Assembly& operator=(const Assembly&) = delete;
 
-  /// Newest first, which Spares explains.
+  /// Destroys the newest parts first, for the reason that Spares gives.
   ~Assembly() {
     while (!parts_.empty()) parts_.pop_back();
   }
 
-  /// A module, a signal or a stream.
+  /// Creates a module, a signal or a stream.
   template <class Part, class... Arguments>
   Part& create(const std::string& name, const Arguments&... arguments) {
     const auto part = std::make_shared<Part>(name.c_str(), arguments...);
@@ -42,14 +42,14 @@ class Assembly {
     return *part;
   }
 
-  /// For a node that computes. Its ports are still to be bound.
+  /// Creates the module for a node that computes. The caller must bind its ports.
   Operator<Word>& create_operator(const std::string& name, const Netlist& netlist, const Node& node) {
     if (node.kind == NodeKind::Multiplier) return create<Multiplier<Word>>(name + "_mul", netlist, node);
     if (node.kind == NodeKind::Divider) return create<Divider<Word>>(name + "_div", netlist, node);
     return create<Adder<Word>>(name + (node.kind == NodeKind::Adder ? "_add" : "_cast"), netlist, node);
   }
 
-  /// A Register or a Delay, with the ports that both have bound.
+  /// Creates a Register or a Delay, and binds the ports that both have.
   template <class Module>
   Module& create_storage(const std::string& name, sc_core::sc_in<bool>& clock, Wire<bool>& enable, Wire<Word>& from,
                          Wire<Word>& to) {
@@ -62,7 +62,7 @@ class Assembly {
   }
 
  private:
-  std::vector<std::shared_ptr<void>> parts_;  ///< Of any type, in the order of their making.
+  std::vector<std::shared_ptr<void>> parts_;  ///< The parts, of any type, oldest first.
 };
 
 }  // namespace minfilt::detail

@@ -18,7 +18,7 @@ class CoefficientBank : public sc_core::sc_module {
   sc_core::sc_in<bool> clock{"clock"};
   Port<bool> load{"load"};
 
-  /// Counts the calls of offer(). A signal, so that a call on a clock edge races with nothing.
+  /// Counts the calls of offer(). It is a signal, so that a call on a clock edge races with nothing.
   Wire<uint64_t> offered{"offered"};
 
   explicit CoefficientBank(const sc_core::sc_module_name& name) : sc_module(name) {
@@ -27,7 +27,7 @@ class CoefficientBank : public sc_core::sc_module {
     dont_initialize();
   }
 
-  /// In the order of the codes. These are no ports, because SystemC takes quadratic time over the ports of one module.
+  /// Add them in the codes' order. They are not ports, since SystemC takes quadratic time over one module's ports.
   void add_register(Wire<Word>& wire) { registers_.push_back(&wire); }
 
   void offer(std::vector<Int128> codes) {

@@ -9,7 +9,7 @@
 
 namespace minfilt::detail {
 
-/// The handshakes. The pipeline moves as one, and stands while an output waits for the sink.
+/// Drives the handshakes. The pipeline moves as one, and stalls while an output waits for the sink.
 class Controller : public sc_core::sc_module {
  public:
   MINFILT_HAS_PROCESS(Controller);
@@ -26,13 +26,13 @@ class Controller : public sc_core::sc_module {
   sc_core::sc_out<int> out_empty{"out_empty"};
 
   Port<bool> advance{"advance"};  ///< The pipeline registers' enable.
-  Port<bool> shift{"shift"};      ///< The window's.
+  Port<bool> shift{"shift"};      ///< The window's enable.
   Port<int> lanes_used{"lanes_used"};
   Port<uint64_t> weights_offered{"weights_offered"};
   Port<bool> load{"load"};  ///< The coefficient registers' enable.
 
-  Port<bool> weights_wait{"weights_wait"};  ///< New ones are offered, and not yet loaded.
-  sc_core::sc_vector<Port<bool>> has_beat;  ///< By level, as far as there are delays: it holds no bubble.
+  Port<bool> weights_wait{"weights_wait"};  ///< New weights are offered, and not yet loaded.
+  sc_core::sc_vector<Port<bool>> has_beat;  ///< Each level up to the last delay tells whether it holds a beat.
 
   // In two dimensions, each row of tiles is a stream.
   Port<int> output_rows{"output_rows"};
@@ -42,7 +42,7 @@ class Controller : public sc_core::sc_module {
 
   const Tile& tile_at(int level) const { return tiles_[level]; }
 
-  /// Called on each clock edge at which the pipeline moves, before it does.
+  /// An observer is called on each clock edge at which the pipeline moves, before it does.
   class Observer {
    public:
     virtual void before_advance(const Controller& controller) = 0;
@@ -57,14 +57,14 @@ class Controller : public sc_core::sc_module {
   void publish_state();
 
   Tiler tiler_;
-  int lanes_;  ///< In each row, as is the next.
+  int lanes_;  ///< This and outputs_ count one row.
   int outputs_;
   Observer* observer_ = nullptr;
 
-  std::vector<Tile> tiles_;  ///< By level; the window is level 0.
+  std::vector<Tile> tiles_;  ///< The tile at each level. The window is level 0.
   int tiles_in_flight_ = 0;
 
-  // The state that the combinational handshakes read.
+  // The combinational handshakes read this state.
   Wire<bool> output_waits_{"output_waits"};
   Wire<bool> flushing_{"flushing"};
   Wire<bool> between_streams_{"between_streams"};

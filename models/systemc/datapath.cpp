@@ -172,11 +172,11 @@ class Datapath<Word>::Parts {
   Wire<bool> weights_wait_{"weights_wait"};
   Wire<int> output_rows_{"output_rows"};
   Wire<bool> image_under_way_{"image_under_way"};
-  std::deque<Wire<bool>> has_beat_;  // A deque, because SystemC objects cannot move.
+  std::deque<Wire<bool>> has_beat_;  // It is a deque because SystemC objects cannot move.
   detail::Controller controller_;
   detail::Window<Word> window_;
   detail::OutputDriver<Word> output_driver_;
-  std::vector<Wire<Word>*> wires_;  ///< By node.
+  std::vector<Wire<Word>*> wires_;  ///< Each node's wire.
   detail::Assembly<Word> assembly_;
   std::deque<detail::Probe> probes_;
   size_t places_bound_ = 0;

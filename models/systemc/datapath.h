@@ -12,7 +12,7 @@
 
 namespace minfilt {
 
-/// Whether every wire, and every step between wires, fits int64_t.
+/// Returns whether every wire, and every step between wires, fits int64_t.
 bool fits_int64(const Netlist& netlist);
 
 /// A netlist as SystemC modules: one for each multiplier, adder and pipeline register.
@@ -32,9 +32,9 @@ class Datapath : public sc_core::sc_module {
 
  public:
   sc_core::sc_in<bool> clock{"clock"};
-  sc_core::sc_in<bool> reset{"reset"};  ///< Synchronous, active high. Drops the data in flight and keeps the weights.
-  StreamIn<Word> in;                    ///< Of Netlist::input_lanes().
-  StreamOut<Word> out;                  ///< Of Netlist::lanes().
+  sc_core::sc_in<bool> reset{"reset"};  ///< A synchronous, active-high reset. It drops the data and keeps the weights.
+  StreamIn<Word> in;                    ///< It has Netlist::input_lanes() lanes.
+  StreamOut<Word> out;                  ///< It has Netlist::lanes() lanes.
 
   /// Throws Error if a wire is too wide for `Word`.
   Datapath(const sc_core::sc_module_name& name, Netlist netlist);
@@ -44,7 +44,7 @@ class Datapath : public sc_core::sc_module {
   /// A stream under way finishes with the old ones, and `in.ready` stays low until it has drained. Throws Error.
   void load_weights(const std::vector<int64_t>& codes);
 
-  /// Counted since construction, for values that reach an output. The coeff stage counts once per load.
+  /// Counts the overflows since construction whose values reach an output. The coeff stage counts once per load.
   const ByStage<uint64_t>& overflows() const;
 
   const Netlist& netlist() const;

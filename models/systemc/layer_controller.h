@@ -11,7 +11,7 @@ namespace minfilt::detail {
 
 constexpr int64_t kNoStep = -1;
 
-/// A layer's handshakes, and its place in the schedule. The pipeline moves as one, and stands while an output waits.
+/// Drives a layer's handshakes and schedule. The pipeline moves as one, and stalls while an output waits.
 class LayerController : public sc_core::sc_module {
  public:
   MINFILT_HAS_PROCESS(LayerController);
@@ -30,7 +30,7 @@ class LayerController : public sc_core::sc_module {
 
   LayerController(const sc_core::sc_module_name& name, const LayerSchedule& schedule, int depth);
 
-  /// The step whose data a level of the pipeline holds, or kNoStep. Level -1 is what enters the window next.
+  /// Returns the step whose data a pipeline level holds, or kNoStep. Level -1 is what enters the window next.
   Wire<int64_t>& step_at(int level) { return steps_[level + 1]; }
 
  private:
@@ -41,7 +41,7 @@ class LayerController : public sc_core::sc_module {
   int64_t beats_written_ = 0;
   int64_t steps_begun_ = 0;
   std::deque<Wire<int64_t>> steps_;
-  Wire<int64_t> wanted_beat_{"wanted_beat"};  ///< kNoStep while the line buffers are full.
+  Wire<int64_t> wanted_beat_{"wanted_beat"};  ///< It is kNoStep while the line buffers are full.
 };
 
 }  // namespace minfilt::detail

@@ -56,7 +56,7 @@ int input_lanes_if_small_enough(const Layer& layer) {
               std::to_string(kMaxMultipliers) + "; take fewer parallel channels, or the fast engine");
 }
 
-/// The level at which the coefficients of a stage are read.
+/// Returns the level at which the coefficients of a stage are read.
 int level_of_readers(const Netlist& column, Stage stage) {
   for (const Node& node : column.nodes) {
     if (node.operands.empty()) continue;
@@ -180,7 +180,7 @@ class LayerDatapath<Word>::Parts {
   detail::LayerCoefficientBank<Word> coefficients_;
   detail::LayerBiasBank<Word> biases_;
   detail::OutputDriver<Word> output_driver_;
-  std::vector<Wire*> wires_of_nodes_;  ///< In the column that is being built.
+  std::vector<Wire*> wires_of_nodes_;  ///< Each node's wire in the column that is being built.
   detail::Assembly<Word> assembly_;
 };
 

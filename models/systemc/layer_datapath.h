@@ -11,7 +11,7 @@
 
 namespace minfilt {
 
-/// Whether LayerDatapath<int64_t> can hold every wire.
+/// Returns whether LayerDatapath<int64_t> can hold every wire.
 bool fits_int64(const Layer& layer);
 
 /// A convolution layer as SystemC modules: one for each multiplier, adder and pipeline register.
@@ -30,7 +30,7 @@ class LayerDatapath : public sc_core::sc_module {
 
  public:
   sc_core::sc_in<bool> clock{"clock"};
-  sc_core::sc_in<bool> reset{"reset"};  ///< Synchronous, active high. Drops the data in flight and keeps the weights.
+  sc_core::sc_in<bool> reset{"reset"};  ///< A synchronous, active-high reset. It drops the data and keeps the weights.
   StreamIn<Word> in;
   StreamOut<Word> out;
 
@@ -41,7 +41,7 @@ class LayerDatapath : public sc_core::sc_module {
   /// Fills the coefficient memory at once, so call it while no image is under way. Throws Error.
   void load_weights(const LayerWeights& weights);
 
-  /// Counted since construction, for values that reach an output. The coeff stage counts once per load.
+  /// Counts the overflows since construction whose values reach an output. The coeff stage counts once per load.
   const LayerOverflows& overflows() const;
 
   const Layer& layer() const;

@@ -21,7 +21,7 @@ class StepRegisters : public sc_core::sc_module {
   Port<bool> advance{"advance"};
   Port<int64_t> next_step{"next_step"};
 
-  /// Where a register stands among the parallel channels, and its node's `position`.
+  /// A register's place among the parallel channels, and its node's `position`.
   struct Place {
     int group = 0;
     int output = 0;
@@ -36,10 +36,10 @@ class StepRegisters : public sc_core::sc_module {
     dont_initialize();
   }
 
-  /// The step is moved on to the register's own group and output channel, both of which exist.
+  /// Returns a register's next value. `step` has the register's own group and output channel, which both exist.
   virtual Word content(const LayerSchedule::Step& step, int position) const = 0;
 
-  /// On each clock edge, once the registers have read.
+  /// This is called on each clock edge, once the registers have read.
   virtual void store() {}
 
   const Layer& layer;

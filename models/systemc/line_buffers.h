@@ -25,9 +25,9 @@ class LineBuffers : public sc_core::sc_module {
   sc_core::sc_in<bool> reset{"reset"};
   StreamIn<Word> pixels;
   StreamOut<Word> slabs;
-  Port<int> output_rows{"output_rows"};  ///< Of the slab's tile.
+  Port<int> output_rows{"output_rows"};  ///< The rows of outputs in the slab's tile.
   Port<bool> image_under_way{"image_under_way"};
-  Port<bool> weights_wait{"weights_wait"};  ///< The next image must wait for them.
+  Port<bool> weights_wait{"weights_wait"};  ///< The next image must wait for new weights.
 
   LineBuffers(const sc_core::sc_module_name& name, const Netlist& netlist)
       : sc_module(name),

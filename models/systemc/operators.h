@@ -11,7 +11,7 @@
 
 namespace minfilt::detail {
 
-/// What the arithmetic modules share: combinational ports, and the way from an exact result to the node's format.
+/// The arithmetic modules' base: combinational ports, and the conversion of an exact result to the node's format.
 template <class Word>
 class Operator : public sc_core::sc_module {
  public:
@@ -22,7 +22,7 @@ class Operator : public sc_core::sc_module {
   sc_core::sc_vector<Port<Word>> operands;
   Port<Word> result{"result"};
 
-  /// Of the present operands. Those pass through glitches, so sample this on a clock edge.
+  /// The flag follows the present operands, which glitch, so sample it on a clock edge.
   const bool& overflowed() const { return overflowed_; }
 
  protected:
@@ -69,7 +69,7 @@ class Operator : public sc_core::sc_module {
   std::optional<Quantizer<Int>> quantizer_;
 };
 
-/// The product of a data operand and a coefficient.
+/// Multiplies a data operand by a coefficient.
 ///
 ///   Multiplier<int64_t> p0{"p0", netlist, node};
 ///   p0.operands[0](difference); p0.operands[1](coefficient); p0.result(product);
@@ -93,7 +93,7 @@ class Multiplier : public Operator<Word> {
   Port<Word>& coefficient_;
 };
 
-/// The signed sum of any number of operands, rounded once. With one operand it only changes the format.
+/// Adds or subtracts any number of operands, and rounds once. With one operand it only changes the format.
 ///
 ///   Adder<int64_t> y1{"y1", netlist, node};
 ///   y1.operands[0](p1); y1.operands[1](p2); y1.operands[2](p3); y1.result(sum);
@@ -130,7 +130,7 @@ class Adder : public Operator<Word> {
   std::vector<Term> terms_;
 };
 
-/// The quotient by a constant, rounded down.
+/// Divides by a constant, and rounds down.
 ///
 ///   Divider<int64_t> y0{"y0", netlist, node};
 ///   y0.operands[0](three_times_y); y0.result(y);

@@ -37,9 +37,9 @@ class OverflowCounter : public Controller::Observer {
   void before_advance(const Controller& controller) override;
 
   const Netlist& netlist_;
-  std::vector<const bool*> flags_;  ///< By node.
+  std::vector<const bool*> flags_;  ///< Each node's overflow flag.
   std::vector<NodeId> counted_;
-  std::deque<HeldFlag> held_;  ///< Each after its source.
+  std::deque<HeldFlag> held_;  ///< Each flag comes after its source.
   ByStage<uint64_t> counts_;
 };
 

@@ -15,12 +15,12 @@ const char* spare_name() {
   return sc_core::sc_gen_unique_name("minfilt_spare");
 }
 
-/// It stands only in its parent's list.
+/// This object stands only in its parent's list.
 struct SpareChild : sc_core::sc_object {
   SpareChild() : sc_object(spare_name()) {}
 };
 
-/// It stands in the kernel's lists of modules and of signals, and has no port that would disturb the list of ports.
+/// This stands in the kernel's lists of modules and signals. It has no port, which would disturb the list of ports.
 struct SpareModule : sc_core::sc_module {
   explicit SpareModule(const sc_core::sc_module_name& name) : sc_module(name) {}
   sc_core::sc_signal<bool> signal{"signal"};
@@ -37,7 +37,7 @@ struct Spares::Objects {
   Objects& operator=(const Objects&) = delete;
   ~Objects() { living().erase(place); }
 
-  /// The oldest comes first. The list is never destroyed, because a static model may outlive it.
+  /// Lists all spares, oldest first. The list is never destroyed, because a static model may outlive it.
   static std::list<Objects*>& living() {
     static auto* const all = new std::list<Objects*>;
     return *all;

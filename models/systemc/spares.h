@@ -15,7 +15,7 @@ class Spares {
  public:
   Spares();
 
-  /// There are none ahead of a few ports or signals, which are quickly searched.
+  /// Makes no objects ahead of only a few ports or signals, which are quickly searched.
   explicit Spares(int ports_or_signals);
 
   ~Spares();

@@ -29,9 +29,9 @@ struct Stream {
 
   sc_core::sc_signal<bool> valid;
   sc_core::sc_signal<bool> ready;
-  sc_core::sc_signal<bool> last;                      ///< High on a stream's final beat.
-  sc_core::sc_signal<int> empty;                      ///< How many of the final beat's lanes, from the top, are unused.
-  sc_core::sc_vector<sc_core::sc_signal<Word>> data;  ///< Integer codes; lane 0 is the earliest.
+  sc_core::sc_signal<bool> last;                      ///< It is high on a stream's final beat.
+  sc_core::sc_signal<int> empty;                      ///< The number of unused top lanes in the final beat.
+  sc_core::sc_vector<sc_core::sc_signal<Word>> data;  ///< The integer codes. Lane 0 is the earliest.
 };
 
 /// A module's ports on a Stream. `Forward` carries the beats and `Backward` the ready signal.

@@ -21,9 +21,9 @@ class Window : public sc_core::sc_module {
 
   sc_core::sc_in<bool> clock{"clock"};
   Port<bool> shift{"shift"};
-  Port<int> lanes_used{"lanes_used"};                ///< Of each row. The other lanes shift in zeros.
-  sc_core::sc_vector<sc_core::sc_in<Word>> samples;  ///< Row by row.
-  sc_core::sc_vector<Port<Word>> places{"place"};    ///< In the order of the nodes.
+  Port<int> lanes_used{"lanes_used"};                ///< The lanes in use in each row. The others shift in zeros.
+  sc_core::sc_vector<sc_core::sc_in<Word>> samples;  ///< The new samples, row by row.
+  sc_core::sc_vector<Port<Word>> places{"place"};    ///< The places, in the order of the nodes.
 
   Window(const sc_core::sc_module_name& name, const Netlist& netlist)
       : sc_module(name),

@@ -56,7 +56,7 @@ class Wire final : public sc_core::sc_signal<Value, sc_core::SC_UNCHECKED_WRITER
 template <class Value>
 using Port = sc_core::sc_port<Wire<Value>>;
 
-/// What SC_HAS_PROCESS declares. SystemC 2.3 needs it, and 3.x deprecates the macro.
+/// Declares what SC_HAS_PROCESS does. SystemC 2.3 needs that, and 3.x deprecates the macro.
 #define MINFILT_HAS_PROCESS(module) using SC_CURRENT_USER_MODULE = module
 
 }  // namespace detail

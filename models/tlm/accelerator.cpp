@@ -46,7 +46,7 @@ class AcceleratorBase::Parts : public sc_core::sc_module {
   const std::unique_ptr<const Workload> workload;
   Initiator dma;
   const std::unique_ptr<Core> core;
-  RegisterFile registers;  ///< After all that may throw: the kernel would still run its process.
+  RegisterFile registers;  ///< It comes after all that may throw, or the kernel would still run its process.
 
  private:
   void run_jobs() {

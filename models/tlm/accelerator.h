@@ -14,11 +14,11 @@
 namespace minfilt {
 
 struct AcceleratorOptions {
-  sc_core::sc_time period{10, sc_core::SC_NS};  ///< Of the clock.
+  sc_core::sc_time period{10, sc_core::SC_NS};  ///< The clock's period.
   DmaOptions dma;
   bool pin_level = false;  ///< The SystemC datapath computes, cycle by cycle, in place of vector code.
 
-  // For a filter: the chances, per cycle, that its buffers offer no samples, and that they take no outputs.
+  // These are a filter's chances, per cycle, that its buffers offer no samples, and that they take no outputs.
   double input_gaps = 0;
   double output_stalls = 0;
   uint64_t seed = 1;
@@ -29,24 +29,24 @@ namespace detail {
 using ForwardPort = sc_core::sc_port_b<tlm::tlm_fw_transport_if<>>;
 using BackwardPort = sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>;
 
-/// All of an accelerator that does not depend on its sockets' widths.
+/// The part of an accelerator that does not depend on its sockets' widths.
 class AcceleratorBase : public sc_core::sc_module {
  public:
-  sc_core::sc_out<bool> irq{"irq"};  ///< High while an enabled bit of STATUS is set.
+  sc_core::sc_out<bool> irq{"irq"};  ///< It is high while an enabled bit of STATUS is set.
 
   ~AcceleratorBase() override;
 
-  /// Counted since construction, for values that reach an output. The coeff stage counts once per load.
+  /// Counts the overflows since construction whose values reach an output. The coeff stage counts once per load.
   LayerOverflows overflows() const;
 
-  /// The cause of the latest error, in words.
+  /// Returns the cause of the latest error, in words.
   const std::string& failure() const;
 
  protected:
   AcceleratorBase(const sc_core::sc_module_name& name, Netlist netlist, const AcceleratorOptions& options);
   AcceleratorBase(const sc_core::sc_module_name& name, Layer layer, const AcceleratorOptions& options);
 
-  // Each takes a socket's port, and gives what that socket is to be bound to.
+  // Each takes a socket's port, and returns what that socket is to be bound to.
   tlm::tlm_fw_transport_if<>& serve(BackwardPort& port);
   tlm::tlm_bw_transport_if<>& drive(ForwardPort& port);
 

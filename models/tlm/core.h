@@ -9,10 +9,10 @@
 
 namespace minfilt::detail {
 
-/// The low 32 bits of each code.
+/// Samples, as the low 32 bits of each code.
 using SampleCodes = std::vector<int32_t>;
 
-/// A running job's input and output. Each call takes the time of its DMA, and gives false if the job has failed.
+/// A running job's input and output. Each call takes the time of its DMA, and returns false if the job has failed.
 class JobMemory {
  public:
   virtual ~JobMemory() = default;
@@ -23,7 +23,7 @@ class JobMemory {
 struct CoreSetting {
   const Workload& workload;
   sc_core::sc_time period;
-  LocalTime& time;  ///< Of the thread that calls run().
+  LocalTime& time;  ///< The time of the thread that calls run().
 };
 
 /// The datapath between two input buffers and two output buffers, at some level of detail.
@@ -33,10 +33,10 @@ class Core {
 
   virtual ~Core() = default;
 
-  /// Throws Error, and then keeps the weights that it had.
+  /// Loads new weights. If it throws Error, the old ones stay.
   virtual void load(const LayerWeights& weights) = 0;
 
-  /// One cycle to start the datapath, the input's `cycles` and any waits for the memory, and one cycle to stop it.
+  /// Takes one cycle to start the datapath, the input's `cycles` and any waits for the memory, and one cycle to stop.
   virtual void run(uint64_t inputs, uint64_t cycles, JobMemory& memory) = 0;
 
   virtual LayerOverflows overflows() const = 0;

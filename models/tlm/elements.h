@@ -7,7 +7,7 @@
 #include "models/layer/shape.h"
 #include "models/numeric/format.h"
 
-// Codes as they lie in memory: each extended to 1, 2, 4, 8 or 16 bytes.
+// In memory, each code is extended to an element of 1, 2, 4, 8 or 16 bytes.
 namespace minfilt::detail {
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "registers and elements are copied as little-endian");
@@ -67,7 +67,7 @@ struct ChannelsLast {
   static ChannelsLast of_inputs(const LayerShape& shape) { return of(shape.input_channels, shape.input_count()); }
   static ChannelsLast of_outputs(const LayerShape& shape) { return of(shape.output_channels, shape.output_count()); }
 
-  // From a place in LayerShape's order, and back.
+  // These map an index in LayerShape's order to one in memory, and back.
   uint64_t in_memory(uint64_t index) const { return index % positions * channels + index / positions; }
   uint64_t by_channel(uint64_t index) const { return index % channels * positions + index / channels; }
 

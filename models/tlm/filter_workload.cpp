@@ -10,7 +10,7 @@
 namespace minfilt::detail {
 namespace {
 
-/// A signal goes by samples, and an image by rows.
+/// A filter's input and output as lines. A signal's line is a sample, and an image's is a row.
 struct FilterLines {
   explicit FilterLines(const Design& design)
       : is_image(design.vertical.has_value()),
@@ -20,7 +20,7 @@ struct FilterLines {
 
   bool is_image;
   Direction along;
-  uint64_t inputs;  ///< Of a line, as is the next.
+  uint64_t inputs;  ///< This and `outputs` count one line.
   uint64_t outputs;
 };
 
@@ -62,7 +62,7 @@ class FilterCore : public VectorCore {
   fast::Tiling tiling_;
   fast::Program program_;
   std::optional<fast::Machine> machine_;
-  SampleCodes window_;  ///< From the next output's first sample on.
+  SampleCodes window_;  ///< The samples from the next output's first one on.
 };
 
 Description describe_filter(const Netlist& netlist) {

@@ -17,18 +17,18 @@ namespace minfilt::detail {
 ///   initiator.transfer(tlm::TLM_READ_COMMAND, address, data, bytes);
 class Initiator : public sc_core::sc_module, public tlm::tlm_bw_transport_if<>, private tlm::tlm_mm_interface {
  public:
-  /// Throws Error.
+  /// Throws Error if an option is out of range.
   Initiator(const sc_core::sc_module_name& name, const DmaOptions& options);
 
   tlm::tlm_bw_transport_if<>& drive(ForwardPort& port);
 
-  /// In bursts. It begins none after one has failed, and gives the status of that one.
+  /// Transfers the bytes in bursts. It stops at the first burst that fails, and returns that burst's status.
   tlm::tlm_response_status transfer(tlm::tlm_command command, uint64_t address, unsigned char* data, size_t bytes);
 
   LocalTime& time() { return time_; }
 
  private:
-  /// What is left of a transfer.
+  /// The remaining part of a transfer.
   struct Rest {
     tlm::tlm_command command;
     uint64_t address;
@@ -69,7 +69,7 @@ class Initiator : public sc_core::sc_module, public tlm::tlm_bw_transport_if<>, 
   std::vector<tlm::tlm_generic_payload*> spare_;
   std::vector<tlm::tlm_dmi> windows_;
 
-  const tlm::tlm_generic_payload* requesting_ = nullptr;  ///< Its END_REQ has not come.
+  const tlm::tlm_generic_payload* requesting_ = nullptr;  ///< The request that still waits for END_REQ.
   sc_core::sc_time may_request_from_;
   std::vector<Response> responses_;
   sc_core::sc_event_queue news_{"news"};

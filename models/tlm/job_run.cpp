@@ -142,7 +142,7 @@ class JobRun : private JobMemory {
   Machinery& machinery_;
   LocalTime& time_ = machinery_.dma.time();
   const Description& design_;
-  Span weights_;  ///< Empty if the job does not use it, as are the next three.
+  Span weights_;  ///< This span and the next three are empty if the job does not use them.
   Span bias_;
   Span input_;
   Span output_;

@@ -6,7 +6,7 @@
 
 namespace minfilt::detail {
 
-/// What stays from job to job.
+/// The state that lasts from job to job.
 struct Machinery {
   const Workload& workload;
   Core& core;

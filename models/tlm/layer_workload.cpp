@@ -9,8 +9,8 @@
 namespace minfilt::detail {
 namespace {
 
-/// A layer goes by rows, or by positions if it has one row. Its outputs come in *bands*: the interleaved tiles that
-/// together give some neighbouring lines.
+/// A layer's input and output as lines: rows, or positions if it has one row. Its outputs come in *bands*, which are
+/// the interleaved tiles that together give some neighbouring lines.
 struct LayerLines {
   explicit LayerLines(const Layer& layer)
       : has_rows(layer.shape.down.size > 1 || layer.shape.down.outputs() > 1),
@@ -22,7 +22,7 @@ struct LayerLines {
 
   bool has_rows;
   TileAxis along;
-  uint64_t inputs;  ///< Of a line, as is the next.
+  uint64_t inputs;  ///< This and `outputs` count one line.
   uint64_t outputs;
   uint64_t band_outputs;
   int64_t band_tiles;
@@ -58,7 +58,7 @@ class LayerCore : public VectorCore {
   const Layer& layer_;
   LayerLines lines_;
   std::optional<fast::LayerMachine> machine_;
-  std::vector<int64_t> image_;  ///< By channel, as is the next.
+  std::vector<int64_t> image_;  ///< This and results_ are laid out by channel.
   std::vector<Int128> results_;
 };
 
@@ -99,7 +99,7 @@ class LayerWorkload : public Workload, private BeatOrder {
   uint64_t outputs_after(uint64_t inputs) const override {
     const TileAxis& along = lines_.along;
     const auto blocks = static_cast<int>(inputs / lines_.inputs / along.block_size());
-    // The bands whose last tile has its newest block, by bisection.
+    // Bisection finds the bands whose last tile has its newest block.
     int ready = 0;
     for (int most = (along.tiles() + along.spacing() - 1) / along.spacing(); ready < most;) {
       const int bands = (ready + most + 1) / 2;

@@ -9,12 +9,12 @@
 
 namespace minfilt::detail {
 
-/// In integers: SystemC's own product goes through a double.
+/// Multiplies in integers, since SystemC's own product goes through a double.
 inline sc_core::sc_time times(uint64_t count, const sc_core::sc_time& period) {
   return sc_core::sc_time::from_value(count * period.value());
 }
 
-/// Rounded up.
+/// Returns the cycles that a span takes, rounded up.
 inline uint64_t cycles_in(const sc_core::sc_time& span, const sc_core::sc_time& period) {
   return (span.value() + period.value() - 1) / period.value();
 }

@@ -87,7 +87,7 @@ class PinCore : public sc_core::sc_module, public Core {
     for (;;) {
       sc_core::wait(job_begins_);
       fall();
-      rise();  // It loads any new weights.
+      rise();  // This edge loads any new weights.
       fall();
       for (uint64_t cycle = 0; is_running_; ++cycle) {
         reset_.write(false);

@@ -91,7 +91,7 @@ unsigned RegisterFile::transport_dbg(tlm::tlm_generic_payload& payload) {
 }
 
 bool RegisterFile::get_direct_mem_ptr(tlm::tlm_generic_payload& /*payload*/, tlm::tlm_dmi& window) {
-  // With a refusal, these say what is refused.
+  // With a refusal, these say which accesses are refused.
   window.allow_read_write();
   window.set_start_address(0);
   window.set_end_address(~sc_dt::uint64{0});

@@ -10,7 +10,7 @@
 
 namespace minfilt::detail {
 
-/// The registers that a job is begun with. It keeps them, so a driver may set up the next one meanwhile.
+/// The registers that a job starts with. The job keeps this copy, so a driver may set up the next one meanwhile.
 struct Descriptor {
   bool loads = false;
   bool runs = false;
@@ -36,7 +36,7 @@ struct Receipt {
   uint64_t bytes_written = 0;
 };
 
-/// The map of registers.h, and the interrupt line.
+/// Implements the map of registers.h, and the interrupt line.
 class RegisterFile : public Target {
  public:
   MINFILT_HAS_PROCESS(RegisterFile);
@@ -45,7 +45,7 @@ class RegisterFile : public Target {
 
   RegisterFile(const sc_core::sc_module_name& name, const Workload& workload, const sc_core::sc_time& period);
 
-  // For the thread that runs the jobs.
+  // The thread that runs the jobs calls these.
   Descriptor wait_for_descriptor();
   void finish(const Receipt& receipt);
 

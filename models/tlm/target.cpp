@@ -76,7 +76,7 @@ void Target::accept_request() {
   occupied_until_ = std::max(now + times.latency, occupied_until_) + times.occupancy;
   queue_.push_back({&payload, occupied_until_});
   news_.notify(occupied_until_ - now);
-  // At once, as in b_transport: any signal that the access changes has then settled by the response.
+  // The access happens at once, as in b_transport, so any signal that it changes has settled by the response.
   carry_out(payload, occupied_until_ - now);
   tlm::tlm_phase phase = tlm::END_REQ;
   sc_core::sc_time delay;

@@ -24,8 +24,8 @@ class Target : public sc_core::sc_module, public tlm::tlm_fw_transport_if<> {
   Target(const sc_core::sc_module_name& name, size_t queue_length);
 
   struct Service {
-    sc_core::sc_time latency;    ///< Those of several transactions overlap.
-    sc_core::sc_time occupancy;  ///< It follows the latency, and overlaps no other's.
+    sc_core::sc_time latency;    ///< The latencies of several transactions overlap.
+    sc_core::sc_time occupancy;  ///< It follows the latency, and overlaps no other transaction's occupancy.
   };
   virtual Service service(const tlm::tlm_generic_payload& payload) const = 0;
 
@@ -53,7 +53,7 @@ class Target : public sc_core::sc_module, public tlm::tlm_fw_transport_if<> {
   size_t queue_length_;
   BackwardPort* port_ = nullptr;
   std::optional<Due> request_;
-  std::deque<Due> queue_;  ///< The first stays until its response has ended.
+  std::deque<Due> queue_;  ///< The first entry stays until its response has ended.
   sc_core::sc_time occupied_until_;
   bool is_responding_ = false;
   std::optional<sc_core::sc_time> response_ends_;

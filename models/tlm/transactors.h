@@ -12,14 +12,14 @@
 
 namespace minfilt::detail {
 
-/// The element of the memory that each lane of each beat carries; nothing if the lane is unused. Lane 0 never is.
+/// Maps each lane of each beat to an element of the memory, or to nothing if it is unused. Lane 0 is always used.
 class BeatOrder {
  public:
   virtual ~BeatOrder() = default;
   virtual std::optional<uint64_t> input_index(uint64_t beat, int lane, uint64_t inputs) const = 0;
   virtual std::optional<uint64_t> output_index(uint64_t beat, int lane, uint64_t inputs) const = 0;
 
-  /// Whether the beat whose lanes reach up to this element has `last` set.
+  /// Returns whether the beat whose lanes reach up to this element has `last` set.
   virtual bool ends_a_stream(uint64_t end, uint64_t inputs) const = 0;
 };
 
@@ -35,13 +35,13 @@ class InputTransactor {
     buffers_.push_back({chunk.first_input, std::move(samples), chunk.inputs});
   }
 
-  /// Within a cycle.
+  /// Call this within a cycle.
   void drive(bool is_idle) {
     if (lanes_offered_ == 0 && !is_idle && !buffers_.empty()) offer_beat();
     stream_.valid.write(lanes_offered_ > 0);
   }
 
-  /// At the edge that ends it.
+  /// Call this at the edge that ends the cycle.
   void sample() {
     if (lanes_offered_ == 0 || !stream_.ready.read()) return;
     ++beat_;
@@ -94,19 +94,19 @@ class OutputTransactor {
     open_buffer();
   }
 
-  /// The oldest that waits to be stored, or null. It stays in place until it is released.
+  /// Returns the oldest buffer that waits to be stored, or null. It stays in place until it is released.
   const Buffer* full_buffer() const { return full_.empty() ? nullptr : &full_.front(); }
   void release() { full_.pop_front(); }
 
   bool is_done() const { return missing_ == 0 && full_.empty(); }
 
-  /// Within a cycle.
+  /// Call this within a cycle.
   void drive(bool is_stalled) {
     is_ready_ = !is_stalled && missing_ > 0 && full_.size() < Core::kBuffers;
     stream_.ready.write(is_ready_);
   }
 
-  /// At the edge that ends it.
+  /// Call this at the edge that ends the cycle.
   void sample() {
     if (!is_ready_ || !stream_.valid.read()) return;
     for (int lane = 0; lane < static_cast<int>(stream_.data.size()); ++lane) {

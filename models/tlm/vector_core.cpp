@@ -14,7 +14,7 @@ void VectorCore::run_chunks(uint64_t inputs, uint64_t cycles, JobMemory& memory)
   struct Buffer {
     Chunk chunk;
     SampleCodes samples;
-    sc_core::sc_time ready;  ///< The samples have come, and the outputs of two chunks ago have gone.
+    sc_core::sc_time ready;  ///< By then the samples have come, and the outputs of two chunks ago have gone.
   };
   std::array<Buffer, kBuffers> buffers;
   LocalTime& time = setting_.time;

@@ -15,7 +15,7 @@ class VectorCore : public Core {
  protected:
   explicit VectorCore(CoreSetting setting) : setting_(std::move(setting)) {}
 
-  /// It gets each chunk of a job in turn. `outputs` has room for the chunk's.
+  /// Computes each chunk of a job in turn. `outputs` has room for the chunk's outputs.
   virtual void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) = 0;
 
   LayerOverflows overflows_;

@@ -14,7 +14,7 @@ namespace minfilt::detail {
 class Core;
 struct CoreSetting;
 
-/// What the registers tell a driver of the design.
+/// The facts about the design that the registers give a driver.
 struct Description {
   Format weight;
   std::optional<Format> bias;
@@ -22,10 +22,10 @@ struct Description {
   Format output;
   uint64_t weight_count = 0;
   uint64_t bias_count = 0;
-  uint64_t image_count = 0;  ///< 0 if the input may have any length.
+  uint64_t image_count = 0;  ///< An image's samples, or 0 if the input may have any length.
 };
 
-/// One filling of an input buffer, and the outputs that it completes, if any. They count elements of the memory.
+/// One filling of an input buffer, and the outputs that it completes, if any. All count memory elements.
 struct Chunk {
   uint64_t first_input = 0;
   uint64_t inputs = 0;
@@ -33,23 +33,23 @@ struct Chunk {
   uint64_t outputs = 0;
 };
 
-/// A filter or a layer, as one that reads an array in order and writes another in order.
+/// Presents a filter or a layer as a job that reads one array in order and writes another in order.
 class Workload {
  public:
   virtual ~Workload() = default;
 
   const Description& description() const { return description_; }
 
-  /// The outputs of an input of this length; 0 if the design cannot take it.
+  /// Counts the outputs of an input of this length. Returns 0 if the design cannot take it.
   virtual uint64_t outputs_for(uint64_t inputs) const = 0;
 
-  /// The datapath's, with a source and a sink that never wait for the memory.
+  /// Counts the datapath's cycles with a source and a sink that never wait for the memory.
   virtual uint64_t cycles_for(uint64_t inputs) const = 0;
 
   uint64_t chunks_in(uint64_t inputs) const { return (inputs + chunk_inputs_ - 1) / chunk_inputs_; }
   Chunk chunk(uint64_t number, uint64_t inputs) const;
 
-  /// The core refers to this.
+  /// The workload must outlive the core.
   virtual std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const = 0;
 
  protected:
@@ -58,7 +58,7 @@ class Workload {
   /// A chunk holds whole steps, from one tile or row of tiles to the next: as many as fit the buffers, or one.
   void size_chunks(uint64_t step_inputs, uint64_t step_outputs, int buffer_samples);
 
-  /// The outputs, from the first on, that whole tiles give once some chunks have come, but not the last.
+  /// Counts the outputs that whole tiles give once `inputs` have come. The input must not have ended there.
   virtual uint64_t outputs_after(uint64_t inputs) const = 0;
 
  private:

@@ -8,7 +8,7 @@
 namespace minfilt::verilog {
 namespace {
 
-/// Where a node's exact code stands: its bit 0 is bit `low` of a vector.
+/// The place of a node's exact code: its bit 0 is bit `low` of a vector.
 struct Exact {
   std::string vector;
   int low = 0;
@@ -154,7 +154,7 @@ endfunction)",
     text_.wire(node.name, format, limited(node, width, modes.overflow), note);
   }
 
-  /// Every mode is a truncation plus one carry. Empty if that is always 0.
+  /// Every mode is a truncation plus one carry. Returns the carry's expression, or "" if it is always 0.
   std::string rounding_carry(const Node& node, const Exact& exact, int dropped, Rounding rounding) {
     const auto bit = [&](int place) { return text_.bits(exact.vector, exact.low + place, 1); };
     const auto any_below = [&](int place) {

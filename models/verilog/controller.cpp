@@ -9,7 +9,7 @@
 namespace minfilt::verilog {
 namespace {
 
-/// The SystemC Controller and its Tiler, with a mask of lanes where those count them.
+/// Writes the SystemC Controller and its Tiler as Verilog, with a mask of lanes where those count them.
 class ControllerText {
  public:
   explicit ControllerText(const Hardware& hardware)
@@ -36,12 +36,12 @@ class ControllerText {
   }
 
  private:
-  /// The lane of the window's newest beat that holds an output's last sample; negative if an earlier beat does.
+  /// Returns the newest beat's lane that holds an output's last sample. It is negative if an earlier beat does.
   int newest_lane_of(int output) const {
     return output * across_.stride + across_.taps - 1 - (netlist_.window_length - lanes_);
   }
 
-  /// The outputs that have their samples, in the window as it will be `beats_ahead` of this beat.
+  /// Returns a mask of the outputs that will have their samples `beats_ahead` of this beat.
   std::string outputs_with_samples(int beats_ahead) {
     std::vector<std::string> flags;
     for (int output = across_.outputs; output-- > 0;) {
@@ -128,7 +128,7 @@ end)",
                           held(0), held(most_held()), most_held() == 1 ? held(1) : "beats_held + " + held(1)));
   }
 
-  /// A flag for each of the first `stages` register stages, which moves with the pipeline.
+  /// Adds a flag for each of the first `stages` register stages, which moves with the pipeline.
   void add_flags(const std::string& name, int stages, const std::string& entering) {
     text_.add(fmt::format(
         "always @(posedge clock) begin\n  if (reset) {0} <= {1};\n  else if (advance) {0} <= {2};\nend", name,
@@ -197,7 +197,7 @@ end)",
   const Hardware& hardware_;
   const Netlist& netlist_;
   Direction across_;
-  int lanes_;  ///< In each row.
+  int lanes_;  ///< The lanes in each row.
   int coefficients_;
   int beats_to_fill_;
   bool flushes_;            ///< A stream can end with outputs that its last window does not give.

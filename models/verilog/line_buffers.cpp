@@ -13,7 +13,7 @@ constexpr const char* kComment =
 The rows under such a row are a band. It is read from left to right in slabs, as wide as the window's step.
 Each line is a memory whose word is one beat of pixels, with one port to write and one to read.)";
 
-/// The SystemC LineBuffers and their RasterSchedule, with columns counted in words of memory.
+/// Writes the SystemC LineBuffers and their RasterSchedule as Verilog, with columns counted in words of memory.
 class LineBuffersText {
  public:
   explicit LineBuffersText(const Hardware& hardware)
@@ -94,7 +94,7 @@ assign slabs_last = read_word == {last_word} && read_part == {last_part};)",
                           kept == columns_ ? ones : concatenation({number(columns_ - kept, 0), ones})));
   }
 
-  /// A memory's number, `step` lines on.
+  /// Returns the expression for a memory's number, `step` lines on.
   std::string line_after(const char* name, int step) const {
     const int left = layout_.lines - step % layout_.lines;
     if (left == layout_.lines) return name;
@@ -157,7 +157,7 @@ end)",
     }
   }
 
-  /// A tree of 2-way choices, by the low `bits` of `read_part`, among the parts from `first` on.
+  /// Returns a tree of 2-way choices, by the low `bits` of `read_part`, among the parts from `first` on.
   std::string chosen_part(const std::string& name, int first, int bits) {
     if (bits == 0) return text_.bits(name, first * part_bits_, part_bits_);
     const int upper = first + (1 << (bits - 1));
@@ -197,9 +197,9 @@ end)",
   const Design& design_;
   Direction down_;
   detail::RasterLayout layout_;
-  int columns_;    ///< Of a slab.
-  int part_bits_;  ///< One row of a slab.
-  int row_bits_;   ///< With room for the sums that rows are compared with.
+  int columns_;    ///< A slab's columns.
+  int part_bits_;  ///< The bits in one row of a slab.
+  int row_bits_;   ///< A row counter's bits, with room for the sums that it is compared with.
   int word_bits_;
   int line_bits_;
   int slab_bits_;

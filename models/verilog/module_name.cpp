@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t kLongestName = 100;
 
-/// Of IEEE 1800-2017, since most tools read a .v file with those too; and the names that Icarus and Verilator take.
+/// The keywords of IEEE 1800-2017, which most tools apply to .v files too, and those of Icarus and Verilator.
 constexpr std::string_view kKeywords =
     " accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before begin bind"
     " bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class clocking cmos config"
@@ -37,7 +37,7 @@ bool is_name_letter(char letter) {
   return detail::is_letter(letter) || detail::is_digit(letter) || letter == '_';
 }
 
-/// Outside comments.
+/// Counts the word's occurrences outside comments.
 int count_word(std::string_view text, std::string_view word) {
   int count = 0;
   for (size_t start = 0; start < text.size();) {

@@ -8,55 +8,55 @@
 
 namespace minfilt::verilog {
 
-/// The bits of a counter that reaches `highest`.
+/// Returns the bits of a counter that reaches `highest`.
 int counter_bits(int64_t highest);
 
-/// "[7:0]".
+/// Returns a range such as "[7:0]".
 std::string range(int width);
 
-/// "8'd5".
+/// Returns a literal such as "8'd5".
 std::string number(int width, int64_t value);
 
-/// A counter's value, `step` on: "count + 8'd1". Half of its range only turns the top bit over.
+/// Returns a counter plus `step`, such as "count + 8'd1". A step of half its range only inverts the top bit.
 std::string counted_on(const std::string& counter, int width, int step = 1);
 
-/// The items between separators, on as many lines as they need. Later lines start with `indent` spaces.
+/// Joins the items with separators, on as many lines as they need. Later lines start with `indent` spaces.
 std::string wrapped(const std::vector<std::string>& items, const std::string& separator, int indent = 4);
 
-/// "{a, b}", or one item by itself.
+/// Returns "{a, b}", or one item by itself.
 std::string concatenation(const std::vector<std::string>& high_to_low);
 
-/// A module in the making. It spells out every extension and truncation, and knows which bits nothing reads.
+/// Builds a module's text. It spells out every extension and truncation, and knows which bits nothing reads.
 ///
 ///   ModuleText text;
 ///   text.input("a", {8, 0, true});
 ///   text.wire("twice", {9, 0, true}, text.bits("a", -1, 9));
 class ModuleText {
  public:
-  /// Ports of one bit, and of vectors. Only inputs that are vectors can have unread bits.
+  /// These declare ports of one bit, and vector ports. Only vector inputs can have unread bits.
   void flag_input(const std::string& name) { ports_.push_back("input  wire " + name); }
   void flag_output(const std::string& name) { ports_.push_back("output wire " + name); }
   void input(const std::string& name, int width);
   void output(const std::string& name, int width) { ports_.push_back("output wire " + range(width) + " " + name); }
 
-  /// Vectors. A wire with no value is driven by an instance.
+  /// These declare vectors. A wire with no value is driven by an instance.
   void wire(const std::string& name, const Format& format, const std::string& value = "", const std::string& note = "");
   void reg(const std::string& name, const Format& format, const std::string& note = "");
   void constant(const std::string& name, const Format& format, Int128 code, const std::string& note);
 
-  /// `count` bits of a vector from bit `low` up, with zeros below bit 0 and its sign above the top.
+  /// Selects `count` bits of a vector from bit `low` up, with zeros below bit 0 and its sign above the top.
   std::string bits(const std::string& name, int low, int count);
   std::string whole(const std::string& name) { return bits(name, 0, vectors_.at(name).format.width); }
   void ignore_flag(const std::string& name) { ignored_.push_back(name); }
 
-  /// Lines of the body, indented here.
+  /// Indents the lines, and adds them to the body.
   void add(const std::string& lines);
   void section(const std::string& comment) { add("\n// " + comment); }
 
-  /// Assignments on the clock's rising edge, under a condition.
+  /// Adds assignments on the clock's rising edge, under a condition.
   void clocked(const std::string& clock, const std::string& condition, const std::vector<std::string>& statements);
 
-  /// Connections are "port" for a signal of the same name, or "port=signal".
+  /// Instantiates a module. A connection is "port" for a signal of the same name, or "port=signal".
   void instance(const std::string& module, const std::string& name, const std::vector<std::string>& connections);
 
   std::string finish(const std::string& name, const std::string& comment) const;

@@ -3,10 +3,10 @@
 #include "models/verilog/module_text.h"
 #include "models/verilog/verilog.h"
 
-// The parts that the top module is made of.
+// These write the parts of the top module.
 namespace minfilt::verilog {
 
-/// Every node but the window and the coefficients, level by level. It reads `advance` and `has_beat`.
+/// Adds every node but the window and the coefficients, level by level. The text reads `advance` and `has_beat`.
 void add_arithmetic(ModuleText& text, const Netlist& netlist);
 
 File controller_file(const Hardware& hardware);

@@ -77,7 +77,7 @@ class TopModule {
 
   std::string input_lane(int lane) { return text_.bits("s_axis_tdata", lane * ports_.in.bits(), ports_.in.code_bits); }
 
-  /// These two give the controller's connections to its input stream.
+  /// This and add_line_buffers() return the controller's connections to its input stream.
   std::vector<std::string> direct_input() {
     std::vector<std::string> flags;
     for (int lane = ports_.in.count; lane-- > 0;)
@@ -211,7 +211,7 @@ class TopModule {
   const Netlist& netlist_;
   const Design& design_;
   Ports ports_;
-  int columns_;  ///< That the window takes in a cycle.
+  int columns_;  ///< The columns that the window takes in a cycle.
   bool has_short_band_;
   ModuleText text_;
 };

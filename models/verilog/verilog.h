@@ -6,21 +6,21 @@
 
 #include "models/netlist/netlist.h"
 
-// A netlist as Verilog-2005, with the cycles and the bits of its SystemC model.
+// These write a netlist as Verilog-2005, with the cycles and the bits of its SystemC model.
 //
 //   for (const verilog::File& file : verilog::rtl_files({netlist, "fir"})) save(file.path, file.text);
 namespace minfilt::verilog {
 
 constexpr const char* kDefaultName = "minfilt_datapath";
 
-/// In the first line of every file of source text, so that a later export knows what it may replace.
+/// This stands in the first line of every source file, so that a later export knows what it may replace.
 constexpr std::string_view kSignature = "Written by minfilt";
 
 struct Hardware {
   const Netlist& netlist;
-  std::string name = kDefaultName;  ///< Of the top module.
+  std::string name = kDefaultName;  ///< The top module's name.
 
-  /// The code of each Coefficient node, to make them constants. Empty for registers and a port that loads them.
+  /// The code of each Coefficient node, if they are constants. If it is empty, they are loadable registers.
   std::vector<Int128> baked = {};
 
   std::string description = {};  ///< One line for the top module's comment.
@@ -29,7 +29,7 @@ struct Hardware {
 };
 
 struct File {
-  std::string path;  ///< Within the exported folder.
+  std::string path;  ///< The path within the exported folder.
   std::string text;
 };
 
@@ -51,7 +51,7 @@ struct Ports {
   int coefficients = 0;  ///< The beats of one load.
 };
 
-// The testbench's vectors.
+// These files hold the testbench's vectors.
 constexpr const char* kCoefficientsPath = "coefficients.mem";
 constexpr const char* kReloadsPath = "tb/reloads.hex";
 constexpr const char* kInputsPath = "tb/inputs.hex";
@@ -61,19 +61,19 @@ constexpr const char* kCyclesPath = "tb/cycles.txt";
 /// Throws Error unless the name can be a module's in Verilog and SystemVerilog.
 void check_module_name(std::string_view name);
 
-/// One module a file, the top one first. Throws Error.
+/// Returns one module a file, with the top module first. Throws Error.
 std::vector<File> rtl_files(const Hardware& hardware);
 
-/// What the vectors hold, so that the testbench notices a file that ends early.
+/// A summary of the vectors, so that the testbench notices a file that ends early.
 struct VectorFacts {
   uint64_t cycles = 0;
-  std::vector<std::string> contents;  ///< Lines for its comment.
+  std::vector<std::string> contents;  ///< The lines of the testbench's opening comment.
 };
 
 File testbench_file(const Hardware& hardware, const VectorFacts& vectors);
 File makefile(const Hardware& hardware, const std::vector<File>& rtl, const File& testbench);
 
-/// The low `bits` of a code, as that many hexadecimal digits as they need.
+/// Returns the low `bits` of a code, in as many hexadecimal digits as they need.
 std::string to_hex(Int128 code, int bits);
 
 }  // namespace minfilt::verilog

@@ -18,14 +18,14 @@ struct Simulation {
   const Netlist& netlist;
   const std::vector<int64_t>& weight_codes;
 
-  /// The next samples' codes, valid until the next call; none at the end. All together are at least the taps,
-  /// or the design's image. An image's samples and outputs are in raster order.
+  /// Returns the next samples' codes, valid until the next call, or none at the end. In all there must be at least the
+  /// taps, or the design's image. An image's samples and outputs are in raster order.
   std::function<const std::vector<int64_t>&()> next_samples;
   std::function<void(const std::vector<Int128>&)> take_outputs;
 
   Traffic traffic;
   uint64_t seed = 1;
-  OutputFile* waveform = nullptr;  ///< Its temporary's name must end in .vcd.
+  OutputFile* waveform = nullptr;  ///< Its temporary file's name must end in .vcd.
 };
 
 struct SimulationResult {

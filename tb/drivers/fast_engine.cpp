@@ -11,10 +11,10 @@
 namespace minfilt::tb {
 namespace {
 
-/// For all threads together. More threads than fit in it are not started.
+/// All threads share this budget, and no more are started than fit in it.
 constexpr size_t kMemoryBytes = size_t{40} << 20;
 
-/// A segment, and what comes of it.
+/// A segment, and its results.
 struct Piece {
   Segment segment;
   std::vector<Int128> outputs;
@@ -23,7 +23,7 @@ struct Piece {
   Score score;
 };
 
-/// One thread's tools.
+/// The machine and the checker of one thread.
 class Worker {
  public:
   Worker(const FastSimulation& simulation, const fast::Program& program)

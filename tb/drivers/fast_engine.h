@@ -23,14 +23,14 @@ struct FastSimulation {
 
   Traffic traffic = {};
   uint64_t seed = 1;
-  int threads = 1;                ///< 0 for one on each core.
-  ReferenceTape* tape = nullptr;  ///< For a checker that the VectorChecker suits.
+  int threads = 1;                ///< A count of 0 asks for one thread on each core.
+  ReferenceTape* tape = nullptr;  ///< Only a checker that VectorChecker suits uses the tape.
 };
 
 struct FastResult : SimulationResult {
   uint64_t samples_out = 0;
   uint64_t checksum = 0;  ///< The sum of the outputs' codes, modulo 2^64.
-  Score score;            ///< If there is a checker.
+  Score score;            ///< It is only set if there is a checker.
 };
 
 /// Runs the netlist in vectors, over blocks of tiles. The source and the callback may throw.

@@ -9,8 +9,8 @@
 namespace minfilt::tb {
 
 struct LayerSimulation {
-  std::vector<Int128> outputs;  ///< Image by image.
-  LayerCycles cycles;           ///< Of the first image.
+  std::vector<Int128> outputs;  ///< The outputs, image by image.
+  LayerCycles cycles;           ///< The first image's cycles.
   LayerOverflows overflows;
 };
 

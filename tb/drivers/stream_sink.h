@@ -39,7 +39,7 @@ class StreamSink : public sc_core::sc_module {
   uint64_t total_cycles() const { return total_cycles_; }
   uint64_t stalled_cycles() const { return stalled_cycles_; }
 
-  /// What taking the outputs threw.
+  /// Returns the exception that taking the outputs threw, if any.
   std::exception_ptr failure() const { return failure_; }
 
  private:

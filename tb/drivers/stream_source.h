@@ -34,11 +34,11 @@ class StreamSource : public sc_core::sc_module {
     dont_initialize();
   }
 
-  /// The cycle in which the first window's last sample passed, or the stream's last if that came sooner.
+  /// Returns the cycle in which the first window's last sample passed, or the stream's last if that came sooner.
   uint64_t window_filled_in() const { return window_filled_in_; }
   uint64_t idle_cycles() const { return idle_cycles_; }
 
-  /// What reading the samples threw. Leaving the process, it would have become a SystemC report.
+  /// Returns the exception that reading the samples threw. SystemC would have turned it into a report.
   std::exception_ptr failure() const { return failure_; }
 
  private:
@@ -86,8 +86,8 @@ class StreamSource : public sc_core::sc_module {
 
   const Simulation& simulation_;
   Chance gaps_;
-  uint64_t first_window_;  ///< In beats.
-  int row_length_;         ///< 0 in one dimension.
+  uint64_t first_window_;  ///< The beats that fill the first window.
+  int row_length_;         ///< It is 0 in one dimension.
   int in_row_ = 0;
   const std::vector<int64_t>* block_ = nullptr;
   size_t next_ = 0;

@@ -4,8 +4,8 @@
 #include "tb/drivers/engine.h"
 #include "tb/platform/options.h"
 
-// The accelerator on a platform, in a SystemC kernel of its own. The total of the cycles is the accelerator's, and
-// the others are the datapath's. Each throws Error.
+// These run the accelerator on a platform, in a SystemC kernel of its own. The total of the cycles is the
+// accelerator's, and the other counts are the datapath's. Each throws Error.
 namespace minfilt::tb {
 
 struct TlmResult : SimulationResult {
@@ -21,7 +21,7 @@ struct TlmLayerResult {
   PlatformReport platform;
 };
 
-/// One image. It and the outputs are laid out as LayerShape says.
+/// Runs one image. It and the outputs are laid out as LayerShape says.
 TlmLayerResult simulate_tlm(const Layer& layer, const LayerWeights& weights, const std::vector<int64_t>& image,
                             const PlatformOptions& options);
 

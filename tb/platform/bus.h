@@ -41,17 +41,17 @@ class Bus : public sc_core::sc_module {
     std::deque<Payload*> waiting;
     Payload* open = nullptr;
 
-    /// False if one is open already, or none waits.
+    /// Returns false if a transaction is open already, or if none waits.
     bool open_next();
   };
 
   struct Route {
     int initiator = 0;
     int target = 0;
-    bool target_is_done = true;  ///< It expects no END_RESP.
+    bool target_is_done = true;  ///< The target expects no END_RESP.
   };
 
-  /// It makes the payload's address the target's own.
+  /// Finds the payload's target, and makes the address relative to it.
   std::optional<int> decode(Payload& payload) const;
 
   void b_transport(int initiator, Payload& payload, sc_core::sc_time& delay);

@@ -18,7 +18,7 @@ struct Buffers {
   uint64_t output_capacity = 0;
 };
 
-/// What a processor does with an accelerator. Call it from one SystemC thread.
+/// Programs an accelerator as a processor would. Call it from one SystemC thread.
 ///
 ///   driver.set_up(buffers);
 ///   if (driver.run(MINFILT_CONTROL_LOAD | MINFILT_CONTROL_START) == 0) report = driver.report();
@@ -43,7 +43,7 @@ class Driver : public sc_core::sc_module {
 
   void set_up(const Buffers& buffers);
 
-  /// Begins a job with these MINFILT_CONTROL_ bits, and sleeps until it ends. Gives its MINFILT_ERROR_ bits.
+  /// Begins a job with these MINFILT_CONTROL_ bits, and sleeps until it ends. Returns its MINFILT_ERROR_ bits.
   uint32_t run(uint32_t control);
 
   PlatformReport report();

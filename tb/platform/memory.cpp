@@ -8,7 +8,7 @@
 namespace minfilt::tb {
 namespace {
 
-/// Beyond these, it holds END_REQ back.
+/// With this many transactions queued, the memory holds END_REQ back.
 constexpr size_t kQueuedTransactions = 16;
 
 }  // namespace

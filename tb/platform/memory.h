@@ -11,23 +11,23 @@
 
 namespace minfilt::tb {
 
-/// A memory with one data bus for reads and writes. An ideal one offers DMI; any other would lose its latency by that.
+/// A memory with one data bus for reads and writes. Only an ideal one offers DMI, which would bypass a latency.
 class Memory : public detail::Target {
  public:
   tlm::tlm_target_socket<> socket{"socket"};
 
   Memory(const sc_core::sc_module_name& name, const MemorySpeed& speed, const sc_core::sc_time& period);
 
-  /// Takes the page that has been passed, and makes it the next one. It may throw.
+  /// Takes the finished page, and turns it into the next one. It may throw.
   using TurnPage = std::function<void(detail::Bytes& page)>;
 
-  /// Gives the bytes, which stay in place.
+  /// Returns the stored bytes, which stay in place.
   detail::Bytes& add_array(uint64_t address, detail::Bytes bytes);
 
-  /// An array that is used in order, so that only one page of it need exist. Gives that page.
+  /// Adds an array that is used in order, so that only one page of it need exist. Returns that page.
   detail::Bytes& add_paged_array(uint64_t address, uint64_t size, TurnPage turn);
 
-  /// What turning a page threw. The transaction has failed instead.
+  /// Returns the exception that turning a page threw. The transaction has failed instead.
   std::exception_ptr failure() const { return failure_; }
 
  private:
@@ -48,7 +48,7 @@ class Memory : public detail::Target {
   Array* array_at(uint64_t address);
   bool turn_page(Array& array);
 
-  /// Moves what lies in the array's page, from the payload's byte `done` on, and gives the number of bytes.
+  /// Moves what lies in the array's page, from the payload's byte `done` on, and returns the number of bytes.
   static unsigned copy(Array& array, tlm::tlm_generic_payload& payload, unsigned done);
 
   MemorySpeed speed_;

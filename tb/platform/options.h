@@ -14,18 +14,18 @@ constexpr int kMaxMemoryLatency = 1 << 16;
 enum class TlmLevel {
   Loose,
   Approximate,
-  Pins,  ///< Approximately timed, around the SystemC datapath.
+  Pins,  ///< This level is approximately timed, around the SystemC datapath.
 };
 
-/// In the order of TlmLevel.
+/// Returns the names in the order of TlmLevel.
 inline std::vector<std::string> tlm_level_names() {
   return {"loose", "approximate", "pins"};
 }
 
-/// Both 0 make an ideal memory, which takes no time.
+/// If both members are 0, the memory is ideal and takes no time.
 struct MemorySpeed {
-  int bus_width = 0;  ///< In bits, a multiple of 8; 0 for no limit.
-  int latency = 0;    ///< In cycles.
+  int bus_width = 0;  ///< The width in bits, a multiple of 8, or 0 for no limit.
+  int latency = 0;    ///< The latency in cycles.
 
   bool is_ideal() const { return bus_width == 0 && latency == 0; }
 };
@@ -36,7 +36,7 @@ struct PlatformOptions {
   DmaOptions dma;  ///< The level sets its timing.
 };
 
-/// From the accelerator's registers.
+/// The counters that the driver reads from the accelerator's registers.
 struct PlatformReport {
   uint64_t cycles = 0;
   uint64_t datapath_cycles = 0;
@@ -44,7 +44,7 @@ struct PlatformReport {
   uint64_t bytes_read = 0;
   uint64_t bytes_written = 0;
   bool is_memory_bound = false;
-  bool is_estimate = false;  ///< The pins may take other `cycles`. The platform knows this; no register does.
+  bool is_estimate = false;  ///< The pin level may take other `cycles`. No register holds this flag.
 
   const char* bound_by() const { return is_memory_bound ? "memory" : "datapath"; }
 };

@@ -13,7 +13,7 @@ namespace {
 
 constexpr uint64_t kRegisterBase = 0x1000'0000;
 constexpr uint64_t kMemoryBase = 0x8000'0000;
-constexpr uint64_t kArraySpacing = uint64_t{1} << 48;  ///< More than any array takes.
+constexpr uint64_t kArraySpacing = uint64_t{1} << 48;  ///< No array is this large.
 constexpr uint64_t kOutputsInAPage = 1024;
 constexpr uint64_t kCyclesInAQuantum = 100'000;
 

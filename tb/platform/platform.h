@@ -22,11 +22,11 @@ struct PlatformJob {
 };
 
 struct PlatformResult {
-  PlatformReport report;  ///< Of the job that runs the input. Another has loaded the weights.
+  PlatformReport report;  ///< The report of the job that runs the input. An earlier job loads the weights.
   LayerOverflows overflows;
 };
 
-// These build a driver, a bus, a memory and an accelerator in the current SystemC kernel, and run them. Throws Error.
+// These build a driver, a bus, a memory and an accelerator in the current SystemC kernel, and run them. They may throw.
 PlatformResult run_on_platform(const Netlist& netlist, const PlatformJob& job);
 PlatformResult run_on_platform(const Layer& layer, const PlatformJob& job);
 

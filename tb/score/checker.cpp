@@ -56,7 +56,7 @@ Checker::Checker(const Netlist& netlist, const Weights& weights)
       exact_format_{netlist.design.input.signed_width() + netlist.design.weight.signed_width() + kBitsForAllTaps,
                     netlist.design.input.fraction + netlist.design.weight.fraction, true} {
   if (netlist.design.output.kind != FormatSpec::Kind::Exact) output_modes_ = netlist.modes(Stage::Output);
-  // Stated as exact counts even if the analysis disagrees: that would be a fault too.
+  // A design that is stated as exact is checked even if the analysis disagrees, since that would be a fault too.
   const bool stated_exact = std::none_of(netlist.nodes.begin(), netlist.nodes.end(),
                                          [](const Node& node) { return node.converts && node.stage != Stage::Output; });
   checks_bits_ = stated_exact || netlist.lossless;

@@ -11,17 +11,17 @@
 
 namespace minfilt::tb {
 
-/// The outputs against the unquantised correlation of the values as read.
+/// The outputs' error against the unquantised correlation of the values as read.
 struct Accuracy {
   double max_abs = 0;
-  std::optional<double> sqnr_db;  ///< Empty when there is no error.
+  std::optional<double> sqnr_db;  ///< It is empty when there is no error.
   bool bits_checked = false;      ///< The design is lossless, so each output had one right value.
   uint64_t mismatches = 0;
   std::string first_mismatch;
   bool is_silent = false;  ///< The reference is 0 throughout.
 };
 
-/// What some outputs add to the Accuracy.
+/// The contribution of some outputs to the Accuracy.
 struct Score {
   long double signal_energy = 0;
   long double error_energy = 0;
@@ -33,7 +33,7 @@ struct Score {
   void record_mismatch(const std::string& what);
 };
 
-/// Compares outputs with the Reference, one by one and at any width. It refers to the netlist and the weights.
+/// Compares outputs with the Reference, one by one and at any width. The netlist and weights must outlive it.
 class Checker {
  public:
   Checker(const Netlist& netlist, const Weights& weights);
@@ -47,7 +47,7 @@ class Checker {
   const Weights& weights() const { return weights_; }
   bool checks_bits() const { return checks_bits_; }
 
-  /// Empty if the output stage is exact.
+  /// Returns the output stage's modes, or nothing if that stage is exact.
   const std::optional<Modes>& output_modes() const { return output_modes_; }
 
  private:
@@ -56,7 +56,7 @@ class Checker {
 
   const Netlist& netlist_;
   const Weights& weights_;
-  Format exact_format_;  ///< Of the reference's integers.
+  Format exact_format_;  ///< The format of the reference's integers.
   std::optional<Modes> output_modes_;
   bool checks_bits_ = false;
 };

@@ -7,16 +7,16 @@
 
 #include "models/fast/views.h"
 
-// The vector code of the reference. It works in doubles, which hold every integer of up to 52 bits.
-// Each function may read and write fast::kSlackTiles entries past `count`.
+// These are the reference's vector kernels. They work in doubles, which hold every integer of up to 52 bits. Each may
+// read and write fast::kSlackTiles entries past `count`.
 namespace minfilt::tb {
 
 constexpr int kExactDoubleBits = 52;
 
-/// The codes times `scale`, a power of two.
+/// Converts the codes, and multiplies them by `scale`, a power of two.
 void to_doubles(const fast::Codes& codes, size_t count, double scale, double* values);
 
-/// Of values that are integers.
+/// Splits values that are whole numbers into the even and the odd tiles' integers.
 void to_integers(const double* values, size_t count, int64_t* even, int64_t* odd);
 
 /// One place of the window, and its weight for each of two outputs.
@@ -27,11 +27,11 @@ struct Tap {
 
 enum class Summing {
   Exact,    ///< No step needs rounding, so the fastest instructions will do.
-  Rounded,  ///< Alike on every processor.
-  Onward,   ///< Rounded, and added to the sums that are there.
+  Rounded,  ///< The sums round alike on every processor.
+  Onward,   ///< The sums are rounded, and added to those already there.
 };
 
-/// sums[k][i] is the sum of weights[k] * samples[offset + i].
+/// Sets sums[k][i] to the sum of weights[k] * samples[offset + i].
 void correlate(const std::vector<Tap>& taps, const double* samples, size_t count, const std::array<double*, 2>& sums,
                Summing summing);
 
@@ -41,10 +41,10 @@ struct PairTap {
   std::array<int32_t, 4> weights = {};
 };
 
-/// The low 16 bits of each two codes, side by side.
+/// Packs the low 16 bits of each two codes side by side.
 void pair_up(const int32_t* low, const int32_t* high, size_t count, int32_t* pairs);
 
-/// As correlate(), exactly. The high limbs count 2^cut; with a cut of 0 there are none.
+/// Does what correlate() does, exactly. The high limbs count 2^cut; with a cut of 0 there are none.
 void correlate_pairs(const std::vector<PairTap>& taps, int cut, const int32_t* pairs, size_t count,
                      const std::array<double*, 2>& sums);
 

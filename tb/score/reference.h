@@ -9,19 +9,19 @@
 
 namespace minfilt::tb {
 
-/// Plain correlation, straight from its definition. It shares no code with the algorithms or the netlist.
-/// An image comes, and its outputs go, in raster order.
+/// Computes correlation straight from its definition, and shares no code with the algorithms or the netlist. An image's
+/// samples and outputs are in raster order.
 class Reference {
  public:
   struct Output {
-    Int128 quantized = 0;  ///< Of the samples' and the weights' codes. Exact: it needs at most 78 bits.
-    double residual = 0;   ///< What the correlation of the values as read adds to that one's value.
+    Int128 quantized = 0;  ///< The exact correlation of the codes. It needs at most 78 bits.
+    double residual = 0;   ///< The correlation of the values as read, less the value of `quantized`.
   };
 
-  /// Of the design it takes the input format, the strides and the image's width.
+  /// It uses only the design's input format, strides and image width.
   Reference(const Design& design, const Weights& weights, SampleBlock samples);
 
-  /// Whether the samples give another output.
+  /// Returns whether the samples give another output.
   bool has_next() const { return position_ + offsets_.back() < samples_.codes.size(); }
 
   Output next();
@@ -33,12 +33,12 @@ class Reference {
   double input_step_;
   uint64_t stride_;
   uint64_t row_stride_;
-  uint64_t width_;                 ///< 0 in one dimension.
-  std::vector<uint64_t> offsets_;  ///< Of each weight's sample from the first's.
+  uint64_t width_;                 ///< The image's width, or 0 in one dimension.
+  std::vector<uint64_t> offsets_;  ///< The distance of each weight's sample from the first weight's.
   std::vector<double> weights_as_read_;
   SampleBlock samples_;
   bool has_residuals_;
-  uint64_t position_ = 0;  ///< Of the next output's first sample.
+  uint64_t position_ = 0;  ///< The position of the next output's first sample.
 };
 
 }  // namespace minfilt::tb

@@ -12,7 +12,7 @@ namespace minfilt::tb {
 /// many outputs a cycle play it back.
 class ReferenceTape {
  public:
-  /// For `rows` rows of `columns` outputs.
+  /// Makes room for `rows` rows of `columns` outputs.
   ReferenceTape(size_t rows, size_t columns, size_t lanes)
       : columns_(columns),
         lanes_(lanes),
@@ -23,7 +23,7 @@ class ReferenceTape {
   bool is_complete() const { return is_complete_; }
   void complete() { is_complete_ = true; }
 
-  /// Of one lane in one row of a block's tiles.
+  /// Returns where the tape holds one lane in one row of a block's tiles.
   size_t place_of(const SegmentPlan& plan, const Segment& segment, const Block& block, int row, int lane) const {
     const size_t tile = block.column / plan.across().advance();
     if (!plan.is_image()) return lane * tiles_ + segment.first_output / lanes_ + tile;
@@ -44,7 +44,7 @@ class ReferenceTape {
  private:
   size_t columns_;
   size_t lanes_;
-  size_t tiles_;  ///< In a row.
+  size_t tiles_;  ///< The tiles in a row.
   std::vector<double> exact_;
   std::vector<double> residuals_;
   std::atomic<bool> is_complete_ = false;

@@ -7,8 +7,7 @@ namespace {
 
 constexpr size_t kBlockTiles = 256;
 
-/// Copies `count` codes that lie `step` apart. False if one is too large for the vectors' doubles, as a wrong one may
-/// be.
+/// Copies `count` codes that lie `step` apart. Returns false if one is too large for a double, as a wrong one may be.
 bool narrow(const Int128* codes, size_t count, size_t step, int64_t* narrowed) {
   UInt128 offset_bits = 0;
   for (size_t i = 0; i < count; ++i) {
@@ -43,7 +42,7 @@ Accuracy Scoreboard::finish() {
   segmenter_.end();
   take_segments();
   check({});
-  if (segments_.empty()) segments_.emplace_back().first_output = outputs_scored_;  // It expects no output.
+  if (segments_.empty()) segments_.emplace_back().first_output = outputs_scored_;  // This segment expects no output.
   score_first_segment(outputs_.size());
   return checker_.verdict(score_);
 }
@@ -67,7 +66,7 @@ std::optional<Score> Scoreboard::score_in_vectors(const Segment& segment, size_t
   fast::Phases phases{nullptr, kBlockTiles + fast::padded_tiles(plan_.lead()), plan_.across().advance()};
   fast::AlignedVector<int32_t> samples(phases.offset(plan_.down().span(), 0));
   phases.data = samples.data();
-  // For each lane, its even tiles and then its odd ones.
+  // Each lane holds its even tiles and then its odd ones.
   constexpr size_t kHalf = fast::padded_tiles(kBlockTiles) / 2;
   fast::AlignedVector<int64_t> halves(checker_.netlist().lanes() * 2 * kHalf);
   std::vector<fast::Codes> views(checker_.netlist().lanes());

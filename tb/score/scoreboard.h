@@ -11,7 +11,7 @@
 namespace minfilt::tb {
 
 /// Compares a stream of outputs with the reference. It checks the same segments in the same way as the fast engine
-/// does, so that their figures agree to the last digit. It refers to the netlist and the weights.
+/// does, so that their figures agree to the last digit. The netlist and the weights must outlive it.
 class Scoreboard {
  public:
   Scoreboard(const Netlist& netlist, const Weights& weights);
@@ -21,7 +21,7 @@ class Scoreboard {
   void add_samples(const SampleBlock& block);
   void check(const std::vector<Int128>& outputs);
 
-  /// Call it after the last output: one that never came is a mismatch too.
+  /// Call it after the last output: an output that never came is a mismatch too.
   Accuracy finish();
 
  private:
@@ -33,8 +33,8 @@ class Scoreboard {
   SegmentPlan plan_;
   Segmenter segmenter_;
   std::optional<VectorChecker> vector_checker_;
-  std::deque<Segment> segments_;  ///< They wait for their outputs.
-  Segment spare_;                 ///< Its memory serves the next.
+  std::deque<Segment> segments_;  ///< The segments that wait for their outputs.
+  Segment spare_;                 ///< A finished segment, whose memory serves the next.
   std::vector<Int128> outputs_;
   uint64_t outputs_scored_ = 0;
   Score score_;

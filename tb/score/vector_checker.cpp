@@ -19,7 +19,7 @@ int exact_fraction(const Design& design) {
   return design.input.fraction + design.weight.fraction;
 }
 
-/// Holds the correlation of any samples with these weights.
+/// Returns a format that holds the correlation of any samples with these weights.
 Format exact_format(const Checker& checker) {
   const Design& design = checker.netlist().design;
   int64_t gain = 1;
@@ -27,12 +27,12 @@ Format exact_format(const Checker& checker) {
   return {design.input.signed_width() + detail::bit_length(gain), exact_fraction(design), true};
 }
 
-/// Holds any code of `from` at that binary point, however it is rounded.
+/// Returns a width that holds any code of `from` at that binary point, however it is rounded.
 int rounded_bits(const Format& from, int fraction) {
   return std::max(from.signed_width() + fraction - from.fraction, 1) + 1;
 }
 
-/// The signed bits that the outputs can fill. A stated format, such as a 64-bit accumulator's, may have many more.
+/// Returns the signed bits that the outputs can fill. A stated format, such as a 64-bit one, may have many more.
 int output_bits(const Netlist& netlist) {
   std::vector<int> bits;
   for (const Node& node : netlist.nodes) {
@@ -53,7 +53,7 @@ int output_bits(const Netlist& netlist) {
   return most;
 }
 
-/// The output format, less the high bits that no rounded correlation reaches.
+/// Returns the output format, less the high bits that no rounded correlation reaches.
 Format expected_format(const Checker& checker) {
   Format format = checker.netlist().output_format;
   if (format.is_signed) format.width = std::min(format.width, rounded_bits(exact_format(checker), format.fraction) + 1);
@@ -192,7 +192,7 @@ void VectorChecker::deal_residuals(const Segment& segment, const Block& block) {
 void VectorChecker::compare(const fast::Codes& outputs, size_t count, double* exact, double* residual,
                             Energies& energies) {
   to_doubles(outputs, count, output_scale_, actual_.data());
-  // With neither, any mismatch shows as an error.
+  // Without an output rounding or residuals, any mismatch shows as an error.
   if (checker_.checks_bits() && (to_output_ || residual != nullptr)) {
     if (!(to_output_ ? rounds_to_actual(exact, count) : are_equal(exact, actual_.data(), count)))
       found_mismatch_ = true;

@@ -13,30 +13,30 @@
 
 namespace minfilt::tb {
 
-/// The Checker's work in vectors of doubles, a block at a time. It refers to the checker and the plan.
+/// Does the Checker's work in vectors of doubles, a block at a time. The checker and the plan must outlive it.
 ///
 ///   for each block of the segment: vector_checker.add(segment, block, phases, outputs);
 ///   std::optional<Score> score = vector_checker.take_score();
 class VectorChecker {
  public:
-  /// Whether doubles hold the outputs and the exact correlation.
+  /// Returns whether doubles hold the outputs and the exact correlation.
   static bool suits(const Checker& checker);
 
   /// `block_tiles` is a multiple of fast::kSlackTiles. The score does not depend on it.
   /// A complete tape is played, and any other is recorded.
   VectorChecker(const Checker& checker, const SegmentPlan& plan, size_t block_tiles, ReferenceTape* tape = nullptr);
 
-  /// `outputs` has an entry for each of the netlist's.
+  /// `outputs` has an entry for each output of the netlist.
   void add(const Segment& segment, const Block& block, const fast::Phases& phases,
            const std::vector<fast::Codes>& outputs);
 
-  /// Of the blocks since the last call. Empty if the Checker must look: at a mismatch, or at errors beyond a double's
-  /// range.
+  /// Returns the score of the blocks since the last call. Returns nothing if the Checker must score them instead,
+  /// because of a mismatch or of errors beyond a double's range.
   std::optional<Score> take_score();
 
  private:
   using Values = fast::AlignedVector<double>;
-  using Taps = std::vector<std::vector<Tap>>;  ///< For each two outputs of a tile's first row.
+  using Taps = std::vector<std::vector<Tap>>;  ///< The taps for each two outputs of a tile's first row.
 
   Taps taps_for(const std::vector<double>& weights) const;
   void take_samples(const Segment& segment, const Block& block, const fast::Phases& phases);
@@ -48,14 +48,14 @@ class VectorChecker {
   const Checker& checker_;
   const SegmentPlan& plan_;
   ReferenceTape* tape_;
-  fast::Phases layout_;  ///< Of samples_ and sample_residuals_.
-  int fraction_;         ///< Of the exact correlation, whose last bit is the unit here.
+  fast::Phases layout_;  ///< The layout of samples_ and sample_residuals_.
+  int fraction_;         ///< The exact correlation's fraction bits. Its last bit is the unit here.
   double output_scale_;
   std::optional<fast::Conversion> to_output_;
 
   std::optional<PairCorrelation> pairs_;
-  Taps weight_codes_;      ///< In place of pairs_, for wide samples or large sums.
-  Taps weight_residuals_;  ///< Empty if all are zero.
+  Taps weight_codes_;      ///< These replace pairs_ for wide samples or large sums.
+  Taps weight_residuals_;  ///< It is empty if all are zero.
   Taps weights_as_read_;
 
   Values samples_;
@@ -66,7 +66,7 @@ class VectorChecker {
   Values rounded_;
   fast::AlignedVector<int64_t> integers_;
 
-  std::vector<Energies> energies_;  ///< By output of a tile.
+  std::vector<Energies> energies_;  ///< The sums for each output of a tile.
   bool has_residuals_ = false;
   bool found_mismatch_ = false;
 };

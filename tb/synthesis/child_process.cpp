@@ -33,7 +33,7 @@ namespace process = boost::process;
 namespace minfilt::tb {
 namespace {
 
-/// Gives the status as waitpid() does. Files serve as the streams, since a pipe would stay open in the programs that
+/// Returns the status as waitpid() does. Files serve as the streams, since a pipe would stay open in the programs that
 /// other threads start.
 int run_on_files(const std::string& path, const std::vector<std::string>& arguments, int in, int out) {
   try {

@@ -6,11 +6,11 @@
 
 namespace minfilt::tb {
 
-/// The file that a shell would run for this name.
+/// Returns the file that a shell would run for this name.
 std::optional<std::string> find_program(const std::string& name);
 
 struct ChildResult {
-  std::string failure;  ///< "exit status 1", or empty.
+  std::string failure;  ///< The reason, such as "exit status 1", or "" on success.
   std::string output;   ///< Standard output and standard error.
 };
 

@@ -17,7 +17,7 @@ namespace {
 struct Flow {
   std::string_view name;
   std::string_view script;
-  std::string_view fallback = {};  ///< For when Yosys fails an assertion of its own.
+  std::string_view fallback = {};  ///< The script to run if Yosys fails an assertion of its own.
 };
 
 /// Yosys 0.23 fails to pack registers into some blocks whose low outputs are unread. This maps the multipliers alone.
@@ -81,10 +81,10 @@ constexpr std::array<Cell, 33> kCells{{
     {"MISTRAL_M10K", CellKind::BlockMemory, 1},
 }};
 
-/// What `stat -tech cmos` counts for a flip-flop.
+/// `stat -tech cmos` counts this many transistors for a flip-flop.
 constexpr int kFlipFlopTransistors = 16;
 
-/// The digits that follow `label`.
+/// Returns the number that follows `label`.
 std::optional<int64_t> number_after(std::string_view text, std::string_view label) {
   const size_t place = text.find(label);
   if (place == std::string_view::npos) return std::nullopt;
@@ -92,7 +92,7 @@ std::optional<int64_t> number_after(std::string_view text, std::string_view labe
   return detail::to_integer<int64_t>(text.substr(0, text.find_first_not_of("0123456789")));
 }
 
-/// The text from the end of `label` up to `end`.
+/// Returns the text from the end of `label` up to `end`.
 std::string_view text_after(std::string_view text, std::string_view label, char end) {
   const size_t place = text.find(label);
   if (place == std::string_view::npos) return {};
@@ -100,7 +100,7 @@ std::string_view text_after(std::string_view text, std::string_view label, char 
   return text.substr(0, text.find(end));
 }
 
-/// Line by line, since the JSON of some versions of Yosys is not well formed.
+/// Reads the statistics line by line, since the JSON of some versions of Yosys is not well formed.
 cost::Usage usage_in(std::string_view statistics, const cost::Device& device) {
   std::array<double, 5> counts{};
   for (std::string_view line : detail::split(text_after(statistics, "\"num_cells_by_type\"", '}'), '\n')) {

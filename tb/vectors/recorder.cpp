@@ -15,12 +15,12 @@ namespace {
 using Codes = std::vector<int64_t>;
 using OnBeat = std::function<void(const PlannedTrial& trial, size_t samples)>;
 
-/// Roughly in proportion to the cycles that the samples take.
+/// Returns a measure that is roughly proportional to the cycles that the samples take.
 double work_of(const PlannedTrial& trial, size_t samples) {
   return static_cast<double>(samples) / (1 - std::max(trial.traffic.input_gaps, trial.traffic.output_stalls));
 }
 
-/// Steps the model from outside the kernel, so that one loop is the source, the sink and the scribe.
+/// Steps the model from outside the kernel, so that one loop is the source, the sink and the monitor.
 template <class Word>
 class Recorder {
  public:
@@ -151,7 +151,7 @@ class Recorder {
   /// The model takes all coefficients in one cycle, while nothing else moves. The port takes one a beat.
   void finish_loading() {
     for (int sent = 1; sent < ports_.coefficients; ++sent) {
-      if (sent == 1) write_cycle(false, true);  // A gap, which must not let a sample in.
+      if (sent == 1) write_cycle(false, true);  // This gap must not let a sample in.
       write_cycle(true, true);
     }
     weights_wait_ = false;
@@ -200,7 +200,7 @@ class Recorder {
 
   RecordedTrial trial_;
   uint64_t cycles_ = 0;
-  uint64_t cycle_in_trial_ = 0;  ///< What the gaps and stalls are drawn by, as in a run.
+  uint64_t cycle_in_trial_ = 0;  ///< Gaps and stalls are drawn by this count, as in a run.
   int band_ = 0;
   bool weights_wait_ = false;
   bool output_waits_ = false;

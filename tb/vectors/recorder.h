@@ -11,18 +11,18 @@
 
 namespace minfilt::tb {
 
-/// The testbench says what their lines hold.
+/// The files of test vectors. The testbench's comment says what their lines hold.
 struct VectorFiles {
   OutputFile& cycles;
   OutputFile& inputs;
   OutputFile& outputs;
-  OutputFile* reloads;  ///< Null with baked weights.
+  OutputFile* reloads;  ///< It is null with baked weights.
 };
 
 struct RecordedTrial {
   std::string title;
   uint64_t first_cycle = 0;
-  uint64_t cycles = 0;  ///< Up to and with the one in which its last output passes.
+  uint64_t cycles = 0;  ///< The trial's cycles, including the one in which its last output passes.
   uint64_t outputs = 0;
 };
 
@@ -31,7 +31,7 @@ struct Recording {
   uint64_t cycles = 0;
 };
 
-/// Is told the samples that have been sent, and the share of the work that is done.
+/// Receives the number of samples sent, and the share of the work that is done.
 using RecordingProgress = std::function<void(uint64_t samples, double share)>;
 
 /// Plays the trials on the SystemC model, and writes down what its ports do.

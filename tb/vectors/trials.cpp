@@ -14,13 +14,13 @@ using Codes = std::vector<int64_t>;
 constexpr double kDefaultChance = 0.3;
 constexpr int kRepeatsUnderStalls = 5;
 constexpr int kBeatsOfAKind = 48;
-constexpr int64_t kMostPixels = 1 << 14;  ///< Beyond these, images are not repeated more than they must be.
+constexpr int64_t kMostPixels = 1 << 14;  ///< Larger images are repeated no more than they must be.
 
 /// Extremes reach the limits of every stage, small codes stay clear of them, and coarse ones fall on ties.
 enum class Kind { Uniform, Extreme, Small, Coarse };
 constexpr std::array<Kind, 4> kKinds{Kind::Uniform, Kind::Extreme, Kind::Small, Kind::Coarse};
 
-/// One for each kind of weights.
+/// The traffic that goes with one kind of weights.
 struct Round {
   const char* title;
   Traffic traffic;
@@ -53,7 +53,7 @@ class Dice {
     return drawn;
   }
 
-  /// A signal or an image, with a stretch of each kind in turn.
+  /// Draws a signal or an image, with a run of each kind in turn.
   Codes stream() {
     const size_t stretch = static_cast<size_t>(kBeatsOfAKind) * netlist_.input_lanes();
     const size_t count = design_.vertical ? static_cast<size_t>(design_.image.rows) * design_.image.columns
@@ -68,7 +68,7 @@ class Dice {
     return drawn;
   }
 
-  /// One signal, or images that hold about `times` as many outputs.
+  /// Draws one signal, or images that hold about `times` as many outputs.
   std::vector<Codes> streams(int times = 1) {
     if (!design_.vertical) return {stream()};
     const auto [rows, columns] = design_.image;
@@ -80,7 +80,7 @@ class Dice {
     return drawn;
   }
 
-  /// Signals too short for an output, and ones that end in each lane. Or images.
+  /// Draws signals too short for an output, and ones that end in each lane. In two dimensions it draws images.
   std::vector<Codes> short_streams() {
     constexpr int kMostLengths = 24;
     if (design_.vertical) return streams();
@@ -93,7 +93,7 @@ class Dice {
     return drawn;
   }
 
-  /// Signals of whole beats: an empty one, and those around the first output. Or an image.
+  /// Draws an empty signal and ones of whole beats around the first output. In two dimensions it draws an image.
   std::vector<Codes> streams_of_whole_beats() {
     if (design_.vertical) return {stream()};
     const int lanes = netlist_.input_lanes();

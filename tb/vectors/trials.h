@@ -10,19 +10,19 @@
 
 namespace minfilt::tb {
 
-/// One stretch of an exported testbench's vectors. It starts and ends with an idle datapath.
+/// One section of an exported testbench's vectors. It starts and ends with an idle datapath.
 struct PlannedTrial {
   std::string title;
-  std::vector<std::vector<int64_t>> streams;  ///< Signals or images, back to back.
+  std::vector<std::vector<int64_t>> streams;  ///< The signals or images, sent back to back.
   Traffic traffic = {};
   bool sink_waits_for_valid = false;
-  std::optional<std::vector<int64_t>> weights = {};  ///< Offered while the first stream is under way.
+  std::optional<std::vector<int64_t>> weights = {};  ///< New weights, offered during the first stream.
   bool is_reset = false;                             ///< The first stream is cut short by a reset.
   bool ends_on_empty_beats = false;                  ///< `last` follows each stream or row on a beat of its own.
 };
 
-/// The user's samples, at full rate and then with stalls; and what they may leave untried, since a weight of 0 or a
-/// quiet signal hides a wrong operator.
+/// Plans the user's samples, at full rate and then with stalls. Further trials cover what those may leave untried,
+/// since a weight of 0 or a quiet signal hides a wrong operator.
 std::vector<PlannedTrial> plan_trials(const Netlist& netlist, std::vector<int64_t> samples, const Job& job);
 
 }  // namespace minfilt::tb

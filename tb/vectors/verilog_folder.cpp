@@ -21,7 +21,7 @@ bool is_signed_by_us(const fs::path& path) {
   return file.head().substr(0, file.head().find('\n')).find(verilog::kSignature) != std::string_view::npos;
 }
 
-/// Files that appear together. Folders made for them go again if they never do.
+/// A set of files that appear together. If they never do, the folders made for them are removed.
 class Folder {
  public:
   Folder(fs::path root, const std::vector<NamedPath>& files_read) : root_(std::move(root)), files_read_(files_read) {}
@@ -34,7 +34,7 @@ class Folder {
     for (auto folder = made_.rbegin(); folder != made_.rend(); ++folder) fs::remove(*folder, ignored);
   }
 
-  /// Vectors have no room for a signature, so the Makefile's speaks for them.
+  /// Vectors have no room for a signature, so the Makefile's stands for theirs.
   OutputFile& create(const std::string& path, bool is_signed) {
     const fs::path target = root_ / path;
     make_folder(target.parent_path());

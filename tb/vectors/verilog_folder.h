@@ -9,7 +9,7 @@
 
 namespace minfilt::tb {
 
-/// With their padding. The vectors hold them twice.
+/// The limit on samples, with their padding. The vectors hold them twice.
 constexpr size_t kMaxVectorSamples = size_t{1} << 24;
 
 struct FolderRequest {
@@ -18,11 +18,11 @@ struct FolderRequest {
   const std::vector<int64_t>& weight_codes;
   std::vector<PlannedTrial> trials;
   uint64_t seed = 1;
-  std::vector<NamedPath> files_read = {};  ///< None of them may be replaced.
+  std::vector<NamedPath> files_read = {};  ///< None of these files may be replaced.
 };
 
 struct WrittenFolder {
-  std::vector<std::string> paths;  ///< Within it.
+  std::vector<std::string> paths;  ///< The files' paths within the folder.
   Recording recording;
 };
 

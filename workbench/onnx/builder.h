@@ -11,7 +11,7 @@
 namespace minfilt::workbench::graph {
 
 constexpr size_t kMaxSteps = 1 << 18;
-constexpr int64_t kMaxPlanningValues = 1 << 23;  ///< Of all the constants and tables that are needed to fix shapes.
+constexpr int64_t kMaxPlanningValues = 1 << 23;  ///< It limits the constants and tables needed to fix shapes.
 
 /// A tensor of the graph. Several may give different shapes to one source.
 struct Value {
@@ -22,29 +22,29 @@ struct Value {
   size_t rank() const { return shape.size(); }
   int64_t count() const { return count_between(0, rank()); }
 
-  /// The product of the sizes from axis `first` up to, but without, `last`.
+  /// Returns the product of the sizes from axis `first` up to, but not including, `last`.
   int64_t count_between(size_t first, size_t last) const;
 
   /// Throws Error if the number of values would change.
   Value reshaped(Dimensions new_shape) const;
 };
 
-/// Never called for an empty output. It may read and write up to fast::kRowQuantum entries past each tensor's end.
+/// A kernel may read and write fast::kRowQuantum entries past each tensor's end. It never gets an empty output.
 using Kernel = std::function<void(const double* const* operands, double* output)>;
 
-/// Where a tensor's values come from. Its operands are earlier sources.
+/// The producer of a tensor's values. Its operands are earlier sources.
 struct Source {
   enum class Kind { Input, Constant, Step, Convolution };
 
   Kind kind = Kind::Step;
   int64_t count = 0;
-  double work = 0;  ///< Roughly, in arithmetic operations.
+  double work = 0;  ///< A rough count of its arithmetic operations.
   std::vector<size_t> operands;
   Kernel kernel;
-  size_t index = 0;            ///< Of the input or the layer.
-  std::string label;           ///< Of its node or tensor, for messages.
-  std::string unknown;         ///< If not empty, why this constant's values cannot be had.
-  std::vector<double> values;  ///< Of a constant, once it has been folded.
+  size_t index = 0;            ///< The index of the input or the layer.
+  std::string label;           ///< The name of its node or tensor, for messages.
+  std::string unknown;         ///< The reason why this constant's values cannot be had, if any.
+  std::vector<double> values;  ///< A constant's values, once it has been folded.
 };
 
 /// A convolution whose weights are yet to be folded.
@@ -55,7 +55,7 @@ struct Layer {
   Value bias;
 };
 
-/// Values were needed to fix a shape, and cannot be had.
+/// Reports that values are needed to fix a shape, and cannot be had.
 class UnknownValues : public Error {
  public:
   using Error::Error;
@@ -67,7 +67,7 @@ class Builder {
  public:
   explicit Builder(Purpose purpose) : purpose_(purpose) {}
 
-  /// For the sources that are added from now on.
+  /// Labels the sources that are added from now on.
   void set_label(std::string label) { label_ = std::move(label); }
 
   Value input(size_t index, const Dimensions& shape, ElementType type);
@@ -75,14 +75,14 @@ class Builder {
   Value literal(const Dimensions& shape, ElementType type, std::vector<double> values);
   Value scalar(double value);
 
-  /// A constant that has only a shape.
+  /// Adds a constant that has only a shape.
   Value unknown(const Dimensions& shape, ElementType type, std::string reason);
 
-  /// A constant if all of its operands are. `work` is for each value of the output.
+  /// Adds a step, which is a constant if all its operands are. `work` is for each value of the output.
   Value step(const std::vector<Value>& operands, const Dimensions& shape, ElementType type, Kernel kernel,
              int64_t work = 1);
 
-  /// Never a constant, since it is the caller who computes it.
+  /// Adds a convolution. It is never a constant, since the Evaluator's caller computes it.
   Value convolution(Layer layer, const Value& images, const Dimensions& shape, ElementType type);
 
   /// Throws Error if a tensor of this shape would be too large.
@@ -96,10 +96,10 @@ class Builder {
   /// Folds a small constant now. Throws UnknownValues.
   std::vector<double> values_of(const Value& value);
 
-  /// The same, or else nothing.
+  /// Does the same, but returns no values where that would throw.
   std::vector<double> values_if_known(const Value& value);
 
-  /// The layer whose output this is, or null.
+  /// Returns the layer whose output this is, or null.
   Layer* layer_of(const Value& value);
 
   std::vector<Source>& sources() { return sources_; }

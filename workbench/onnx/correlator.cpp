@@ -14,7 +14,7 @@ struct PlaneAxis {
         phases(std::min(axis.stride, (axis.taps - 1) * axis.dilation + 1)),
         length(axis.outputs() + (axis.taps - 1) * axis.dilation / axis.stride) {}
 
-  /// The number of a phase's entries that lie ahead of this sample of the input.
+  /// Counts a phase's entries that lie ahead of this sample of the input.
   int64_t entries_before(int64_t sample, int64_t phase) const {
     return std::min(length, (sample + axis.padding_before - phase + axis.stride - 1) / axis.stride);
   }
@@ -31,8 +31,8 @@ struct Planes {
   int64_t plane_size() const { return down.length * across.length; }
   int64_t channel_size() const { return down.phases * across.phases * plane_size(); }
 
-  /// Rows of outputs that are summed as one run, which stays in the cache for all output channels. The entries between
-  /// two rows are summed in vain, so a widely dilated kernel goes row by row.
+  /// Counts the rows of outputs that are summed as one run, which stays in the cache for all output channels. The
+  /// entries between two rows are summed in vain, so a widely dilated kernel goes row by row.
   int64_t band_rows() const {
     constexpr int64_t kBandEntries = 256;
     if (across.length > 2 * int64_t{across.axis.outputs()}) return 1;

@@ -13,13 +13,13 @@ class Correlator {
  public:
   explicit Correlator(const LayerShape& shape);
 
-  /// The doubles of scratch memory that run() needs.
+  /// Counts the doubles of scratch memory that run() needs.
   static int64_t room_for(const LayerShape& shape);
 
   void run(const Convolution& layer, const double* image, double* outputs, double* scratch) const;
 
  private:
-  std::vector<size_t> offsets_;  ///< Of the run that each weight of an output channel meets.
+  std::vector<size_t> offsets_;  ///< The start of the run that each weight of an output channel meets.
 };
 
 }  // namespace minfilt::workbench::graph

@@ -10,18 +10,18 @@
 #include "tb/io/tensor.h"
 #include "workbench/workbench.h"
 
-// What an ONNX file says, in plain structs, so that only the loader needs protobuf's headers.
+// These plain structs hold what an ONNX file says, so that only the loader needs protobuf's headers.
 namespace minfilt::workbench::graph {
 
 constexpr size_t kMaxNodes = 1 << 16;
-constexpr int64_t kMaxDescribedValues = int64_t{1} << 32;  ///< Of a tensor that is only measured, and never held.
+constexpr int64_t kMaxDescribedValues = int64_t{1} << 32;  ///< It limits a tensor that is measured but never held.
 
 /// A tensor whose size agrees with its data, which stay encoded until they are needed.
 struct StoredTensor {
   Dimensions shape;
   ElementType type;
-  std::string unusable;    ///< If not empty, why nothing can be done with it.
-  std::string unreadable;  ///< If not empty, why it has only a shape.
+  std::string unusable;    ///< The reason why nothing can be done with it, if any.
+  std::string unreadable;  ///< The reason why it has only a shape, if any.
   std::function<void(double*)> decode;
 };
 
@@ -36,37 +36,37 @@ struct Attribute {
 };
 
 struct Node {
-  std::string name;  ///< Or else its first output's.
+  std::string name;  ///< The node's name, or else its first output's.
   std::string type;
-  std::string domain;               ///< Empty for ONNX's own.
-  std::vector<std::string> inputs;  ///< An empty name leaves one out.
+  std::string domain;               ///< It is empty for ONNX's own operators.
+  std::vector<std::string> inputs;  ///< An empty name leaves an input out.
   std::vector<std::string> outputs;
   std::map<std::string, Attribute> attributes;
-  int position = 0;  ///< In the file.
+  int position = 0;  ///< The node's index in the file.
 };
 
-/// What the file claims about a tensor that it does not hold.
+/// The type and shape that the file declares for a tensor that it does not hold.
 struct Declaration {
-  std::optional<ElementType> type;  ///< Empty unless it is a tensor of numbers that doubles can hold.
-  std::optional<Dimensions> shape;  ///< With -1 for an open size.
+  std::optional<ElementType> type;  ///< It is empty unless the tensor has numbers that doubles can hold.
+  std::optional<Dimensions> shape;  ///< An open size is -1.
 };
 
 struct Description {
   int64_t opset = 0;
   std::vector<Node> nodes;
   std::map<std::string, StoredTensor> initializers;
-  std::vector<std::string> inputs;  ///< Without the initialisers.
+  std::vector<std::string> inputs;  ///< The inputs that have no initialiser.
   std::vector<std::string> outputs;
   std::map<std::string, Declaration> declarations;
 };
 
-/// The type that a number of TensorProto.DataType stands for, if it is supported.
+/// Returns the type that a number of TensorProto.DataType stands for, if it is supported.
 std::optional<ElementType> element_type(int64_t code);
 
-/// "node 'conv1' (Conv)".
+/// Returns a label such as "node 'conv1' (Conv)".
 std::string label_of(const Node& node);
 
-/// The operator's name with any domain, in quotes unless it is a plain word.
+/// Returns the operator's name with any domain, in quotes unless it is a plain word.
 std::string operator_of(const Node& node);
 
 }  // namespace minfilt::workbench::graph

@@ -42,7 +42,7 @@ class Walk {
     int64_t right = 0;
   };
 
-  /// False behind the last row.
+  /// Returns false after the last row.
   bool next_row(Place& place) const {
     for (size_t i = 1; i < axes_.size(); ++i) {
       const bool stays_inside = ++place.index[i] < axes_[i].size;
@@ -56,7 +56,7 @@ class Walk {
   }
 
  private:
-  std::vector<Axis> axes_;  ///< The innermost first.
+  std::vector<Axis> axes_;  ///< The innermost axis comes first.
 };
 
 Dimensions broadcast_strides(Dimensions shape, size_t rank) {

@@ -2,7 +2,7 @@
 
 #include "workbench/onnx/builder.h"
 
-// The steps that most operators are made of: those that move or compute each value on its own.
+// Most operators are made of these steps, which move or compute each value on its own.
 namespace minfilt::workbench::graph {
 
 /// A run of values. The steps are 1, or else 0 for an operand that has one value for the whole run.
@@ -16,7 +16,7 @@ struct PairedRow {
 
 using RowFunction = void (*)(const PairedRow& row, double* output);
 
-/// Three loops, so that the compiler can vectorise each.
+/// It has three loops, so that the compiler can vectorise each.
 template <double (*kFunction)(double, double)>
 void on_rows(const PairedRow& row, double* output) {
   const auto [left, right, left_step, right_step, count] = row;
@@ -31,10 +31,10 @@ void on_rows(const PairedRow& row, double* output) {
   }
 }
 
-/// By NumPy's rules. Throws Error.
+/// Broadcasts two shapes by NumPy's rules. Throws Error.
 Dimensions broadcast_shape(const Dimensions& left, const Dimensions& right);
 
-/// With broadcasting. The result has the type of `left`, though nothing rounds or wraps it.
+/// Applies `function` with broadcasting. The result has the type of `left`, though nothing rounds or wraps it.
 Value combine(Builder& builder, RowFunction function, const Value& left, const Value& right);
 
 Value add(Builder& builder, const Value& left, const Value& right);
@@ -46,16 +46,16 @@ Value divide(Builder& builder, const Value& left, const Value& right);
 using Curve = double (*)(double x, double alpha, double beta);
 Value apply_curve(Builder& builder, Curve curve, const Value& input, double alpha = 0, double beta = 0);
 
-/// Each value as convert() gives it.
+/// Applies convert() to each value.
 Value cast(Builder& builder, const Value& input, ElementType type);
 
 /// Brings a result of integer arithmetic back into its type. Floats stay as they are.
 Value wrap_integers(Builder& builder, const Value& input);
 
-/// How far apart the neighbours along each axis lie.
+/// Returns the distance between neighbours along each axis.
 Dimensions strides_of(const Dimensions& shape);
 
-/// A copy that starts at the input's value number `first` and moves by `strides`.
+/// Copies values, starting at the input's value number `first` and moving by `strides`.
 Value strided_copy(Builder& builder, const Value& input, const Dimensions& shape, int64_t first,
                    const Dimensions& strides);
 
@@ -64,10 +64,10 @@ Value expand(Builder& builder, const Value& input, const Dimensions& shape);
 
 Value transpose(Builder& builder, const Value& input, const std::vector<size_t>& order);
 
-/// `count` entries along one axis.
+/// Selects `count` entries along one axis.
 Value slice(Builder& builder, const Value& input, size_t axis, int64_t first, int64_t count, int64_t step = 1);
 
-/// One value, or a list with one for each entry of `target` along `axis`, shaped to broadcast so. Throws Error.
+/// Shapes one value, or one for each entry of `target` along `axis`, to broadcast against `target`. Throws Error.
 Value along_axis(const Value& list, const Value& target, int64_t axis);
 
 }  // namespace minfilt::workbench::graph

@@ -12,9 +12,9 @@
 
 namespace minfilt::workbench::graph {
 
-/// Where a tensor's bytes lie outside its model.
+/// The place of a tensor's bytes outside its model.
 struct ExternalBytes {
-  std::string path;  ///< With no symbolic link in it.
+  std::string path;  ///< The path has no symbolic link in it.
   uint64_t offset = 0;
 };
 
@@ -23,15 +23,15 @@ class DataFolder {
  public:
   explicit DataFolder(const InputFile& model);
 
-  /// Checks a tensor's `external_data` entries against the `bytes` that it needs. Gives nothing if the file is missing,
-  /// and throws Error for any other fault.
+  /// Checks a tensor's `external_data` entries against the `bytes` that it needs. Returns nothing if the file is
+  /// missing, and throws Error for any other fault.
   std::optional<ExternalBytes> locate(const std::map<std::string, std::string>& entries, uint64_t bytes);
 
-  /// All that were named, missing ones too.
+  /// Lists all files that were named, including missing ones.
   std::vector<std::string> files() const { return {files_.begin(), files_.end()}; }
 
  private:
-  std::string folder_;  ///< Empty if the model came through a pipe.
+  std::string folder_;  ///< It is empty if the model came through a pipe.
   std::set<std::string> files_;
 };
 

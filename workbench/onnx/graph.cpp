@@ -23,7 +23,7 @@ struct Evaluator::Memory {
   std::shared_ptr<const Graph::Plan> plan;
   std::vector<double> working;
   std::vector<double> correlating;
-  std::vector<const double*> operands;  ///< Of one step after another.
+  std::vector<const double*> operands;  ///< The operands of one step after another.
 
   const double* values_of(size_t source) const {
     const graph::Source& found = plan->sources[source];
@@ -61,7 +61,7 @@ const double* Evaluator::run(const std::vector<const double*>& inputs, const Con
     const graph::Source& step = plan.sources[source];
     double* const out = memory_->working.data() + plan.places[source];
     if (step.kind == Kind::Input) {
-      std::copy_n(inputs[step.index], step.count, out);  // Kernels read past the end, which the caller's may not allow.
+      std::copy_n(inputs[step.index], step.count, out);  // A kernel would read past the end of the caller's array.
     } else if (step.kind == Kind::Convolution) {
       const Convolution& layer = plan.convolutions[step.index];
       for (int64_t image = 0; image < layer.images; ++image)

@@ -20,23 +20,23 @@ struct ValueRange {
 /// A Conv, ConvInteger or QLinearConv node, as a datapath meets it: with any zero points taken off its samples and
 /// weights, so that padding is 0, and with any BatchNormalization behind it folded in.
 struct Convolution {
-  std::string name;  ///< The node's, or else its output's.
-  std::string type;  ///< The operator's.
+  std::string name;  ///< The node's name, or else its output's.
+  std::string type;  ///< The operator's name.
   LayerShape shape;
-  int64_t images = 1;  ///< That pass through it in one run of the graph.
+  int64_t images = 1;  ///< The images that pass through it in one run of the graph.
   bool has_bias = false;
   bool has_folded_normalization = false;
 
-  // Finite; or both empty, where only shapes were asked for.
+  // The weights and the bias are finite. Both are empty where only shapes were asked for.
   std::vector<double> weights;
   std::vector<double> bias;
 
-  // Of the integer operators alone: all that the element type allows, less the zero point, or any that it may have.
+  // Only integer operators have these: the element type's range less the zero point, or less any if it is unknown.
   std::optional<ValueRange> integer_samples;
   std::optional<ValueRange> integer_weights;
 };
 
-/// Fills `outputs` from one image, both laid out as LayerShape says. `layer` counts Graph::convolutions().
+/// Fills `outputs` from one image, both laid out as LayerShape says. `layer` indexes Graph::convolutions().
 using Convolve = std::function<void(size_t layer, const double* image, double* outputs)>;
 
 /// A model for inputs of known shapes, with its constants folded. Threads may share it.
@@ -45,10 +45,10 @@ class Graph {
   struct Plan;
   explicit Graph(std::shared_ptr<const Plan> plan) : plan_(std::move(plan)) {}
 
-  /// In the order in which they run.
+  /// Lists the convolutions in the order in which they run.
   const std::vector<Convolution>& convolutions() const;
 
-  // Of the first output. A graph of shapes alone may not know them.
+  // These describe the first output. A graph of shapes alone may not know them.
   const Dimensions& output_shape() const;
   ElementType output_type() const;
 
@@ -68,11 +68,11 @@ class Evaluator {
   explicit Evaluator(const Graph& graph);
   ~Evaluator();
 
-  /// `inputs` has an entry for each of the model's; that of a constant one is not read. Gives the first output's
-  /// values, valid until the next run. Throws Error.
+  /// Returns the first output's values, valid until the next run. `inputs` has an entry for each input of the model; a
+  /// constant input's entry is not read. Throws Error.
   const double* run(const std::vector<const double*>& inputs, const Convolve& convolve);
 
-  /// Plain correlation and the bias, in doubles.
+  /// Computes plain correlation and the bias, in doubles.
   void convolve_exactly(size_t layer, const double* image, double* outputs);
 
  private:

@@ -37,7 +37,7 @@ Value concat(Call& call) {
   });
 }
 
-/// The entry that a place outside an axis repeats.
+/// Returns the entry that a place outside an axis repeats.
 using Border = int64_t (*)(int64_t place, int64_t size);
 
 int64_t nearest_entry(int64_t place, int64_t size) {

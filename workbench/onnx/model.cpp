@@ -21,7 +21,7 @@ namespace {
   throw Error(detail::starts_with(error.what(), name + ": ") ? error.what() : name + ": " + error.what());
 }
 
-/// Whether it is worth looking for the convolutions' shapes in spite of unsupported operators.
+/// Returns whether it is worth looking for the convolutions' shapes in spite of unsupported operators.
 bool may_be_measured(const graph::Description& description) {
   bool has_convolution = false;
   for (const graph::Node& node : description.nodes) {

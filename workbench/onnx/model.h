@@ -14,14 +14,14 @@ namespace minfilt::workbench {
 /// An input of the graph that has no initialiser.
 struct ModelInput {
   std::string name;
-  std::optional<Dimensions> shape;  ///< As declared, with -1 for an open size; empty if even the rank is open.
+  std::optional<Dimensions> shape;  ///< The declared shape, with -1 for an open size, if the rank is known.
   ElementType type;
 
-  /// It must be known before any run: a convolution's weights or bias, say, or a Reshape's shape, depend on its values.
+  /// The input must be known before any run, because a convolution's weights or a Reshape's shape, say, depend on it.
   bool is_parameter = false;
 };
 
-/// What is known of one ModelInput.
+/// The shape, and perhaps the values, of one ModelInput.
 struct GivenInput {
   Dimensions shape;
   std::optional<std::vector<double>> constant;  ///< Its values, if every run has the same.
@@ -29,7 +29,7 @@ struct GivenInput {
 
 enum class Purpose {
   Run,
-  Shapes,  ///< Only the convolutions' shapes: no weights are read, and other operators need only have known shapes.
+  Shapes,  ///< It finds only the convolutions' shapes. No weights are read, and other operators need only known shapes.
 };
 
 /// An ONNX file. Every failure is an Error that names the file, and the node or tensor.
@@ -39,10 +39,10 @@ class Model {
   explicit Model(InputFile& file);
   ~Model();
 
-  /// In the graph's order.
+  /// Lists the inputs in the graph's order.
   const std::vector<ModelInput>& inputs() const;
 
-  /// The files of external data that it names, so that no result replaces one.
+  /// Lists the files of external data that the model names, so that no result replaces one.
   std::vector<std::string> data_files() const;
 
   /// Throws one Error that names every operator that cannot run.
@@ -56,7 +56,7 @@ class Model {
   std::unique_ptr<Content> content_;
 };
 
-/// A .pb file of one TensorProto. Throws Error.
+/// Reads a .pb file of one TensorProto. Throws Error.
 Tensor read_onnx_tensor(InputFile& file);
 
 }  // namespace minfilt::workbench

@@ -16,7 +16,7 @@ bool is_default_domain(const std::string& domain) {
   return domain.empty() || domain == "ai.onnx";
 }
 
-/// The earliest files do not state it. A number is only believed if no field of another type holds something.
+/// The earliest files state no type. A number is only believed if no field of another type holds something.
 AttributeProto::AttributeType type_of(const AttributeProto& proto) {
   const AttributeProto::AttributeType held = proto.has_i()             ? AttributeProto::INT
                                              : proto.has_f()           ? AttributeProto::FLOAT

@@ -14,10 +14,10 @@ class ModelProto;
 
 namespace minfilt::workbench::graph {
 
-/// A parsed model. Its description's tensors can be decoded for as long as it lives.
+/// A parsed model. Its description's tensors can be decoded while it lives.
 struct OnnxFile {
   std::shared_ptr<const onnx::ModelProto> proto;
-  Description description;  ///< With the nodes in the file's order, and their names unchecked.
+  Description description;  ///< Its nodes are in the file's order, and their names are unchecked.
   std::vector<std::string> data_files;
 };
 
@@ -25,11 +25,11 @@ struct OnnxFile {
 OnnxFile load_model(InputFile& file);
 Tensor load_tensor(InputFile& file);
 
-/// Whether some version of ONNX has this operator in its own domain.
+/// Returns whether some version of ONNX has this operator in its own domain.
 bool is_defined_by_onnx(const std::string& type);
 
-/// What the ONNX library makes of one node's outputs; possibly nothing. `inputs` has an entry for each of the node's,
-/// with values where they are known. The library trusts its input, so it works in a child process.
+/// Asks the ONNX library for a node's output shapes, which it may not find. `inputs` has an entry for each of the
+/// node's, with values where they are known. The library trusts its input, so it works in a child process.
 std::vector<Declaration> infer_outputs(const OnnxFile& file, const Node& node, const std::vector<Tensor>& inputs);
 
 }  // namespace minfilt::workbench::graph

@@ -13,7 +13,7 @@ namespace {
 
 namespace protobuf = google::protobuf;
 
-constexpr uint64_t kMaxFileBytes = (uint64_t{1} << 31) - 1;  ///< Protobuf's own limit.
+constexpr uint64_t kMaxFileBytes = (uint64_t{1} << 31) - 1;  ///< This is protobuf's own limit.
 constexpr int kParseBlockBytes = 1 << 16;
 
 // Two bytes can describe an empty node that takes 200 in memory. No real model grows by more than this.

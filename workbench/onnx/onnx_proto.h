@@ -9,10 +9,10 @@
 #include "workbench/onnx/description.h"
 #include "workbench/onnx/external_data.h"
 
-// What the loader's files share. Nothing else includes this, since protobuf's headers are slow to compile.
+// Only the loader's files include this header, since protobuf's headers are slow to compile.
 namespace minfilt::workbench::graph {
 
-/// An empty message whose fields also live in `arena`. Protobuf 3's Arena::Create would leave them on the heap.
+/// Makes an empty message whose fields also live in `arena`. Protobuf 3's Arena::Create leaves them on the heap.
 template <typename Message>
 Message* new_message(google::protobuf::Arena& arena) {
   return Message::default_instance().New(&arena);

@@ -14,16 +14,16 @@ struct Operator {
   std::string_view type;
   size_t least_inputs = 1;
   size_t most_inputs = 1;
-  Value (*translate)(Call&) = nullptr;  ///< Adds the steps that compute the node, and gives its first output.
+  Value (*translate)(Call&) = nullptr;  ///< Adds the steps that compute the node, and returns its first output.
   std::vector<size_t> parameters = {};  ///< The inputs whose values it needs before a run.
 
   bool takes_parameter(size_t input) const;
 };
 
-/// Null if there is none of that name.
+/// Returns null if no operator has the node's type.
 const Operator* find_operator(const Node& node);
 
-/// Conv, ConvInteger or QLinearConv.
+/// Returns whether the node is a Conv, ConvInteger or QLinearConv.
 bool is_convolution(const Node& node);
 
 // Each family has a file of its name.

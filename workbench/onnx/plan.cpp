@@ -15,7 +15,7 @@ bool is_folded(const Source& source) {
   return source.kind == Source::Kind::Constant;
 }
 
-/// How often each source is read by those that count. The output and the convolutions count in any case.
+/// Counts each source's readers among those that a run needs. The output and the convolutions are always needed.
 std::vector<size_t> count_readers(Builder& builder, const Value& output) {
   const std::vector<Source>& sources = builder.sources();
   std::vector<size_t> readers(sources.size(), 0);

@@ -19,7 +19,7 @@ struct Graph::Plan {
 
   std::vector<graph::Source> sources;  ///< Only the constants that a run reads still have their values.
   std::vector<size_t> steps;           ///< The sources that a run computes, in order.
-  std::vector<int64_t> places;         ///< For each source that is a step, where it lies in the working memory.
+  std::vector<int64_t> places;         ///< The offset of each step's result in the working memory.
   size_t output = 0;
   size_t input_count = 0;
   int64_t working_room = 0;
@@ -28,9 +28,9 @@ struct Graph::Plan {
 
 namespace graph {
 
-constexpr int64_t kMaxPlanValues = int64_t{1} << 29;  ///< Of the constants and one thread's working memory together.
+constexpr int64_t kMaxPlanValues = int64_t{1} << 29;  ///< It limits the constants plus one thread's working memory.
 constexpr double kMaxFoldingWork = 0x1p32;
-constexpr double kMaxRunWork = 0x1p35;  ///< Outside the convolutions.
+constexpr double kMaxRunWork = 0x1p35;  ///< It limits the work outside the convolutions.
 
 /// Folds the constants that a run needs and lays out its memory, after checking the limits above. The builder's sources
 /// move into the plan, which must have its convolutions' shapes already. Throws Error.

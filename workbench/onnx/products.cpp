@@ -9,7 +9,7 @@
 namespace minfilt::workbench::graph {
 namespace {
 
-/// As NumPy's matmul.
+/// Multiplies as NumPy's matmul does.
 Value matrix_product(Builder& builder, Value left, Value right) {
   const bool has_rows = left.rank() > 1;
   const bool has_columns = right.rank() > 1;
@@ -80,7 +80,7 @@ Value mat_mul(Call& call) {
   return wrap_integers(call.builder, matrix_product(call.builder, call.input(0), call.matching_input(1)));
 }
 
-/// A scale or zero point of the left matrix's rows (axis -2), or of the right one's columns (-1).
+/// Shapes a scale or zero point for the left matrix's rows (axis -2), or for the right one's columns (-1).
 Value for_lines(const Value& parameter, const Value& matrix, int64_t axis) {
   if (parameter.count() == 1) return parameter.reshaped({});
   if (matrix.rank() > 1 && parameter.rank() == 1) return along_axis(parameter, matrix, axis);

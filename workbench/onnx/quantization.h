@@ -4,10 +4,10 @@
 
 namespace minfilt::workbench::graph {
 
-/// Input number `index`, which must have the type of the tensor that it belongs to. Zero if it is left out.
+/// Returns input number `index`, which must have its tensor's `type`, or zero if it is left out.
 Value zero_point_of(Call& call, size_t index, ElementType type);
 
-/// Turns integer sums into the zero point's type, in float32 and in ONNX Runtime's order. All must broadcast.
+/// Turns integer sums into the zero point's type, in float32 and in ONNX Runtime's order. All inputs must broadcast.
 Value requantize(Builder& builder, const Value& sums, const Value& left_scale, const Value& right_scale,
                  const Value& output_scale, const Value& zero_point);
 

@@ -4,7 +4,7 @@
 
 #include "workbench/onnx/graph.h"
 
-// Conversions between element types, on values that are held as doubles. All are defined for NaN and infinity.
+// These convert between element types, on values held as doubles. All are defined for NaN and infinity.
 namespace minfilt::workbench::graph {
 
 constexpr ElementType kFloat32{'f', 4};
@@ -13,16 +13,16 @@ constexpr ElementType kUint8{'u', 1};
 constexpr ElementType kInt32{'i', 4};
 constexpr ElementType kInt64{'i', 8};
 
-/// Towards zero and saturating; NaN gives 0.
+/// Rounds towards zero, and saturates. NaN gives 0.
 int64_t to_int64(double value);
 
-/// Of an integer type.
+/// Returns the range of an integer type.
 ValueRange range_of(ElementType type);
 
-/// As Cast does it: floats round to the nearest; integers drop the fraction, and wrap unless they have 64 bits.
+/// Converts as Cast does. Floats round to the nearest; integers drop the fraction, and wrap unless they have 64 bits.
 double convert(double value, ElementType type);
 
-/// To the nearest integer, with ties to even, for a magnitude below 2^51. Larger ones stay large. It vectorises.
+/// Rounds a magnitude below 2^51 to the nearest integer, with ties to even. Larger ones stay large. It vectorises.
 inline double round_small(double value) {
   constexpr double kWithoutFraction = 0x1.8p52;
   return value + kWithoutFraction - kWithoutFraction;

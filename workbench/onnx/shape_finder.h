@@ -8,9 +8,9 @@
 
 namespace minfilt::workbench::graph {
 
-constexpr int kMaxInferredNodes = 1024;  ///< Each takes a process.
+constexpr int kMaxInferredNodes = 1024;  ///< Each inferred node takes a process.
 
-/// Whether the given shapes are those that the model declares, from axis `first_axis` on.
+/// Returns whether the given shapes are those that the model declares, from axis `first_axis` on.
 bool inputs_are_as_declared(const Description& description, const std::vector<GivenInput>& given, size_t first_axis);
 
 /// Finds the shapes behind nodes that cannot be translated, for a graph of shapes alone.
@@ -18,7 +18,7 @@ class ShapeFinder {
  public:
   ShapeFinder(const OnnxFile& file, const std::vector<GivenInput>& given, Builder& builder);
 
-  /// An entry for each of the node's outputs. `inputs` is null if the shape of one is unknown.
+  /// Returns an entry for each of the node's outputs. `inputs` is null if an input's shape is unknown.
   std::vector<std::optional<Value>> outputs_of(const Node& node, const std::vector<std::optional<Value>>* inputs);
 
  private:
@@ -27,7 +27,7 @@ class ShapeFinder {
 
   const OnnxFile& file_;
   Builder& builder_;
-  bool trusts_declarations_;  ///< They hold only for the inputs that the model was exported with.
+  bool trusts_declarations_;  ///< Declarations hold only for the inputs that the model was exported with.
   int64_t batch_;
   int inferred_ = 0;
 };

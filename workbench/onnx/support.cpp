@@ -14,8 +14,8 @@ size_t stated_rank(const std::string& name, const Description& description) {
   return declared == description.declarations.end() ? 0 : declared->second.shape.value_or(Dimensions()).size();
 }
 
-/// Of a convolution of more than two, and otherwise 0. Where the evidence disagrees, the node is damaged rather than
-/// unsupported, and translating it will say so.
+/// Returns a convolution's dimensions if there are more than two, and otherwise 0. Where the evidence disagrees, the
+/// node is damaged rather than unsupported, and translating it will say so.
 size_t excess_dimensions(const Node& node, const Description& description) {
   if (!is_convolution(node)) return 0;
   std::set<size_t> evidence;

@@ -6,10 +6,10 @@
 
 namespace minfilt::workbench::graph {
 
-/// Whether the node can run, as far as is known before any shape is.
+/// Returns whether the node can run, as far as is known before any shape is.
 bool is_supported(const Node& node, const Description& description);
 
-/// "LSTM (2 nodes, first 'a'), 3-D Conv (node 'b')", or nothing if all nodes can run.
+/// Returns a list such as "LSTM (2 nodes, first 'a'), 3-D Conv (node 'b')", or "" if all nodes can run.
 std::string list_unsupported(const Description& description);
 
 /// Throws one Error that names every operator that cannot run, if there is any.

@@ -12,7 +12,7 @@ namespace {
 
 constexpr size_t kNoWriter = SIZE_MAX;
 
-/// For each tensor, the node that writes it.
+/// Finds the node that writes each tensor.
 std::map<std::string, size_t> find_writers(const Description& description) {
   std::map<std::string, size_t> writers;
   const auto add = [&writers](const std::string& name, size_t writer) {

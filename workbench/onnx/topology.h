@@ -11,12 +11,12 @@ namespace minfilt::workbench::graph {
 /// name, or a cycle. The functions below need this order.
 void sort_nodes(Description& description);
 
-/// The tensors that the convolutions need, their outputs too; and with `and_output`, those that the first output needs.
+/// Returns the convolutions' outputs and all that they need. `and_output` adds the same for the first output.
 std::set<std::string> needed_tensors(const Description& description, bool and_output);
 
 bool writes_any(const Node& node, const std::set<std::string>& tensors);
 
-/// The tensors whose values must be known before a run.
+/// Returns the tensors whose values must be known before a run.
 std::set<std::string> parameter_tensors(const Description& description);
 
 }  // namespace minfilt::workbench::graph

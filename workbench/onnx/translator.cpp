@@ -85,7 +85,7 @@ class Translator {
     return builder_.input(index, given.shape, input.type);
   }
 
-  /// False for a convolution whose shape cannot be found.
+  /// Returns false for a convolution whose shape cannot be found.
   bool add_node(const Node& node) {
     OptionalValues inputs;
     bool knows_inputs = true;
@@ -141,10 +141,10 @@ class Translator {
   ShapeFinder finder_;
   std::set<std::string> needed_;
   std::set<std::string> ahead_of_convolutions_;
-  std::map<std::string, size_t> conv_readers_;  ///< How often each Conv's output is read.
+  std::map<std::string, size_t> conv_readers_;  ///< The number of readers of each Conv's output.
   std::map<std::string, Value> values_;
   std::string label_;
-  std::string first_unknown_;  ///< Why a supported node ahead of a convolution has no shape.
+  std::string first_unknown_;  ///< The reason why a supported node ahead of a convolution has no shape.
   bool has_lost_a_convolution_ = false;
 };
 

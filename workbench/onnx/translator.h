@@ -8,7 +8,7 @@
 
 namespace minfilt::workbench::graph {
 
-/// Adds the nodes that the first output or a convolution needs to `builder`, and gives that output; for shapes alone,
+/// Adds the nodes that the first output or a convolution needs to `builder`, and returns that output; for shapes alone,
 /// it may stay unknown. The builder refers to `file` and `given` until its constants are folded. Throws Error.
 std::optional<Value> translate(const OnnxFile& file, const std::vector<ModelInput>& inputs,
                                const std::vector<GivenInput>& given, Purpose purpose, Builder& builder);

@@ -99,7 +99,7 @@ TEST(Cost, ABlockAbsorbsItsPreAdderAndRegisters) {
   const cost::Cost absorbed = cost_on("xc7", design);
   const cost::Cost plain = cost_on("ecp5", design);
   EXPECT_EQ(absorbed.absorbed_adders, 4);
-  // The four operands, coefficients and products.
+  // The terms are the four operands, coefficients and products.
   EXPECT_EQ(absorbed.absorbed_register_bits, 4 * 17 + (16 + 18 + 18 + 16) + (32 + 34 + 34 + 32));
   EXPECT_EQ(plain.absorbed_adders + plain.absorbed_register_bits, 0);
   EXPECT_EQ(plain.usage.register_bits, absorbed.usage.register_bits + absorbed.absorbed_register_bits);

@@ -1,4 +1,4 @@
-// The documents as other programs read them: the DOT by Graphviz, and the SVG by Python's XML parser.
+// These tests read the documents with other programs: the DOT with Graphviz, and the SVG with Python's XML parser.
 #include <gmock/gmock.h>
 
 #include <algorithm>
@@ -19,7 +19,7 @@ constexpr const char* kPrintTexts =
     "/usr/bin/python3 -X utf8 -c 'import sys, xml.etree.ElementTree as tree\n"
     "for text in tree.parse(sys.stdin.buffer).iterfind(\".//{*}text\"): print(\"\".join(text.itertext()))'";
 
-/// What Graphviz has parsed: each node's class, and each edge's ends, style and label.
+/// Prints what Graphviz has parsed: each node's class, and each edge's ends, style and label.
 constexpr const char* kPrintGraph = R"(gvpr 'N { print($.name, " ", $.class) }
   E { print($.tail.name, " -> ", $.head.name, " ", aget($, "style"), " ", $.label) }' 2>/dev/null)";
 

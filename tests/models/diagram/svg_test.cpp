@@ -64,7 +64,7 @@ double number(const std::string& element, const std::string& attribute) {
   return std::stod(between(element, " " + attribute + "=\"", '"'));
 }
 
-/// Measured more crudely than the diagram does it, and independently.
+/// Measures a label independently of the diagram, and more crudely.
 Box label_of(const std::string& element) {
   const double size = number(element, "font-size");
   const double x = number(element, "x");
@@ -82,7 +82,7 @@ Box label_of(const std::string& element) {
   return box;
 }
 
-/// What a reader sees of an SVG: lines, symbols and labels, and where they are.
+/// The lines, symbols and labels that a reader sees in an SVG, with their places.
 struct Picture {
   explicit Picture(const std::string& svg) {
     std::istringstream stream(svg);
@@ -136,7 +136,7 @@ std::string sentence(std::string head, const Strings& labels, Strings operands) 
   return head;
 }
 
-/// A sentence for each symbol, found by following the lines that end on it back to where they start.
+/// Describes each symbol in a sentence, by following the lines that end on it back to where they start.
 Strings as_drawn(const Picture& picture) {
   std::multimap<Point, Line> ending_at;
   for (const Line& line : picture.lines) ending_at.emplace(line.to, line);
@@ -197,7 +197,7 @@ std::string way_back(const Netlist& netlist, const Operand& operand) {
   return way + (node->converts ? "conversion" : kind_of(*node)) + " " + node->name;
 }
 
-/// The same sentences, from the netlist.
+/// Makes the same sentences from the netlist.
 Strings as_built(const Netlist& netlist) {
   const auto index = [&netlist](int position, int length) {
     return (netlist.design.vertical ? std::to_string(position / length) + "," : "") + std::to_string(position % length);
@@ -259,7 +259,7 @@ Strings collisions(const Picture& picture) {
     for (const Box& other : picture.labels) {
       if (&label < &other && label.meets(other)) found.push_back(label.text + " touches " + other.text);
     }
-    bool is_enclosed = false;  // By its symbol, which hides the wire.
+    bool is_enclosed = false;  // A symbol that encloses the label hides the wire.
     for (const Symbol& symbol : picture.symbols) {
       if (symbol.kind == "notes" || symbol.kind == "track" || !label.meets(symbol.outline)) continue;
       is_enclosed = label.left > symbol.outline.left && label.right < symbol.outline.right;

@@ -13,7 +13,7 @@ namespace {
 
 using testing::HasSubstr;
 
-/// ONNX's definition, with no tiles, in the layer's output format.
+/// Convolves by ONNX's definition, with no tiles, in the layer's output format.
 Outputs convolve_plainly(const Layer& layer, const LayerWeights& weights, const Codes& image) {
   const LayerShape& shape = layer.shape;
   const Design& design = layer.slice.design;
@@ -174,7 +174,7 @@ TEST(Layer, PreAddersAreSharedByOutputsAndPostAddersByInputs) {
   design.parallel_outputs = 2;
   const LayerFigures figures = count_figures(build_layer(design));
   EXPECT_EQ(figures.resources.multipliers, 4 * 2 * 4);
-  // Four pre-adders an input. For an output: four accumulators of four channels and themselves, and two post-adders.
+  // An input has four pre-adders. An output has two post-adders, and four accumulators of five inputs.
   EXPECT_EQ(figures.resources.adders, (std::map<int, int>{{2, 4 * 4}, {3, 2 * 2}, {5, 2 * 4}}));
   // Two blocks of two beats fill the first window; then 31 tiles take 8 steps each, behind a window and four stages.
   EXPECT_EQ(figures.cycles.total, 2 * 2 + 31 * 8 + 5);

@@ -77,7 +77,7 @@ TEST(Counts, ToomCookTakesTheFewestMultipliersThatAnyAlgorithmCan) {
 
 TEST(Counts, ToomCookPaysForItsConstantsAndItsThirds) {
   Design design = filter("toom-cook", 3, 4);
-  EXPECT_EQ(additions(design, Stage::Preadd), 18);  // Six rows of four digits: 5 is 4 + 1.
+  EXPECT_EQ(additions(design, Stage::Preadd), 18);  // There are six rows of four digits, as 5 is 4 + 1.
   EXPECT_EQ(cost(design).dividers, 4);
   EXPECT_THAT(to_string(build_netlist(design)), HasSubstr("c1: Q15.3 = (-w0 - w1 - w2) / 8\n"));
   design.coeff = parse_format("Q16.8");
@@ -104,7 +104,7 @@ TEST(Counts, AStrideComputesNoDiscardedOutput) {
   for (const auto& [algorithm, multipliers] :
        std::map<std::string, int>{{"direct", 14}, {"symmetric", 8}, {"minimal", 10}, {"toom-cook", 9}, {"ffa", 11}}) {
     Design design = filter(algorithm, 7);
-    design.stride = 2;  // Phases of 4 and 3 taps.
+    design.stride = 2;  // The phases have 4 and 3 taps.
     EXPECT_EQ(cost(design).multipliers, multipliers) << algorithm;
   }
 }
@@ -127,7 +127,7 @@ TEST(Counts, SharingTradesAddersForDelays) {
   EXPECT_EQ(nine.delay_bits, 4 * 3 * 17);  // The first block's operands are the last one's, three beats later.
   EXPECT_EQ(cost(shared(filter("minimal", 300))).two_input_adders, 6 + 400);
   EXPECT_EQ(additions(shared(square(filter("minimal", 3))), Stage::Preadd), 24);
-  EXPECT_EQ(additions(shared(filter("toom-cook", 3, 4)), Stage::Sum), 10);  // As in Lavin and Gray.
+  EXPECT_EQ(additions(shared(filter("toom-cook", 3, 4)), Stage::Sum), 10);  // Lavin and Gray count the same.
 }
 
 TEST(Families, RefuseWhatTheyCannotDo) {

@@ -46,7 +46,7 @@ class Observed {
 
   const Wire& wire(size_t id) const { return wires_[id]; }
 
-  /// The narrowest format that holds what the wire has carried.
+  /// Returns the narrowest format that holds what the wire has carried.
   std::string needed(size_t id) const {
     const Wire& wire = wires_[id];
     Format format{1, netlist_.nodes[id].format.fraction, wire.low < 0};

@@ -69,7 +69,7 @@ TEST_P(EveryMode, EqualsScFixOnRandomWideCases) {
     Int128 code = draw.code(from);
     if (dropped > 0 && dropped < from.width && draw.one_in(2)) {
       const UInt128 half = UInt128{1} << (dropped - 1);
-      code = static_cast<Int128>((static_cast<UInt128>(code) & ~(half - 1)) | half);  // A tie.
+      code = static_cast<Int128>((static_cast<UInt128>(code) & ~(half - 1)) | half);  // This makes a tie.
     }
     ASSERT_TRUE(equals_sc_fix(code, from, to, modes()));
   }

@@ -25,7 +25,7 @@ class Script : public sc_core::sc_module {
     set_stack_size(size_t{1} << 20);
   }
 
-  /// Until nothing is left to do.
+  /// Runs until nothing is left to do.
   void run() const {
     sc_core::sc_start();
     EXPECT_TRUE(has_ended_) << "the simulation has starved";
@@ -44,7 +44,7 @@ class Script : public sc_core::sc_module {
 struct BoardOptions {
   AcceleratorOptions accelerator = {};
   tb::MemorySpeed memory = {};
-  std::optional<uint64_t> fickle_seed = {};  ///< In place of that memory, a FickleMemory.
+  std::optional<uint64_t> fickle_seed = {};  ///< If it is set, a FickleMemory replaces that memory.
   bool dma_passes_the_bus = true;
   double quantum_ns = 1000;
 };
@@ -89,7 +89,7 @@ class Board {
 
   std::vector<unsigned char>& bytes() { return *bytes_; }
 
-  /// Lays the codes out behind all earlier ones, as the format register says, and gives their address.
+  /// Lays the codes out behind all earlier ones, as the format register says, and returns their address.
   uint64_t place(const Codes& codes, uint64_t format_register) {
     const size_t size = MINFILT_FORMAT_BYTES(driver.read<uint32_t>(format_register));
     const uint64_t address = free_;
@@ -110,7 +110,7 @@ class Board {
             driver.read<uint64_t>(MINFILT_REG_OUTPUT_COUNT)};
   }
 
-  /// It also expects that nothing was written behind them.
+  /// Reads the outputs, and expects that nothing was written behind them.
   Outputs outputs(const tb::Buffers& buffers) {
     const auto format = driver.read<uint32_t>(MINFILT_REG_OUTPUT_FORMAT);
     const int size = MINFILT_FORMAT_BYTES(format);

@@ -29,7 +29,7 @@ JobResult run_job(const Hardware& hardware, const LayerWeights& weights, const C
   return result;
 }
 
-/// With an ideal memory. Small buffers and bursts put seams everywhere.
+/// Draws a board with an ideal memory. Small buffers and bursts put seams everywhere.
 BoardOptions any_board(Draw& draw) {
   BoardOptions options;
   options.accelerator.pin_level = draw.one_in(2);
@@ -41,7 +41,7 @@ BoardOptions any_board(Draw& draw) {
   return options;
 }
 
-/// From channel by channel to position by position.
+/// Reorders codes from channel by channel to position by position.
 template <class Code>
 std::vector<Code> channels_last(const std::vector<Code>& codes, size_t channels) {
   std::vector<Code> reordered;
@@ -202,7 +202,7 @@ TEST(Accelerator, TakesTheSimulatedTimeThatItReports) {
 }
 
 TEST(Accelerator, SaysWhenTheMemoryBindsIt) {
-  // Two bytes in and two out for each sample: 8 bytes a cycle for 2 outputs, and 16 for 4.
+  // Each sample takes two bytes in and two out: 8 bytes a cycle for 2 outputs, and 16 for 4.
   const tb::PlatformReport narrow = report_of(eleven_taps(), {{}, {32, 0}});
   EXPECT_TRUE(narrow.is_memory_bound);
   EXPECT_EQ(narrow.bytes_read, 2 * (8192 + 11));

@@ -9,13 +9,13 @@
 
 namespace minfilt::test {
 
-/// What the checkers of one platform have seen.
+/// The observations of one platform's protocol checkers.
 struct ProtocolLog {
   std::vector<std::string> violations;
   int blocking = 0;
   int in_phases = 0;
   int open = 0;
-  int most_open = 0;  ///< On one link.
+  int most_open = 0;  ///< The most transactions that were open at once on one link.
   int held_back = 0;  ///< Requests that ended later than they began.
   int dmi_grants = 0;
 };

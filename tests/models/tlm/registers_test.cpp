@@ -16,7 +16,7 @@ Netlist three_taps() {
   return build_netlist(design);
 }
 
-/// One transaction, as a test would have it.
+/// A transaction that a test can shape freely.
 struct Access : tlm::tlm_generic_payload, tlm::tlm_mm_interface {
   Access(tlm::tlm_command command, uint64_t address, unsigned length = 4, uint64_t content = 0) : value{content, 0} {
     set_mm(this);
@@ -46,7 +46,7 @@ tlm::tlm_response_status send(Board& board, tlm::tlm_command command, uint64_t o
   return send(board, access);
 }
 
-/// Every register's bytes, by debug transport.
+/// Reads every register's bytes, by debug transport.
 std::vector<unsigned char> peek_at_all(Board& board) {
   std::vector<unsigned char> bytes(0x200);
   Access access(tlm::TLM_READ_COMMAND, Board::kRegisters, 0x200);
@@ -170,7 +170,7 @@ TEST(Registers, TheInterruptHasFollowedAWriteWhenThatEnds) {
   }
 }
 
-/// Both timings, each with and without pins.
+/// Runs each test in both timings, each with and without pins.
 class EveryLevel : public testing::TestWithParam<int> {
  protected:
   static BoardOptions options() {
@@ -180,7 +180,7 @@ class EveryLevel : public testing::TestWithParam<int> {
     return options;
   }
 
-  /// 38 outputs, each of them 5.
+  /// Places a job that gives 38 outputs, each of them 5.
   static tb::Buffers place_good_job(Board& board) { return board.place_job({{2, 1, 2}, {}}, Codes(40, 1)); }
 
   static void expect_a_good_job_to_run(Board& board, const tb::Buffers& good, uint32_t control) {

@@ -12,7 +12,7 @@ namespace {
 testing::AssertionResult equals_sc_fix(const Design& design, Draw& draw) {
   const Netlist netlist = build_netlist(design);
   const Codes weights = draw.codes(design.weight, design.taps);
-  // At least one whole tile, so that the formulas use every coefficient.
+  // There is at least one whole tile, so that the formulas use every coefficient.
   const Codes samples = draw.codes(design.input, design.taps + design.outputs + draw.between(0, 20));
   const Simulated found =
       EveryEngine::simulate(netlist, weights, samples, draw.one_in(2) ? tb::Traffic{0.3, 0.4} : tb::Traffic{});

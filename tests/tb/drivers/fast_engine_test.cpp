@@ -78,8 +78,8 @@ TEST_P(EveryInstructionSet, StreamsOfManyBlocksAndImagesOfManyBandsEqualSystemC)
   }
 }
 
-/// Products, and quotients at the output, that outgrow the lanes in which they are rounded. Their codes end in zeros,
-/// because random codes next to never give a tie.
+/// These products and output quotients outgrow the lanes in which they are rounded. Their codes end in zeros, because
+/// random codes almost never give a tie.
 TEST_P(EveryInstructionSet, TiesOfWideProductsAndQuotientsEqualSystemC) {
   Draw draw = draw_for(GetParam(), 3);
   for (int i = 0; i < cases(280) && !HasFailure(); ++i) {

@@ -10,7 +10,7 @@
 namespace minfilt::test {
 namespace {
 
-/// One segment of random samples, which both checks see.
+/// One segment of random samples, which both checkers see.
 struct Trial {
   Trial(Netlist design, Draw& draw) : netlist(std::move(design)), plan(netlist), samples(draw.samples(netlist.design)) {
     const auto residuals = [&](size_t count, const Format& format) {
@@ -29,7 +29,7 @@ struct Trial {
     if (segment.residuals.front() == 0) segment.residuals.clear();
   }
 
-  /// Of the outputs that the datapath gives with these weights.
+  /// Scores the outputs that the datapath gives with these weights.
   std::optional<tb::Score> score_in_vectors(const tb::Checker& checker, const Codes& datapath_weights) const {
     const fast::Program program = fast::compile(netlist, datapath_weights);
     fast::Machine machine(program);

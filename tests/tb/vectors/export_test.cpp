@@ -26,7 +26,7 @@ TEST(Export, TheVectorsAndCoefficientsAreTheWorkedExamples) {
       "./tb/inputs.hex ./tb/minfilt_datapath_tb.v ./tb/outputs.hex ./tb/reloads.hex\n");
   EXPECT_THAT(folder.read("a/b/tb/inputs.hex"), StartsWith("0  1 05  1 fd\n1  1 07  1 02\n"));
   EXPECT_THAT(folder.read("a/b/tb/outputs.hex"), StartsWith("1  1 0013  1 0000\n"));
-  // 3, 2.5, 1.5 and 1; the halves have a fraction bit.
+  // The coefficients are 3, 2.5, 1.5 and 1. The halves have a fraction bit.
   EXPECT_EQ(folder.run("grep -o '^[0-9a-f]*' a/b/coefficients.mem | xargs").out, "03 05 03 01\n");
 }
 

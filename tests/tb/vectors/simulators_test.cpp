@@ -20,7 +20,7 @@ const std::vector<std::string> kPipelines{"none", "stage", "full"};
 const std::vector<std::string> kRoundings{"trn", "trn_zero", "rnd", "rnd_zero", "rnd_min_inf", "rnd_inf", "rnd_conv"};
 const std::vector<std::string> kOverflows{"wrap", "sat", "sat_zero", "sat_sym", "wrap_sm"};
 
-/// Every stage rounds, and can overflow.
+/// In this design every stage rounds, and can overflow.
 constexpr const char* kLossy =
     " --input-format int7 --weight-format int6 --preadd-format sfix6_E1 --coeff-format int5 --product-format sfix7_E4"
     " --sum-format sfix6_E5 --output-format sfix3_E7";

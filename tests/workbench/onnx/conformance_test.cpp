@@ -11,7 +11,7 @@
 namespace minfilt::test {
 namespace {
 
-/// What the refusal of a vector must say, if it is one that cannot run although its operators can.
+/// Returns what a vector's refusal must say, if the vector cannot run although its operators can.
 std::string excuse_for(const std::string& name) {
   const auto has = [&name](const char* part) { return name.find(part) != std::string::npos; };
   if (has("training")) return "training mode";
@@ -19,7 +19,7 @@ std::string excuse_for(const std::string& name) {
     if (has(type)) return "is not supported";
   }
   if (has("blocked")) return "scales by block are not supported";
-  if (name == "test_identity_sequence" || name == "test_identity_opt") return "/input_0.pb: ";  // They are no tensors.
+  if (name == "test_identity_sequence" || name == "test_identity_opt") return "/input_0.pb: ";  // Neither is a tensor.
   return "";
 }
 

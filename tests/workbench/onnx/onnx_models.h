@@ -12,17 +12,17 @@ namespace minfilt::test {
 
 tb::Tensor read_tensor(const std::string& path);
 
-/// The message with which loading, preparing for the declared shapes, or a run on zeros fails.
+/// Returns the message with which loading, preparing for the declared shapes, or a run on zeros fails.
 std::string refusal_of(tb::InputFile& file, workbench::Purpose purpose);
 
-/// Runs the model twice with exact convolutions. Gives "" if both runs match `expected`, and otherwise what differs.
+/// Runs the model twice with exact convolutions. Returns "" if both runs match `expected`, and otherwise what differs.
 std::string difference_from(const workbench::Model& model, const std::vector<tb::Tensor>& inputs,
                             const tb::Tensor& expected, double tolerance);
 
-/// The same for a folder that is laid out as ONNX's test vectors are.
+/// Does the same for a folder that is laid out as ONNX's test vectors are.
 std::string difference_in_folder(const std::string& folder, double tolerance);
 
-/// For tests whose models are written by ONNX's Python package.
+/// A fixture for tests whose models are written by ONNX's Python package.
 class OnnxModels : public testing::Test {
  protected:
   /// Runs Python that may call these, and skips the test if the package is missing:
@@ -34,7 +34,7 @@ class OnnxModels : public testing::Test {
   void build(const std::string& code);
   static bool is_built() { return !IsSkipped() && !HasFatalFailure(); }
 
-  // Of name.onnx, with 1 for each open size of an input.
+  // These load name.onnx, with 1 for each open size of an input.
   workbench::Graph prepare(const std::string& name, workbench::Purpose purpose = workbench::Purpose::Run);
   std::string refusal(const std::string& name, workbench::Purpose purpose = workbench::Purpose::Run);
 

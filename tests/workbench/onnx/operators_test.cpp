@@ -7,7 +7,7 @@
 namespace minfilt::test {
 namespace {
 
-/// What ONNX's own vectors leave out.
+/// These tests cover what ONNX's own vectors leave out.
 class GraphOperators : public OnnxModels {
  protected:
   void expect_vectors_to_pass(int count, double tolerance) {

@@ -15,7 +15,7 @@ using testing::StartsWith;
 
 class GraphRefusals : public OnnxModels {
  protected:
-  /// For each model's name, a part of its message.
+  /// `causes` maps each model's name to a part of its message.
   void expect_refusals(const std::map<std::string, std::string>& causes) {
     if (!is_built()) return;
     for (const auto& [name, cause] : causes)
@@ -28,7 +28,7 @@ TEST_F(GraphRefusals, FilesThatAreNoModels) {
   folder_.write("text.onnx", "version https://git-lfs.github.com/spec/v1\n");
   folder_.write("huge.onnx", "\x08\x07");
   std::filesystem::resize_file(folder_.path("huge.onnx"), uint64_t{1} << 31);
-  std::string hollow = "\x3a\x80\x80\x80\x04";  // A graph of 8 MiB.
+  std::string hollow = "\x3a\x80\x80\x80\x04";  // This starts a graph of 8 MiB.
   while (hollow.size() < 5 + (1U << 23)) hollow.append("\x0a\x00", 2);
   folder_.write("hollow.onnx", hollow);
   expect_refusals({{"empty", "it is empty"},
