@@ -8,12 +8,10 @@ set_target_properties(minfilt_library PROPERTIES EXPORT_NAME minfilt)
 minfilt_add_library(models
   algorithm/algorithm.cpp
   algorithm/bilinear.cpp
-  algorithm/custom.cpp
-  algorithm/direct.cpp
+  algorithm/families.cpp
   algorithm/ffa.cpp
   algorithm/gathering.cpp
   algorithm/matrix.cpp
-  algorithm/minimal.cpp
   algorithm/nesting.cpp
   algorithm/proof.cpp
   algorithm/signed_digits.cpp

@@ -2,7 +2,6 @@
 
 #include <string>
 
-#include "models/algorithm/proof.h"
 #include "models/numeric/error.h"
 
 namespace minfilt::detail {

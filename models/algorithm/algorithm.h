@@ -38,7 +38,6 @@ class Algorithm {
   int64_t terms() const { return terms_; }
 
   const Correlation& across() const { return across_; }
-  const Correlation& down() const { return down_; }
 
   const Bilinear& matrices() const { return matrices_; }
   const Matrix& pre_adders() const { return pre_adders_; }                          ///< B, as one stage.
@@ -58,5 +57,8 @@ class Algorithm {
 
 /// Throws Error if `terms` exceeds kMaxTerms.
 void check_terms(int64_t terms);
+
+/// Throws an Error that names the first wrong output and term, unless a * diag(g * w) * b * x is the correlation.
+void prove(const Matrix& b, const Matrix& g, const Matrix& a, const Correlation& across, const Correlation& down);
 
 }  // namespace minfilt::detail

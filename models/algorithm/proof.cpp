@@ -1,4 +1,4 @@
-#include "models/algorithm/proof.h"
+#include "models/algorithm/algorithm.h"
 
 #include <algorithm>
 #include <map>

@@ -17,7 +17,7 @@ struct Trim {
 };
 
 /// A cost that compares first by thousandths of a block, and then by pieces in logic.
-using Burden = std::pair<int64_t, int>;
+using DspLoad = std::pair<int64_t, int>;
 constexpr int kWholeBlock = 1000;
 
 class CliffSearch {
@@ -38,7 +38,7 @@ class CliffSearch {
   std::optional<Cliff> find() const {
     Cliff cliff;
     for (const Factors& factors : multipliers_) {
-      if (burden_of(factors, {kCliffBits, kCliffBits}) >= burden_of(factors, {})) continue;
+      if (load_of(factors, {kCliffBits, kCliffBits}) >= load_of(factors, {})) continue;
       ++cliff.multipliers;
       if (factors.data_bits * factors.coefficient_bits > cliff.widest.data_bits * cliff.widest.coefficient_bits)
         cliff.widest = factors;
@@ -66,31 +66,31 @@ class CliffSearch {
   }
 
   /// A trim that moves the multiplier out of the blocks altogether counts as no gain.
-  Burden burden_of(const Factors& factors, Trim trim) const {
+  DspLoad load_of(const Factors& factors, Trim trim) const {
     Factors trimmed = factors;
     trimmed.data_bits -= trim.data;
     trimmed.coefficient_bits -= trim.coefficient;
-    Tiling tiling = tile(trimmed, device_.dsp);
+    DspTiling tiling = tile(trimmed, device_.dsp);
     if (!tiling.is_hard()) tiling = tile(factors, device_.dsp);
     return {static_cast<int64_t>(tiling.blocks * kWholeBlock), tiling.is_hard() ? tiling.soft_pieces : 0};
   }
 
   /// With `from_all`, every factor loses the trimmed bits. Without it, factors are only cut to the widest one's new
   /// width. A part of a block is no gain, so the blocks are rounded up.
-  Burden total(const std::vector<Factors>& multipliers, Trim trim = {}, bool from_all = true) const {
-    Burden sum;
+  DspLoad total(const std::vector<Factors>& multipliers, Trim trim = {}, bool from_all = true) const {
+    DspLoad sum;
     for (const Factors& factors : multipliers) {
       const Trim over{std::max(factors.data_bits - widest_.data_bits + trim.data, 0),
                       std::max(factors.coefficient_bits - widest_.coefficient_bits + trim.coefficient, 0)};
-      const Burden burden = burden_of(factors, from_all ? trim : over);
-      sum = {sum.first + burden.first, sum.second + burden.second};
+      const DspLoad load = load_of(factors, from_all ? trim : over);
+      sum = {sum.first + load.first, sum.second + load.second};
     }
     return {(sum.first + kWholeBlock - 1) / kWholeBlock * kWholeBlock, sum.second};
   }
 
   /// Returns the smallest trim that gains as much as any. One format is simpler to change than two.
   Trim least_trim(Trim most, bool from_all) const {
-    std::map<std::tuple<Burden, int, bool, int>, Trim> ranked;
+    std::map<std::tuple<DspLoad, int, bool, int>, Trim> ranked;
     for (int data = 0; data <= most.data; ++data) {
       for (int coefficient = 0; coefficient <= most.coefficient; ++coefficient) {
         const Trim trim{data, coefficient};

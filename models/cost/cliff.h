@@ -24,8 +24,8 @@ struct Remedy {
 /// Multipliers that are just too wide for a DSP block, or for a part of one.
 struct Cliff {
   int multipliers = 0;
-  Factors widest;  ///< The factors of the widest such multiplier.
-  Tiling tiling;   ///< That multiplier's pieces.
+  Factors widest;    ///< The factors of the widest such multiplier.
+  DspTiling tiling;  ///< That multiplier's pieces.
 
   std::optional<Remedy> by_rounding;   ///< This remedy rounds the multipliers' operands.
   std::optional<Remedy> by_narrowing;  ///< This one narrows the samples or the weights, and stays exact.

@@ -47,7 +47,7 @@ void add_node(Path& path, const Mapped& mapped, NodeId id) {
     path.levels += mapped.placements[id].absorbed_inputs * delays.dsp;
     path.add_adder(delays, mapped.inputs_in_fabric(id), mapped.live[id].result_bits);
   }
-  const Conversion conversion(mapped.netlist, node);
+  const ConversionLogic conversion(mapped.netlist, node);
   if (conversion.has_carry) path.add_adder(delays, 2, node.format.width);
   path.levels += (conversion.reads_all ? delays.gate : 0) + (conversion.limits ? 2 * delays.gate : 0);
 }

@@ -11,8 +11,8 @@ enum class Part {
   MultiplierBit,  ///< A partial product's bit, and its share of the tree that adds them.
   ConstantBit,    ///< A partial product's bit where one factor is a constant.
   ExtensionBit,   ///< A copy of a sign bit in such a tree.
-  ChainedBit,  ///< The surcharge on a tree's bit that shares its cycle with adders, and so is mapped for speed.
-  AdderBit,    ///< A bit of a 2-input adder.
+  ChainedBit,     ///< The surcharge on a tree's bit that shares its cycle with adders, and so is mapped for speed.
+  AdderBit,       ///< A bit of a 2-input adder.
   CompressorBit,  ///< A bit of each further input.
   IncrementBit,
   DividerBit,

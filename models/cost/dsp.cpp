@@ -6,7 +6,7 @@ namespace {
 /// Cuts as Yosys's mul2dsp does: the wider factor first, in slices from the low end, and then each slice likewise.
 class Cutter {
  public:
-  Cutter(const Dsp& dsp, Tiling& tiling) : dsp_(dsp), whole_(dsp.modes.front()), tiling_(tiling) {}
+  Cutter(const Dsp& dsp, DspTiling& tiling) : dsp_(dsp), whole_(dsp.modes.front()), tiling_(tiling) {}
 
   /// `needed` counts the bits of this piece's product that reach the result.
   void cut(int a, int b, int product_bits, int needed) {
@@ -40,7 +40,7 @@ class Cutter {
 
   const Dsp& dsp_;
   const DspMode& whole_;
-  Tiling& tiling_;
+  DspTiling& tiling_;
 };
 
 class Placer {
@@ -73,7 +73,7 @@ class Placer {
     const std::optional<Factors> factors = factors_of(netlist_, live_, id);
     if (!factors) return;
     Placement& placement = placements_[id];
-    const Tiling& tiling = placement.tiling = tile(*factors, dsp_);
+    const DspTiling& tiling = placement.tiling = tile(*factors, dsp_);
     if (!tiling.is_hard()) return;
     // The pieces of one slice are chained through the blocks' own adders; so are slices of one piece each.
     const bool chains = dsp_.absorbs && dsp_.accumulator_bits > 0;
@@ -112,7 +112,7 @@ class Placer {
   }
 
   bool is_only_cut(const Node& node) const {
-    const Conversion conversion(netlist_, node);
+    const ConversionLogic conversion(netlist_, node);
     return !conversion.has_carry && !conversion.limits;
   }
 
@@ -165,11 +165,11 @@ std::optional<Factors> factors_of(const Netlist& netlist, const LiveBits& live, 
   const LiveNode& coefficient = live.of(operands[1]);
   if (!live[multiplier].is_built() || (coefficient.constant && coefficient.span.bits() == 1)) return std::nullopt;
   Factors factors;
-  const Span& data = live.of(operands[0]).span;
+  const BitRange& data = live.of(operands[0]).span;
   factors.product_bits = live[multiplier].result_bits - data.low - coefficient.span.low;
   if (factors.product_bits <= 0) return std::nullopt;
   factors.is_signed = data.is_signed || coefficient.span.is_signed;
-  const auto bits = [&](const Span& span) {
+  const auto bits = [&](const BitRange& span) {
     return std::min(span.bits() + (factors.is_signed && !span.is_signed ? 1 : 0), factors.product_bits);
   };
   factors.data_bits = bits(data);
@@ -178,11 +178,11 @@ std::optional<Factors> factors_of(const Netlist& netlist, const LiveBits& live, 
   return factors;
 }
 
-Tiling tile(const Factors& factors, const Dsp& dsp) {
+DspTiling tile(const Factors& factors, const Dsp& dsp) {
   const auto [narrow, wide] = std::minmax(factors.data_bits, factors.coefficient_bits);
   if (dsp.modes.empty() || narrow < dsp.least_factor_bits) return {0, 0, 1, narrow * wide, 1};
   const int sign_bit = dsp.signed_only && !factors.is_signed ? 1 : 0;
-  Tiling tiling;
+  DspTiling tiling;
   tiling.slices = 1;
   Cutter(dsp, tiling).cut(wide + sign_bit, narrow + sign_bit, factors.product_bits, factors.product_bits);
   return tiling;

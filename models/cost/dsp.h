@@ -16,7 +16,7 @@ struct Factors {
 };
 
 /// The pieces that a multiplier is cut into for the DSP blocks.
-struct Tiling {
+struct DspTiling {
   double blocks = 0;  ///< The blocks used. It is fractional where a block holds several small multipliers.
   int hard_pieces = 0;
   int soft_pieces = 0;
@@ -29,11 +29,11 @@ struct Tiling {
 
 /// Returns nothing for a multiplier by 0 or by a power of two, which is only wiring.
 std::optional<Factors> factors_of(const Netlist& netlist, const LiveBits& live, NodeId multiplier);
-Tiling tile(const Factors& factors, const Dsp& dsp);
+DspTiling tile(const Factors& factors, const Dsp& dsp);
 
 /// The part of a node that lies inside DSP blocks.
 struct Placement {
-  Tiling tiling;             ///< A multiplier's pieces.
+  DspTiling tiling;          ///< A multiplier's pieces.
   int joining_adders = 0;    ///< The adders outside the blocks that join those pieces.
   bool is_absorbed = false;  ///< The node is a register or a pre-adder inside a block.
   int absorbed_inputs = 0;   ///< A post-adder's inputs that are added inside the blocks that compute them.

@@ -7,7 +7,7 @@
 namespace minfilt::cost {
 namespace {
 
-Span span_of_constant(Int128 code, const Format& format) {
+BitRange span_of_constant(Int128 code, const Format& format) {
   if (code == 0) return {};
   const auto bits = static_cast<UInt128>(code);
   const bool is_negative = format.is_signed && code < 0;
@@ -25,7 +25,8 @@ void mix(uint64_t& hash, std::initializer_list<int64_t> values) {
 
 }  // namespace
 
-Conversion::Conversion(const Netlist& netlist, const Node& node) : dropped(node.exact.fraction - node.format.fraction) {
+ConversionLogic::ConversionLogic(const Netlist& netlist, const Node& node)
+    : dropped(node.exact.fraction - node.format.fraction) {
   const Modes modes = node.converts ? netlist.modes_of(node) : Modes{};
   const bool truncates =
       modes.rounding == Rounding::Trn || (modes.rounding == Rounding::TrnZero && !node.exact.is_signed);
@@ -41,18 +42,18 @@ LiveBits::LiveBits(const Netlist& netlist, const std::vector<Int128>& baked)
   mark_read_bits();
 }
 
-Span LiveBits::exact_span(const Node& node) const {
+BitRange LiveBits::exact_span(const Node& node) const {
   const int width = node.exact.width + node.zero_bits;
-  Span span{width, width, node.exact.is_signed};
+  BitRange span{width, width, node.exact.is_signed};
   if (node.kind == NodeKind::Multiplier) {
-    const Span& data = of(node.operands[0]).span;
-    const Span& coefficient = of(node.operands[1]).span;
+    const BitRange& data = of(node.operands[0]).span;
+    const BitRange& coefficient = of(node.operands[1]).span;
     if (data.is_zero() || coefficient.is_zero()) return {};
     span.low = data.low + coefficient.low;
     span.high = std::min(width, data.high + coefficient.high);
   } else {
     for (const Operand& operand : node.operands) {
-      const Span& term = of(operand).span;
+      const BitRange& term = of(operand).span;
       if (!term.is_zero()) span.low = std::min(span.low, node.kind == NodeKind::Divider ? 0 : term.low + operand.shift);
     }
     if (const Operand& only = node.operands.front();
@@ -64,13 +65,13 @@ Span LiveBits::exact_span(const Node& node) const {
   return {std::max(span.low - node.zero_bits, 0), span.high - node.zero_bits, span.is_signed};
 }
 
-Span LiveBits::span_of(const Node& node) const {
-  const Span whole{0, node.format.width, node.format.is_signed};
+BitRange LiveBits::span_of(const Node& node) const {
+  const BitRange whole{0, node.format.width, node.format.is_signed};
   if (node.operands.empty()) return whole;
   if (node.kind == NodeKind::Register || node.kind == NodeKind::Delay) return of(node.operands.front()).span;
-  const Span exact = exact_span(node);
+  const BitRange exact = exact_span(node);
   if (exact.is_zero()) return {};
-  const Conversion conversion(netlist_, node);
+  const ConversionLogic conversion(netlist_, node);
   if (conversion.limits || conversion.has_carry) return whole;
   const int high = std::max(exact.high - conversion.dropped, exact.is_signed ? 1 : 0);
   return {std::max(exact.low - conversion.dropped, 0), std::min(high, whole.high),
@@ -111,7 +112,7 @@ void LiveBits::mark_read_bits() {
     const Node& node = netlist_.nodes[id];
     LiveNode& live = nodes_[id];
     if (!live.is_built()) continue;
-    const Conversion conversion(netlist_, node);
+    const ConversionLogic conversion(netlist_, node);
     const bool reads_sign = conversion.limits || conversion.reads_all || node.kind == NodeKind::Divider;
     live.result_bits = node.zero_bits +
                        std::clamp(reads_sign ? kMaxWireBits : live.read_bits + conversion.dropped, 0, node.exact.width);

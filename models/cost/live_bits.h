@@ -9,7 +9,7 @@
 namespace minfilt::cost {
 
 /// The bits of a code that can differ. Those below `low` are 0, and those from `high` up repeat the sign, or are 0.
-struct Span {
+struct BitRange {
   int low = 0;
   int high = 0;
   bool is_signed = false;
@@ -21,7 +21,7 @@ struct Span {
 /// The rest of a node once synthesis has merged equal hardware, and dropped constant and unread bits.
 struct LiveNode {
   NodeId original = 0;  ///< The first node that computes the same, which may be this one.
-  Span span;
+  BitRange span;
   std::optional<Int128> constant;
   int read_bits = 0;    ///< Nothing reads its bits from here up.
   int result_bits = 0;  ///< The same limit for its result ahead of any zero bits and conversion.
@@ -32,8 +32,8 @@ struct LiveNode {
 };
 
 /// The logic that brings a node's exact result to its format.
-struct Conversion {
-  Conversion(const Netlist& netlist, const Node& node);
+struct ConversionLogic {
+  ConversionLogic(const Netlist& netlist, const Node& node);
 
   int dropped;     ///< The low bits that go. It is negative if zeros are appended.
   bool has_carry;  ///< Rounding can add 1.
@@ -50,8 +50,8 @@ class LiveBits {
   const LiveNode& of(const Operand& operand) const { return nodes_[nodes_[operand.node].original]; }
 
  private:
-  Span exact_span(const Node& node) const;
-  Span span_of(const Node& node) const;
+  BitRange exact_span(const Node& node) const;
+  BitRange span_of(const Node& node) const;
   void merge_equal_nodes(const std::vector<Int128>& baked);
   void mark_read_bits();
 

@@ -20,7 +20,7 @@ struct Mapped {
 };
 
 /// Counts the logic of all the arithmetic, or of one stage.
-Parts count_parts(const Mapped& mapped, std::optional<Stage> stage = std::nullopt);
+Parts count_parts(const Mapped& mapped, std::optional<Stage> stage);
 
 /// Sets the cost's logic depth and its deepest wire.
 void find_longest_path(const Mapped& mapped, Cost& cost);

@@ -32,7 +32,7 @@ class PartCounter {
  private:
   /// Where only the carry of a place is read, half of its adder goes.
   double adder_bits(NodeId id, const Node& node, int low) const {
-    const Conversion conversion(mapped_.netlist, node);
+    const ConversionLogic conversion(mapped_.netlist, node);
     const int unread = node.zero_bits + (conversion.reads_all ? 0 : std::max(conversion.dropped, 0));
     const int high = live_[id].result_bits;
     return std::max(high - low, 0) - 0.5 * std::max(std::min(unread, high) - low, 0);
@@ -60,8 +60,8 @@ class PartCounter {
   /// that need an adder, which are all but one in each column.
   double count_tree(const Node& node, const Factors& factors) {
     const bool rows_are_data = factors.data_bits < factors.coefficient_bits;
-    const Span& narrow = live_.of(node.operands[rows_are_data ? 0 : 1]).span;
-    const Span& wide = live_.of(node.operands[rows_are_data ? 1 : 0]).span;
+    const BitRange& narrow = live_.of(node.operands[rows_are_data ? 0 : 1]).span;
+    const BitRange& wide = live_.of(node.operands[rows_are_data ? 1 : 0]).span;
     int cells = 0;
     for (int row = 0; row < std::min(narrow.bits(), factors.product_bits); ++row) {
       const int bits = std::min(wide.bits(), factors.product_bits - row);
@@ -94,15 +94,15 @@ class PartCounter {
 
   void count_adder(NodeId id, const Node& node) {
     const int top = live_[id].result_bits;
-    std::vector<Span> terms;
+    std::vector<BitRange> terms;
     bool adds_any = false;
     for (const Operand& operand : node.operands) {
-      const Span& span = live_.of(operand).span;
+      const BitRange& span = live_.of(operand).span;
       if (span.is_zero()) continue;
       terms.push_back({span.low + operand.shift, std::min(span.high + operand.shift, top), span.is_signed});
       adds_any = adds_any || !operand.negated;
     }
-    std::sort(terms.begin(), terms.end(), [](const Span& a, const Span& b) { return a.low < b.low; });
+    std::sort(terms.begin(), terms.end(), [](const BitRange& a, const BitRange& b) { return a.low < b.low; });
     terms.resize(mapped_.inputs_in_fabric(id));
     if (!adds_any) parts_[Part::IncrementBit] += top;
     if (terms.size() > 1) parts_[Part::AdderBit] += adder_bits(id, node, terms[1].low);
@@ -112,7 +112,7 @@ class PartCounter {
   }
 
   void count_conversion(NodeId id, const Node& node) {
-    const Conversion conversion(mapped_.netlist, node);
+    const ConversionLogic conversion(mapped_.netlist, node);
     const int kept = std::min(live_[id].read_bits, node.format.width);
     const int above = std::max(node.exact.signed_width() - conversion.dropped - node.format.width, 0);
     if (conversion.has_carry) parts_[Part::IncrementBit] += kept + (conversion.limits ? above : 0);

@@ -142,7 +142,7 @@ struct Cluster {
 };
 
 /// An item wants to be level with its own track most of all, then with a lone neighbour, then amid several.
-Cluster wish_of(const Sheet& sheet, const Item& item, Side side, int offset) {
+Cluster preferred_place(const Sheet& sheet, const Item& item, Side side, int offset) {
   std::vector<Link> links = item.*side;
   if (links.empty()) return {0, 1e-6};
   double weight = links.size() == 1 ? 1e3 : 1;
@@ -157,12 +157,12 @@ Cluster wish_of(const Sheet& sheet, const Item& item, Side side, int offset) {
   return {weight * (mean_y(sheet, links) - offset), weight};
 }
 
-/// Puts the items as near to their wishes as their order allows, by pooling adjacent violators.
+/// Puts the items as near to their preferred places as their order allows, by pooling adjacent violators.
 void align(Sheet& sheet, const Column& column, Side side, int pitch) {
   std::vector<Cluster> clusters;
   int row = 0;
   for (const ItemId id : column.items) {
-    Cluster cluster = wish_of(sheet, sheet.items[id], side, pitch * row++);
+    Cluster cluster = preferred_place(sheet, sheet.items[id], side, pitch * row++);
     for (; !clusters.empty() && clusters.back().start() > cluster.start(); clusters.pop_back()) {
       const Cluster& above = clusters.back();
       cluster = {above.moment + cluster.moment, above.weight + cluster.weight, above.size + cluster.size};

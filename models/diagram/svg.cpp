@@ -12,7 +12,7 @@ constexpr double kLead = 10;  ///< The level wire on either side of a symbol or 
 constexpr double kBarPitch = 22;
 
 /// The x coordinates of a column's parts.
-struct Stations {
+struct ColumnLayout {
   double entry = 0;   ///< The slanted lines end here, and adders stand here.
   double symbol = 0;  ///< The centre of any other symbol.
   double width = 0;   ///< The centre of the width labels.
@@ -40,15 +40,15 @@ class Figure {
   explicit Figure(const Netlist& netlist) : netlist_(netlist), sheet_(make_sheet(netlist)) {
     place_items(sheet_);
     for (const Column& column : sheet_.columns) {
-      stations_.push_back(stations_of(column, stations_.empty() ? 0 : stations_.back().exit + gap_before(column)));
+      layouts_.push_back(layout_of(column, layouts_.empty() ? 0 : layouts_.back().exit + gap_before(column)));
     }
   }
 
   std::string draw() && {
     draw_bars();
     draw_wires();
-    for (size_t column = 0; column < stations_.size(); ++column) {
-      for (const ItemId id : sheet_.columns[column].items) draw_item(sheet_.items[id], stations_[column]);
+    for (size_t column = 0; column < layouts_.size(); ++column) {
+      for (const ItemId id : sheet_.columns[column].items) draw_item(sheet_.items[id], layouts_[column]);
     }
     canvas_.open_group("notes");
     Notes notes(canvas_, netlist_);
@@ -86,8 +86,8 @@ class Figure {
   /// A dashed line must reach its symbol, so those that can take one stand at the entry.
   static bool stands_at_entry(const Item& item) { return item.shape == Shape::Adder || item.shape == Shape::Pass; }
 
-  static double x_of(const Item& item, const Stations& stations) {
-    return stands_at_entry(item) ? stations.entry : stations.symbol;
+  static double x_of(const Item& item, const ColumnLayout& layout) {
+    return stands_at_entry(item) ? layout.entry : layout.symbol;
   }
 
   /// Returns a gap so wide that no line is steep enough to graze the adder next to its own.
@@ -104,7 +104,7 @@ class Figure {
     return std::round(gap);
   }
 
-  Stations stations_of(const Column& column, double entry) const {
+  ColumnLayout layout_of(const Column& column, double entry) const {
     double symbols = 0;
     double labels = 0;
     for (const ItemId id : column.items) {
@@ -112,22 +112,22 @@ class Figure {
       if (!stands_at_entry(item)) symbols = std::max(symbols, length_of(item.shape, label_of(item)));
       if (shows_width(item)) labels = std::max(labels, width_of(upright(width_label(item.format)), kSmallFont));
     }
-    Stations stations{entry, symbols == 0 ? entry : entry + kLead + symbols / 2};
-    const double symbols_end = symbols == 0 ? entry + kAdderRadius : stations.symbol + symbols / 2;
+    ColumnLayout layout{entry, symbols == 0 ? entry : entry + kLead + symbols / 2};
+    const double symbols_end = symbols == 0 ? entry + kAdderRadius : layout.symbol + symbols / 2;
     const double half_label = labels == 0 ? 0 : std::ceil(labels / 2) + 7;
-    stations.width = symbols_end + half_label;
-    stations.bar = stations.width + half_label + kLead;
-    stations.exit = stations.bar + (column.registers == 0 ? -4 : (column.registers - 1) * kBarPitch + 16);
-    return stations;
+    layout.width = symbols_end + half_label;
+    layout.bar = layout.width + half_label + kLead;
+    layout.exit = layout.bar + (column.registers == 0 ? -4 : (column.registers - 1) * kBarPitch + 16);
+    return layout;
   }
 
   void draw_bars() {
     const auto [top, bottom] = std::minmax_element(sheet_.items.begin(), sheet_.items.end(),
                                                    [](const Item& a, const Item& b) { return a.y < b.y; });
     int stage = 0;
-    for (size_t column = 0; column < stations_.size(); ++column) {
+    for (size_t column = 0; column < layouts_.size(); ++column) {
       for (int bar = 0; bar < sheet_.columns[column].registers; ++bar) {
-        const double x = stations_[column].bar + bar * kBarPitch;
+        const double x = layouts_[column].bar + bar * kBarPitch;
         canvas_.open_group("registers");
         canvas_.box({x, (top->y + bottom->y) / 2.0}, kBarWidth, bottom->y - top->y + 36, kBarFill);
         canvas_.centred_text({x, top->y - 26.0}, symbol("R", std::to_string(++stage)), kTextFont);
@@ -137,26 +137,26 @@ class Figure {
   }
 
   /// An unread sample's wire stops short of any bar.
-  static double end_of(const Item& item, const Stations& stations) {
-    return item.readers.empty() ? stations.width + kLead : stations.exit;
+  static double end_of(const Item& item, const ColumnLayout& layout) {
+    return item.readers.empty() ? layout.width + kLead : layout.exit;
   }
 
   /// Lines run to the centres of the symbols, which then cover their ends.
   void draw_wires() {
     std::vector<Line> solid;
     std::vector<Line> dashed;
-    for (size_t column = 0; column < stations_.size(); ++column) {
-      const Stations& stations = stations_[column];
+    for (size_t column = 0; column < layouts_.size(); ++column) {
+      const ColumnLayout& layout = layouts_[column];
       for (const ItemId id : sheet_.columns[column].items) {
         const Item& item = sheet_.items[id];
-        const Point entry{stations.entry, static_cast<double>(item.y)};
-        const Point centre{item.shape == Shape::Track ? entry.x : x_of(item, stations), entry.y};
+        const Point entry{layout.entry, static_cast<double>(item.y)};
+        const Point centre{item.shape == Shape::Track ? entry.x : x_of(item, layout), entry.y};
         for (const Link& source : item.sources) {
-          const Point from{stations_[column - 1].exit, static_cast<double>(sheet_.items[source.item].y)};
+          const Point from{layouts_[column - 1].exit, static_cast<double>(sheet_.items[source.item].y)};
           if (from.x < entry.x) (source.negated ? dashed : solid).push_back({from, entry});
         }
         if (centre.x > entry.x) solid.push_back({entry, centre});
-        if (item.shape != Shape::Output) solid.push_back({centre, {end_of(item, stations), centre.y}});
+        if (item.shape != Shape::Output) solid.push_back({centre, {end_of(item, layout), centre.y}});
       }
     }
     canvas_.open_group("wires");
@@ -165,20 +165,20 @@ class Figure {
     canvas_.close_group();
   }
 
-  void draw_item(const Item& item, const Stations& stations) {
+  void draw_item(const Item& item, const ColumnLayout& layout) {
     const double y = item.y;
     if (item.shape == Shape::Track && item.readers.size() == 1 && !shows_width(item)) return;
     canvas_.open_group(name_of(item.shape), netlist_.nodes[item.node].name);
-    draw_symbol(canvas_, item.shape, {x_of(item, stations), y}, label_of(item));
-    if (shows_width(item)) draw_width(canvas_, {stations.width, y}, upright(width_label(item.format)));
-    if (item.readers.size() > 1) draw_fork(canvas_, {stations.exit, y});
-    if (item.readers.empty() && item.shape != Shape::Output) draw_dead_end(canvas_, {end_of(item, stations), y});
+    draw_symbol(canvas_, item.shape, {x_of(item, layout), y}, label_of(item));
+    if (shows_width(item)) draw_width(canvas_, {layout.width, y}, upright(width_label(item.format)));
+    if (item.readers.size() > 1) draw_fork(canvas_, {layout.exit, y});
+    if (item.readers.empty() && item.shape != Shape::Output) draw_dead_end(canvas_, {end_of(item, layout), y});
     canvas_.close_group();
   }
 
   const Netlist& netlist_;
   Sheet sheet_;
-  std::vector<Stations> stations_;  ///< Each column's x coordinates.
+  std::vector<ColumnLayout> layouts_;  ///< Each column's x coordinates.
   Canvas canvas_;
 };
 

@@ -22,7 +22,6 @@ minfilt_add_library(fast
   conversion.cpp
   convert_kernel.cpp
   fusion.cpp
-  graph.cpp
   instruction_sets.cpp
   layer_machine.cpp
   layer_program.cpp
@@ -30,9 +29,9 @@ minfilt_add_library(fast
   lowering.cpp
   machine.cpp
   move_kernels.cpp
-  program.cpp
   sum_kernel.cpp
   tiling.cpp
+  value_graph.cpp
   views.cpp
   weighted_sum.cpp)
 target_link_libraries(minfilt_fast PUBLIC minfilt_models PRIVATE hwy::hwy)

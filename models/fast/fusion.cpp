@@ -2,20 +2,21 @@
 #include <array>
 #include <map>
 
-#include "models/fast/graph.h"
+#include "models/fast/value_graph.h"
 #include "models/numeric/bits.h"
 
 namespace minfilt::fast {
 namespace {
 
-using Kind = Graph::Kind;
-using Part = Graph::Part;
-using Value = Graph::Value;
+using Kind = ValueGraph::Kind;
+using Part = ValueGraph::Part;
+using Value = ValueGraph::Value;
 
 /// Puts the parts of each exact sum that has one reader into that reader.
 class Flattening {
  public:
-  explicit Flattening(Graph& graph) : graph_(graph), readings_(graph.count_readings()), visited_(graph.values.size()) {
+  explicit Flattening(ValueGraph& graph)
+      : graph_(graph), readings_(graph.count_readings()), visited_(graph.values.size()) {
     for (const int output : graph.outputs) visit(output);
   }
 
@@ -44,7 +45,7 @@ class Flattening {
     reader.parts = std::move(parts);
   }
 
-  Graph& graph_;
+  ValueGraph& graph_;
   std::vector<int> readings_;
   std::vector<bool> visited_;
 };
@@ -52,7 +53,7 @@ class Flattening {
 /// Sums that the same readers add alike become one sum, which is stored once in place of each.
 class Gathering {
  public:
-  explicit Gathering(Graph& graph) : graph_(graph), replacements_(graph.values.size(), kKept) {
+  explicit Gathering(ValueGraph& graph) : graph_(graph), replacements_(graph.values.size(), kKept) {
     const std::vector<int> readings = graph.count_readings();
     std::vector<Uses> uses(graph.values.size());
     for (size_t id = 0; id < uses.size(); ++id) {
@@ -107,13 +108,13 @@ class Gathering {
     parts.erase(std::remove_if(parts.begin(), parts.end(), is_gathered), parts.end());
   }
 
-  Graph& graph_;
+  ValueGraph& graph_;
   std::vector<int> replacements_;  ///< The group that holds each value.
 };
 
 }  // namespace
 
-void fuse(Graph& graph) {
+void fuse(ValueGraph& graph) {
   const Flattening first(graph);
   const Gathering gathering(graph);
   const Flattening second(graph);

@@ -3,12 +3,14 @@
 #include <optional>
 
 #include "models/fast/program.h"
+#include "models/fast/value_graph.h"
+#include "models/netlist/evaluate.h"
 
 namespace minfilt::fast {
 namespace {
 
-using Part = Graph::Part;
-using Value = Graph::Value;
+using Part = ValueGraph::Part;
+using Value = ValueGraph::Value;
 
 bool fits(Int128 number, int bits) {
   return number >= -(Int128{1} << (bits - 1)) && number < Int128{1} << (bits - 1);
@@ -29,7 +31,7 @@ struct Addend {
 
 class Lowering {
  public:
-  Lowering(const Netlist& netlist, const Graph& graph)
+  Lowering(const Netlist& netlist, const ValueGraph& graph)
       : graph_(graph), readings_(graph.count_readings()), slots_(graph.values.size()) {
     program_.netlist = &netlist;
     program_.narrow_bits = graph.narrow_bits;
@@ -80,12 +82,12 @@ class Lowering {
   void compute(int id) {
     const Value& value = graph_.values[id];
     switch (value.kind) {
-      case Graph::Kind::Sample:
+      case ValueGraph::Kind::Sample:
         slot(id, graph_.narrow_bits == 32 ? Storage::Narrow : Storage::Samples) = value.array;
         break;
-      case Graph::Kind::Sum: return compute_sum(id);
-      case Graph::Kind::Convert: return compute_conversion(id);
-      case Graph::Kind::Scalar: return compute_scalar(id);
+      case ValueGraph::Kind::Sum: return compute_sum(id);
+      case ValueGraph::Kind::Convert: return compute_conversion(id);
+      case ValueGraph::Kind::Scalar: return compute_scalar(id);
     }
   }
 
@@ -204,7 +206,7 @@ class Lowering {
 
   bool is_rounded_product(int id) const {
     const Value& value = graph_.values[id];
-    return value.kind == Graph::Kind::Sum && value.dropped > 0 && value.parts.size() == 1 &&
+    return value.kind == ValueGraph::Kind::Sum && value.dropped > 0 && value.parts.size() == 1 &&
            is_narrow(value.parts.front().source);
   }
 
@@ -253,7 +255,7 @@ class Lowering {
 
   using Slots = std::array<std::optional<int>, 4>;  ///< A value's slot in each kind of Storage.
 
-  const Graph& graph_;
+  const ValueGraph& graph_;
   std::vector<int> readings_;
   std::vector<Slots> slots_;
   Program program_;
@@ -261,8 +263,14 @@ class Lowering {
 
 }  // namespace
 
-Program lower(const Netlist& netlist, const Graph& graph) {
-  return Lowering(netlist, graph).run();
+Program compile(const Netlist& netlist, const std::vector<int64_t>& weight_codes) {
+  const detail::Coefficients coefficients = detail::compute_coefficients(netlist, weight_codes);
+  ValueGraph graph = value_graph_of(netlist, coefficients.codes);
+  fuse(graph);
+  Program program = Lowering(netlist, graph).run();
+  lay_out(program);
+  program.coefficient_overflows = coefficients.overflows;
+  return program;
 }
 
 }  // namespace minfilt::fast

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "models/fast/conversion.h"
-#include "models/fast/graph.h"
+#include "models/netlist/netlist.h"
 
 namespace minfilt::fast {
 
@@ -85,12 +85,7 @@ struct Program {
 /// Compiles the netlist for these weights. Throws Error if they do not suit the design.
 Program compile(const Netlist& netlist, const std::vector<int64_t>& weight_codes);
 
-// These are the last two passes of compile().
-
-/// Chooses each value's lanes and terms.
-Program lower(const Netlist& netlist, const Graph& graph);
-
-/// Chooses the block's size, and gives each array its bytes, which it reuses once they are dead.
+/// Chooses the block's size, and gives each array bytes that are reused once it is dead. compile() calls it last.
 void lay_out(Program& program);
 
 }  // namespace minfilt::fast

@@ -16,8 +16,8 @@ struct Parallelism {
 
 /// Cuts one direction of a layer into tiles of outputs, and its input into blocks.
 ///
-/// A dilated kernel is an ordinary one on every so-manyth sample, so the outputs of its tile lie `spacing` apart, and
-/// that many tiles interleave.
+/// A kernel with dilation d is an ordinary one on every d-th sample. So the outputs of its tile lie `spacing` apart,
+/// and that many tiles interleave.
 class TileAxis {
  public:
   TileAxis(const LayerAxis& axis, int tile_outputs);

@@ -148,13 +148,14 @@ CodeRange range_of_separate_terms(const Terms& terms, const CodeRange& each) {
   return range;
 }
 
-struct Reply {
+struct BestResponse {
   Assignment codes;
   BigInt reach;  ///< The numerator, negated if the least was sought.
 };
 
 /// Finds the best codes for one side, given the other side's. A term that lacks the other side has it as 1.
-Reply best_reply(const Terms& terms, Side side, const CodeRange& range, const Assignment& given, bool greatest) {
+BestResponse best_response(const Terms& terms, Side side, const CodeRange& range, const Assignment& given,
+                           bool greatest) {
   std::map<int, BigInt> factors;
   for (const Monomial* term : terms) {
     const int partner = term->*other_side(side);
@@ -163,33 +164,33 @@ Reply best_reply(const Terms& terms, Side side, const CodeRange& range, const As
       factors[term->*side] += code == given.end() ? term->factor : term->factor * code->second;
     }
   }
-  Reply reply;
+  BestResponse response;
   for (const auto& [variable, factor] : factors) {
     if (factor == 0) continue;
     const BigInt& code = (factor > 0) == greatest ? range.high : range.low;
-    reply.codes[variable] = code.convert_to<int64_t>();
-    reply.reach += greatest ? factor * code : -factor * code;
+    response.codes[variable] = code.convert_to<int64_t>();
+    response.reach += greatest ? factor * code : -factor * code;
   }
-  return reply;
+  return response;
 }
 
 /// Optimises the samples and the weights in turn, from a few first guesses.
 Assignment searched_weights(const Terms& terms, const CodeRange& samples, const CodeRange& weights, bool greatest) {
   constexpr int kGuesses = 8;
   std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): every run must find the same.
-  Reply best;
+  BestResponse best;
   for (int guess = 0; guess < kGuesses; ++guess) {
-    Reply reply{{}, -1};
+    BestResponse response{{}, -1};
     for (const Monomial* term : terms) {
       const bool is_high = guess < 2 ? guess == 1 : random() % 2 == 1;
-      reply.codes[term->weight] = (is_high ? weights.high : weights.low).convert_to<int64_t>();
+      response.codes[term->weight] = (is_high ? weights.high : weights.low).convert_to<int64_t>();
     }
-    for (BigInt reached = -2; reply.reach > reached;) {
-      reached = reply.reach;
-      const Assignment window = best_reply(terms, &Monomial::sample, samples, reply.codes, greatest).codes;
-      reply = best_reply(terms, &Monomial::weight, weights, window, greatest);
+    for (BigInt reached = -2; response.reach > reached;) {
+      reached = response.reach;
+      const Assignment window = best_response(terms, &Monomial::sample, samples, response.codes, greatest).codes;
+      response = best_response(terms, &Monomial::weight, weights, window, greatest);
     }
-    if (reply.reach > best.reach) best = std::move(reply);
+    if (response.reach > best.reach) best = std::move(response);
   }
   return best.codes;
 }
@@ -216,7 +217,7 @@ Assignment extreme_weights(const Polynomial& polynomial, const CodeRange& sample
   const Terms terms = terms_of(polynomial);
   if (terms.empty() || terms.front()->weight == Polynomial::kAbsent) return {};
   if (terms.front()->sample == Polynomial::kAbsent)
-    return best_reply(terms, &Monomial::weight, weights, {}, greatest).codes;
+    return best_response(terms, &Monomial::weight, weights, {}, greatest).codes;
 
   Assignment codes;
   for (const Terms& group : independent_groups(terms)) {
@@ -226,7 +227,7 @@ Assignment extreme_weights(const Polynomial& polynomial, const CodeRange& sample
     } else if (search.side() == &Monomial::weight) {
       codes.merge(search.corner(greatest));
     } else {
-      codes.merge(best_reply(group, &Monomial::weight, weights, search.corner(greatest), greatest).codes);
+      codes.merge(best_response(group, &Monomial::weight, weights, search.corner(greatest), greatest).codes);
     }
   }
   return codes;
@@ -234,7 +235,7 @@ Assignment extreme_weights(const Polynomial& polynomial, const CodeRange& sample
 
 Assignment extreme_samples(const Polynomial& polynomial, const CodeRange& samples, const Assignment& weights,
                            bool greatest) {
-  Assignment codes = best_reply(terms_of(polynomial), &Monomial::sample, samples, weights, greatest).codes;
+  Assignment codes = best_response(terms_of(polynomial), &Monomial::sample, samples, weights, greatest).codes;
   codes.erase(Polynomial::kAbsent);
   return codes;
 }

@@ -10,10 +10,6 @@
 namespace minfilt::detail {
 namespace {
 
-int carry_bits(size_t terms) {
-  return signed_bits(BigInt(terms - 1)) - 1;
-}
-
 /// Returns the narrowest format that holds every code of both.
 Format covering(const Format& a, const Format& b) {
   const int fraction = std::max(a.fraction, b.fraction);
@@ -189,7 +185,7 @@ class WidthAnalysis {
     }
     Bound bound = node.kind == NodeKind::Adder ? bound_of_sum(terms, samples_, weights_) : *terms.front().bound;
     node.zero_bits = fraction - bound.fraction;
-    node.working_bits = widest + 1 + carry_bits(terms.size());  // Negating the lowest code takes one more bit.
+    node.working_bits = widest + 1 + ceiling_log2(terms.size());  // Negating the lowest code takes one more bit.
     return bound;
   }
 

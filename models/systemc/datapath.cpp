@@ -7,7 +7,6 @@
 #include "models/systemc/assembly.h"
 #include "models/systemc/coefficient_bank.h"
 #include "models/systemc/controller.h"
-#include "models/systemc/delay.h"
 #include "models/systemc/line_buffers.h"
 #include "models/systemc/output_driver.h"
 #include "models/systemc/overflow_counter.h"

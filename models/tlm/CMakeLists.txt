@@ -6,6 +6,5 @@ minfilt_add_library(tlm
   layer_workload.cpp
   register_file.cpp
   target.cpp
-  vector_core.cpp
-  workload.cpp)
+  vector_core.cpp)
 target_link_libraries(minfilt_tlm PUBLIC minfilt_models PRIVATE minfilt_fast)

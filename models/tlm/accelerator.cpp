@@ -38,7 +38,7 @@ class AcceleratorBase::Parts : public sc_core::sc_module {
         dma("dma", options.dma),
         core(workload->make_core({*workload, checked_period(options), dma.time()}, options.pin_level)),
         registers("register_file", *workload, options.period),
-        machinery_{*workload, *core, dma, options.period} {
+        context_{*workload, *core, dma, options.period} {
     SC_THREAD(run_jobs);
     set_stack_size(kJobStackBytes);
   }
@@ -50,10 +50,10 @@ class AcceleratorBase::Parts : public sc_core::sc_module {
 
  private:
   void run_jobs() {
-    for (;;) registers.finish(run_job(registers.wait_for_descriptor(), machinery_));
+    for (;;) registers.finish(run_job(registers.wait_for_descriptor(), context_));
   }
 
-  Machinery machinery_;
+  JobContext context_;
 };
 
 AcceleratorBase::AcceleratorBase(const sc_core::sc_module_name& name, Netlist netlist,

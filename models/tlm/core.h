@@ -20,7 +20,7 @@ class JobMemory {
   virtual bool store(const Chunk& chunk, const std::vector<Int128>& outputs) = 0;
 };
 
-struct CoreSetting {
+struct CoreContext {
   const Workload& workload;
   sc_core::sc_time period;
   LocalTime& time;  ///< The time of the thread that calls run().

@@ -26,8 +26,8 @@ struct FilterLines {
 
 class FilterCore : public VectorCore {
  public:
-  FilterCore(const Netlist& netlist, const CoreSetting& setting)
-      : VectorCore(setting), netlist_(netlist), lines_(netlist.design), tiling_(netlist) {}
+  FilterCore(const Netlist& netlist, const CoreContext& context)
+      : VectorCore(context), netlist_(netlist), lines_(netlist.design), tiling_(netlist) {}
 
   void load(const LayerWeights& weights) override {
     program_ = fast::compile(netlist_, weights.kernels);
@@ -65,7 +65,7 @@ class FilterCore : public VectorCore {
   SampleCodes window_;  ///< The samples from the next output's first one on.
 };
 
-Description describe_filter(const Netlist& netlist) {
+Capabilities filter_capabilities(const Netlist& netlist) {
   const Design& design = netlist.design;
   const uint64_t pixels = design.vertical ? static_cast<uint64_t>(design.image.rows) * design.image.columns : 0;
   return {
@@ -76,7 +76,7 @@ Description describe_filter(const Netlist& netlist) {
 class FilterWorkload : public Workload, private BeatOrder {
  public:
   FilterWorkload(Netlist netlist, int buffer_samples, const Traffic& traffic, uint64_t seed)
-      : Workload(describe_filter(netlist)),
+      : Workload(filter_capabilities(netlist)),
         netlist_(std::move(netlist)),
         lines_(netlist_.design),
         across_(netlist_.design.across()),
@@ -86,15 +86,15 @@ class FilterWorkload : public Workload, private BeatOrder {
   }
 
   uint64_t outputs_for(uint64_t inputs) const override {
-    if (inputs > MINFILT_MAX_INPUT_COUNT || (lines_.is_image && inputs != description().image_count)) return 0;
+    if (inputs > MINFILT_MAX_INPUT_COUNT || (lines_.is_image && inputs != capabilities().image_count)) return 0;
     return lines_.along.outputs_from(static_cast<int64_t>(inputs / lines_.inputs)) * lines_.outputs;
   }
 
   uint64_t cycles_for(uint64_t inputs) const override { return count_cycles(netlist_, inputs, traffic_, seed_).total; }
 
-  std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const override {
-    if (pin_level) return make_pin_core<Datapath>(netlist_, setting, *this, traffic_, seed_);
-    return std::make_unique<FilterCore>(netlist_, setting);
+  std::unique_ptr<Core> make_core(const CoreContext& context, bool pin_level) const override {
+    if (pin_level) return make_pin_core<Datapath>(netlist_, context, *this, traffic_, seed_);
+    return std::make_unique<FilterCore>(netlist_, context);
   }
 
  private:

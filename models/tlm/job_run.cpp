@@ -9,14 +9,14 @@ namespace minfilt::detail {
 namespace {
 
 /// An array in memory.
-struct Span {
+struct Region {
   const char* name;
   uint64_t address;
   uint64_t count;
   Format format;
 
   UInt128 end() const { return address + UInt128{count} * element_bytes(format); }
-  Span part(uint64_t first, uint64_t length) const {
+  Region part(uint64_t first, uint64_t length) const {
     return {name, address + first * element_bytes(format), length, format};
   }
 
@@ -29,34 +29,34 @@ struct Span {
 
 class JobRun : private JobMemory {
  public:
-  JobRun(const Descriptor& descriptor, Machinery& machinery)
+  JobRun(const Descriptor& descriptor, JobContext& context)
       : descriptor_(descriptor),
-        machinery_(machinery),
-        design_(machinery.workload.description()),
+        context_(context),
+        design_(context.workload.capabilities()),
         weights_{"weights", descriptor.weight_address, descriptor.loads ? design_.weight_count : 0, design_.weight},
         bias_{"bias", descriptor.bias_address, descriptor.loads ? design_.bias_count : 0,
               design_.bias.value_or(Format{})},
         input_{"input", descriptor.input_address, descriptor.runs ? descriptor.input_count : 0, design_.input},
-        output_{"output", descriptor.output_address, machinery.workload.outputs_for(input_.count), design_.output} {}
+        output_{"output", descriptor.output_address, context.workload.outputs_for(input_.count), design_.output} {}
 
-  Receipt run() && {
+  Completion run() && {
     const sc_core::sc_time start = time_.now();
     const bool is_ready = check_descriptor() && (!descriptor_.loads || load());
     if (is_ready && descriptor_.runs) {
-      receipt_.datapath_cycles = machinery_.workload.cycles_for(input_.count);
-      machinery_.core.run(input_.count, receipt_.datapath_cycles, *this);
+      completion_.datapath_cycles = context_.workload.cycles_for(input_.count);
+      context_.core.run(input_.count, completion_.datapath_cycles, *this);
     } else {
-      time_.pass(times(MINFILT_OVERHEAD_CYCLES, machinery_.period));
+      time_.pass(times(MINFILT_OVERHEAD_CYCLES, context_.period));
     }
     time_.sync();
-    receipt_.cycles = cycles_in(time_.now() - start, machinery_.period);
-    receipt_.memory_cycles = cycles_in(memory_time_, machinery_.period);
-    return std::move(receipt_);
+    completion_.cycles = cycles_in(time_.now() - start, context_.period);
+    completion_.memory_cycles = cycles_in(memory_time_, context_.period);
+    return std::move(completion_);
   }
 
  private:
-  bool fail(uint32_t cause, std::string words) {
-    receipt_.fault = {cause, std::move(words)};
+  bool fail(uint32_t cause, std::string message) {
+    completion_.fault = {cause, std::move(message)};
     return false;
   }
 
@@ -72,32 +72,32 @@ class JobRun : private JobMemory {
       return fail(MINFILT_ERROR_LENGTH, "OUTPUT_CAPACITY is " + std::to_string(descriptor_.output_capacity) +
                                             ", and the job gives " + std::to_string(output_.count) + " outputs");
     }
-    for (const Span* span : {&weights_, &bias_, &input_, &output_}) {
-      if (span->count > 0 && !check_place(*span)) return false;
+    for (const Region* region : {&weights_, &bias_, &input_, &output_}) {
+      if (region->count > 0 && !check_place(*region)) return false;
     }
-    return descriptor_.loads || machinery_.has_weights ||
+    return descriptor_.loads || context_.has_weights ||
            fail(MINFILT_ERROR_WEIGHTS, "no weights are loaded; set LOAD too");
   }
 
-  bool check_place(const Span& span) {
-    if (const size_t bytes = element_bytes(span.format); span.address % bytes != 0)
-      return fail(MINFILT_ERROR_ADDRESS, span.where() + " must be aligned to " + std::to_string(bytes) + " bytes");
-    if (span.end() > UInt128{1} << 64)
-      return fail(MINFILT_ERROR_ADDRESS, span.where() + " would pass the last address");
-    const bool overlaps = output_.count > 0 && span.address < output_.end() && output_.address < span.end();
-    return &span == &output_ || !overlaps ||
-           fail(MINFILT_ERROR_ADDRESS, output_.where() + " would overwrite " + span.where());
+  bool check_place(const Region& region) {
+    if (const size_t bytes = element_bytes(region.format); region.address % bytes != 0)
+      return fail(MINFILT_ERROR_ADDRESS, region.where() + " must be aligned to " + std::to_string(bytes) + " bytes");
+    if (region.end() > UInt128{1} << 64)
+      return fail(MINFILT_ERROR_ADDRESS, region.where() + " would pass the last address");
+    const bool overlaps = output_.count > 0 && region.address < output_.end() && output_.address < region.end();
+    return &region == &output_ || !overlaps ||
+           fail(MINFILT_ERROR_ADDRESS, output_.where() + " would overwrite " + region.where());
   }
 
   bool load() {
     LayerWeights weights;
     if (!read(weights_, weights.kernels) || !read(bias_, weights.bias)) return false;
     try {
-      machinery_.core.load(weights);
+      context_.core.load(weights);
     } catch (const Error& error) {
       return fail(MINFILT_ERROR_WEIGHTS, error.what());
     }
-    machinery_.has_weights = true;
+    context_.has_weights = true;
     return true;
   }
 
@@ -116,45 +116,45 @@ class JobRun : private JobMemory {
 
   bool store(const Chunk& chunk, const std::vector<Int128>& outputs) override {
     pack(outputs, design_.output, bytes_);
-    return move(tlm::TLM_WRITE_COMMAND, output_.part(chunk.first_output, chunk.outputs), receipt_.bytes_written);
+    return move(tlm::TLM_WRITE_COMMAND, output_.part(chunk.first_output, chunk.outputs), completion_.bytes_written);
   }
 
   template <class Code>
-  bool read(const Span& span, std::vector<Code>& codes) {
-    bytes_.resize(span.count * element_bytes(span.format));
-    if (!move(tlm::TLM_READ_COMMAND, span, receipt_.bytes_read)) return false;
-    unpack(bytes_, span.format, codes);
+  bool read(const Region& region, std::vector<Code>& codes) {
+    bytes_.resize(region.count * element_bytes(region.format));
+    if (!move(tlm::TLM_READ_COMMAND, region, completion_.bytes_read)) return false;
+    unpack(bytes_, region.format, codes);
     return true;
   }
 
-  bool move(tlm::tlm_command command, const Span& span, uint64_t& bytes_moved) {
+  bool move(tlm::tlm_command command, const Region& region, uint64_t& bytes_moved) {
     const sc_core::sc_time start = time_.now();
     if (start.value() >> 63 != 0) return fail(MINFILT_ERROR_BUS, "SystemC's time would overflow; take a shorter input");
     const bool has_moved =
-        machinery_.dma.transfer(command, span.address, bytes_.data(), bytes_.size()) == tlm::TLM_OK_RESPONSE;
+        context_.dma.transfer(command, region.address, bytes_.data(), bytes_.size()) == tlm::TLM_OK_RESPONSE;
     memory_time_ += time_.now() - start;
     if (has_moved) bytes_moved += bytes_.size();
-    return has_moved || fail(MINFILT_ERROR_BUS,
-                             "the bus refused some of " + std::to_string(bytes_.size()) + " bytes of " + span.where());
+    return has_moved || fail(MINFILT_ERROR_BUS, "the bus refused some of " + std::to_string(bytes_.size()) +
+                                                    " bytes of " + region.where());
   }
 
   const Descriptor& descriptor_;
-  Machinery& machinery_;
-  LocalTime& time_ = machinery_.dma.time();
-  const Description& design_;
-  Span weights_;  ///< This span and the next three are empty if the job does not use them.
-  Span bias_;
-  Span input_;
-  Span output_;
+  JobContext& context_;
+  LocalTime& time_ = context_.dma.time();
+  const Capabilities& design_;
+  Region weights_;  ///< This region and the next three are empty if the job does not use them.
+  Region bias_;
+  Region input_;
+  Region output_;
   Bytes bytes_;
   sc_core::sc_time memory_time_;
-  Receipt receipt_;
+  Completion completion_;
 };
 
 }  // namespace
 
-Receipt run_job(const Descriptor& descriptor, Machinery& machinery) {
-  return JobRun(descriptor, machinery).run();
+Completion run_job(const Descriptor& descriptor, JobContext& context) {
+  return JobRun(descriptor, context).run();
 }
 
 }  // namespace minfilt::detail

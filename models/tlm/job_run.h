@@ -7,7 +7,7 @@
 namespace minfilt::detail {
 
 /// The state that lasts from job to job.
-struct Machinery {
+struct JobContext {
   const Workload& workload;
   Core& core;
   Initiator& dma;
@@ -16,6 +16,6 @@ struct Machinery {
 };
 
 /// Checks a descriptor and carries it out, in a SystemC thread. The kernel has caught up when it returns.
-Receipt run_job(const Descriptor& descriptor, Machinery& machinery);
+Completion run_job(const Descriptor& descriptor, JobContext& context);
 
 }  // namespace minfilt::detail

@@ -30,7 +30,7 @@ struct LayerLines {
 
 class LayerCore : public VectorCore {
  public:
-  LayerCore(const Layer& layer, const CoreSetting& setting) : VectorCore(setting), layer_(layer), lines_(layer) {}
+  LayerCore(const Layer& layer, const CoreContext& context) : VectorCore(context), layer_(layer), lines_(layer) {}
 
   void load(const LayerWeights& weights) override {
     machine_.emplace(fast::LayerMachine(layer_, weights));
@@ -62,7 +62,7 @@ class LayerCore : public VectorCore {
   std::vector<Int128> results_;
 };
 
-Description describe_layer(const Layer& layer) {
+Capabilities layer_capabilities(const Layer& layer) {
   const std::optional<Format> bias = layer.slice.channels ? layer.slice.channels->bias : std::nullopt;
   return {layer.slice.design.weight,
           bias,
@@ -76,7 +76,7 @@ Description describe_layer(const Layer& layer) {
 class LayerWorkload : public Workload, private BeatOrder {
  public:
   LayerWorkload(Layer layer, int buffer_samples)
-      : Workload(describe_layer(layer)),
+      : Workload(layer_capabilities(layer)),
         layer_(std::move(layer)),
         lines_(layer_),
         cycles_(count_figures(layer_).cycles.total) {
@@ -85,14 +85,14 @@ class LayerWorkload : public Workload, private BeatOrder {
   }
 
   uint64_t outputs_for(uint64_t inputs) const override {
-    return inputs == description().image_count ? layer_.shape.output_count() : 0;
+    return inputs == capabilities().image_count ? layer_.shape.output_count() : 0;
   }
 
   uint64_t cycles_for(uint64_t /*inputs*/) const override { return cycles_; }
 
-  std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const override {
-    if (pin_level) return make_pin_core<LayerDatapath>(layer_, setting, *this);
-    return std::make_unique<LayerCore>(layer_, setting);
+  std::unique_ptr<Core> make_core(const CoreContext& context, bool pin_level) const override {
+    if (pin_level) return make_pin_core<LayerDatapath>(layer_, context, *this);
+    return std::make_unique<LayerCore>(layer_, context);
   }
 
  private:

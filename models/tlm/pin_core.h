@@ -18,10 +18,10 @@ class PinCore : public sc_core::sc_module, public Core {
   MINFILT_HAS_PROCESS(PinCore);
 
   template <class Hardware>
-  PinCore(const sc_core::sc_module_name& name, const Hardware& hardware, const CoreSetting& setting,
+  PinCore(const sc_core::sc_module_name& name, const Hardware& hardware, const CoreContext& context,
           const BeatOrder& order, const Traffic& traffic, uint64_t seed)
       : sc_module(name),
-        setting_(setting),
+        context_(context),
         order_(order),
         gaps_(traffic.input_gaps, seed, RandomUse::InputGaps),
         stalls_(traffic.output_stalls, seed, RandomUse::OutputStalls),
@@ -44,13 +44,13 @@ class PinCore : public sc_core::sc_module, public Core {
   }
 
   void run(uint64_t inputs, uint64_t /*cycles*/, JobMemory& memory) override {
-    setting_.time.sync();
-    source_.emplace(samples_, order_, setting_.workload.description().input, inputs);
-    sink_.emplace(results_, order_, setting_.workload, inputs);
+    context_.time.sync();
+    source_.emplace(samples_, order_, context_.workload.capabilities().input, inputs);
+    sink_.emplace(results_, order_, context_.workload, inputs);
     is_running_ = true;
     job_begins_.notify();
     serve_buffers(inputs, memory);
-    setting_.time.sync();
+    context_.time.sync();
     is_running_ = false;
     sc_core::wait(clock_rests_);
   }
@@ -64,15 +64,15 @@ class PinCore : public sc_core::sc_module, public Core {
   /// otherwise the datapath runs dry behind some stores, and the DMA then waits for it.
   void serve_buffers(uint64_t inputs, JobMemory& memory) {
     for (uint64_t fetched = 0;;) {
-      if (source_->has_room() && fetched < setting_.workload.chunks_in(inputs)) {
-        const Chunk chunk = setting_.workload.chunk(fetched++, inputs);
+      if (source_->has_room() && fetched < context_.workload.chunks_in(inputs)) {
+        const Chunk chunk = context_.workload.chunk(fetched++, inputs);
         SampleCodes samples;
         if (!memory.fetch(chunk, samples)) return;
-        setting_.time.sync();
+        context_.time.sync();
         source_->add(chunk, std::move(samples));
       } else if (const auto* full = sink_->full_buffer()) {
         if (!memory.store(full->chunk, full->outputs)) return;
-        setting_.time.sync();
+        context_.time.sync();
         sink_->release();
       } else if (sink_->is_done()) {
         return;
@@ -111,15 +111,15 @@ class PinCore : public sc_core::sc_module, public Core {
   }
 
   void rise() {
-    sc_core::wait(setting_.period - high_time_);
+    sc_core::wait(context_.period - high_time_);
     clock_.write(true);
   }
 
-  CoreSetting setting_;
+  CoreContext context_;
   const BeatOrder& order_;
   Chance gaps_;
   Chance stalls_;
-  sc_core::sc_time high_time_ = sc_core::sc_time::from_value(setting_.period.value() / 2);
+  sc_core::sc_time high_time_ = sc_core::sc_time::from_value(context_.period.value() / 2);
   sc_core::sc_signal<bool> clock_{"clock"};
   sc_core::sc_signal<bool> reset_{"reset", true};
   Module<Word> datapath_;
@@ -133,11 +133,11 @@ class PinCore : public sc_core::sc_module, public Core {
 };
 
 template <template <class> class Module, class Hardware>
-std::unique_ptr<Core> make_pin_core(const Hardware& hardware, const CoreSetting& setting, const BeatOrder& order,
+std::unique_ptr<Core> make_pin_core(const Hardware& hardware, const CoreContext& context, const BeatOrder& order,
                                     const Traffic& traffic = {}, uint64_t seed = 1) {
   if (fits_int64(hardware))
-    return std::make_unique<PinCore<Module, int64_t>>("core", hardware, setting, order, traffic, seed);
-  return std::make_unique<PinCore<Module, WideWord>>("core", hardware, setting, order, traffic, seed);
+    return std::make_unique<PinCore<Module, int64_t>>("core", hardware, context, order, traffic, seed);
+  return std::make_unique<PinCore<Module, WideWord>>("core", hardware, context, order, traffic, seed);
 }
 
 }  // namespace minfilt::detail

@@ -28,7 +28,7 @@ uint32_t format_word(const Format& format) {
 RegisterFile::RegisterFile(const sc_core::sc_module_name& name, const Workload& workload,
                            const sc_core::sc_time& period)
     : Target(name, 1), workload_(workload), period_(period) {
-  const Description& design = workload.description();
+  const Capabilities& design = workload.capabilities();
   word(MINFILT_REG_ID) = MINFILT_ID;
   word(MINFILT_REG_VERSION) = MINFILT_MAP_VERSION;
   word(MINFILT_REG_WEIGHT_COUNT) = static_cast<uint32_t>(design.weight_count);
@@ -130,7 +130,7 @@ void RegisterFile::clear(uint32_t status_bits) {
 void RegisterFile::report(const Fault& fault) {
   word(MINFILT_REG_STATUS) |= MINFILT_STATUS_ERROR;
   word(MINFILT_REG_ERROR) |= fault.cause;
-  failure_ = fault.words;
+  failure_ = fault.message;
 }
 
 Descriptor RegisterFile::wait_for_descriptor() {
@@ -138,19 +138,19 @@ Descriptor RegisterFile::wait_for_descriptor() {
   return descriptor_;
 }
 
-void RegisterFile::finish(const Receipt& receipt) {
-  set_wide(MINFILT_REG_CYCLES, receipt.cycles);
-  set_wide(MINFILT_REG_DATAPATH_CYCLES, receipt.datapath_cycles);
-  set_wide(MINFILT_REG_MEMORY_CYCLES, receipt.memory_cycles);
-  set_wide(MINFILT_REG_BYTES_READ, receipt.bytes_read);
-  set_wide(MINFILT_REG_BYTES_WRITTEN, receipt.bytes_written);
+void RegisterFile::finish(const Completion& completion) {
+  set_wide(MINFILT_REG_CYCLES, completion.cycles);
+  set_wide(MINFILT_REG_DATAPATH_CYCLES, completion.datapath_cycles);
+  set_wide(MINFILT_REG_MEMORY_CYCLES, completion.memory_cycles);
+  set_wide(MINFILT_REG_BYTES_READ, completion.bytes_read);
+  set_wide(MINFILT_REG_BYTES_WRITTEN, completion.bytes_written);
   uint32_t& status = word(MINFILT_REG_STATUS);
   status &= ~(MINFILT_STATUS_BUSY | MINFILT_STATUS_MEMORY_BOUND);
-  if (receipt.fault.cause != 0) {
-    report(receipt.fault);
+  if (completion.fault.cause != 0) {
+    report(completion.fault);
   } else {
     status |= MINFILT_STATUS_DONE;
-    if (receipt.memory_cycles > receipt.datapath_cycles) status |= MINFILT_STATUS_MEMORY_BOUND;
+    if (completion.memory_cycles > completion.datapath_cycles) status |= MINFILT_STATUS_MEMORY_BOUND;
   }
   status_changed_.notify(sc_core::SC_ZERO_TIME);
 }

@@ -24,10 +24,10 @@ struct Descriptor {
 
 struct Fault {
   uint32_t cause = 0;  ///< A MINFILT_ERROR_ bit, or 0 if there is no fault.
-  std::string words;
+  std::string message;
 };
 
-struct Receipt {
+struct Completion {
   Fault fault;
   uint64_t cycles = 0;
   uint64_t datapath_cycles = 0;
@@ -47,7 +47,7 @@ class RegisterFile : public Target {
 
   // The thread that runs the jobs calls these.
   Descriptor wait_for_descriptor();
-  void finish(const Receipt& receipt);
+  void finish(const Completion& completion);
 
   const std::string& failure() const { return failure_; }
 

@@ -13,7 +13,7 @@
 #define MINFILT_REG_WEIGHT_COUNT 0x18U /* read */
 #define MINFILT_REG_BIAS_COUNT 0x1CU   /* read */
 
-/* The next job: 64 bits each, to read and to write. Counts are in elements. */
+/* These describe the next job. Each has 64 bits, and can be read and written. Counts are in elements. */
 #define MINFILT_REG_WEIGHT_ADDRESS 0x20U
 #define MINFILT_REG_BIAS_ADDRESS 0x28U
 #define MINFILT_REG_INPUT_ADDRESS 0x30U
@@ -21,18 +21,18 @@
 #define MINFILT_REG_OUTPUT_ADDRESS 0x40U
 #define MINFILT_REG_OUTPUT_CAPACITY 0x48U
 
-/* 64 bits each, to read. */
+/* These have 64 bits each, and are read-only. */
 #define MINFILT_REG_OUTPUT_COUNT 0x50U /* what INPUT_COUNT gives; 0 if that is a bad length */
 #define MINFILT_REG_IMAGE_COUNT 0x58U  /* the one INPUT_COUNT of an image or a layer; 0 in a 1-D filter */
 
-/* The job that ended last: 64 bits each, to read. */
+/* These describe the job that ended last. Each has 64 bits, and is read-only. */
 #define MINFILT_REG_CYCLES 0x60U
 #define MINFILT_REG_DATAPATH_CYCLES 0x68U
 #define MINFILT_REG_MEMORY_CYCLES 0x70U
 #define MINFILT_REG_BYTES_READ 0x78U
 #define MINFILT_REG_BYTES_WRITTEN 0x80U
 
-/* To read, with the MINFILT_FORMAT_ macros. */
+/* These are read-only. The MINFILT_FORMAT_ macros decode them. */
 #define MINFILT_REG_WEIGHT_FORMAT 0x88U
 #define MINFILT_REG_BIAS_FORMAT 0x8CU /* 0 if there is no bias */
 #define MINFILT_REG_INPUT_FORMAT 0x90U
@@ -55,8 +55,8 @@
 #define MINFILT_ERROR_LENGTH 0x02U  /* INPUT_COUNT gives no output, or more than OUTPUT_CAPACITY */
 #define MINFILT_ERROR_ADDRESS 0x04U /* a buffer is misaligned, wraps around, or overlaps the output */
 #define MINFILT_ERROR_BUS 0x08U     /* a DMA transaction failed */
-#define MINFILT_ERROR_WEIGHTS 0x10U /* none are loaded, or the design cannot take these */
-#define MINFILT_ERROR_SAMPLE 0x20U  /* one lies outside the input format */
+#define MINFILT_ERROR_WEIGHTS 0x10U /* no weights are loaded, or the design cannot take them */
+#define MINFILT_ERROR_SAMPLE 0x20U  /* a sample lies outside the input format */
 
 /* A code stands for code / 2^FRACTION. In memory it is extended to BYTES bytes, and aligned to them. */
 #define MINFILT_FORMAT_WIDTH(format) (0xFFU & (format))

@@ -13,7 +13,7 @@ class VectorCore : public Core {
   LayerOverflows overflows() const override { return overflows_; }
 
  protected:
-  explicit VectorCore(CoreSetting setting) : setting_(std::move(setting)) {}
+  explicit VectorCore(CoreContext context) : context_(std::move(context)) {}
 
   /// Computes each chunk of a job in turn. `outputs` has room for the chunk's outputs.
   virtual void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) = 0;
@@ -23,7 +23,7 @@ class VectorCore : public Core {
  private:
   void run_chunks(uint64_t inputs, uint64_t cycles, JobMemory& memory);
 
-  CoreSetting setting_;
+  CoreContext context_;
 };
 
 }  // namespace minfilt::detail

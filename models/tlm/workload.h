@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -7,15 +8,16 @@
 
 #include "models/layer/layer.h"
 #include "models/netlist/cycles.h"
+#include "models/tlm/dma_options.h"
 #include "models/tlm/elements.h"
 
 namespace minfilt::detail {
 
 class Core;
-struct CoreSetting;
+struct CoreContext;
 
 /// The facts about the design that the registers give a driver.
-struct Description {
+struct Capabilities {
   Format weight;
   std::optional<Format> bias;
   Format input;
@@ -38,7 +40,7 @@ class Workload {
  public:
   virtual ~Workload() = default;
 
-  const Description& description() const { return description_; }
+  const Capabilities& capabilities() const { return capabilities_; }
 
   /// Counts the outputs of an input of this length. Returns 0 if the design cannot take it.
   virtual uint64_t outputs_for(uint64_t inputs) const = 0;
@@ -47,22 +49,32 @@ class Workload {
   virtual uint64_t cycles_for(uint64_t inputs) const = 0;
 
   uint64_t chunks_in(uint64_t inputs) const { return (inputs + chunk_inputs_ - 1) / chunk_inputs_; }
-  Chunk chunk(uint64_t number, uint64_t inputs) const;
+
+  Chunk chunk(uint64_t number, uint64_t inputs) const {
+    const uint64_t first = number * chunk_inputs_;
+    const uint64_t end = std::min(first + chunk_inputs_, inputs);
+    const uint64_t first_output = outputs_after(first);
+    return {first, end - first, first_output,
+            (end == inputs ? outputs_for(inputs) : outputs_after(end)) - first_output};
+  }
 
   /// The workload must outlive the core.
-  virtual std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const = 0;
+  virtual std::unique_ptr<Core> make_core(const CoreContext& context, bool pin_level) const = 0;
 
  protected:
-  explicit Workload(const Description& description) : description_(description) {}
+  explicit Workload(const Capabilities& capabilities) : capabilities_(capabilities) {}
 
   /// A chunk holds whole steps, from one tile or row of tiles to the next: as many as fit the buffers, or one.
-  void size_chunks(uint64_t step_inputs, uint64_t step_outputs, int buffer_samples);
+  void size_chunks(uint64_t step_inputs, uint64_t step_outputs, int buffer_samples) {
+    check_between("the number of samples in a buffer", buffer_samples, 1, kMaxBufferSamples);
+    chunk_inputs_ = step_inputs * std::max<uint64_t>(buffer_samples / std::max(step_inputs, step_outputs), 1);
+  }
 
   /// Counts the outputs that whole tiles give once `inputs` have come. The input must not have ended there.
   virtual uint64_t outputs_after(uint64_t inputs) const = 0;
 
  private:
-  Description description_;
+  Capabilities capabilities_;
   uint64_t chunk_inputs_ = 1;
 };
 

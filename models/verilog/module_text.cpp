@@ -56,7 +56,7 @@ std::string to_hex(Int128 code, int bits) {
   return digits;
 }
 
-std::string wrapped(const std::vector<std::string>& items, const std::string& separator, int indent) {
+std::string wrapped(const std::vector<std::string>& items, const std::string& separator) {
   constexpr size_t kLineLength = 84;
   std::string text;
   size_t line_start = 0;
@@ -65,7 +65,7 @@ std::string wrapped(const std::vector<std::string>& items, const std::string& se
     if (!text.empty() && text.size() - line_start + item.size() > kLineLength) {
       text.back() = '\n';
       line_start = text.size();
-      text.append(indent, ' ');
+      text += "    ";
     }
     text += item;
   }
@@ -144,7 +144,7 @@ void ModuleText::instance(const std::string& module, const std::string& name,
     const size_t equals = connection.find('=');
     items.push_back(fmt::format(".{}({})", connection.substr(0, equals), connection.substr(equals + 1)));
   }
-  add(fmt::format("{} {} (\n    {});", module, name, wrapped(items, ", ", 4)));
+  add(fmt::format("{} {} (\n    {});", module, name, wrapped(items, ", ")));
 }
 
 std::vector<std::string> ModuleText::unread_bits() const {

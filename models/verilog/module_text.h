@@ -20,8 +20,8 @@ std::string number(int width, int64_t value);
 /// Returns a counter plus `step`, such as "count + 8'd1". A step of half its range only inverts the top bit.
 std::string counted_on(const std::string& counter, int width, int step = 1);
 
-/// Joins the items with separators, on as many lines as they need. Later lines start with `indent` spaces.
-std::string wrapped(const std::vector<std::string>& items, const std::string& separator, int indent = 4);
+/// Joins the items with separators, on as many lines as they need. Later lines are indented.
+std::string wrapped(const std::vector<std::string>& items, const std::string& separator);
 
 /// Returns "{a, b}", or one item by itself.
 std::string concatenation(const std::vector<std::string>& high_to_low);

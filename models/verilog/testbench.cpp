@@ -210,7 +210,7 @@ clean:
 
 }  // namespace
 
-File testbench_file(const Hardware& hardware, const VectorFacts& vectors) {
+File testbench_file(const Hardware& hardware, const VectorSummary& vectors) {
   const Ports ports(hardware.netlist);
   std::string contents;
   for (const std::string& line : vectors.contents) contents += fmt::format("// {}\n", line);

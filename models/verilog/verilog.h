@@ -65,12 +65,12 @@ void check_module_name(std::string_view name);
 std::vector<File> rtl_files(const Hardware& hardware);
 
 /// A summary of the vectors, so that the testbench notices a file that ends early.
-struct VectorFacts {
+struct VectorSummary {
   uint64_t cycles = 0;
   std::vector<std::string> contents;  ///< The lines of the testbench's opening comment.
 };
 
-File testbench_file(const Hardware& hardware, const VectorFacts& vectors);
+File testbench_file(const Hardware& hardware, const VectorSummary& vectors);
 File makefile(const Hardware& hardware, const std::vector<File>& rtl, const File& testbench);
 
 /// Returns the low `bits` of a code, in as many hexadecimal digits as they need.

@@ -31,9 +31,9 @@ constexpr std::array<Round, kKinds.size()> kRounds{{{"many gaps and stalls", {0.
                                                     {"full rate", {0, 0}, "small"},
                                                     {"long stalls", {0.15, 0.8}, "coarse"}}};
 
-class Dice {
+class StimulusGenerator {
  public:
-  Dice(const Netlist& netlist, uint64_t seed)
+  StimulusGenerator(const Netlist& netlist, uint64_t seed)
       : netlist_(netlist), design_(netlist.design), sequence_(seed, RandomUse::Trials) {}
 
   Codes weights(Kind kind) {
@@ -55,16 +55,16 @@ class Dice {
 
   /// Draws a signal or an image, with a run of each kind in turn.
   Codes stream() {
-    const size_t stretch = static_cast<size_t>(kBeatsOfAKind) * netlist_.input_lanes();
+    const size_t run_length = static_cast<size_t>(kBeatsOfAKind) * netlist_.input_lanes();
     const size_t count = design_.vertical ? static_cast<size_t>(design_.image.rows) * design_.image.columns
-                                          : design_.taps + kKinds.size() * stretch;
+                                          : design_.taps + kKinds.size() * run_length;
     Codes drawn;
     while (drawn.size() < count) {
-      const Codes more = codes(kKinds[stretches_++ % kKinds.size()], design_.input, (count + 3) / 4);
+      const Codes more = codes(kKinds[runs_++ % kKinds.size()], design_.input, (count + 3) / 4);
       drawn.insert(drawn.end(), more.begin(), more.end());
     }
     drawn.resize(count);
-    ++stretches_;
+    ++runs_;
     return drawn;
   }
 
@@ -122,7 +122,7 @@ class Dice {
   const Design& design_;
   RandomSequence sequence_;
   uint64_t next_ = 0;
-  size_t stretches_ = 0;
+  size_t runs_ = 0;
 };
 
 }  // namespace
@@ -131,22 +131,23 @@ std::vector<PlannedTrial> plan_trials(const Netlist& netlist, Codes samples, con
   const Traffic rough{kDefaultChance, kDefaultChance};
   const bool states_traffic = job.traffic.input_gaps > 0 || job.traffic.output_stalls > 0;
   const bool is_large_image = netlist.design.vertical && samples.size() > kMostPixels;
-  Dice dice(netlist, job.seed);
+  StimulusGenerator random(netlist, job.seed);
   std::vector<PlannedTrial> trials{{"your input", {samples}}};
   trials.push_back({"your input, with gaps and stalls", {std::move(samples)}, states_traffic ? job.traffic : rough});
-  trials.push_back({"back to back, into a sink that waits for valid", dice.short_streams(), {}, true});
-  trials.push_back({"a reset in mid-stream", {dice.stream(), dice.stream()}, rough, false, {}, true});
+  trials.push_back({"back to back, into a sink that waits for valid", random.short_streams(), {}, true});
+  trials.push_back({"a reset in mid-stream", {random.stream(), random.stream()}, rough, false, {}, true});
   // A short row leaves bubbles at fixed places, which only gaps together with stalls can move.
   for (size_t i = 0; i < (is_large_image ? 1 : kRounds.size()); ++i) {
     const Round& round = kRounds[i];
     PlannedTrial& trial =
-        trials.emplace_back(PlannedTrial{round.title, dice.streams(i == 0 ? kRepeatsUnderStalls : 1), round.traffic});
+        trials.emplace_back(PlannedTrial{round.title, random.streams(i == 0 ? kRepeatsUnderStalls : 1), round.traffic});
     if (job.bakes_weights) continue;
     trial.title += std::string(", after a reload with ") + round.weights_title + " weights";
-    trial.weights = dice.weights(kKinds[i]);
-    trial.streams.insert(trial.streams.begin(), netlist.design.vertical ? dice.stream() : dice.short_streams().back());
+    trial.weights = random.weights(kKinds[i]);
+    trial.streams.insert(trial.streams.begin(),
+                         netlist.design.vertical ? random.stream() : random.short_streams().back());
   }
-  trials.emplace_back(PlannedTrial{"last beats that are empty", dice.streams_of_whole_beats(), rough})
+  trials.emplace_back(PlannedTrial{"last beats that are empty", random.streams_of_whole_beats(), rough})
       .ends_on_empty_beats = true;
   return trials;
 }

@@ -118,10 +118,10 @@ WrittenFolder write_verilog_folder(const FolderRequest& request, Workspace& work
 
   Recording recording =
       record(hardware, request.weight_codes, request.trials, request.seed, vectors, workspace.on_progress);
-  verilog::VectorFacts facts{recording.cycles, {}};
+  verilog::VectorSummary summary{recording.cycles, {}};
   for (const RecordedTrial& trial : recording.trials)
-    facts.contents.push_back(fmt::format("From cycle {}: {}.", trial.first_cycle, trial.title));
-  testbench.write(verilog::testbench_file(hardware, facts).text);
+    summary.contents.push_back(fmt::format("From cycle {}: {}.", trial.first_cycle, trial.title));
+  testbench.write(verilog::testbench_file(hardware, summary).text);
 
   WrittenFolder written{folder.commit(), std::move(recording)};
   folder.warn_of_leftovers(workspace.warnings);

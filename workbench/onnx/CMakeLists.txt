@@ -40,7 +40,6 @@ minfilt_add_folder(onnx
   scalars.cpp
   shape_finder.cpp
   slicing.cpp
-  support.cpp
   topology.cpp
   translator.cpp
   window.cpp)

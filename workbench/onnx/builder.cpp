@@ -83,7 +83,7 @@ Value Builder::step(const std::vector<Value>& operands, const Dimensions& shape,
   return add(std::move(source), shape, type);
 }
 
-Value Builder::convolution(Layer layer, const Value& images, const Dimensions& shape, ElementType type) {
+Value Builder::convolution(PendingLayer layer, const Value& images, const Dimensions& shape, ElementType type) {
   Source source;
   source.kind = Source::Kind::Convolution;
   source.index = layers_.size();
@@ -135,7 +135,7 @@ std::vector<double> Builder::values_if_known(const Value& value) {
   }
 }
 
-Layer* Builder::layer_of(const Value& value) {
+PendingLayer* Builder::layer_of(const Value& value) {
   const Source& source = sources_[value.source];
   return source.kind == Source::Kind::Convolution ? &layers_[source.index] : nullptr;
 }

@@ -48,7 +48,7 @@ struct Source {
 };
 
 /// A convolution whose weights are yet to be folded.
-struct Layer {
+struct PendingLayer {
   Convolution convolution;
   std::string label;
   Value weights;
@@ -83,7 +83,7 @@ class Builder {
              int64_t work = 1);
 
   /// Adds a convolution. It is never a constant, since the Evaluator's caller computes it.
-  Value convolution(Layer layer, const Value& images, const Dimensions& shape, ElementType type);
+  Value convolution(PendingLayer layer, const Value& images, const Dimensions& shape, ElementType type);
 
   /// Throws Error if a tensor of this shape would be too large.
   int64_t checked_count(const Dimensions& shape) const;
@@ -100,10 +100,10 @@ class Builder {
   std::vector<double> values_if_known(const Value& value);
 
   /// Returns the layer whose output this is, or null.
-  Layer* layer_of(const Value& value);
+  PendingLayer* layer_of(const Value& value);
 
   std::vector<Source>& sources() { return sources_; }
-  std::vector<Layer>& layers() { return layers_; }
+  std::vector<PendingLayer>& layers() { return layers_; }
 
   /// Computes a constant whose operands have their values.
   void fold(size_t source);
@@ -114,7 +114,7 @@ class Builder {
   Purpose purpose_;
   std::string label_;
   std::vector<Source> sources_;
-  std::vector<Layer> layers_;
+  std::vector<PendingLayer> layers_;
   double planning_room_ = kMaxPlanningValues;
 };
 

@@ -13,11 +13,11 @@ namespace minfilt::workbench::graph {
 /// or attribute that is missing, or has the wrong type, is an Error.
 class Call {
  public:
-  Call(Builder& destination, const Node& called, int64_t version, std::vector<std::optional<Value>> inputs)
+  Call(Builder& destination, const OnnxNode& called, int64_t version, std::vector<std::optional<Value>> inputs)
       : builder(destination), node(called), opset(version), inputs_(std::move(inputs)) {}
 
   Builder& builder;
-  const Node& node;
+  const OnnxNode& node;
   const int64_t opset;
   bool is_only_reader = false;       ///< The first input comes straight from a Conv, and has no other reader.
   std::vector<Value> later_outputs;  ///< The outputs after the first.

@@ -4,7 +4,6 @@
 
 #include "workbench/onnx/elementwise.h"
 #include "workbench/onnx/operators.h"
-#include "workbench/onnx/quantization.h"
 #include "workbench/onnx/scalars.h"
 #include "workbench/onnx/window.h"
 
@@ -16,7 +15,7 @@ int channel_count(const char* what, int64_t count) {
   throw Error(fmt::format("the number of {} is {}, and must lie between 1 and {}", what, count, kMaxChannels));
 }
 
-LayerAxis layer_axis(const Window& window) {
+LayerAxis layer_axis(const WindowAxis& window) {
   return {static_cast<int>(window.size),     static_cast<int>(window.taps),   static_cast<int>(window.stride),
           static_cast<int>(window.dilation), static_cast<int>(window.before), static_cast<int>(window.after)};
 }
@@ -29,7 +28,7 @@ LayerShape read_layer_shape(Call& call, const Value& images, const Value& weight
   const Dimensions kernel(weights.shape.begin() + 2, weights.shape.end());
   if (call.list("kernel_shape").value_or(kernel) != kernel)
     throw Error("its 'kernel_shape' contradicts its weights of " + to_string(weights.shape) + "; export it again");
-  const std::vector<Window> windows = read_windows(call, kernel, false);
+  const std::vector<WindowAxis> windows = read_windows(call, kernel, false);
 
   LayerShape shape;
   shape.input_channels = channel_count("input channels", images.shape[1]);
@@ -48,7 +47,7 @@ LayerShape read_layer_shape(Call& call, const Value& images, const Value& weight
 }
 
 /// `layer` comes with its weights and any integer ranges.
-Value add_layer(Call& call, Layer layer, const Value& images, size_t bias_input, ElementType type) {
+Value add_layer(Call& call, PendingLayer layer, const Value& images, size_t bias_input, ElementType type) {
   Builder& builder = call.builder;
   Convolution& convolution = layer.convolution;
   convolution.name = call.node.name;
@@ -73,7 +72,7 @@ Value add_layer(Call& call, Layer layer, const Value& images, size_t bias_input,
 }
 
 Value float_convolution(Call& call) {
-  Layer layer;
+  PendingLayer layer;
   layer.weights = call.matching_input(1);
   return add_layer(call, std::move(layer), call.float_input(0), 2, call.input(0).type);
 }
@@ -94,7 +93,7 @@ Value integer_sums(Call& call, size_t weights_input, size_t weights_zero_input, 
   const Value image_zero = zero_point_of(call, 2, images.type);
   if (image_zero.count() != 1) throw Error("its input's zero point must be a single value; quantise it by tensor");
   const Value weight_zero = along_axis(zero_point_of(call, weights_zero_input, weights.type), weights, 0);
-  Layer layer;
+  PendingLayer layer;
   layer.weights = subtract(builder, weights, weight_zero);
   layer.convolution.integer_samples = range_less(builder, image_zero);
   layer.convolution.integer_weights = range_less(builder, weight_zero);

@@ -25,11 +25,11 @@ std::optional<ElementType> element_type(int64_t code) {
   }
 }
 
-std::string label_of(const Node& node) {
+std::string label_of(const OnnxNode& node) {
   return "node " + detail::quote(node.name) + " (" + operator_of(node) + ")";
 }
 
-std::string operator_of(const Node& node) {
+std::string operator_of(const OnnxNode& node) {
   constexpr size_t kLongestPlainName = 64;
   const std::string name = node.domain.empty() ? node.type : node.domain + "." + node.type;
   const bool is_plain = std::all_of(name.begin(), name.end(), [](char letter) {

@@ -35,7 +35,7 @@ struct Attribute {
   StoredTensor tensor;
 };
 
-struct Node {
+struct OnnxNode {
   std::string name;  ///< The node's name, or else its first output's.
   std::string type;
   std::string domain;               ///< It is empty for ONNX's own operators.
@@ -53,7 +53,7 @@ struct Declaration {
 
 struct Description {
   int64_t opset = 0;
-  std::vector<Node> nodes;
+  std::vector<OnnxNode> nodes;
   std::map<std::string, StoredTensor> initializers;
   std::vector<std::string> inputs;  ///< The inputs that have no initialiser.
   std::vector<std::string> outputs;
@@ -64,9 +64,9 @@ struct Description {
 std::optional<ElementType> element_type(int64_t code);
 
 /// Returns a label such as "node 'conv1' (Conv)".
-std::string label_of(const Node& node);
+std::string label_of(const OnnxNode& node);
 
 /// Returns the operator's name with any domain, in quotes unless it is a plain word.
-std::string operator_of(const Node& node);
+std::string operator_of(const OnnxNode& node);
 
 }  // namespace minfilt::workbench::graph

@@ -10,7 +10,6 @@
 #include "workbench/onnx/operators.h"
 #include "workbench/onnx/plan.h"
 #include "workbench/onnx/shape_finder.h"
-#include "workbench/onnx/support.h"
 #include "workbench/onnx/topology.h"
 #include "workbench/onnx/translator.h"
 
@@ -24,7 +23,7 @@ namespace {
 /// Returns whether it is worth looking for the convolutions' shapes in spite of unsupported operators.
 bool may_be_measured(const graph::Description& description) {
   bool has_convolution = false;
-  for (const graph::Node& node : description.nodes) {
+  for (const graph::OnnxNode& node : description.nodes) {
     if (graph::is_supported(node, description)) {
       has_convolution = has_convolution || graph::is_convolution(node);
     } else if (node.domain.empty() && !graph::is_defined_by_onnx(node.type)) {
@@ -101,7 +100,7 @@ Graph Model::prepare(const std::vector<GivenInput>& given, Purpose purpose, Warn
   try {
     graph::Builder builder(purpose);
     const std::optional<graph::Value> output = graph::translate(content_->file, inputs(), given, purpose, builder);
-    for (const graph::Layer& layer : builder.layers()) plan->convolutions.push_back(layer.convolution);
+    for (const graph::PendingLayer& layer : builder.layers()) plan->convolutions.push_back(layer.convolution);
     if (output) {
       if (graph::inputs_are_as_declared(description, given, 1)) check_declared_output(description, output->shape);
       plan->output_shape = output->shape;

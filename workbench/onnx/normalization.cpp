@@ -22,7 +22,7 @@ struct Normalizer {
   }
 };
 
-void fold_into(Layer& layer, const Normalizer& normalizer, Builder& builder) {
+void fold_into(PendingLayer& layer, const Normalizer& normalizer, Builder& builder) {
   layer.weights = multiply(builder, layer.weights, along_axis(normalizer.factor, layer.weights, 0));
   layer.bias = normalizer.apply(builder, layer.bias);
   layer.convolution.has_bias = true;
@@ -52,7 +52,7 @@ Value batch_normalization(Call& call) {
   const Curve root = [](double variance, double epsilon, double) { return std::sqrt(variance + epsilon); };
   const Value deviation = apply_curve(builder, root, call.input(4), call.real("epsilon", 1e-5F));
   Normalizer normalizer{call.input(3), divide(builder, call.input(1), deviation), call.input(2)};
-  Layer* layer = builder.layer_of(input);
+  PendingLayer* layer = builder.layer_of(input);
   if (layer != nullptr && call.is_only_reader && is_constant && is_by_channel) {
     fold_into(*layer, normalizer, builder);
     return input;
@@ -70,7 +70,7 @@ Value local_response(Call& call) {
   const int64_t size = call.integer("size");
   if (size < 1 || size > kMaxChannels)
     throw Error(fmt::format("'size' is {}, and must lie between 1 and {}", size, kMaxChannels));
-  const Window neighbours{channels, size, 1, 1, (size - 1) / 2, size / 2, channels};
+  const WindowAxis neighbours{channels, size, 1, 1, (size - 1) / 2, size / 2, channels};
   const Value energy = pool_axis(builder, multiply(builder, input, input), 1, neighbours, Pooling::MeanWithPadding);
   const Curve line = [](double x, double alpha, double bias) { return bias + alpha * x; };
   const Curve raised = [](double x, double beta, double) { return elementary::pow(x, beta); };

@@ -42,8 +42,8 @@ Attribute describe_attribute(const AttributeProto& proto, const std::string& nod
   }
 }
 
-Node describe_node(const onnx::NodeProto& proto, int position, DataFolder& folder) {
-  Node node;
+OnnxNode describe_node(const onnx::NodeProto& proto, int position, DataFolder& folder) {
+  OnnxNode node;
   node.position = position;
   node.type = proto.op_type();
   if (!is_default_domain(proto.domain())) node.domain = proto.domain();

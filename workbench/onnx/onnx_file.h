@@ -30,6 +30,6 @@ bool is_defined_by_onnx(const std::string& type);
 
 /// Asks the ONNX library for a node's output shapes, which it may not find. `inputs` has an entry for each of the
 /// node's, with values where they are known. The library trusts its input, so it works in a child process.
-std::vector<Declaration> infer_outputs(const OnnxFile& file, const Node& node, const std::vector<Tensor>& inputs);
+std::vector<Declaration> infer_outputs(const OnnxFile& file, const OnnxNode& node, const std::vector<Tensor>& inputs);
 
 }  // namespace minfilt::workbench::graph

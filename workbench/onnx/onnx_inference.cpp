@@ -38,7 +38,7 @@ void add_constant_input(const std::string& name, const Tensor& input, onnx::Grap
 }
 
 /// Node by node, the library can use shapes that were folded here and that it could not find itself.
-std::string infer_alone(const OnnxFile& file, const Node& node, const std::vector<Tensor>& inputs) {
+std::string infer_alone(const OnnxFile& file, const OnnxNode& node, const std::vector<Tensor>& inputs) {
   const int opset = static_cast<int>(std::min<int64_t>(file.description.opset, INT32_MAX));
   onnx::ModelProto model;
   model.set_ir_version(onnx::IR_VERSION);
@@ -66,7 +66,8 @@ std::string infer_alone(const OnnxFile& file, const Node& node, const std::vecto
   return answer.SerializeAsString();
 }
 
-[[noreturn]] void answer_and_exit(int pipe, const OnnxFile& file, const Node& node, const std::vector<Tensor>& inputs) {
+[[noreturn]] void answer_and_exit(int pipe, const OnnxFile& file, const OnnxNode& node,
+                                  const std::vector<Tensor>& inputs) {
   const rlimit no_core{0, 0};
   const rlimit one_second{1, 1};
   ::setrlimit(RLIMIT_CORE, &no_core);
@@ -93,7 +94,7 @@ bool is_defined_by_onnx(const std::string& type) {
   return later_than_the_library.count(type) > 0 || onnx::OpSchemaRegistry::Schema(type) != nullptr;
 }
 
-std::vector<Declaration> infer_outputs(const OnnxFile& file, const Node& node, const std::vector<Tensor>& inputs) {
+std::vector<Declaration> infer_outputs(const OnnxFile& file, const OnnxNode& node, const std::vector<Tensor>& inputs) {
   std::vector<Declaration> outputs(node.outputs.size());
   // Asking for the schema here also builds the registry once, and not in every child.
   if (!node.domain.empty() || onnx::OpSchemaRegistry::Schema(node.type) == nullptr) return outputs;

@@ -7,6 +7,7 @@
 #include "tb/io/float_bits.h"
 #include "workbench/onnx/onnx_file.h"
 #include "workbench/onnx/onnx_proto.h"
+#include "workbench/onnx/scalars.h"
 
 namespace minfilt::workbench::graph {
 namespace {
@@ -79,13 +80,12 @@ double listed_value(const onnx::TensorProto& proto, ValueList list, int index) {
 
 void decode_list(const onnx::TensorProto& proto, ElementType type, double* values) {
   const ValueList list = list_for(type);
-  const double span = type.kind == 'b' ? 2 : std::ldexp(1, 8 * type.bytes);
-  const double lowest = type.kind == 'i' ? -span / 2 : 0;
+  const ValueRange range = range_of(type);
   for (int i = 0; i < length_of(proto, list); ++i) {
     values[i] = listed_value(proto, list, i);
     if (type == ElementType{'f', 2}) {
       values[i] = value_from_bits(static_cast<uint16_t>(proto.int32_data(i)), type);
-    } else if (type.is_integer() && type.bytes < 8 && (values[i] < lowest || values[i] >= lowest + span)) {
+    } else if (type.is_integer() && type.bytes < 8 && (values[i] < range.lowest || values[i] > range.highest)) {
       throw Error(fmt::format("it holds {}, which is no {}; export it again", values[i], to_string(type)));
     }
   }

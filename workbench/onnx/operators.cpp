@@ -1,15 +1,44 @@
 #include "workbench/onnx/operators.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace minfilt::workbench::graph {
+namespace {
+
+size_t stated_rank(const std::string& name, const Description& description) {
+  const auto stored = description.initializers.find(name);
+  if (stored != description.initializers.end()) return stored->second.shape.size();
+  const auto declared = description.declarations.find(name);
+  return declared == description.declarations.end() ? 0 : declared->second.shape.value_or(Dimensions()).size();
+}
+
+/// Returns a convolution's dimensions if there are more than two, and otherwise 0. Where the evidence disagrees, the
+/// node is damaged rather than unsupported, and translating it will say so.
+size_t excess_dimensions(const OnnxNode& node, const Description& description) {
+  if (!is_convolution(node)) return 0;
+  std::set<size_t> evidence;
+  for (const size_t input : {0, node.type == "QLinearConv" ? 3 : 1}) {
+    const size_t rank = input < node.inputs.size() ? stated_rank(node.inputs[input], description) : 0;
+    if (rank > 2) evidence.insert(rank - 2);
+  }
+  for (const char* name : {"kernel_shape", "strides", "dilations"}) {
+    const auto found = node.attributes.find(name);
+    if (found != node.attributes.end()) evidence.insert(found->second.integers.size());
+  }
+  return evidence.size() == 1 && *evidence.begin() > 2 ? *evidence.begin() : 0;
+}
+
+}  // namespace
 
 bool Operator::takes_parameter(size_t input) const {
   return std::count(parameters.begin(), parameters.end(), input) > 0;
 }
 
-const Operator* find_operator(const Node& node) {
+const Operator* find_operator(const OnnxNode& node) {
   static const std::map<std::string_view, Operator> operators = [] {
     std::map<std::string_view, Operator> all;
     for (const auto family : {activation_operators, arithmetic_operators, constant_operators, convolution_operators,
@@ -23,8 +52,33 @@ const Operator* find_operator(const Node& node) {
   return node.domain.empty() && found != operators.end() ? &found->second : nullptr;
 }
 
-bool is_convolution(const Node& node) {
+bool is_convolution(const OnnxNode& node) {
   return node.domain.empty() && (node.type == "Conv" || node.type == "ConvInteger" || node.type == "QLinearConv");
+}
+
+bool is_supported(const OnnxNode& node, const Description& description) {
+  return find_operator(node) != nullptr && excess_dimensions(node, description) == 0;
+}
+
+std::string list_unsupported(const Description& description) {
+  std::map<std::string, std::vector<const OnnxNode*>> by_operator;
+  for (const OnnxNode& node : description.nodes) {
+    if (is_supported(node, description)) continue;
+    const size_t dimensions = excess_dimensions(node, description);
+    by_operator[(dimensions > 0 ? fmt::format("{}-D ", dimensions) : "") + operator_of(node)].push_back(&node);
+  }
+  std::string list;
+  for (const auto& [name, nodes] : by_operator) {
+    list += fmt::format("{}{} ({} {})", list.empty() ? "" : ", ", name,
+                        nodes.size() == 1 ? "1 node," : fmt::format("{} nodes, first", nodes.size()),
+                        detail::quote(nodes[0]->name));
+  }
+  return list;
+}
+
+void refuse_unsupported(const Description& description) {
+  const std::string list = list_unsupported(description);
+  if (!list.empty()) throw Error("unsupported operators: " + list + "; replace them, or cut the model ahead of them");
 }
 
 }  // namespace minfilt::workbench::graph

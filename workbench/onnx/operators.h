@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -21,10 +22,19 @@ struct Operator {
 };
 
 /// Returns null if no operator has the node's type.
-const Operator* find_operator(const Node& node);
+const Operator* find_operator(const OnnxNode& node);
 
 /// Returns whether the node is a Conv, ConvInteger or QLinearConv.
-bool is_convolution(const Node& node);
+bool is_convolution(const OnnxNode& node);
+
+/// Returns whether the node can run, as far as is known before any shape is.
+bool is_supported(const OnnxNode& node, const Description& description);
+
+/// Returns a list such as "LSTM (2 nodes, first 'a'), 3-D Conv (node 'b')", or "" if all nodes can run.
+std::string list_unsupported(const Description& description);
+
+/// Throws one Error that names every operator that cannot run, if there is any.
+void refuse_unsupported(const Description& description);
 
 // Each family has a file of its name.
 std::vector<Operator> activation_operators();
@@ -38,5 +48,14 @@ std::vector<Operator> product_operators();
 std::vector<Operator> quantization_operators();
 std::vector<Operator> reshaping_operators();
 std::vector<Operator> slicing_operators();
+
+// The integer convolutions and matrix products share these two steps of quantization.cpp.
+
+/// Returns input number `index`, which must have its tensor's `type`, or zero if it is left out.
+Value zero_point_of(Call& call, size_t index, ElementType type);
+
+/// Turns integer sums into the zero point's type, in float32 and in ONNX Runtime's order. All inputs must broadcast.
+Value requantize(Builder& builder, const Value& sums, const Value& left_scale, const Value& right_scale,
+                 const Value& output_scale, const Value& zero_point);
 
 }  // namespace minfilt::workbench::graph

@@ -20,7 +20,7 @@ std::vector<size_t> count_readers(Builder& builder, const Value& output) {
   const std::vector<Source>& sources = builder.sources();
   std::vector<size_t> readers(sources.size(), 0);
   ++readers[output.source];
-  for (const Layer& layer : builder.layers()) {
+  for (const PendingLayer& layer : builder.layers()) {
     ++readers[layer.weights.source];
     ++readers[layer.bias.source];
   }
@@ -88,7 +88,7 @@ void release(size_t source, std::vector<Source>& sources, std::vector<size_t>& r
   if (--readers[source] == 0) sources[source].values = std::vector<double>();
 }
 
-std::vector<double> take_finite(const Layer& layer, const Value& value, std::vector<Source>& sources,
+std::vector<double> take_finite(const PendingLayer& layer, const Value& value, std::vector<Source>& sources,
                                 std::vector<size_t>& readers) {
   const double* first = sources[value.source].values.data();
   std::vector<double> values(first, first + value.count());
@@ -122,7 +122,7 @@ void make_runnable(Builder& builder, const Value& output, Graph::Plan& plan) {
     sources[i].kernel = nullptr;  // It may refer to the model, which the plan outlives.
   }
   for (size_t i = 0; i < plan.convolutions.size(); ++i) {
-    const Layer& layer = builder.layers()[i];
+    const PendingLayer& layer = builder.layers()[i];
     plan.convolutions[i].weights = take_finite(layer, layer.weights, sources, readers);
     plan.convolutions[i].bias = take_finite(layer, layer.bias, sources, readers);
     plan.correlators.emplace_back(layer.convolution.shape);

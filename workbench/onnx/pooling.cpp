@@ -11,7 +11,8 @@ namespace minfilt::workbench::graph {
 namespace {
 
 Value pool_windows(Call& call, Value result, Pooling pooling) {
-  const std::vector<Window> windows = read_windows(call, call.required_list("kernel_shape"), call.flag("ceil_mode"));
+  const std::vector<WindowAxis> windows =
+      read_windows(call, call.required_list("kernel_shape"), call.flag("ceil_mode"));
   for (size_t i = 0; i < windows.size(); ++i) {
     if (std::max(windows[i].before, windows[i].after) >= windows[i].extent())
       throw Error("a padding is as wide as the kernel, so an output would see no sample; pad less");

@@ -3,7 +3,6 @@
 #include "models/fast/weighted_sum.h"
 #include "workbench/onnx/elementwise.h"
 #include "workbench/onnx/operators.h"
-#include "workbench/onnx/quantization.h"
 #include "workbench/onnx/scalars.h"
 
 namespace minfilt::workbench::graph {

@@ -1,5 +1,3 @@
-#include "workbench/onnx/quantization.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -35,7 +35,7 @@ Declaration ShapeFinder::declared(const std::string& name) const {
   return trusts_declarations_ && found != file_.description.declarations.end() ? found->second : Declaration();
 }
 
-std::vector<Declaration> ShapeFinder::infer(const Node& node, const std::vector<std::optional<Value>>& inputs) {
+std::vector<Declaration> ShapeFinder::infer(const OnnxNode& node, const std::vector<std::optional<Value>>& inputs) {
   constexpr int64_t kMostTellingValues = 2 * kMaxTensorRank;
   std::vector<Tensor> tensors;
   for (const std::optional<Value>& input : inputs) {
@@ -48,7 +48,7 @@ std::vector<Declaration> ShapeFinder::infer(const Node& node, const std::vector<
   return infer_outputs(file_, node, tensors);
 }
 
-std::vector<std::optional<Value>> ShapeFinder::outputs_of(const Node& node,
+std::vector<std::optional<Value>> ShapeFinder::outputs_of(const OnnxNode& node,
                                                           const std::vector<std::optional<Value>>* inputs) {
   std::vector<Declaration> inferred;
   std::vector<std::optional<Value>> outputs(node.outputs.size());

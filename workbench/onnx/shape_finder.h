@@ -19,11 +19,11 @@ class ShapeFinder {
   ShapeFinder(const OnnxFile& file, const std::vector<GivenInput>& given, Builder& builder);
 
   /// Returns an entry for each of the node's outputs. `inputs` is null if an input's shape is unknown.
-  std::vector<std::optional<Value>> outputs_of(const Node& node, const std::vector<std::optional<Value>>* inputs);
+  std::vector<std::optional<Value>> outputs_of(const OnnxNode& node, const std::vector<std::optional<Value>>* inputs);
 
  private:
   Declaration declared(const std::string& name) const;
-  std::vector<Declaration> infer(const Node& node, const std::vector<std::optional<Value>>& inputs);
+  std::vector<Declaration> infer(const OnnxNode& node, const std::vector<std::optional<Value>>& inputs);
 
   const OnnxFile& file_;
   Builder& builder_;

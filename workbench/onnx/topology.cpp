@@ -39,12 +39,12 @@ std::map<std::string, size_t> find_writers(const Description& description) {
 }  // namespace
 
 void sort_nodes(Description& description) {
-  std::vector<Node>& nodes = description.nodes;
+  std::vector<OnnxNode>& nodes = description.nodes;
   const std::map<std::string, size_t> writers = find_writers(description);
   enum class Visit { None, Begun, Done };
   std::vector<Visit> visits(nodes.size(), Visit::None);
   std::vector<size_t> inputs_seen(nodes.size(), 0);
-  std::vector<Node> sorted;
+  std::vector<OnnxNode> sorted;
   std::vector<size_t> path;
   for (size_t first = 0; first < nodes.size(); ++first) {
     if (visits[first] == Visit::None) path.push_back(first);
@@ -86,7 +86,7 @@ std::set<std::string> needed_tensors(const Description& description, bool and_ou
   return needed;
 }
 
-bool writes_any(const Node& node, const std::set<std::string>& tensors) {
+bool writes_any(const OnnxNode& node, const std::set<std::string>& tensors) {
   return std::any_of(node.outputs.begin(), node.outputs.end(),
                      [&tensors](const std::string& name) { return tensors.count(name) > 0; });
 }

@@ -14,7 +14,7 @@ void sort_nodes(Description& description);
 /// Returns the convolutions' outputs and all that they need. `and_output` adds the same for the first output.
 std::set<std::string> needed_tensors(const Description& description, bool and_output);
 
-bool writes_any(const Node& node, const std::set<std::string>& tensors);
+bool writes_any(const OnnxNode& node, const std::set<std::string>& tensors);
 
 /// Returns the tensors whose values must be known before a run.
 std::set<std::string> parameter_tensors(const Description& description);

@@ -6,7 +6,6 @@
 
 #include "workbench/onnx/operators.h"
 #include "workbench/onnx/shape_finder.h"
-#include "workbench/onnx/support.h"
 #include "workbench/onnx/topology.h"
 
 namespace minfilt::workbench::graph {
@@ -23,7 +22,7 @@ class Translator {
         finder_(file, given, builder),
         needed_(needed_tensors(description_, true)),
         ahead_of_convolutions_(needed_tensors(description_, false)) {
-    for (const Node& node : description_.nodes) {
+    for (const OnnxNode& node : description_.nodes) {
       if (node.type == "Conv") conv_readers_[node.outputs[0]] = 0;
       for (const std::string& name : node.inputs) count_reader(name);
     }
@@ -42,7 +41,7 @@ class Translator {
         work_on("tensor " + detail::quote(name));
         values_[name] = builder_.stored(tensor);
       }
-      for (const Node& node : description_.nodes) {
+      for (const OnnxNode& node : description_.nodes) {
         if (!writes_any(node, needed_)) continue;
         work_on(label_of(node));
         if (!add_node(node)) break;
@@ -86,7 +85,7 @@ class Translator {
   }
 
   /// Returns false for a convolution whose shape cannot be found.
-  bool add_node(const Node& node) {
+  bool add_node(const OnnxNode& node) {
     OptionalValues inputs;
     bool knows_inputs = true;
     for (const std::string& name : node.inputs) {
@@ -113,7 +112,7 @@ class Translator {
     return !has_lost_a_convolution_;
   }
 
-  OptionalValues call_operator(const Node& node, const OptionalValues& inputs) {
+  OptionalValues call_operator(const OnnxNode& node, const OptionalValues& inputs) {
     const Operator& known = *find_operator(node);
     if (inputs.size() < known.least_inputs || inputs.size() > known.most_inputs) {
       const bool has_too_few = inputs.size() < known.least_inputs;

@@ -23,7 +23,7 @@ Dimensions read_sides(Call& call, const std::string& name, size_t count, int64_t
   return numbers;
 }
 
-void pad_automatically(const std::string& mode, Window& window) {
+void pad_automatically(const std::string& mode, WindowAxis& window) {
   const int64_t outputs = (window.size + window.stride - 1) / window.stride;
   const int64_t total =
       mode == "VALID" ? 0 : std::max<int64_t>((outputs - 1) * window.stride + window.extent() - window.size, 0);
@@ -35,7 +35,7 @@ void pad_automatically(const std::string& mode, Window& window) {
   window.after = total - before;
 }
 
-int64_t count_outputs(const Window& window, bool rounds_up) {
+int64_t count_outputs(const WindowAxis& window, bool rounds_up) {
   const int64_t padded = window.before + window.size + window.after;
   const int64_t travel = padded - window.extent() + (rounds_up ? window.stride - 1 : 0);
   if (travel < 0) {
@@ -54,7 +54,7 @@ struct Reach {
   int64_t count_with_padding;
 };
 
-inline Reach reach_of(const Window& window, int64_t output) {
+inline Reach reach_of(const WindowAxis& window, int64_t output) {
   const int64_t start = output * window.stride - window.before;
   if (start >= 0 && start + window.extent() <= window.size) return {start, window.taps, window.taps};
   const auto taps_below = [&](int64_t place) {
@@ -65,7 +65,8 @@ inline Reach reach_of(const Window& window, int64_t output) {
 }
 
 template <bool kIsMax>
-void pool_blocks(const Window window, Pooling pooling, int64_t outer, int64_t inner, const double* in, double* out) {
+void pool_blocks(const WindowAxis window, Pooling pooling, int64_t outer, int64_t inner, const double* in,
+                 double* out) {
   const auto join = [](double so_far, double next) { return kIsMax ? std::max(so_far, next) : so_far + next; };
   const int64_t tap_step = window.dilation * inner;
   for (int64_t block = 0; block < outer; ++block, in += window.size * inner) {
@@ -96,7 +97,7 @@ void pool_blocks(const Window window, Pooling pooling, int64_t outer, int64_t in
 
 }  // namespace
 
-std::vector<Window> read_windows(Call& call, const Dimensions& kernel, bool rounds_up) {
+std::vector<WindowAxis> read_windows(Call& call, const Dimensions& kernel, bool rounds_up) {
   const Dimensions& shape = call.input_of_rank(0, 3).shape;
   const size_t count = shape.size() - 2;
   check_sides("kernel_shape", kernel, count, 1);
@@ -104,9 +105,9 @@ std::vector<Window> read_windows(Call& call, const Dimensions& kernel, bool roun
   const Dimensions dilations = read_sides(call, "dilations", count, 1);
   const Dimensions pads = read_sides(call, "pads", 2 * count, 0);
   const std::string mode = call.choice("auto_pad", {"NOTSET", "SAME_UPPER", "SAME_LOWER", "VALID"});
-  std::vector<Window> windows;
+  std::vector<WindowAxis> windows;
   for (size_t i = 0; i < count; ++i) {
-    Window window{shape[i + 2], kernel[i], strides[i], dilations[i], pads[i], pads[count + i]};
+    WindowAxis window{shape[i + 2], kernel[i], strides[i], dilations[i], pads[i], pads[count + i]};
     if (window.size < 1 || window.size > kMaxLayerSide)
       throw Error(
           fmt::format("its input is {}, and a side must lie between 1 and {}", to_string(shape), kMaxLayerSide));
@@ -119,7 +120,7 @@ std::vector<Window> read_windows(Call& call, const Dimensions& kernel, bool roun
   return windows;
 }
 
-Value pool_axis(Builder& builder, const Value& input, size_t axis, const Window& window, Pooling pooling) {
+Value pool_axis(Builder& builder, const Value& input, size_t axis, const WindowAxis& window, Pooling pooling) {
   const int64_t outer = input.count_between(0, axis);
   const int64_t inner = input.count_between(axis + 1, input.rank());
   Dimensions shape = input.shape;

@@ -5,7 +5,7 @@
 namespace minfilt::workbench::graph {
 
 /// A kernel's geometry along one axis. Output j reads the entries j * stride + tap * dilation - before.
-struct Window {
+struct WindowAxis {
   int64_t size = 1;  ///< The input's size.
   int64_t taps = 1;
   int64_t stride = 1;
@@ -19,7 +19,7 @@ struct Window {
 
 /// Reads the geometry of each spatial axis of the call's first input, from its strides, dilations, pads and auto_pad.
 /// No member but `outputs` exceeds kMaxLayerSide. Throws Error.
-std::vector<Window> read_windows(Call& call, const Dimensions& kernel, bool rounds_up);
+std::vector<WindowAxis> read_windows(Call& call, const Dimensions& kernel, bool rounds_up);
 
 enum class Pooling {
   Max,
@@ -29,7 +29,7 @@ enum class Pooling {
 };
 
 /// Pools along one axis. Several axes are pooled one after another, which also takes less work.
-Value pool_axis(Builder& builder, const Value& input, size_t axis, const Window& window, Pooling pooling);
+Value pool_axis(Builder& builder, const Value& input, size_t axis, const WindowAxis& window, Pooling pooling);
 
 /// Pools the axes from `first` up to, but not including, `last`, and leaves each with a size of 1.
 Value reduce_axes(Builder& builder, const Value& input, size_t first, size_t last, Pooling pooling);

@@ -278,11 +278,11 @@ TEST_P(EveryLevel, AStartWhileBusyIsDroppedAndTheJobGoesOn) {
 }
 
 /// Sends requests as fast as the rules allow, or faster, and ends each response in one of three ways.
-class Hasty : public sc_core::sc_module, public tlm::tlm_bw_transport_if<> {
+class EagerInitiator : public sc_core::sc_module, public tlm::tlm_bw_transport_if<> {
  public:
   tlm::tlm_initiator_socket<> socket{"socket"};
 
-  explicit Hasty(const sc_core::sc_module_name& name) : sc_module(name) {
+  explicit EagerInitiator(const sc_core::sc_module_name& name) : sc_module(name) {
     socket.bind(static_cast<tlm::tlm_bw_transport_if<>&>(*this));
   }
 
@@ -318,10 +318,10 @@ class Hasty : public sc_core::sc_module, public tlm::tlm_bw_transport_if<> {
 };
 
 /// Reads ID again and again, with no bus between.
-ProtocolLog read_hastily(bool waits_for_end_req) {
+ProtocolLog read_eagerly(bool waits_for_end_req) {
   const tb::Kernel kernel;
   ProtocolLog log;
-  Hasty cpu("cpu");
+  EagerInitiator cpu("cpu");
   Accelerator<> accelerator("accelerator", three_taps());
   tb::Memory memory("memory", {}, {10, sc_core::SC_NS});
   sc_core::sc_signal<bool> irq;
@@ -351,7 +351,7 @@ ProtocolLog read_hastily(bool waits_for_end_req) {
 }
 
 TEST(Registers, PushBackOnAnInitiatorThatIsSlowToEndItsResponses) {
-  const ProtocolLog log = read_hastily(true);
+  const ProtocolLog log = read_eagerly(true);
   EXPECT_THAT(log.violations, testing::IsEmpty());
   EXPECT_EQ(log.in_phases, 12);
   EXPECT_EQ(log.held_back, 11);
@@ -361,7 +361,7 @@ TEST(Registers, PushBackOnAnInitiatorThatIsSlowToEndItsResponses) {
 TEST(Registers, AndTheCheckerBothNoticeARequestOutOfTurn) {
   sc_core::sc_report_handler::set_actions("minfilt", sc_core::SC_ERROR, sc_core::SC_DO_NOTHING);
   const int reports = sc_core::sc_report_handler::get_count("minfilt");
-  EXPECT_THAT(read_hastily(false).violations, testing::ElementsAre(HasSubstr("link: BEGIN_REQ comes before")));
+  EXPECT_THAT(read_eagerly(false).violations, testing::ElementsAre(HasSubstr("link: BEGIN_REQ comes before")));
   EXPECT_EQ(sc_core::sc_report_handler::get_count("minfilt"), reports + 1);
   sc_core::sc_report_handler::set_actions("minfilt", sc_core::SC_ERROR);
 }

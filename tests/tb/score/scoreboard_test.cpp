@@ -8,7 +8,7 @@ namespace minfilt::test {
 namespace {
 
 /// Checks `outputs` for the worked example, whose right ones are 19 and 0.
-tb::Accuracy checker(const Design& design, const std::vector<Int128>& outputs, double first_samples_residual = 0) {
+tb::Accuracy accuracy_of(const Design& design, const std::vector<Int128>& outputs, double first_samples_residual = 0) {
   const Netlist netlist = build_netlist(design);
   tb::Weights weights;
   weights.codes = {3, 1, 1};
@@ -21,7 +21,7 @@ tb::Accuracy checker(const Design& design, const std::vector<Int128>& outputs, d
 }
 
 TEST(Scoreboard, PassesTheRightOutputsWithNoError) {
-  const tb::Accuracy accuracy = checker({}, {19, 0});
+  const tb::Accuracy accuracy = accuracy_of({}, {19, 0});
   EXPECT_TRUE(accuracy.bits_checked);
   EXPECT_EQ(accuracy.mismatches, 0U);
   EXPECT_EQ(accuracy.max_abs, 0);
@@ -29,26 +29,26 @@ TEST(Scoreboard, PassesTheRightOutputsWithNoError) {
 }
 
 TEST(Scoreboard, FailsAnExactDesignOnOneWrongMissingOrExtraOutput) {
-  EXPECT_EQ(checker({}, {19, 1}).first_mismatch, "output 1 is 1, and the exact correlation is 0");
-  EXPECT_EQ(checker({}, {19}).first_mismatch, "output 1 never came");
-  EXPECT_EQ(checker({}, {19, 0, 0}).first_mismatch, "output 2 is one more than the samples give");
+  EXPECT_EQ(accuracy_of({}, {19, 1}).first_mismatch, "output 1 is 1, and the exact correlation is 0");
+  EXPECT_EQ(accuracy_of({}, {19}).first_mismatch, "output 1 never came");
+  EXPECT_EQ(accuracy_of({}, {19, 0, 0}).first_mismatch, "output 2 is one more than the samples give");
 }
 
 TEST(Scoreboard, FailsAnOutputThatIsWrongInAnyOneBit) {
-  for (int bit = 0; bit < 127; ++bit) EXPECT_EQ(checker({}, {19, Int128{1} << bit}).mismatches, 1U) << bit;
+  for (int bit = 0; bit < 127; ++bit) EXPECT_EQ(accuracy_of({}, {19, Int128{1} << bit}).mismatches, 1U) << bit;
 }
 
 TEST(Scoreboard, StillChecksBitsBehindAnOutputFormat) {
   Design design;
   design.output = parse_format("int4:sat");
-  EXPECT_EQ(checker(design, {7, 0}).mismatches, 0U);
-  EXPECT_EQ(checker(design, {3, 0}).mismatches, 1U);
+  EXPECT_EQ(accuracy_of(design, {7, 0}).mismatches, 0U);
+  EXPECT_EQ(accuracy_of(design, {3, 0}).mismatches, 1U);
 }
 
 TEST(Scoreboard, MeasuresALossyDesign) {
   Design design;
   design.coeff = parse_format("int4");
-  const tb::Accuracy accuracy = checker(design, {12, 3});
+  const tb::Accuracy accuracy = accuracy_of(design, {12, 3});
   EXPECT_FALSE(accuracy.bits_checked);
   EXPECT_EQ(accuracy.mismatches, 0U);
   EXPECT_EQ(accuracy.max_abs, 7);
@@ -56,7 +56,7 @@ TEST(Scoreboard, MeasuresALossyDesign) {
 }
 
 TEST(Scoreboard, ComparesWithTheValuesAsRead) {
-  const tb::Accuracy accuracy = checker({}, {19, 0}, 0.25);
+  const tb::Accuracy accuracy = accuracy_of({}, {19, 0}, 0.25);
   EXPECT_EQ(accuracy.mismatches, 0U);
   EXPECT_EQ(accuracy.max_abs, 0.75);
   EXPECT_NEAR(accuracy.sqnr_db.value_or(0), 20 * std::log10(19.75 / 0.75), 1e-12);

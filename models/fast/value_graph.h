@@ -10,7 +10,7 @@ namespace minfilt::fast {
 
 /// The values that a netlist computes for each tile, with its coefficients filled in. Pipeline registers change no
 /// value, so they are gone, and a delay becomes a read from an earlier tile.
-struct Graph {
+struct ValueGraph {
   /// A part stands for factor * 2^exponent * (the source, `delay` tiles ago).
   struct Part {
     int source = 0;
@@ -57,9 +57,9 @@ struct Graph {
 };
 
 /// Takes the narrowest lanes that every wire suits. `coefficients` has a code for each Coefficient node.
-Graph graph_of(const Netlist& netlist, const std::vector<Int128>& coefficients);
+ValueGraph value_graph_of(const Netlist& netlist, const std::vector<Int128>& coefficients);
 
 /// Merges sums, so that fewer values pass through memory. Only exact additions are regrouped, which changes no bit.
-void fuse(Graph& graph);
+void fuse(ValueGraph& graph);
 
 }  // namespace minfilt::fast

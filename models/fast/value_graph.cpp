@@ -1,4 +1,4 @@
-#include "models/fast/graph.h"
+#include "models/fast/value_graph.h"
 
 #include <algorithm>
 
@@ -8,9 +8,9 @@
 namespace minfilt::fast {
 namespace {
 
-using Kind = Graph::Kind;
-using Part = Graph::Part;
-using Value = Graph::Value;
+using Kind = ValueGraph::Kind;
+using Part = ValueGraph::Part;
+using Value = ValueGraph::Value;
 
 class Builder {
  public:
@@ -26,7 +26,7 @@ class Builder {
     for (const NodeId output : netlist.outputs) graph_.outputs.push_back(wires_[output].source);
   }
 
-  Graph take() { return std::move(graph_); }
+  ValueGraph take() { return std::move(graph_); }
 
   /// Returns whether every node fits the lanes, and every multiplication is of two narrow numbers.
   bool suits_lanes() const { return suits_lanes_; }
@@ -161,7 +161,7 @@ class Builder {
   }
 
   const Netlist& netlist_;
-  Graph graph_;
+  ValueGraph graph_;
   bool suits_lanes_ = true;
   std::vector<int> samples_;          ///< The value of each array of samples.
   std::vector<Part> wires_;           ///< Each node's result.
@@ -170,13 +170,13 @@ class Builder {
 
 }  // namespace
 
-int Graph::Value::base() const {
+int ValueGraph::Value::base() const {
   int least = 0;
   for (const Part& part : parts) least = std::min(least, part.exponent);
   return least;
 }
 
-std::vector<int> Graph::count_readings() const {
+std::vector<int> ValueGraph::count_readings() const {
   std::vector<int> readings(values.size());
   std::vector<int> waiting = outputs;
   while (!waiting.empty()) {
@@ -188,7 +188,7 @@ std::vector<int> Graph::count_readings() const {
   return readings;
 }
 
-Graph graph_of(const Netlist& netlist, const std::vector<Int128>& coefficients) {
+ValueGraph value_graph_of(const Netlist& netlist, const std::vector<Int128>& coefficients) {
   if (netlist.design.input.signed_width() <= 16) {
     Builder narrowest(netlist, coefficients, 16);
     if (narrowest.suits_lanes()) return narrowest.take();
