@@ -5,7 +5,7 @@
 namespace minfilt::cost {
 namespace {
 
-/// The layers of 3:2 compressors that leave two rows.
+/// Counts the layers of 3:2 compressors that leave two rows.
 int tree_layers(int rows) {
   int layers = 0;
   for (; rows > 2; rows -= rows / 3) ++layers;
@@ -13,7 +13,7 @@ int tree_layers(int rows) {
 }
 
 struct Path {
-  double levels = 0;  ///< But for the ripple.
+  double levels = 0;  ///< The path's levels of logic, without the carry's ripple.
   int ripple_bits = 0;
 
   void add_adder(const Delays& delays, int inputs, int width) {
@@ -47,7 +47,7 @@ void add_node(Path& path, const Mapped& mapped, NodeId id) {
     path.levels += mapped.placements[id].absorbed_inputs * delays.dsp;
     path.add_adder(delays, mapped.inputs_in_fabric(id), mapped.live[id].result_bits);
   }
-  const Conversion conversion(mapped.netlist, node);
+  const ConversionLogic conversion(mapped.netlist, node);
   if (conversion.has_carry) path.add_adder(delays, 2, node.format.width);
   path.levels += (conversion.reads_all ? delays.gate : 0) + (conversion.limits ? 2 * delays.gate : 0);
 }

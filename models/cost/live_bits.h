@@ -9,7 +9,7 @@
 namespace minfilt::cost {
 
 /// The bits of a code that can differ. Those below `low` are 0, and those from `high` up repeat the sign, or are 0.
-struct Span {
+struct BitRange {
   int low = 0;
   int high = 0;
   bool is_signed = false;
@@ -18,26 +18,26 @@ struct Span {
   bool is_zero() const { return high <= low; }
 };
 
-/// What is left of a node once synthesis has merged equal hardware, and dropped constant and unread bits.
+/// The rest of a node once synthesis has merged equal hardware, and dropped constant and unread bits.
 struct LiveNode {
-  NodeId original = 0;  ///< Itself, or the first node that computes the same.
-  Span span;
+  NodeId original = 0;  ///< The first node that computes the same, which may be this one.
+  BitRange span;
   std::optional<Int128> constant;
   int read_bits = 0;    ///< Nothing reads its bits from here up.
-  int result_bits = 0;  ///< Likewise of its operation, ahead of any zero bits and conversion.
+  int result_bits = 0;  ///< The same limit for its result ahead of any zero bits and conversion.
   int readers = 0;
 
   bool is_built() const { return read_bits > 0 && !span.is_zero() && !constant; }
   int stored_bits() const { return std::max(std::min(span.high, read_bits) - span.low, 0); }
 };
 
-/// How a node's exact result is brought to its format.
-struct Conversion {
-  Conversion(const Netlist& netlist, const Node& node);
+/// The logic that brings a node's exact result to its format.
+struct ConversionLogic {
+  ConversionLogic(const Netlist& netlist, const Node& node);
 
-  int dropped;     ///< Negative if zeros are appended.
+  int dropped;     ///< The low bits that go. It is negative if zeros are appended.
   bool has_carry;  ///< Rounding can add 1.
-  bool reads_all;  ///< That depends on every dropped bit.
+  bool reads_all;  ///< The carry depends on every dropped bit.
   bool limits;     ///< Overflow is possible, and is more than a wrap.
   Overflow overflow;
 };
@@ -50,8 +50,8 @@ class LiveBits {
   const LiveNode& of(const Operand& operand) const { return nodes_[nodes_[operand.node].original]; }
 
  private:
-  Span exact_span(const Node& node) const;
-  Span span_of(const Node& node) const;
+  BitRange exact_span(const Node& node) const;
+  BitRange span_of(const Node& node) const;
   void merge_equal_nodes(const std::vector<Int128>& baked);
   void mark_read_bits();
 

@@ -12,7 +12,7 @@ constexpr int kMultiplierPitch = 40;
 constexpr int kSweeps = 4;
 constexpr size_t kMostSpreadInputs = 6;
 
-/// Item::sources or Item::readers.
+/// A side is Item::sources or Item::readers.
 using Side = std::vector<Link> Item::*;
 
 double mean_y(const Sheet& sheet, const std::vector<Link>& links) {
@@ -28,7 +28,7 @@ int multiplier_column(const Sheet& sheet) {
   return static_cast<int>(found - sheet.columns.begin());
 }
 
-/// Whether each item of the column leads to just one of the next, and is that one's only source.
+/// Returns whether each item of the column leads to just one of the next, and is that one's only source.
 bool runs_parallel(const Sheet& sheet, int column) {
   const std::vector<ItemId>& items = sheet.columns[column].items;
   return std::all_of(items.begin(), items.end(), [&sheet](ItemId id) {
@@ -98,7 +98,7 @@ class Ordering {
   double crossings() const {
     double count = 0;
     for (const Column& column : sheet_.columns) {
-      std::vector<int> ends;  // Of the lines from the items above, sorted.
+      std::vector<int> ends;  // The sorted ends of the lines from the items above.
       for (const ItemId id : column.items) {
         const auto place_of = [&](const Link& link) {
           return std::upper_bound(ends.begin(), ends.end(), sheet_.items[link.item].y);
@@ -142,7 +142,7 @@ struct Cluster {
 };
 
 /// An item wants to be level with its own track most of all, then with a lone neighbour, then amid several.
-Cluster wish_of(const Sheet& sheet, const Item& item, Side side, int offset) {
+Cluster preferred_place(const Sheet& sheet, const Item& item, Side side, int offset) {
   std::vector<Link> links = item.*side;
   if (links.empty()) return {0, 1e-6};
   double weight = links.size() == 1 ? 1e3 : 1;
@@ -157,12 +157,12 @@ Cluster wish_of(const Sheet& sheet, const Item& item, Side side, int offset) {
   return {weight * (mean_y(sheet, links) - offset), weight};
 }
 
-/// Puts the items as near to their wishes as their order allows, by pooling adjacent violators.
+/// Puts the items as near to their preferred places as their order allows, by pooling adjacent violators.
 void align(Sheet& sheet, const Column& column, Side side, int pitch) {
   std::vector<Cluster> clusters;
   int row = 0;
   for (const ItemId id : column.items) {
-    Cluster cluster = wish_of(sheet, sheet.items[id], side, pitch * row++);
+    Cluster cluster = preferred_place(sheet, sheet.items[id], side, pitch * row++);
     for (; !clusters.empty() && clusters.back().start() > cluster.start(); clusters.pop_back()) {
       const Cluster& above = clusters.back();
       cluster = {above.moment + cluster.moment, above.weight + cluster.weight, above.size + cluster.size};

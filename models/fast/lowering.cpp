@@ -3,23 +3,25 @@
 #include <optional>
 
 #include "models/fast/program.h"
+#include "models/fast/value_graph.h"
+#include "models/netlist/evaluate.h"
 
 namespace minfilt::fast {
 namespace {
 
-using Part = Graph::Part;
-using Value = Graph::Value;
+using Part = ValueGraph::Part;
+using Value = ValueGraph::Value;
 
 bool fits(Int128 number, int bits) {
   return number >= -(Int128{1} << (bits - 1)) && number < Int128{1} << (bits - 1);
 }
 
-/// factor * 2^shift, modulo 2^64.
+/// Returns factor * 2^shift, modulo 2^64.
 int64_t shifted(int64_t factor, int shift) {
   return shift >= 64 ? 0 : static_cast<int64_t>(static_cast<uint64_t>(factor) << shift);
 }
 
-/// The parts, `base` bits up. Those of one narrow source are the digits of a constant, and become one product.
+/// A sum's part, `base` bits up. The parts of one narrow source are the digits of a constant, and become one product.
 struct Addend {
   int source = 0;
   int delay = 0;
@@ -29,7 +31,7 @@ struct Addend {
 
 class Lowering {
  public:
-  Lowering(const Netlist& netlist, const Graph& graph)
+  Lowering(const Netlist& netlist, const ValueGraph& graph)
       : graph_(graph), readings_(graph.count_readings()), slots_(graph.values.size()) {
     program_.netlist = &netlist;
     program_.narrow_bits = graph.narrow_bits;
@@ -48,7 +50,7 @@ class Lowering {
 
   std::optional<int>& slot(int value, Storage storage) { return slots_[value][static_cast<size_t>(storage)]; }
 
-  /// In the narrowest storage that it already has.
+  /// Returns the value's place in the narrowest storage that it already has.
   Place any_place(int value, int delay) {
     if (slots_[value] == Slots{}) compute(value);
     for (const Storage storage : {Storage::Narrow, Storage::Wide, Storage::Int128}) {
@@ -80,12 +82,12 @@ class Lowering {
   void compute(int id) {
     const Value& value = graph_.values[id];
     switch (value.kind) {
-      case Graph::Kind::Sample:
+      case ValueGraph::Kind::Sample:
         slot(id, graph_.narrow_bits == 32 ? Storage::Narrow : Storage::Samples) = value.array;
         break;
-      case Graph::Kind::Sum: return compute_sum(id);
-      case Graph::Kind::Convert: return compute_conversion(id);
-      case Graph::Kind::Scalar: return compute_scalar(id);
+      case ValueGraph::Kind::Sum: return compute_sum(id);
+      case ValueGraph::Kind::Convert: return compute_conversion(id);
+      case ValueGraph::Kind::Scalar: return compute_scalar(id);
     }
   }
 
@@ -180,7 +182,7 @@ class Lowering {
 
   bool is_computed_wide(int value) { return !is_fused_pair(value) && any_place(value, 0).storage == Storage::Wide; }
 
-  /// A sum of two narrow values that is cheaper to form where it is read than to store.
+  /// Returns whether this is a sum of two narrow values that is cheaper to form where it is read than to store.
   bool is_fused_pair(int id) const {
     const Value& value = graph_.values[id];
     const auto is_plain = [this](const Part& part) {
@@ -204,17 +206,17 @@ class Lowering {
 
   bool is_rounded_product(int id) const {
     const Value& value = graph_.values[id];
-    return value.kind == Graph::Kind::Sum && value.dropped > 0 && value.parts.size() == 1 &&
+    return value.kind == ValueGraph::Kind::Sum && value.dropped > 0 && value.parts.size() == 1 &&
            is_narrow(value.parts.front().source);
   }
 
-  /// Whether the addend is one that nothing else reads.
+  /// Returns whether the addend is a rounded product that nothing else reads.
   bool rounded_product(const Addend& addend) const {
     return is_rounded_product(addend.source) && readings_[addend.source] == 1 && addend.shift == 0 &&
            (addend.factor == 1 || addend.factor == -1);
   }
 
-  /// The constants that round a product inside a sum, if the lanes can hold every step of that.
+  /// Returns the constants that round a product inside a sum, if the lanes can hold every step of that.
   std::optional<Term> rounded_term(const Addend& addend, Storage lanes) const {
     const Value& value = graph_.values[addend.source];
     const Part& part = value.parts.front();
@@ -251,9 +253,9 @@ class Lowering {
     return term;
   }
 
-  using Slots = std::array<std::optional<int>, 4>;  ///< By Storage.
+  using Slots = std::array<std::optional<int>, 4>;  ///< A value's slot in each kind of Storage.
 
-  const Graph& graph_;
+  const ValueGraph& graph_;
   std::vector<int> readings_;
   std::vector<Slots> slots_;
   Program program_;
@@ -261,8 +263,14 @@ class Lowering {
 
 }  // namespace
 
-Program lower(const Netlist& netlist, const Graph& graph) {
-  return Lowering(netlist, graph).run();
+Program compile(const Netlist& netlist, const std::vector<int64_t>& weight_codes) {
+  const detail::Coefficients coefficients = detail::compute_coefficients(netlist, weight_codes);
+  ValueGraph graph = value_graph_of(netlist, coefficients.codes);
+  fuse(graph);
+  Program program = Lowering(netlist, graph).run();
+  lay_out(program);
+  program.coefficient_overflows = coefficients.overflows;
+  return program;
 }
 
 }  // namespace minfilt::fast

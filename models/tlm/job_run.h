@@ -6,8 +6,8 @@
 
 namespace minfilt::detail {
 
-/// What stays from job to job.
-struct Machinery {
+/// The state that lasts from job to job.
+struct JobContext {
   const Workload& workload;
   Core& core;
   Initiator& dma;
@@ -16,6 +16,6 @@ struct Machinery {
 };
 
 /// Checks a descriptor and carries it out, in a SystemC thread. The kernel has caught up when it returns.
-Receipt run_job(const Descriptor& descriptor, Machinery& machinery);
+Completion run_job(const Descriptor& descriptor, JobContext& context);
 
 }  // namespace minfilt::detail

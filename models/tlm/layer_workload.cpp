@@ -9,8 +9,8 @@
 namespace minfilt::detail {
 namespace {
 
-/// A layer goes by rows, or by positions if it has one row. Its outputs come in *bands*: the interleaved tiles that
-/// together give some neighbouring lines.
+/// A layer's input and output as lines: rows, or positions if it has one row. Its outputs come in *bands*, which are
+/// the interleaved tiles that together give some neighbouring lines.
 struct LayerLines {
   explicit LayerLines(const Layer& layer)
       : has_rows(layer.shape.down.size > 1 || layer.shape.down.outputs() > 1),
@@ -22,7 +22,7 @@ struct LayerLines {
 
   bool has_rows;
   TileAxis along;
-  uint64_t inputs;  ///< Of a line, as is the next.
+  uint64_t inputs;  ///< This and `outputs` count one line.
   uint64_t outputs;
   uint64_t band_outputs;
   int64_t band_tiles;
@@ -30,7 +30,7 @@ struct LayerLines {
 
 class LayerCore : public VectorCore {
  public:
-  LayerCore(const Layer& layer, const CoreSetting& setting) : VectorCore(setting), layer_(layer), lines_(layer) {}
+  LayerCore(const Layer& layer, const CoreContext& context) : VectorCore(context), layer_(layer), lines_(layer) {}
 
   void load(const LayerWeights& weights) override {
     machine_.emplace(fast::LayerMachine(layer_, weights));
@@ -58,11 +58,11 @@ class LayerCore : public VectorCore {
   const Layer& layer_;
   LayerLines lines_;
   std::optional<fast::LayerMachine> machine_;
-  std::vector<int64_t> image_;  ///< By channel, as is the next.
+  std::vector<int64_t> image_;  ///< This and results_ are laid out by channel.
   std::vector<Int128> results_;
 };
 
-Description describe_layer(const Layer& layer) {
+Capabilities layer_capabilities(const Layer& layer) {
   const std::optional<Format> bias = layer.slice.channels ? layer.slice.channels->bias : std::nullopt;
   return {layer.slice.design.weight,
           bias,
@@ -76,7 +76,7 @@ Description describe_layer(const Layer& layer) {
 class LayerWorkload : public Workload, private BeatOrder {
  public:
   LayerWorkload(Layer layer, int buffer_samples)
-      : Workload(describe_layer(layer)),
+      : Workload(layer_capabilities(layer)),
         layer_(std::move(layer)),
         lines_(layer_),
         cycles_(count_figures(layer_).cycles.total) {
@@ -85,21 +85,21 @@ class LayerWorkload : public Workload, private BeatOrder {
   }
 
   uint64_t outputs_for(uint64_t inputs) const override {
-    return inputs == description().image_count ? layer_.shape.output_count() : 0;
+    return inputs == capabilities().image_count ? layer_.shape.output_count() : 0;
   }
 
   uint64_t cycles_for(uint64_t /*inputs*/) const override { return cycles_; }
 
-  std::unique_ptr<Core> make_core(const CoreSetting& setting, bool pin_level) const override {
-    if (pin_level) return make_pin_core<LayerDatapath>(layer_, setting, *this);
-    return std::make_unique<LayerCore>(layer_, setting);
+  std::unique_ptr<Core> make_core(const CoreContext& context, bool pin_level) const override {
+    if (pin_level) return make_pin_core<LayerDatapath>(layer_, context, *this);
+    return std::make_unique<LayerCore>(layer_, context);
   }
 
  private:
   uint64_t outputs_after(uint64_t inputs) const override {
     const TileAxis& along = lines_.along;
     const auto blocks = static_cast<int>(inputs / lines_.inputs / along.block_size());
-    // The bands whose last tile has its newest block, by bisection.
+    // Bisection finds the bands whose last tile has its newest block.
     int ready = 0;
     for (int most = (along.tiles() + along.spacing() - 1) / along.spacing(); ready < most;) {
       const int bands = (ready + most + 1) / 2;

@@ -14,13 +14,13 @@ using Codes = std::vector<int64_t>;
 constexpr double kDefaultChance = 0.3;
 constexpr int kRepeatsUnderStalls = 5;
 constexpr int kBeatsOfAKind = 48;
-constexpr int64_t kMostPixels = 1 << 14;  ///< Beyond these, images are not repeated more than they must be.
+constexpr int64_t kMostPixels = 1 << 14;  ///< Larger images are repeated no more than they must be.
 
 /// Extremes reach the limits of every stage, small codes stay clear of them, and coarse ones fall on ties.
 enum class Kind { Uniform, Extreme, Small, Coarse };
 constexpr std::array<Kind, 4> kKinds{Kind::Uniform, Kind::Extreme, Kind::Small, Kind::Coarse};
 
-/// One for each kind of weights.
+/// The traffic that goes with one kind of weights.
 struct Round {
   const char* title;
   Traffic traffic;
@@ -31,9 +31,9 @@ constexpr std::array<Round, kKinds.size()> kRounds{{{"many gaps and stalls", {0.
                                                     {"full rate", {0, 0}, "small"},
                                                     {"long stalls", {0.15, 0.8}, "coarse"}}};
 
-class Dice {
+class StimulusGenerator {
  public:
-  Dice(const Netlist& netlist, uint64_t seed)
+  StimulusGenerator(const Netlist& netlist, uint64_t seed)
       : netlist_(netlist), design_(netlist.design), sequence_(seed, RandomUse::Trials) {}
 
   Codes weights(Kind kind) {
@@ -53,22 +53,22 @@ class Dice {
     return drawn;
   }
 
-  /// A signal or an image, with a stretch of each kind in turn.
+  /// Draws a signal or an image, with a run of each kind in turn.
   Codes stream() {
-    const size_t stretch = static_cast<size_t>(kBeatsOfAKind) * netlist_.input_lanes();
+    const size_t run_length = static_cast<size_t>(kBeatsOfAKind) * netlist_.input_lanes();
     const size_t count = design_.vertical ? static_cast<size_t>(design_.image.rows) * design_.image.columns
-                                          : design_.taps + kKinds.size() * stretch;
+                                          : design_.taps + kKinds.size() * run_length;
     Codes drawn;
     while (drawn.size() < count) {
-      const Codes more = codes(kKinds[stretches_++ % kKinds.size()], design_.input, (count + 3) / 4);
+      const Codes more = codes(kKinds[runs_++ % kKinds.size()], design_.input, (count + 3) / 4);
       drawn.insert(drawn.end(), more.begin(), more.end());
     }
     drawn.resize(count);
-    ++stretches_;
+    ++runs_;
     return drawn;
   }
 
-  /// One signal, or images that hold about `times` as many outputs.
+  /// Draws one signal, or images that hold about `times` as many outputs.
   std::vector<Codes> streams(int times = 1) {
     if (!design_.vertical) return {stream()};
     const auto [rows, columns] = design_.image;
@@ -80,7 +80,7 @@ class Dice {
     return drawn;
   }
 
-  /// Signals too short for an output, and ones that end in each lane. Or images.
+  /// Draws signals too short for an output, and ones that end in each lane. In two dimensions it draws images.
   std::vector<Codes> short_streams() {
     constexpr int kMostLengths = 24;
     if (design_.vertical) return streams();
@@ -93,7 +93,7 @@ class Dice {
     return drawn;
   }
 
-  /// Signals of whole beats: an empty one, and those around the first output. Or an image.
+  /// Draws an empty signal and ones of whole beats around the first output. In two dimensions it draws an image.
   std::vector<Codes> streams_of_whole_beats() {
     if (design_.vertical) return {stream()};
     const int lanes = netlist_.input_lanes();
@@ -122,7 +122,7 @@ class Dice {
   const Design& design_;
   RandomSequence sequence_;
   uint64_t next_ = 0;
-  size_t stretches_ = 0;
+  size_t runs_ = 0;
 };
 
 }  // namespace
@@ -131,22 +131,23 @@ std::vector<PlannedTrial> plan_trials(const Netlist& netlist, Codes samples, con
   const Traffic rough{kDefaultChance, kDefaultChance};
   const bool states_traffic = job.traffic.input_gaps > 0 || job.traffic.output_stalls > 0;
   const bool is_large_image = netlist.design.vertical && samples.size() > kMostPixels;
-  Dice dice(netlist, job.seed);
+  StimulusGenerator random(netlist, job.seed);
   std::vector<PlannedTrial> trials{{"your input", {samples}}};
   trials.push_back({"your input, with gaps and stalls", {std::move(samples)}, states_traffic ? job.traffic : rough});
-  trials.push_back({"back to back, into a sink that waits for valid", dice.short_streams(), {}, true});
-  trials.push_back({"a reset in mid-stream", {dice.stream(), dice.stream()}, rough, false, {}, true});
+  trials.push_back({"back to back, into a sink that waits for valid", random.short_streams(), {}, true});
+  trials.push_back({"a reset in mid-stream", {random.stream(), random.stream()}, rough, false, {}, true});
   // A short row leaves bubbles at fixed places, which only gaps together with stalls can move.
   for (size_t i = 0; i < (is_large_image ? 1 : kRounds.size()); ++i) {
     const Round& round = kRounds[i];
     PlannedTrial& trial =
-        trials.emplace_back(PlannedTrial{round.title, dice.streams(i == 0 ? kRepeatsUnderStalls : 1), round.traffic});
+        trials.emplace_back(PlannedTrial{round.title, random.streams(i == 0 ? kRepeatsUnderStalls : 1), round.traffic});
     if (job.bakes_weights) continue;
     trial.title += std::string(", after a reload with ") + round.weights_title + " weights";
-    trial.weights = dice.weights(kKinds[i]);
-    trial.streams.insert(trial.streams.begin(), netlist.design.vertical ? dice.stream() : dice.short_streams().back());
+    trial.weights = random.weights(kKinds[i]);
+    trial.streams.insert(trial.streams.begin(),
+                         netlist.design.vertical ? random.stream() : random.short_streams().back());
   }
-  trials.emplace_back(PlannedTrial{"last beats that are empty", dice.streams_of_whole_beats(), rough})
+  trials.emplace_back(PlannedTrial{"last beats that are empty", random.streams_of_whole_beats(), rough})
       .ends_on_empty_beats = true;
   return trials;
 }

@@ -16,7 +16,7 @@ bool is_default_domain(const std::string& domain) {
   return domain.empty() || domain == "ai.onnx";
 }
 
-/// The earliest files do not state it. A number is only believed if no field of another type holds something.
+/// The earliest files state no type. A number is only believed if no field of another type holds something.
 AttributeProto::AttributeType type_of(const AttributeProto& proto) {
   const AttributeProto::AttributeType held = proto.has_i()             ? AttributeProto::INT
                                              : proto.has_f()           ? AttributeProto::FLOAT
@@ -42,8 +42,8 @@ Attribute describe_attribute(const AttributeProto& proto, const std::string& nod
   }
 }
 
-Node describe_node(const onnx::NodeProto& proto, int position, DataFolder& folder) {
-  Node node;
+OnnxNode describe_node(const onnx::NodeProto& proto, int position, DataFolder& folder) {
+  OnnxNode node;
   node.position = position;
   node.type = proto.op_type();
   if (!is_default_domain(proto.domain())) node.domain = proto.domain();

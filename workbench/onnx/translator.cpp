@@ -6,7 +6,6 @@
 
 #include "workbench/onnx/operators.h"
 #include "workbench/onnx/shape_finder.h"
-#include "workbench/onnx/support.h"
 #include "workbench/onnx/topology.h"
 
 namespace minfilt::workbench::graph {
@@ -23,7 +22,7 @@ class Translator {
         finder_(file, given, builder),
         needed_(needed_tensors(description_, true)),
         ahead_of_convolutions_(needed_tensors(description_, false)) {
-    for (const Node& node : description_.nodes) {
+    for (const OnnxNode& node : description_.nodes) {
       if (node.type == "Conv") conv_readers_[node.outputs[0]] = 0;
       for (const std::string& name : node.inputs) count_reader(name);
     }
@@ -42,7 +41,7 @@ class Translator {
         work_on("tensor " + detail::quote(name));
         values_[name] = builder_.stored(tensor);
       }
-      for (const Node& node : description_.nodes) {
+      for (const OnnxNode& node : description_.nodes) {
         if (!writes_any(node, needed_)) continue;
         work_on(label_of(node));
         if (!add_node(node)) break;
@@ -85,8 +84,8 @@ class Translator {
     return builder_.input(index, given.shape, input.type);
   }
 
-  /// False for a convolution whose shape cannot be found.
-  bool add_node(const Node& node) {
+  /// Returns false for a convolution whose shape cannot be found.
+  bool add_node(const OnnxNode& node) {
     OptionalValues inputs;
     bool knows_inputs = true;
     for (const std::string& name : node.inputs) {
@@ -113,7 +112,7 @@ class Translator {
     return !has_lost_a_convolution_;
   }
 
-  OptionalValues call_operator(const Node& node, const OptionalValues& inputs) {
+  OptionalValues call_operator(const OnnxNode& node, const OptionalValues& inputs) {
     const Operator& known = *find_operator(node);
     if (inputs.size() < known.least_inputs || inputs.size() > known.most_inputs) {
       const bool has_too_few = inputs.size() < known.least_inputs;
@@ -141,10 +140,10 @@ class Translator {
   ShapeFinder finder_;
   std::set<std::string> needed_;
   std::set<std::string> ahead_of_convolutions_;
-  std::map<std::string, size_t> conv_readers_;  ///< How often each Conv's output is read.
+  std::map<std::string, size_t> conv_readers_;  ///< The number of readers of each Conv's output.
   std::map<std::string, Value> values_;
   std::string label_;
-  std::string first_unknown_;  ///< Why a supported node ahead of a convolution has no shape.
+  std::string first_unknown_;  ///< The reason why a supported node ahead of a convolution has no shape.
   bool has_lost_a_convolution_ = false;
 };
 
