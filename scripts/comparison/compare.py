@@ -49,10 +49,16 @@ class Intended(NamedTuple):
 
     command: str
     part: str
+    text: str
     reason: str
 
-    def covers(self, command: str, difference: Difference) -> bool:
-        return bool(re.search(self.command, command) and re.fullmatch(self.part, difference.part))
+    def remove_from(self, outcome: Outcome) -> Outcome:
+        """Returns the outcome without the text, or the whole parts, that this line allows to differ."""
+        kept = {name: data for name, data in outcome.items() if not re.fullmatch(self.part, name)}
+        if self.text == "all":
+            return kept
+        text = re.compile(self.text.encode(), re.MULTILINE)
+        return {name: data if name in kept else text.sub(b"", data) for name, data in outcome.items()}
 
 
 def read_lines(path: Path) -> list[str]:
@@ -167,7 +173,7 @@ def compare_part(name: str, old: bytes | None, new: bytes | None) -> Iterator[st
     if old == new:
         return
     if old is None or new is None:
-        yield f"only the {'new' if old is None else 'old'} program writes it"
+        yield f"only the {'new' if old is None else 'old'} program writes or removes it"
         return
     try:
         old_text, new_text = mask_times(old.decode()), mask_times(new.decode())
@@ -221,16 +227,23 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="minfilt-comparison-") as scratch:
         runner = Runner(Path(scratch), old)
 
-        def compare(number: int, command: str) -> list[Difference]:
-            return compare_outcomes(runner.run(number, command, old), runner.run(number, command, new))
+        def compare(number: int, command: str) -> tuple[bool, list[Difference]]:
+            """Returns whether the outcomes differ at all, and the differences that are not intended."""
+            before, after = runner.run(number, command, old), runner.run(number, command, new)
+            if not compare_outcomes(before, after):
+                return False, []
+            for line in intended:
+                if re.search(line.command, command):
+                    before, after = line.remove_from(before), line.remove_from(after)
+            return True, compare_outcomes(before, after)
 
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            for command, found in zip(commands, pool.map(compare, range(len(commands)), commands), strict=True):
-                unintended = [part for part in found if not any(line.covers(command, part) for line in intended)]
+            results = pool.map(compare, range(len(commands)), commands)
+            for command, (differs, unintended) in zip(commands, results, strict=True):
                 if unintended:
                     print_differences(command, unintended)
                     differing += 1
-                elif found:
+                elif differs:
                     accepted += 1
     as_intended = f", and {accepted} more as intended" if accepted else ""
     print(f"{differing} of {len(commands)} commands differ{as_intended}.")
