@@ -3,6 +3,7 @@ project(minfilt VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "Cycle- and bit-accurate models of minimal-filtering convolution datapaths")
 
 option(MINFILT_BUILD_PROGRAM "Build the minfilt program" ${PROJECT_IS_TOP_LEVEL})
+option(MINFILT_BUILD_PYTHON "Build the Python module" OFF)
 option(MINFILT_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(MINFILT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(MINFILT_INSTALL "Install the libraries and the CMake package, even without the program" ${PROJECT_IS_TOP_LEVEL})
@@ -47,7 +48,7 @@ include(UnityByFolder)
 include(Libraries)
 
 set(builds_testbench OFF)
-if(MINFILT_BUILD_PROGRAM OR MINFILT_BUILD_TESTS OR MINFILT_BUILD_BENCHMARKS)
+if(MINFILT_BUILD_PROGRAM OR MINFILT_BUILD_PYTHON OR MINFILT_BUILD_TESTS OR MINFILT_BUILD_BENCHMARKS)
   set(builds_testbench ON)
 endif()
 
@@ -61,9 +62,15 @@ if(builds_testbench)
       models/cost models/diagram models/verilog
       tb/io tb/platform tb/stimulus tb/score tb/drivers tb/synthesis tb/vectors tb/run
       workbench/onnx workbench/explore workbench/network workbench/optimize workbench/options workbench/study
-      workbench/render workbench/api workbench/cli)
+      workbench/render workbench/api)
     add_subdirectory(${folder})
   endforeach()
+endif()
+if(MINFILT_BUILD_PROGRAM OR MINFILT_BUILD_TESTS OR MINFILT_BUILD_BENCHMARKS)
+  add_subdirectory(workbench/cli)
+endif()
+if(MINFILT_BUILD_PYTHON)
+  add_subdirectory(workbench/python)
 endif()
 if(MINFILT_BUILD_TESTS)
   enable_testing()

@@ -59,8 +59,8 @@ add_executable(minfilt_tests
   workbench/cli/shared_files_test.cpp
   workbench/cli/tlm_test.cpp
   workbench/cli/weights_files_test.cpp
-  workbench/explore/results_test.cpp
-  workbench/explore/sweep_test.cpp
+  workbench/study/results_test.cpp
+  workbench/study/sweep_test.cpp
   workbench/network/feed_test.cpp
   workbench/network/net_test.cpp
   workbench/onnx/conformance_test.cpp

@@ -115,7 +115,7 @@ void Testbench::open_input_file() {
     if (weights_.rows) throw;
     throw Error(std::string(error.what()) + "; if it is an image, give --taps RxC");
   } catch (const Error& error) {
-    throw Error(error.what() + (kernel_was_implied && opens_as_a_signal(input_) ? implied : ""));
+    throw Error(error.what() + (kernel_was_implied && opens_as_a_signal(input_, workspace_) ? implied : ""));
   }
   const FileFacts facts = source_->facts();
   if (!kernel_was_implied || !facts.shape ||

@@ -22,6 +22,6 @@ struct WeightValues {
 WeightValues read_weights(const Job& job, Workspace& workspace);
 
 /// Tells whether a filter in one dimension could take the input. An input in memory is found in the workspace.
-bool opens_as_a_signal(const SignalRequest& input, const Workspace& workspace = Workspace());
+bool opens_as_a_signal(const SignalRequest& input, const Workspace& workspace);
 
 }  // namespace minfilt::tb

@@ -14,11 +14,12 @@
 #include "tb/io/value_reader.h"
 #include "workbench/options/config_file.h"
 #include "workbench/options/device_file.h"
-#include "workbench/options/request.h"
-#include "workbench/options/matrices_file.h"
 #include "workbench/options/layers.h"
+#include "workbench/options/matrices_file.h"
+#include "workbench/options/request.h"
+#include "workbench/render/page.h"
+#include "workbench/render/study_report.h"
 #include "workbench/study/results_file.h"
-#include "workbench/render/results_format.h"
 
 namespace minfilt::test {
 namespace {
@@ -163,8 +164,18 @@ void fuzz_results(const std::string& bytes) {
       tb::Warnings warnings;
       const std::optional<workbench::Results> results = workbench::read_results(file, warnings);
       if (!results) return;
-      for (const auto& [number, point] : results->points)
-        require(!workbench::point_line(results->study.axes, number, point).empty(), "a point can be written again");
+      workbench::Study study{results->study};
+      for (const auto& [number, record] : results->points) {
+        require(!workbench::point_line(study.axes, number, record).empty(), "a point can be written again");
+        study.points.push_back({record});
+      }
+      if (study.points.size() != workbench::points_on(study.axes)) return;
+      workbench::mark_pareto_front(study.points, study.goal.measure);
+      const std::string report =
+          study.is_network ? workbench::describe_network(study) : workbench::describe_sweep(study);
+      const workbench::Page page =
+          study.is_network ? workbench::page_of_network(study) : workbench::page_of_sweep(study, {});
+      require(!page.headline.empty() && (study.is_network || !report.empty()), "a whole study can be shown");
     });
   }
 }

@@ -19,14 +19,13 @@ Dimensions joined(Dimensions shape, uint64_t batches) {
 
 class NetCommand : public StudyCommand {
  public:
-  explicit NetCommand(Session& session)
-      : StudyCommand(session),
-        model_path_(session.call.model_path),
-        request_(request_from(settings_of_a_layer(settings_))) {
+  explicit NetCommand(Session& session) : StudyCommand(session), model_path_(session.call.model_path) {
+    drop_unused_options();
+    request_ = request_from(settings_of_a_layer(settings_));
     for (const Setting& input : settings_.inputs) request_.feed.paths.push_back(path_in(input));
-    /*OPEN request_.feed.open = [&kept = session.workspace.kept_files](const std::string& path) {
+    request_.feed.open = [&kept = session.workspace.kept_files](const std::string& path) {
       return kept.count(path) > 0 ? kept.at(path)->clone() : InputFile(path);
-    }; OPEN*/
+    };
     check_options();
 
     Settings designs = settings_;
@@ -47,18 +46,22 @@ class NetCommand : public StudyCommand {
   }
 
  private:
-  bool runs() const { return !request_.feed.paths.empty(); }
+  bool runs() const { return !settings_.inputs.empty(); }
+
+  void drop_unused_options() {
+    for (const std::string key : {"limit", "input-scale", "input-offset", "calibrate", "input-shape"}) {
+      if (!settings_.has(key) || runs() != (key == "input-shape")) continue;
+      warnings_.add(settings_.find(key)->from.place +
+                    (runs() ? ": the input has its own shape" : ": there is no input") + ", so it is not used");
+      if (runs()) session_.settings.fixed.erase(key);
+    }
+  }
 
   void check_options() {
     if (extension_of(model_path_) == ".toml")
       throw Error(model_path_ + ": this is no model; give the config behind it: net MODEL.onnx CONFIG.toml");
     for (const char* key : {"labels", "output"}) {
       if (settings_.has(key) && !runs()) throw settings_.complaint(key, "it needs images to run; give --input too");
-    }
-    for (const std::string key : {"limit", "input-scale", "input-offset", "calibrate", "input-shape"}) {
-      if (!settings_.has(key) || runs() != (key == "input-shape")) continue;
-      warnings_.add(settings_.find(key)->from.place +
-                    (runs() ? ": the input has its own shape" : ": there is no input") + ", so it is not used");
     }
     if (request_.job.engine == Engine::Tlm && !runs())
       warnings_.add("there is no input, so no platform runs, and the cycles are the datapaths' own; give --input too");

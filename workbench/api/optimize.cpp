@@ -100,6 +100,7 @@ std::string saved_config(const SearchResult& result, const Testbench& winner, co
 Result optimize_command(Session& session) {
   const auto start = std::chrono::steady_clock::now();
   session.watch.add(session.settings);
+  const bool states_a_device = session.settings.has("device");
   const Problem problem = problem_of(session);
   Workspace& workspace = session.workspace;
   ResultFiles files(session);
@@ -138,6 +139,7 @@ Result optimize_command(Session& session) {
   Result result{study_of(search.winner.record, job), search_json(search, winner.weights()), describe_search(search),
                 search.winner.options};
   result.study.reports_cost = true;
+  if (!states_a_device && job.reports_cost) result.chosen.emplace_back("device", job.device->name);
   if (!search.is_met()) {
     files.discard_config();
     result.status = Result::Status::BudgetMissed;

@@ -30,13 +30,12 @@ std::vector<std::string> arguments_of_the_study(const std::vector<std::string>& 
   return kept;
 }
 
-CloseLook look_closely(const Study& study, const JobAt& job_at, Workspace& workspace) {
+CloseLook look_closely(const Study& study, const JobAt& job_at, const Workspace& workspace) {
   const std::optional<size_t> featured = featured_point(study);
   if (!featured) return {};
   try {
     return {break_down(job_at(study.values_of(*featured)), workspace)};
   } catch (const Error& error) {
-    workspace.warnings.add("the page has no close look at a design: " + std::string(error.what()));
     return {std::nullopt, error.what()};
   }
 }
@@ -134,10 +133,12 @@ Result report_study(Study study, const JobAt& job_at, const std::string& origin,
   const bool is_whole = study.shard.count == 1;
   if (is_whole && !study.first_built().is_built()) throw Error(study.points.front().record.failure());
   if (OutputFile* csv = files.csv()) write_csv(study, *csv);
-  if (session.options.html)
-    files.write_page(study.is_network ? page_of_network(study)
-                                      : page_of_sweep(study, look_closely(study, job_at, session.workspace)),
-                     origin);
+  if (session.options.html) {
+    const CloseLook look = study.is_network ? CloseLook{} : look_closely(study, job_at, session.workspace);
+    files.write_page(study.is_network ? page_of_network(study) : page_of_sweep(study, look), origin);
+    if (!look.failure.empty())
+      session.workspace.warnings.add("the page has no close look at a design: " + look.failure);
+  }
 
   Result result;
   result.is_a_sweep = !study.is_network || !study.axes.empty();

@@ -2,7 +2,6 @@ minfilt_add_folder(network
   calibration.cpp
   feed.cpp
   feed_file.cpp
-  feed_image.cpp
   feed_input.cpp
   feed_labels.cpp
   feed_shapes.cpp

@@ -7,7 +7,6 @@
 
 #include "models/numeric/error.h"
 #include "workbench/network/feed_file.h"
-#include "workbench/network/feed_image.h"
 
 namespace minfilt::workbench {
 

@@ -5,8 +5,8 @@
 #include "tb/run/shared_stimuli.h"
 #include "tests/support/draw.h"
 #include "tests/support/scratch.h"
-#include "workbench/options/request.h"
 #include "workbench/explore/breakdown.h"
+#include "workbench/options/request.h"
 
 namespace minfilt::test {
 namespace {
@@ -162,7 +162,7 @@ TEST(Breakdown, HexadecimalWeightsKeepTheirValuesAtOtherWidths) {
       breakdown_of({{"weights", folder.path("w.mem")}, {"weight-format", "int16"}, {"input", "noise:99"}});
   const workbench::Breakdown::Variant& narrowest = breakdown.variants.front();
   EXPECT_EQ(std::pair(narrowest.stage, narrowest.width), std::pair(Stage::Weight, 8));
-  EXPECT_EQ(sqnr_of(narrowest.outcome.measured),
+  EXPECT_EQ(workbench::sqnr_of(narrowest.outcome.measured),
             folder.run("minfilt run --weights 2865,-11529,6661 --weight-format 8 --input noise:99 --json")
                 .number("/error/sqnr_db"));
 }

@@ -1,8 +1,9 @@
 #include <gmock/gmock.h>
 
+#include "tb/run/shared_stimuli.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
-#include "workbench/explore/sweep.h"
+#include "workbench/study/study.h"
 
 namespace minfilt::test {
 namespace {
@@ -68,7 +69,7 @@ TEST(Sweep, ReadsItsFilesOnceAndTellsItsProgress) {
   folder.write("w.txt", "1\n-1\n");
   tb::Workspace workspace;
   std::set<double> shares;
-  workspace.on_progress = [&shares](uint64_t, std::optional<double> share) { shares.insert(share.value_or(0)); };
+  tb::share_stimuli(workspace);
   const auto job_at = [&](const std::vector<std::string>& values) {
     if (values.front() == "9") folder.run("rm x.txt w.txt");
     tb::Job job;
@@ -79,10 +80,17 @@ TEST(Sweep, ReadsItsFilesOnceAndTellsItsProgress) {
     job.design.product = parse_format(values.front());
     return job;
   };
-  const workbench::Sweep sweep = workbench::run_sweep({{"product-format", {"8", "9"}}}, job_at, workspace);
+  workbench::StudyPlan plan;
+  plan.on_progress = [&shares](size_t, size_t, double share) { shares.insert(share); };
+  plan.run = [&](const std::vector<std::vector<std::string>>& points, tb::Workspace& own, int) {
+    return std::vector{workbench::Record(workbench::attempt([&] { return job_at(points.front()); }, own))};
+  };
+  workbench::Study study;
+  study.axes = {{"product-format", {"8", "9"}}};
+  workbench::run_study(study, plan, workspace);
   EXPECT_THAT(shares, testing::IsSupersetOf({0.5, 1.0}));
-  ASSERT_EQ(sweep.points[1].failure, "");
-  EXPECT_EQ(sweep.points[1].outcome->measured.checksum, static_cast<uint64_t>(-4));
+  ASSERT_EQ(study.points[1].record.failure(), "");
+  EXPECT_EQ(study.points[1].record.text("samples.checksum"), std::to_string(static_cast<uint64_t>(-4)));
 }
 
 TEST(Sweep, ThreadsAndProcessesChangeNoFigure) {

@@ -2,8 +2,8 @@
 #include <gmock/gmock.h>
 
 #include "tests/support/scratch.h"
+#include "workbench/api/study_command.h"
 #include "workbench/options/option.h"
-#include "workbench/cli/study_settings.h"
 #include "workbench/study/definition.h"
 
 namespace minfilt::test {
@@ -35,11 +35,8 @@ TEST(Digest, IsCrc64Xz) {
 }
 
 TEST(Study, EveryOptionOfTheDesignAndTheStimulusTellsOneFromAnother) {
-  const tb::Workspace workspace;
   for (const workbench::Option& key : workbench::all_options()) {
-    const auto study = [&](const std::string& value) {
-      return workbench::study_of({{{key.name, {value, {}}}}, {}}, workspace);
-    };
+    const auto study = [&](const std::string& value) { return workbench::definition_of({{{key.name, {value, {}}}}}); };
     const bool may_change = (key.group == workbench::Option::Group::Results && key.name != "synthesize") ||
                             key.name == "threads" || key.name == "instruction-set";
     EXPECT_EQ(workbench::difference(study("0"), study("1")),
@@ -119,7 +116,7 @@ TEST_F(Results, AnotherStudysFileIsRefusedAndKept) {
   folder.run(R"(tr '\n' '\r' <r.jsonl >mangled)");
   EXPECT_THAT(sweep("--results mangled").refusal(), HasSubstr("not a file of results"));
   EXPECT_THAT(sweep("--results x.txt").refusal(), HasSubstr("would overwrite"));
-  folder.write("new.jsonl", "{\"minfilt_results\":2,\"more\":1}\n");
+  folder.write("new.jsonl", "{\"minfilt_results\":3,\"more\":1}\n");
   EXPECT_THAT(sweep("--results new.jsonl").refusal(), HasSubstr("use a later release"));
 }
 
