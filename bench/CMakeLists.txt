@@ -37,3 +37,8 @@ target_compile_definitions(minfilt_bench PRIVATE SC_INCLUDE_FX MINFILT_PROGRAM="
   MINFILT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" VERILATED_PROGRAM="$<TARGET_FILE:verilated_minimal11>")
 add_dependencies(minfilt_bench minfilt verilated_minimal11)
 minfilt_unite_by_folder(minfilt_bench)
+if(TARGET minfilt_python)
+  target_compile_definitions(minfilt_bench PRIVATE
+    MINFILT_PYTHON="${Python_EXECUTABLE}" MINFILT_PYTHON_PATH="${PROJECT_BINARY_DIR}/python")
+  add_dependencies(minfilt_bench minfilt_python)
+endif()

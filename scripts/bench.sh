@@ -6,7 +6,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
 
 install_packages "${build_packages[@]}" "${bench_packages[@]}"
 is_configured "$build_dir" || configure "$build_dir" -DMINFILT_BUILD_TESTS=OFF
-configure "$build_dir" -DMINFILT_BUILD_BENCHMARKS=ON
+configure "$build_dir" -DMINFILT_BUILD_BENCHMARKS=ON "${with_python[@]}"
 build "$build_dir" minfilt_bench
 
 # Debian has no ONNX Runtime. Without one, the network's benchmarks give no ratio.

@@ -54,8 +54,8 @@ install_ruff() (
 
 lint_python() {
   install_ruff
-  sources '*.py' | xargs -0 -r "$ruff_dir/bin/ruff" check --quiet
-  sources '*.py' | xargs -0 -r "$ruff_dir/bin/ruff" format --check --quiet
+  sources '*.py' '*.pyi' | xargs -0 -r "$ruff_dir/bin/ruff" check --quiet
+  sources '*.py' '*.pyi' | xargs -0 -r "$ruff_dir/bin/ruff" format --check --quiet
   sources '*.py' ':!tests/' | xargs -0 -r mypy --no-error-summary
 }
 
@@ -65,7 +65,7 @@ sources '*.sh' '*.bash' .ci/run | xargs -0 shellcheck
 lint_python
 
 configure "$dir" -DCMAKE_CXX_COMPILER=clang++ -DMINFILT_BUILD_BENCHMARKS=ON -DMINFILT_UNITY_BUILD=ON \
-  -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+  "${with_python[@]}" -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 mkdir -p "$passed"
 export -f tidy
 export clang_tidy dir passed

@@ -13,14 +13,19 @@ build_packages=(g++ cmake ninja-build pkg-config libsystemc-dev libboost-dev lib
   libboost-filesystem-dev)
 example_packages=(dataset-fashion-mnist)
 packaging_packages=(dpkg-dev file)
-test_packages=("${packaging_packages[@]}" libgtest-dev libgmock-dev alsa-utils python3-numpy python3-pil time make iverilog verilator
+python_packages=(python3-dev python3-numpy pybind11-dev)
+test_packages=("${packaging_packages[@]}" "${python_packages[@]}" python3-pytest python3-scipy python3-matplotlib
+  libgtest-dev libgmock-dev alsa-utils python3-pil time make iverilog verilator
   yosys graphviz chromium slurmctld slurmd slurm-client munge procps libonnx-testdata python3-onnx dataset-fashion-mnist)
-bench_packages=(libbenchmark-dev verilator time dataset-fashion-mnist)
+bench_packages=("${python_packages[@]}" libbenchmark-dev verilator time dataset-fashion-mnist)
 sanitizer_packages=(clang libclang-rt-dev)
 # Unlike Debian's default one, this clang-tidy passes over system headers, which halves its time.
 clang_tidy=clang-tidy-22
 lint_packages=(git jq clang clang-format "$clang_tidy" shellcheck mypy python3-venv)
 train_packages=(python3-torch python3-onnx dataset-fashion-mnist)
+
+# The packages above are for the system's Python, which need not be the first on the PATH.
+with_python=(-DMINFILT_BUILD_PYTHON=ON -DPython_EXECUTABLE=/usr/bin/python3)
 
 # Elsewhere than on Debian and its kin, the list waits until the build shows that something is missing.
 wanted_packages=()

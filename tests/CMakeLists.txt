@@ -46,6 +46,7 @@ add_executable(minfilt_tests
   tb/synthesis/yosys_test.cpp
   tb/vectors/export_test.cpp
   tb/vectors/simulators_test.cpp
+  workbench/api/api_test.cpp
   workbench/cli/algorithms_test.cpp
   workbench/cli/completion_test.cpp
   workbench/cli/config_test.cpp
@@ -59,6 +60,7 @@ add_executable(minfilt_tests
   workbench/cli/shared_files_test.cpp
   workbench/cli/tlm_test.cpp
   workbench/cli/weights_files_test.cpp
+  workbench/study/network_test.cpp
   workbench/study/results_test.cpp
   workbench/study/sweep_test.cpp
   workbench/network/feed_test.cpp
@@ -88,3 +90,7 @@ if(MINFILT_SANITIZE MATCHES address)
 endif()
 gtest_discover_tests(minfilt_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
   PROPERTIES TIMEOUT 600 ENVIRONMENT "LSAN_OPTIONS=print_suppressions=0:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp'")
+
+if(TARGET minfilt_python)
+  add_subdirectory(workbench/python)
+endif()

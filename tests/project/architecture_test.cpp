@@ -42,7 +42,7 @@ std::string library_of(const std::string& header) {
       {"poll.h", "POSIX"},         {"endian.h", "POSIX"},  {"filesystem", "POSIX"},
       {"fstream", "POSIX"},        {"iostream", "POSIX"},  {"cstdio", "POSIX"},
       {"unicode/", "ICU"},         {"stb/", "stb"},        {"turbojpeg.h", "libjpeg-turbo"},
-      {"sleef", "SLEEF"}};
+      {"sleef", "SLEEF"}, {"pybind11/", "pybind11"}};
   if (header == "workbench/workbench.h") return "";
   // No folder may include this, because it does not declare fmt::format from fmt 12.2 on.
   if (header == "fmt/core.h") return header;

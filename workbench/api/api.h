@@ -75,7 +75,10 @@ struct Host {
 
   const std::atomic<bool>* cancel = nullptr;  ///< Once it is set, the call soon throws Cancelled.
   bool may_fork = false;       ///< Only then can SystemC's points run side by side. It is unsafe beside other threads.
-  bool prints_report = false;  ///< Standard output then counts among the files that must not replace each other.
+
+  /// A host that prints the report sets this. It is called before the work, and learns whether one of the command's files
+  /// takes standard output. If none does, that counts among the files that must not replace each other.
+  std::function<void(bool standard_output_is_taken)> prepare_report = {};
 };
 
 /// The most outputs that a result keeps.
@@ -110,7 +113,6 @@ struct Result {
   Status status = Status::Done;
   std::string complaint = {};  ///< It explains the status, where the report does not.
   bool is_a_sweep = false;
-  bool took_standard_output = false;  ///< One of its files went there.
 
   /// Gives the tables for people. An export of a single file has none.
   std::string report() const;

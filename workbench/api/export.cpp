@@ -88,7 +88,7 @@ Result export_device(const std::string& path, const Session& session) {
 }  // namespace
 
 Result export_command(Session& session) {
-  if (session.host.prints_report) refuse_overwriting(session.files_read(), {{"standard output", "-"}});
+  if (session.host.prepare_report) refuse_overwriting(session.files_read(), {{"standard output", "-"}});
   const ExportKind kind = session.call.export_kind;
   const std::optional<std::string>& path = session.options.to;
   if (!path) {

@@ -149,7 +149,7 @@ Result optimize_command(Session& session) {
   }
   if (OutputFile* config = files.config()) config->write(saved_config(search, winner, job, session));
   if (session.options.html) files.write_page(page_of_search(search, {break_down(job, workspace)}));
-  files.commit(result);
+  files.commit();
   return result;
 }
 

@@ -58,14 +58,14 @@ ResultFiles::ResultFiles(const Session& session, const std::vector<NamedPath>& r
         "only one of --json, --output -, --csv -, --html - and --save - can have standard output; give the others a "
         "file");
   }
-  if (piped == 0 && session.host.prints_report) {
+  if (piped == 0 && session.host.prepare_report) {
     // The shell may have sent the report to one of these files. Only with standard error may it share one.
     std::vector<NamedPath> others = read;
     std::copy_if(written.begin(), written.end(), std::back_inserter(others),
                  [](const NamedPath& each) { return each.path != "/dev/stderr"; });
     refuse_overwriting(others, {{"the report", "-"}});
   }
-  takes_standard_output_ = piped > 0;
+  if (session.host.prepare_report) session.host.prepare_report(piped > 0);
 
   // This tries each path. A pipe stays open, or its reader would see an end. A sweep's results grow in place.
   for (auto& [key, file] : files_) {
@@ -88,11 +88,10 @@ void ResultFiles::write_page(const Page& page, const std::string& origin) {
   workbench::write_page(page, session_.workspace.warnings.given(), commands, *open("html"));
 }
 
-void ResultFiles::commit(Result& result) {
+void ResultFiles::commit() {
   session_.watch.check();
   session_.workspace.throw_if_cancelled();
   session_.host.on_finished();
-  result.took_standard_output = takes_standard_output_;
 
   std::vector<OutputFile*> files;
   std::vector<OutputFile*> streams;

@@ -41,7 +41,7 @@ class ResultFiles {
 
   /// Puts the files in place, unless one that was read has changed. The report comes after this, so it never speaks of
   /// data that a full disk lost, and no data is lost because its reader has stopped.
-  void commit(Result& result);
+  void commit();
 
  private:
   struct File {
@@ -53,7 +53,6 @@ class ResultFiles {
 
   const Session& session_;
   std::map<std::string, File> files_;  ///< By the option that names each.
-  bool takes_standard_output_ = false;
 };
 
 }  // namespace minfilt::workbench

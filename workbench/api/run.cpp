@@ -80,7 +80,7 @@ Result show_command(Session& session) {
   const DesignSummary summary = bench.summary();
   Result result{study_of(Record(summary), job), design_json(bench), describe_design(job, bench)};
   if (session.options.netlist) result.text += "\n" + to_string(bench.netlist());
-  files.commit(result);
+  files.commit();
   if (!summary.widths || summary.widths->first_failure.empty()) return result;
   return session.with_fault(std::move(result), summary.widths->first_failure);
 }
@@ -126,7 +126,7 @@ Result run_command(Session& session) {
   }
   // Wrong outputs must not replace an earlier file. The waveform stays, to find the fault with.
   if (measured.check_failed()) files.discard_output();
-  files.commit(result);
+  files.commit();
   return measured.check_failed() ? session.with_fault(std::move(result), measured.failure()) : std::move(result);
 }
 

@@ -149,7 +149,7 @@ Result report_study(Study study, const JobAt& job_at, const std::string& origin,
   if (study.goal.min_sqnr && is_whole && cheapest_within_budget(study).empty())
     result.status = Result::Status::BudgetMissed;
   result.study = std::move(study);
-  files.commit(result);
+  files.commit();
   for (const Point& point : result.study.points) {
     if (const std::string failure = point.record.text("error.check_failure"); !failure.empty())
       return session.with_fault(std::move(result), failure);

@@ -48,22 +48,22 @@ Host host_on(Console& console) {
   };
   host.on_finished = [&console] { console.clear_progress(); };
   host.may_fork = true;
-  host.prints_report = true;
   return host;
 }
 
 int run_call(const Call& call, Console& console) {
-  const Host host = host_on(console);
+  Host host = host_on(console);
+  std::optional<OutputFile> report;
+  host.prepare_report = [&report](bool standard_output_is_taken) { report.emplace(standard_output_is_taken ? "/dev/stderr" : "-"); };
   Session session(call, host);
   const Result result = uses_slurm(session.options) ? execute_on_slurm(session) : execute(session);
 
-  OutputFile report(result.took_standard_output ? "/dev/stderr" : "-");
-  if (session.options.json) {
-    result.write_json([&report](std::string_view text) { report.write(text); });
-  } else {
-    report.write(result.report());
+  if (!report && !result.text.empty()) report.emplace("-");
+  if (report) {
+    const auto write = [&report](std::string_view text) { report->write(text); };
+    session.options.json ? result.write_json(write) : write(result.report());
+    report->commit();
   }
-  report.commit();
   if (result.status == Result::Status::Done) return kExitDone;
   if (!result.complaint.empty())
     console.message(result.status == Result::Status::CheckFailed ? "check failed" : "no design meets the budget",

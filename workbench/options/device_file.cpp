@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <mutex>
 
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
@@ -231,7 +232,9 @@ std::vector<std::string> built_in_device_names() {
 std::shared_ptr<const cost::Device> built_in_device(std::string_view name) {
   const BuiltInDevice& chosen = built_in_devices()[detail::choose("device", name, built_in_device_names())];
   // A sweep asks at every point.
-  thread_local std::map<std::string_view, std::shared_ptr<const cost::Device>> parsed;
+  static std::map<std::string_view, std::shared_ptr<const cost::Device>> parsed;
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
   std::shared_ptr<const cost::Device>& device = parsed[chosen.name];
   if (!device) {
     InputFile file{std::string(chosen.name), std::string(chosen.text)};

@@ -1,4 +1,3 @@
-find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
 
 # The package is put together in the build folder, where `PYTHONPATH=build/python` finds it.

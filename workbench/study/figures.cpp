@@ -371,6 +371,12 @@ void add_simulation(Rows& table) {
 
 }  // namespace
 
+const cost::Device& Sources::device() const {
+  static const cost::Device none;
+  const std::shared_ptr<const cost::Device>& chosen = summary != nullptr ? summary->costing.device : network->device;
+  return chosen ? *chosen : none;
+}
+
 Json absent() {
   return Json::value_t::discarded;
 }

@@ -23,7 +23,7 @@ struct Sources {
   const Resources& resources() const { return summary->resources; }
   const cost::Cost& cost() const { return summary->costing.estimate; }
   const Synthesis& synthesis() const { return *summary->costing.synthesis; }
-  const cost::Device& device() const { return summary != nullptr ? *summary->costing.device : *network->device; }
+  const cost::Device& device() const;
 };
 
 /// One row of the table of figures, which JSON, results files, CSV, text and HTML all read.

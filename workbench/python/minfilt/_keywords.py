@@ -68,7 +68,10 @@ def _has_items(value: object) -> bool:
 def _path(keyword: str, value: Any) -> bytes:
     if not _is_path(value):
         raise Error(f"{keyword}: give a path, not {type(value).__name__}")
-    path = os.fsencode(value)
+    try:
+        path = os.fsencode(value)
+    except UnicodeError:
+        raise Error(f"{keyword}: {value!r} is no valid text; remove the stray character") from None
     if b"\0" in path:
         raise Error(f"{keyword}: the name holds a NUL character; remove it")
     return path
@@ -121,8 +124,8 @@ class CallBuilder:
     def error(self, message: str) -> Error:
         """Word one of the library's errors for Python."""
         for file, keyword in self._keywords_by_file.items():
-            if message.startswith(file + ":"):
-                shown = message[len(file) + 1 :].lstrip() if file == f"<{keyword}>" else message
+            if message.startswith(os.fsencode(file).decode(errors="replace") + ":"):
+                shown = message.removeprefix(f"<{keyword}>: ").removeprefix("header: ")
                 return Error(f"{keyword}: {in_python_words(' ' + shown)[1:]}")
         return Error(in_python_words(message))
 
@@ -183,7 +186,6 @@ class CallBuilder:
         keyword = name.split()[0]
         if np.ma.is_masked(value):
             raise Error(f"{keyword}: some of its values are masked; fill them in, with numpy.ma.filled")
-        # NumPy before 1.24 only warns of ragged rows, and then holds them as objects.
         try:
             array = np.atleast_1d(np.asarray(value))
         except ValueError:
@@ -195,4 +197,5 @@ class CallBuilder:
         is_short_list = isinstance(value, (list, tuple)) and 0 < array.size <= _LONGEST_LIST_AS_TEXT
         if may_be_a_list and is_short_list and array.dtype.kind == "i" and array.ndim <= 2:
             return str(array.tolist())
+        self._keywords_by_file[f"<{name}>"] = keyword
         return self.call.add_array(name, np.ascontiguousarray(array, array.dtype.newbyteorder("<")))

@@ -7,13 +7,13 @@ import os
 import pathlib
 import textwrap
 from collections.abc import Callable
-from typing import Any, TypeVar, Union
+from typing import Any, TypeVar
 
 from ._keywords import OPTIONS, in_python_words
 from ._result import Result
 
-Path = Union[str, "os.PathLike[str]"]  # noqa: UP007
-Config = Union[Path, Result, None]  # noqa: UP007
+Path = str | os.PathLike[str]
+Config = Path | Result | None
 Function = TypeVar("Function", bound=Callable[..., Result])
 
 _TYPES = {
