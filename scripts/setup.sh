@@ -7,6 +7,9 @@ build_dir=${MINFILT_BUILD_DIR:-$root/build}
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/minfilt
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
+# With these, ccache runs no preprocessor on a miss, and also serves the tests, which use a precompiled header.
+export CCACHE_DEPEND=1 CCACHE_SLOPPINESS=pch_defines,time_macros
+
 build_packages=(g++ cmake ninja-build pkg-config libsystemc-dev libboost-dev libcli11-dev libfmt-dev
   libtomlplusplus-dev nlohmann-json3-dev libsndfile1-dev libpng-dev libhwy-dev libtbb-dev libjs-chart.js
   libonnx-dev libprotobuf-dev zlib1g-dev libicu-dev libstb-dev libturbojpeg0-dev libsleef-dev

@@ -81,6 +81,8 @@ target_compile_definitions(minfilt_tests PRIVATE
 # Optimising the tests' own code takes longer than it saves.
 target_compile_options(minfilt_tests PRIVATE -O0)
 target_precompile_headers(minfilt_tests PRIVATE <gmock/gmock.h>)
+# Without time stamps in it, that header stays valid in a new checkout, as ccache needs.
+target_compile_options(minfilt_tests PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
 minfilt_unite_by_folder(minfilt_tests)
 add_dependencies(minfilt_tests minfilt)
 add_library(minfilt_unmapped_stacks OBJECT EXCLUDE_FROM_ALL support/unmapped_stacks.cpp)

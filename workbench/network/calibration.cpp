@@ -69,6 +69,7 @@ void Calibration::watch(const Watcher& watcher) {
   while (evaluators.size() < passes_.workers()) evaluators.emplace_back(passes_.graph);
   const auto compute = [&](size_t worker, size_t, const Batch&, const std::vector<const double*>& inputs) {
     evaluators[worker].run(inputs, [&](size_t layer, const double* image, double* outputs) {
+      passes_.workspace.throw_if_cancelled();
       in_layer(passes_.graph.convolutions()[layer], [&] { watcher(worker, layer, image); });
       evaluators[worker].convolve_exactly(layer, image, outputs);
     });

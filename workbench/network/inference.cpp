@@ -64,7 +64,11 @@ class InferenceWorker {
  public:
   InferenceWorker(const Passes& passes, const std::vector<FixedNetwork>& networks, const InferenceOptions& options,
                   const InferenceWorker* first)
-      : graph_(passes.graph), options_(options), images_(passes.feed.images_in_a_batch()), evaluator_(graph_) {
+      : graph_(passes.graph),
+        workspace_(passes.workspace),
+        options_(options),
+        images_(passes.feed.images_in_a_batch()),
+        evaluator_(graph_) {
     for (const FixedNetwork& network : networks) {
       std::vector<LayerAtWork>& layers = networks_.emplace_back();
       for (const FixedLayer& fixed : network) {
@@ -98,6 +102,7 @@ class InferenceWorker {
       NetworkTally& tally = result.tallies[network];
       first_layers_done_ = 0;
       const double* outputs = evaluator_.run(inputs, [&](size_t layer, const double* image, double* values) {
+        workspace_.throw_if_cancelled();
         in_layer(graph_.convolutions()[layer],
                  [&] { convolve(networks_[network][layer], image, values, tally.layers[layer]); });
         if (options_.uses_reference) compare(layer, image, values, tally.layers[layer].error);
@@ -178,6 +183,7 @@ class InferenceWorker {
   }
 
   const Graph& graph_;
+  const Workspace& workspace_;
   const InferenceOptions& options_;
   uint64_t images_;
   size_t output_count_ = count_values(graph_.output_shape());

@@ -29,10 +29,10 @@ size_t batches_at_once(const Graph& graph, const Feed& feed, size_t workers) {
 
 }  // namespace
 
-Passes::Passes(const Graph& model, Feed& source, int threads, const Workspace& workspace)
+Passes::Passes(const Graph& model, Feed& source, int threads, const Workspace& surroundings)
     : graph(model),
       feed(source),
-      workspace_(workspace),
+      workspace(surroundings),
       workers_(std::min<uint64_t>(usable_threads(threads), source.batches())),
       threads_(static_cast<int>(workers_)),
       batches_(batches_at_once(model, source, workers_)) {
@@ -53,7 +53,7 @@ void Passes::run(uint64_t batches, const Work& work) {
         inputs.clear();
         for (const std::vector<double>& input : batches_[place].inputs) inputs.push_back(input.data());
         try {
-          workspace_.throw_if_cancelled();
+          workspace.throw_if_cancelled();
           work.compute(worker, place, batches_[place], inputs);
         } catch (...) {
           failures[place] = std::current_exception();

@@ -16,10 +16,11 @@ namespace minfilt::workbench {
 /// Takes a feed's batches through a graph on several threads, a few at a time, so that memory does not grow with them.
 class Passes {
  public:
-  Passes(const Graph& model, Feed& source, int threads, const Workspace& workspace);
+  Passes(const Graph& model, Feed& source, int threads, const Workspace& surroundings);
 
   const Graph& graph;
   Feed& feed;
+  const Workspace& workspace;
 
   size_t workers() const { return workers_; }
 
@@ -38,7 +39,6 @@ class Passes {
   void run(uint64_t batches, const Work& work);
 
  private:
-  const Workspace& workspace_;
   size_t workers_;
   Threads threads_;
   std::vector<Batch> batches_;

@@ -55,7 +55,17 @@ def test_ctrl_c_stops_a_call_which_leaves_no_file_and_no_damage(command, keyword
     assert all(map(filtered, range(3)))
 
 
-def test_other_threads_run_during_a_call_and_progress_can_end_it(source):
+def test_ctrl_c_stops_a_network(source):
+    images = np.zeros((60000, 28, 28), np.uint8)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.3)
+    with pytest.raises(KeyboardInterrupt):
+        minfilt.net(source / "examples/lenet5-fashion.onnx", input=images, output="y.npy", calibrate=1)
+    signal.signal(signal.SIGALRM, previous)
+    assert not list(Path().iterdir())
+
+
+def test_other_threads_run_during_a_call_and_progress_can_end_it():
     started, states = [], []
 
     def progress(state, share):
@@ -64,9 +74,8 @@ def test_other_threads_run_during_a_call_and_progress_can_end_it(source):
             raise StopIteration
 
     def call():
-        images = np.zeros((2000, 28, 28), np.uint8)
         with pytest.raises(StopIteration):
-            minfilt.net(source / "examples/lenet5-fashion.onnx", input=images, calibrate=1, engine="systemc", progress=progress)
+            minfilt.sweep(taps=3, input="noise:1000000", vary="seed=1..100000", progress=progress)
 
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(call)
@@ -74,4 +83,4 @@ def test_other_threads_run_during_a_call_and_progress_can_end_it(source):
             assert minfilt.show(taps=3)["resources"]["multipliers"] == 4
         started.append(True)
         future.result()
-    assert states[0].endswith(" of 2000 images")
+    assert states[0].endswith(" of 100000 points")
