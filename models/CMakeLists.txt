@@ -5,7 +5,7 @@ add_library(minfilt_library INTERFACE)
 add_library(minfilt::minfilt ALIAS minfilt_library)
 set_target_properties(minfilt_library PROPERTIES EXPORT_NAME minfilt)
 
-minfilt_add_library(models
+minfilt_add_library(models WARM
   algorithm/algorithm.cpp
   algorithm/bilinear.cpp
   algorithm/families.cpp
@@ -46,6 +46,7 @@ minfilt_add_library(models
   numeric/decimal.cpp
   numeric/error.cpp
   numeric/format.cpp
+  HOT
   systemc/controller.cpp
   systemc/datapath.cpp
   systemc/layer_controller.cpp

@@ -1,4 +1,4 @@
-minfilt_add_folder(cost
+minfilt_add_folder(cost WARM
   cliff.cpp
   cost.cpp
   depth.cpp

@@ -225,16 +225,20 @@ class WideSums {
 template <class Many, class One>
 HWY_NOINLINE void run_groups(const Step& step, std::byte* memory, size_t tiles) {
   size_t tile = 0;
-  for (; tile + Many::kTiles < tiles + One::kTiles; tile += Many::kTiles) Many::run(step, memory, tile);
+  if constexpr (Many::kTiles > One::kTiles) {
+    for (; tile + Many::kTiles < tiles + One::kTiles; tile += Many::kTiles) Many::run(step, memory, tile);
+  }
   for (; tile < tiles; tile += One::kTiles) One::run(step, memory, tile);
 }
 
 template <class Narrow>
 void sum_in(const Step& step, std::byte* memory, size_t tiles) {
+  // Portable vectors are arrays, of which the registers hold few, and large groups of them are very slow to compile.
+  constexpr bool kIsPortable = HWY_TARGET == HWY_EMU128;
   if (step.result.storage == Storage::Narrow) {
-    run_groups<NarrowSums<Narrow, 8>, NarrowSums<Narrow, 1>>(step, memory, tiles);
+    run_groups<NarrowSums<Narrow, kIsPortable ? 1 : 8>, NarrowSums<Narrow, 1>>(step, memory, tiles);
   } else {
-    run_groups<WideSums<Narrow, kAccumulators / 2>, WideSums<Narrow, 1>>(step, memory, tiles);
+    run_groups<WideSums<Narrow, kIsPortable ? 1 : kAccumulators / 2>, WideSums<Narrow, 1>>(step, memory, tiles);
   }
 }
 

@@ -1,4 +1,4 @@
-minfilt_add_folder(platform
+minfilt_add_folder(platform WARM
   bus.cpp
   driver.cpp
   memory.cpp

@@ -1,4 +1,4 @@
-minfilt_add_folder(run
+minfilt_add_folder(run WARM
   excerpt.cpp
   job_design.cpp
   measure.cpp

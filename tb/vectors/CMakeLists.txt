@@ -1,4 +1,4 @@
-minfilt_add_folder(vectors
+minfilt_add_folder(vectors COLD
   recorder.cpp
   trials.cpp
   verilog_folder.cpp)

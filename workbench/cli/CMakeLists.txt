@@ -9,5 +9,5 @@ add_executable(minfilt
   slurm.cpp)
 target_link_libraries(minfilt PRIVATE minfilt_api CLI11::CLI11)
 target_compile_definitions(minfilt PRIVATE MINFILT_VERSION="${PROJECT_VERSION}")
-minfilt_is_cold(minfilt)
+minfilt_optimize_as(COLD minfilt)
 minfilt_unite_by_folder(minfilt)

@@ -1,4 +1,4 @@
-minfilt_add_folder(network
+minfilt_add_folder(network WARM
   calibration.cpp
   feed.cpp
   feed_file.cpp

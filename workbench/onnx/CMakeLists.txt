@@ -11,7 +11,7 @@ endif()
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(Sleef REQUIRED IMPORTED_TARGET sleef>=${minfilt_minimum_sleef})
 
-minfilt_add_folder(onnx
+minfilt_add_folder(onnx WARM
   activations.cpp
   arithmetic.cpp
   builder.cpp

@@ -9,7 +9,7 @@ target_compile_definitions(minfilt_core PRIVATE MINFILT_VERSION="${PROJECT_VERSI
 target_link_options(minfilt_core PRIVATE LINKER:-Bsymbolic-functions LINKER:--undefined=sc_main)
 set_target_properties(minfilt_core PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package}
   CXX_VISIBILITY_PRESET hidden INSTALL_RPATH_USE_LINK_PATH ON)
-minfilt_is_cold(minfilt_core)
+minfilt_optimize_as(COLD minfilt_core)
 
 set(sources __init__.py _keywords.py _result.py _signatures.py py.typed)
 foreach(source ${sources})

@@ -1,4 +1,4 @@
-minfilt_add_folder(study COLD
+minfilt_add_folder(study WARM
   definition.cpp
   figures.cpp
   front.cpp
