@@ -7,11 +7,12 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import minfilt
 import numpy as np
 
-FILTER = {"taps": 11, "weights": "lowpass:0.2", "engine": "fast"}
+FILTER: dict[str, Any] = {"taps": 11, "weights": "lowpass:0.2", "engine": "fast"}
 
 
 def median_seconds(action: Callable[[], object], runs: int) -> float:
@@ -32,7 +33,9 @@ def main(program: str) -> None:
         command = [program, "run", "--input=x.npy", *(f"--{key}={value}" for key, value in FILTER.items())]
 
         def seconds_with(*more: str) -> float:
-            return median_seconds(lambda: subprocess.run([*command, *more], cwd=folder, check=True, capture_output=True), 3)
+            return median_seconds(
+                lambda: subprocess.run([*command, *more], cwd=folder, check=True, capture_output=True), 3
+            )
 
         print(short * 1e3, long / seconds_with("--output=y.npy"), long / seconds_with())
 

@@ -53,13 +53,16 @@ void sweep_against_a_verilator_build(benchmark::State& state) {
 BENCHMARK(sweep_against_a_verilator_build)->Apply(median_of_runs);
 
 #ifdef MINFILT_PYTHON
-/// Targets: `ms_for_1000_samples` is under 2, and 10^7 samples take at most 1.5 `times_the_program`, which reads and writes
-/// them as .npy files. The last figure compares them with a program that writes no outputs at all.
+/// Targets: `ms_for_1000_samples` is under 2, and 10^7 samples take at most 1.5 `times_the_program`, which reads and
+/// writes them as .npy files. The last figure compares them with a program that writes no outputs at all.
 void python_call(benchmark::State& state) {
   while (state.KeepRunning()) {
-    std::istringstream figures(run_program("env", "PYTHONPATH='" MINFILT_PYTHON_PATH "' '" MINFILT_PYTHON "' '" MINFILT_SOURCE_DIR
-                                                  "/bench/python_speed.py' '" MINFILT_PROGRAM "'").output);
-    for (const char* name : {"ms_for_1000_samples", "times_the_program", "times_without_outputs"}) figures >> state.counters[name].value;
+    std::istringstream figures(run_program("env",
+                                           "PYTHONPATH='" MINFILT_PYTHON_PATH "' '" MINFILT_PYTHON
+                                           "' '" MINFILT_SOURCE_DIR "/bench/python_speed.py' '" MINFILT_PROGRAM "'")
+                                   .output);
+    for (const char* name : {"ms_for_1000_samples", "times_the_program", "times_without_outputs"})
+      figures >> state.counters[name].value;
   }
 }
 BENCHMARK(python_call)->Apply(median_of_runs);

@@ -74,10 +74,10 @@ struct Host {
   std::function<void()> on_finished = [] {};
 
   const std::atomic<bool>* cancel = nullptr;  ///< Once it is set, the call soon throws Cancelled.
-  bool may_fork = false;       ///< Only then can SystemC's points run side by side. It is unsafe beside other threads.
+  bool may_fork = false;  ///< Only then can SystemC's points run side by side. It is unsafe beside other threads.
 
-  /// A host that prints the report sets this. It is called before the work, and learns whether one of the command's files
-  /// takes standard output. If none does, that counts among the files that must not replace each other.
+  /// A host that prints the report sets this. It is called before the work, and learns whether one of the command's
+  /// files takes standard output. If none does, that counts among the files that must not replace each other.
   std::function<void(bool standard_output_is_taken)> prepare_report = {};
 };
 

@@ -54,7 +54,9 @@ Host host_on(Console& console) {
 int run_call(const Call& call, Console& console) {
   Host host = host_on(console);
   std::optional<OutputFile> report;
-  host.prepare_report = [&report](bool standard_output_is_taken) { report.emplace(standard_output_is_taken ? "/dev/stderr" : "-"); };
+  host.prepare_report = [&report](bool standard_output_is_taken) {
+    report.emplace(standard_output_is_taken ? "/dev/stderr" : "-");
+  };
   Session session(call, host);
   const Result result = uses_slurm(session.options) ? execute_on_slurm(session) : execute(session);
 

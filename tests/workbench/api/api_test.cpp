@@ -39,8 +39,12 @@ TEST(Api, TakesAnArrayAndGivesARecordAndTheOutputsWithoutPrinting) {
 TEST(Api, ACancelledSweepKeepsItsRecordedPointsAndWritesNoReport) {
   const Scratch folder;
   Call call{Command::Sweep};
-  for (const auto& [name, value] : workbench::KeyValues{{"taps", "3"}, {"input", "noise:9"}, {"vary", "seed=1..9"}, {"threads", "1"},
-                                                        {"results", folder.path("r")}, {"csv", folder.path("s.csv")}})
+  for (const auto& [name, value] : workbench::KeyValues{{"taps", "3"},
+                                                        {"input", "noise:9"},
+                                                        {"vary", "seed=1..9"},
+                                                        {"threads", "1"},
+                                                        {"results", folder.path("r")},
+                                                        {"csv", folder.path("s.csv")}})
     call.set(name, value);
   std::atomic<bool> cancel = false;
   workbench::Host host;
@@ -77,7 +81,8 @@ TEST(Figures, EachHasAKeyOfItsOwnAndNoneLiesInsideAnother) {
 TEST(Record, RefusesAStoredFigureOfAnotherTypeAndPassesOverAnUnknownOne) {
   const auto read = [](const char* text) { return workbench::Record::from_json(workbench::Json::parse(text)); };
   EXPECT_EQ(read(R"({"resources": {"multipliers": 4, "new": []}})").count("resources.multipliers"), 4);
-  EXPECT_THAT(error_from([&] { read(R"({"resources": {"multipliers": -4}})"); }), HasSubstr("multipliers cannot be -4"));
+  EXPECT_THAT(error_from([&] { read(R"({"resources": {"multipliers": -4}})"); }),
+              HasSubstr("multipliers cannot be -4"));
   EXPECT_THAT(error_from([&] { read(R"({"resources": 4})"); }), HasSubstr("neither"));
 }
 

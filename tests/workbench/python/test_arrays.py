@@ -12,7 +12,9 @@ ENGINES = ["fast", "systemc", "tlm"]
 
 def correlate(samples, weights):
     samples, weights = list(samples), list(weights)
-    return [sum(x * w for x, w in zip(samples[i:], weights, strict=False)) for i in range(len(samples) - len(weights) + 1)]
+    return [
+        sum(x * w for x, w in zip(samples[i:], weights, strict=False)) for i in range(len(samples) - len(weights) + 1)
+    ]
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -35,7 +35,8 @@ def test_a_notebook_shows_a_users_text_as_text():
 def test_lists_stand_for_splits_and_points():
     design = minfilt.show(split=[3, 1, 3])["design"]
     assert (design["taps"], design["split"]) == (7, "3+1+3")
-    assert minfilt.show(taps=3, algorithm="toom-cook", points=[0, 0.5, "-1/2"])["design"]["points"] == ["0", "1/2", "-1/2"]
+    design = minfilt.show(taps=3, algorithm="toom-cook", points=[0, 0.5, "-1/2"])["design"]
+    assert design["points"] == ["0", "1/2", "-1/2"]
 
 
 @pytest.mark.parametrize("engine", ["fast", "systemc"])

@@ -15,8 +15,13 @@ ENDLESS = "noise:1000000000000"
 def filtered(seed):
     random = np.random.default_rng(seed)
     samples, weights = random.integers(-99, 99, 300), random.integers(-9, 9, 5)
-    keywords = {"engine": ["fast", "systemc", "tlm"][seed % 3], "instruction_set": "portable" if seed % 4 == 0 else None}
-    return np.array_equal(minfilt.run(input=samples, weights=weights, **keywords).output, np.correlate(samples, weights))
+    keywords = {
+        "engine": ["fast", "systemc", "tlm"][seed % 3],
+        "instruction_set": "portable" if seed % 4 == 0 else None,
+    }
+    return np.array_equal(
+        minfilt.run(input=samples, weights=weights, **keywords).output, np.correlate(samples, weights)
+    )
 
 
 def sweep_of_seeds(engine):

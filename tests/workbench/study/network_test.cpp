@@ -12,8 +12,11 @@ using testing::HasSubstr;
 class NetworkResults : public testing::Test {
  protected:
   void SetUp() override {
-    ASSERT_EQ(folder.run(R"sh(cp "$SOURCE/examples/lenet5-fashion.onnx" m.onnx; printf '1\n2\n' >y.txt
-        /usr/bin/python3 -c "import numpy; numpy.save('x', numpy.random.default_rng(1).random((2, 28, 28), 'f'))")sh").status, 0);
+    ASSERT_EQ(folder
+                  .run(R"sh(cp "$SOURCE/examples/lenet5-fashion.onnx" m.onnx; printf '1\n2\n' >y.txt
+        /usr/bin/python3 -c "import numpy; numpy.save('x', numpy.random.default_rng(1).random((2, 28, 28), 'f'))")sh")
+                  .status,
+              0);
   }
 
   Finished net(const std::string& options) const { return folder.run(command + options); }
@@ -21,7 +24,7 @@ class NetworkResults : public testing::Test {
   const Scratch folder;
   const std::string command =
       "minfilt net m.onnx --input x.npy --labels y.txt --layer 1:algorithm=direct --vary word-length=6..8 "
- "--vary outputs=2,3 ";
+      "--vary outputs=2,3 ";
 };
 
 TEST_F(NetworkResults, MergedShardsEqualTheWholeStudy) {
@@ -32,7 +35,8 @@ TEST_F(NetworkResults, MergedShardsEqualTheWholeStudy) {
   EXPECT_EQ(folder.run("minfilt merge *.jsonl --json --csv merged.csv --html merged.html").figures(), whole);
   EXPECT_EQ(folder.read("merged.csv"), folder.read("whole.csv"));
   EXPECT_EQ(folder.run("diff <(grep -v 'ran in\\|<pre>' whole.html) <(grep -v 'ran in\\|<pre>' merged.html)").out, "");
-  EXPECT_THAT(folder.run("minfilt merge *.jsonl --min-sqnr 9").refusal(), HasSubstr("--min-sqnr: these are the results of a network"));
+  EXPECT_THAT(folder.run("minfilt merge *.jsonl --min-sqnr 9").refusal(),
+              HasSubstr("--min-sqnr: these are the results of a network"));
   EXPECT_THAT(folder.run("minfilt merge *.jsonl --csv m.onnx").refusal(), HasSubstr("the study's model"));
 }
 
@@ -53,18 +57,22 @@ TEST_F(NetworkResults, AStudyGoesOnFromItsFileAndFromNoOther) {
     EXPECT_THAT(net(std::string("--results r ") + change).refusal(), HasSubstr(reason));
   }
   EXPECT_THAT(folder.run("minfilt sweep --vary taps=3 --results r").refusal(), HasSubstr("it is of a network"));
-  EXPECT_THAT(folder.run("echo 1 3 >y.txt; " + command + "--results r").refusal(), HasSubstr("another file for --labels"));
+  EXPECT_THAT(folder.run("echo 1 3 >y.txt; " + command + "--results r").refusal(),
+              HasSubstr("another file for --labels"));
   EXPECT_THAT(folder.run("printf '1\\n2\\n' >y.txt; printf '\\62\\1x' >>m.onnx; " + command + "--results r").refusal(),
               HasSubstr("another file for the model"));
-  EXPECT_THAT(folder.run("cat y.txt | " + command + "--results new --labels -").refusal(), HasSubstr("cannot read a pipe twice"));
+  EXPECT_THAT(folder.run("cat y.txt | " + command + "--results new --labels -").refusal(),
+              HasSubstr("cannot read a pipe twice"));
   EXPECT_EQ(folder.read("r"), recorded);
 }
 
 TEST_F(NetworkResults, SlurmsScriptsRunTheShardsAndTheMerge) {
   folder.write("sbatch", "#!/bin/sh\necho 7\n");
-  const Finished submitted = folder.run("chmod +x sbatch; PATH=.:$PATH " + command + "--slurm 2 --results r --csv merged.csv");
+  const Finished submitted =
+      folder.run("chmod +x sbatch; PATH=.:$PATH " + command + "--slurm 2 --results r --csv merged.csv");
   EXPECT_THAT(submitted.out, HasSubstr("6 points in 2 shards"));
-  EXPECT_EQ(folder.run("for k in 0 1; do SLURM_ARRAY_TASK_ID=$k sh r.shards/sweep.sh; done; sh r.shards/merge.sh").status, 0);
+  EXPECT_EQ(
+      folder.run("for k in 0 1; do SLURM_ARRAY_TASK_ID=$k sh r.shards/sweep.sh; done; sh r.shards/merge.sh").status, 0);
   net("--csv whole.csv");
   EXPECT_EQ(folder.read("merged.csv"), folder.read("whole.csv"));
 }

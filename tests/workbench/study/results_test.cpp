@@ -36,9 +36,11 @@ TEST(Digest, IsCrc64Xz) {
 
 TEST(Study, EveryOptionOfTheDesignAndTheStimulusTellsOneFromAnother) {
   for (const workbench::Option& key : workbench::all_options()) {
-    const auto study = [&](const std::string& value) { workbench::StudyDefinition definition = workbench::definition_of({{{key.name, {value, {}}}}});
+    const auto study = [&](const std::string& value) {
+      workbench::StudyDefinition definition = workbench::definition_of({{{key.name, {value, {}}}}});
       definition.files.clear();
-      return definition; };
+      return definition;
+    };
     const bool may_change = (key.group == workbench::Option::Group::Results && key.name != "synthesize") ||
                             key.name == "threads" || key.name == "instruction-set";
     EXPECT_EQ(workbench::difference(study("0"), study("1")),

@@ -91,7 +91,9 @@ def command(function: Function) -> Function:
     )
 
     lines = [textwrap.fill(entry, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for entry in entries]
-    function.__doc__ = "\n".join([function.__doc__ or "", "", "Args:", *lines, "", "Raises:", "    Error: for bad input."])
+    function.__doc__ = "\n".join(
+        [function.__doc__ or "", "", "Args:", *lines, "", "Raises:", "    Error: for bad input."]
+    )
     signed: Any = function
     signed.__signature__ = inspect.Signature(parameters, return_annotation=_Source("Result"))
     _commands.append(function)
