@@ -61,15 +61,14 @@ struct Call {
 /// What the program around a call provides. Its functions may be called from any thread, but one at a time.
 struct Host {
   using Listener = std::function<void(const std::string&)>;
+  using Share = std::optional<double>;
 
   Listener on_warning = [](const std::string&) {};
   Listener on_note = [](const std::string&) {};
   /// One run tells the samples that it has read and, if it is known, their share of the whole.
-  std::function<void(uint64_t samples, std::optional<double> share)> on_samples = [](uint64_t, std::optional<double>) {
-  };
+  std::function<void(uint64_t samples, Share)> on_samples = [](uint64_t, Share) {};
   /// A study or a search tells its state, such as "3 of 8 points".
-  std::function<void(const std::string& state, std::optional<double> share)> on_progress = [](const std::string&,
-                                                                                              std::optional<double>) {};
+  std::function<void(const std::string& state, Share)> on_progress = [](const std::string&, Share) {};
   /// The work is done, and what follows may write to standard output, if an option names it.
   std::function<void()> on_finished = [] {};
 
