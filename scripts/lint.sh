@@ -26,7 +26,7 @@ units() {
 tidy() {
   local file=$1 config=.clang-tidy own key findings
   [[ $file != "$dir"/tests/* && $file != tests/* ]] || config=tests/.clang-tidy
-  mapfile -t own < <(clang++ -std=c++17 -I. -M -MG "$file" | tr -s ' \134' '\n' | sed "s|^$PWD/||" |
+  mapfile -t own < <(clang++ -std=c++17 -I. -I"$python_headers" -M -MG "$file" | tr -s ' \134' '\n' | sed "s|^$PWD/||" |
     grep -E '^(\./)?(bench|examples|models|tb|tests|workbench)/')
   key=$({ "$clang_tidy" --version && cat .clang-tidy "$config" "$file" "${own[@]}"; } | sha256sum)
   [[ -e $passed/${key%% *} ]] && return
@@ -67,8 +67,9 @@ lint_python
 configure "$dir" -DCMAKE_CXX_COMPILER=clang++ -DMINFILT_BUILD_BENCHMARKS=ON -DMINFILT_UNITY_BUILD=ON \
   "${with_python[@]}" -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 mkdir -p "$passed"
+python_headers=$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')
 export -f tidy
-export clang_tidy dir passed
+export clang_tidy dir passed python_headers
 # shellcheck disable=SC2016
 units | xargs -d '\n' -n 1 -P "$jobs" bash -euo pipefail -c 'tidy "$1"' tidy
 echo "The format and lint checks found nothing."

@@ -38,7 +38,8 @@ void NpyTensorWriter::write(const double* values, size_t count) {
 
 void NpyTensorWriter::fit_first_axis() {
   shape_.front() = 1;
-  shape_.front() = static_cast<int64_t>(written_) / count_values(shape_, INT64_MAX);
+  const int64_t row = count_values(shape_, INT64_MAX);
+  shape_.front() = row == 0 ? 0 : static_cast<int64_t>(written_) / row;
   file_.rewrite_front(npy_header_bytes(type_.kind, type_.bytes, shape_));
 }
 

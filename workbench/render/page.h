@@ -26,10 +26,10 @@ struct CloseLook {
 };
 
 /// Finds the point that a sweep's page looks at closely: the cheapest inside the budget, or else the front's knee.
-std::optional<size_t> featured_point(const Study& study);
+std::optional<size_t> featured_point(const Study& sweep);
 
 Page page_of_run(const Outcome& outcome, const CloseLook& look);
-Page page_of_sweep(const Study& study, const CloseLook& look);
+Page page_of_sweep(const Study& sweep, const CloseLook& look);
 Page page_of_search(const SearchResult& result, const CloseLook& look);
 Page page_of_network(const Study& study);
 
