@@ -16,7 +16,11 @@ trap 'rm -rf "$outside"' EXIT
 cd "$outside"
 
 micromamba create --quiet --yes --prefix "$outside/env" --override-channels --channel conda-forge \
-  python pip scikit-build-core pybind11 numpy scipy matplotlib-base pytest "$@"
+  python pip scikit-build-core pybind11 numpy scipy matplotlib-base pytest onnx "$@"
 export PATH=$outside/env/bin:$PATH
 pip install --no-build-isolation --no-index "git+file://$root"
+if readelf --dynamic env/lib/python3.*/site-packages/minfilt/_core*.so | grep -F "$outside"; then
+  echo "The module links the environment's libraries, and not the system's." >&2
+  exit 1
+fi
 MINFILT=$build_dir/minfilt MPLBACKEND=Agg python -B -m pytest -q "$root/tests/workbench/python"

@@ -13,7 +13,8 @@ namespace {
 constexpr size_t kMostSamplesScanned = size_t{1} << 26;
 
 /// False if the input ends first.
-bool read_stretch(SampleSource& source, SampleBlock& block, size_t length) {
+bool read_stretch(SampleSource& source, SampleBlock& block, size_t length, const Workspace& workspace) {
+  workspace.throw_if_cancelled();
   block.clear();
   for (size_t before = 0; block.codes.size() < length; before = block.codes.size()) {
     source.read(block, length - before);
@@ -38,7 +39,8 @@ std::shared_ptr<const StoredSamples> take_excerpt(const Job& job, Workspace& wor
 
   SampleBlock block;
   std::vector<std::pair<double, size_t>> energies;
-  while (energies.size() * length < kMostSamplesScanned && read_stretch(statistics.source(), block, length)) {
+  while (energies.size() * length < kMostSamplesScanned &&
+         read_stretch(statistics.source(), block, length, workspace)) {
     const auto add_square = [](double sum, int64_t code) {
       return sum + static_cast<double>(code) * static_cast<double>(code);
     };
@@ -50,7 +52,8 @@ std::shared_ptr<const StoredSamples> take_excerpt(const Job& job, Workspace& wor
   for (size_t i = 1; i <= count; ++i) chosen.insert(energies[i * energies.size() / count - 1].second);
 
   Testbench bench(job, workspace);
-  for (size_t stretch = 0; stretch <= *chosen.rbegin() && read_stretch(bench.source(), block, length); ++stretch) {
+  for (size_t stretch = 0; stretch <= *chosen.rbegin() && read_stretch(bench.source(), block, length, workspace);
+       ++stretch) {
     if (chosen.count(stretch) > 0) excerpt.add(block);
   }
   excerpt.facts.length = excerpt.codes.size();

@@ -5,6 +5,7 @@
 #include "workbench/explore/weight_widths.h"
 #include "workbench/optimize/optimizer.h"
 #include "workbench/options/config_writer.h"
+#include "workbench/options/sources.h"
 #include "workbench/render/json_report.h"
 #include "workbench/render/phrases.h"
 #include "workbench/render/table.h"
@@ -147,7 +148,11 @@ Result optimize_command(Session& session) {
         "the nearest has {}{}; lower --min-sqnr, or give more bits to --input-format or to another format of yours",
         describe_error(search.winner.record), session.options.save ? ", and is not saved" : "");
   }
-  if (OutputFile* config = files.config()) config->write(saved_config(search, winner, job, session));
+  if (OutputFile* config = files.config()) {
+    config->write(saved_config(search, winner, job, session));
+    if (const Setting* input = session.settings.find("input"); input != nullptr && names_an_array(input->text))
+      workspace.warnings.add("--save: a config cannot hold an array, so give --input again with it");
+  }
   if (session.options.html) files.write_page(page_of_search(search, {break_down(job, workspace)}));
   files.commit();
   return result;

@@ -43,6 +43,8 @@ void Console::study_progress(const std::string& state, std::optional<double> sha
 std::string Console::with_time_left(std::string state, std::optional<double> share) const {
   if (!(share > 0.0)) return state;
   const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
+  // The first moments go to setting up, so they tell little of the rest.
+  if (*share < 0.01 && elapsed < 60) return state;
   return state += fmt::format(", {:.0f}%, about {:.0f} s left", *share * 100, elapsed * (1 - *share) / *share);
 }
 

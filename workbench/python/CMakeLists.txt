@@ -17,9 +17,18 @@ foreach(source ${sources})
 endforeach()
 list(TRANSFORM sources PREPEND ${package}/)
 
+# Python is not built with the sanitizers, so their runtime must be loaded first, and Python's own leaks let pass.
+if(MINFILT_SANITIZE MATCHES address)
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libclang_rt.asan-${CMAKE_SYSTEM_PROCESSOR}.so
+    OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+  set(sanitizer_environment "LD_PRELOAD=${runtime} libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+  set(sanitizer_environment ${sanitizer_environment} PARENT_SCOPE)
+endif()
+
 # The stubs come from the table of options, which the module holds.
 add_custom_command(OUTPUT ${package}/__init__.pyi DEPENDS minfilt_core ${sources}
-  COMMAND Python::Interpreter -B -c "import minfilt._signatures as s; s.write_stubs()"
+  COMMAND ${CMAKE_COMMAND} -E env ${sanitizer_environment}
+    $<TARGET_FILE:Python::Interpreter> -B -c "import minfilt._signatures as s; s.write_stubs()"
   WORKING_DIRECTORY ${PROJECT_BINARY_DIR}/python VERBATIM)
 add_custom_target(minfilt_python ALL DEPENDS ${package}/__init__.pyi)
 

@@ -1,9 +1,6 @@
 set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python MINFILT=$<TARGET_FILE:minfilt> MPLBACKEND=Agg)
 if(MINFILT_SANITIZE MATCHES address)
-  # Python is not built with the sanitizers, so their runtime must be loaded first, and Python's own leaks let pass.
-  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libclang_rt.asan-${CMAKE_SYSTEM_PROCESSOR}.so
-    OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
-  list(APPEND environment "LD_PRELOAD=${runtime} libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+  list(APPEND environment ${sanitizer_environment})
   target_link_libraries(minfilt_core PRIVATE minfilt_unmapped_stacks)
 endif()
 

@@ -93,3 +93,14 @@ def test_a_network_takes_and_gives_arrays(source, program):
     assert np.array_equal(result.output, np.load("y.npy"))
     assert result["layers"] == printed["layers"]
     assert result["accuracy"]["fixed"] == 2 / 3
+
+
+def test_a_result_keeps_its_design_when_the_caller_reuses_the_buffers():
+    samples, weights = np.ones(10, np.int16), np.array([1, 2, 1])
+    first = minfilt.run(weights=memoryview(weights), input=samples, engine="fast")
+    samples[:], weights[:] = 0, 0
+    assert minfilt.run(first).output.tolist() == [4] * 8
+
+
+def test_a_numpy_type_is_a_format():
+    assert minfilt.show(taps=3, input_format=np.uint8) == minfilt.show(taps=3, input_format="uint8")

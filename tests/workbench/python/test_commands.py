@@ -73,7 +73,8 @@ def test_shards_of_a_sweep_on_arrays_merge():
 def test_the_winner_of_a_search_is_the_design_that_runs_and_is_exported():
     weights = np.array([0.11, 0.52, -0.3])
     samples = np.random.default_rng(1).uniform(-1, 1, 200)
-    best = minfilt.optimize(weights=weights, input=samples, min_sqnr=40, algorithm="minimal", save="best.toml")
+    with pytest.warns(minfilt.Warning, match="^save: .*give `input` again"):
+        best = minfilt.optimize(weights=weights, input=samples, min_sqnr=40, algorithm="minimal", save="best.toml")
     weights[0] = 0
     again = minfilt.run(best)
     assert again["samples"] == best["samples"] == minfilt.run("best.toml", input=samples)["samples"]

@@ -13,6 +13,11 @@ import pytest
     [
         ({"taps": 0}, "^taps: '0' is not a whole number"),
         ({"taps": True}, "^taps: 'true' is not"),
+        ({"taps": [0.25, 0.5, 0.25]}, "^taps: .*give coefficients as `weights`"),
+        ({"input": b"\1\0\2\0"}, "^input: .*numpy.frombuffer"),
+        ({"weights": ([0.5, 0.5], 1.0)}, r"^weights: .*\(b, a\)"),
+        ({"config": {"taps": 3}}, r"^config: .*\*\*"),
+        ({"config": np.arange(9)}, "^config: .*input="),
         ({"tap": 3}, "unknown keyword 'tap'; did you mean 'taps'"),
         ({"product_format": "Q1.x"}, "^product_format: "),
         ({"product_format": [8, 9]}, "^product_format: it takes one value"),
@@ -48,6 +53,7 @@ def test_run_names_the_keyword(keywords, message):
     [
         ({"product_formt": [8]}, "^vary: unknown keyword 'product_formt'; did you mean 'product_format'"),
         ({"product_format": [8, "x"]}, "^vary product_format: "),
+        ({"product_format": [None, 8]}, "^vary: product_format has None"),
         ({"taps": []}, "^vary: a value of taps is missing"),
         ({"csv": ["a"]}, "^vary: csv cannot be varied"),
         ({"seed": range(10**30)}, "^vary: seed has over a million values"),
@@ -63,6 +69,12 @@ def test_operands_are_named_too():
         minfilt.export("vhdl", taps=3, to="x")
     with pytest.raises(minfilt.Error, match=r"^model: none\.onnx"):
         minfilt.net("none.onnx")
+    with pytest.raises(minfilt.Error, match=r"^what: give the kind of export first"):
+        minfilt.export(minfilt.show(taps=3), to="x")
+    with pytest.raises(minfilt.Error, match=r"^files: .*merge\(\*paths\)"):
+        minfilt.merge(["a.jsonl", "b.jsonl"])
+    with pytest.raises(minfilt.Error, match=r"^input: give one array, or a list"):
+        minfilt.net("none.onnx", input={"image": np.zeros(9)})
     with pytest.raises(minfilt.Error, match="a sweep holds many designs"):
         minfilt.run(minfilt.sweep(input="noise:9", vary={"taps": [1, 2]}))
 

@@ -13,7 +13,7 @@ import warnings
 from typing import Any
 
 from . import _core
-from ._keywords import OPTIONS, CallBuilder, Error, Warning, in_python_words
+from ._keywords import OPTIONS, CallBuilder, Error, Warning, has_items, in_python_words
 from ._result import Result
 from ._signatures import Config, Path, command
 
@@ -83,4 +83,6 @@ def net(model: Path, config: Config = None, **options: Any) -> Result:
 @command
 def merge(*files: Path, **options: Any) -> Result:
     """Join the files of results that the shards of a sweep have written."""
+    if any(has_items(each) for each in files):
+        raise Error("files: give each as an argument, as in merge(*paths)")
     return _execute("merge", list(files), None, options)

@@ -61,7 +61,7 @@ def _is_path(value: object) -> bool:
     return isinstance(value, (str, bytes, os.PathLike))
 
 
-def _has_items(value: object) -> bool:
+def has_items(value: object) -> bool:
     return isinstance(value, Iterable) and not _is_path(value) and getattr(value, "ndim", 1) > 0
 
 
@@ -98,10 +98,17 @@ class CallBuilder:
 
     def __init__(self, command: str, operands: list[Any], config: Any, keywords: Mapping[str, Any]) -> None:
         operand = {"export": "what", "net": "model"}.get(command, "files")
+        if command == "export" and not isinstance(operands[0], str):
+            raise Error("what: give the kind of export first, as in export('verilog', result, to='folder')")
+        if isinstance(config, Mapping):
+            raise Error("config: it is a path or a result; give a dict of keywords with ** before it")
+        if has_items(config):
+            raise Error("config: it is a path or a result; give an array by its keyword, such as input=")
         paths = [_path(operand, each) for each in operands]
         config_path = None if config is None else _path("config", config)
         # The library's message about a file begins with its name, and this finds the keyword that gave it.
         self._keywords_by_file = {os.fsdecode(path): operand for path in paths}
+        self._has_a_data_frame = hasattr(keywords.get("input"), "columns")
         if config_path is not None:
             self._keywords_by_file[os.fsdecode(config_path)] = "config"
         try:
@@ -140,10 +147,14 @@ class CallBuilder:
                 for keyword, each in own.items():
                     setting = _option(keyword, "layer: ")
                     self.call.set("layer", f"{layer}:{setting.name}=".encode() + self._text(setting, each))
-        elif option.kind in ("axes", "layers") and _has_items(value):
+        elif option.kind in ("axes", "layers") and has_items(value):
             for assignment in value:
                 self.call.set(option.name, self._text(option, assignment))
+        elif option.name == "column" and isinstance(value, str) and self._has_a_data_frame:
+            raise Error(f"column: an array's columns have no names; give input=frame[{value!r}]")
         elif command == "net" and option.name == "input":
+            if isinstance(value, Mapping):
+                raise Error("input: give one array, or a list with one for each input in the model's order")
             # A list of arrays or of paths has one for each of the network's inputs.
             is_several = isinstance(value, (list, tuple)) and all(_is_path(x) or np.ndarray is type(x) for x in value)
             for number, each in enumerate(value if is_several and value else [value]):
@@ -155,14 +166,19 @@ class CallBuilder:
         if isinstance(values, str):
             self.call.set("vary", os.fsencode(f"{option.name}={values}"))
             return
-        items = values if _has_items(values) else [values]
+        items = values if has_items(values) else [values]
         if isinstance(items, range) and items[1_000_000:]:
             raise Error(f"vary: {option.name} has over a million values; vary fewer")
+        items = list(items)
+        if any(each is None for each in items):
+            raise Error(f"vary: {option.name.replace('-', '_')} has None among its values; spell each of them out")
         self.call.vary(option.name, [self._text(option, each, number) for number, each in enumerate(items)])
 
     def _text(self, option: Option, value: Any, number: int | None = None) -> bytes:
         """Spell a value as on the command line. `number` tells several arrays of one keyword apart."""
         keyword = option.name.replace("-", "_")
+        if option.kind in ("signal", "input file") and isinstance(value, bytes):
+            raise Error(f"{keyword}: bytes have no type of sample; make an array of them, with numpy.frombuffer")
         if option.kind in ("signal", "input file") and not _is_path(value):
             text = self._array(keyword if number is None else f"{keyword} {number}", value, option.kind == "signal")
         elif option.kind == "path" or _is_path(value):
@@ -172,10 +188,16 @@ class CallBuilder:
                 text = "./" + text
         elif isinstance(value, (bool, np.bool_)) or (option.kind == "flag" and _scalar(value) in ("0", "1")):
             text = "true" if value else "false"
-        elif not _has_items(value):
+        elif isinstance(value, type) and issubclass(value, np.integer):
+            text = np.dtype(value).name
+        elif not has_items(value):
             text = _scalar(value)
         elif option.kind in ("size", "blocks", "list"):
             text = {"size": "x", "blocks": "+", "list": ","}[option.kind].join(map(_scalar, value))
+            if keyword == "taps" and not re.fullmatch(r"\d+(x\d+)?", text):
+                raise Error("taps: it is their number, or rows and columns; give coefficients as `weights`")
+        elif keyword == "shard":
+            text = "/".join(map(_scalar, value))
         else:
             raise Error(f"{keyword}: it takes one value; to try several, give them to `vary`")
         if option.kind in ("signal", "input file", "name or file", "path"):
@@ -189,7 +211,8 @@ class CallBuilder:
         try:
             array = np.atleast_1d(np.asarray(value))
         except ValueError:
-            raise Error(f"{keyword}: its rows differ in length; make them all as long") from None
+            remedy = ", or give the b of an FIR filter's (b, a) alone" if keyword == "weights" else ""
+            raise Error(f"{keyword}: its rows differ in length; make them all as long{remedy}") from None
         if array.dtype.kind == "O" and all(isinstance(each, (int, float, np.number)) for each in array.flat):
             array = np.array(array.tolist())
         if array.dtype.kind not in "iufb":

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._keywords import OPTIONS, Warning
+from ._keywords import OPTIONS, Warning, has_items
 
 _BITS_OF_A_DOUBLE = 53
 _BITS_OF_AN_INT64 = 63
@@ -24,6 +24,13 @@ def _number_or_text(text: str) -> int | float | bool | str:
     except ValueError:
         return text
     return value if isinstance(value, (int, float)) else text
+
+
+def _snapshot(value: Any) -> Any:
+    """Copy an array or a list, which the caller may change before using the result as a config."""
+    if isinstance(value, (list, tuple, dict)):
+        return copy.deepcopy(value)
+    return np.array(value) if has_items(value) else value
 
 
 class Result(dict[str, Any]):
@@ -49,10 +56,7 @@ class Result(dict[str, Any]):
         self.report = reply["report"]
         self.config = config
         given = {key.replace("-", "_"): value for key, value in keywords.items() if value is not None}
-        self.options = {key: value for key, value in given.items() if OPTIONS[key].describes_a_design}
-        if "weights" in self.options:
-            # The caller may change the array before exporting this design.
-            self.options["weights"] = copy.deepcopy(self.options["weights"])
+        self.options = {key: _snapshot(value) for key, value in given.items() if OPTIONS[key].describes_a_design}
         for name, text in reply["chosen"]:
             self.options[name.replace("-", "_")] = {"true": True, "false": False}.get(text, text)
 

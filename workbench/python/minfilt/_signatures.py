@@ -26,7 +26,7 @@ _TYPES = {
     "blocks": "Sequence[int] | str",
     "list": "Sequence[SupportsFloat | str] | str",
     "signal": "ArrayLike | Path",
-    "name or file": "Path",
+    "name or file": "str | Path",
     "input file": "ArrayLike | Path",
     "path": "Path",
     "axes": "Mapping[str, Any] | Sequence[str] | str",
