@@ -43,9 +43,8 @@ if(POLICY CMP0167)
 endif()
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 if(SKBUILD)
-  # A conda environment may hold its own ONNX or libpng. A module linked to those would break when they are upgraded.
-  cmake_path(CONVERT "$ENV{CMAKE_PREFIX_PATH}" TO_CMAKE_PATH_LIST users_prefixes)
-  list(APPEND CMAKE_PREFIX_PATH ${users_prefixes} /usr/local /usr)
+  # A conda environment on the PATH may hold its own ONNX or libpng. A module linked to those breaks at their next upgrade.
+  set(CMAKE_FIND_USE_SYSTEM_ENVIRONMENT_PATH OFF)
 endif()
 include(GNUInstallDirs)
 include(MinimumVersions)
