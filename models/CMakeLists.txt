@@ -16,6 +16,21 @@ minfilt_add_library(models WARM
   algorithm/proof.cpp
   algorithm/signed_digits.cpp
   algorithm/toom_cook.cpp
+  circuit/arithmetic.cpp
+  circuit/builder.cpp
+  circuit/circuit.cpp
+  circuit/components.cpp
+  circuit/dump.cpp
+  circuit/expressions.cpp
+  circuit/filter.cpp
+  circuit/filter_controller.cpp
+  circuit/layer.cpp
+  circuit/layer_buffers.cpp
+  circuit/layer_controller.cpp
+  circuit/layer_loader.cpp
+  circuit/line_buffers.cpp
+  circuit/verify.cpp
+  layer/banks.cpp
   layer/coefficients.cpp
   layer/column.cpp
   layer/figures.cpp
@@ -32,6 +47,7 @@ minfilt_add_library(models WARM
   netlist/family.cpp
   netlist/make_algorithm.cpp
   netlist/netlist.cpp
+  netlist/pipeline.cpp
   netlist/polynomial.cpp
   netlist/raster.cpp
   netlist/registers.cpp
@@ -47,10 +63,10 @@ minfilt_add_library(models WARM
   numeric/error.cpp
   numeric/format.cpp
   HOT
-  systemc/controller.cpp
+  systemc/circuit_model.cpp
   systemc/datapath.cpp
-  systemc/layer_controller.cpp
   systemc/layer_datapath.cpp
+  systemc/logic.cpp
   systemc/overflow_counter.cpp
   systemc/spares.cpp)
 target_include_directories(minfilt_models PUBLIC

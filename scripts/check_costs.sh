@@ -5,13 +5,14 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 report=reports/cost-against-yosys.md
 results=$(for device in xc7 ecp5 asic; do scripts/synthesize_designs.sh "$device" <scripts/designs/check.txt; done)
+layers=$(scripts/synthesize_designs.sh xc7 <scripts/designs/layers.txt)
 
-jq -rs '
+jq -rs --slurpfile layers <(echo "$layers") '
   def row: "| " + (map(tostring) | join(" | ")) + " |";
   def percent: . * 1000 | round / 10 | "\(.)%";
   def miss($figure): .cost[$figure] / .synthesis[$figure] - 1;
   def spread($figure): map(miss($figure) | fabs) | sort | "\(.[length / 2 | floor] | percent) at the median, \(last | percent) at worst";
-  def equal: "equal on \(map(select(.cost.dsp == .synthesis.dsp)) | length) of \(length)";
+  def equal($figure): "equal on \(map(select(.cost[$figure] == .synthesis[$figure])) | length) of \(length)";
 
   (group_by(.options) | map(INDEX(.cost.device))) as $all
   | ($all | map(select(all(.[]; .synthesis)))) as $designs
@@ -20,9 +21,11 @@ jq -rs '
     "Written by `scripts/check_costs.sh`, with \($designs[0].asic.synthesis.tool). No price was fitted to these designs.",
     "[docs/cost.md](../docs/cost.md#what-was-checked) has the method, and what nothing checked.",
     "",
+    "## Filters",
+    "",
     "| device | figure | the estimate against Yosys | target |",
     "|---|---|---|---|",
-    (("xc7", "ecp5") as $device | [$device, "DSP blocks", ($designs | map(.[$device]) | equal), "equal on 90%"] | row),
+    (("xc7", "ecp5") as $device | [$device, "DSP blocks", ($designs | map(.[$device]) | equal("dsp")), "equal on 90%"] | row),
     (["asic", "area", ($designs | map(.asic) | spread("area")), "10% at the median, 20% at worst"] | row),
     (["asic", "logic depth", ($designs | map(.asic) | spread("logic_depth")), "none"] | row),
     (("xc7", "ecp5") as $device | ("area", "logic", "register_bits") as $figure
@@ -33,7 +36,19 @@ jq -rs '
     ($designs[] | ["`\(.asic.options)`", (.xc7, .ecp5 | .cost.dsp, .synthesis.dsp),
                    (.asic | .cost.area, .synthesis.area, (miss("area") | percent))] | row),
     ($all - $designs | select(length > 0) | "", "On at least one device, Yosys did not finish these in \(env.MINFILT_YOSYS_SECONDS // 600) s, so they are not counted:", "",
-      (.[] | "- `\(.asic.options)`"))
+      (.[] | "- `\(.asic.options)`")),
+    "",
+    "## Convolution layers",
+    "",
+    "| device | figure | the estimate against Yosys | target |",
+    "|---|---|---|---|",
+    (["xc7", "DSP blocks", ($layers | equal("dsp")), "equal on all"] | row),
+    (["xc7", "block RAMs", ($layers | equal("block_rams")), "equal on 90%"] | row),
+    (("area", "logic", "register_bits") as $figure | ["xc7", ($figure | sub("_"; " ")), ($layers | spread($figure)), "none"] | row),
+    "",
+    "| layer | DSP | Yosys | block RAMs | Yosys | LUTs | Yosys |",
+    "|---|--:|--:|--:|--:|--:|--:|",
+    ($layers[] | ["`\(.options)`", (("dsp", "block_rams", "logic") as $figure | .cost[$figure], .synthesis[$figure])] | row)
 ' <<<"$results" >"$report.new"
 mv "$report.new" "$report"
 sed -n '/^| device/,/^$/p' "$report"

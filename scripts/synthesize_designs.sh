@@ -1,16 +1,21 @@
 #!/usr/bin/env bash
 # synthesize_designs.sh DEVICE < DESIGNS
 # For each line of options, prints a line of JSON with the `options`, their `cost` and Yosys's `synthesis`.
-# That is null if Yosys needs over MINFILT_YOSYS_SECONDS: ABC gets stuck on a few designs.
+# A line may begin with a shape for one_layer_model.py, and is then about that layer.
+# The synthesis is null if Yosys needs over MINFILT_YOSYS_SECONDS: ABC gets stuck on a few designs.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
 
 # Yosys's counts are kept by the RTL, the tool, and the prices that turn its cells into an area.
 measure() {
-  local options work key
+  local options work key run=run show=show
   read -ra options <<<"$1"
   work=$(mktemp -d)
+  if [[ $1 != -* ]]; then
+    /usr/bin/python3 "$root/scripts/one_layer_model.py" "$work/layer.onnx" "${options[0]}"
+    options[0]=$work/layer.onnx run=net show=net
+  fi
   "$minfilt" export verilog "${options[@]}" --to "$work" >/dev/null 2>&1
   key=$({ sed 's|//.*||; /^ *$/d' "$work"/rtl/*.v && yosys -V && echo "$device" &&
     sed -n '/^area =/p; /^\[storage\]/,/^$/p' "$root/devices/$device.toml" | grep -oP 'value = \K[^,]+'; } | sha256sum)
@@ -18,24 +23,24 @@ measure() {
   # Those of a script that the program no longer holds are stale.
   if [[ -s $kept ]] && ! grep -qzxF -e "$(jq -r .script "$kept")" "$minfilt"; then rm "$kept"; fi
   if [[ ! -s $kept && ! -s $kept-not-in-$seconds ]]; then
-    TMPDIR=$work timeout "$seconds" "$minfilt" run "${options[@]}" --device "$device" --synthesize --json \
+    TMPDIR=$work timeout "$seconds" "$minfilt" "$run" "${options[@]}" --device "$device" --synthesize --json \
       >"$work/result" 2>"$work/errors" || status=$?
     if ((status == 124)); then
       echo null >"$kept-not-in-$seconds"
     elif ((status == 0)); then
-      jq -c .synthesis "$work/result" >"$kept.$$" && mv "$kept.$$" "$kept"
+      jq -c '(.layers[0] // .).synthesis' "$work/result" >"$kept.$$" && mv "$kept.$$" "$kept"
     else
       cat "$work/errors" >&2
       exit 255
     fi
   fi
   [[ -s $kept ]] || kept=$kept-not-in-$seconds
-  "$minfilt" show "${options[@]}" --device "$device" --json 2>/dev/null |
-    jq -c --arg options "$1" --slurpfile kept "$kept" '{$options, cost, synthesis: $kept[0]}'
+  "$minfilt" "$show" "${options[@]}" --device "$device" --json 2>/dev/null |
+    jq -c --arg options "$1" --slurpfile kept "$kept" '(.layers[0] // .) | {$options, cost, synthesis: $kept[0]}'
   rm -r "$work"
 }
 
-install_packages jq yosys
+install_packages jq yosys python3-onnx
 "$root/run.sh" --version </dev/null >/dev/null
 export root device=$1 minfilt=$build_dir/minfilt cache=${XDG_CACHE_HOME:-$HOME/.cache}/minfilt/synthesis
 export -f measure

@@ -7,6 +7,7 @@ add_subdirectory(fuzz)
 add_executable(minfilt_tests
   fuzz/corpus_test.cpp
   models/algorithm/algorithm_test.cpp
+  models/circuit/circuit_test.cpp
   models/cost/cost_test.cpp
   models/diagram/documents_test.cpp
   models/diagram/svg_test.cpp
@@ -45,6 +46,7 @@ add_executable(minfilt_tests
   tb/stimulus/sample_file_test.cpp
   tb/synthesis/yosys_test.cpp
   tb/vectors/export_test.cpp
+  tb/vectors/layer_export_test.cpp
   tb/vectors/simulators_test.cpp
   workbench/api/api_test.cpp
   workbench/cli/algorithms_test.cpp

@@ -1,8 +1,10 @@
 minfilt_add_folder(cost WARM
+  cells.cpp
   cliff.cpp
   cost.cpp
   depth.cpp
   dsp.cpp
   live_bits.cpp
+  memories.cpp
   parts.cpp)
 target_link_libraries(minfilt_cost PUBLIC minfilt_models)

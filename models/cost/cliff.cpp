@@ -4,7 +4,7 @@
 #include <map>
 #include <tuple>
 
-#include "models/netlist/evaluate.h"
+#include "models/circuit/filter.h"
 #include "models/numeric/error.h"
 
 namespace minfilt::cost {
@@ -22,12 +22,11 @@ constexpr int kWholeBlock = 1000;
 
 class CliffSearch {
  public:
-  CliffSearch(const Netlist& netlist, const Device& device, const std::vector<int64_t>& weights, bool are_baked)
+  CliffSearch(const Netlist& netlist, const Device& device, const std::vector<int64_t>& weights)
       : netlist_(netlist),
         design_(netlist.design),
         device_(device),
         weights_(weights),
-        are_baked_(are_baked),
         multipliers_(all_factors(netlist)) {
     for (const Factors& factors : multipliers_) {
       widest_.data_bits = std::max(widest_.data_bits, factors.data_bits);
@@ -51,16 +50,14 @@ class CliffSearch {
   }
 
  private:
-  std::vector<Int128> constants(const Netlist& netlist) const {
-    return are_baked_ ? detail::compute_coefficients(netlist, weights_).codes : std::vector<Int128>{};
-  }
-
-  std::vector<Factors> all_factors(const Netlist& netlist) const {
-    const LiveBits live(netlist, constants(netlist));
+  static std::vector<Factors> all_factors(const Netlist& netlist) {
+    const circuit::Circuit circuit = circuit::build_circuit(netlist);
+    const std::vector<Cell> cells = cells_of(circuit);
+    const LiveBits live(cells);
     std::vector<Factors> found;
-    for (NodeId id = 0; id < static_cast<NodeId>(netlist.nodes.size()); ++id) {
-      if (netlist.nodes[id].kind != NodeKind::Multiplier) continue;
-      if (const std::optional<Factors> factors = factors_of(netlist, live, id)) found.push_back(*factors);
+    for (CellId id = 0; id < static_cast<CellId>(cells.size()); ++id) {
+      if (cells[id].node.kind != NodeKind::Multiplier) continue;
+      if (const std::optional<Factors> factors = factors_of(cells, live, id)) found.push_back(*factors);
     }
     return found;
   }
@@ -123,7 +120,7 @@ class CliffSearch {
   /// A stated format behind a narrower word would undo the gain, and baked weights would be other constants.
   std::optional<Remedy> narrow_words() const {
     const auto reach = [](const FormatSpec& spec) { return spec.kind == FormatSpec::Kind::Exact ? kCliffBits : 0; };
-    const Trim trim = least_trim({reach(design_.preadd), are_baked_ ? 0 : reach(design_.coeff)}, true);
+    const Trim trim = least_trim({reach(design_.preadd), design_.baked_weights ? 0 : reach(design_.coeff)}, true);
     Design design = design_;
     std::vector<Stage> stages;
     for (const auto& [stage, format, taken] : {std::tuple(Stage::Input, &design.input, trim.data),
@@ -147,8 +144,8 @@ class CliffSearch {
     try {
       const Netlist netlist = build_netlist(design);
       if (total(all_factors(netlist)) >= total(multipliers_)) return std::nullopt;
-      Remedy remedy{{}, estimate(netlist, device_, constants(netlist)).usage};
-      const Usage before = estimate(netlist_, device_, constants(netlist_)).usage;
+      Remedy remedy{{}, estimate(netlist, device_).usage};
+      const Usage before = estimate(netlist_, device_).usage;
       if (std::pair(remedy.usage.dsp, remedy.usage.logic) >= std::pair(before.dsp, before.logic)) return std::nullopt;
       for (const Stage stage : stages) {
         const bool is_word = stage == Stage::Input || stage == Stage::Weight;
@@ -165,17 +162,16 @@ class CliffSearch {
   const Design& design_;
   const Device& device_;
   const std::vector<int64_t>& weights_;
-  bool are_baked_;
   std::vector<Factors> multipliers_;
   Factors widest_;  ///< Each factor's greatest width, over all multipliers.
 };
 
 }  // namespace
 
-std::optional<Cliff> find_cliff(const Netlist& netlist, const Device& device, const std::vector<int64_t>& weight_codes,
-                                bool are_baked) {
+std::optional<Cliff> find_cliff(const Netlist& netlist, const Device& device,
+                                const std::vector<int64_t>& weight_codes) {
   if (device.dsp.modes.empty()) return std::nullopt;
-  return CliffSearch(netlist, device, weight_codes, are_baked).find();
+  return CliffSearch(netlist, device, weight_codes).find();
 }
 
 }  // namespace minfilt::cost

@@ -34,7 +34,6 @@ struct Cliff {
 /// Returns nothing unless kCliffBits fewer in each factor would save whole blocks, or the logic beside them. A remedy
 /// saves blocks, or logic with as many blocks. It takes bits from the low end, unless the weights leave their top ones
 /// unused.
-std::optional<Cliff> find_cliff(const Netlist& netlist, const Device& device, const std::vector<int64_t>& weight_codes,
-                                bool are_baked);
+std::optional<Cliff> find_cliff(const Netlist& netlist, const Device& device, const std::vector<int64_t>& weight_codes);
 
 }  // namespace minfilt::cost

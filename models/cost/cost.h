@@ -4,9 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "models/circuit/circuit.h"
 #include "models/cost/device.h"
-#include "models/layer/figures.h"
-#include "models/netlist/netlist.h"
 
 namespace minfilt::cost {
 
@@ -32,16 +31,16 @@ struct Cost {
   Parts parts;
 };
 
-/// Estimates a filter's cost. If the coefficients are constants, `baked` holds the code of each Coefficient node.
+/// Walks the circuit, and prices it.
 ///
-///   Cost cost = estimate(build_netlist(design), device);
-Cost estimate(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked = {});
+///   Cost cost = estimate(circuit::build_circuit(layer), device);
+Cost estimate(const circuit::Circuit& circuit, const Device& device);
 
-/// Estimates a convolution layer's cost, with its memories. `column` and `figures` are the layer's.
-Cost estimate(const Layer& layer, const Netlist& column, const LayerFigures& figures, const Device& device);
+/// Does the same for a filter's circuit.
+Cost estimate(const Netlist& netlist, const Device& device);
 
 /// Returns each stage's part of the area: its operators, and the registers behind them. The input's part is the window
 /// and any line buffers. The rest of the whole area is stream control.
-ByStage<double> area_by_stage(const Netlist& netlist, const Device& device, const std::vector<Int128>& baked = {});
+ByStage<double> area_by_stage(const circuit::Circuit& circuit, const Device& device);
 
 }  // namespace minfilt::cost

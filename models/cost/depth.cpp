@@ -24,9 +24,9 @@ struct Path {
   double length(const Delays& delays) const { return levels + ripple_bits * delays.adder_bit; }
 };
 
-void add_multiplier(Path& path, const Mapped& mapped, NodeId id) {
+void add_multiplier(Path& path, const Mapped& mapped, CellId id) {
   const Delays& delays = mapped.device.delays;
-  const std::optional<Factors> factors = factors_of(mapped.netlist, mapped.live, id);
+  const std::optional<Factors> factors = factors_of(mapped.cells, mapped.live, id);
   if (!factors) return;
   const Placement& placement = mapped.placements[id];
   if (placement.tiling.is_hard()) {
@@ -38,16 +38,16 @@ void add_multiplier(Path& path, const Mapped& mapped, NodeId id) {
   }
 }
 
-void add_node(Path& path, const Mapped& mapped, NodeId id) {
+void add_node(Path& path, const Mapped& mapped, CellId id) {
   const Delays& delays = mapped.device.delays;
-  const Node& node = mapped.netlist.nodes[id];
+  const Node& node = mapped.cells[id].node;
   if (node.kind == NodeKind::Multiplier) add_multiplier(path, mapped, id);
   if (node.kind == NodeKind::Divider) path.levels += node.exact.width * delays.divider_step;
   if (node.kind == NodeKind::Adder) {
     path.levels += mapped.placements[id].absorbed_inputs * delays.dsp;
     path.add_adder(delays, mapped.inputs_in_fabric(id), mapped.live[id].result_bits);
   }
-  const ConversionLogic conversion(mapped.netlist, node);
+  const ConversionLogic conversion(node);
   if (conversion.has_carry) path.add_adder(delays, 2, node.format.width);
   path.levels += (conversion.reads_all ? delays.gate : 0) + (conversion.limits ? 2 * delays.gate : 0);
 }
@@ -56,14 +56,14 @@ void add_node(Path& path, const Mapped& mapped, NodeId id) {
 
 void find_longest_path(const Mapped& mapped, Cost& cost) {
   const Delays& delays = mapped.device.delays;
-  std::vector<Path> paths(mapped.netlist.nodes.size());
+  std::vector<Path> paths(mapped.cells.size());
   double longest = 0;
-  for (NodeId id = 0; id < static_cast<NodeId>(paths.size()); ++id) {
-    const Node& node = mapped.netlist.nodes[id];
+  for (CellId id = 0; id < static_cast<CellId>(paths.size()); ++id) {
+    const Node& node = mapped.cells[id].node;
     if (!mapped.live[id].is_built() || node.operands.empty()) continue;
     if (node.kind == NodeKind::Register || node.kind == NodeKind::Delay) continue;
     Path& path = paths[id];
-    for (const Operand& operand : node.operands) {
+    for (const Operand& operand : mapped.cells[id].operands) {
       const Path& arriving = paths[mapped.live[operand.node].original];
       if (arriving.length(delays) > path.length(delays)) path = arriving;
     }

@@ -61,9 +61,13 @@ struct Dsp {
 struct Storage {
   double register_area = 0;  ///< The area of one register bit.
   double memory_bit_area = 0;
-  int least_words = 1;  ///< A shallower memory takes the area of this many words.
+  int least_words = 1;  ///< A small memory's depth is a multiple of this.
+  int most_words = 0;   ///< A deeper memory is made of several small ones. It is 0 if there is no limit.
   int block_bits = 0;   ///< A block RAM's bits, or 0 if the device has none.
-  int block_width = 0;
+  int block_width = 0;  ///< The width of its widest shape.
+  int block_byte = 0;   ///< The bits that share a write enable, or 0 if a whole word does.
+  int block_worth =
+      0;  ///< Synthesis prefers a block to more bits of small memory than these. With 0, the areas decide.
   double block_area = 0;
 };
 

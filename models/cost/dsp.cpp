@@ -45,32 +45,32 @@ class Cutter {
 
 class Placer {
  public:
-  Placer(const Netlist& netlist, const LiveBits& live, const Dsp& dsp)
-      : netlist_(netlist),
+  Placer(const std::vector<Cell>& cells, const LiveBits& live, const Dsp& dsp)
+      : cells_(cells),
         live_(live),
         dsp_(dsp),
-        placements_(netlist.nodes.size()),
-        takers_(netlist.nodes.size()),
-        registers_left_(netlist.nodes.size(), dsp.input_registers),
-        has_preadder_(netlist.nodes.size(), true) {}
+        placements_(cells.size()),
+        takers_(cells.size()),
+        registers_left_(cells.size(), dsp.input_registers),
+        has_preadder_(cells.size(), true) {}
 
   std::vector<Placement> place() && {
-    const auto count = static_cast<NodeId>(placements_.size());
-    for (NodeId id = 0; id < count; ++id) {
-      if (netlist_.nodes[id].kind == NodeKind::Multiplier && live_[id].is_built()) place_multiplier(id);
+    const auto count = static_cast<CellId>(placements_.size());
+    for (CellId id = 0; id < count; ++id) {
+      if (cells_[id].node.kind == NodeKind::Multiplier && live_[id].is_built()) place_multiplier(id);
     }
     if (!dsp_.absorbs) return std::move(placements_);
-    for (NodeId id = count; id-- > 0;) absorb_input(id);
+    for (CellId id = count; id-- > 0;) absorb_input(id);
     std::vector<int> room(count, -1);
-    for (NodeId id = 0; id < count; ++id) {
+    for (CellId id = 0; id < count; ++id) {
       if (live_[id].is_built()) room[id] = absorb_output(id, room);
     }
     return std::move(placements_);
   }
 
  private:
-  void place_multiplier(NodeId id) {
-    const std::optional<Factors> factors = factors_of(netlist_, live_, id);
+  void place_multiplier(CellId id) {
+    const std::optional<Factors> factors = factors_of(cells_, live_, id);
     if (!factors) return;
     Placement& placement = placements_[id];
     const DspTiling& tiling = placement.tiling = tile(*factors, dsp_);
@@ -81,7 +81,7 @@ class Placer {
     placement.joining_adders =
         (chains ? std::min(in_chains, tiling.hard_pieces) : tiling.hard_pieces) + tiling.soft_pieces - 1;
     if (tiling.soft_pieces > 0) return;
-    const std::vector<Operand>& operands = netlist_.nodes[id].operands;
+    const std::vector<Operand>& operands = cells_[id].operands;
     const bool fits_beside_preadder = tiling.is_one_piece() && factors->coefficient_bits <= dsp_.modes.front().b_bits;
     take(operands[0], dsp_.input_registers, fits_beside_preadder);
     take(operands[1], dsp_.input_registers, false);
@@ -89,36 +89,37 @@ class Placer {
 
   /// A reader inside a block offers to hold the operand's hardware too.
   void take(const Operand& operand, int registers_left, bool has_preadder) {
-    const NodeId id = live_[operand.node].original;
+    const CellId id = live_[operand.node].original;
     ++takers_[id];
     registers_left_[id] = std::min(registers_left_[id], registers_left);
     has_preadder_[id] = has_preadder_[id] && has_preadder;
   }
 
   /// Hardware leaves the fabric only if every reader takes a copy.
-  void absorb_input(NodeId id) {
+  void absorb_input(CellId id) {
     if (!live_[id].is_built() || takers_[id] < live_[id].readers) return;
-    const Node& node = netlist_.nodes[id];
-    const bool is_register = node.kind == NodeKind::Register || node.kind == NodeKind::Coefficient;
+    const Node& node = cells_[id].node;
+    const bool is_register = node.kind == NodeKind::Register ||
+                             (node.kind == NodeKind::Coefficient && cells_[id].signal.op == circuit::Op::Register);
     if (is_register && registers_left_[id] > 0) {
       placements_[id].is_absorbed = true;
-      for (const Operand& operand : node.operands) take(operand, registers_left_[id] - 1, has_preadder_[id]);
-    } else if (node.kind == NodeKind::Adder && has_preadder_[id] && node.operands.size() == 2 &&
-               !(node.operands[0].negated && node.operands[1].negated) && node.format == node.exact &&
+      for (const Operand& operand : cells_[id].operands) take(operand, registers_left_[id] - 1, has_preadder_[id]);
+    } else if (node.kind == NodeKind::Adder && has_preadder_[id] && cells_[id].operands.size() == 2 &&
+               !(cells_[id].operands[0].negated && cells_[id].operands[1].negated) && node.format == node.exact &&
                !node.may_overflow && node.zero_bits == 0 && node.format.signed_width() <= dsp_.preadder_bits) {
       placements_[id].is_absorbed = true;
-      for (const Operand& operand : node.operands) take(operand, std::min(registers_left_[id], 1), false);
+      for (const Operand& operand : cells_[id].operands) take(operand, std::min(registers_left_[id], 1), false);
     }
   }
 
-  bool is_only_cut(const Node& node) const {
-    const ConversionLogic conversion(netlist_, node);
+  static bool is_only_cut(const Node& node) {
+    const ConversionLogic conversion(node);
     return !conversion.has_carry && !conversion.limits;
   }
 
   /// Returns how many registers the node's block still has behind it, or -1 if its value has left the block.
-  int absorb_output(NodeId id, const std::vector<int>& room) {
-    const Node& node = netlist_.nodes[id];
+  int absorb_output(CellId id, const std::vector<int>& room) {
+    const Node& node = cells_[id].node;
     Placement& placement = placements_[id];
     const auto room_at = [&](const Operand& operand) {
       return live_.of(operand).readers == 1 ? room[live_[operand.node].original] : -1;
@@ -129,13 +130,13 @@ class Placer {
                    : -1;
     }
     if (node.kind == NodeKind::Register) {
-      const int left = room_at(node.operands.front());
+      const int left = room_at(cells_[id].operands.front());
       placement.is_absorbed = placement.is_absorbed || left > 0;
       return std::max(left, 0) - 1;
     }
     if (node.kind != NodeKind::Adder || node.exact.signed_width() + node.zero_bits > dsp_.accumulator_bits) return -1;
-    const auto inputs = static_cast<int>(node.operands.size());
-    for (const Operand& operand : node.operands) {
+    const auto inputs = static_cast<int>(cells_[id].operands.size());
+    for (const Operand& operand : cells_[id].operands) {
       if (operand.shift == 0 && room_at(operand) > 0 && has_free_adder(operand)) ++placement.absorbed_inputs;
     }
     placement.absorbed_inputs = std::min(placement.absorbed_inputs, inputs - 1);
@@ -143,13 +144,13 @@ class Placer {
   }
 
   bool has_free_adder(const Operand& operand) const {
-    NodeId id = live_[operand.node].original;
-    while (netlist_.nodes[id].kind == NodeKind::Register) id = live_[netlist_.nodes[id].operands.front().node].original;
-    const Node& node = netlist_.nodes[id];
+    CellId id = live_[operand.node].original;
+    while (cells_[id].node.kind == NodeKind::Register) id = live_[cells_[id].operands.front().node].original;
+    const Node& node = cells_[id].node;
     return placements_[id].tiling.is_one_piece() && node.format.fraction == node.exact.fraction;
   }
 
-  const Netlist& netlist_;
+  const std::vector<Cell>& cells_;
   const LiveBits& live_;
   const Dsp& dsp_;
   std::vector<Placement> placements_;
@@ -160,8 +161,8 @@ class Placer {
 
 }  // namespace
 
-std::optional<Factors> factors_of(const Netlist& netlist, const LiveBits& live, NodeId multiplier) {
-  const std::vector<Operand>& operands = netlist.nodes[multiplier].operands;
+std::optional<Factors> factors_of(const std::vector<Cell>& cells, const LiveBits& live, CellId multiplier) {
+  const std::vector<Operand>& operands = cells[multiplier].operands;
   const LiveNode& coefficient = live.of(operands[1]);
   if (!live[multiplier].is_built() || (coefficient.constant && coefficient.span.bits() == 1)) return std::nullopt;
   Factors factors;
@@ -188,8 +189,8 @@ DspTiling tile(const Factors& factors, const Dsp& dsp) {
   return tiling;
 }
 
-std::vector<Placement> place(const Netlist& netlist, const LiveBits& live, const Dsp& dsp) {
-  return Placer(netlist, live, dsp).place();
+std::vector<Placement> place(const std::vector<Cell>& cells, const LiveBits& live, const Dsp& dsp) {
+  return Placer(cells, live, dsp).place();
 }
 
 }  // namespace minfilt::cost

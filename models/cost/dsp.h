@@ -28,7 +28,7 @@ struct DspTiling {
 };
 
 /// Returns nothing for a multiplier by 0 or by a power of two, which is only wiring.
-std::optional<Factors> factors_of(const Netlist& netlist, const LiveBits& live, NodeId multiplier);
+std::optional<Factors> factors_of(const std::vector<Cell>& cells, const LiveBits& live, CellId multiplier);
 DspTiling tile(const Factors& factors, const Dsp& dsp);
 
 /// The part of a node that lies inside DSP blocks.
@@ -39,7 +39,7 @@ struct Placement {
   int absorbed_inputs = 0;   ///< A post-adder's inputs that are added inside the blocks that compute them.
 };
 
-/// Returns each node's placement.
-std::vector<Placement> place(const Netlist& netlist, const LiveBits& live, const Dsp& dsp);
+/// Returns each cell's placement.
+std::vector<Placement> place(const std::vector<Cell>& cells, const LiveBits& live, const Dsp& dsp);
 
 }  // namespace minfilt::cost

@@ -25,9 +25,8 @@ void mix(uint64_t& hash, std::initializer_list<int64_t> values) {
 
 }  // namespace
 
-ConversionLogic::ConversionLogic(const Netlist& netlist, const Node& node)
-    : dropped(node.exact.fraction - node.format.fraction) {
-  const Modes modes = node.converts ? netlist.modes_of(node) : Modes{};
+ConversionLogic::ConversionLogic(const Node& node) : dropped(node.exact.fraction - node.format.fraction) {
+  const Modes modes = node.modes();
   const bool truncates =
       modes.rounding == Rounding::Trn || (modes.rounding == Rounding::TrnZero && !node.exact.is_signed);
   has_carry = dropped > 0 && !truncates;
@@ -36,28 +35,28 @@ ConversionLogic::ConversionLogic(const Netlist& netlist, const Node& node)
   limits = node.converts && node.may_overflow && overflow != Overflow::Wrap;
 }
 
-LiveBits::LiveBits(const Netlist& netlist, const std::vector<Int128>& baked)
-    : netlist_(netlist), nodes_(netlist.nodes.size()) {
-  merge_equal_nodes(baked);
+LiveBits::LiveBits(const std::vector<Cell>& cells) : cells_(cells), nodes_(cells.size()) {
+  merge_equal_nodes();
   mark_read_bits();
 }
 
-BitRange LiveBits::exact_span(const Node& node) const {
+BitRange LiveBits::exact_span(const Cell& cell) const {
+  const Node& node = cell.node;
   const int width = node.exact.width + node.zero_bits;
   BitRange span{width, width, node.exact.is_signed};
   if (node.kind == NodeKind::Multiplier) {
-    const BitRange& data = of(node.operands[0]).span;
-    const BitRange& coefficient = of(node.operands[1]).span;
+    const BitRange& data = of(cell.operands[0]).span;
+    const BitRange& coefficient = of(cell.operands[1]).span;
     if (data.is_zero() || coefficient.is_zero()) return {};
     span.low = data.low + coefficient.low;
     span.high = std::min(width, data.high + coefficient.high);
   } else {
-    for (const Operand& operand : node.operands) {
+    for (const Operand& operand : cell.operands) {
       const BitRange& term = of(operand).span;
       if (!term.is_zero()) span.low = std::min(span.low, node.kind == NodeKind::Divider ? 0 : term.low + operand.shift);
     }
-    if (const Operand& only = node.operands.front();
-        node.operands.size() == 1 && !only.negated && node.kind != NodeKind::Divider) {
+    if (const Operand& only = cell.operands.front();
+        cell.operands.size() == 1 && !only.negated && node.kind != NodeKind::Divider) {
       span.high = std::min(width, of(only).span.high + only.shift);
       span.is_signed = span.high < width ? of(only).span.is_signed : span.is_signed;
     }
@@ -65,58 +64,62 @@ BitRange LiveBits::exact_span(const Node& node) const {
   return {std::max(span.low - node.zero_bits, 0), span.high - node.zero_bits, span.is_signed};
 }
 
-BitRange LiveBits::span_of(const Node& node) const {
+BitRange LiveBits::span_of(const Cell& cell) const {
+  const Node& node = cell.node;
   const BitRange whole{0, node.format.width, node.format.is_signed};
-  if (node.operands.empty()) return whole;
-  if (node.kind == NodeKind::Register || node.kind == NodeKind::Delay) return of(node.operands.front()).span;
-  const BitRange exact = exact_span(node);
+  if (cell.operands.empty()) return whole;
+  if (node.kind == NodeKind::Register || node.kind == NodeKind::Delay) return of(cell.operands.front()).span;
+  const BitRange exact = exact_span(cell);
   if (exact.is_zero()) return {};
-  const ConversionLogic conversion(netlist_, node);
+  const ConversionLogic conversion(node);
   if (conversion.limits || conversion.has_carry) return whole;
   const int high = std::max(exact.high - conversion.dropped, exact.is_signed ? 1 : 0);
   return {std::max(exact.low - conversion.dropped, 0), std::min(high, whole.high),
           high < whole.high ? exact.is_signed : whole.is_signed};
 }
 
-void LiveBits::merge_equal_nodes(const std::vector<Int128>& baked) {
-  std::unordered_map<uint64_t, NodeId> known;
-  auto next_constant = baked.begin();
-  for (NodeId id = 0; id < static_cast<NodeId>(nodes_.size()); ++id) {
-    const Node& node = netlist_.nodes[id];
+void LiveBits::merge_equal_nodes() {
+  std::unordered_map<uint64_t, CellId> known;
+  for (CellId id = 0; id < static_cast<CellId>(nodes_.size()); ++id) {
+    const Cell& cell = cells_[id];
+    const Node& node = cell.node;
     LiveNode& live = nodes_[id];
     live.original = id;
-    if (node.kind == NodeKind::Coefficient && next_constant != baked.end()) live.constant = *next_constant++;
-    live.span = live.constant ? span_of_constant(*live.constant, node.format) : span_of(node);
-    if (node.operands.empty() && !live.constant) continue;
+    live.constant = node.code;
+    live.span = live.constant ? span_of_constant(*live.constant, node.format) : span_of(cell);
+    if (cell.operands.empty() && !live.constant) continue;
     const Int128 constant = live.constant.value_or(0);
     uint64_t key = 0;
     mix(key, {static_cast<int>(node.kind), static_cast<int64_t>(constant), static_cast<int64_t>(constant >> 64)});
     if (!live.constant) {
-      mix(key, {node.converts ? static_cast<int>(node.stage) : -1, node.format.width,
+      mix(key, {node.converts ? static_cast<int>(node.stage) : -1, node.format.width, cell.copies,
                 node.exact.fraction - node.format.fraction + node.zero_bits});
     }
-    for (const Operand& operand : node.operands)
+    for (const Operand& operand : cell.operands)
       mix(key, {nodes_[operand.node].original, operand.negated ? 1 : 0, operand.shift});
     live.original = known.try_emplace(key, id).first->second;
   }
 }
 
 void LiveBits::mark_read_bits() {
-  const auto read = [this](NodeId id, int bits) {
+  const auto read = [this](CellId id, int bits) {
     LiveNode& source = nodes_[nodes_[id].original];
-    source.read_bits = std::max(source.read_bits, std::min(bits, netlist_.nodes[id].format.width));
+    source.read_bits = std::max(source.read_bits, std::min(bits, cells_[id].node.format.width));
     ++source.readers;
   };
-  for (const NodeId output : netlist_.outputs) read(output, kMaxWireBits);
+  for (CellId id = 0; id < static_cast<CellId>(cells_.size()); ++id) {
+    if (cells_[id].is_read_outside) read(id, kMaxWireBits);
+  }
   for (size_t id = nodes_.size(); id-- > 0;) {
-    const Node& node = netlist_.nodes[id];
+    const Cell& cell = cells_[id];
+    const Node& node = cell.node;
     LiveNode& live = nodes_[id];
     if (!live.is_built()) continue;
-    const ConversionLogic conversion(netlist_, node);
+    const ConversionLogic conversion(node);
     const bool reads_sign = conversion.limits || conversion.reads_all || node.kind == NodeKind::Divider;
     live.result_bits = node.zero_bits +
                        std::clamp(reads_sign ? kMaxWireBits : live.read_bits + conversion.dropped, 0, node.exact.width);
-    for (const Operand& operand : node.operands)
+    for (const Operand& operand : cell.operands)
       read(operand.node, node.kind == NodeKind::Divider ? kMaxWireBits : live.result_bits - operand.shift);
   }
 }

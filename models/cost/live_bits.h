@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "models/netlist/netlist.h"
+#include "models/cost/cells.h"
 
 namespace minfilt::cost {
 
@@ -20,7 +20,7 @@ struct BitRange {
 
 /// The rest of a node once synthesis has merged equal hardware, and dropped constant and unread bits.
 struct LiveNode {
-  NodeId original = 0;  ///< The first node that computes the same, which may be this one.
+  CellId original = 0;  ///< The first node that computes the same, which may be this one.
   BitRange span;
   std::optional<Int128> constant;
   int read_bits = 0;    ///< Nothing reads its bits from here up.
@@ -33,7 +33,7 @@ struct LiveNode {
 
 /// The logic that brings a node's exact result to its format.
 struct ConversionLogic {
-  ConversionLogic(const Netlist& netlist, const Node& node);
+  explicit ConversionLogic(const Node& node);
 
   int dropped;     ///< The low bits that go. It is negative if zeros are appended.
   bool has_carry;  ///< Rounding can add 1.
@@ -44,18 +44,18 @@ struct ConversionLogic {
 
 class LiveBits {
  public:
-  LiveBits(const Netlist& netlist, const std::vector<Int128>& baked);
+  explicit LiveBits(const std::vector<Cell>& cells);
 
-  const LiveNode& operator[](NodeId id) const { return nodes_[id]; }
+  const LiveNode& operator[](CellId id) const { return nodes_[id]; }
   const LiveNode& of(const Operand& operand) const { return nodes_[nodes_[operand.node].original]; }
 
  private:
-  BitRange exact_span(const Node& node) const;
-  BitRange span_of(const Node& node) const;
-  void merge_equal_nodes(const std::vector<Int128>& baked);
+  BitRange exact_span(const Cell& cell) const;
+  BitRange span_of(const Cell& cell) const;
+  void merge_equal_nodes();
   void mark_read_bits();
 
-  const Netlist& netlist_;
+  const std::vector<Cell>& cells_;
   std::vector<LiveNode> nodes_;
 };
 

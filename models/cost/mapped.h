@@ -5,18 +5,18 @@
 
 namespace minfilt::cost {
 
-/// A netlist with the bits of it that are built, and their places on a device.
+/// A circuit's arithmetic, with the bits of it that are built and their places on a device.
 struct Mapped {
-  Mapped(const Netlist& design, const Device& target, const std::vector<Int128>& baked)
-      : netlist(design), device(target), live(design, baked), placements(place(design, live, target.dsp)) {}
+  Mapped(const circuit::Circuit& circuit, const Device& target)
+      : cells(cells_of(circuit)), device(target), live(cells), placements(place(cells, live, target.dsp)) {}
 
-  const Netlist& netlist;
+  const std::vector<Cell> cells;
   const Device& device;
   LiveBits live;
   std::vector<Placement> placements;
 
   /// Counts the inputs of an adder that the fabric adds.
-  int inputs_in_fabric(NodeId adder) const;
+  int inputs_in_fabric(CellId adder) const;
 };
 
 /// Counts the logic of all the arithmetic, or of one stage.

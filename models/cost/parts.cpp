@@ -10,58 +10,64 @@ class PartCounter {
   explicit PartCounter(const Mapped& mapped) : mapped_(mapped), live_(mapped.live) {}
 
   Parts count(std::optional<Stage> stage) && {
-    for (NodeId id = 0; id < static_cast<NodeId>(mapped_.netlist.nodes.size()); ++id) {
-      const Node& node = mapped_.netlist.nodes[id];
+    Parts all;
+    for (CellId id = 0; id < static_cast<CellId>(mapped_.cells.size()); ++id) {
+      const Node& node = mapped_.cells[id].node;
       if (!live_[id].is_built() || mapped_.placements[id].is_absorbed || node.stage != stage.value_or(node.stage))
         continue;
+      parts_ = {};
       switch (node.kind) {
+        case NodeKind::Bias:
+        case NodeKind::Feedback:
         case NodeKind::Sample:
         case NodeKind::Coefficient:
         case NodeKind::Register:
         case NodeKind::Delay: continue;
-        case NodeKind::Multiplier: count_multiplier(id, node); break;
+        case NodeKind::Multiplier: count_multiplier(id, mapped_.cells[id]); break;
         case NodeKind::Adder: count_adder(id, node); break;
         case NodeKind::Divider: parts_[Part::DividerBit] += node.exact.width * detail::bit_length(node.divisor); break;
         case NodeKind::Quantizer: break;
       }
       count_conversion(id, node);
+      for (size_t i = 0; i < all.values.size(); ++i)
+        all.values[i] += static_cast<double>(mapped_.cells[id].copies) * parts_.values[i];
     }
-    return parts_;
+    return all;
   }
 
  private:
   /// Where only the carry of a place is read, half of its adder goes.
-  double adder_bits(NodeId id, const Node& node, int low) const {
-    const ConversionLogic conversion(mapped_.netlist, node);
+  double adder_bits(CellId id, const Node& node, int low) const {
+    const ConversionLogic conversion(node);
     const int unread = node.zero_bits + (conversion.reads_all ? 0 : std::max(conversion.dropped, 0));
     const int high = live_[id].result_bits;
     return std::max(high - low, 0) - 0.5 * std::max(std::min(unread, high) - low, 0);
   }
 
-  void count_multiplier(NodeId id, const Node& node) {
+  void count_multiplier(CellId id, const Cell& cell) {
     const Placement& placement = mapped_.placements[id];
-    const std::optional<Factors> factors = factors_of(mapped_.netlist, live_, id);
+    const std::optional<Factors> factors = factors_of(mapped_.cells, live_, id);
     if (!factors) {
-      if (live_.of(node.operands[1]).span.is_signed) parts_[Part::IncrementBit] += live_[id].stored_bits();
+      if (live_.of(cell.operands[1]).span.is_signed) parts_[Part::IncrementBit] += live_[id].stored_bits();
     } else if (placement.tiling.is_hard()) {
       parts_[Part::Gate] += placement.tiling.soft_bits;
       const int width = std::max(factors->product_bits - mapped_.device.dsp.slice_bits, 0);
       parts_[Part::AdderBit] += std::min(placement.joining_adders, 1) * width;
       parts_[Part::CompressorBit] += std::max(placement.joining_adders - 1, 0) * width;
     } else {
-      const bool is_constant = live_.of(node.operands[1]).constant.has_value();
-      const double cells = is_constant ? count_constant_tree(node, *factors) : count_tree(node, *factors);
+      const bool is_constant = live_.of(cell.operands[1]).constant.has_value();
+      const double cells = is_constant ? count_constant_tree(cell, *factors) : count_tree(cell, *factors);
       parts_[is_constant ? Part::ConstantBit : Part::MultiplierBit] += cells;
-      if (mapped_.netlist.design.multiplier_latency == 0) parts_[Part::ChainedBit] += cells;
+      if (!mapped_.cells[id].is_registered) parts_[Part::ChainedBit] += cells;
     }
   }
 
   /// Counts a row for each bit of the narrower factor, and extends a signed row to the product's top. Returns the bits
   /// that need an adder, which are all but one in each column.
-  double count_tree(const Node& node, const Factors& factors) {
+  double count_tree(const Cell& cell, const Factors& factors) {
     const bool rows_are_data = factors.data_bits < factors.coefficient_bits;
-    const BitRange& narrow = live_.of(node.operands[rows_are_data ? 0 : 1]).span;
-    const BitRange& wide = live_.of(node.operands[rows_are_data ? 1 : 0]).span;
+    const BitRange& narrow = live_.of(cell.operands[rows_are_data ? 0 : 1]).span;
+    const BitRange& wide = live_.of(cell.operands[rows_are_data ? 1 : 0]).span;
     int cells = 0;
     for (int row = 0; row < std::min(narrow.bits(), factors.product_bits); ++row) {
       const int bits = std::min(wide.bits(), factors.product_bits - row);
@@ -75,12 +81,12 @@ class PartCounter {
 
   /// Counts a row for each 1 of the constant but the first. All rows hold the same bits, so their ends simplify, and so
   /// do neighbours. The two allowances are what Yosys gains on single multipliers.
-  double count_constant_tree(const Node& node, const Factors& factors) {
+  double count_constant_tree(const Cell& cell, const Factors& factors) {
     constexpr int kFreeBitsOfARow = 3;
     constexpr double kShareOfANeighbour = 0.7;
-    const LiveNode& coefficient = live_.of(node.operands[1]);
+    const LiveNode& coefficient = live_.of(cell.operands[1]);
     const Int128 constant = coefficient.constant.value_or(0) >> coefficient.span.low;
-    const int data_bits = live_.of(node.operands[0]).span.bits();
+    const int data_bits = live_.of(cell.operands[0]).span.bits();
     double cells = 0;
     for (int row = 1; row < std::min(coefficient.span.bits(), factors.product_bits); ++row) {
       if ((constant >> row & 1) == 0) continue;
@@ -92,11 +98,11 @@ class PartCounter {
     return cells;
   }
 
-  void count_adder(NodeId id, const Node& node) {
+  void count_adder(CellId id, const Node& node) {
     const int top = live_[id].result_bits;
     std::vector<BitRange> terms;
     bool adds_any = false;
-    for (const Operand& operand : node.operands) {
+    for (const Operand& operand : mapped_.cells[id].operands) {
       const BitRange& span = live_.of(operand).span;
       if (span.is_zero()) continue;
       terms.push_back({span.low + operand.shift, std::min(span.high + operand.shift, top), span.is_signed});
@@ -111,8 +117,8 @@ class PartCounter {
     }
   }
 
-  void count_conversion(NodeId id, const Node& node) {
-    const ConversionLogic conversion(mapped_.netlist, node);
+  void count_conversion(CellId id, const Node& node) {
+    const ConversionLogic conversion(node);
     const int kept = std::min(live_[id].read_bits, node.format.width);
     const int above = std::max(node.exact.signed_width() - conversion.dropped - node.format.width, 0);
     if (conversion.has_carry) parts_[Part::IncrementBit] += kept + (conversion.limits ? above : 0);
@@ -124,13 +130,13 @@ class PartCounter {
 
   const Mapped& mapped_;
   const LiveBits& live_;
-  Parts parts_;
+  Parts parts_;  ///< The parts of the present cell.
 };
 
 }  // namespace
 
-int Mapped::inputs_in_fabric(NodeId adder) const {
-  const std::vector<Operand>& operands = netlist.nodes[adder].operands;
+int Mapped::inputs_in_fabric(CellId adder) const {
+  const std::vector<Operand>& operands = cells[adder].operands;
   const auto inputs = std::count_if(operands.begin(), operands.end(),
                                     [this](const Operand& operand) { return !live.of(operand).span.is_zero(); });
   return placements[adder].is_absorbed ? 1 : std::max(static_cast<int>(inputs) - placements[adder].absorbed_inputs, 1);

@@ -46,7 +46,9 @@ struct Look {
 Look look_of(const Netlist& netlist, const Node& node) {
   const std::string& name = node.name;
   switch (node.kind) {
+    case NodeKind::Feedback:
     case NodeKind::Sample: return {"sample", "shape=plaintext", name};
+    case NodeKind::Bias:
     case NodeKind::Coefficient:
       return {"coefficient", "shape=note, margin=0.1", name + " = " + formula_lines(netlist, node)};
     case NodeKind::Adder:
@@ -64,8 +66,8 @@ Look look_of(const Netlist& netlist, const Node& node) {
 std::string node_line(const Netlist& netlist, const Node& node) {
   Look look = look_of(netlist, node);
   if (node.converts) {
-    look.label += fmt::format("\n{} → {}\n{}", width_label(node.exact), width_label(node.format),
-                              detail::modes_label(netlist, node));
+    look.label +=
+        fmt::format("\n{} → {}\n{}", width_label(node.exact), width_label(node.format), detail::modes_label(node));
   }
   return fmt::format("  {} [class={}, {}, label={}];\n", quoted(node.name), look.kind, look.attributes,
                      quoted(look.label));

@@ -115,8 +115,8 @@ std::string width_label(const Format& format) {
   return fmt::format("{}:{}{}", width, format.fraction < 0 ? "−" : "", std::abs(format.fraction));
 }
 
-std::string modes_label(const Netlist& netlist, const Node& node) {
-  const Modes modes = netlist.modes(node.stage);
+std::string modes_label(const Node& node) {
+  const Modes modes = node.modes();
   return to_string(modes.rounding) + ", " + to_string(modes.overflow);
 }
 

@@ -37,7 +37,7 @@ Text gain_label(int exponent);
 std::string width_label(const Format& format);
 
 /// Returns a label such as "rnd, sat".
-std::string modes_label(const Netlist& netlist, const Node& node);
+std::string modes_label(const Node& node);
 
 Text caption(const Netlist& netlist);
 

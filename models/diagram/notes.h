@@ -89,7 +89,7 @@ class Notes {
 
   std::vector<Text> key_lines(const Node& coefficient) const {
     std::vector<Text> pieces = formula(netlist_, coefficient);
-    const std::string modes = coefficient.converts ? ", " + modes_label(netlist_, coefficient) : "";
+    const std::string modes = coefficient.converts ? ", " + modes_label(coefficient) : "";
     pieces.push_back(upright(fmt::format("  [{}{}]", width_label(coefficient.format), modes)));
     std::vector<Text> lines{coefficient_symbol(coefficient) + upright(" = ")};
     for (const Text& piece : pieces) {

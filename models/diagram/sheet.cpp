@@ -18,6 +18,8 @@ Shape shape_of(const Node& node) {
     case NodeKind::Quantizer: return node.converts ? Shape::Conversion : Shape::Pass;
     case NodeKind::Delay: return Shape::Delay;
     case NodeKind::Divider: return Shape::Divider;
+    case NodeKind::Bias:
+    case NodeKind::Feedback:
     case NodeKind::Coefficient:
     case NodeKind::Register: break;
   }

@@ -67,7 +67,7 @@ class Figure {
       case Shape::Output: return output_symbol(netlist_, item.number);
       case Shape::Multiplier: return coefficient_symbol(netlist_.nodes[node.operands.back().node]);
       case Shape::Gain: return gain_label(item.number);
-      case Shape::Conversion: return upright(modes_label(netlist_, node));
+      case Shape::Conversion: return upright(modes_label(node));
       case Shape::Delay: return delay_label();
       case Shape::Divider: return upright(fmt::format("÷{}", node.divisor));
       case Shape::Adder:

@@ -140,7 +140,7 @@ class LayerRunner : public LayerMachine::Runner {
       }
     }
     for (const Pass& pass : program_.back) {
-      if (pass.node->kind != NodeKind::Coefficient) {
+      if (pass.node->kind != NodeKind::Bias) {
         rows_.compute(pass, count);
         continue;
       }

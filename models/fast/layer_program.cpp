@@ -36,7 +36,7 @@ LayerProgram::LayerProgram(const Layer& model) : layer(model) {
     Pass pass{&node, result, {}, {}};
     for (const Operand& operand : node.operands) pass.operands.push_back(places[operand.node]);
     if (node.converts && detail::lane_bits(node) <= 64)
-      pass.conversion = Conversion(node.exact.fraction, node.format, slice.modes_of(node), node.may_overflow);
+      pass.conversion = Conversion(node.exact.fraction, node.format, node.modes(), node.may_overflow);
     return pass;
   };
   for (size_t id = 0; id < places.size(); ++id) {

@@ -106,9 +106,8 @@ class LayerRows {
   }
 
   uint64_t convert_wide(const Node& node, const Int* exact, Int* result, size_t count) const {
-    const detail::Quantizer<Int> quantizer(node.exact.fraction,
-                                           node.may_overflow ? node.format : Format{1, node.format.fraction},
-                                           program_.layer.slice.modes_of(node));
+    const detail::Quantizer<Int> quantizer(
+        node.exact.fraction, node.may_overflow ? node.format : Format{1, node.format.fraction}, node.modes());
     uint64_t found = 0;
     for (size_t i = 0; i < count; ++i) {
       bool overflowed = false;

@@ -55,6 +55,8 @@ class Builder {
   Part wire_of(const Node& node) {
     const int advance = netlist_.design.across().advance();
     switch (node.kind) {
+      case NodeKind::Bias:
+      case NodeKind::Feedback:
       case NodeKind::Coefficient: return {};
       case NodeKind::Register: return wires_[node.operands.front().node];
       case NodeKind::Delay: return delayed(node);
@@ -97,7 +99,7 @@ class Builder {
     if (!node.may_overflow) whole.bits = std::min(whole.bits, std::max(sum.bits - dropped, 1) + 1);
     if (whole.working_bits > graph_.wide_bits() || !fits_lanes(node, sum)) return add_scalar(whole);
 
-    const Modes modes = netlist_.modes(node.stage);
+    const Modes modes = node.modes();
     whole.kind = Kind::Convert;
     whole.conversion = Conversion(node.exact.fraction, node.format, modes, node.may_overflow);
 

@@ -21,13 +21,13 @@ class CoefficientRule {
         guard_bits_(node.exact.fraction - (slice.design.weight.fraction + node.weight_halvings - node.zero_bits)) {
     const int dividend_bits = node.exact.signed_width() + bit_length(node.divisor) + 1;
     if (std::max(dividend_bits, quantizer_bits(node.exact, node.format)) > kMaxWireBits) return;
-    quantizer_.emplace(node.exact.fraction, node.format, node.converts ? slice.modes_of(node) : Modes{});
+    quantizer_.emplace(node.exact.fraction, node.format, node.modes());
   }
 
   int64_t operator()(const std::vector<int64_t>& kernel, bool& overflowed) const {
     if (!quantizer_) {
       const BigInt exact = exact_coefficient(slice_.design, node_, [&kernel](int tap) { return kernel[tap]; });
-      return converted(slice_, node_, exact, overflowed).convert_to<int64_t>();
+      return converted(node_, exact, overflowed).convert_to<int64_t>();
     }
     Int128 sum = 0;
     for (const WeightTerm& term : node_.weights) sum += Int128{term.factor} * kernel[term.tap];
@@ -65,7 +65,7 @@ LayerCoefficients transform_weights(const Layer& layer, const LayerWeights& weig
   check_bias(layer, weights.bias);
   std::vector<CoefficientRule> rules;
   for (const Node& node : layer.slice.nodes) {
-    if (node.kind == NodeKind::Coefficient && node.stage == Stage::Coeff) rules.emplace_back(layer.slice, node);
+    if (node.kind == NodeKind::Coefficient) rules.emplace_back(layer.slice, node);
   }
   const int taps = layer.shape.kernel_size();
   const int64_t count = layer.shape.weight_count() / taps * static_cast<int64_t>(rules.size());

@@ -73,6 +73,8 @@ class ColumnBuilder {
     for (int level = product_level_; level < accumulator.level; ++level) terms = add_pairs(terms, accumulator, level);
     if (reads_back_) {
       Node held;
+      held.kind = NodeKind::Feedback;
+      held.fed_back = static_cast<NodeId>(column_.nodes.size()) + 1;
       held.stage = Stage::Sum;
       held.name = accumulator.name + "_held";
       held.exact = held.format = accumulator.format;

@@ -8,8 +8,7 @@ namespace minfilt::detail {
 /// that join them, and the pipeline's registers. A layer has its input and preadd stages once for each parallel group,
 /// and the rest once for each parallel output channel.
 ///
-/// The `position` of a Sample or a Coefficient counts on from one input channel to the next. A Sample of the sum stage
-/// is an accumulator's register as it is read back: 0 in the first pass. It stands ahead of that accumulator.
+/// The `position` of a Sample or a Coefficient counts on from one input channel to the next.
 Netlist build_column(const Layer& layer);
 
 inline bool is_shared_by_outputs(Stage stage) {

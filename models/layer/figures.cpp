@@ -1,5 +1,6 @@
 #include "models/layer/figures.h"
 
+#include "models/layer/banks.h"
 #include "models/layer/column.h"
 
 namespace minfilt {
@@ -14,8 +15,7 @@ LayerFigures detail::count_figures(const Layer& layer, const Netlist& column) {
   const int sample_bits = column.design.input.width;
   LayerFigures figures;
   for (const Node& node : column.nodes) count_node(column, node, copies_of(layer, node.stage), figures.resources);
-  figures.resources.line_buffer_bits =
-      schedule.buffered_blocks() * schedule.beats_of_a_block() * schedule.input_lanes() * sample_bits;
+  figures.resources.line_buffer_bits = LayerBanks(layer).bits();
 
   const int64_t outputs = copies_of(layer, Stage::Product);
   const int64_t pairs = outputs * schedule.parallel().inputs;
@@ -30,7 +30,7 @@ LayerFigures detail::count_figures(const Layer& layer, const Netlist& column) {
   int64_t bias_bits = 0;
   for (const Node& node : layer.slice.nodes) {
     if (node.accumulates && schedule.input_passes() > 1) figures.accumulator_bits += outputs * node.format.width;
-    if (node.kind == NodeKind::Coefficient) (node.stage == Stage::Coeff ? kernel_bits : bias_bits) += node.format.width;
+    if (node.is_stored()) (node.kind == NodeKind::Bias ? bias_bits : kernel_bits) += node.format.width;
   }
   if (const int64_t steps = schedule.steps_of_a_tile(); steps > 1) {
     const int64_t biases = steps / schedule.input_passes();

@@ -40,7 +40,7 @@ void check_beats(const LayerShape& shape, const Design& tile, const Parallelism&
 /// A layer has too many operations for the unbounded integers that a filter may fall back on.
 void check_widths(const Netlist& slice) {
   for (const Node& node : slice.nodes) {
-    const bool is_stored = node.kind == NodeKind::Coefficient;
+    const bool is_stored = node.is_stored();
     const int bits = is_stored ? node.format.signed_width() - 1 : detail::lane_bits(node);
     const int limit = is_stored ? kMaxStoredBits : kMaxWireBits;
     if (bits <= limit) continue;
@@ -52,7 +52,7 @@ void check_widths(const Netlist& slice) {
 }  // namespace
 
 int detail::lane_bits(const Node& node) {
-  if (node.kind == NodeKind::Coefficient) return node.format.signed_width();
+  if (node.is_stored()) return node.format.signed_width();
   const int exact = node.exact.signed_width();
   const int bits = std::max(exact + node.zero_bits, node.kind == NodeKind::Divider ? node.working_bits : 0);
   if (!node.converts) return bits;
@@ -64,6 +64,8 @@ int detail::lane_bits(const Node& node) {
 Design tile_design(const LayerDesign& design) {
   const LayerShape& shape = design.shape;
   check_shape(shape);
+  if (design.tile.baked_weights)
+    throw Error("a layer keeps its coefficients in memories, so it takes no baked weights");
   Design tile = design.tile;
   tile.taps = shape.across.taps;
   tile.stride = TileAxis::tile_stride(shape.across);
@@ -92,6 +94,8 @@ Layer build_layer(const LayerDesign& design) {
   Netlist slice = detail::wire_up(
       tile, algorithm, Channels{design.shape.inputs_of_a_group(), parallel.inputs, design.accumulator, design.bias});
   detail::assign_formats(slice);
+  detail::assign_levels(slice);
+  detail::unify_outputs(slice);
   detail::mark_first_lanes(slice);
   check_widths(slice);
   return {design.shape, LayerSchedule(design.shape, tile.down().outputs, tile.outputs, parallel), std::move(slice)};

@@ -100,6 +100,7 @@ std::optional<int64_t> LayerSchedule::output_index(int64_t beat, int lane) const
 }
 
 LayerCycles LayerSchedule::cycles(int depth) const {
+  const int stages = depth + 2;  // The line buffers and the window each have a register.
   std::vector<int64_t> readable_from(buffered_blocks_);
   int64_t blocks_written = 0;
   int64_t writer_free = 0;
@@ -112,10 +113,10 @@ LayerCycles LayerSchedule::cycles(int depth) const {
       readable_from[blocks_written++ % buffered_blocks_] = writer_free;
     }
     const int64_t start = std::max(reader_free, readable_from[newest_block(tile) % buffered_blocks_]);
-    if (tile == 0) cycles.latency = start + input_passes() + depth;
+    if (tile == 0) cycles.latency = start + input_passes() + stages - 1;
     reader_free = start + steps_of_a_tile();
   }
-  cycles.total = reader_free + depth + 1;
+  cycles.total = reader_free + stages;
   return cycles;
 }
 

@@ -123,6 +123,9 @@ struct Design {
   Nesting nesting = Nesting::Full;
   ImageSize image = {};  ///< The image's size as it streams in, with any padding.
 
+  /// If these codes are set, the hardware holds its coefficients as constants, and can take no other weights.
+  std::shared_ptr<const std::vector<int64_t>> baked_weights = {};
+
   /// These return the settings along a row and down a column. A signal is one row, under a kernel of one row.
   Direction across() const { return {taps, outputs, stride, split, symmetry}; }
   Direction down() const { return vertical.value_or(Direction{1, 1}); }

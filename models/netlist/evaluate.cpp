@@ -1,6 +1,7 @@
 #include "models/netlist/evaluate.h"
 
 #include "models/netlist/exact_result.h"
+#include "models/netlist/passes.h"
 #include "models/netlist/symmetry.h"
 #include "models/numeric/error.h"
 
@@ -27,6 +28,8 @@ void check_weights(const Design& design, const std::vector<int64_t>& codes) {
     throw Error("the weight code " + std::to_string(code) + " does not fit the weight format " +
                 to_string(design.weight));
   }
+  if (design.baked_weights && codes != *design.baked_weights)
+    throw Error("the design has other weights baked in, and cannot take these");
   check_symmetry(mirror_of(design, false), design.symmetry, codes);
   check_symmetry(mirror_of(design, true), design.down().symmetry, codes);
 }
@@ -34,7 +37,13 @@ void check_weights(const Design& design, const std::vector<int64_t>& codes) {
 Int128 evaluate_unbounded(const Netlist& netlist, const Node& node, const std::vector<Int128>& operands,
                           bool& overflowed) {
   const auto code = [&](size_t i) { return to_big(operands[i], netlist.nodes[node.operands[i].node].format); };
-  return to_code(converted(netlist, node, exact_result(node, code), overflowed));
+  return to_code(converted(node, exact_result(node, code), overflowed));
+}
+
+Int128 evaluate_unbounded(const Node& node, const std::vector<Format>& formats, const std::vector<Int128>& operands,
+                          bool& overflowed) {
+  const auto code = [&](size_t i) { return to_big(operands[i], formats[i]); };
+  return to_code(converted(node, exact_result(node, code), overflowed));
 }
 
 Coefficients compute_coefficients(const Netlist& netlist, const std::vector<int64_t>& weight_codes) {
@@ -44,10 +53,18 @@ Coefficients compute_coefficients(const Netlist& netlist, const std::vector<int6
     if (node.kind != NodeKind::Coefficient) continue;
     const BigInt exact = exact_coefficient(netlist.design, node, [&](int tap) { return weight_codes[tap]; });
     bool overflowed = false;
-    coefficients.codes.push_back(to_code(converted(netlist, node, exact, overflowed)));
+    coefficients.codes.push_back(to_code(converted(node, exact, overflowed)));
     if (overflowed) ++coefficients.overflows;
   }
   return coefficients;
+}
+
+void bake_coefficients(Netlist& netlist) {
+  const std::vector<Int128> codes = compute_coefficients(netlist, *netlist.design.baked_weights).codes;
+  auto next = codes.begin();
+  for (Node& node : netlist.nodes) {
+    if (node.kind == NodeKind::Coefficient) node.code = *next++;
+  }
 }
 
 std::vector<Int128> coefficients_by_node(const Netlist& netlist, const std::vector<int64_t>& weight_codes) {

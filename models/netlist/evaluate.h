@@ -11,6 +11,10 @@ namespace minfilt::detail {
 Int128 evaluate_unbounded(const Netlist& netlist, const Node& node, const std::vector<Int128>& operands,
                           bool& overflowed);
 
+/// Does the same where the caller has each operand's format.
+Int128 evaluate_unbounded(const Node& node, const std::vector<Format>& formats, const std::vector<Int128>& operands,
+                          bool& overflowed);
+
 struct Coefficients {
   std::vector<Int128> codes;  ///< The code of each Coefficient node, in the netlist's order.
   uint64_t overflows = 0;

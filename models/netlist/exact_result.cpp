@@ -24,10 +24,10 @@ BigInt exact_coefficient(const Design& design, const Node& node, const std::func
   return quotient_to_round(sum, node.divisor, node.exact.fraction - fraction);
 }
 
-BigInt converted(const Netlist& netlist, const Node& node, const BigInt& exact, bool& overflowed) {
+BigInt converted(const Node& node, const BigInt& exact, bool& overflowed) {
   overflowed = false;
   if (!node.converts) return exact;
-  return Quantizer<BigInt>(node.exact.fraction, node.format, netlist.modes_of(node))(exact, overflowed);
+  return Quantizer<BigInt>(node.exact.fraction, node.format, node.modes())(exact, overflowed);
 }
 
 }  // namespace minfilt::detail

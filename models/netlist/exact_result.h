@@ -16,6 +16,6 @@ BigInt exact_result(const Node& node, const std::function<BigInt(size_t)>& opera
 BigInt exact_coefficient(const Design& design, const Node& node, const std::function<int64_t(int)>& weight_code);
 
 /// Converts an exact code to Node::format.
-BigInt converted(const Netlist& netlist, const Node& node, const BigInt& exact, bool& overflowed);
+BigInt converted(const Node& node, const BigInt& exact, bool& overflowed);
 
 }  // namespace minfilt::detail

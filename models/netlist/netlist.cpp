@@ -26,6 +26,8 @@ std::vector<int> first_lanes_within(const Netlist& netlist, int rows) {
 bool has_right_operand_count(const Node& node) {
   switch (node.kind) {
     case NodeKind::Sample:
+    case NodeKind::Bias:
+    case NodeKind::Feedback:
     case NodeKind::Coefficient: return node.operands.empty();
     case NodeKind::Adder: return !node.operands.empty();
     case NodeKind::Multiplier: return node.operands.size() == 2;
@@ -64,6 +66,8 @@ std::string detail::formula(const Netlist& netlist, const Node& node) {
     case NodeKind::Sample:
       if (netlist.design.vertical) text = "[" + std::to_string(node.position / netlist.window_length) + "]";
       return "window" + text + "[" + std::to_string(node.position % netlist.window_length) + "]";
+    case NodeKind::Bias: return "bias";
+    case NodeKind::Feedback: return "feedback(" + netlist.nodes[node.fed_back].name + ")";
     case NodeKind::Delay: return "delay(" + name_of(0) + ")";
     case NodeKind::Divider: return name_of(0) + " / " + std::to_string(node.divisor);
     case NodeKind::Multiplier: return name_of(0) + " * " + name_of(1);
@@ -99,7 +103,10 @@ Netlist build_netlist(const Design& design) {
   const Design complete = detail::completed(design);
   Netlist netlist = detail::wire_up(complete, detail::make_algorithm(complete));
   detail::assign_formats(netlist);
+  detail::assign_levels(netlist);
+  detail::unify_outputs(netlist);
   detail::insert_registers(netlist);
+  if (design.baked_weights) detail::bake_coefficients(netlist);
   detail::mark_first_lanes(netlist);
   detail::verify(netlist);
   return netlist;
@@ -110,7 +117,7 @@ std::string to_string(const Netlist& netlist) {
   for (const Node& node : netlist.nodes) {
     text += node.name + ": " + to_string(node.format) + " = " + detail::formula(netlist, node);
     if (node.converts) {
-      const Modes modes = netlist.modes_of(node);
+      const Modes modes = node.modes();
       text += "  [from " + to_string(node.exact) + ", " + to_string(modes.rounding) + ", " + to_string(modes.overflow) +
               "]";
     }
@@ -128,11 +135,15 @@ void detail::verify(const Netlist& netlist) {
     require(has_right_operand_count(node), node, "the number of operands suits the kind");
     require(node.format.width >= 1 && node.format.width <= kMaxWireBits, node, "a wire has 1 to 128 bits");
     require(node.converts || node.format == node.exact, node, "only a conversion changes the format");
+    if (node.kind == NodeKind::Feedback) {
+      const Node& held = netlist.nodes.at(node.fed_back);
+      require(held.level == node.level + 1 && held.format == node.format, node, "feedback comes from its register");
+    }
     const int operand_level = node.level - (node.kind == NodeKind::Register ? 1 : 0);
     for (const Operand& operand : node.operands) {
       require(operand.node >= 0 && static_cast<size_t>(operand.node) < id, node, "operands come first");
       const Node& source = netlist.nodes[operand.node];
-      require(source.kind == NodeKind::Coefficient || source.level == operand_level, node, "operands arrive together");
+      require(source.is_stored() || source.level == operand_level, node, "operands arrive together");
       require(node.kind != NodeKind::Adder ||
                   source.format.fraction - operand.exponent + operand.shift == node.exact.fraction + node.zero_bits,
               node, "an adder's binary points are aligned");

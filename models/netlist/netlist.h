@@ -20,6 +20,8 @@ enum class NodeKind {
   Register,     ///< Gives its one operand a cycle later.
   Delay,        ///< Gives its one operand as it was for the previous beat, however many cycles ago that passed.
   Divider,      ///< Shifts its one operand's code, divides it by `divisor` and rounds down.
+  Bias,         ///< Holds the bias of a layer's output channel.
+  Feedback,     ///< Gives the register `fed_back`, which comes later in the netlist, or 0 when a new sum begins.
 };
 
 struct Operand {
@@ -39,7 +41,7 @@ struct WeightTerm {
 /// One piece of hardware, and the wire that it drives.
 ///
 /// A node combines its operands' codes exactly and drops `zero_bits`, which gives a code in `exact`. If it
-/// `converts`, it then brings that code to `format` with its stage's modes; if not, `format` equals `exact`.
+/// `converts`, it then brings that code to `format` with its `target`'s modes; if not, `format` equals `exact`.
 struct Node {
   NodeKind kind = NodeKind::Sample;
   Stage stage = Stage::Input;
@@ -67,11 +69,21 @@ struct Node {
   /// In a layer, this marks an adder that sums over all input channels, and converts to the accumulator format.
   bool accumulates = false;
 
+  FormatSpec target = {};           ///< The format that this node rounds to, with both of its modes.
+  std::optional<Int128> code = {};  ///< A Coefficient has one if the weights are baked in.
+  NodeId fed_back = 0;
+  int step = 0;  ///< The algorithm's stages count up from the window. A pipeline begins each on a common level.
+
+  Modes modes() const { return target.modes_or({}); }
+
+  /// Returns whether the node is an operand that is stored ahead of time, and so belongs to no level.
+  bool is_stored() const { return kind == NodeKind::Coefficient || kind == NodeKind::Bias; }
+
   /// Returns whether the first `lanes` outputs of the tile's first `rows` rows depend on this node.
   bool reaches(int rows, int lanes) const { return (first_lanes.empty() ? first_lane : first_lanes[rows - 1]) < lanes; }
 };
 
-/// The channel counts and formats of a netlist that is part of a layer. The bias is an output-stage Coefficient.
+/// The channel counts and formats of a netlist that is part of a layer.
 struct Channels {
   int count = 1;     ///< The input channels that are summed for an output.
   int parallel = 1;  ///< The input channels that are summed in one cycle.
@@ -81,7 +93,7 @@ struct Channels {
   int passes() const { return (count + parallel - 1) / parallel; }
 };
 
-/// The hardware of a design. Engines, counts and reports all read this and nothing else.
+/// The arithmetic of a design. It says what is computed, and fixes every bit.
 struct Netlist {
   Design design;                ///< The design, with every default filled in and every binary point placed.
   std::vector<Node> nodes;      ///< Each node comes after its operands.
@@ -104,11 +116,11 @@ struct Netlist {
 
   Modes modes(Stage stage) const { return design.spec(stage).modes_or(design.modes); }
 
-  /// These return the format and the modes that a converting node rounds with.
+  /// Returns the format that the design states for a converting node.
   const FormatSpec& spec_of(const Node& node) const {
     return node.accumulates && channels ? channels->accumulator : design.spec(node.stage);
   }
-  Modes modes_of(const Node& node) const { return spec_of(node).modes_or(design.modes); }
+  Modes modes_of(const Node& node) const { return node.modes(); }
 };
 
 /// Builds and proves the design's algorithm, and derives its hardware. Throws Error.

@@ -2,20 +2,29 @@
 
 #include "models/netlist/netlist.h"
 
-// These are the steps of build_netlist(), in order.
+// These are the steps of build_netlist(), in order. The first two fix every bit, and the others change none.
 namespace minfilt::detail {
 
 class Algorithm;
 
-/// Makes the operators, their wiring and their levels, with no formats and no registers yet.
+/// Makes the operators and their wiring, with no widths and no timing yet.
 Netlist wire_up(const Design& completed_design, const Algorithm& algorithm,
                 const std::optional<Channels>& channels = std::nullopt);
 
 /// Gives every wire its format, and places the binary point of each stage that states only a width.
 void assign_formats(Netlist& netlist);
 
+/// Puts each node on a level of the pipeline. Under Pipeline::Full, it first cuts the adders into trees.
+void assign_levels(Netlist& netlist);
+
+/// Widens the outputs to one format. The lanes of a stream share one, but behind a rounding stage their ranges differ.
+void unify_outputs(Netlist& netlist);
+
 /// Puts registers on every wire that crosses from one level to a later one.
 void insert_registers(Netlist& netlist);
+
+/// Gives each Coefficient its code, from the design's baked weights.
+void bake_coefficients(Netlist& netlist);
 
 /// Records in each node which outputs depend on it.
 void mark_first_lanes(Netlist& netlist);

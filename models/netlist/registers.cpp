@@ -24,7 +24,7 @@ void insert_registers(Netlist& netlist) {
 
   const auto at_level = [&](NodeId old_id, int level) {
     std::vector<NodeId>& chain = chains[old_id];
-    if (nodes[chain.front()].kind == NodeKind::Coefficient) return chain.front();
+    if (nodes[chain.front()].is_stored()) return chain.front();
     const auto delay = static_cast<size_t>(level - nodes[chain.front()].level);
     while (chain.size() <= delay) {
       std::string name = nodes[chain.front()].name + "_q" + std::to_string(chain.size());
@@ -40,6 +40,10 @@ void insert_registers(Netlist& netlist) {
     nodes.push_back(std::move(node));
   }
   for (NodeId& output : netlist.outputs) output = at_level(output, netlist.depth);
+  for (const std::vector<NodeId>& chain : chains) {
+    if (nodes[chain.front()].kind != NodeKind::Feedback) continue;
+    nodes[chain.front()].fed_back = chains[nodes[chain.front()].fed_back].at(1);
+  }
   netlist.nodes = std::move(nodes);
 }
 

@@ -24,10 +24,12 @@ void count_adder(const Node& node, int copies, Resources& resources) {
 void detail::count_node(const Netlist& netlist, const Node& node, int copies, Resources& resources) {
   const int64_t bits = int64_t{copies} * node.format.width;
   switch (node.kind) {
-    case NodeKind::Sample: resources.window_bits += node.stage == Stage::Input ? bits : 0; break;
+    case NodeKind::Sample: resources.window_bits += bits; break;
+    case NodeKind::Bias:
     case NodeKind::Coefficient: resources.coefficient_bits += bits; break;
     case NodeKind::Register: resources.pipeline_bits += bits; break;
     case NodeKind::Delay: resources.delay_bits += bits; break;
+    case NodeKind::Feedback:
     case NodeKind::Quantizer: break;
     case NodeKind::Adder: count_adder(node, copies, resources); break;
     case NodeKind::Multiplier:

@@ -70,7 +70,7 @@ class WidthAnalysis {
       Node& node = netlist_.nodes[id];
       analyse(node);
       if (node.may_overflow && &netlist_.spec_of(node) == on_trial) return false;
-      is_final = is_final && !(node.converts && netlist_.spec_of(node).kind == FormatSpec::Kind::Width);
+      is_final = is_final && !(node.converts && node.target.kind == FormatSpec::Kind::Width);
       if (is_final) check_width(node, netlist_.design);
       for (const Operand& operand : node.operands) {
         if (--readers[operand.node] == 0) bounds_[operand.node] = {};  // The polynomials of a large design fill memory.
@@ -90,9 +90,9 @@ class WidthAnalysis {
     node.format = node.exact;
     node.working_bits = std::max(node.working_bits, node.exact.signed_width() + node.zero_bits);
     node.may_overflow = false;
-    if (node.converts && netlist_.spec_of(node).kind == FormatSpec::Kind::Fixed) {
-      const Modes modes = netlist_.modes_of(node);
-      node.format = netlist_.spec_of(node).format;
+    if (node.converts && node.target.kind == FormatSpec::Kind::Fixed) {
+      const Modes modes = node.modes();
+      node.format = node.target.format;
       node.may_overflow = may_overflow(bound, node.format, modes);
       node.working_bits = std::max(node.working_bits, quantizer_bits(node.exact, node.format));
       bound = bound_of_conversion(std::move(bound), node.format, modes);
@@ -114,18 +114,17 @@ class WidthAnalysis {
   /// Bounds the node's exact result, and sets its shifts, zero bits and working bits.
   Bound exact_bound(Node& node) const {
     const Format& input = netlist_.design.input;
-    if (const std::optional<Channels>& channels = netlist_.channels) {
-      if (node.accumulates) return accumulator_bound(node, *channels);
-      if (node.kind == NodeKind::Coefficient && node.stage == Stage::Output) return bound_of_any(*channels->bias);
-    }
+    if (node.accumulates) return accumulator_bound(node, *netlist_.channels);
     switch (node.kind) {
       case NodeKind::Sample: return {samples_, input.fraction, Polynomial::sample(node.position, input.fraction), {}};
       case NodeKind::Coefficient: return coefficient_bound(node);
+      case NodeKind::Bias: return bound_of_any(*netlist_.channels->bias);
       case NodeKind::Multiplier: return product_bound(node);
       case NodeKind::Divider: return quotient_bound(node);
       case NodeKind::Adder:
       case NodeKind::Quantizer:
       case NodeKind::Delay:
+      case NodeKind::Feedback:
       case NodeKind::Register: break;
     }
     return sum_bound(node);
@@ -146,7 +145,7 @@ class WidthAnalysis {
     if (node.divisor == 1) return bound;
 
     // No format holds a third. These guard bits make it round as if one did, to any format that the stage can get.
-    const FormatSpec& spec = netlist_.design.coeff;
+    const FormatSpec& spec = node.target;
     const int to_fill = spec.kind == FormatSpec::Kind::Fixed ? spec.format.fraction - bound.fraction
                                                              : spec.format.width + signed_bits(node.divisor);
     return bound_of_fraction(bound, node.divisor, std::max(to_fill, 0) + 2);
@@ -192,9 +191,9 @@ class WidthAnalysis {
   /// Bounds an accumulator, and aligns its operands with the sum that it reads back.
   Bound accumulator_bound(Node& node, const Channels& channels) const {
     const Bound one = sum_bound(node);
-    if (channels.accumulator.kind != FormatSpec::Kind::Fixed) return bound_of_channels(one, channels.count);
-    const Format& held = channels.accumulator.format;
-    Bound bound = bound_of_passes(one, channels.count, channels.parallel, held, netlist_.modes_of(node));
+    if (node.target.kind != FormatSpec::Kind::Fixed) return bound_of_channels(one, channels.count);
+    const Format& held = node.target.format;
+    Bound bound = bound_of_passes(one, channels.count, channels.parallel, held, node.modes());
     const int aligned = one.fraction + node.zero_bits;
     const int more = channels.passes() > 1 ? std::max(held.fraction - aligned, 0) : 0;
     for (Operand& operand : node.operands) operand.shift += more;
@@ -242,8 +241,11 @@ std::vector<Site> sites_of(Netlist& netlist) {
 void place_binary_point(Netlist& netlist, const Site& site, size_t count) {
   FormatSpec& spec = *site.spec;
   std::optional<Format> needed;
-  for (const Node& node : netlist.nodes) {
-    if (node.converts && &netlist.spec_of(node) == &spec) needed = covering(needed.value_or(node.exact), node.exact);
+  std::vector<FormatSpec*> targets;
+  for (Node& node : netlist.nodes) {
+    if (!node.converts || &netlist.spec_of(node) != &spec) continue;
+    needed = covering(needed.value_or(node.exact), node.exact);
+    targets.push_back(&node.target);
   }
   const Modes modes = spec.modes_or(netlist.design.modes);
   const int width = spec.format.width;
@@ -255,13 +257,15 @@ void place_binary_point(Netlist& netlist, const Site& site, size_t count) {
   for (int fraction = boldest; fraction > boldest - kAttempts; --fraction) {
     spec.kind = FormatSpec::Kind::Fixed;
     spec.format = {width, fraction, is_signed};
+    for (FormatSpec* target : targets) *target = {spec.kind, spec.format, modes.rounding, modes.overflow};
     if (WidthAnalysis(netlist).run(std::max(count, end_of(netlist, site.stage)), &spec)) return;
   }
   throw Error("no binary point keeps a " + std::to_string(width) + "-bit " + site.name +
               " format from overflowing with " + to_string(modes.rounding) + "; give it more bits, or a full format");
 }
 
-/// The lanes of a stream share a format, but behind a rounding stage their ranges can differ.
+}  // namespace
+
 void unify_outputs(Netlist& netlist) {
   Format shared = netlist.nodes[netlist.outputs.front()].format;
   for (const NodeId output : netlist.outputs) shared = covering(shared, netlist.nodes[output].format);
@@ -277,11 +281,10 @@ void unify_outputs(Netlist& netlist) {
     widened.exact = widened.format = shared;
     widened.working_bits = shared.signed_width() + 1;
     widened.level = netlist.depth;
+    check_width(widened, netlist.design);
     output = static_cast<NodeId>(netlist.nodes.size()) - 1;
   }
 }
-
-}  // namespace
 
 void assign_formats(Netlist& netlist) {
   std::vector<Site> open;
@@ -300,7 +303,6 @@ void assign_formats(Netlist& netlist) {
   };
   WidthAnalysis(netlist).run(reach(0));
   for (size_t i = 0; i < open.size(); ++i) place_binary_point(netlist, open[i], reach(i + 1));
-  unify_outputs(netlist);
   for (const Node& node : netlist.nodes) check_width(node, netlist.design);
 }
 

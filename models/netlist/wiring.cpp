@@ -54,7 +54,7 @@ class Wiring {
     AdderNetwork post_adders = network_of(sums, "s", divides ? "u" : "y");
     if (shares_adders(design_)) {
       // A layer's window moves to other channels in each cycle, so it has nothing to delay.
-      if (!channels_) share_in_time(pre_adders, algorithm.across(), is_pipelined());
+      if (!channels_) share_in_time(pre_adders, algorithm.across(), design_.pipeline != Pipeline::None);
       share_pairs(pre_adders);
       share_pairs(post_adders);
     }
@@ -73,31 +73,31 @@ class Wiring {
       if (!is_exact(Stage::Output)) value = add_quantizer(value, Stage::Output);
     }
     netlist_.outputs = values;
-    netlist_.depth = level_;
     return std::move(netlist_);
   }
 
  private:
   bool is_exact(Stage stage) const { return design_.spec(stage).kind == FormatSpec::Kind::Exact; }
-  bool is_pipelined() const { return design_.pipeline != Pipeline::None; }
 
-  NodeId add(NodeKind kind, Stage stage, std::string name, std::vector<Operand> operands, int level, bool rounds) {
+  void round_to(Node& node, const FormatSpec& spec) const {
+    const Modes modes = spec.modes_or(design_.modes);
+    node.converts = spec.kind != FormatSpec::Kind::Exact;
+    node.target = node.converts ? FormatSpec{spec.kind, spec.format, modes.rounding, modes.overflow} : FormatSpec{};
+  }
+
+  NodeId add(NodeKind kind, Stage stage, std::string name, std::vector<Operand> operands, bool rounds) {
     Node& node = netlist_.nodes.emplace_back();
     node.kind = kind;
     node.stage = stage;
     node.name = std::move(name);
     node.operands = std::move(operands);
-    node.level = level;
-    node.converts = rounds && !is_exact(stage);
+    node.step = step_;
+    if (rounds) round_to(node, design_.spec(stage));
     return static_cast<NodeId>(netlist_.nodes.size()) - 1;
   }
 
-  /// A quantiser sits right behind its source, ahead of any register, so that the register holds the stage's format.
-  /// Only an accumulator's register comes first, since it is read back.
   NodeId add_quantizer(NodeId source, Stage stage) {
-    const Node& from = netlist_.nodes[source];
-    return add(NodeKind::Quantizer, stage, from.name + "_" + to_string(stage), {{source}},
-               from.accumulates ? level_ : from.level, true);
+    return add(NodeKind::Quantizer, stage, netlist_.nodes[source].name + "_" + to_string(stage), {{source}}, true);
   }
 
   /// Adds a node for each place that is read, or that a sample passes on its way to one.
@@ -122,7 +122,7 @@ class Wiring {
       for (int column = 0; column < length; ++column) {
         if (column < span && is_read[row * span + column]) lane_is_read[column % advance] = true;
         if (channels_ ? !is_read[row * span + column] : !lane_is_read[column % advance]) continue;
-        const NodeId place = add(NodeKind::Sample, Stage::Input, prefix + std::to_string(column), {}, 0, false);
+        const NodeId place = add(NodeKind::Sample, Stage::Input, prefix + std::to_string(column), {}, false);
         netlist_.nodes[place].position = row * length + column;
         if (column < span) window[row * span + column] = place;
       }
@@ -130,60 +130,32 @@ class Wiring {
     return window;
   }
 
-  /// A delay line grows at the level of its first reader, so that only one pipeline register leads to it.
+  /// A delay line grows in the step of its first reader, so that only one pipeline register leads to it.
   NodeId delayed(NodeId source, int beats) {
     if (beats == 0) return source;
     std::vector<NodeId>& line = delay_lines_.try_emplace(source, 1, source).first->second;
     while (line.size() <= static_cast<size_t>(beats)) {
       std::string name = netlist_.nodes[source].name + "_z" + std::to_string(line.size());
-      line.push_back(add(NodeKind::Delay, Stage::Preadd, std::move(name), {{line.back()}}, level_, false));
+      line.push_back(add(NodeKind::Delay, Stage::Preadd, std::move(name), {{line.back()}}, false));
     }
     return line[beats];
   }
 
   std::vector<NodeId> add_adders(const AdderNetwork& network, std::vector<NodeId> values, Stage stage) {
-    int next_level = level_;
     for (size_t i = 0; i < network.sums.size(); ++i) {
       const Sum& sum = network.sums[i];
-      if (i > 0 && sum.stage != network.sums[i - 1].stage) level_ = next_level;
+      if (i > 0 && sum.stage != network.sums[i - 1].stage) ++step_;
       std::vector<Operand> operands;
-      int level = level_;
-      for (const Term& term : sum.terms) {
+      operands.reserve(sum.terms.size());
+      for (const Term& term : sum.terms)
         operands.push_back({delayed(values[term.value], term.delay), term.negated, 0, term.exponent});
-        const bool is_shared_part =
-            !network.is_input(term.value) && network.sums[term.value - network.inputs].stage == sum.stage;
-        if (is_shared_part && design_.pipeline == Pipeline::Full) {
-          level = std::max(level, netlist_.nodes[values[term.value]].level + 1);
-        }
-      }
-      for (int layer = 0; design_.pipeline == Pipeline::Full && operands.size() > 2; ++layer, ++level) {
-        operands = add_pairs(operands, stage, sum.name + "_t" + std::to_string(layer) + "_", level);
-      }
-      const bool adds = operands.size() > 1 || operands.front().negated;
-      next_level = std::max(next_level, level + (adds && is_pipelined() ? 1 : 0));
-      values.push_back(
-          add(NodeKind::Adder, stage, sum.name, std::move(operands), level, sum.rounds && stage == Stage::Sum));
+      values.push_back(add(NodeKind::Adder, stage, sum.name, std::move(operands), sum.rounds && stage == Stage::Sum));
     }
-    level_ = next_level;
+    ++step_;
     std::vector<NodeId> results;
     results.reserve(network.results.size());
     for (const Term& result : network.results) results.push_back(delayed(values[result.value], result.delay));
     return results;
-  }
-
-  /// Adds one layer of an adder tree. Its sums stay exact: an adder of k inputs rounds once, however it is built.
-  std::vector<Operand> add_pairs(const std::vector<Operand>& terms, Stage stage, const std::string& prefix, int level) {
-    std::vector<Operand> sums;
-    for (size_t i = 0; i + 1 < terms.size(); i += 2) {
-      // -a - b would take a negation too, so the sign waits for the next layer.
-      const bool negated = terms[i].negated && terms[i + 1].negated;
-      std::vector<Operand> pair{terms[i], terms[i + 1]};
-      for (Operand& operand : pair) operand.negated = operand.negated != negated;
-      sums.push_back(
-          {add(NodeKind::Adder, stage, prefix + std::to_string(i / 2), std::move(pair), level, false), negated});
-    }
-    if (terms.size() % 2 == 1) sums.push_back(terms.back());
-    return sums;
   }
 
   /// An adder that only multipliers read takes the preadd format itself. Any other operand gets a quantiser.
@@ -200,7 +172,7 @@ class Wiring {
     for (NodeId& operand : operands) {
       Node& origin = netlist_.nodes[origins[operand]];
       if (origin.kind == NodeKind::Adder && !feeds_an_adder[origins[operand]]) {
-        origin.converts = true;
+        round_to(origin, design_.preadd);
         continue;
       }
       const auto [known, is_new] = converted.try_emplace(operand);
@@ -225,7 +197,7 @@ class Wiring {
     }
     const auto [known, is_new] = coefficients_.try_emplace(std::move(key));
     if (is_new) {
-      known->second = add(NodeKind::Coefficient, Stage::Coeff, "c" + std::to_string(multiplier), {}, 0, true);
+      known->second = add(NodeKind::Coefficient, Stage::Coeff, "c" + std::to_string(multiplier), {}, true);
       netlist_.nodes.back().weights = std::move(weights);
       netlist_.nodes.back().weight_halvings = halvings;
       netlist_.nodes.back().divisor = divisor;
@@ -237,56 +209,50 @@ class Wiring {
     std::vector<NodeId> products;
     for (size_t i = 0; i < operands.size(); ++i) {
       const NodeId coefficient = add_coefficient(coefficients.rows[i], i);
-      products.push_back(add(NodeKind::Multiplier, Stage::Product, "p" + std::to_string(i),
-                             {{operands[i]}, {coefficient}}, level_, true));
+      products.push_back(
+          add(NodeKind::Multiplier, Stage::Product, "p" + std::to_string(i), {{operands[i]}, {coefficient}}, true));
     }
-    level_ += design_.multiplier_latency.value_or(0);
+    ++step_;
     return products;
   }
 
-  /// Under Pipeline::Full, the levels of the tree that adds the parallel channels lie before them.
   std::vector<NodeId> add_accumulators(const std::vector<NodeId>& products, const Matrix& gathering,
                                        const Channels& channels) {
-    const int read_back = channels.passes() > 1 ? 1 : 0;
-    size_t inputs = 0;
-    for (const Row& row : gathering.rows) inputs = std::max(inputs, row.size() * channels.parallel);
-    for (; design_.pipeline == Pipeline::Full && inputs + read_back > 2; inputs = (inputs + 1) / 2) ++level_;
     std::vector<NodeId> accumulators;
     for (const Row& row : gathering.rows) {
       std::vector<Operand> terms;
       for (const Entry& entry : row) terms.push_back({products[entry.column], entry.value < 0});
       accumulators.push_back(
-          add(NodeKind::Adder, Stage::Sum, "a" + std::to_string(accumulators.size()), std::move(terms), level_, false));
+          add(NodeKind::Adder, Stage::Sum, "a" + std::to_string(accumulators.size()), std::move(terms), false));
       netlist_.nodes.back().accumulates = true;
-      netlist_.nodes.back().converts = channels.accumulator.kind != FormatSpec::Kind::Exact;
+      round_to(netlist_.nodes.back(), channels.accumulator);
     }
-    if (read_back > 0 || (inputs > 1 && is_pipelined())) ++level_;
+    ++step_;
     return accumulators;
   }
 
   void add_bias(std::vector<NodeId>& values) {
-    const NodeId bias = add(NodeKind::Coefficient, Stage::Output, "bias", {}, 0, false);
+    const NodeId bias = add(NodeKind::Bias, Stage::Output, "bias", {}, false);
     for (size_t i = 0; i < values.size(); ++i)
-      values[i] = add(NodeKind::Adder, Stage::Output, "b" + std::to_string(i), {{values[i]}, {bias}}, level_, false);
-    if (is_pipelined()) ++level_;
+      values[i] = add(NodeKind::Adder, Stage::Output, "b" + std::to_string(i), {{values[i]}, {bias}}, false);
+    ++step_;
   }
 
   /// A divider completes the last post-adder, so the sum format applies behind it, to a value of its true size.
   void add_dividers(std::vector<NodeId>& values) {
     const int exponent = ceiling_log2(netlist_.scale.denominator);
     for (size_t i = 0; i < values.size(); ++i) {
-      if (Node& sum = netlist_.nodes[values[i]]; sum.stage == Stage::Sum && !sum.accumulates) sum.converts = false;
-      values[i] =
-          add(NodeKind::Divider, Stage::Sum, "y" + std::to_string(i), {{values[i], false, 0, exponent}}, level_, true);
+      if (Node& sum = netlist_.nodes[values[i]]; sum.stage == Stage::Sum && !sum.accumulates) round_to(sum, {});
+      values[i] = add(NodeKind::Divider, Stage::Sum, "y" + std::to_string(i), {{values[i], false, 0, exponent}}, true);
       netlist_.nodes.back().divisor = netlist_.scale.numerator;
     }
-    if (is_pipelined()) ++level_;
+    ++step_;
   }
 
   const Design& design_;
   const std::optional<Channels>& channels_;
   Netlist netlist_;
-  int level_ = 0;                                      ///< The level at which the next stage starts.
+  int step_ = 0;
   std::map<NodeId, std::vector<NodeId>> delay_lines_;  ///< Each line starts with its source.
   std::map<std::vector<int64_t>, NodeId> coefficients_;
 };

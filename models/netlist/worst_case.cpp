@@ -51,8 +51,7 @@ class Evaluation {
     const Origin origin{origins_[id].first, origins_[id].second + places};
     if (const auto found = known_.find(origin); found != known_.end()) return found->second;
     bool overflowed = false;
-    return known_[origin] =
-               converted(netlist_, netlist_.nodes[origin.first], exact(origin.first, origin.second), overflowed);
+    return known_[origin] = converted(netlist_.nodes[origin.first], exact(origin.first, origin.second), overflowed);
   }
 
   const Netlist& netlist_;

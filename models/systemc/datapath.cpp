@@ -4,19 +4,15 @@
 #include <deque>
 #include <string>
 
-#include "models/systemc/assembly.h"
-#include "models/systemc/coefficient_bank.h"
-#include "models/systemc/controller.h"
-#include "models/systemc/line_buffers.h"
-#include "models/systemc/output_driver.h"
+#include "models/circuit/filter.h"
+#include "models/netlist/evaluate.h"
+#include "models/netlist/raster.h"
+#include "models/systemc/circuit_model.h"
+#include "models/systemc/input_monitor.h"
 #include "models/systemc/overflow_counter.h"
 #include "models/systemc/probe.h"
-#include "models/systemc/register.h"
-#include "models/systemc/window.h"
 
 namespace minfilt {
-
-using detail::Wire;
 
 bool fits_int64(const Netlist& netlist) {
   return std::all_of(netlist.nodes.begin(), netlist.nodes.end(), [](const Node& node) {
@@ -28,26 +24,31 @@ template <class Word>
 class Datapath<Word>::Parts {
  public:
   Parts(Datapath& top, Netlist design)
-      : netlist(detail::checked_for_word<Word>(std::move(design), "Datapath")),
-        bank("coefficients"),
+      : netlist(std::move(design)),
         overflows(netlist),
         top_(top),
-        controller_("controller", netlist),
-        window_("window", netlist),
-        output_driver_("output_driver", netlist.lanes()) {
-    connect_control();
+        circuit_(circuit::build_circuit(netlist)),
+        model_(circuit_, {top.clock, top.reset, top.in, top.out, netlist.design.outputs}, "Datapath"),
+        advance_(model_.flag_wire(model_.probe("advance").front())),
+        monitor_(netlist.design, top.in),
+        has_weights_(!circuit_.is_loadable()) {
+    for (const auto& [node, is_set] : model_.overflow_flags()) overflows.watch_operator(id_of(*node), *is_set);
     for (const Node& node : netlist.nodes) {
-      wires_.push_back(&assembly_.template create<Wire<Word>>(node.name));
-      instantiate(node, *wires_.back());
+      if (node.kind == NodeKind::Delay && node.may_overflow) overflows.watch_delay(id_of(node));
     }
-    for (int lane = 0; lane < netlist.lanes(); ++lane) output_driver_.results[lane](*wires_[netlist.outputs[lane]]);
-    output_driver_.lanes.bind(top.out.data);
-    if (netlist.design.vertical) {
-      connect_input(add_line_buffers());
-    } else {
-      connect_input(top.in);
-    }
-    if (overflows.is_watching()) controller_.observe(overflows);
+    for (int level = 0; level <= netlist.depth; ++level)
+      tile_flags_.push_back(&model_.probe("tile" + std::to_string(level)));
+    if (netlist.design.vertical) short_band_rows_ = detail::RasterLayout(netlist.design).last_band_outputs;
+    model_.before_edge = [this] { before_edge(); };
+    model_.after_edge = [this] {
+      if (loads_) deposit_coefficients();
+    };
+  }
+
+  void offer(std::vector<Int128> coefficients) {
+    if (!circuit_.is_loadable()) return;
+    waiting_ = std::move(coefficients);
+    model_.coefficient_valid.write(true);
   }
 
   void trace(sc_core::sc_trace_file* file) {
@@ -57,94 +58,64 @@ class Datapath<Word>::Parts {
     sc_trace(file, advance_, top + "advance");
     trace_stream(file, top_.in, top + "in.", netlist.design.input);
     trace_stream(file, top_.out, top + "out.", netlist.output_format);
-    for (size_t id = 0; id < wires_.size(); ++id) {
-      const Node& node = netlist.nodes[id];
+    std::vector<circuit::SignalId> signals(netlist.nodes.size());
+    for (size_t id = 0; id < circuit_.signals.size(); ++id) {
+      if (const Node* node = circuit_.signals[id].node) signals[id_of(*node)] = static_cast<circuit::SignalId>(id);
+    }
+    for (const Node& node : netlist.nodes) {
       const std::string group = node.stage == Stage::Input ? "window" : to_string(node.stage);
-      add_probe(file, *wires_[id], node.format, top + group + "." + node.name);
+      add_probe(file, model_.wire(signals[id_of(node)]), node.format, top + group + "." + node.name);
     }
   }
 
   const Netlist netlist;
-  detail::CoefficientBank<Word> bank;
   detail::OverflowCounter overflows;
 
  private:
-  void instantiate(const Node& node, Wire<Word>& wire) {
-    switch (node.kind) {
-      case NodeKind::Sample: window_.places[places_bound_++](wire); break;
-      case NodeKind::Coefficient: bank.add_register(wire); break;
-      case NodeKind::Multiplier:
-      case NodeKind::Adder:
-      case NodeKind::Quantizer:
-      case NodeKind::Divider: add_operator(node, wire); break;
-      case NodeKind::Register: add_storage<detail::Register<Word>>(node, wire); break;
-      case NodeKind::Delay:
-        add_storage<detail::Delay<Word>>(node, wire).has_beat(has_beat_[node.level]);
-        if (node.may_overflow) overflows.watch_delay(id_of(node));
-        break;
-    }
-  }
-
   NodeId id_of(const Node& node) const { return static_cast<NodeId>(&node - netlist.nodes.data()); }
+  bool is_set(int slot) { return model_.logic()[slot] != 0; }
 
-  void add_operator(const Node& node, Wire<Word>& result) {
-    detail::Operator<Word>& module = assembly_.create_operator(node.name, netlist, node);
-    for (size_t i = 0; i < node.operands.size(); ++i) module.operands[i](*wires_[node.operands[i].node]);
-    module.result(result);
-    if (node.may_overflow) overflows.watch_operator(id_of(node), module.overflowed());
-  }
-
-  template <class Module>
-  Module& add_storage(const Node& node, Wire<Word>& result) {
-    return assembly_.template create_storage<Module>(node.name, top_.clock, advance_,
-                                                     *wires_[node.operands.front().node], result);
-  }
-
-  Stream<Word>& add_line_buffers() {
-    auto& lines = assembly_.template create<detail::LineBuffers<Word>>("line_buffers", netlist);
-    auto& slabs = assembly_.template create<Stream<Word>>("slabs", static_cast<int>(lines.slabs.data.size()));
-    lines.clock(top_.clock);
-    lines.reset(top_.reset);
-    lines.pixels(top_.in);
-    lines.slabs(slabs);
-    lines.output_rows(output_rows_);
-    lines.image_under_way(image_under_way_);
-    lines.weights_wait(weights_wait_);
-    return slabs;
-  }
-
-  template <class Bundle>
-  void connect_input(Bundle& input) {
-    controller_.in_valid(input.valid);
-    controller_.in_ready(input.ready);
-    controller_.in_last(input.last);
-    controller_.in_empty(input.empty);
-    window_.samples.bind(input.data);
-  }
-
-  void connect_control() {
-    controller_.clock(top_.clock);
-    controller_.reset(top_.reset);
-    controller_.out_valid(top_.out.valid);
-    controller_.out_ready(top_.out.ready);
-    controller_.out_last(top_.out.last);
-    controller_.out_empty(top_.out.empty);
-    controller_.advance(advance_);
-    controller_.shift(shift_);
-    controller_.lanes_used(lanes_used_);
-    controller_.weights_offered(bank.offered);
-    controller_.load(load_);
-    controller_.weights_wait(weights_wait_);
-    controller_.output_rows(output_rows_);
-    controller_.image_under_way(image_under_way_);
-    for (detail::Port<bool>& level : controller_.has_beat) {
-      level(has_beat_.emplace_back(("has_beat" + std::to_string(has_beat_.size())).c_str()));
+  void before_edge() {
+    loads_ = circuit_.is_loadable() && model_.is_set(circuit_.coefficients.valid) &&
+             is_set(model_.probe("may_load").front());
+    if (!model_.is_set(circuit_.reset_n)) monitor_.reset();
+    if (model_.is_set(circuit_.in.valid) && model_.is_set(circuit_.in.ready)) {
+      if (!has_weights_) SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
+      monitor_.check_beat(model_.has_misfit());
     }
-    window_.clock(top_.clock);
-    window_.shift(shift_);
-    window_.lanes_used(lanes_used_);
-    bank.clock(top_.clock);
-    bank.load(load_);
+    if (overflows.is_watching() && advance_.read()) overflows.before_advance(tiles());
+  }
+
+  /// The port takes a coefficient a beat. Once it would take the first, this puts all of them into their registers.
+  void deposit_coefficients() {
+    detail::Logic<Word>& logic = model_.logic();
+    const auto deposit = [&logic](circuit::SignalId id, Int128 code) {
+      if (logic.set(logic.slots(id).front(), static_cast<typename detail::Logic<Word>::Int>(code)))
+        logic.wake_readers(id);
+    };
+    auto code = waiting_.begin();
+    for (size_t id = 0; code != waiting_.end(); ++id) {
+      const Node* node = circuit_.signals[id].node;
+      if (node != nullptr && node->kind == NodeKind::Coefficient) deposit(static_cast<circuit::SignalId>(id), *code++);
+    }
+    deposit(circuit_.probes.at("coefficients_loaded"), 0);
+    model_.coefficient_valid.write(false);
+    has_weights_ = true;
+  }
+
+  /// Reads from the controller's flags what each level of the pipeline holds.
+  const std::vector<detail::Tile>& tiles() {
+    const int columns = netlist.design.outputs;
+    tiles_.assign(netlist.depth + 1, {});
+    for (size_t level = 0; level < tiles_.size(); ++level) {
+      detail::Tile& tile = tiles_[level];
+      tile.is_beat = level < has_beat_.size() && is_set(has_beat_[level]);
+      if (!is_set(has_outputs_[level])) continue;
+      const std::vector<int>& flags = *tile_flags_[level];
+      while (tile.outputs < columns && is_set(flags[tile.outputs])) ++tile.outputs;
+      tile.rows = is_set(flags.back()) ? short_band_rows_ : netlist.design.down().outputs;
+    }
+    return tiles_;
   }
 
   template <class Ports>
@@ -164,21 +135,22 @@ class Datapath<Word>::Parts {
   }
 
   Datapath& top_;
-  Wire<bool> advance_{"advance"};
-  Wire<bool> shift_{"shift"};
-  Wire<bool> load_{"load"};
-  Wire<int> lanes_used_{"lanes_used"};
-  Wire<bool> weights_wait_{"weights_wait"};
-  Wire<int> output_rows_{"output_rows"};
-  Wire<bool> image_under_way_{"image_under_way"};
-  std::deque<Wire<bool>> has_beat_;  // It is a deque because SystemC objects cannot move.
-  detail::Controller controller_;
-  detail::Window<Word> window_;
-  detail::OutputDriver<Word> output_driver_;
-  std::vector<Wire<Word>*> wires_;  ///< Each node's wire.
-  detail::Assembly<Word> assembly_;
+  const circuit::Circuit circuit_;
+  detail::CircuitModel<Word> model_;
+  detail::Wire<bool>& advance_;
+  detail::InputMonitor<Word> monitor_;
   std::deque<detail::Probe> probes_;
-  size_t places_bound_ = 0;
+
+  std::vector<Int128> waiting_;
+  bool has_weights_;
+  bool loads_ = false;
+
+  const std::vector<int>& has_outputs_ = model_.probe("has_outputs");
+  const std::vector<int> has_beat_ = detail::levels_with_delays(netlist) > 0 ? model_.probe("has_beat")
+                                                                             : std::vector<int>{};
+  std::vector<const std::vector<int>*> tile_flags_;
+  std::vector<detail::Tile> tiles_;
+  int short_band_rows_ = 1;
 };
 
 template <class Word>
@@ -197,7 +169,7 @@ template <class Word>
 void Datapath<Word>::load_weights(const std::vector<int64_t>& codes) {
   detail::Coefficients coefficients = detail::compute_coefficients(parts_->netlist, codes);
   parts_->overflows.counts()[Stage::Coeff] += coefficients.overflows;
-  parts_->bank.offer(std::move(coefficients.codes));
+  parts_->offer(std::move(coefficients.codes));
 }
 
 template <class Word>

@@ -41,7 +41,8 @@ class Datapath : public sc_core::sc_module {
   ~Datapath() override;
 
   /// Sets the weights, as codes of the weight format, for every stream whose first beat has not yet passed.
-  /// A stream under way finishes with the old ones, and `in.ready` stays low until it has drained. Throws Error.
+  /// A stream under way finishes with the old ones, and `in.ready` stays low until it has drained. The whole set
+  /// then loads in one cycle. Throws Error.
   void load_weights(const std::vector<int64_t>& codes);
 
   /// Counts the overflows since construction whose values reach an output. The coeff stage counts once per load.

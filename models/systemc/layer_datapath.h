@@ -51,6 +51,13 @@ class LayerDatapath : public sc_core::sc_module {
   std::unique_ptr<Parts> parts_;
 };
 
+namespace detail {
+
+/// Returns the layer's input lanes. Throws Error, with the remedy, if it has too many multipliers to simulate.
+int simulated_input_lanes(const Layer& layer, const char* remedy);
+
+}  // namespace detail
+
 extern template class LayerDatapath<int64_t>;
 extern template class LayerDatapath<WideWord>;
 

@@ -26,14 +26,15 @@ class Operator : public sc_core::sc_module {
   const bool& overflowed() const { return overflowed_; }
 
  protected:
-  Operator(const sc_core::sc_module_name& name, const Netlist& netlist, const Node& node)
-      : sc_module(name), operands("operand", node.operands.size()), netlist_(netlist), node_(node) {
+  Operator(const sc_core::sc_module_name& name, const Node& node, const std::vector<Format>& operand_formats)
+      : sc_module(name), operands("operand", node.operands.size()), node_(node) {
     if (!fits_word()) {
+      operand_formats_ = operand_formats;
       SC_METHOD(evaluate_beyond_word);
       listen_to_operands();
       return;
     }
-    if (node.converts) quantizer_.emplace(node.exact.fraction, node.format, netlist.modes_of(node));
+    if (node.converts) quantizer_.emplace(node.exact.fraction, node.format, node.modes());
     mask_ = ~Unsigned{0} >> (kWordBits<Word> - node.exact.width);
     sign_bit_ = node.exact.is_signed ? mask_ / 2 + 1 : 0;
   }
@@ -56,22 +57,23 @@ class Operator : public sc_core::sc_module {
     std::vector<Int128> codes;
     for (Port<Word>& operand : operands) codes.push_back(operand->read());
     const int unused = kMaxWireBits - node_.format.width;
-    const UInt128 bits = static_cast<UInt128>(evaluate_unbounded(netlist_, node_, codes, overflowed_)) << unused;
+    const UInt128 bits = static_cast<UInt128>(evaluate_unbounded(node_, operand_formats_, codes, overflowed_))
+                         << unused;
     result->write(static_cast<Int>(node_.format.is_signed ? static_cast<Int128>(bits) >> unused : bits >> unused));
   }
 
-  const Netlist& netlist_;
   const Node& node_;
   int zero_bits_ = node_.zero_bits;
   Unsigned mask_ = 0;
   Unsigned sign_bit_ = 0;
   bool overflowed_ = false;
   std::optional<Quantizer<Int>> quantizer_;
+  std::vector<Format> operand_formats_;
 };
 
 /// Multiplies a data operand by a coefficient.
 ///
-///   Multiplier<int64_t> p0{"p0", netlist, node};
+///   Multiplier<int64_t> p0{"p0", node, formats};
 ///   p0.operands[0](difference); p0.operands[1](coefficient); p0.result(product);
 template <class Word>
 class Multiplier : public Operator<Word> {
@@ -79,8 +81,8 @@ class Multiplier : public Operator<Word> {
   MINFILT_HAS_PROCESS(Multiplier);
   using Unsigned = typename Operator<Word>::Unsigned;
 
-  Multiplier(const sc_core::sc_module_name& name, const Netlist& netlist, const Node& node)
-      : Operator<Word>(name, netlist, node), data_(this->operands[0]), coefficient_(this->operands[1]) {
+  Multiplier(const sc_core::sc_module_name& name, const Node& node, const std::vector<Format>& operand_formats)
+      : Operator<Word>(name, node, operand_formats), data_(this->operands[0]), coefficient_(this->operands[1]) {
     if (!this->fits_word()) return;
     SC_METHOD(multiply);
     this->listen_to_operands();
@@ -95,7 +97,7 @@ class Multiplier : public Operator<Word> {
 
 /// Adds or subtracts any number of operands, and rounds once. With one operand it only changes the format.
 ///
-///   Adder<int64_t> y1{"y1", netlist, node};
+///   Adder<int64_t> y1{"y1", node, formats};
 ///   y1.operands[0](p1); y1.operands[1](p2); y1.operands[2](p3); y1.result(sum);
 template <class Word>
 class Adder : public Operator<Word> {
@@ -104,8 +106,8 @@ class Adder : public Operator<Word> {
   using Int = typename Operator<Word>::Int;
   using Unsigned = typename Operator<Word>::Unsigned;
 
-  Adder(const sc_core::sc_module_name& name, const Netlist& netlist, const Node& node)
-      : Operator<Word>(name, netlist, node) {
+  Adder(const sc_core::sc_module_name& name, const Node& node, const std::vector<Format>& operand_formats)
+      : Operator<Word>(name, node, operand_formats) {
     if (!this->fits_word()) return;
     for (size_t i = 0; i < node.operands.size(); ++i) {
       const Int scale = Int{1} << node.operands[i].shift;
@@ -132,7 +134,7 @@ class Adder : public Operator<Word> {
 
 /// Divides by a constant, and rounds down.
 ///
-///   Divider<int64_t> y0{"y0", netlist, node};
+///   Divider<int64_t> y0{"y0", node, formats};
 ///   y0.operands[0](three_times_y); y0.result(y);
 template <class Word>
 class Divider : public Operator<Word> {
@@ -141,8 +143,8 @@ class Divider : public Operator<Word> {
   using Int = typename Operator<Word>::Int;
   using Unsigned = typename Operator<Word>::Unsigned;
 
-  Divider(const sc_core::sc_module_name& name, const Netlist& netlist, const Node& node)
-      : Operator<Word>(name, netlist, node), shift_(node.operands.front().shift), divisor_(node.divisor) {
+  Divider(const sc_core::sc_module_name& name, const Node& node, const std::vector<Format>& operand_formats)
+      : Operator<Word>(name, node, operand_formats), shift_(node.operands.front().shift), divisor_(node.divisor) {
     if (!this->fits_word()) return;
     SC_METHOD(divide);
     this->listen_to_operands();

@@ -19,17 +19,39 @@ void OverflowCounter::watch_delay(NodeId id) {
   counted_.push_back(id);
 }
 
-void OverflowCounter::before_advance(const Controller& controller) {
+void OverflowCounter::before_advance(const std::vector<Tile>& tiles) {
   for (const NodeId id : counted_) {
     if (!*flags_[id]) continue;
     const Node& node = netlist_.nodes[id];
-    const Tile& tile = controller.tile_at(node.level);
+    const Tile& tile = tiles[node.level];
     if (tile.outputs > 0 && node.reaches(tile.rows, tile.outputs)) ++counts_[node.stage];
   }
   for (auto flag = held_.rbegin(); flag != held_.rend(); ++flag) {
     const Node& node = *flag->node;
-    if (node.kind == NodeKind::Register || controller.tile_at(node.level).is_beat) flag->value = *flag->source;
+    if (node.kind == NodeKind::Register || tiles[node.level].is_beat) flag->value = *flag->source;
   }
+}
+
+void LayerOverflowCounter::before_advance(bool issues) {
+  for (const auto& [node, overflowed] : watched_) {
+    if (!*overflowed) continue;
+    const std::optional<int64_t> number = steps_[node->level + 1];
+    const bool sees_whole_sums = node->stage >= Stage::Sum && !node->accumulates;
+    if (!number || (sees_whole_sums && !schedule_.ends_a_sum(*number))) continue;
+    const LayerSchedule::Step step = schedule_.step(*number);
+    if (node->reaches(schedule_.down().outputs_of(step.row), schedule_.across().outputs_of(step.column)))
+      ++counts.of(*node);
+  }
+  steps_.pop_back();
+  steps_.emplace_front();
+  if (!issues) return;
+  steps_.front() = next_step_++;
+  if (next_step_ == schedule_.steps()) next_step_ = 0;
+}
+
+void LayerOverflowCounter::reset() {
+  steps_.assign(steps_.size(), std::nullopt);
+  next_step_ = 0;
 }
 
 }  // namespace minfilt::detail

@@ -4,16 +4,15 @@
 #include <deque>
 #include <vector>
 
-#include "models/netlist/netlist.h"
-#include "models/systemc/controller.h"
+#include "models/layer/layer.h"
+#include "models/netlist/tiler.h"
 
+// These count each overflow whose value reaches an output. They watch the hardware, and are no part of it. Bubbles and
+// the unused lanes of a tile compute too, but what they compute is thrown away.
 namespace minfilt::detail {
 
-/// Counts each overflow whose value reaches an output. It watches the hardware, and is no part of it.
-///
-/// Bubbles and the unused lanes of a last beat compute too, but what they compute is thrown away. A value in a delay
-/// line counts wherever it is read, as it would if each reader had an adder of its own.
-class OverflowCounter : public Controller::Observer {
+/// A value in a delay line counts wherever it is read, as it would if each reader had an adder of its own.
+class OverflowCounter {
  public:
   explicit OverflowCounter(const Netlist& netlist) : netlist_(netlist), flags_(netlist.nodes.size()) {}
 
@@ -26,6 +25,9 @@ class OverflowCounter : public Controller::Observer {
   bool is_watching() const { return !counted_.empty(); }
   ByStage<uint64_t>& counts() { return counts_; }
 
+  /// Call it on each clock edge at which the pipeline moves, with what each of its levels holds.
+  void before_advance(const std::vector<Tile>& tiles);
+
  private:
   /// The flag that travels with the value in a register or a delay.
   struct HeldFlag {
@@ -34,13 +36,30 @@ class OverflowCounter : public Controller::Observer {
     bool value = false;
   };
 
-  void before_advance(const Controller& controller) override;
-
   const Netlist& netlist_;
   std::vector<const bool*> flags_;  ///< Each node's overflow flag.
   std::vector<NodeId> counted_;
   std::deque<HeldFlag> held_;  ///< Each flag comes after its source.
   ByStage<uint64_t> counts_;
+};
+
+class LayerOverflowCounter {
+ public:
+  LayerOverflowCounter(const LayerSchedule& schedule, int depth) : schedule_(schedule), steps_(depth + 2) {}
+
+  LayerOverflows counts;
+
+  void watch(const Node& node, const bool& overflowed) { watched_.emplace_back(&node, &overflowed); }
+
+  /// Call it on each clock edge at which the pipeline moves. With `issues`, the schedule's next step enters it.
+  void before_advance(bool issues);
+  void reset();
+
+ private:
+  const LayerSchedule& schedule_;
+  std::vector<std::pair<const Node*, const bool*>> watched_;
+  std::deque<std::optional<int64_t>> steps_;  ///< The step in each stage. The window is the second.
+  int64_t next_step_ = 0;
 };
 
 }  // namespace minfilt::detail

@@ -6,7 +6,7 @@
 
 namespace minfilt::detail {
 
-/// Holds its input for one clock cycle, or longer while the pipeline is stalled.
+/// Holds its input for one clock cycle, or for as long as its enable stays low.
 /// It needs no reset: the controller knows which registers hold data.
 ///
 ///   Register<int64_t> stage{"stage"};
@@ -30,33 +30,6 @@ class Register : public sc_core::sc_module {
  private:
   void on_clock() {
     if (enable->read()) q->write(d->read());
-  }
-};
-
-/// Holds its input of the previous beat. Unlike a pipeline register, it lets a bubble pass by.
-///
-///   Delay<int64_t> tap{"tap"};
-///   tap.clock(clock); tap.enable(advance); tap.has_beat(has_beat[level]); tap.d(difference); tap.q(earlier);
-template <class Word>
-class Delay : public sc_core::sc_module {
- public:
-  MINFILT_HAS_PROCESS(Delay);
-
-  sc_core::sc_in<bool> clock{"clock"};
-  Port<bool> enable{"enable"};
-  Port<bool> has_beat{"has_beat"};
-  Port<Word> d{"d"};
-  Port<Word> q{"q"};
-
-  explicit Delay(const sc_core::sc_module_name& name) : sc_module(name) {
-    SC_METHOD(on_clock);
-    sensitive << clock.pos();
-    dont_initialize();
-  }
-
- private:
-  void on_clock() {
-    if (enable->read() && has_beat->read()) q->write(d->read());
   }
 };
 

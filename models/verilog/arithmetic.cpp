@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
+#include "models/numeric/bits.h"
 #include "models/verilog/modules.h"
 
 namespace minfilt::verilog {
@@ -18,77 +20,62 @@ struct Exact {
 /// A result that is proven to fit needs only the operands' low bits.
 class Arithmetic {
  public:
-  Arithmetic(ModuleText& text, const Netlist& netlist) : text_(text), netlist_(netlist) {}
+  Arithmetic(ModuleText& text, const circuit::Circuit& circuit, const circuit::Signal& signal,
+             std::set<std::string>& functions)
+      : text_(text), circuit_(circuit), signal_(signal), functions_(functions) {}
 
-  void add_level(int level, const std::vector<const Node*>& nodes) {
-    text_.section(level == 0 ? "Behind the window" : fmt::format("Register stage {}", level));
-    std::vector<std::string> registers;
-    for (const Node* node : nodes) {
-      if (node->kind == NodeKind::Register) registers.push_back(add_storage(*node));
-    }
-    text_.clocked("aclk", "advance", registers);
-
-    std::vector<std::string> delays;
-    for (const Node* node : nodes) {
-      switch (node->kind) {
-        case NodeKind::Sample:
-        case NodeKind::Coefficient:
-        case NodeKind::Register: break;
-        case NodeKind::Delay: delays.push_back(add_storage(*node)); break;
-        case NodeKind::Multiplier: add_operator(*node, product(*node)); break;
-        case NodeKind::Divider: add_operator(*node, quotient(*node)); break;
-        case NodeKind::Adder:
-        case NodeKind::Quantizer: add_adder(*node); break;
-      }
-    }
-    if (!delays.empty()) text_.clocked("aclk", "advance && " + text_.bits("has_beat", level, 1), delays);
+  void add(const Node& node) {
+    if (node.kind == NodeKind::Multiplier) return add_operator(node, product(node));
+    if (node.kind == NodeKind::Divider) return add_operator(node, quotient(node));
+    add_adder(node);
   }
 
  private:
-  const Node& source(const Operand& operand) const { return netlist_.nodes[operand.node]; }
+  const circuit::Signal& source(size_t operand) const { return circuit_[signal_.operand(operand)]; }
   static int result_bits(const Node& node) { return node.exact.width + node.zero_bits; }
 
-  std::string add_storage(const Node& node) {
-    text_.reg(node.name, node.format);
-    return fmt::format("{} <= {};", node.name, text_.whole(source(node.operands.front()).name));
+  void wire(const std::string& name, const Format& format, const std::string& value, const std::string& note = "") {
+    text_.wire(name, {format.width, format.is_signed}, value, note);
   }
 
   void add_adder(const Node& node) {
     const Operand& first = node.operands.front();
     if (node.operands.size() == 1 && !first.negated)
-      return add_result(node, {source(first).name, node.zero_bits - first.shift});
-    std::vector<Operand> operands = node.operands;
+      return add_result(node, {source(0).name, node.zero_bits - first.shift});
+    std::vector<size_t> order(node.operands.size());
+    std::iota(order.begin(), order.end(), 0);
     const auto added =
-        std::find_if(operands.begin(), operands.end(), [](const Operand& each) { return !each.negated; });
-    if (added != operands.end()) std::rotate(operands.begin(), added, added + 1);
+        std::find_if(order.begin(), order.end(), [&node](size_t index) { return !node.operands[index].negated; });
+    if (added != order.end()) std::rotate(order.begin(), added, added + 1);
     std::vector<std::string> terms;
-    for (const Operand& operand : operands) {
+    for (const size_t index : order) {
+      const Operand& operand = node.operands[index];
       const char* sign = operand.negated ? "- " : "+ ";
       if (terms.empty()) sign = operand.negated ? "-" : "";
-      terms.push_back(sign + text_.bits(source(operand).name, -operand.shift, result_bits(node)));
+      terms.push_back(sign + text_.bits(source(index).name, -operand.shift, result_bits(node)));
     }
     add_operator(node, wrapped(terms, " "));
   }
 
   /// The factors keep their own widths: that is what synthesis fits to DSP blocks.
   std::string product(const Node& node) {
-    const bool is_signed = source(node.operands[0]).format.is_signed || source(node.operands[1]).format.is_signed;
-    const auto factor = [&](const Node& from) {
+    const bool is_signed = source(0).format.is_signed || source(1).format.is_signed;
+    const auto factor = [&](const circuit::Signal& from) {
       const int width = std::min(is_signed ? from.format.signed_width() : from.format.width, result_bits(node));
       const std::string bits = text_.bits(from.name, 0, width);
       return is_signed && (!from.format.is_signed || width != from.format.width) ? "$signed(" + bits + ")" : bits;
     };
-    return factor(source(node.operands[0])) + " * " + factor(source(node.operands[1]));
+    return factor(source(0)) + " * " + factor(source(1));
   }
 
   std::string quotient(const Node& node) {
     const Operand& dividend = node.operands.front();
     const std::string function =
         fmt::format("over_{}_as_{}int{}", node.divisor, node.exact.is_signed ? "" : "u", node.exact.width);
-    const int divisor_bits = counter_bits(node.divisor);
+    const int divisor_bits = detail::bit_length(node.divisor);
     if (functions_.insert(function).second) add_division(function, node, divisor_bits);
     return fmt::format("{}({})", function,
-                       text_.bits(source(dividend).name, -dividend.shift, node.exact.width + divisor_bits));
+                       text_.bits(source(0).name, -dividend.shift, node.exact.width + divisor_bits));
   }
 
   void add_division(const std::string& function, const Node& node, int divisor_bits) {
@@ -123,14 +110,14 @@ endfunction)",
 
   void add_operator(const Node& node, const std::string& value) {
     if (node.zero_bits == 0 && node.format == node.exact && !node.may_overflow)
-      return text_.wire(node.name, node.format, value, to_string(node.format));
-    text_.wire(node.name + "_exact", {result_bits(node), 0, node.exact.is_signed}, value);
+      return wire(node.name, node.format, value, to_string(node.format));
+    wire(node.name + "_exact", {result_bits(node), 0, node.exact.is_signed}, value);
     add_result(node, {node.name + "_exact", node.zero_bits});
   }
 
   void add_result(const Node& node, const Exact& exact) {
     const Format& format = node.format;
-    const Modes modes = node.converts ? netlist_.modes(node.stage) : Modes{};
+    const Modes modes = node.modes();
     const int dropped = node.exact.fraction - format.fraction;
     std::string note = to_string(format);
     if (dropped > 0) note += ", " + to_string(modes.rounding);
@@ -145,13 +132,13 @@ endfunction)",
       return fmt::format("{} + {{{}, {}_carry}}", kept, number(width - 1, 0), node.name);
     };
     if (!node.may_overflow || modes.overflow == Overflow::Wrap)
-      return text_.wire(node.name, format, rounded(format.width), note);
+      return wire(node.name, format, rounded(format.width), note);
 
     // Round first: rounding the largest value up can itself overflow.
     const int all_bits = node.exact.signed_width() - dropped + (carry.empty() ? 0 : 1);
     const int width = std::max(modes.overflow == Overflow::WrapSm ? 0 : all_bits, format.width + 1);
-    text_.wire(node.name + "_rounded", {width, 0, true}, rounded(width));
-    text_.wire(node.name, format, limited(node, width, modes.overflow), note);
+    wire(node.name + "_rounded", {width, 0, true}, rounded(width));
+    wire(node.name, format, limited(node, width, modes.overflow), note);
   }
 
   /// Every mode is a truncation plus one carry. Returns the carry's expression, or "" if it is always 0.
@@ -208,21 +195,16 @@ endfunction)",
   }
 
   ModuleText& text_;
-  const Netlist& netlist_;
-  std::set<std::string> functions_;
+  const circuit::Circuit& circuit_;
+  const circuit::Signal& signal_;
+  std::set<std::string>& functions_;
 };
 
 }  // namespace
 
-void add_arithmetic(ModuleText& text, const Netlist& netlist) {
-  std::vector<std::vector<const Node*>> levels(netlist.depth + 1);
-  for (const Node& node : netlist.nodes) {
-    if (!node.operands.empty()) levels.at(node.level).push_back(&node);
-  }
-  Arithmetic arithmetic(text, netlist);
-  for (int level = 0; level <= netlist.depth; ++level) {
-    if (!levels[level].empty()) arithmetic.add_level(level, levels[level]);
-  }
+void add_operator(ModuleText& text, const circuit::Circuit& circuit, const circuit::Signal& signal,
+                  std::set<std::string>& functions) {
+  Arithmetic(text, circuit, signal, functions).add(*signal.node);
 }
 
 }  // namespace minfilt::verilog

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "models/numeric/bits.h"
 #include "models/numeric/text.h"
 #include "models/verilog/verilog.h"
 
@@ -26,11 +25,18 @@ std::string with_prefix(const std::string& lines, const std::string& prefix) {
   return text;
 }
 
-}  // namespace
-
-int counter_bits(int64_t highest) {
-  return std::max(detail::bit_length(highest), 1);
+std::string broken_into_lines(std::string sentence) {
+  constexpr size_t kLineLength = 110;
+  for (size_t start = 0; sentence.size() - start > kLineLength;) {
+    const size_t space = sentence.rfind(' ', start + kLineLength);
+    if (space == std::string::npos || space < start) break;
+    sentence[space] = '\n';
+    start = space + 1;
+  }
+  return sentence;
 }
+
+}  // namespace
 
 std::string range(int width) {
   return fmt::format("[{}:0]", width - 1);
@@ -38,15 +44,6 @@ std::string range(int width) {
 
 std::string number(int width, int64_t value) {
   return fmt::format("{}'d{}", width, value);
-}
-
-std::string counted_on(const std::string& counter, int width, int step) {
-  const int size = std::abs(step);
-  return fmt::format("{} {} {}", counter,
-                     size == int64_t{1} << (width - 1) ? '^'
-                     : step < 0                        ? '-'
-                                                       : '+',
-                     number(width, size));
 }
 
 std::string to_hex(Int128 code, int bits) {
@@ -76,86 +73,108 @@ std::string concatenation(const std::vector<std::string>& high_to_low) {
   return high_to_low.size() == 1 ? high_to_low.front() : "{" + wrapped(high_to_low, ", ") + "}";
 }
 
-void ModuleText::input(const std::string& name, int width) {
-  ports_.push_back(fmt::format("input  wire {} {}", range(width), name));
-  vectors_[name] = {unsigned_bits(width), std::vector<bool>(width)};
+void ModuleText::parameter(const std::string& name, const std::string& value) {
+  parameter_ = fmt::format(" #(parameter {} = {})", name, value);
 }
 
-void ModuleText::declare(const char* kind, const std::string& name, const Format& format, const std::string& value,
-                         const std::string& note) {
-  if (!vectors_.emplace(name, Vector{format, std::vector<bool>(format.width)}).second)
+std::string ModuleText::remember(const std::string& name, const Vector& vector, bool is_output) {
+  if (!vectors_.emplace(name, Declared{vector, std::vector<bool>(vector.width, is_output), is_output}).second)
     throw std::logic_error("two Verilog signals are named " + name);
+  return fmt::format("{}{}{}", vector.is_signed ? "signed " : "", vector.is_flag ? "" : range(vector.width) + " ",
+                     name);
+}
+
+void ModuleText::input(const std::string& name, const Vector& vector) {
+  ports_.push_back("input  wire " + remember(name, vector));
+}
+
+void ModuleText::output(const std::string& name, const Vector& vector, const char* kind) {
+  ports_.push_back(fmt::format("output {:4} {}", kind, remember(name, vector, true)));
+}
+
+void ModuleText::declare(const char* kind, const std::string& name, const Vector& vector, const std::string& value,
+                         const std::string& note) {
+  const bool is_output = has(name) && vectors_.at(name).is_output;
+  if (is_output && value.empty()) return;
   constexpr size_t kLongestValue = 64;
   const char* const equals = value.size() > kLongestValue ? " =\n    " : " = ";
-  add(fmt::format("{}{} {} {}{}{};{}{}", kind, format.is_signed ? " signed" : "", range(format.width), name,
+  add(fmt::format("{} {}{}{};{}{}", is_output ? "assign" : kind, is_output ? name : remember(name, vector),
                   value.empty() ? "" : equals, value, note.empty() ? "" : "  // ", note));
 }
 
-void ModuleText::wire(const std::string& name, const Format& format, const std::string& value,
+void ModuleText::wire(const std::string& name, const Vector& vector, const std::string& value,
                       const std::string& note) {
-  declare("wire", name, format, value, note);
+  declare("wire", name, vector, value, note);
 }
 
-void ModuleText::reg(const std::string& name, const Format& format, const std::string& note) {
-  declare("reg", name, format, "", note);
+void ModuleText::reg(const std::string& name, const Vector& vector, const std::string& note) {
+  declare("reg", name, vector, "", note);
 }
 
 void ModuleText::constant(const std::string& name, const Format& format, Int128 code, const std::string& note) {
-  declare("localparam", name, format,
+  declare("localparam", name, {format.width, format.is_signed},
           fmt::format("{}'{}h{}", format.width, format.is_signed ? "s" : "", to_hex(code, format.width)), note);
 }
 
-std::string ModuleText::bits(const std::string& name, int low, int count) {
-  Vector& vector = vectors_.at(name);
-  const int width = vector.format.width;
+std::string ModuleText::bits(const Field& field, int low, int count) {
+  Declared& declared = vectors_.at(field.vector);
   const int end = low + count;
   std::vector<std::string> pieces;
-  if (const int above = end - std::max(width, low); above > 0 && vector.format.is_signed) {
-    vector.is_read.back() = true;
-    const std::string sign = fmt::format("{}[{}]", name, width - 1);
+  if (const int above = end - std::max(field.width, low); above > 0 && field.is_signed) {
+    const int top = field.low + field.width - 1;
+    declared.is_read[top] = true;
+    const std::string sign = fmt::format("{}[{}]", field.vector, top);
     pieces.push_back(above == 1 ? sign : fmt::format("{{{}{{{}}}}}", above, sign));
   } else if (above > 0) {
     pieces.push_back(number(above, 0));
   }
-  if (const int from = std::max(low, 0), to = std::min(end, width); from < to) {
-    std::fill(vector.is_read.begin() + from, vector.is_read.begin() + to, true);
-    pieces.push_back(selection(name, width, from, to));
+  if (const int from = field.low + std::max(low, 0), to = field.low + std::min(end, field.width); from < to) {
+    std::fill(declared.is_read.begin() + from, declared.is_read.begin() + to, true);
+    pieces.push_back(selection(field.vector, declared.vector.width, from, to));
   }
   if (low < 0) pieces.push_back(number(std::min(count, -low), 0));
   return concatenation(pieces);
 }
 
+std::string ModuleText::bits(const std::string& name, int low, int count) {
+  const Vector& vector = vectors_.at(name).vector;
+  return bits({name, 0, vector.width, vector.is_signed}, low, count);
+}
+
+std::string ModuleText::driven_bits(const std::string& name, int low, int count) const {
+  return selection(name, width_of(name), low, low + count);
+}
+
 void ModuleText::add(const std::string& lines) {
+  if (section_) body_ += section_->empty() ? "\n" : "\n" + with_prefix(broken_into_lines(*section_), "  // ");
+  section_.reset();
   body_ += with_prefix(lines, "  ");
 }
 
-void ModuleText::clocked(const std::string& clock, const std::string& condition,
-                         const std::vector<std::string>& statements) {
-  if (statements.empty()) return;
-  add(fmt::format("always @(posedge {}) if ({}) begin", clock, condition));
-  for (const std::string& statement : statements) add("  " + statement);
-  add("end");
-}
-
-void ModuleText::instance(const std::string& module, const std::string& name,
-                          const std::vector<std::string>& connections) {
-  std::vector<std::string> items;
-  for (const std::string& connection : connections) {
-    const size_t equals = connection.find('=');
-    items.push_back(fmt::format(".{}({})", connection.substr(0, equals), connection.substr(equals + 1)));
-  }
-  add(fmt::format("{} {} (\n    {});", module, name, wrapped(items, ", ")));
+void ModuleText::clocked(const std::string& clock, const std::string& enable,
+                         const std::vector<std::string>& statements, const std::string& reset,
+                         const std::vector<std::string>& on_reset) {
+  const auto under = [](const std::string& condition, const std::vector<std::string>& lines) {
+    std::string text = condition.empty() ? "" : "if (" + condition + ") ";
+    if (lines.size() == 1) return text + lines.front();
+    text += "begin\n";
+    for (const std::string& line : lines) text += with_prefix(line, "  ");
+    return text + "end";
+  };
+  const std::string always = fmt::format("always @(posedge {}) ", clock);
+  if (reset.empty()) return add(always + under(enable, statements));
+  add(always + "begin\n" + with_prefix(under(reset, on_reset) + "\nelse " + under(enable, statements), "  ") + "end");
 }
 
 std::vector<std::string> ModuleText::unread_bits() const {
-  std::vector<std::string> pieces = ignored_;
-  for (const auto& [name, vector] : vectors_) {
-    const auto begin = vector.is_read.begin();
-    const auto end = vector.is_read.end();
+  std::vector<std::string> pieces;
+  for (const auto& [name, declared] : vectors_) {
+    const auto begin = declared.is_read.begin();
+    const auto end = declared.is_read.end();
     for (auto low = std::find(begin, end, false); low != end;) {
       const auto high = std::find(low, end, true);
       pieces.push_back(
-          selection(name, vector.format.width, static_cast<int>(low - begin), static_cast<int>(high - begin)));
+          selection(name, declared.vector.width, static_cast<int>(low - begin), static_cast<int>(high - begin)));
       low = std::find(high, end, false);
     }
   }
@@ -164,7 +183,7 @@ std::vector<std::string> ModuleText::unread_bits() const {
 
 std::string ModuleText::finish(const std::string& name, const std::string& comment) const {
   std::string text = with_prefix(fmt::format("{}.\n\n{}", kSignature, comment), "// ");
-  text += fmt::format("\n`default_nettype none\n\nmodule {} (\n", name);
+  text += fmt::format("\n`default_nettype none\n\nmodule {}{} (\n", name, parameter_);
   for (const std::string& port : ports_) text += fmt::format("    {}{}\n", port, &port == &ports_.back() ? "" : ",");
   text += ");\n" + body_;
   if (const std::vector<std::string> unread = unread_bits(); !unread.empty()) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,17 +9,11 @@
 
 namespace minfilt::verilog {
 
-/// Returns the bits of a counter that reaches `highest`.
-int counter_bits(int64_t highest);
-
 /// Returns a range such as "[7:0]".
 std::string range(int width);
 
 /// Returns a literal such as "8'd5".
 std::string number(int width, int64_t value);
-
-/// Returns a counter plus `step`, such as "count + 8'd1". A step of half its range only inverts the top bit.
-std::string counted_on(const std::string& counter, int width, int step = 1);
 
 /// Joins the items with separators, on as many lines as they need. Later lines are indented.
 std::string wrapped(const std::vector<std::string>& items, const std::string& separator);
@@ -29,56 +24,76 @@ std::string concatenation(const std::vector<std::string>& high_to_low);
 /// Builds a module's text. It spells out every extension and truncation, and knows which bits nothing reads.
 ///
 ///   ModuleText text;
-///   text.input("a", {8, 0, true});
-///   text.wire("twice", {9, 0, true}, text.bits("a", -1, 9));
+///   text.input("a", {8, true});
+///   text.wire("twice", {9, true}, text.bits("a", -1, 9));
 class ModuleText {
  public:
-  /// These declare ports of one bit, and vector ports. Only vector inputs can have unread bits.
-  void flag_input(const std::string& name) { ports_.push_back("input  wire " + name); }
-  void flag_output(const std::string& name) { ports_.push_back("output wire " + name); }
-  void input(const std::string& name, int width);
-  void output(const std::string& name, int width) { ports_.push_back("output wire " + range(width) + " " + name); }
+  struct Vector {
+    int width = 1;
+    bool is_signed = false;
+    bool is_flag = false;  ///< It is declared with no range.
+  };
 
-  /// These declare vectors. A wire with no value is driven by an instance.
-  void wire(const std::string& name, const Format& format, const std::string& value = "", const std::string& note = "");
-  void reg(const std::string& name, const Format& format, const std::string& note = "");
+  /// Some bits of a vector, which hold one number.
+  struct Field {
+    const std::string& vector;
+    int low;
+    int width;
+    bool is_signed;
+  };
+
+  void parameter(const std::string& name, const std::string& value);
+  void clock_input(const std::string& name) { ports_.push_back("input  wire " + name); }
+  void input(const std::string& name, const Vector& vector);
+
+  /// An output is assigned later, through wire() or clocked().
+  void output(const std::string& name, const Vector& vector, const char* kind);
+
+  /// A wire with no value is driven by an instance.
+  void wire(const std::string& name, const Vector& vector, const std::string& value, const std::string& note = "");
+  void reg(const std::string& name, const Vector& vector, const std::string& note = "");
   void constant(const std::string& name, const Format& format, Int128 code, const std::string& note);
 
-  /// Selects `count` bits of a vector from bit `low` up, with zeros below bit 0 and its sign above the top.
+  bool has(const std::string& name) const { return vectors_.count(name) > 0; }
+  int width_of(const std::string& name) const { return vectors_.at(name).vector.width; }
+
+  /// Selects `count` bits of a number from bit `low` up, with zeros below bit 0 and its sign above the top.
+  std::string bits(const Field& field, int low, int count);
   std::string bits(const std::string& name, int low, int count);
-  std::string whole(const std::string& name) { return bits(name, 0, vectors_.at(name).format.width); }
-  void ignore_flag(const std::string& name) { ignored_.push_back(name); }
+
+  /// Selects bits for an instance to drive.
+  std::string driven_bits(const std::string& name, int low, int count) const;
 
   /// Indents the lines, and adds them to the body.
   void add(const std::string& lines);
-  void section(const std::string& comment) { add("\n// " + comment); }
 
-  /// Adds assignments on the clock's rising edge, under a condition.
-  void clocked(const std::string& clock, const std::string& condition, const std::vector<std::string>& statements);
+  /// Begins a paragraph, under a comment if there is one. It shows only once something follows.
+  void section(const std::string& comment) { section_ = comment; }
 
-  /// Instantiates a module. A connection is "port" for a signal of the same name, or "port=signal".
-  void instance(const std::string& module, const std::string& name, const std::vector<std::string>& connections);
+  /// Adds assignments on the clock's rising edge. A condition may be empty.
+  void clocked(const std::string& clock, const std::string& enable, const std::vector<std::string>& statements,
+               const std::string& reset = "", const std::vector<std::string>& on_reset = {});
 
   std::string finish(const std::string& name, const std::string& comment) const;
 
  private:
-  struct Vector {
-    Format format;
+  struct Declared {
+    Vector vector;
     std::vector<bool> is_read;
+    bool is_output = false;
   };
 
-  void declare(const char* kind, const std::string& name, const Format& format, const std::string& value,
+  /// Returns the declaration, without its kind.
+  std::string remember(const std::string& name, const Vector& vector, bool is_output = false);
+  void declare(const char* kind, const std::string& name, const Vector& vector, const std::string& value,
                const std::string& note);
   std::vector<std::string> unread_bits() const;
 
+  std::string parameter_;
   std::vector<std::string> ports_;
-  std::map<std::string, Vector> vectors_;
-  std::vector<std::string> ignored_;
+  std::map<std::string, Declared> vectors_;
+  std::optional<std::string> section_;
   std::string body_;
 };
-
-inline Format unsigned_bits(int width) {
-  return {width, 0, false};
-}
 
 }  // namespace minfilt::verilog

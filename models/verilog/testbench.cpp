@@ -14,7 +14,7 @@ constexpr const char* kTestbench = R"(// {signature}.
 // {cycles_path}: a line for each cycle, with the bits
 //   aresetn, s_axis_coeff_tvalid, s_axis_tvalid, m_axis_tready, s_axis_coeff_tready, s_axis_tready, m_axis_tvalid
 // {inputs_path} and {outputs_path}: a line for each beat, with tlast, and then a keep flag and a code for each lane
-
+{compact}
 `default_nettype none
 
 module {name}_tb;
@@ -36,7 +36,10 @@ module {name}_tb;
   reg [OUT_BITS-1:0] out_code;
   reg [OUT_BITS-1:0] out_codes [0:OUT_LANES-1];
   reg out_kept [0:OUT_LANES-1];
+  reg [7:0] line;
+  reg [6:0] history [0:{history}-1];
   integer cycles_file, inputs_file, outputs_file, lane, found;
+  integer in_repeats = 0, out_repeats = 0, out_count = 0, cycle_repeats = 0, distance = 0;
 
   // Reports the first failure only: the rest follow from it.
   task check(input [8*24-1:0] signal, input integer index, input [127:0] actual, input [127:0] expected);
@@ -56,26 +59,50 @@ module {name}_tb;
 
   task read_input;
     begin
-      found = $fscanf(inputs_file, "%h", in_last);
-      for (lane = 0; lane < IN_LANES; lane = lane + 1) begin
+      if (in_repeats == 0) begin
+        found = $fscanf(inputs_file, "%h", line);
+        if (line == 2) found = $fscanf(inputs_file, "%d", in_repeats);
+        else in_last = line[0];
+      end
+      for (lane = 0; lane < IN_LANES && in_repeats == 0; lane = lane + 1) begin
         found = $fscanf(inputs_file, "%h %h", kept, in_code);
         check_read("{inputs_path}", found == 2);
         in_keep[lane*IN_BYTES +: IN_BYTES] = {{IN_BYTES{{kept}}}};
         in_data[lane*IN_BITS +: IN_BITS] = in_code;
       end
+      if (in_repeats > 0) in_repeats = in_repeats - 1;
     end
   endtask
 
   task read_output;
     begin
-      found = $fscanf(outputs_file, "%h", out_last);
-      for (lane = 0; lane < OUT_LANES; lane = lane + 1) begin
+      if (out_repeats == 0) begin
+        found = $fscanf(outputs_file, "%h", line);
+        if (line == 2) found = $fscanf(outputs_file, "%d", out_repeats);
+        else {{out_last, out_count}} = {{line[0], 32'd0}};
+      end
+      for (lane = 0; lane < OUT_LANES && out_repeats == 0; lane = lane + 1) begin
         found = $fscanf(outputs_file, "%h %h", kept, out_code);
         check_read("{outputs_path}", found == 2);
         out_kept[lane] = kept;
         out_codes[lane] = out_code;
-        if (kept) outputs_checked = outputs_checked + 1;
+        if (kept) out_count = out_count + 1;
       end
+      if (out_repeats > 0) out_repeats = out_repeats - 1;
+      outputs_checked = outputs_checked + out_count;
+    end
+  endtask
+
+  task read_cycle;
+    begin
+      if (cycle_repeats == 0) begin
+        found = $fscanf(cycles_file, "%b", line);
+        if (found == 1 && line[7]) found = $fscanf(cycles_file, "%d %d", cycle_repeats, distance) - 1;
+        check_read("{cycles_path}", found == 1);
+      end
+      flags = cycle_repeats == 0 ? line[6:0] : history[(cycle - distance) % {history}];
+      if (cycle_repeats > 0) cycle_repeats = cycle_repeats - 1;
+      history[cycle % {history}] = flags;
     end
   endtask
 
@@ -89,7 +116,7 @@ module {name}_tb;
     end
   endtask
 {loader}
-  {name} datapath (
+  {name} {parameters}datapath (
       .aclk(aclk), .aresetn(aresetn),{coefficient_ports}
       .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready), .s_axis_tlast(s_axis_tlast),
       .s_axis_tkeep(s_axis_tkeep), .s_axis_tdata(s_axis_tdata),
@@ -105,8 +132,7 @@ module {name}_tb;
     inputs_file = $fopen("{inputs_path}", "r");
     outputs_file = $fopen("{outputs_path}", "r");
     while (cycle < CYCLES && !failed) begin
-      found = $fscanf(cycles_file, "%b", flags);
-      check_read("{cycles_path}", found == 1);
+      read_cycle;
       aresetn = flags[6];
       s_axis_tvalid = flags[4];
       m_axis_tready = flags[3];
@@ -132,6 +158,11 @@ module {name}_tb;
 endmodule
 
 `default_nettype wire
+)";
+
+constexpr const char* kCompactNote =
+    R"(// Among the beats, "2 N" repeats the one before N times. Among the cycles, "10000000 N D" stands for N cycles, each
+// like the one D cycles before it.
 )";
 
 constexpr const char* kLoader = R"(
@@ -211,20 +242,30 @@ clean:
 }  // namespace
 
 File testbench_file(const Hardware& hardware, const VectorSummary& vectors) {
-  const Ports ports(hardware.netlist);
+  const circuit::Circuit& circuit = hardware.circuit;
+  const circuit::Signal& in = circuit[circuit.in.data];
+  const circuit::Signal& out = circuit[circuit.out.data];
+  const int word_bits = circuit.is_loadable() ? 8 * circuit::lane_bytes(circuit[circuit.coefficients.data].format) : 1;
+  // A synthesised netlist has no parameter.
+  const std::string parameters =
+      hardware.contents.empty()
+          ? ""
+          : fmt::format("\n`ifndef NETLIST\n  #(.FILES(\"rtl/{}\"))\n`endif\n  ", memory_file_prefix(hardware, 0, 0));
   std::string contents;
   for (const std::string& line : vectors.contents) contents += fmt::format("// {}\n", line);
-  const auto if_loadable = [&hardware](const std::string& text) { return hardware.is_loadable() ? text : ""; };
+  const auto if_loadable = [&circuit](const std::string& text) { return circuit.is_loadable() ? text : ""; };
   const std::string loader =
-      fmt::format(kLoader, fmt::arg("count", ports.coefficients), fmt::arg("word", range(ports.coefficient.bits())),
+      fmt::format(kLoader, fmt::arg("count", circuit.coefficient_beats), fmt::arg("word", range(word_bits)),
                   fmt::arg("coefficients_path", kCoefficientsPath), fmt::arg("reloads_path", kReloadsPath));
   return {"tb/" + hardware.name + "_tb.v",
           fmt::format(kTestbench, fmt::arg("signature", kSignature), fmt::arg("contents", contents),
-                      fmt::arg("name", hardware.name), fmt::arg("cycles", vectors.cycles),
-                      fmt::arg("cycles_path", kCyclesPath), fmt::arg("inputs_path", kInputsPath),
-                      fmt::arg("outputs_path", kOutputsPath), fmt::arg("in_lanes", ports.in.count),
-                      fmt::arg("in_bytes", ports.in.bytes()), fmt::arg("out_lanes", ports.out.count),
-                      fmt::arg("out_bytes", ports.out.bytes()), fmt::arg("loader", if_loadable(loader)),
+                      fmt::arg("compact", vectors.is_compact ? kCompactNote : ""), fmt::arg("history", kCycleHistory),
+                      fmt::arg("parameters", parameters), fmt::arg("name", hardware.name),
+                      fmt::arg("cycles", vectors.cycles), fmt::arg("cycles_path", kCyclesPath),
+                      fmt::arg("inputs_path", kInputsPath), fmt::arg("outputs_path", kOutputsPath),
+                      fmt::arg("in_lanes", in.lanes), fmt::arg("in_bytes", circuit::lane_bytes(in.format)),
+                      fmt::arg("out_lanes", out.lanes), fmt::arg("out_bytes", circuit::lane_bytes(out.format)),
+                      fmt::arg("loader", if_loadable(loader)),
                       fmt::arg("coefficient_ports", if_loadable(kCoefficientPorts)),
                       fmt::arg("drive_loader", if_loadable("\n      drive_coefficient;")),
                       fmt::arg("check_loader", if_loadable(kCheckLoader)))};

@@ -4,11 +4,11 @@
 #include <string_view>
 #include <vector>
 
-#include "models/netlist/netlist.h"
+#include "models/circuit/circuit.h"
 
-// These write a netlist as Verilog-2005, with the cycles and the bits of its SystemC model.
+// These write a circuit as Verilog-2005, with the cycles and the bits of its SystemC model.
 //
-//   for (const verilog::File& file : verilog::rtl_files({netlist, "fir"})) save(file.path, file.text);
+//   for (const verilog::File& file : verilog::rtl_files({circuit, "fir"})) save(file.path, file.text);
 namespace minfilt::verilog {
 
 constexpr const char* kDefaultName = "minfilt_datapath";
@@ -17,15 +17,10 @@ constexpr const char* kDefaultName = "minfilt_datapath";
 constexpr std::string_view kSignature = "Written by minfilt";
 
 struct Hardware {
-  const Netlist& netlist;
-  std::string name = kDefaultName;  ///< The top module's name.
-
-  /// The code of each Coefficient node, if they are constants. If it is empty, they are loadable registers.
-  std::vector<Int128> baked = {};
-
-  std::string description = {};  ///< One line for the top module's comment.
-
-  bool is_loadable() const { return baked.empty(); }
+  const circuit::Circuit& circuit;
+  std::string name = kDefaultName;                     ///< The top module's name.
+  std::string description = {};                        ///< One line for the top module's comment.
+  std::vector<circuit::MemoryContents> contents = {};  ///< The memories that start filled.
 };
 
 struct File {
@@ -33,23 +28,8 @@ struct File {
   std::string text;
 };
 
-/// The lanes of an AXI4-Stream port. Each holds a code, extended to whole bytes.
-struct Lanes {
-  int count = 1;
-  int code_bits = 8;
-
-  int bytes() const { return (code_bits + 7) / 8; }
-  int bits() const { return 8 * bytes(); }
-};
-
-struct Ports {
-  explicit Ports(const Netlist& netlist);
-
-  Lanes in;
-  Lanes out;
-  Lanes coefficient;
-  int coefficients = 0;  ///< The beats of one load.
-};
+/// A line of compact vectors can repeat the cycles from up to this many cycles earlier.
+constexpr int kCycleHistory = 256;
 
 // These files hold the testbench's vectors.
 constexpr const char* kCoefficientsPath = "coefficients.mem";
@@ -64,10 +44,14 @@ void check_module_name(std::string_view name);
 /// Returns one module a file, with the top module first. Throws Error.
 std::vector<File> rtl_files(const Hardware& hardware);
 
+/// Returns the files that `$readmemh` fills the memories from.
+std::vector<File> memory_files(const Hardware& hardware);
+
 /// A summary of the vectors, so that the testbench notices a file that ends early.
 struct VectorSummary {
   uint64_t cycles = 0;
   std::vector<std::string> contents;  ///< The lines of the testbench's opening comment.
+  bool is_compact = false;            ///< The files may stand for repeated lines by a count.
 };
 
 File testbench_file(const Hardware& hardware, const VectorSummary& vectors);

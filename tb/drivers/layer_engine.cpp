@@ -9,106 +9,109 @@
 namespace minfilt::tb {
 namespace {
 
-/// The source and the sink of a layer's streams.
+/// Steps the layer from outside the kernel, so that one loop is the clock, the source and the sink.
 template <class Word>
-class LayerDriver : public sc_core::sc_module {
+class LayerDriver : public ClockedLayer {
  public:
-  MINFILT_HAS_PROCESS(LayerDriver);
+  LayerDriver(const Layer& layer, const LayerWeights& weights)
+      : layer_(layer),
+        schedule_(layer.schedule),
+        datapath_(sc_core::sc_gen_unique_name("layer"), layer),
+        pixels_(sc_core::sc_gen_unique_name("pixels"), schedule_.input_lanes()),
+        results_(sc_core::sc_gen_unique_name("results"), schedule_.output_lanes()) {
+    datapath_.clock(clock_);
+    datapath_.reset(reset_);
+    datapath_.in(pixels_);
+    datapath_.out(results_);
+    datapath_.load_weights(weights);
+  }
 
-  sc_core::sc_in<bool> clock{"clock"};
-  Stream<Word> pixels;
-  Stream<Word> results;
-  LayerSimulation simulation;
-
-  LayerDriver(const sc_core::sc_module_name& name, const Layer& layer, const std::vector<int64_t>& images,
-              const Traffic& traffic, uint64_t seed)
-      : sc_module(name),
-        pixels("pixels", layer.schedule.input_lanes()),
-        results("results", layer.schedule.output_lanes()),
-        layer_(layer),
-        images_(images),
-        image_count_(static_cast<int64_t>(images.size()) / layer.shape.input_count()),
-        gaps_(traffic.input_gaps, seed, RandomUse::InputGaps),
-        stalls_(traffic.output_stalls, seed, RandomUse::OutputStalls) {
-    simulation.outputs.resize(image_count_ * layer.shape.output_count());
-    SC_METHOD(on_clock);
-    sensitive << clock.pos();
+  LayerSimulation run(const std::vector<int64_t>& images, const Traffic& traffic, uint64_t seed) override {
+    const Chance gaps(traffic.input_gaps, seed, RandomUse::InputGaps);
+    const Chance stalls(traffic.output_stalls, seed, RandomUse::OutputStalls);
+    const int64_t count = static_cast<int64_t>(images.size()) / layer_.shape.input_count();
+    LayerSimulation simulation{std::vector<Int128>(count * layer_.shape.output_count()), {}, {}};
+    int64_t sent = 0;
+    int64_t taken = 0;
+    bool offers = false;
+    // With a stride, an image's last beats may come after its last output.
+    for (int64_t cycle = 0; sent < count * schedule_.input_beats() || taken < count * schedule_.output_beats();
+         ++cycle) {
+      if (!offers && sent < count * schedule_.input_beats() && !gaps.happens_in(cycle)) {
+        offer_beat(&images[sent / schedule_.input_beats() * layer_.shape.input_count()],
+                   sent % schedule_.input_beats());
+        offers = true;
+      }
+      pixels_.valid.write(offers);
+      results_.ready.write(!stalls.happens_in(cycle));
+      set_clock(false);
+      if (offers && pixels_.ready.read()) {
+        ++sent;
+        offers = false;
+      }
+      if (results_.valid.read() && results_.ready.read()) {
+        take_beat(&simulation.outputs[taken / schedule_.output_beats() * layer_.shape.output_count()],
+                  taken % schedule_.output_beats());
+        if (taken++ == 0) simulation.cycles.latency = cycle;
+        if (results_.last.read() && simulation.cycles.total == 0) simulation.cycles.total = cycle + 1;
+      }
+      set_clock(true);
+    }
+    simulation.overflows = new_overflows();
+    return simulation;
   }
 
  private:
-  /// It first runs before any edge, to set the signals for cycle 0.
-  void on_clock() {
-    const bool has_passed = pixels.valid.read() && pixels.ready.read();
-    if (has_passed) ++beats_sent_;
-    if (results.valid.read() && results.ready.read()) take_beat();
-    ++cycle_;
-    results.ready.write(!stalls_.happens_in(cycle_));
-    if (pixels.valid.read() && !has_passed) return;
-    const bool offers = beats_sent_ < image_count_ * schedule_.input_beats() && !gaps_.happens_in(cycle_);
-    pixels.valid.write(offers);
-    if (offers) offer_beat();
+  void set_clock(bool level) {
+    clock_.write(level);
+    sc_core::sc_start(5, sc_core::SC_NS);
   }
 
-  void offer_beat() {
-    const int64_t* image = &images_[beats_sent_ / schedule_.input_beats() * layer_.shape.input_count()];
-    const int64_t beat = beats_sent_ % schedule_.input_beats();
-    pixels.last.write(beat + 1 == schedule_.input_beats());
+  void offer_beat(const int64_t* image, int64_t beat) {
+    pixels_.last.write(beat + 1 == schedule_.input_beats());
     for (int lane = 0; lane < schedule_.input_lanes(); ++lane) {
       // An unused lane gets a code that would show if the layer read it.
       const std::optional<int64_t> index = schedule_.input_index(beat, lane);
-      pixels.data[lane].write(index ? image[*index] : detail::highest_code(layer_.slice.design.input));
+      pixels_.data[lane].write(index ? image[*index] : detail::highest_code(layer_.slice.design.input));
     }
   }
 
-  void take_beat() {
-    Int128* image = &simulation.outputs[beats_taken_ / schedule_.output_beats() * layer_.shape.output_count()];
+  void take_beat(Int128* image, int64_t beat) {
     for (int lane = 0; lane < schedule_.output_lanes(); ++lane) {
-      if (const std::optional<int64_t> index = schedule_.output_index(beats_taken_ % schedule_.output_beats(), lane))
-        image[*index] = results.data[lane].read();
+      if (const std::optional<int64_t> index = schedule_.output_index(beat, lane))
+        image[*index] = results_.data[lane].read();
     }
-    if (beats_taken_++ == 0) simulation.cycles.latency = cycle_;
-    if (!results.last.read()) return;
-    if (images_taken_++ == 0) simulation.cycles.total = cycle_ + 1;
-    if (images_taken_ == image_count_) sc_core::sc_pause();
+  }
+
+  LayerOverflows new_overflows() {
+    LayerOverflows added = datapath_.overflows();
+    for (const Stage stage : kStages) added.stages[stage] -= counted_.stages[stage];
+    added.accumulator -= counted_.accumulator;
+    counted_ += added;
+    return added;
   }
 
   const Layer& layer_;
-  const LayerSchedule& schedule_ = layer_.schedule;
-  const std::vector<int64_t>& images_;
-  int64_t image_count_;
-  Chance gaps_;
-  Chance stalls_;
-  int64_t cycle_ = -1;
-  int64_t beats_sent_ = 0;
-  int64_t beats_taken_ = 0;
-  int64_t images_taken_ = 0;
+  const LayerSchedule& schedule_;
+  sc_core::sc_signal<bool> clock_{sc_core::sc_gen_unique_name("clock")};
+  sc_core::sc_signal<bool> reset_{sc_core::sc_gen_unique_name("reset")};
+  LayerDatapath<Word> datapath_;
+  Stream<Word> pixels_;
+  Stream<Word> results_;
+  LayerOverflows counted_;
 };
-
-template <class Word>
-LayerSimulation simulate_layer(const Layer& layer, const LayerWeights& weights, const std::vector<int64_t>& images,
-                               const Traffic& traffic, uint64_t seed) {
-  const Kernel kernel;
-  sc_core::sc_clock clock("clock", 10, sc_core::SC_NS, 0.5, 5, sc_core::SC_NS);
-  sc_core::sc_signal<bool> reset("reset");
-  LayerDatapath<Word> datapath("layer", layer);
-  LayerDriver<Word> driver("driver", layer, images, traffic, seed);
-  driver.clock(clock);
-  datapath.clock(clock);
-  datapath.reset(reset);
-  datapath.in(driver.pixels);
-  datapath.out(driver.results);
-  datapath.load_weights(weights);
-  sc_core::sc_start();
-  driver.simulation.overflows = datapath.overflows();
-  return std::move(driver.simulation);
-}
 
 }  // namespace
 
+std::unique_ptr<ClockedLayer> ClockedLayer::create(const Layer& layer, const LayerWeights& weights) {
+  if (fits_int64(layer)) return std::make_unique<LayerDriver<int64_t>>(layer, weights);
+  return std::make_unique<LayerDriver<WideWord>>(layer, weights);
+}
+
 LayerSimulation simulate_systemc(const Layer& layer, const LayerWeights& weights, const std::vector<int64_t>& images,
                                  const Traffic& traffic, uint64_t seed) {
-  return (fits_int64(layer) ? simulate_layer<int64_t> : simulate_layer<WideWord>)(layer, weights, images, traffic,
-                                                                                  seed);
+  const Kernel kernel;
+  return ClockedLayer::create(layer, weights)->run(images, traffic, seed);
 }
 
 }  // namespace minfilt::tb

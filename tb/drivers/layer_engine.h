@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "models/layer/layer.h"
@@ -14,7 +15,19 @@ struct LayerSimulation {
   LayerOverflows overflows;
 };
 
-/// Streams whole images, one behind the other, through LayerDatapath in a SystemC kernel of its own. Throws Error.
+/// A LayerDatapath with a source, a sink and a clock of its own, so that several can take turns in one kernel.
+/// Create a Kernel first, and all the layers before any of them runs. It refers to the layer.
+class ClockedLayer {
+ public:
+  /// Throws Error.
+  static std::unique_ptr<ClockedLayer> create(const Layer& layer, const LayerWeights& weights);
+  virtual ~ClockedLayer() = default;
+
+  /// Streams whole images through it, one behind the other. The first run's overflows include the coefficients'.
+  virtual LayerSimulation run(const std::vector<int64_t>& images, const Traffic& traffic, uint64_t seed) = 0;
+};
+
+/// Runs a ClockedLayer once, in a kernel of its own. Throws Error.
 LayerSimulation simulate_systemc(const Layer& layer, const LayerWeights& weights, const std::vector<int64_t>& images,
                                  const Traffic& traffic = {}, uint64_t seed = 1);
 

@@ -23,7 +23,7 @@ namespace fs = std::filesystem;
 constexpr size_t kBufferBytes = 1 << 16;
 
 /// The temporaries' paths are kept in atomics, so that a signal handler can read them safely.
-std::array<std::atomic<const char*>, 16> live_temporaries;
+std::array<std::atomic<const char*>, 4096> live_temporaries;
 
 void replace_live(const char* from, const char* to) {
   for (std::atomic<const char*>& slot : live_temporaries) {
@@ -79,7 +79,7 @@ bool same_file(const std::string& a, const std::string& b) {
 
 }  // namespace
 
-OutputFile::OutputFile(const std::string& path, const std::string& temporary_suffix)
+OutputFile::OutputFile(const std::string& path, const std::string& temporary_suffix, bool tidies)
     : name_(path == "-" ? "standard output" : path) {
   struct stat status {};
   const bool exists = ::stat(path.c_str(), &status) == 0;
@@ -94,19 +94,19 @@ OutputFile::OutputFile(const std::string& path, const std::string& temporary_suf
   } else {
     if (exists && ::access(path.c_str(), W_OK) != 0) fail_with_errno(name_, "write");
     target_ = final_target(path);
-    create_temporary(temporary_suffix);
+    create_temporary(temporary_suffix, tidies);
     if (exists) ::fchmod(descriptor(), status.st_mode & 0777);
   }
   if (!descriptor_.is_open()) fail_with_errno(name_, "create");
 }
 
-void OutputFile::create_temporary(const std::string& suffix) {
+void OutputFile::create_temporary(const std::string& suffix, bool tidies) {
   static std::atomic<int> serial = 0;
   utsname system{};
   ::uname(&system);
   const std::string host_mark = "@" + fs::path(system.nodename).filename().string();
   const fs::path folder = fs::path(target_).parent_path();
-  remove_abandoned(folder, host_mark);
+  if (tidies) remove_abandoned(folder, host_mark);
   // Until it is locked, another run may take the new file for abandoned.
   do {
     temporary_ = folder / fmt::format(".minfilt-{}-{}{}{}", ::getpid(), serial++, host_mark, suffix);
@@ -146,6 +146,12 @@ void OutputFile::finish() {
   // Network file systems report a full disk only now.
   if (!temporary_.empty() && ::fsync(descriptor()) != 0 && errno != EINVAL) fail_with_errno(name_, "write");
   finished_ = true;
+}
+
+void OutputFile::close() {
+  finish();
+  descriptor_ = FileDescriptor();
+  buffer_.shrink_to_fit();
 }
 
 void OutputFile::commit() {

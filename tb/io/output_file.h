@@ -13,7 +13,8 @@ namespace minfilt::tb {
 class OutputFile {
  public:
   /// The temporary's name ends in `temporary_suffix`, for libraries that insist on an extension.
-  explicit OutputFile(const std::string& path, const std::string& temporary_suffix = ".tmp");
+  /// With `tidies`, the folder first loses the temporaries that killed runs have left.
+  explicit OutputFile(const std::string& path, const std::string& temporary_suffix = ".tmp", bool tidies = true);
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
@@ -34,10 +35,14 @@ class OutputFile {
 
   /// Brings everything to the disk, so that commit() has only the rename left to fail.
   void finish();
+
+  /// Finishes it, and gives up its descriptor and with that its lock, for a caller that has very many files.
+  void close();
+
   void commit();
 
  private:
-  void create_temporary(const std::string& suffix);
+  void create_temporary(const std::string& suffix, bool tidies);
   void flush();
 
   std::string name_;

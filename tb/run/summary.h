@@ -41,7 +41,6 @@ struct DesignSummary {
   std::optional<Folding> folding = {};
   std::optional<WidthCheck> widths = {};  ///< With the worst-case input.
   Costing costing = {};
-  bool bakes_weights = false;
 };
 
 struct Measurements {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/circuit/filter.h"
 #include "models/netlist/evaluate.h"
 #include "models/netlist/raster.h"
 #include "models/numeric/error.h"
@@ -61,13 +62,12 @@ void Testbench::build_for_worst_case() {
 }
 
 void Testbench::assess_cost() {
-  const std::vector<Int128> baked = baked_coefficients();
-  costing_ = {job_.device, cost::estimate(netlist_, *job_.device, baked), std::nullopt};
-  if (job_.synthesizes) costing_.synthesis = synthesize({netlist_, verilog::kDefaultName, baked}, *job_.device);
-}
-
-std::vector<Int128> Testbench::baked_coefficients() const {
-  return job_.bakes_weights ? detail::compute_coefficients(netlist_, weights_.codes).codes : std::vector<Int128>{};
+  const circuit::Circuit circuit = circuit::build_circuit(netlist_);
+  costing_ = {job_.device, cost::estimate(circuit, *job_.device), std::nullopt};
+  if (!job_.synthesizes) return;
+  const Resources resources = count_resources(netlist_);
+  check_synthesis(resources.bit_cells() - resources.line_buffer_bits, resources.line_buffer_bits, *job_.device);
+  costing_.synthesis = synthesize(circuit, *job_.device);
 }
 
 void Testbench::open_once(const std::string& detail, const std::function<std::unique_ptr<SampleSource>()>& open) {
@@ -140,7 +140,6 @@ DesignSummary Testbench::summary() const {
   summary.folding = possible_folding(netlist_.design, weights_);
   summary.widths = widths_;
   summary.costing = costing_;
-  summary.bakes_weights = job_.bakes_weights;
   return summary;
 }
 

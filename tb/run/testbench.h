@@ -28,9 +28,6 @@ class Testbench {
   /// G * w, times the netlist's scale, in the coeff format: each multiplier's coefficient, as an exact decimal.
   std::vector<std::string> coefficients() const;
 
-  /// The code of each Coefficient node if the job bakes its weights in, and otherwise none.
-  std::vector<Int128> baked_coefficients() const;
-
   FileFacts input_facts() const { return source_->facts(); }
   DesignSummary summary() const;
 

@@ -6,9 +6,9 @@
 #include <array>
 #include <cmath>
 
-#include "models/netlist/resources.h"
 #include "models/numeric/error.h"
 #include "models/numeric/text.h"
+#include "models/verilog/verilog.h"
 #include "tb/synthesis/child_process.h"
 
 namespace minfilt::tb {
@@ -130,6 +130,11 @@ const Flow& flow_for(const cost::Device& device) {
                   device.name, detail::list_choices(synthesis_flows())));
 }
 
+std::string find_yosys() {
+  if (const std::optional<std::string> path = find_program("yosys")) return *path;
+  throw Error("--synthesize needs Yosys, and no `yosys` is on the PATH; install it (Debian: apt install yosys)");
+}
+
 }  // namespace
 
 std::vector<std::string> synthesis_flows() {
@@ -139,27 +144,26 @@ std::vector<std::string> synthesis_flows() {
   return names;
 }
 
-Synthesis synthesize(const verilog::Hardware& hardware, const cost::Device& device) {
+void check_synthesis(int64_t logic_cells, int64_t memory_bits, const cost::Device& device) {
+  const int64_t cells = logic_cells + (flow_for(device).name == "cmos" ? memory_bits : 0);
+  find_yosys();
+  if (cells <= kMaxSynthesisBitCells) return;
+  throw Error(fmt::format(
+      "--synthesize: the design has {} bit cells, and the limit is {}; export its Verilog, and run Yosys on that",
+      cells, kMaxSynthesisBitCells));
+}
+
+Synthesis synthesize(const circuit::Circuit& circuit, const cost::Device& device) {
   const Flow& flow = flow_for(device);
   const bool counts_gates = flow.name == "cmos";
-  const std::optional<std::string> yosys = find_program("yosys");
-  if (!yosys)
-    throw Error("--synthesize needs Yosys, and no `yosys` is on the PATH; install it (Debian: apt install yosys)");
-  Resources resources = count_resources(hardware.netlist);
-  if (!counts_gates) resources.line_buffer_bits = 0;
-  if (const int64_t cells = resources.bit_cells(); cells > kMaxSynthesisBitCells) {
-    throw Error(fmt::format(
-        "--synthesize: the design has {} bit cells, and the limit is {}; export its Verilog, and run Yosys on that",
-        cells, kMaxSynthesisBitCells));
-  }
-
+  const std::string yosys = find_yosys();
   std::string rtl;
-  for (const verilog::File& file : verilog::rtl_files(hardware)) rtl += file.text;
+  for (const verilog::File& file : verilog::rtl_files({circuit})) rtl += file.text;
   std::string script(flow.script);
   const auto run = [&] {
     const char* const gates = counts_gates ? " -tech cmos; tee -a /dev/stdout ltp -noff" : "";
     return run_child(
-        *yosys,
+        yosys,
         {"-qq", "-p", fmt::format("read_verilog /dev/stdin; {}; tee -a /dev/stdout stat -json{}", script, gates)}, rtl);
   };
   ChildResult result = run();
@@ -169,7 +173,7 @@ Synthesis synthesize(const verilog::Hardware& hardware, const cost::Device& devi
   }
   if (!result.failure.empty() || result.output.find("\"num_cells_by_type\"") == std::string::npos) {
     const std::string_view message = text_after(result.output, "ERROR:", '\n');
-    throw Error(fmt::format("--synthesize: {} {}{}{}; export the Verilog, and try `{}` on it", *yosys,
+    throw Error(fmt::format("--synthesize: {} {}{}{}; export the Verilog, and try `{}` on it", yosys,
                             result.failure.empty() ? "printed no statistics" : "ended with " + result.failure,
                             message.empty() ? "" : ":", message, flow.script));
   }

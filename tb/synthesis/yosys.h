@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "models/cost/cost.h"
-#include "models/verilog/verilog.h"
 
 namespace minfilt::tb {
 
@@ -23,7 +22,11 @@ struct Synthesis {
 /// Lists the flows that a device may name. A device file holds no commands of its own, since Yosys would run any.
 std::vector<std::string> synthesis_flows();
 
-/// Runs Yosys. Throws Error if it fails, is missing or has no flow for the device.
-Synthesis synthesize(const verilog::Hardware& hardware, const cost::Device& device);
+/// Throws Error if Yosys is missing, has no flow for the device, or would take too long over a design of this size.
+/// `logic_cells` are its bit cells without the memories.
+void check_synthesis(int64_t logic_cells, int64_t memory_bits, const cost::Device& device);
+
+/// Runs Yosys, after check_synthesis(). Throws Error if it fails.
+Synthesis synthesize(const circuit::Circuit& circuit, const cost::Device& device);
 
 }  // namespace minfilt::tb

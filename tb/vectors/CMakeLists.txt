@@ -1,5 +1,8 @@
 minfilt_add_folder(vectors COLD
+  filter_trials.cpp
+  layer_trials.cpp
   recorder.cpp
-  trials.cpp
+  test_codes.cpp
+  vector_writer.cpp
   verilog_folder.cpp)
 target_link_libraries(minfilt_vectors PUBLIC minfilt_drivers minfilt_verilog)

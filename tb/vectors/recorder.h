@@ -11,7 +11,6 @@
 
 namespace minfilt::tb {
 
-/// The files of test vectors. The testbench's comment says what their lines hold.
 struct VectorFiles {
   OutputFile& cycles;
   OutputFile& inputs;
@@ -35,8 +34,7 @@ struct Recording {
 using RecordingProgress = std::function<void(uint64_t samples, double share)>;
 
 /// Plays the trials on the SystemC model, and writes down what its ports do.
-Recording record(const verilog::Hardware& hardware, const std::vector<int64_t>& weight_codes,
-                 const std::vector<PlannedTrial>& trials, uint64_t seed, const VectorFiles& files,
+Recording record(const verilog::Hardware& hardware, const TestPlan& plan, const VectorFiles& files,
                  const RecordingProgress& on_progress);
 
 }  // namespace minfilt::tb

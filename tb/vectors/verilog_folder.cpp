@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <filesystem>
 #include <list>
+#include <set>
 
-#include "models/netlist/evaluate.h"
 #include "models/numeric/error.h"
 
 namespace minfilt::tb {
@@ -44,10 +44,14 @@ class Folder {
       throw Error(target.string() +
                   ": minfilt did not write this file, and will not replace it; give --to another folder");
     paths_.push_back(path);
-    return files_.emplace_back(target);
+    return files_.emplace_back(target, ".tmp", tidied_.insert(target.parent_path()).second);
   }
 
-  void add(const verilog::File& file) { create(file.path, true).write(file.text); }
+  void add(const verilog::File& file) {
+    OutputFile& output = create(file.path, true);
+    output.write(file.text);
+    output.close();
+  }
 
   const std::vector<std::string>& commit() {
     for (OutputFile& file : files_) file.finish();
@@ -58,13 +62,22 @@ class Folder {
 
   void warn_of_leftovers(Warnings& warnings) const {
     std::error_code error;
+    const std::set<std::string> written(paths_.begin(), paths_.end());
+    std::set<std::string> left;
     for (const char* folder : {"rtl/", "tb/"}) {
       for (const fs::directory_entry& entry : fs::directory_iterator(root_ / folder, error)) {
         const std::string path = folder + entry.path().filename().string();
-        if (std::find(paths_.begin(), paths_.end(), path) == paths_.end() && is_signed_by_us(entry.path()))
-          warnings.add(entry.path().string() + ": an earlier export left this, and the design does not use it");
+        if (written.count(path) == 0 && is_signed_by_us(entry.path())) left.insert(entry.path().string());
       }
     }
+    // A layer can have left a memory file for each of hundreds of columns.
+    size_t memories = 0;
+    for (const std::string& path : left) {
+      if (fs::path(path).extension() != ".mem" || memories++ == 0)
+        warnings.add(path + ": an earlier export left this, and the design does not use it");
+    }
+    if (memories > 1)
+      warnings.add(fmt::format("{}: the same holds for {} more .mem files", (root_ / "rtl").string(), memories - 1));
   }
 
  private:
@@ -80,26 +93,11 @@ class Folder {
 
   fs::path root_;
   const std::vector<NamedPath>& files_read_;
+  std::set<fs::path> tidied_;
   std::vector<fs::path> made_;
   std::vector<std::string> paths_;
   std::list<OutputFile> files_;
 };
-
-verilog::File coefficients_file(const Netlist& netlist, const std::vector<int64_t>& weight_codes) {
-  const std::vector<Int128> codes = detail::compute_coefficients(netlist, weight_codes).codes;
-  const int bits = verilog::Ports(netlist).coefficient.bits();
-  std::string text =
-      fmt::format("// {}. The transformed weights, in the order of loading, as {}-bit two's complement.\n",
-                  verilog::kSignature, bits);
-  auto code = codes.begin();
-  for (const Node& node : netlist.nodes) {
-    if (node.kind != NodeKind::Coefficient) continue;
-    text += fmt::format("{}  // {} = {}: {} as {}\n", verilog::to_hex(*code, bits), node.name,
-                        detail::formula(netlist, node), to_decimal(*code, node.format), to_string(node.format));
-    ++code;
-  }
-  return {verilog::kCoefficientsPath, text};
-}
 
 }  // namespace
 
@@ -110,15 +108,15 @@ WrittenFolder write_verilog_folder(const FolderRequest& request, Workspace& work
   const verilog::File unfinished_testbench = verilog::testbench_file(hardware, {});
   folder.add(verilog::makefile(hardware, rtl, unfinished_testbench));
   for (const verilog::File& file : rtl) folder.add(file);
-  folder.add(coefficients_file(hardware.netlist, request.weight_codes));
+  for (const verilog::File& file : verilog::memory_files(hardware)) folder.add(file);
+  folder.add({verilog::kCoefficientsPath, request.plan.coefficients_text});
   OutputFile& testbench = folder.create(unfinished_testbench.path, true);
   const VectorFiles vectors{folder.create(verilog::kCyclesPath, false), folder.create(verilog::kInputsPath, false),
                             folder.create(verilog::kOutputsPath, false),
-                            hardware.is_loadable() ? &folder.create(verilog::kReloadsPath, false) : nullptr};
+                            hardware.circuit.is_loadable() ? &folder.create(verilog::kReloadsPath, false) : nullptr};
 
-  Recording recording =
-      record(hardware, request.weight_codes, request.trials, request.seed, vectors, workspace.on_progress);
-  verilog::VectorSummary summary{recording.cycles, {}};
+  Recording recording = record(hardware, request.plan, vectors, workspace.on_progress);
+  verilog::VectorSummary summary{recording.cycles, {}, request.plan.is_compact};
   for (const RecordedTrial& trial : recording.trials)
     summary.contents.push_back(fmt::format("From cycle {}: {}.", trial.first_cycle, trial.title));
   testbench.write(verilog::testbench_file(hardware, summary).text);

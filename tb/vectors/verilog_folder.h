@@ -9,15 +9,13 @@
 
 namespace minfilt::tb {
 
-/// The limit on samples, with their padding. The vectors hold them twice.
+/// The limit on samples, with their padding.
 constexpr size_t kMaxVectorSamples = size_t{1} << 24;
 
 struct FolderRequest {
   std::string folder;
   const verilog::Hardware& hardware;
-  const std::vector<int64_t>& weight_codes;
-  std::vector<PlannedTrial> trials;
-  uint64_t seed = 1;
+  TestPlan plan;
   std::vector<NamedPath> files_read = {};  ///< None of these files may be replaced.
 };
 

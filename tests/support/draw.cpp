@@ -187,6 +187,33 @@ Layer Draw::layer(int most_bits, bool lossy) {
   }
 }
 
+Layer Draw::wide_layer() {
+  LayerDesign design;
+  LayerShape& shape = design.shape;
+  shape.dimensions = one_in(4) ? 1 : 2;
+  const bool is_tall = shape.dimensions == 2 && one_in(2);
+  for (LayerAxis* axis : {&shape.across, &shape.down}) {
+    *axis = {1, between(1, 4), one_in(2) ? 1 : between(2, 3), one_in(2) ? 1 : between(2, 5)};
+    const int extent = (axis->taps - 1) * axis->dilation + 1;
+    axis->padding_before = one_in(3) ? 0 : between(0, extent + 2);
+    axis->padding_after = one_in(3) ? 0 : between(0, extent + 2);
+    const int tiles = (axis == &shape.down) == is_tall ? 12 * axis->dilation : 5;
+    axis->size =
+        std::max(extent - axis->padding_before - axis->padding_after, 1) + between(0, 2 * axis->stride * tiles);
+  }
+  if (shape.dimensions == 1) shape.down = {};
+  shape.groups = one_in(3) ? 3 : 1;
+  shape.input_channels = shape.groups * between(1, shape.groups == 1 ? 3 : 2);
+  shape.output_channels = shape.groups * between(1, 2);
+  design.tile.algorithm = "direct";
+  design.tile.outputs = between(1, 3);
+  design.tile.vertical = Direction{1, between(1, 2)};
+  design.tile.input = design.tile.weight = {6, 0, true};
+  design.parallel_inputs = between(1, 2);
+  design.parallel_outputs = between(1, 2);
+  return build_layer(design);
+}
+
 LayerWeights Draw::weights(const Layer& layer) {
   LayerWeights drawn;
   while (static_cast<int64_t>(drawn.kernels.size()) < layer.shape.weight_count()) {

@@ -46,6 +46,9 @@ class Draw {
   Layer layer(int most_bits, bool lossy);
   LayerWeights weights(const Layer& layer);
 
+  /// An exact layer of little arithmetic, whose images are many tiles wide, with any stride, dilation and padding.
+  Layer wide_layer();
+
   /// With the design's symmetry.
   Codes weights(const Design& design);
 

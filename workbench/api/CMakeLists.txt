@@ -4,6 +4,7 @@ minfilt_add_folder(api COLD
   file_watch.cpp
   merge.cpp
   net.cpp
+  network_files.cpp
   optimize.cpp
   result_files.cpp
   run.cpp

@@ -57,6 +57,26 @@ std::vector<std::string> export_kind_names() {
   return {"verilog", "svg", "dot", "device"};
 }
 
+// `export` lists the options of filters and of layers, and takes those of the one that it writes.
+bool Call::takes(const Option& option) const {
+  if (command != Command::Export || !option.serves(command)) return option.serves(command);
+  if (option.name == "only-layer") return has_a_model();
+  const bool is_for_either =
+      option.commands.size() == 1 || option.name == "input-gaps" || option.name == "output-stalls";
+  return is_for_either || option.serves(has_a_model() ? Command::Net : Command::Run);
+}
+
+void Call::set_file_to_export(const std::string& path, bool needs_a_model) {
+  const std::string extension = extension_of(path);
+  if (extension == ".onnx" || (needs_a_model && extension != ".toml")) {
+    model_path = path;
+  } else if (needs_a_model) {
+    throw Error(path + ": this is no model; give one config, behind any model: export verilog MODEL.onnx CONFIG.toml");
+  } else {
+    config_path = path;
+  }
+}
+
 void Call::set(const std::string& name, const std::string& value) {
   const Setting setting{value, {"--" + name, ""}};
   const Option* option = find_option(name);
@@ -67,6 +87,11 @@ void Call::set(const std::string& name, const std::string& value) {
         command == Command::Net && option->serves(Command::Run) ? Command::Run : option->commands.front();
     throw Error(setting.from.place + " is an option of 'minfilt " + to_string(home) + "', not of '" +
                 to_string(command) + "'");
+  }
+  if (!takes(*option)) {
+    throw Error(setting.from.place +
+                (has_a_model() ? " is for filters, and not for a model's layer; leave it out"
+                               : " is for a model's layer; name the model first: export verilog MODEL.onnx"));
   }
   if (const auto* apply = std::get_if<void (*)(Settings&, const Setting&)>(&option->apply))
     return (*apply)(settings, setting);

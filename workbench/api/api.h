@@ -43,13 +43,20 @@ struct Call {
   Command command = Command::Run;
   std::optional<std::string> config_path = {};
   ExportKind export_kind = ExportKind::Verilog;
-  std::string model_path = {};                ///< The network that `net` runs.
+  std::string model_path = {};                ///< The network that `net` runs, or of which `export` writes a layer.
   std::vector<std::string> shard_paths = {};  ///< The files that `merge` joins.
   std::vector<std::string> arguments = {};    ///< The same call as a command line, which pages and files record.
   bool keeps_outputs = false;
 
   Settings settings = {};  ///< They win over the config's.
   std::map<std::string, std::shared_ptr<InputFile>> arrays = {};
+
+  /// Says whether it is about a network, and whether it takes an option.
+  bool has_a_model() const { return command == Command::Net || !model_path.empty(); }
+  bool takes(const Option& option) const;
+
+  /// Takes the first file of `export`. It is a config, unless its name or the rest of the call says that it is a model.
+  void set_file_to_export(const std::string& path, bool needs_a_model);
 
   /// Sets an option to a value, spelled as on the command line. Throws Error unless the command takes it.
   void set(const std::string& name, const std::string& value);

@@ -1,12 +1,17 @@
 #include <fmt/format.h>
 #include <filesystem>
 
+#include "models/circuit/filter.h"
+#include "models/circuit/layer.h"
 #include "models/diagram/diagram.h"
+#include "models/systemc/layer_datapath.h"
+#include "workbench/api/network_files.h"
 #include "workbench/api/result_files.h"
 #include "workbench/options/device_file.h"
 #include "workbench/render/cost_report.h"
 #include "workbench/render/json_report.h"
 #include "workbench/render/phrases.h"
+#include "workbench/render/study_report.h"
 #include "workbench/render/table.h"
 #include "workbench/render/text_report.h"
 
@@ -24,33 +29,99 @@ void warn_of_what_is_built_in(const Job& job, const Testbench& bench, Warnings& 
                     to_string(design.weight)));
   }
   if (design.vertical && !job.input.is_stated) {
-    warnings.add(
-        fmt::format("the hardware is built for images of {}x{}; give your size with --input, such as noise:480x640",
-                    design.image.rows, design.image.columns));
+    warnings.add(fmt::format("the hardware is built for images of {}x{}; give your size with --image, such as 480x640",
+                             design.image.rows, design.image.columns));
   }
   warn_of_a_cliff(job, bench, warnings);
+}
+
+Result export_filter(const std::string& folder, const std::string& name, Session& session) {
+  const Job job = job_from(session.settings);
+  Testbench bench(job, session.workspace);
+  const Netlist& netlist = bench.netlist();
+  const circuit::Circuit circuit = circuit::build_circuit(netlist);
+  const verilog::Hardware hardware{circuit, name, printable(design_line(netlist.design))};
+  warn_of_what_is_built_in(job, bench, session.workspace.warnings);
+  const WrittenFolder written = write_verilog_folder(
+      {folder, hardware, plan_tests(netlist, bench.weights().codes, bench.read_samples(kMaxVectorSamples), job),
+       session.files_read()},
+      session.workspace);
+  session.host.on_finished();
+
+  const Record record(bench.summary());
+  Result result{study_of(record, job), export_json(record, written),
+                describe_export(folder, hardware, netlist, written)};
+  if (job.reports_cost) result.text += "\n" + cost_table(bench.summary().costing);
+  return result;
+}
+
+size_t layer_to_export(const Session& session, const std::vector<Convolution>& convolutions) {
+  if (const std::optional<Setting>& named = session.options.only_layer)
+    return layer_named(named->text, named->from.place, convolutions);
+  if (convolutions.size() == 1) return 0;
+  if (convolutions.empty()) throw Error(session.call.model_path + ": it has no convolution to export");
+  throw Error(fmt::format("{}: it has {} convolutions; give --only-layer with a name, such as {}, or a number from 0",
+                          session.call.model_path, convolutions.size(), detail::quote(convolutions.front().name)));
+}
+
+void warn_of_what_is_built_in(const SingleLayer& single, Warnings& warnings) {
+  const LayerOutcome& layer = single.outcome.layers.front();
+  if (!layer.fallback.empty())
+    warnings.add(fmt::format("the layer falls back from {} to direct: {}", layer.asked_algorithm, layer.fallback));
+  if (!single.images.empty()) return;
+  warnings.add(fmt::format(
+      "there is no input, so the vectors are random, and nothing was calibrated: the samples are {}; give --input",
+      to_string(layer.summary.design.input)));
+}
+
+Result export_layer(const std::string& folder, const std::string& name, Session& session) {
+  NetworkFiles network(session);
+  network.prepare(true);
+  const std::vector<Convolution>& convolutions = network.graph->convolutions();
+  const size_t index = layer_to_export(session, convolutions);
+  // The other layers only make this one's images.
+  const auto request_at = [&](const std::vector<std::string>& values, std::optional<size_t> layer) {
+    LayerRequest request = network.request_at(values, layer);
+    request.job.synthesizes &= layer == index;
+    request.job.engine = Engine::Fast;
+    return request;
+  };
+  NetworkRunner runner(*network.graph, network.passes ? &*network.passes : nullptr,
+                       {network.model_file->name(), request_at, network.request.calibration_images, false, {}});
+  const SingleLayer single = runner.single_layer(index, kMaxVectorImages);
+  const Layer& layer = single.fixed.layer;
+  const LayerWeights& weights = single.fixed.fitted.weights;
+  in_layer(convolutions[index], [&] {
+    detail::simulated_input_lanes(
+        layer, "that model records the test vectors, so give --parallel-inputs and --parallel-outputs");
+    detail::check_between("the number of values in an image of the test vectors",
+                          std::max(layer.shape.input_count(), layer.shape.output_count()), 1, kMaxVectorSamples);
+  });
+  warn_of_what_is_built_in(single, session.workspace.warnings);
+
+  const Job& job = network.request.job;
+  const circuit::Circuit circuit = circuit::build_circuit(layer);
+  const Record record = Record(single.outcome).layers().front();
+  const verilog::Hardware hardware{circuit, name, printable(layer_line(record)),
+                                   circuit::memory_contents(circuit, layer, detail::transform_weights(layer, weights))};
+  session.watch.check();
+  const WrittenFolder written = write_verilog_folder(
+      {folder, hardware, plan_tests(layer, weights, single.images, job), network.files_read()}, session.workspace);
+  session.host.on_finished();
+
+  Result result{study_of(Record(single.outcome), job), export_json(record, written),
+                describe_export(folder, hardware, layer.slice, written)};
+  result.study.is_network = true;
+  if (job.reports_cost) result.text += "\n" + cost_table(single.outcome.layers.front().summary.costing);
+  return result;
 }
 
 Result export_verilog(const std::string& folder, Session& session) {
   if (is_standard_output(folder)) throw Error("--to: the Verilog and its testbench are several files; name a folder");
   const std::optional<Setting>& name = session.options.name;
   if (name) name->from.blame([&name] { verilog::check_module_name(name->text); });
-
-  const Job job = job_from(session.settings);
-  Testbench bench(job, session.workspace);
-  const verilog::Hardware hardware{bench.netlist(), name ? name->text : verilog::kDefaultName,
-                                   bench.baked_coefficients(), printable(design_line(bench.netlist().design))};
-  warn_of_what_is_built_in(job, bench, session.workspace.warnings);
-  const WrittenFolder written = write_verilog_folder(
-      {folder, hardware, bench.weights().codes,
-       plan_trials(bench.netlist(), bench.read_samples(kMaxVectorSamples), job), job.seed, session.files_read()},
-      session.workspace);
-  session.host.on_finished();
-
-  Result result{study_of(Record(bench.summary()), job), export_json(bench, written),
-                describe_export(folder, hardware, written)};
-  if (job.reports_cost) result.text += "\n" + cost_table(bench.summary().costing);
-  return result;
+  return (session.call.has_a_model() ? export_layer : export_filter)(folder, name ? name->text : verilog::kDefaultName,
+                                                                     session);
 }
 
 /// `make_text` runs once the path is known to be good.
@@ -95,6 +166,8 @@ Result export_command(Session& session) {
     throw Error(kind == ExportKind::Verilog ? "give --to FOLDER, for the Verilog and its testbench"
                                             : "give --to FILE, or --to - for standard output");
   }
+  if (kind != ExportKind::Verilog && session.call.has_a_model())
+    throw Error(session.call.model_path + ": of the exports, only verilog takes a model");
   switch (kind) {
     case ExportKind::Svg: return export_diagram(*path, session, diagram::to_svg);
     case ExportKind::Dot: return export_diagram(*path, session, diagram::to_dot);

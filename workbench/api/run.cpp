@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "models/circuit/filter.h"
 #include "tb/run/measure.h"
 #include "tb/run/shared_stimuli.h"
 #include "tb/run/testbench.h"
@@ -80,6 +81,7 @@ Result show_command(Session& session) {
   const DesignSummary summary = bench.summary();
   Result result{study_of(Record(summary), job), design_json(bench), describe_design(job, bench)};
   if (session.options.netlist) result.text += "\n" + to_string(bench.netlist());
+  if (session.options.circuit) result.text += "\n" + to_string(circuit::build_circuit(bench.netlist()));
   files.commit();
   if (!summary.widths || summary.widths->first_failure.empty()) return result;
   return session.with_fault(std::move(result), summary.widths->first_failure);

@@ -64,12 +64,13 @@ Settings merged_settings(const Call& call, Warnings& warnings) {
   const std::string command = to_string(call.command);
   for (const Option& key : all_options()) {
     const Setting* setting = settings.find(key.name);
-    if (setting == nullptr || key.serves(call.command)) continue;
+    if (setting == nullptr || call.takes(key)) continue;
     if (call.command != Command::Show) warnings.add(setting->from.place + ": '" + command + "' does not use it");
     settings.fixed.erase(key.name);
   }
   const bool varies = call.command == Command::Sweep || call.command == Command::Net;
-  if (varies && !settings.varies("engine")) settings.fixed.emplace("engine", Setting{"fast", {}});
+  if ((varies || call.has_a_model()) && !settings.varies("engine"))
+    settings.fixed.emplace("engine", Setting{"fast", {}});
   settings.override_with(call.settings);
   if (varies) check_varied_keys(settings, call.command);
   if (!varies && !settings.varied.empty()) {
@@ -106,7 +107,7 @@ Session::Session(const Call& called, const Host& around) : call(called), host(ar
 std::vector<NamedPath> Session::files_read() const {
   std::vector<NamedPath> paths = paths_in(settings);
   if (call.config_path) paths.insert(paths.begin(), {"the config", *call.config_path});
-  if (call.command != Command::Net) return paths;
+  if (!call.has_a_model()) return paths;
   paths.push_back({"the model", call.model_path});
   for (const Setting& input : settings.inputs) paths.push_back({"--input", path_in(input)});
   for (const LayerSettings& layer : settings.layers) {

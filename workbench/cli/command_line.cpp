@@ -65,6 +65,7 @@ constexpr std::array<CommandHelp, 7> kCommands{{
     {Command::Export, "Write a design as Verilog with a testbench, or as a diagram",
      "  minfilt export verilog --taps 11 --name fir --to fir && make -C fir test\n"
      "  minfilt export verilog --weights fir.coe --input speech.wav --bake-weights --to fir\n"
+     "  minfilt export verilog model.onnx --only-layer conv2 --input images.npy --word-length 8 --to conv2\n"
      "  minfilt export svg --taps 5 --to minimal-5.svg\n"
      "  minfilt export dot --taps 3x3 --to -\n"
      "  minfilt export device --device xc7 --to my-device.toml"},
@@ -87,6 +88,8 @@ void add_command(CLI::App& program, const CommandHelp& help) {
   const bool merges = help.command == Command::Merge;
   command->footer(std::string(merges ? "" : kFormatsNote) + "Examples:\n" + help.examples);
   if (help.command == Command::Export) command->add_option("WHAT", "verilog, svg, dot or device")->type_name("");
+  if (help.command == Command::Export)
+    command->add_option("MODEL", "for a layer as Verilog: an ONNX file")->type_name("");
   if (help.command == Command::Net) command->add_option("MODEL", "an ONNX file")->type_name("");
   if (merges) {
     command->add_option("FILE", "what sweeps wrote with --results")->type_name("")->expected(0, -1)->allow_extra_args();
@@ -181,7 +184,12 @@ std::variant<Call, std::string> parse_command_line(std::vector<std::string> argu
 
   const CLI::App& parsed = *program.get_subcommand(to_string(call.command));
   refuse_extras(parsed.remaining());
-  if (call.command == Command::Export) call.export_kind = export_kind_of(parsed);
+  if (call.command == Command::Export) {
+    call.export_kind = export_kind_of(parsed);
+    if (const CLI::Option* file = parsed.get_option("MODEL"); file->count() > 0)
+      call.set_file_to_export(file->results().front(),
+                              parsed.get_option("CONFIG")->count() + parsed.get_option("--only-layer")->count() > 0);
+  }
   if (call.command == Command::Net) {
     const CLI::Option* model = parsed.get_option("MODEL");
     if (model->count() == 0) throw Error("say which network to run: minfilt net MODEL.onnx");

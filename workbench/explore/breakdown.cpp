@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "models/circuit/filter.h"
 #include "models/numeric/error.h"
 #include "tb/run/excerpt.h"
 #include "tb/run/testbench.h"
@@ -94,7 +95,7 @@ Breakdown break_down(Job job, const Workspace& workspace) {
     const Testbench bench(job, quiet);
     breakdown.netlist = bench.netlist();
     breakdown.filters = filters_of(bench.netlist(), bench.weights(), kMostOutputsShown);
-    breakdown.areas = cost::area_by_stage(bench.netlist(), *job.device, bench.baked_coefficients());
+    breakdown.areas = cost::area_by_stage(circuit::build_circuit(bench.netlist()), *job.device);
   }
   job.excerpt = take_excerpt(job, quiet, kExcerptSamples);
   if (job.excerpt) breakdown.excerpt_samples = job.excerpt->codes.size();

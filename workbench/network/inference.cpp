@@ -5,6 +5,7 @@
 #include <cmath>
 #include <deque>
 
+#include "tb/drivers/kernel.h"
 #include "tb/drivers/layer_engine.h"
 #include "tb/drivers/tlm_engine.h"
 #include "workbench/network/layer_formats.h"
@@ -17,6 +18,29 @@ struct LayerAtWork {
   const FixedLayer* fixed;
   TensorQuantizer quantize;
   std::optional<fast::LayerMachine> machine;
+  ClockedLayer* clocked = nullptr;
+};
+
+/// The SystemC models of all layers that run on that engine. They share a kernel, so each is built only once.
+class ClockedLayers {
+ public:
+  ClockedLayers() = default;
+  ClockedLayers(const ClockedLayers&) = delete;
+  ClockedLayers& operator=(const ClockedLayers&) = delete;
+
+  // SystemC destroys its objects quickly only if the newest go first.
+  ~ClockedLayers() {
+    while (!layers_.empty()) layers_.pop_back();
+  }
+
+  ClockedLayer* add(const FixedLayer& fixed) {
+    if (!kernel_) kernel_.emplace();
+    return layers_.emplace_back(ClockedLayer::create(fixed.layer, fixed.fitted.weights)).get();
+  }
+
+ private:
+  std::optional<Kernel> kernel_;
+  std::vector<std::unique_ptr<ClockedLayer>> layers_;
 };
 
 /// Counts the images whose highest score is their label's.
@@ -58,6 +82,7 @@ class Examiner {
 struct BatchResult {
   std::vector<NetworkTally> tallies;
   std::vector<double> outputs;
+  std::vector<std::vector<int64_t>> samples;
 };
 
 class InferenceWorker {
@@ -77,8 +102,10 @@ class InferenceWorker {
         if (first != nullptr) {
           layers.back().machine.emplace(first->networks_[networks_.size() - 1][index].machine->clone());
         } else {
-          in_layer(graph_.convolutions()[index],
-                   [&] { layers.back().machine.emplace(fixed.layer, fixed.fitted.weights); });
+          in_layer(graph_.convolutions()[index], [&] {
+            layers.back().machine.emplace(fixed.layer, fixed.fitted.weights);
+            if (fixed.engine == Engine::SystemC) layers.back().clocked = clocked_.add(fixed);
+          });
         }
       }
     }
@@ -97,6 +124,7 @@ class InferenceWorker {
   void run(const Batch& batch, const std::vector<const double*>& inputs, BatchResult& result) {
     if (!batch.labels.empty() && !examiner_) examiner_.emplace(graph_, images_);
     if (options_.uses_reference) run_in_floating_point(inputs);
+    result.samples.clear();
     result.tallies.assign(networks_.size(), {std::vector<LayerTally>(graph_.convolutions().size()), {}, images_});
     for (size_t network = 0; network < networks_.size(); ++network) {
       NetworkTally& tally = result.tallies[network];
@@ -105,6 +133,7 @@ class InferenceWorker {
         workspace_.throw_if_cancelled();
         in_layer(graph_.convolutions()[layer],
                  [&] { convolve(networks_[network][layer], image, values, tally.layers[layer]); });
+        if (network == 0 && layer == options_.sampled_layer) result.samples.push_back(samples_);
         if (options_.uses_reference) compare(layer, image, values, tally.layers[layer].error);
       });
       require_numbers(outputs, "fixed");
@@ -149,7 +178,7 @@ class InferenceWorker {
     const size_t count = layer.shape.output_count();
     tally.overflows.stages[Stage::Input] += at_work.quantize(image, layer.shape.input_count(), samples_);
     if (at_work.fixed->engine == Engine::SystemC) {
-      LayerSimulation simulation = simulate_systemc(layer, at_work.fixed->fitted.weights, samples_);
+      LayerSimulation simulation = at_work.clocked->run(samples_, {}, 1);
       codes_ = std::move(simulation.outputs);
       tally.overflows += simulation.overflows;
       tally.simulated_cycles = simulation.cycles;
@@ -189,6 +218,7 @@ class InferenceWorker {
   size_t output_count_ = count_values(graph_.output_shape());
   Evaluator evaluator_;
   std::optional<Examiner> examiner_;
+  ClockedLayers clocked_;
   std::vector<std::vector<LayerAtWork>> networks_;
   std::vector<double> reference_;
   std::vector<double> first_layer_;
@@ -216,9 +246,10 @@ std::vector<NetworkTally> run_inference(Passes& passes, const std::vector<FixedN
     const BatchResult& result = results[place];
     for (size_t network = 0; network < tallies.size(); ++network) tallies[network] += result.tallies[network];
     if (options.take_outputs) options.take_outputs(result.outputs.data(), result.outputs.size());
+    for (const std::vector<int64_t>& image : result.samples) options.take_samples(image);
     if (options.on_progress) options.on_progress(++done);
   };
-  passes.run(passes.feed.batches(), work);
+  passes.run(std::min(passes.feed.batches(), options.most_batches), work);
   for (size_t network = 0; network < tallies.size(); ++network)
     workers.front().count_coefficient_overflows(network, tallies[network]);
   return tallies;

@@ -25,6 +25,11 @@ struct InferenceOptions {
   /// Gets the first network's outputs, batch by batch.
   std::function<void(const double* values, size_t count)> take_outputs;
   std::function<void(uint64_t batches)> on_progress;
+
+  /// `take_samples` gets the codes of each image that enters this layer of the first network.
+  std::optional<size_t> sampled_layer = {};
+  std::function<void(const std::vector<int64_t>& codes)> take_samples = {};
+  uint64_t most_batches = UINT64_MAX;
 };
 
 /// Runs every batch through each network, and once through the floating-point one that they are compared with.

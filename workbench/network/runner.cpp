@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "models/layer/column.h"
+#include "models/circuit/layer.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -14,7 +14,7 @@ StageSummary accumulator_summary(const Netlist& slice) {
     if (!node.accumulates) continue;
     stage.include(node.format);
     stage.may_overflow = stage.may_overflow || node.may_overflow;
-    if (node.converts) stage.modes = slice.modes_of(node);
+    if (node.converts) stage.modes = node.modes();
   }
   return stage;
 }
@@ -22,7 +22,7 @@ StageSummary accumulator_summary(const Netlist& slice) {
 LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed, const Job& job) {
   const Layer& layer = fixed.layer;
   const Netlist& slice = layer.slice;
-  const Netlist column = detail::build_column(layer);
+  const circuit::Circuit circuit = circuit::build_circuit(layer);
   LayerOutcome outcome;
   outcome.name = convolution.name;
   outcome.type = convolution.type;
@@ -33,14 +33,17 @@ LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed,
   outcome.accumulator = accumulator_summary(slice);
   outcome.bias = fixed.fitted.design.bias;
   outcome.parallel = layer.schedule.parallel();
-  outcome.figures = detail::count_figures(layer, column);
+  outcome.figures = detail::count_figures(layer, *circuit.netlist);
   outcome.measured.cycles.total = outcome.figures.cycles.total;
   outcome.measured.cycles.latency = outcome.figures.cycles.latency;
   outcome.summary = summarize(slice, {slice.design.input, fixed.fitted.input_modes, ""},
                               {slice.design.weight, fixed.fitted.weight_modes, ""});
   outcome.summary.resources = outcome.figures.resources;
   outcome.summary.costing.device = job.device;
-  outcome.summary.costing.estimate = cost::estimate(layer, column, outcome.figures, *job.device);
+  outcome.summary.costing.estimate = cost::estimate(circuit, *job.device);
+  const Resources& resources = outcome.figures.resources;
+  if (job.synthesizes)
+    check_synthesis(resources.bit_cells() - resources.line_buffer_bits, outcome.figures.buffer_bits(), *job.device);
   return outcome;
 }
 
@@ -49,7 +52,7 @@ LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed,
 size_t NetworkRunner::points_at_once() const {
   int64_t weights = 1;
   for (const Convolution& convolution : convolutions_) weights += convolution.shape.weight_count();
-  return passes_ == nullptr ? 1 : std::clamp<int64_t>((1 << 20) / weights, 1, 16);
+  return passes_ == nullptr || request_.engine == Engine::SystemC ? 1 : std::clamp<int64_t>((1 << 20) / weights, 1, 16);
 }
 
 FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, NetworkOutcome& outcome) {
@@ -75,7 +78,32 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
       outcome.layers.push_back(outcome_of(convolutions_[i], network.back(), requests[i].job));
     });
   }
+
+  // Yosys takes long, so it starts only once every layer is known to suit it.
+  if (std::none_of(requests.begin(), requests.end(), [](const LayerRequest& each) { return each.job.synthesizes; }))
+    return network;
+  Threads(whole.threads).for_each(network.size(), [&](size_t i) {
+    if (!requests[i].job.synthesizes) return;
+    outcome.layers[i].summary.costing.synthesis = in_layer(convolutions_[i], [&] {
+      return synthesize(circuit::build_circuit(network[i].layer), *requests[i].job.device);
+    });
+  });
   return network;
+}
+
+SingleLayer NetworkRunner::single_layer(size_t index, size_t images) {
+  if (passes_ != nullptr && !calibration_) calibration_.emplace(*passes_, request_.calibration_images);
+  NetworkOutcome outcome;
+  std::vector<FixedNetwork> networks{build({}, outcome)};
+  std::vector<std::vector<int64_t>> samples;
+  if (passes_ != nullptr) {
+    const auto take = [&](const std::vector<int64_t>& codes) {
+      if (samples.size() < images) samples.push_back(codes);
+    };
+    run_inference(*passes_, networks, {false, {}, {}, index, take, images});
+  }
+  outcome.layers = {outcome.layers[index]};
+  return {std::move(networks.front()[index]), std::move(outcome), std::move(samples)};
 }
 
 void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const {

@@ -55,6 +55,14 @@ struct NetworkRequest {
   std::optional<uint64_t> calibration_images;
   bool has_labels = false;
   InferenceOptions inference;
+  Engine engine = Engine::Fast;
+};
+
+/// One layer as a whole run would build it, with the first images that reach it.
+struct SingleLayer {
+  FixedLayer fixed;
+  NetworkOutcome outcome;  ///< It holds only this layer.
+  std::vector<std::vector<int64_t>> images;
 };
 
 /// Builds a network at the points of a study, and runs the images through each.
@@ -70,6 +78,9 @@ class NetworkRunner {
   /// A point that cannot be built keeps its reason. `on_progress` gets the share of the images that is done.
   std::vector<NetworkOutcome> run(const std::vector<std::vector<std::string>>& points,
                                   const std::function<void(double share)>& on_progress);
+
+  /// Builds the network with no varied values, and takes one layer out of it. Throws Error.
+  SingleLayer single_layer(size_t index, size_t images);
 
  private:
   FixedNetwork build(const std::vector<std::string>& values, NetworkOutcome& outcome);

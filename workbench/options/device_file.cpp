@@ -154,6 +154,11 @@ cost::Storage read_storage(Section section, const std::string& area_unit) {
     storage.block_width = section.count("block_width", "bits", 1, kLargestBlock);
     storage.block_area = section.price("block_area", area_unit);
   }
+  for (const auto& [key, unit, figure] : {std::tuple("most_words", "words", &storage.most_words),
+                                          {"block_byte", "bits", &storage.block_byte},
+                                          {"block_worth", "bits", &storage.block_worth}}) {
+    if (section.find(key) != nullptr) *figure = section.count(key, unit, 1, kLargestBlock);
+  }
   section.finish();
   return storage;
 }

@@ -23,24 +23,24 @@ std::map<std::string, Setting> expanded(const std::map<std::string, Setting>& fi
   return plain;
 }
 
-size_t layer_named(const LayerSettings& stated, const std::vector<Convolution>& convolutions) {
+}  // namespace
+
+size_t layer_named(const std::string& name, const std::string& place, const std::vector<Convolution>& convolutions) {
   std::vector<std::string> names;
   names.reserve(convolutions.size());
   for (const Convolution& convolution : convolutions) names.push_back(convolution.name);
-  if (std::count(names.begin(), names.end(), stated.name) > 1)
-    throw Error(fmt::format("{}: several layers are named {}; give a layer's number instead", stated.place,
-                            detail::quote(stated.name)));
-  const size_t named = std::find(names.begin(), names.end(), stated.name) - names.begin();
+  if (std::count(names.begin(), names.end(), name) > 1)
+    throw Error(
+        fmt::format("{}: several layers are named {}; give a layer's number instead", place, detail::quote(name)));
+  const size_t named = std::find(names.begin(), names.end(), name) - names.begin();
   if (named < names.size()) return named;
-  std::string_view digits = stated.name;
+  std::string_view digits = name;
   detail::skip_prefix(digits, "#");
   if (const auto number = detail::to_integer<size_t>(digits); number && *number < names.size()) return *number;
-  const std::string nearest = detail::suggestion(stated.name, names);
-  throw Error(fmt::format("{}: the model has no convolution {}{}", stated.place, detail::quote(stated.name),
-                          nearest.empty() ? "; run it with no options, to list their names and numbers" : nearest));
+  const std::string nearest = detail::suggestion(name, names);
+  throw Error(fmt::format("{}: the model has no convolution {}{}", place, detail::quote(name),
+                          nearest.empty() ? "; 'minfilt net' lists their names and numbers" : nearest));
 }
-
-}  // namespace
 
 Settings settings_of_a_layer(const Settings& point, const OwnSettings& own) {
   Settings merged{expanded(point.fixed), {}};
@@ -62,7 +62,8 @@ LayerRequest layer_request_from(const Settings& point, const OwnSettings& own) {
 
 std::vector<OwnSettings> settings_by_layer(const Settings& settings, const std::vector<Convolution>& convolutions) {
   std::vector<OwnSettings> by_layer(convolutions.size());
-  for (const LayerSettings& stated : settings.layers) by_layer[layer_named(stated, convolutions)].push_back(&stated);
+  for (const LayerSettings& stated : settings.layers)
+    by_layer[layer_named(stated.name, stated.place, convolutions)].push_back(&stated);
   return by_layer;
 }
 

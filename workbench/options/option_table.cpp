@@ -66,6 +66,7 @@ std::vector<Option> make_options() {
                             Command::Export, Command::Optimize, Command::Net};
   const std::vector studies{Command::Sweep, Command::Net};
   const std::vector net{Command::Net};
+  const std::vector layers{Command::Net, Command::Export};
 
   std::vector<Option> options;
   const auto add = [&options](Option::Group group, std::initializer_list<Option> rows) {
@@ -114,11 +115,11 @@ std::vector<Option> make_options() {
       {"device", V::NameOrFile, "NAME", designs,
        "report the cost on asic, xc7, xcup, versal, cyclone5, ecp5, ice40, or a TOML file",
        [](R r, S s) { read_device_setting(r.job, s); }, built_in_device_names},
-      {"parallel-inputs", V::Integer, "N", net, "a layer's input channels in one cycle (default all)",
+      {"parallel-inputs", V::Integer, "N", layers, "a layer's input channels in one cycle (default all)",
        [](R r, S s) { r.layer.parallel_inputs = channel_count(s.text); }},
-      {"parallel-outputs", V::Integer, "N", net, "a layer's output channels in one cycle (default all)",
+      {"parallel-outputs", V::Integer, "N", layers, "a layer's output channels in one cycle (default all)",
        [](R r, S s) { r.layer.parallel_outputs = channel_count(s.text); }},
-      {"layer", V::Layers, "NAME:KEY=VALUE", net, "an option for one layer, by its name or number; repeat for more",
+      {"layer", V::Layers, "NAME:KEY=VALUE", layers, "an option for one layer, by its name or number; repeat for more",
        [](Settings& all, S s) { all.set_for_a_layer(s); }},
   });
   add(Option::Group::Formats, {
@@ -136,13 +137,13 @@ std::vector<Option> make_options() {
       {"sum-format", V::Format, "FORMAT", designs, "of each post-adder's result (default exact)",
        set_format<Stage::Sum>},
       {"output-format", V::Format, "FORMAT", designs, "of the outputs (default exact)", set_format<Stage::Output>},
-      {"accumulator-format", V::Format, "FORMAT", net, "of each sum over the input channels (default exact)",
+      {"accumulator-format", V::Format, "FORMAT", layers, "of each sum over the input channels (default exact)",
        [](R r, S s) { r.layer.accumulator = parse_format(s.text); }},
-      {"bias-format", V::Format, "FORMAT", net, "of the bias (default: the sums' binary point, and no clipping)",
+      {"bias-format", V::Format, "FORMAT", layers, "of the bias (default: the sums' binary point, and no clipping)",
        [](R r, S s) { r.layer.bias = parse_format(s.text); }},
-      {"word-length", V::Format, "BITS", net, "--input-format and --weight-format at once", require_a_bare_width,
+      {"word-length", V::Format, "BITS", layers, "--input-format and --weight-format at once", require_a_bare_width,
        nullptr, nullptr, {"input-format", "weight-format"}},
-      {"operand-width", V::Format, "BITS", net, "--preadd-format and --coeff-format at once: the multipliers' size",
+      {"operand-width", V::Format, "BITS", layers, "--preadd-format and --coeff-format at once: the multipliers' size",
        require_a_bare_width, nullptr, nullptr, {"preadd-format", "coeff-format"}},
       {"rounding", V::Text, "MODE", designs, "trn (default), trn_zero, rnd, rnd_zero, rnd_min_inf, rnd_inf, rnd_conv",
        [](R r, S s) { r.job.design.modes.rounding = parse_rounding(s.text); r.space.rounding = false; },
@@ -156,6 +157,8 @@ std::vector<Option> make_options() {
        "a file, -, a list, worst-case, or noise, sine, chirp or impulse with :N or :RxC (default noise:10000)",
        [](R r, S s) { read_source(r.job.input, s, true); }, nullptr,
        "a .npy, IDX, PNG or .pb file; repeat it for each of the graph's inputs"},
+      {"image", V::Size, "RxC", filters, "an image's size, where there is no input: it stands for --input noise:RxC",
+       [](R r, S s) { r.image = image_size(s.text); }},
       {"weights", V::Signal, "SOURCE", filters,
        "a file, a list such as 1,2,1 or '1,2;3,4', noise (default) or lowpass:CUTOFF (1 is Nyquist)",
        [](R r, S s) { read_source(r.job.weights, s, false); }},
@@ -188,14 +191,14 @@ std::vector<Option> make_options() {
        "skip the floating-point network, and the error figures"},
       {"labels", V::InputFile, "FILE", net, "each image's true class, for the accuracy: IDX, .npy or text",
        [](R r, S s) { r.feed.labels = s.path(); }},
-      {"limit", V::Integer, "N", net, "run the first N images only",
+      {"limit", V::Integer, "N", layers, "run the first N images only",
        [](R r, S s) { r.feed.limit = whole_number(s.text, 1, INT64_MAX); }},
-      {"input-scale", V::Number, "X", net, "each input value v becomes v * X + Y (default 1)",
+      {"input-scale", V::Number, "X", layers, "each input value v becomes v * X + Y (default 1)",
        [](R r, S s) { r.feed.scale = real_number(s.text); }},
-      {"input-offset", V::Number, "Y", net, "(default 0)", [](R r, S s) { r.feed.offset = real_number(s.text); }},
-      {"calibrate", V::Integer, "N", net, "place bare widths from the first N images (default: all that run)",
+      {"input-offset", V::Number, "Y", layers, "(default 0)", [](R r, S s) { r.feed.offset = real_number(s.text); }},
+      {"calibrate", V::Integer, "N", layers, "place bare widths from the first N images (default: all that run)",
        [](R r, S s) { r.calibration_images = whole_number(s.text, 1, kMaxGeneratedSamples); }},
-      {"input-shape", V::Size, "1x3x224x224", net, "with no input: the sizes that the model leaves open",
+      {"input-shape", V::Size, "1x3x224x224", layers, "with no input: the sizes that the model leaves open",
        [](R r, S s) { r.input_shape = dimensions_in(s.text); }},
   });
   add(Option::Group::Platform, {
@@ -278,10 +281,14 @@ std::vector<Option> make_options() {
        "a report with plots, as one page that opens offline", [](C c, S s) { c.html = s.path(); }},
       {"netlist", V::Flag, "", {Command::Show}, "also list every node and its format",
        [](C c, S s) { c.netlist = s.flag(); }},
-      {"synthesize", V::Flag, "", filters, "run Yosys, and report its counts beside the estimated cost",
+      {"circuit", V::Flag, "", {Command::Show}, "also list every signal of the hardware, control included",
+       [](C c, S s) { c.circuit = s.flag(); }},
+      {"synthesize", V::Flag, "", designs, "run Yosys, and report its counts beside the estimated cost",
        [](R r, S s) { r.job.synthesizes = s.flag(); r.job.reports_cost |= r.job.synthesizes; }},
       {"to", V::Path, "PATH", {Command::Export}, "the folder for verilog; the file for the others, or -",
        [](C c, S s) { c.to = s.path(); }},
+      {"only-layer", V::Integer, "NAME", {Command::Export}, "the convolution of a MODEL to write, by its name or number",
+       [](C c, S s) { c.only_layer = s; }},
       {"name", V::Text, "NAME", {Command::Export}, "of the top Verilog module (default minfilt_datapath)",
        [](C c, S s) { c.name = s; }},
       {"json", V::Flag, "", {Command::Sweep, Command::Run, Command::Show, Command::Export, Command::Optimize, Command::Net, Command::Merge},

@@ -46,6 +46,15 @@ void imply_sizes(Job& job) {
   }
 }
 
+void imply_input(Request& request, const Settings& settings) {
+  if (!request.image) return;
+  if (settings.has("input"))
+    throw settings.complaint("image", "the input has a size of its own; give only one of the two");
+  const std::string text =
+      "noise:" + std::to_string(request.image->rows) + "x" + std::to_string(request.image->columns);
+  apply(request, "input", {text, settings.find("image")->from});
+}
+
 void imply_level(Job& job, const Settings& settings) {
   if (job.engine != Engine::Tlm || job.platform.level != TlmLevel::Loose || job.platform.dma.outstanding == 1) return;
   if (settings.has("tlm-level"))
@@ -104,6 +113,7 @@ Request request_from(const Settings& settings) {
   if (job.input.reading.raw_channels && !job.input.reading.raw_type)
     throw settings.complaint("input-channels",
                              "it counts the channels of raw samples; give --input-type too, or leave it out");
+  imply_input(request, settings);
   imply_level(job, settings);
   imply_sizes(job);
   for (SignalRequest* signal : {&job.input, &job.weights}) signal->raw = signal->raw && !signal->is_generated();

@@ -16,8 +16,9 @@ namespace minfilt::workbench {
 struct Request {
   Job job;
   SearchSpace space;  ///< It holds what the user has left open for `optimize`.
+  std::optional<Shape> image;
 
-  // Only `net` uses the rest.
+  // Only networks use the rest.
   LayerOptions layer;
   FeedRequest feed;  ///< Its paths come from Settings::inputs.
   std::optional<uint64_t> calibration_images;
@@ -29,8 +30,9 @@ struct CommandOptions {
   std::optional<std::string> output, vcd, csv, html, save, results, to;
   bool raw_output = false;
   bool netlist = false;
+  bool circuit = false;
   bool json = false;
-  std::optional<Setting> name;
+  std::optional<Setting> name, only_layer;
 
   std::optional<Measure> minimize;
   std::optional<double> min_sqnr;

@@ -169,6 +169,12 @@ int channel_count(const std::string& text) {
   }
 }
 
+Shape image_size(std::string_view text) {
+  const Sides sides = sides_of(text);
+  if (!sides.down) throw Error("give the rows and the columns, such as 1080x1920");
+  return {whole_number(*sides.down, 1, kMaxImageSide), whole_number(sides.across, 1, kMaxImageSide)};
+}
+
 Dimensions dimensions_in(const std::string& text) {
   std::string sizes = detail::lower_case(text);
   std::replace(sizes.begin(), sizes.end(), ',', 'x');

@@ -9,6 +9,7 @@
 #include "tb/io/npy_header.h"
 #include "tb/io/number.h"
 #include "tb/io/tensor.h"
+#include "tb/io/value_reader.h"
 #include "workbench/explore/axis.h"
 
 namespace minfilt::workbench {
@@ -27,6 +28,7 @@ int bus_width(std::string_view text);                      // "64"; "ideal" give
 std::vector<int> block_sizes(std::string_view text);       // "3+1+3"
 Fraction fraction(std::string_view text);                  // "-2", "1/2", "0.25"
 std::vector<Fraction> point_list(std::string_view text);   // "0,1,-1,1/2", also in brackets
+Shape image_size(std::string_view text);                   // "1080x1920"
 Dimensions dimensions_in(const std::string& text);         // "1x3x224x224"
 FormatSpec sample_format(const std::string& text);         // "Q1.15", of up to kMaxSampleBits
 NpyHeader raw_sample_type(std::string_view text);          // "int16", "float32be"

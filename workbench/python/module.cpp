@@ -43,6 +43,7 @@ Call make_call(const std::string& name, const std::vector<std::string>& operands
   Call call{static_cast<Command>(detail::choose("command", name, names)), std::move(config)};
   if (call.command == Command::Export)
     call.export_kind = static_cast<ExportKind>(detail::choose("kind of export", operands.at(0), export_kind_names()));
+  if (call.command == Command::Export && operands.size() > 1) call.set_file_to_export(operands[1], true);
   if (call.command == Command::Net) call.model_path = operands.at(0);
   if (call.command == Command::Merge) call.shard_paths = operands;
   call.arguments = operands;

@@ -57,7 +57,7 @@ std::string cost_table(const Costing& costing) {
   add("memory bits", std::to_string(cost.memory_bits), "", "");
   if (cost.memory_bits > 0 && device.storage.block_bits > 0)
     add_usage("block RAMs", &cost::Usage::block_rams,
-              fmt::format("of {} bits; short lines go into logic", device.storage.block_bits));
+              fmt::format("of {} bits; small memories go into logic", device.storage.block_bits));
   add_usage("area", &cost::Usage::area, device.logic_unit + ", for all of the above");
   add("energy per output", fmt::format("{:.{}f}", cost.energy_per_output, cost.energy_per_output < 10 ? 2 : 1), "",
       "pJ; rough, and checked against nothing");
@@ -69,8 +69,7 @@ std::string cost_table(const Costing& costing) {
 
 void warn_of_a_cliff(const Job& job, const Testbench& bench, Warnings& warnings) {
   const cost::Device& device = *job.device;
-  const std::optional<cost::Cliff> cliff =
-      cost::find_cliff(bench.netlist(), device, bench.weights().codes, job.bakes_weights);
+  const std::optional<cost::Cliff> cliff = cost::find_cliff(bench.netlist(), device, bench.weights().codes);
   if (!cliff) return;
   const Design& design = bench.netlist().design;
   const cost::DspMode& block = device.dsp.modes.front();

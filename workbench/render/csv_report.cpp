@@ -71,6 +71,13 @@ std::vector<CsvColumn> csv_columns(const Study& study) {
                                                 {"memory_bits", "cost.memory_bits"},
                                                 {"logic_depth", "cost.logic_depth"}});
   add(first.has("synthesis.area"), {{"synthesis_dsp", "synthesis.dsp"}, {"synthesis_area", "synthesis.area"}});
+  add(!first.layers().empty() && first.layers().front().has("synthesis.area"),
+      {{"block_rams", "cost.block_rams"},
+       {"logic", "cost.logic"},
+       {"synthesis_dsp", "synthesis.dsp"},
+       {"synthesis_block_rams", "synthesis.block_rams"},
+       {"synthesis_logic", "synthesis.logic"},
+       {"synthesis_area", "synthesis.area"}});
   add(on_a_platform, {{"datapath_cycles", "platform.datapath_cycles"},
                       {"memory_cycles", "platform.memory_cycles"},
                       {"bound_by", "platform.bound_by"}});

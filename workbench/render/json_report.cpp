@@ -45,8 +45,8 @@ Json run_json(const Record& record, const Weights& weights) {
   return json;
 }
 
-Json export_json(const Testbench& bench, const WrittenFolder& written) {
-  Json json = Record(bench.summary()).to_json();
+Json export_json(const Record& record, const WrittenFolder& written) {
+  Json json = record.to_json();
   json["files"] = written.paths;
   for (const RecordedTrial& trial : written.recording.trials) {
     json["vectors"].push_back({{"title", trial.title},

@@ -13,7 +13,7 @@ namespace minfilt::workbench {
 // The documents of --json: a record's JSON, and what each command adds to it.
 Json design_json(const Testbench& bench);
 Json run_json(const Record& record, const Weights& weights);
-Json export_json(const Testbench& bench, const WrittenFolder& written);
+Json export_json(const Record& record, const WrittenFolder& written);
 Json search_json(const SearchResult& result, const Weights& weights);
 Json submission_json(const KeyValues& facts);
 

@@ -112,6 +112,21 @@ Grid format_grid(const Record& network) {
   return layer_grid(network, columns.size() - 1, columns);
 }
 
+Grid synthesis_grid(const Record& network) {
+  std::vector<Grid::Column> columns;
+  for (const auto& [title, key] : {std::pair("DSP", ".dsp"),
+                                   {"block RAMs", ".block_rams"},
+                                   {"logic", ".logic"},
+                                   {"register bits", ".register_bits"},
+                                   {"area", ".area"}}) {
+    for (const std::string source : {"cost", "synthesis"}) {
+      columns.push_back(derived(source == "cost" ? title : "Yosys",
+                                [figure = source + key](const Record& layer) { return cell_of(layer, figure); }));
+    }
+  }
+  return layer_grid(network, 0, columns);
+}
+
 /// Says why layers fell back to direct, in a sentence for each reason.
 std::vector<std::string> fallback_notes(const Record& network) {
   std::map<std::string, std::vector<size_t>> layers_by_reason;
@@ -137,16 +152,31 @@ std::string lines_of(const std::vector<std::string>& sentences) {
 
 }  // namespace
 
+std::string layer_line(const Record& layer) {
+  return fmt::format("layer {}: {} through {}; {}; {}; {} multipliers, {} cycles", detail::quote(layer.text("name")),
+                     input_cell(layer).text, kernel_cell(layer).text, algorithm_cell(layer).text,
+                     parallel_cell(layer).text, layer.count("resources.multipliers"), layer.count("cycles.total"));
+}
+
 std::vector<LayerTable> layer_tables(const Study& study, const Record& network) {
   if (network.layers().empty()) return {};
   std::vector<std::string> notes = fallback_notes(network);
   notes.push_back(explain_network_units(study) + " Per position: for each output position of a cycle's tile.");
-  return {{"layers", "The layers", cost_grid(network), notes},
-          {"schedule",
-           "Schedule and memory",
-           schedule_grid(network),
-           {"Bits in and out pass for each image; the weights are loaded once."}},
-          {"formats", "Formats", format_grid(network), {"An exact stage shows its widest wire's bits, in brackets."}}};
+  std::vector<LayerTable> tables{
+      {"layers", "The layers", cost_grid(network), notes},
+      {"schedule",
+       "Schedule and memory",
+       schedule_grid(network),
+       {"Bits in and out pass for each image; the weights are loaded once."}},
+      {"formats", "Formats", format_grid(network), {"An exact stage shows its widest wire's bits, in brackets."}}};
+  const Record& first = network.layers().front();
+  if (first.has("synthesis.area")) {
+    const std::string note =
+        fmt::format("Each estimate is followed by the count of {} on the layer's Verilog. Logic is in {}.",
+                    first.text("synthesis.tool"), first.text("cost.units.logic"));
+    tables.push_back({"synthesis", "Synthesis", synthesis_grid(network), {note}});
+  }
+  return tables;
 }
 
 Grid network_grid(const Study& study) {

@@ -23,6 +23,9 @@ std::string introduce_cheapest(const Study& study);
 
 // A study of a network, for people.
 
+/// Sums one layer up in a line.
+std::string layer_line(const Record& layer);
+
 /// Shows the layers of one point, or a row for each of several.
 std::string describe_network(const Study& study);
 

@@ -45,7 +45,7 @@ void add_design(Table& table, const Job& job, const DesignSummary& summary, cons
   if (design.symmetry != Symmetry::None || design.down().symmetry != Symmetry::None) {
     source += "; " + describe_symmetry(design, design.symmetry, design.down().symmetry);
   }
-  table.add_row({"weights", source + (summary.bakes_weights ? "; baked in" : "")});
+  table.add_row({"weights", source + (design.baked_weights ? "; baked in" : "")});
 }
 
 void add_multipliers(Table& table, const DesignSummary& summary) {
@@ -205,16 +205,23 @@ std::string describe_run(const Job& job, const Testbench& bench, const Measureme
          cost_section(job, summary) + "\n" + results.to_string();
 }
 
-std::string describe_export(const std::string& folder, const verilog::Hardware& hardware,
+std::string describe_export(const std::string& folder, const verilog::Hardware& hardware, const Netlist& netlist,
                             const WrittenFolder& written) {
   Table summary({Align::Left, Align::Left});
   summary.add_row({"design", hardware.description});
-  const Netlist& netlist = hardware.netlist;
   summary.add_row({"formats", "samples " + to_string(netlist.design.input) + ", weights " +
                                   to_string(netlist.design.weight) + ", outputs " + to_string(netlist.output_format)});
-  summary.add_row({"top module", hardware.name + (hardware.is_loadable() ? "" : ", with the weights baked in")});
+  summary.add_row(
+      {"top module", hardware.name + (hardware.circuit.is_loadable() ? "" : ", with the weights baked in")});
   summary.add_row({"folder", folder});
-  for (const std::string& path : written.paths) summary.add_row({"", "  " + path});
+  const auto fills_a_memory = [](const std::string& path) {
+    return detail::starts_with(path, "rtl/") && path.back() != 'v';
+  };
+  for (const std::string& path : written.paths) {
+    if (!fills_a_memory(path)) summary.add_row({"", "  " + path});
+  }
+  if (const auto count = std::count_if(written.paths.begin(), written.paths.end(), fills_a_memory); count > 0)
+    summary.add_row({"", fmt::format("  rtl/{}_*.mem ({})", hardware.name, counted(count, "file"))});
   summary.add_row({"check it with", "make -C " + shell_word(folder, "_-./") + " test"});
 
   Table trials({Align::Left, Align::Right, Align::Right});

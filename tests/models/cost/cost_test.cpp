@@ -4,9 +4,10 @@
 
 #include <cmath>
 
+#include "models/circuit/layer.h"
 #include "models/cost/cliff.h"
-#include "models/layer/column.h"
-#include "models/netlist/evaluate.h"
+#include "models/cost/memories.h"
+#include "models/layer/figures.h"
 #include "models/netlist/resources.h"
 #include "tests/support/draw.h"
 #include "workbench/options/device_file.h"
@@ -23,10 +24,9 @@ Design design_of(const std::string& algorithm, int taps, const std::string& inpu
   return design;
 }
 
-cost::Cost cost_on(const std::string& device, const Design& design, const Codes& baked_weights = {}) {
-  const Netlist netlist = build_netlist(design);
-  return cost::estimate(netlist, *workbench::built_in_device(device),
-                        baked_weights.empty() ? Outputs{} : detail::compute_coefficients(netlist, baked_weights).codes);
+cost::Cost cost_on(const std::string& device, Design design, const Codes& baked_weights = {}) {
+  if (!baked_weights.empty()) design.baked_weights = std::make_shared<const Codes>(baked_weights);
+  return cost::estimate(build_netlist(design), *workbench::built_in_device(device));
 }
 
 int64_t blocks_for_six(const std::string& device, const std::string& input, const std::string& weight) {
@@ -34,8 +34,7 @@ int64_t blocks_for_six(const std::string& device, const std::string& input, cons
 }
 
 cost::Cost cost_of_layer(const std::string& device, const LayerDesign& design) {
-  const Layer layer = build_layer(design);
-  return cost::estimate(layer, detail::build_column(layer), count_figures(layer), *workbench::built_in_device(device));
+  return cost::estimate(circuit::build_circuit(build_layer(design)), *workbench::built_in_device(device));
 }
 
 TEST(Cost, ALayerOfOneChannelHasAFiltersArithmetic) {
@@ -54,6 +53,27 @@ TEST(Cost, ALayersMultipliersGrowWithItsParallelChannelsAndItsMemoriesDoNot) {
   EXPECT_EQ(large.parts[cost::Part::MultiplierBit], 2 * small.parts[cost::Part::MultiplierBit]);
   EXPECT_LT(large.parts[cost::Part::AdderBit], 2 * small.parts[cost::Part::AdderBit]);
   EXPECT_EQ(large.memory_bits, small.memory_bits);
+}
+
+TEST(Cost, ALayersMemoriesAreThoseOfItsFigures) {
+  for (int seed = 0; seed < cases(100); ++seed) {
+    const Layer layer = Draw(seed).layer(12, true);
+    EXPECT_EQ(cost::estimate(circuit::build_circuit(layer), *workbench::built_in_device("xc7")).memory_bits,
+              count_figures(layer).buffer_bits())
+        << seed;
+  }
+}
+
+// These counts are Yosys's, for memories with one port to write and one to read.
+TEST(Cost, BlockRamsHaveFixedShapes) {
+  const auto blocks = [](int words, int bits) {
+    return cost::map_memory(words, bits, workbench::built_in_device("xc7")->storage).blocks;
+  };
+  EXPECT_EQ(blocks(64, 36), 0);
+  EXPECT_EQ(blocks(128, 36), 1);
+  EXPECT_EQ(blocks(512, 37), 2);
+  EXPECT_EQ(blocks(1280, 12), 2);
+  EXPECT_EQ(blocks(16384, 1), 1);
 }
 
 TEST(Cost, AFactorOneBitTooWideTakesMoreBlocks) {
@@ -146,7 +166,7 @@ TEST(Cost, AnyDesignHasSaneFiguresAndTrueAdviceOnEveryDevice) {
       EXPECT_GE(cost.memory_bits, resources.line_buffer_bits);
       EXPECT_TRUE(std::isfinite(cost.energy_per_output) && cost.energy_per_output > 0);
       EXPECT_THAT(cost.parts.values, testing::Each(testing::Ge(0)));
-      const std::optional<cost::Cliff> cliff = cost::find_cliff(netlist, device, draw.weights(netlist.design), false);
+      const std::optional<cost::Cliff> cliff = cost::find_cliff(netlist, device, draw.weights(netlist.design));
       if (!cliff || !cliff->by_rounding) continue;
       Design advised = netlist.design;
       for (const auto& [stage, format] : cliff->by_rounding->changes)
@@ -163,9 +183,9 @@ TEST(Cost, AnyDesignHasSaneFiguresAndTrueAdviceOnEveryDevice) {
 // A Cyclone V block holds three products of 9 x 9 bits, or two of 18 x 18. Three fit in one, and four take two anyway.
 TEST(Cliffs, APartOfABlockIsNoSaving) {
   const cost::Device& device = *workbench::built_in_device("cyclone5");
-  EXPECT_FALSE(cost::find_cliff(build_netlist(design_of("minimal", 3, "int8", "int8")), device, {1, 2, 3}, false));
+  EXPECT_FALSE(cost::find_cliff(build_netlist(design_of("minimal", 3, "int8", "int8")), device, {1, 2, 3}));
   const std::optional<cost::Cliff> cliff =
-      cost::find_cliff(build_netlist(design_of("minimal", 2, "int9", "int9")), device, {1, 2}, false);
+      cost::find_cliff(build_netlist(design_of("minimal", 2, "int9", "int9")), device, {1, 2});
   ASSERT_TRUE(cliff && cliff->by_rounding && cliff->by_narrowing);
   EXPECT_EQ(cliff->by_rounding->usage.dsp, 1);
   EXPECT_EQ(cliff->by_narrowing->usage.dsp, 1);

@@ -3,6 +3,7 @@
 #include "models/fast/instruction_sets.h"
 #include "models/fast/layer_machine.h"
 #include "models/layer/figures.h"
+#include "tb/drivers/kernel.h"
 #include "tb/drivers/layer_engine.h"
 #include "tests/support/draw.h"
 #include "tests/support/errors.h"
@@ -110,6 +111,23 @@ TEST(Layer, BothEnginesGiveEqualBitsCyclesAndOverflows) {
   EXPECT_GT(accumulator_overflows, 0);
 }
 
+TEST(Layer, BankedLineBuffersServeEveryGeometryInTheCyclesOfTheSchedule) {
+  for (int seed = 0; seed < cases(200); ++seed) {
+    Draw draw(seed);
+    const Layer layer = draw.wide_layer();
+    const LayerWeights weights = draw.weights(layer);
+    const Codes image = draw.codes(layer.slice.design.input, layer.shape.input_count());
+    const Outputs expected = convolve_plainly(layer, weights, image);
+    const tb::Kernel kernel;
+    const std::unique_ptr<tb::ClockedLayer> clocked = tb::ClockedLayer::create(layer, weights);
+    // A slow sink lets the source fill the line buffers to the brim.
+    ASSERT_EQ(clocked->run(image, {0, 0.7}, seed).outputs, expected) << seed;
+    const tb::LayerSimulation smooth = clocked->run(image, {}, seed);
+    ASSERT_EQ(smooth.outputs, expected) << seed;
+    ASSERT_EQ(smooth.cycles.total, count_figures(layer).cycles.total) << seed;
+  }
+}
+
 TEST(Layer, ManyTilesAndChannelsPassInSeveralBlocks) {
   Draw draw(1);
   LayerDesign design;
@@ -176,10 +194,12 @@ TEST(Layer, PreAddersAreSharedByOutputsAndPostAddersByInputs) {
   EXPECT_EQ(figures.resources.multipliers, 4 * 2 * 4);
   // An input has four pre-adders. An output has two post-adders, and four accumulators of five inputs.
   EXPECT_EQ(figures.resources.adders, (std::map<int, int>{{2, 4 * 4}, {3, 2 * 2}, {5, 2 * 4}}));
-  // Two blocks of two beats fill the first window; then 31 tiles take 8 steps each, behind a window and four stages.
-  EXPECT_EQ(figures.cycles.total, 2 * 2 + 31 * 8 + 5);
-  EXPECT_DOUBLE_EQ(figures.utilization, 248.0 / 257);
-  EXPECT_EQ(figures.resources.line_buffer_bits, 3 * 2 * 8 * 16);
+  // Two blocks of two beats fill the first window; then 31 tiles take 8 steps each, behind the memories' register, a
+  // window and four stages.
+  EXPECT_EQ(figures.cycles.total, 2 * 2 + 31 * 8 + 6);
+  EXPECT_DOUBLE_EQ(figures.utilization, 248.0 / 258);
+  // Three blocks are buffered, so each of the two banks holds two.
+  EXPECT_EQ(figures.resources.line_buffer_bits, 2 * 2 * 2 * 8 * 16);
   EXPECT_EQ(figures.coefficient_memory_bits, 64 * (16 + 18 + 18 + 16));
   EXPECT_EQ(figures.input_bits, 8 * 64 * 16);
   EXPECT_EQ(figures.output_bits, 8 * 62 * 36);

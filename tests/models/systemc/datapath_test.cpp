@@ -72,6 +72,16 @@ TEST(Datapath, RefusesWeightsThatDoNotFit) {
   EXPECT_THAT(error_from([&] { rig.filter().load_weights({1, 2, 32768}); }), testing::HasSubstr("does not fit"));
 }
 
+TEST(Datapath, BakedWeightsNeedNoLoadAndAllowNoOthers) {
+  Design design;
+  design.baked_weights = std::make_shared<const Codes>(Codes{3, 1, 1});
+  Rig rig(design);
+  rig.queue({5, -3, 7, 2});
+  rig.drain();
+  EXPECT_EQ(rig.streams(), (std::vector<Outputs>{{19, 0}}));
+  EXPECT_THAT(error_from([&] { rig.filter().load_weights({3, 1, 2}); }), testing::HasSubstr("baked in"));
+}
+
 TEST(Datapath, ReportsASampleOutsideItsFormat) {
   Rig rig({});
   rig.filter().load_weights({1, 2, 3});

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "models/circuit/filter.h"
 #include "tb/vectors/verilog_folder.h"
 #include "tests/support/scratch.h"
 
@@ -40,6 +41,16 @@ TEST(Export, TheVectorsTakeAsManyCyclesAsARun) {
     EXPECT_EQ(exported.number("/vectors/1/cycles"), stalled.number("/cycles/total"));
     EXPECT_EQ(exported.number("/vectors/1/outputs"), stalled.number("/samples/out"));
   }
+}
+
+TEST(Export, ALargeImagesVectorsAreSmallAndTakeAsManyCyclesAsARun) {
+  const Scratch folder;
+  const std::string design = " --taps 3x3 --input-format uint8 --weight-format int8 --image 400x1400 --json";
+  const Finished exported = folder.run("minfilt export verilog --to d" + design);
+  EXPECT_EQ(exported.number("/vectors/0/cycles"),
+            folder.run("minfilt run --engine fast" + design).number("/cycles/total"));
+  EXPECT_EQ(exported.number("/vectors/0/outputs"), 398 * 1398);
+  EXPECT_LT(std::stoi(folder.run("cat d/tb/* | wc -c").out), 4'000'000);
 }
 
 TEST(Export, EveryNodeOfTheModelIsASignalOfTheSameName) {
@@ -84,6 +95,10 @@ TEST(Export, BadRequestsAreRefusedAndLeaveNothing) {
       {"verilog --taps 5 --to d/e --input 1,2", "5"},
       {"verilog --taps 3 --to d --input noise:1e9", "test vectors hold up to 16777216"},
       {"verilog --taps 3 --to /dev/null/d", "this is a file"},
+      {"verilog --taps 3x3 --to d --image 1080", "such as 1080x1920"},
+      {"verilog --taps 3x3 --to d --image 9x9 --input noise:9x9", "only one of the two"},
+      {"verilog --taps 3 --to d --image 9x9", "give --taps RxC"},
+      {"verilog --taps 3 --to d --parallel-inputs 2", "name the model first"},
       {"svg --taps 3", "give --to FILE"},
       {"svg --taps 3 --to d.svg --json", "only verilog"},
       {"svg --taps 3 --to d.pdf", "rsvg-convert"},
@@ -131,14 +146,14 @@ TEST(Export, AFilesNameStaysInsideItsComment) {
 }
 
 TEST(Export, TellsItsProgressInSmallStepsToTheEnd) {
-  const verilog::Hardware hardware{build_netlist({})};
+  const Netlist netlist = build_netlist({});
+  const circuit::Circuit circuit = circuit::build_circuit(netlist);
   std::vector<double> shares{0};
   tb::Workspace workspace;
   workspace.on_progress = [&shares](uint64_t, std::optional<double> share) { shares.push_back(share.value()); };
   const Scratch folder;
   tb::write_verilog_folder(
-      {folder.path("d"), hardware, {1, 2, 3}, tb::plan_trials(hardware.netlist, std::vector<int64_t>(99), {})},
-      workspace);
+      {folder.path("d"), {circuit}, tb::plan_tests(netlist, {1, 2, 3}, std::vector<int64_t>(99), {})}, workspace);
   const auto is_a_leap = [](double from, double to) { return to < from || to > from + 0.01; };
   EXPECT_EQ(std::adjacent_find(shares.begin(), shares.end(), is_a_leap), shares.end());
   EXPECT_NEAR(shares.back(), 1, 0.05);

@@ -2,7 +2,8 @@
 
 #include <regex>
 
-#include "models/netlist/evaluate.h"
+#include "models/circuit/filter.h"
+#include "models/circuit/layer.h"
 #include "tb/vectors/verilog_folder.h"
 #include "tests/support/draw.h"
 #include "tests/support/scratch.h"
@@ -78,23 +79,45 @@ TEST_P(HdlRandom, DesignsEqualTheModel) {
   constexpr int kDesigns = 10;
   for (int seed = GetParam() * kDesigns; seed < (GetParam() + 1) * kDesigns; ++seed) {
     Draw draw(seed);
-    const Netlist netlist = draw.any_lossy_netlist(draw.one_in(4) ? 32 : 8);
-    const Codes weights = draw.weights(netlist.design);
-    tb::Job job;
-    job.bakes_weights = draw.one_in(4);
-    verilog::Hardware hardware{netlist};
-    if (job.bakes_weights) hardware.baked = detail::compute_coefficients(netlist, weights).codes;
+    Design design = draw.any_lossy_netlist(draw.one_in(4) ? 32 : 8).design;
+    const Codes weights = draw.weights(design);
+    if (draw.one_in(4)) design.baked_weights = std::make_shared<const Codes>(weights);
+    const Netlist netlist = build_netlist(design);
+    const circuit::Circuit circuit = circuit::build_circuit(netlist);
     const Scratch folder;
     tb::Workspace workspace;
-    tb::write_verilog_folder(
-        {folder.path("d"), hardware, weights, tb::plan_trials(netlist, draw.samples(netlist.design), job)}, workspace);
+    tb::write_verilog_folder({folder.path("d"), {circuit}, tb::plan_tests(netlist, weights, draw.samples(design), {})},
+                             workspace);
     expect_pass(folder.run(std::string("yosys -q -p 'read_verilog d/rtl/*.v; hierarchy -check -auto-top; proc; check "
                                        "-assert' && make -s -C d lint test") +
                            (seed == 0 ? " SIM=verilator" : "")),
                 "seed " + std::to_string(seed));
   }
 }
+
+TEST_P(HdlRandom, LayersEqualTheModel) {
+  constexpr int kLayers = 6;
+  for (int seed = GetParam() * kLayers; seed < (GetParam() + 1) * kLayers; ++seed) {
+    Draw draw(seed);
+    const Layer layer = seed % 3 == 0 ? draw.wide_layer() : draw.layer(seed % 4 == 0 ? 32 : 8, true);
+    const LayerWeights weights = draw.weights(layer);
+    const circuit::Circuit circuit = circuit::build_circuit(layer);
+    const verilog::Hardware hardware{
+        circuit, "f", "", circuit::memory_contents(circuit, layer, detail::transform_weights(layer, weights))};
+    const Scratch folder;
+    tb::Workspace workspace;
+    tb::write_verilog_folder({folder.path("d"), hardware, tb::plan_tests(layer, weights, {}, {})}, workspace);
+    expect_pass(folder.run("yosys -q -p 'read_verilog d/rtl/*.v; hierarchy -check -top f; proc; check -assert' && make "
+                           "-s -C d lint test"),
+                "seed " + std::to_string(seed));
+  }
+}
 INSTANTIATE_TEST_SUITE_P(Seeded, HdlRandom, testing::Range(0, 4));
+
+TEST(HdlLimits, LargeImagesEqualTheModel) {
+  expect_clean_and_equal("--algorithm direct --taps 2x2 --image 131x130 --input-format 4 --weight-format 4");
+  expect_clean_and_equal("--taps 3x3 --image 301x1001 --input-format uint8 --weight-format 6", "verilator");
+}
 
 TEST(HdlLimits, WiresOf128BitsEqualTheModel) {
   expect_clean_and_equal(

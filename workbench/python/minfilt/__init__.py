@@ -9,6 +9,7 @@ for files:
 
 from __future__ import annotations
 
+import os
 import warnings
 from typing import Any
 
@@ -69,9 +70,17 @@ def optimize(config: Config = None, **options: Any) -> Result:
 
 
 @command
-def export(what: str, config: Config = None, **options: Any) -> Result:
-    """Write a design as "verilog" with a testbench, or as an "svg" or "dot" diagram; or copy a "device" file."""
-    return _execute("export", [what], config, options)
+def export(what: str, model: Config = None, config: Config = None, **options: Any) -> Result:
+    """Write a design as "verilog" with a testbench, or as an "svg" or "dot" diagram; or copy a "device" file.
+
+    With an ONNX `model`, the design is the convolution that `only_layer` names. A filter's config may stand in its place.
+    """
+    names_a_layer = options.get("only_layer") is not None
+    if isinstance(model, str | os.PathLike) and (config or names_a_layer or os.fsdecode(model).lower().endswith(".onnx")):
+        return _execute("export", [what, model], config, options)
+    if model is not None and config is not None:
+        raise Error("model: it is the path of an ONNX file; give one config, behind it")
+    return _execute("export", [what], config if model is None else model, options)
 
 
 @command

@@ -108,6 +108,8 @@ class CallBuilder:
         config_path = None if config is None else _path("config", config)
         # The library's message about a file begins with its name, and this finds the keyword that gave it.
         self._keywords_by_file = {os.fsdecode(path): operand for path in paths}
+        if command == "export" and len(paths) > 1:
+            self._keywords_by_file[os.fsdecode(paths[1])] = "model"
         self._has_a_data_frame = hasattr(keywords.get("input"), "columns")
         if config_path is not None:
             self._keywords_by_file[os.fsdecode(config_path)] = "config"

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "models/circuit/builder.h"
+
+namespace minfilt::circuit {
+
+/// Turns a netlist's operators and registers into signals. The caller provides the samples and the coefficients.
+class Arithmetic {
+ public:
+  struct Control {
+    Net advance;          ///< The enable of the pipeline's registers.
+    Net has_beat = {};    ///< A flag for each level that has a Delay.
+    Net starts_sum = {};  ///< It is needed if there is a Feedback.
+  };
+
+  Arithmetic(Builder& builder, const Netlist& netlist)
+      : builder_(builder), netlist_(netlist), nets_(netlist.nodes.size()) {}
+
+  Net& operator[](const Node& node) { return nets_[&node - netlist_.nodes.data()]; }
+
+  /// Adds the nodes of the stages from `first` to `last` to the present module, level by level.
+  void add_stages(Stage first, Stage last, const Control& control);
+
+  Net outputs();
+
+ private:
+  void add_node(const Node& node, const Control& control, Net& delay_enable);
+
+  Builder& builder_;
+  const Netlist& netlist_;
+  std::vector<Net> nets_;
+  std::vector<std::pair<Net, NodeId>> feedback_;  ///< Each stand-in, and the register that it waits for.
+};
+
+}  // namespace minfilt::circuit

@@ -1,0 +1,137 @@
+#include "models/circuit/filter.h"
+
+#include <algorithm>
+#include <map>
+
+#include "models/circuit/arithmetic.h"
+#include "models/circuit/filter_parts.h"
+
+namespace minfilt::circuit {
+namespace {
+
+class FilterBuilder {
+ public:
+  explicit FilterBuilder(const Netlist& netlist)
+      : netlist_(netlist), design_(netlist.design), top_(b_, design_.input, netlist.input_lanes()) {}
+
+  Circuit build() && {
+    if (!design_.baked_weights) add_coefficient_port();
+    const Net samples = design_.vertical ? add_image_input() : add_signal_input();
+    add_window(samples);
+    add_coefficients();
+    arithmetic_.add_stages(Stage::Input, Stage::Output, {control_.advance, control_.has_beat});
+    add_outputs();
+    b_.circuit().outputs_per_cycle = netlist_.lanes();
+    b_.circuit().modules.front().comment = comment();
+    return std::move(b_).finish();
+  }
+
+ private:
+  std::string comment() const {
+    std::string text = "Lane 0 is the earliest. tkeep marks the lanes in use, and ";
+    if (!design_.vertical) return text + "tlast ends a stream.";
+    return text + "each row of pixels starts a new beat.\nThe images have " + std::to_string(design_.image.rows) +
+           " rows of " + std::to_string(design_.image.columns) +
+           " pixels, padding included.\nAn output beat is a tile, row by row, and tlast ends each row of tiles.";
+  }
+
+  void add_coefficient_port() {
+    int bits = 1;
+    int count = 0;
+    for (const Node& node : netlist_.nodes) {
+      if (node.kind != NodeKind::Coefficient) continue;
+      ++count;
+      bits = std::max(bits, node.format.width);
+    }
+    top_.add_coefficient_port(bits, count);
+  }
+
+  /// This and add_image_input() add the controller, and return the samples that the window takes next.
+  Net add_signal_input() {
+    std::vector<Net> keep(netlist_.input_lanes());
+    for (size_t lane = 0; lane < keep.size(); ++lane)
+      keep[lane] = b_.lane(top_.in_keep, static_cast<int>(lane) * lane_bytes(design_.input));
+    const Net never = b_.flag(false);
+    control_ = add_controller(netlist_, top_,
+                              {top_.in_valid, top_.in_last, b_.wire("in_keep", b_.gather(keep)), never, never});
+    b_.circuit().in.ready = b_.output("s_axis_tready", control_.in_ready).id;
+    return top_.in_data;
+  }
+
+  Net add_image_input() {
+    LineBuffers lines(design_, top_);
+    control_ = add_controller(netlist_, top_, lines.slabs());
+    const Net slab = lines.connect(control_);
+    b_.circuit().in.ready = b_.output("s_axis_tready", lines.pixels_ready()).id;
+    return slab;
+  }
+
+  void add_window(Net samples) {
+    const Builder::Scope scope(b_, 0, Stage::Input);
+    b_.heading("The window, of " + to_string(design_.input) + ". Place 0 is the oldest; unused lanes shift in zeros.");
+    std::map<int, Net> places;
+    for (const Node& node : netlist_.nodes) {
+      if (node.kind == NodeKind::Sample) places[node.position] = arithmetic_[node] = b_.reg(node);
+    }
+    const int columns = design_.across().advance();
+    for (const auto& [position, place] : places) {
+      const int lane = position % netlist_.window_length - (netlist_.window_length - columns);
+      if (lane < 0) {
+        b_.drive(place, places.at(position + columns), control_.shift);
+        continue;
+      }
+      const Net sample = b_.lane(samples, position / netlist_.window_length * columns + lane);
+      b_.drive(place, b_.mux(b_.lane(control_.lanes_used, lane), sample, b_.zero_like(place)), control_.shift);
+    }
+  }
+
+  void add_coefficients() {
+    b_.heading(design_.baked_weights ? "The coefficients, as constants" : "The coefficients, in the order of loading");
+    Net loads;
+    if (!design_.baked_weights) {
+      const Net ready = b_.output("s_axis_coeff_tready", control_.coefficient_ready);
+      b_.circuit().coefficients.ready = ready.id;
+      loads = b_.wire("loads", top_.coefficient_valid && ready);
+    }
+    std::vector<Net> registers;
+    for (const Node& node : netlist_.nodes) {
+      if (node.kind != NodeKind::Coefficient) continue;
+      if (node.code) {
+        arithmetic_[node] = b_.stand_for(node, b_.constant(node.format, *node.code));
+      } else {
+        registers.push_back(arithmetic_[node] = b_.reg(node));
+      }
+    }
+    int64_t index = 0;
+    for (const Net reg : registers) {
+      const Net word = b_.slice(top_.coefficient_data, 0, reg.format());
+      b_.drive(reg, word, loads && control_.coefficient_index == index++);
+      b_.let_rest(reg);
+    }
+  }
+
+  void add_outputs() {
+    const int full_rows = design_.vertical ? detail::RasterLayout(design_).last_band_outputs : 1;
+    std::vector<Net> keep(netlist_.lanes());
+    for (int lane = 0; lane < netlist_.lanes(); ++lane) {
+      const Net in_row = b_.lane(control_.out_keep, lane % design_.outputs);
+      keep[lane] = lane / design_.outputs < full_rows ? in_row : in_row && !control_.out_last_band;
+    }
+    add_output_port(control_.out_valid, control_.out_last, keep, arithmetic_.outputs());
+  }
+
+  const Netlist& netlist_;
+  const Design& design_;
+  Builder b_;
+  TopInputs top_;
+  Arithmetic arithmetic_{b_, netlist_};
+  FilterControl control_;
+};
+
+}  // namespace
+
+Circuit build_circuit(const Netlist& netlist) {
+  return FilterBuilder(netlist).build();
+}
+
+}  // namespace minfilt::circuit

@@ -1,0 +1,169 @@
+#include <algorithm>
+
+#include "models/circuit/filter_parts.h"
+#include "models/netlist/tiler.h"
+
+namespace minfilt::circuit {
+namespace {
+
+class FilterController {
+ public:
+  FilterController(const Netlist& netlist, const TopInputs& top)
+      : b_(*top.reset.builder),
+        netlist_(netlist),
+        top_(top),
+        across_(netlist.design.across()),
+        lanes_(across_.advance()),
+        beats_to_fill_(netlist.window_length / lanes_),
+        flushes_(newest_lane_of(0) < 0),
+        takes_empty_beats_(!netlist.design.vertical),
+        gives_empty_beats_(takes_empty_beats_ && !flushes_),
+        most_held_(gives_empty_beats_ ? beats_to_fill_ : std::max(beats_to_fill_ - 1, 1)) {}
+
+  FilterControl build(const WindowStream& in) && {
+    const Builder::Scope scope(
+        b_, b_.add_module("controller", "controller",
+                          "The handshakes. The pipeline moves as one, and stands while an output waits for the sink."));
+    add_state(in);
+    add_handshakes(in);
+    add_tiles(b_.input("in_last_band", in.last_band));
+    if (is_loadable()) add_loading();
+    return control_;
+  }
+
+ private:
+  bool is_loadable() const { return !netlist_.design.baked_weights; }
+
+  /// Returns the newest beat's lane that holds an output's last sample. It is negative if an earlier beat does.
+  int newest_lane_of(int output) const {
+    return output * across_.stride + across_.taps - 1 - (netlist_.window_length - lanes_);
+  }
+
+  /// Returns a flag for each output that will have its samples `beats_ahead` of this beat.
+  std::vector<Net> outputs_with_samples(int beats_ahead) {
+    std::vector<Net> flags;
+    for (int output = 0; output < across_.outputs; ++output) {
+      const int lane = newest_lane_of(output) + beats_ahead * lanes_;
+      flags.push_back(lane < 0 || lane >= lanes_ ? b_.flag(lane < 0) : b_.lane(in_lanes_, lane));
+    }
+    return flags;
+  }
+
+  void add_state(const WindowStream& in) {
+    b_.heading("This stream's beats, up to " + std::to_string(most_held_) +
+               "; and the stages that will give outputs. The window is stage 0.");
+    beats_held_ = b_.reg("beats_held", unsigned_bits(counter_bits(most_held_)));
+    has_outputs_ = b_.reg("has_outputs", kFlag, netlist_.depth + 1);
+    b_.probe("has_outputs", has_outputs_);
+    b_.heading("A stream's last outputs may need one more beat, of zeros.");
+    flushing_ = flushes_ ? b_.reg("flushing") : b_.flag(false);
+    control_.weights_wait = between_streams_ = b_.flag(false);
+    if (!is_loadable()) return;
+    b_.heading("New coefficients wait for a stream's end, and the next stream waits for them.");
+    coefficient_valid_ = b_.input("coeff_valid", top_.coefficient_valid);
+    loaded_.emplace(b_, "coefficients_loaded", b_.circuit().coefficient_beats);
+    control_.weights_wait = b_.wire("weights_wait", coefficient_valid_ || loaded_->value() != 0);
+    between_streams_ = b_.wire("between_streams", beats_held_ == 0 && !flushing_ && !in.image_under_way);
+  }
+
+  void add_handshakes(const WindowStream& in) {
+    b_.heading("The streams. Only a last beat has unused lanes.");
+    const Net in_valid = b_.input("in_valid", in.valid);
+    in_last_ = b_.input("in_last", in.last);
+    const Net in_keep = b_.input("in_keep", in.keep);
+    const Net out_ready = b_.input("out_ready", top_.out_ready);
+    in_lanes_ = b_.wire("in_lanes", b_.mux(in_last_, in_keep, b_.flag(true, lanes_)));
+    const Net running = !top_.reset;
+    control_.out_valid = b_.wire("out_valid", running && b_.lane(has_outputs_, netlist_.depth));
+    control_.advance = b_.wire("advance", running && (!control_.out_valid || out_ready));
+    control_.in_ready =
+        b_.wire("in_ready", control_.advance && !flushing_ && !(control_.weights_wait && between_streams_));
+    takes_beat_ = b_.wire("takes_beat", in_valid && control_.in_ready);
+    control_.shift = b_.wire("shift", b_.mux(flushing_, control_.advance, takes_beat_));
+    control_.lanes_used = b_.wire("lanes_used", b_.mux(flushing_, b_.flag(false, lanes_), in_lanes_));
+    b_.drive(beats_held_, most_held_ == 1 ? b_.flag(true) : beats_held_ + 1, takes_beat_ && beats_held_ != most_held_,
+             top_.reset || (takes_beat_ && in_last_));
+    b_.probe("advance", control_.advance);
+    b_.probe("shift", control_.shift);
+  }
+
+  void add_tiles(Net in_last_band) {
+    b_.heading(
+        "What each stage will give: a flag for each output, last, and a short last band, unless they are constant.");
+    const Net fills_window = beats_to_fill_ > 1 || gives_empty_beats_
+                                 ? b_.wire("fills_window", beats_held_ == beats_to_fill_ - 1)
+                                 : b_.flag(true);
+    Net gives = fills_window;
+    // A stream that has given outputs owes a last beat, even an empty one.
+    if (gives_empty_beats_)
+      gives = b_.wire("has_given", beats_held_ == beats_to_fill_) || (fills_window && b_.lane(in_lanes_, 0));
+    gives = flushing_ || (takes_beat_ && gives);
+
+    std::vector<Net> entering = outputs_with_samples(0);
+    entering.insert(entering.end(), {in_last_, in_last_band});
+    if (flushes_) add_flush(entering, fills_window);
+    const Net earlier = netlist_.depth == 0 ? gives : b_.gather({gives, b_.lanes(has_outputs_, 0, netlist_.depth)});
+    b_.drive(has_outputs_, earlier, control_.advance, top_.reset);
+
+    Net tile = b_.gather(entering);
+    for (int level = 0; level <= netlist_.depth; ++level) {
+      tile = delayed("tile_q" + std::to_string(level), tile, control_.advance);
+      b_.probe("tile" + std::to_string(level), tile);
+    }
+    control_.out_keep = b_.wire("out_keep", b_.lanes(tile, 0, across_.outputs));
+    control_.out_last = b_.wire("out_last", b_.lane(tile, across_.outputs));
+    control_.out_last_band = b_.wire("out_last_band", b_.lane(tile, across_.outputs + 1));
+
+    const int levels = detail::levels_with_delays(netlist_);
+    if (levels == 0) return;
+    b_.heading("A delay line lets a bubble pass by.");
+    control_.has_beat = shift_register("has_beat", levels, control_.shift, control_.advance, top_.reset);
+    b_.probe("has_beat", control_.has_beat);
+  }
+
+  /// Lets the tile that a last beat leaves unfinished enter one cycle after it.
+  void add_flush(std::vector<Net>& entering, Net fills_window) {
+    const Net owes = b_.wire("owes_outputs", in_last_ && b_.lane(in_lanes_, newest_lane_of(0) + lanes_) &&
+                                                 (fills_window || beats_held_ == beats_to_fill_ - 2));
+    b_.drive(flushing_, takes_beat_ && owes, control_.advance, top_.reset);
+    std::vector<Net> later = outputs_with_samples(1);
+    later.insert(later.end(), {b_.flag(true), entering.back()});
+    const Net owed = delayed("tile_owed", b_.gather(later), control_.advance);
+    entering[across_.outputs] = in_last_ && !owes;
+    for (int lane = 0; lane < owed.lanes(); ++lane)
+      entering[lane] = b_.mux(flushing_, b_.lane(owed, lane), entering[lane]);
+  }
+
+  void add_loading() {
+    b_.heading("Coefficients change only while no output is in flight.");
+    const Net may_load = b_.wire("may_load", between_streams_ && !b_.any(has_outputs_));
+    control_.coefficient_ready = b_.wire("coeff_ready", !top_.reset && may_load);
+    control_.coefficient_index = b_.wire("coeff_index", loaded_->value());
+    loaded_->count("ends_set", b_.wire("takes_coefficient", coefficient_valid_ && control_.coefficient_ready),
+                   top_.reset);
+    b_.probe("may_load", may_load);
+    b_.probe("coefficients_loaded", loaded_->value());
+  }
+
+  Builder& b_;
+  const Netlist& netlist_;
+  const TopInputs& top_;
+  Direction across_;
+  int lanes_;  ///< The lanes in each row.
+  int beats_to_fill_;
+  bool flushes_;            ///< A stream can end with outputs that its last window does not give.
+  bool takes_empty_beats_;  ///< A last beat may hold no sample. The line buffers never pass such a beat on.
+  bool gives_empty_beats_;  ///< Such a beat can come when every output has left.
+  int most_held_;
+  Net beats_held_, has_outputs_, flushing_, between_streams_, coefficient_valid_, in_last_, in_lanes_, takes_beat_;
+  std::optional<Counter> loaded_;
+  FilterControl control_;
+};
+
+}  // namespace
+
+FilterControl add_controller(const Netlist& netlist, const TopInputs& top, const WindowStream& in) {
+  return FilterController(netlist, top).build(in);
+}
+
+}  // namespace minfilt::circuit

@@ -1,0 +1,192 @@
+#include "models/circuit/layer.h"
+
+#include <array>
+
+#include "models/circuit/arithmetic.h"
+#include "models/circuit/layer_parts.h"
+#include "models/layer/column.h"
+
+namespace minfilt::circuit {
+namespace {
+
+ColumnLevels levels_of(const Netlist& slice) {
+  ColumnLevels levels;
+  levels.outputs = slice.depth;
+  for (const Node& node : slice.nodes) {
+    if (node.kind == NodeKind::Multiplier) levels.multipliers = node.level;
+    if (node.accumulates) levels.accumulators = node.level;
+    if (!node.operands.empty() && slice.nodes[node.operands.back().node].kind == NodeKind::Bias)
+      levels.bias = node.level;
+  }
+  return levels;
+}
+
+class LayerBuilder {
+ public:
+  explicit LayerBuilder(const Layer& layer)
+      : layer_(layer),
+        schedule_(layer.schedule),
+        parallel_(schedule_.parallel()),
+        column_(std::make_shared<const Netlist>(detail::build_column(layer))),
+        top_(b_, layer.slice.design.input, schedule_.input_lanes()) {}
+
+  Circuit build() && {
+    b_.circuit().signals.reserve(2 * column_->nodes.size());
+    const detail::LayerBanks banks(layer_);
+    Loader loader(layer_, top_);
+    control_ = add_controller(layer_, banks, levels_of(layer_.slice), top_, loader.weights_wait());
+    writes_ = loader.connect(control_.may_load);
+    const Net results = add_groups(add_line_buffers(layer_, banks, top_, control_));
+
+    b_.circuit().in.ready = b_.output("s_axis_tready", control_.in_ready).id;
+    b_.circuit().coefficients.ready = b_.output("s_axis_coeff_tready", writes_.ready).id;
+    add_output_port(control_.out_valid, control_.out_last, lanes_in_use(), results);
+
+    Circuit& circuit = b_.circuit();
+    circuit.outputs_per_cycle =
+        static_cast<double>(layer_.shape.output_count()) / static_cast<double>(schedule_.steps());
+    circuit.netlist = column_;
+    circuit.modules.front().comment = comment();
+    return std::move(b_).finish();
+  }
+
+ private:
+  std::string comment() const {
+    const auto by = [](int64_t a, int64_t b) { return std::to_string(a) + " x " + std::to_string(b); };
+    const LayerShape& shape = layer_.shape;
+    const TileAxis& down = schedule_.down();
+    const TileAxis& across = schedule_.across();
+    const std::string lanes = " (groups, channels, rows, columns; the last changes fastest)";
+    return "An image has " + std::to_string(shape.input_channels) + " channels of " +
+           by(shape.down.size, shape.across.size) + " pixels, without padding. It arrives in " +
+           by(down.blocks(), across.blocks()) + " blocks, in raster order.\n" +
+           "  Beats of a block: " + by(schedule_.group_passes(), schedule_.input_passes()) +
+           " (sets of groups, sets of channels)\n" + "  Lanes of a beat: " + by(parallel_.groups, parallel_.inputs) +
+           " x " + by(down.block_size(), across.block_size()) + lanes +
+           "\n  The layer counts the beats, so it reads neither s_axis_tlast nor s_axis_tkeep. Unused lanes may hold "
+           "anything.\n" +
+           "It gives " + std::to_string(shape.output_channels) + " channels of " +
+           by(shape.down.outputs(), shape.across.outputs()) + " outputs. They leave in " +
+           by(down.tiles(), across.tiles()) + " tiles, in raster order.\n" +
+           (down.spacing() * across.spacing() == 1 ? ""
+                                                   : "  A tile's outputs lie " + by(down.spacing(), across.spacing()) +
+                                                         " apart, and that many tiles interleave.\n") +
+           "  Beats of a tile: " + by(schedule_.group_passes(), schedule_.output_passes()) +
+           " (sets of groups, sets of channels)\n" + "  Lanes of a beat: " + by(parallel_.groups, parallel_.outputs) +
+           " x " + by(down.tile_outputs(), across.tile_outputs()) + lanes +
+           "\n  m_axis_tkeep marks the lanes that have outputs, and m_axis_tlast ends the image.";
+  }
+
+  /// Returns the outputs of all groups.
+  Net add_groups(std::map<int, Net> pixels) {
+    const Builder::Scope scope(
+        b_, b_.add_module(
+                "group", "g",
+                "One group: a window and pre-adders for each parallel input channel, which all its columns share.",
+                parallel_.groups));
+    writes_.selected = b_.share("selected", writes_.selected);
+    for (auto& [position, net] : pixels) net = b_.share(net.signal().name, net);
+    b_.heading("The windows, of " + to_string(column_->design.input));
+    const int places = detail::window_places(layer_.slice);
+    for (const Node& node : column_->nodes) {
+      if (node.kind == NodeKind::Sample) arithmetic_[node] = b_.reg(node);
+    }
+    const Net never = b_.flag(false);
+    for (const Node& node : column_->nodes) {
+      if (node.kind != NodeKind::Sample) continue;
+      const Net pixel = b_.lane(pixels.at(node.position % places), node.position / places);
+      b_.drive(arithmetic_[node], pixel, control_.advance, never, pixel);
+    }
+    arithmetic_.add_stages(Stage::Input, Stage::Preadd, {control_.advance});
+    return add_columns();
+  }
+
+  Net add_columns() {
+    const Builder::Scope scope(
+        b_,
+        b_.add_module("column", "o",
+                      "One parallel output channel: its coefficients, multipliers, accumulators, post-adders and bias.",
+                      parallel_.outputs));
+    add_coefficients(b_.share("is_selected", writes_.selected));
+    arithmetic_.add_stages(Stage::Coeff, Stage::Output, {control_.advance, {}, control_.starts_sum});
+    b_.heading("The tile, row by row");
+    return b_.wire("results", arithmetic_.outputs());
+  }
+
+  /// A memory of one word is a set of registers, and needs no register behind it.
+  Net add_memory(const std::string& name, int64_t words, double reads, Builder::MemoryPorts ports,
+                 const std::vector<Net>& fields) {
+    if (words == 1) ports.read_enable = b_.flag(true);
+    const Net memory = b_.memory(name, {words, words == 1 ? 0 : 1, true, 0, words == 1 ? 0 : reads}, ports, fields);
+    b_.probe(name, memory);
+    return memory;
+  }
+
+  void add_coefficients(Net is_selected) {
+    const Builder::Scope scope(b_, b_.module(), Stage::Coeff);
+    b_.heading("The coefficients: a word for each step of a tile");
+    const Net memory = add_memory("coefficients", schedule_.steps_of_a_tile(), 1,
+                                  {writes_.stores_kernels && is_selected, writes_.kernels_address, control_.advance,
+                                   control_.coefficient_address},
+                                  writes_.kernels);
+    std::vector<Net> fields;
+    for (const Node& node : layer_.slice.nodes) {
+      if (node.kind == NodeKind::Coefficient)
+        fields.push_back(b_.read(node.name, memory, static_cast<int>(fields.size())));
+    }
+    const auto count = static_cast<int>(fields.size());
+    for (const Node& node : column_->nodes) {
+      if (node.kind == NodeKind::Coefficient)
+        arithmetic_[node] = b_.stand_for(node, b_.lane(fields[node.position % count], node.position / count));
+      if (node.kind != NodeKind::Bias) continue;
+      b_.heading("The bias: a word for each output channel of this column");
+      const int passes = schedule_.input_passes();
+      const Net biases = add_memory(
+          "biases", schedule_.steps_of_a_tile() / passes, 1.0 / passes,
+          {writes_.stores_bias && is_selected, writes_.bias_address, control_.advance, control_.bias_address},
+          {writes_.bias});
+      arithmetic_[node] = b_.stand_for(node, b_.read("bias_word", biases));
+    }
+  }
+
+  /// Returns a flag for each output lane.
+  std::vector<Net> lanes_in_use() {
+    // There are four kinds of column, by whether its output channel and its group can be idle.
+    std::array<std::vector<Net>, 4> tiles;
+    for (size_t kind = 0; kind < tiles.size(); ++kind) {
+      const Net is_idle =
+          (b_.flag(kind % 2 == 1) && control_.out_last_outputs) || (b_.flag(kind >= 2) && control_.out_last_groups);
+      for (int row = 0; row < control_.out_rows.lanes(); ++row) {
+        for (int column = 0; column < control_.out_columns.lanes(); ++column)
+          tiles[kind].push_back(b_.lane(control_.out_rows, row) && b_.lane(control_.out_columns, column) && !is_idle);
+      }
+    }
+    std::vector<Net> flags;
+    for (int group = 0; group < parallel_.groups; ++group) {
+      for (int output = 0; output < parallel_.outputs; ++output) {
+        const size_t kind = (output > (layer_.shape.outputs_of_a_group() - 1) % parallel_.outputs ? 1 : 0) +
+                            (group > (layer_.shape.groups - 1) % parallel_.groups ? 2 : 0);
+        flags.insert(flags.end(), tiles[kind].begin(), tiles[kind].end());
+      }
+    }
+    return flags;
+  }
+
+  const Layer& layer_;
+  const LayerSchedule& schedule_;
+  const Parallelism& parallel_;
+  std::shared_ptr<const Netlist> column_;
+  Builder b_;
+  TopInputs top_;
+  Arithmetic arithmetic_{b_, *column_};
+  LayerControl control_;
+  CoefficientWrites writes_;
+};
+
+}  // namespace
+
+Circuit build_circuit(const Layer& layer) {
+  return LayerBuilder(layer).build();
+}
+
+}  // namespace minfilt::circuit

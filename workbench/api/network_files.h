@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "workbench/api/session.h"
+#include "workbench/network/runner.h"
+#include "workbench/options/layers.h"
+
+namespace minfilt::workbench {
+
+/// The model and the images of a call, which `net` and `export` both work on. Its functions throw Error.
+class NetworkFiles {
+ public:
+  /// Checks the options, and opens the model.
+  explicit NetworkFiles(Session& session);
+
+  /// Opens the images, and prepares the graph. With no images, only `needs_weights` has the weights read.
+  void prepare(bool needs_weights);
+
+  bool has_images() const { return !session_.settings.inputs.empty(); }
+
+  /// Lists all the files that the call reads, the model's data among them.
+  std::vector<NamedPath> files_read() const;
+
+  /// Returns what is asked of the whole network, or of one layer, at a study's point.
+  LayerRequest request_at(const std::vector<std::string>& values, std::optional<size_t> layer) const;
+
+  Request request;  ///< What holds for the whole command.
+  std::optional<InputFile> model_file;
+  std::optional<Model> model;
+  std::optional<Feed> feed;
+  std::optional<Graph> graph;
+  std::optional<Passes> passes;
+  std::vector<OwnSettings> by_layer;
+
+ private:
+  void drop_unused_options();
+  void check_options() const;
+
+  Session& session_;
+};
+
+}  // namespace minfilt::workbench
