@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bench/timing.h"
+#include "models/circuit/filter.h"
 #include "models/layer/column.h"
 #include "tb/drivers/layer_engine.h"
 #include "tb/drivers/tlm_engine.h"
@@ -59,8 +60,8 @@ ModelLife life_on_a_bus(int scale) {
 ModelLife life_in_an_export(int scale) {
   return filter_life(scale, [](const tb::Simulation& simulation) {
     tb::OutputFile nowhere("/dev/null");
-    tb::record({simulation.netlist}, simulation.weight_codes, {}, 1, {nowhere, nowhere, nowhere, &nowhere},
-               [](uint64_t, double) {});
+    const circuit::Circuit circuit = circuit::build_circuit(simulation.netlist);
+    tb::record({circuit}, {}, {nowhere, nowhere, nowhere, &nowhere}, [](uint64_t, double) {});
   });
 }
 

@@ -185,20 +185,29 @@ class ModuleWriter {
     while (!waiting_.empty() && waiting_.begin()->first <= position) {
       add_headings(waiting_.begin()->first - 1, heading);
       const Signal& first = circuit_[waiting_.begin()->second];
-      const std::string enable = condition(first, circuit::kEnable);
+      const std::string enable = enable_of(first).first;
       const std::string reset = condition(first, circuit::kReset);
       std::vector<std::string> on_enable;
       std::vector<std::string> on_reset;
       for (auto next = waiting_.begin(); next != waiting_.end() && next->first <= position;
            next = waiting_.erase(next)) {
         const Signal& reg = circuit_[next->second];
-        if (condition(reg, circuit::kEnable) != enable || condition(reg, circuit::kReset) != reset) break;
-        on_enable.push_back(fmt::format("{} <= {};", reg.name, spell_.of(reg.operand(circuit::kNext))));
+        const auto [shared, own] = enable_of(reg);
+        if (shared != enable || condition(reg, circuit::kReset) != reset) break;
+        on_enable.push_back(fmt::format("{}{} <= {};", own, reg.name, spell_.of(reg.operand(circuit::kNext))));
         if (!reset.empty())
           on_reset.push_back(fmt::format("{} <= {};", reg.name, spell_.of(reg.operand(circuit::kInitial))));
       }
       text_.clocked(clock_, enable, on_enable, reset, on_reset);
     }
+  }
+
+  /// Returns a register's enable. If that decodes an index, the decoding is a second condition, so that a bank of
+  /// registers shares the first.
+  std::pair<std::string, std::string> enable_of(const Signal& reg) {
+    const Signal& enable = circuit_[reg.operand(circuit::kEnable)];
+    if (!reg.rests || enable.op != Op::And || !enable.name.empty()) return {condition(reg, circuit::kEnable), ""};
+    return {spell_.of(enable.operand(0)), "if (" + spell_.of(enable.operand(1)) + ") "};
   }
 
   /// Returns nothing for an enable that is always set, and for a reset that never is.
@@ -212,7 +221,8 @@ class ModuleWriter {
     const Signal& signal = circuit_[id];
     const circuit::Memory& memory = circuit_.memory_of(signal);
     const auto bits = static_cast<int>(circuit_.word_bits(signal));
-    text_.add(fmt::format("reg {} {} [0:{}];", range(bits), signal.name, memory.words - 1));
+    // Yosys would warn as it turned a single word into registers. Its later passes do so quietly.
+    text_.add(fmt::format("{}reg {} {} [0:{}];", memory.words == 1 ? "(* nomem2reg *) " : "", range(bits), signal.name, memory.words - 1));
     const auto is_filled = [id](const circuit::MemoryContents& contents) { return contents.memory == id; };
     if (std::any_of(hardware_.contents.begin(), hardware_.contents.end(), is_filled))
       text_.add(fmt::format("initial $readmemh({{FILES, \"{0}.mem\"}}, {0});", signal.name));

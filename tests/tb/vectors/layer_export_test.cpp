@@ -113,7 +113,7 @@ TEST_F(HdlLayer, DeepCoefficientsBecomeTheBlockRamsOfTheEstimateAndStillPass) {
   // Yosys finds the memories' files beside the Verilog, from any folder.
   ASSERT_EQ(folder_.run("minfilt export verilog --name f --to d" + options).status, 0);
   const Finished simulated = folder_.run(
-      "yosys -q -p 'read_verilog d/rtl/*.v; synth -flatten -top f -run :fine; write_verilog -noattr d/n.v' && cd d && "
+      "yosys -q -p 'read_verilog d/rtl/*.v; hierarchy -top f; proc; flatten; opt; memory -nomap; write_verilog -noattr d/n.v' && cd d && "
       "rm rtl/*.mem && "
       "iverilog -g2012 -DNETLIST -s f_tb -o sim n.v tb/f_tb.v && vvp -n sim");
   EXPECT_THAT(simulated.out, HasSubstr("PASS")) << simulated.err;
