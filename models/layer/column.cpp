@@ -42,7 +42,7 @@ class ColumnBuilder {
 
   void add_channels() {
     int coefficients = 0;
-    column_.nodes.reserve(static_cast<size_t>(inputs_) * front_size_ + slice_.nodes.size());
+    column_.nodes.reserve(static_cast<size_t>(inputs_) * front_size_ + 2 * slice_.nodes.size());
     for (int input = 0; input < inputs_; ++input) {
       for (int id = 0; id < front_size_; ++id) {
         Node node = slice_.nodes[id];

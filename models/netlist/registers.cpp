@@ -19,8 +19,10 @@ Node register_behind(const Node& source, NodeId source_id, std::string name) {
 
 void insert_registers(Netlist& netlist) {
   std::vector<Node> nodes;
+  nodes.reserve(2 * netlist.nodes.size());
   // Each old node's chain holds its new place and then the registers behind it, which all its readers share.
   std::vector<std::vector<NodeId>> chains;
+  chains.reserve(netlist.nodes.size());
 
   const auto at_level = [&](NodeId old_id, int level) {
     std::vector<NodeId>& chain = chains[old_id];

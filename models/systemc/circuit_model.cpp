@@ -39,7 +39,6 @@ bool fits_int64(const circuit::Circuit& circuit) {
   return first_wider_than(circuit, 64) == nullptr;
 }
 
-/// One process serves the clock and the combinational inputs, so that their order within a delta cycle cannot matter.
 template <class Word>
 class CircuitModel<Word>::Control : public sc_core::sc_module {
  public:
@@ -47,18 +46,45 @@ class CircuitModel<Word>::Control : public sc_core::sc_module {
 
   Control(const sc_core::sc_module_name& name, CircuitModel* model) : sc_module(name), model_(*model) {
     const CircuitPins<Word>& pins = model_.pins_;
-    SC_METHOD(run);
-    sensitive << pins.clock.pos() << pins.reset << pins.in.valid << pins.in.last << pins.in.empty << pins.out.ready
-              << model_.coefficient_valid;
+    SC_METHOD(drive_handshakes);
+    sensitive << pins.clock.pos() << pins.reset << pins.in.valid << pins.in.last << pins.in.empty << pins.out.ready << model_.coefficient_valid;
+
+    SC_METHOD(drive_outputs);
+    for (const int slot : model_.logic_.slots(model_.circuit_.out.data)) {
+      results_.push_back(model_.wires_.at(slot));
+      sensitive << *results_.back();
+    }
+    if (model_.taps_at_once_.empty()) return;
+
+    SC_METHOD(follow_wires);
     for (const Tap& tap : model_.taps_at_once_) {
       for (int slot = tap.slot; slot < tap.slot + tap.copies; ++slot) sensitive << *model_.wires_[slot];
     }
   }
 
  private:
-  void run() { model_.run(); }
+  /// One process serves the clock and the handshakes, so that a handshake which changes with the clock comes after it.
+  void drive_handshakes() {
+    if (!std::exchange(has_started_, true)) model_.sample_handshakes();
+    if (model_.pins_.clock.posedge()) model_.run_edge();
+    model_.sample_handshakes();
+    model_.logic_.settle();
+    model_.publish();
+  }
+
+  void drive_outputs() {
+    for (size_t lane = 0; lane < results_.size(); ++lane) model_.pins_.out.data[lane].write(results_[lane]->read());
+  }
+
+  /// No handshake depends on the arithmetic, so this has none to publish.
+  void follow_wires() {
+    model_.sample(model_.taps_at_once_);
+    model_.logic_.settle();
+  }
 
   CircuitModel& model_;
+  std::vector<const Wire<Word>*> results_;
+  bool has_started_ = false;
 };
 
 template <class Word>
@@ -140,10 +166,9 @@ void CircuitModel<Word>::add_taps() {
     const SignalId driver = logic_.driver(static_cast<int>(slot));
     if (wires_[slot] != nullptr && !is_a_module(circuit_[driver])) is_shown[driver] = true;
   }
-  for (const int slot : logic_.slots(circuit_.out.data)) is_shown[logic_.driver(slot)] = true;
   logic_.mark_combinational_sources(is_shown);
   for (SignalId id = 0; id < static_cast<SignalId>(is_shown.size()); ++id) {
-    if (!is_a_module(circuit_[id]) || (!is_shown[id] && !logic_.is_read(id))) continue;
+    if (!is_a_module(circuit_[id]) || !logic_.is_read(id)) continue;
     const std::vector<int>& slots = logic_.slots(id);
     (is_shown[id] ? taps_at_once_ : taps_at_edges_).push_back({id, slots.front(), static_cast<int>(slots.size())});
   }
@@ -192,46 +217,44 @@ void CircuitModel<Word>::sample_data() {
     has_misfit_ |= logic_[slot++] != code;
   }
   if (has_changed) logic_.wake_readers(circuit_.in.data);
-  if (!coefficient_valid.read()) return;
+  if (!circuit_.is_loadable() || !is_set(circuit_.coefficients.valid)) return;
   give(circuit_.coefficients.data,
        Logic<Word>::wrapped(coefficient_data.read(), circuit_[circuit_.coefficients.data].format));
 }
 
 template <class Word>
 void CircuitModel<Word>::publish() {
-  for (const auto& [slot, wire] : flag_wires_) wire->write(logic_[slot] != 0);
-  const auto show = [](auto& port, auto value) {
-    if (port.read() != value) port.write(value);
+  for (const auto& [slot, wire] : flag_wires_) {
+    if (wire->next() != (logic_[slot] != 0)) wire->write(logic_[slot] != 0);
+  }
+  const auto show = [](auto& port, auto& shown, auto value) {
+    if (std::exchange(shown, value) != value) port.write(value);
   };
   const bool is_valid = is_set(circuit_.out.valid);
   const bool is_last = is_valid && is_set(circuit_.out.last);
-  show(pins_.in.ready, is_set(circuit_.in.ready));
-  show(pins_.out.valid, is_valid);
-  show(pins_.out.last, is_last);
-  int empty = 0;
-  const std::vector<int>& keep = logic_.slots(circuit_.out.keep);
-  const size_t bytes = keep.size() / pins_.out.data.size();
-  for (int lane = 0; is_last && lane < pins_.out_columns; ++lane) empty += logic_[keep[lane * bytes]] == 0 ? 1 : 0;
-  show(pins_.out.empty, empty);
-  const int* slot = logic_.slots(circuit_.out.data).data();
-  for (sc_core::sc_out<Word>& lane : pins_.out.data) show(lane, logic_[*slot++]);
+  show(pins_.in.ready, shown_.ready, is_set(circuit_.in.ready));
+  show(pins_.out.valid, shown_.valid, is_valid);
+  show(pins_.out.last, shown_.last, is_last);
+  show(pins_.out.empty, shown_.empty, is_last ? unused_columns() : 0);
 }
 
 template <class Word>
-void CircuitModel<Word>::run() {
-  if (!std::exchange(has_started_, true)) sample_handshakes();
-  if (pins_.clock.posedge()) {
-    sample_data();
-    sample(taps_at_edges_);
-    logic_.settle();
-    if (before_edge) before_edge();
-    logic_.tick();
-    if (after_edge) after_edge();
-  }
-  sample_handshakes();
-  sample(taps_at_once_);
+int CircuitModel<Word>::unused_columns() const {
+  const std::vector<int>& keep = logic_.slots(circuit_.out.keep);
+  const size_t bytes = keep.size() / pins_.out.data.size();
+  int unused = 0;
+  for (int lane = 0; lane < pins_.out_columns; ++lane) unused += logic_[keep[lane * bytes]] == 0 ? 1 : 0;
+  return unused;
+}
+
+template <class Word>
+void CircuitModel<Word>::run_edge() {
+  sample_data();
+  sample(taps_at_edges_);
   logic_.settle();
-  publish();
+  if (before_edge) before_edge();
+  logic_.tick();
+  if (after_edge) after_edge();
 }
 
 template class CircuitModel<int64_t>;

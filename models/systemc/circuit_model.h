@@ -75,16 +75,25 @@ class CircuitModel {
     int copies;
   };
 
+  /// What the output pins were last given. Asking SystemC would take a virtual call for each.
+  struct Shown {
+    int ready = -1;
+    int valid = -1;
+    int last = -1;
+    int empty = -1;
+  };
+
   template <class Part, class... Arguments>
   Part& create(const std::string& name, const Arguments&... arguments);
   void add_node(circuit::SignalId id, size_t copy);
   void add_taps();
 
-  void run();
+  void run_edge();
   void sample(const std::vector<Tap>& taps);
   void sample_handshakes();
   void sample_data();
   void publish();
+  int unused_columns() const;
   void give(circuit::SignalId id, typename Logic<Word>::Int value);
 
   const circuit::Circuit& circuit_;
@@ -95,8 +104,8 @@ class CircuitModel {
   std::vector<OverflowFlag> overflow_flags_;
   std::vector<Tap> taps_at_edges_;
   std::vector<Tap> taps_at_once_;
+  Shown shown_;
   int empty_lanes_ = -1;
-  bool has_started_ = false;
   bool has_misfit_ = false;
   std::vector<std::shared_ptr<void>> parts_;  ///< The modules and signals, oldest first.
 };

@@ -44,7 +44,7 @@ Timing timing_of(const circuit::Circuit& circuit, const circuit::Signal& signal)
 
 template <class Word>
 Logic<Word>::Logic(const circuit::Circuit& circuit)
-    : circuit_(circuit), slots_(circuit.signals.size()), cells_(circuit.memories.size()) {
+    : circuit_(circuit), slots_(circuit.signals.size()), stores_(circuit.memories.size()) {
   const auto each = [&circuit](Timing timing, const auto& action) {
     for (SignalId id = 0; id < static_cast<SignalId>(circuit.signals.size()); ++id) {
       if (circuit[id].is_live && timing_of(circuit, circuit[id]) == timing) action(id);
@@ -52,18 +52,23 @@ Logic<Word>::Logic(const circuit::Circuit& circuit)
   };
   for (const Timing timing : {Timing::Given, Timing::Combinational, Timing::Clocked, Timing::Alias})
     each(timing, [this](SignalId id) { assign_slots(id); });
-  next_values_.resize(values_.size());
   mirrors_.resize(values_.size());
 
   each(Timing::Combinational, [this](SignalId id) { add_step(id); });
   const size_t combinational = steps_.size();
   first_clocked_ = (combinational + 63) / 64 * 64;
   steps_.resize(first_clocked_, Step{});
-  each(Timing::Clocked, [this](SignalId id) { add_step(id); });
+  for (const bool is_memory : {false, true}) {
+    each(Timing::Clocked, [&](SignalId id) {
+      if ((circuit[id].op == Op::Memory) != is_memory) return;
+      add_step(id);
+      changes_.resize(changes_.size() + slots_[id].size());
+    });
+  }
   link_readers();
   awake_.resize((steps_.size() + 63) / 64);
   for (size_t step = 0; step < steps_.size(); ++step) {
-    if (step < combinational || step >= first_clocked_) wake(static_cast<int>(step));
+    if (step < combinational || step >= first_clocked_) awake_[step / 64] |= uint64_t{1} << step % 64;
   }
 }
 
@@ -107,6 +112,7 @@ void Logic<Word>::add_step(SignalId id) {
   std::vector<SignalId> operands;
   for (const circuit::Source& source : signal.operands) operands.push_back(source.signal);
   int field_offset = 0;
+  const size_t store = (signal.op == Op::Read ? circuit_[operands.front()] : signal).index();
   if (signal.op == Op::Read) {
     const circuit::Signal& memory = circuit_[operands.front()];
     for (int field = 0; field < signal.value; ++field)
@@ -114,8 +120,8 @@ void Logic<Word>::add_step(SignalId id) {
     operands.insert(operands.end(), {memory.operand(circuit::kReadEnable), memory.operand(circuit::kReadAddress)});
   } else if (signal.op == Op::Memory) {
     operands.erase(operands.begin() + circuit::kReadEnable, operands.begin() + circuit::kFirstField);
-    cells_[signal.index()].resize(circuit_.copies_of(signal) * circuit_.memory_of(signal).words *
-                                  circuit_.word_lanes(signal));
+    Store& own = stores_[store] = {{}, circuit_.memory_of(signal).words, circuit_.word_lanes(signal)};
+    own.cells.resize(circuit_.copies_of(signal) * own.words * own.word_lanes);
   }
 
   // These three take whole operands once for each copy. The others take one lane of each, for each of their own.
@@ -132,8 +138,8 @@ void Logic<Word>::add_step(SignalId id) {
     }
   }
   const auto arity = static_cast<int>((operands_.size() - first) / count);
-  const Step& step = steps_.emplace_back(Step{&signal, id, slots_[id].front(), static_cast<int>(slots_[id].size()),
-                                              static_cast<int>(count), arity, first, field_offset});
+  const Step& step = steps_.emplace_back(Step{&signal, signal.op, id, slots_[id].front(), static_cast<int>(slots_[id].size()),
+                                              static_cast<int>(count), arity, first, store, field_offset});
 
   // Without a reset, a model starts as if it had had one.
   if (signal.op != Op::Register || circuit_[signal.operand(circuit::kReset)].op == Op::Constant) return;
@@ -155,8 +161,11 @@ void Logic<Word>::link_readers() {
   std::sort(links.begin(), links.end());
   first_readers_.assign(circuit_.signals.size() + 1, 0);
   for (const auto& [source, reader] : links) {
-    ++first_readers_[source + 1];
-    readers_.push_back(reader);
+    if (first_readers_[source + 1] == 0 || readers_.back().group != reader / 64) {
+      ++first_readers_[source + 1];
+      readers_.push_back({0, reader / 64});
+    }
+    readers_.back().steps |= uint64_t{1} << reader % 64;
   }
   std::partial_sum(first_readers_.begin(), first_readers_.end(), first_readers_.begin());
 }
@@ -179,7 +188,7 @@ void Logic<Word>::mirror(int slot, Wire<Word>& wire) {
 
 template <class Word>
 void Logic<Word>::fill(const circuit::MemoryContents& contents) {
-  std::copy(contents.codes.begin(), contents.codes.end(), cells_[circuit_[contents.memory].index()].begin());
+  std::copy(contents.codes.begin(), contents.codes.end(), stores_[circuit_[contents.memory].index()].cells.begin());
   wake_readers(contents.memory);
 }
 
@@ -197,11 +206,8 @@ void Logic<Word>::for_each_lane(const Step& step, const Rule& rule) {
 template <class Word>
 template <class Take>
 void Logic<Word>::read(const Step& step, const Take& take) {
-  const circuit::Signal& memory = circuit_[step.signal->operand(0)];
-  const int64_t words = circuit_.memory_of(memory).words;
-  const std::vector<Int>& cells = cells_[memory.index()];
+  const auto& [cells, words, word_lanes] = stores_[step.store];
   const int lanes = step.signal->lanes;
-  const size_t word_lanes = cells.size() / step.count / words;
   for (int copy = 0; copy < step.count; ++copy) {
     const int* pins = &operands_[step.first + copy * step.arity];
     const int first = step.result + copy * lanes;
@@ -217,7 +223,7 @@ void Logic<Word>::evaluate(const Step& step) {
   const circuit::Signal& signal = *step.signal;
   const Int* v = values_.data();
   using Pins = const int*;
-  switch (signal.op) {
+  switch (step.op) {
     case Op::Mux: return for_each_lane(step, [v](Pins in) { return v[in[v[in[0]] != 0 ? 1 : 2]]; });
     case Op::Not: return for_each_lane(step, [v](Pins in) { return v[in[0]] ^ 1; });
     case Op::And: return for_each_lane(step, [v](Pins in) { return v[in[0]] & v[in[1]]; });
@@ -259,26 +265,15 @@ void Logic<Word>::settle() {
 }
 
 template <class Word>
-void Logic<Word>::prepare(const Step& step) {
-  if (step.signal->op == Op::Read) return read(step, [this](int slot, Int value) { next_values_[slot] = value; });
-  const int* pins = &operands_[step.first];
-  for (int slot = step.result; slot < step.result + step.count; ++slot, pins += step.arity) {
-    const int held = values_[pins[circuit::kEnable]] != 0 ? pins[circuit::kNext] : slot;
-    next_values_[slot] = values_[values_[pins[circuit::kReset]] != 0 ? pins[circuit::kInitial] : held];
-  }
-}
-
-template <class Word>
 void Logic<Word>::write(const Step& step) {
   constexpr int kPins = circuit::kReadEnable;
-  const int64_t words = circuit_.memory_of(*step.signal).words;
-  const int lanes = step.arity - kPins;
+  auto& [cells, words, lanes] = stores_[step.store];
   bool has_written = false;
   for (int copy = 0; copy < step.count; ++copy) {
     const int* pins = &operands_[step.first + static_cast<size_t>(copy) * step.arity];
     const auto address = static_cast<int64_t>(values_[pins[circuit::kWriteAddress]]);
     if (values_[pins[circuit::kWriteEnable]] == 0 || address >= words) continue;
-    Int* word = &cells_[step.signal->index()][(copy * words + address) * lanes];
+    Int* word = &cells[(copy * words + address) * lanes];
     for (int lane = 0; lane < lanes; ++lane) word[lane] = values_[pins[kPins + lane]];
     has_written = true;
   }
@@ -287,22 +282,36 @@ void Logic<Word>::write(const Step& step) {
 
 template <class Word>
 void Logic<Word>::tick() {
-  ticking_.clear();
+  // Nothing changes until all have seen the values from before the edge. The writes come after the reads.
+  Change* end = changes_.data();
+  const Int* v = values_.data();
   for (size_t group = first_clocked_ / 64; group < awake_.size(); ++group) {
-    for (uint64_t bits = std::exchange(awake_[group], 0); bits != 0; bits &= bits - 1)
-      ticking_.push_back(&steps_[group * 64 + __builtin_ctzll(bits)]);
+    for (uint64_t bits = std::exchange(awake_[group], 0); bits != 0; bits &= bits - 1) {
+      const Step& step = steps_[group * 64 + __builtin_ctzll(bits)];
+      const auto take = [&](int slot, Int value) {
+        if (value != v[slot]) *end++ = {value, slot, step.id};
+      };
+      if (step.op == Op::Register) {
+        const int* pins = &operands_[step.first];
+        for (int slot = step.result; slot < step.result + step.count; ++slot, pins += circuit::kInitial + 1) {
+          if (v[pins[circuit::kReset]] != 0) {
+            take(slot, v[pins[circuit::kInitial]]);
+          } else if (v[pins[circuit::kEnable]] != 0) {
+            take(slot, v[pins[circuit::kNext]]);
+          }
+        }
+      } else if (step.op == Op::Read) {
+        read(step, take);
+      } else {
+        write(step);
+      }
+    }
   }
-  // Every register and every read sees the values from before the edge, and so does every write.
-  const auto writes =
-      std::partition(ticking_.begin(), ticking_.end(), [](const Step* step) { return step->signal->op != Op::Memory; });
-  std::for_each(ticking_.begin(), writes, [this](const Step* step) { prepare(*step); });
-  std::for_each(writes, ticking_.end(), [this](const Step* step) { write(*step); });
-  std::for_each(ticking_.begin(), writes, [this](const Step* step) {
-    bool has_changed = false;
-    for (int slot = step->result; slot < step->result + step->slots; ++slot)
-      has_changed |= set(slot, next_values_[slot]);
-    if (has_changed) wake_readers(step->id);
-  });
+  SignalId woken = circuit::kNoSignal;
+  for (const Change* change = changes_.data(); change != end; ++change) {
+    store(change->slot, change->value);
+    if (std::exchange(woken, change->signal) != change->signal) wake_readers(woken);
+  }
 }
 
 template class Logic<int64_t>;

@@ -38,13 +38,13 @@ class Logic {
   /// Sets a slot from outside. If that changes it, call wake_readers() for its driver.
   bool set(int slot, Int value) {
     if (values_[slot] == value) return false;
-    values_[slot] = value;
-    if (mirrors_[slot] != nullptr) mirrors_[slot]->write(value);
+    store(slot, value);
     return true;
   }
 
   void wake_readers(SignalId id) {
-    for (int reader = first_readers_[id]; reader < first_readers_[id + 1]; ++reader) wake(readers_[reader]);
+    const Readers* end = readers_.data() + first_readers_[id + 1];
+    for (const Readers* each = readers_.data() + first_readers_[id]; each != end; ++each) awake_[each->group] |= each->steps;
   }
 
   void fill(const circuit::MemoryContents& contents);
@@ -66,21 +66,44 @@ class Logic {
   /// A step computes all lanes and copies of one signal.
   struct Step {
     const circuit::Signal* signal;
+    circuit::Op op;
     SignalId id;
     int result;  ///< The first of its `slots`.
     int slots;
     int count;         ///< Its slots again, or the copies of a memory or of its Read.
     int arity;         ///< The operands' slots for each of those.
     size_t first;      ///< The first of them in `operands_`.
+    size_t store;  ///< The memory that it reads or writes.
     int field_offset;  ///< The lanes of a word that come before a Read's.
+  };
+
+  /// The contents of all copies of a memory, laid out as MemoryContents is.
+  struct Store {
+    std::vector<Int> cells;
+    int64_t words = 0;
+    int word_lanes = 0;
+  };
+
+  /// Some of 64 neighbouring steps.
+  struct Readers {
+    uint64_t steps;
+    int group;
+  };
+
+  struct Change {
+    Int value;
+    int slot;
+    SignalId signal;
   };
 
   void assign_slots(SignalId id);
   void add_step(SignalId id);
   void link_readers();
-  void wake(int step) { awake_[step / 64] |= uint64_t{1} << step % 64; }
+  void store(int slot, Int value) {
+    values_[slot] = value;
+    if (mirrors_[slot] != nullptr) mirrors_[slot]->write(value);
+  }
   void evaluate(const Step& step);
-  void prepare(const Step& step);
   void write(const Step& step);
 
   template <class Rule>
@@ -91,18 +114,17 @@ class Logic {
   const circuit::Circuit& circuit_;
   std::vector<std::vector<int>> slots_;
   std::vector<Int> values_;
-  std::vector<Int> next_values_;  ///< What the registers will hold after this edge.
   std::vector<SignalId> drivers_;
   std::vector<Wire<Word>*> mirrors_;
-  std::vector<std::vector<Int>> cells_;  ///< Each memory's contents, laid out as MemoryContents is.
+  std::vector<Store> stores_;
 
   std::vector<Step> steps_;   ///< The combinational ones come first, each after its operands.
   size_t first_clocked_ = 0;  ///< It is a multiple of 64.
   std::vector<int> operands_;
   std::vector<int> first_readers_;  ///< By signal, the start of the steps in `readers_` that read it.
-  std::vector<int> readers_;
+  std::vector<Readers> readers_;
   std::vector<uint64_t> awake_;  ///< A bit for each step.
-  std::vector<const Step*> ticking_;
+  std::vector<Change> changes_;  ///< It has room for all that one edge can change.
 };
 
 extern template class Logic<int64_t>;

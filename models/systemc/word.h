@@ -4,6 +4,7 @@
 #include <ostream>
 #include <string>
 #include <systemc>
+#include <type_traits>
 
 #include "models/numeric/format.h"
 
@@ -51,6 +52,20 @@ template <class Value>
 class Wire final : public sc_core::sc_signal<Value, sc_core::SC_UNCHECKED_WRITERS> {
  public:
   explicit Wire(const char* name) : sc_core::sc_signal<Value, sc_core::SC_UNCHECKED_WRITERS>(name) {}
+
+  /// Returns what it will hold after this delta cycle.
+  const Value& next() const { return this->m_new_val; }
+
+ protected:
+  /// This is most of a simulation's work, so it skips the record that only event() needs. Do not call that.
+  void update() override {
+    if constexpr (std::is_same_v<Value, bool>) {
+      sc_core::sc_signal<Value, sc_core::SC_UNCHECKED_WRITERS>::update();
+    } else if (!(this->m_new_val == this->m_cur_val)) {
+      this->m_cur_val = this->m_new_val;
+      this->notify_next_delta(this->m_change_event_p);
+    }
+  }
 };
 
 template <class Value>
