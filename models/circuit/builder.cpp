@@ -15,15 +15,16 @@ Builder::Builder() : routes_(1) {
 Circuit Builder::finish() && {
   std::vector<SignalId> waiting = circuit_.ports();
   for (const auto& [name, id] : circuit_.probes) waiting.push_back(id);
-  for (size_t id = 0; id < circuit_.signals.size(); ++id) {
-    if (circuit_.signals[id].node != nullptr) waiting.push_back(static_cast<SignalId>(id));
-  }
   for (const SignalId id : waiting) circuit_.signals[id].is_live = true;
-  while (!waiting.empty()) {
-    const Signal& signal = circuit_[waiting.back()];
-    waiting.pop_back();
-    for (const Source& source : signal.operands) {
-      if (!std::exchange(circuit_.signals[source.signal].is_live, true)) waiting.push_back(source.signal);
+  // Every netlist node is built, so that a waveform can show it.
+  for (auto id = static_cast<SignalId>(circuit_.signals.size()); id-- > 0;) {
+    if (circuit_[id].node != nullptr && !std::exchange(circuit_.signals[id].is_live, true)) waiting.push_back(id);
+    while (!waiting.empty()) {
+      const Signal& signal = circuit_[waiting.back()];
+      waiting.pop_back();
+      for (const Source& source : signal.operands) {
+        if (!std::exchange(circuit_.signals[source.signal].is_live, true)) waiting.push_back(source.signal);
+      }
     }
   }
   return std::move(circuit_);

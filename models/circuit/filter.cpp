@@ -30,8 +30,8 @@ class FilterBuilder {
   std::string comment() const {
     std::string text = "Lane 0 is the earliest. tkeep marks the lanes in use, and ";
     if (!design_.vertical) return text + "tlast ends a stream.";
-    return text + "each row of pixels starts a new beat.\nThe images have " + std::to_string(design_.image.rows) +
-           " rows of " + std::to_string(design_.image.columns) +
+    return text + "a beat holds neighbouring pixels of one row.\nThe images have " +
+           std::to_string(design_.image.rows) + " rows of " + std::to_string(design_.image.columns) +
            " pixels, padding included.\nAn output beat is a tile, row by row, and tlast ends each row of tiles.";
   }
 

@@ -56,25 +56,34 @@ class LayerBuilder {
     const LayerShape& shape = layer_.shape;
     const TileAxis& down = schedule_.down();
     const TileAxis& across = schedule_.across();
-    const std::string lanes = " (groups, channels, rows, columns; the last changes fastest)";
-    return "An image has " + std::to_string(shape.input_channels) + " channels of " +
-           by(shape.down.size, shape.across.size) + " pixels, without padding. It arrives in " +
-           by(down.blocks(), across.blocks()) + " blocks, in raster order.\n" +
-           "  Beats of a block: " + by(schedule_.group_passes(), schedule_.input_passes()) +
-           " (sets of groups, sets of channels)\n" + "  Lanes of a beat: " + by(parallel_.groups, parallel_.inputs) +
-           " x " + by(down.block_size(), across.block_size()) + lanes +
-           "\n  The layer counts the beats, so it reads neither s_axis_tlast nor s_axis_tkeep. Unused lanes may hold "
-           "anything.\n" +
-           "It gives " + std::to_string(shape.output_channels) + " channels of " +
-           by(shape.down.outputs(), shape.across.outputs()) + " outputs. They leave in " +
-           by(down.tiles(), across.tiles()) + " tiles, in raster order.\n" +
-           (down.spacing() * across.spacing() == 1 ? ""
-                                                   : "  A tile's outputs lie " + by(down.spacing(), across.spacing()) +
-                                                         " apart, and that many tiles interleave.\n") +
-           "  Beats of a tile: " + by(schedule_.group_passes(), schedule_.output_passes()) +
-           " (sets of groups, sets of channels)\n" + "  Lanes of a beat: " + by(parallel_.groups, parallel_.outputs) +
-           " x " + by(down.tile_outputs(), across.tile_outputs()) + lanes +
-           "\n  m_axis_tkeep marks the lanes that have outputs, and m_axis_tlast ends the image.";
+    std::string text;
+    const auto add_beats = [&](const char* unit, int passes, int channels, int rows, int columns) {
+      text += std::string("  Beats of a ") + unit + ": " + by(schedule_.group_passes(), passes) +
+              " (sets of groups, sets of channels)\n";
+      text += "  Lanes of a beat: " + by(parallel_.groups, channels) + " x " + by(rows, columns) +
+              " (groups, channels, rows, columns; the last changes fastest)\n";
+    };
+    text += "The layer pads rows by " + std::to_string(shape.down.padding_before) + " above and " +
+            std::to_string(shape.down.padding_after) + " below, ";
+    text += "and columns by " + std::to_string(shape.across.padding_before) + " on the left and " +
+            std::to_string(shape.across.padding_after) + " on the right.\n";
+    text += layer_.slice.channels->bias ? "It adds the bias, and applies no activation.\n"
+                                        : "It has no bias, and applies no activation.\n";
+    text +=
+        "It takes " + std::to_string(shape.input_channels) + " channels of " + by(shape.down.size, shape.across.size);
+    text += " pixels. They arrive in " + by(down.blocks(), across.blocks()) + " blocks, in raster order.\n";
+    add_beats("block", schedule_.input_passes(), parallel_.inputs, down.block_size(), across.block_size());
+    text +=
+        "  The layer counts the beats, and reads neither s_axis_tlast nor s_axis_tkeep. Unused lanes may hold "
+        "anything.\n";
+    text += "It gives " + std::to_string(shape.output_channels) + " channels of " +
+            by(shape.down.outputs(), shape.across.outputs());
+    text += " outputs. They leave in " + by(down.tiles(), across.tiles()) + " tiles, in raster order.\n";
+    if (down.spacing() > 1 || across.spacing() > 1)
+      text += "  A tile's outputs lie " + by(down.spacing(), across.spacing()) +
+              " apart, and that many tiles interleave.\n";
+    add_beats("tile", schedule_.output_passes(), parallel_.outputs, down.tile_outputs(), across.tile_outputs());
+    return text + "  m_axis_tkeep marks the lanes that have outputs, and m_axis_tlast ends the image.";
   }
 
   /// Returns the outputs of all groups.

@@ -80,9 +80,7 @@ CoefficientWrites Loader::connect(Net may_load) {
   const Net reset = top_.reset;
   CoefficientWrites writes;
 
-  b_.heading(
-      "The order: a kernel's coefficients, the parallel input channels, their passes, the bias, the columns, their "
-      "sums.");
+  b_.heading("These count the beats. A sum is one output channel for each column.");
   const Counter index(b_, "coeff_index", static_cast<int64_t>(coefficients_.size()));
   const Counter input(b_, "input_channel", parallel.inputs);
   const Counter pass(b_, "input_pass", schedule.input_passes());

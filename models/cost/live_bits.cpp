@@ -80,6 +80,7 @@ BitRange LiveBits::span_of(const Cell& cell) const {
 
 void LiveBits::merge_equal_nodes() {
   std::unordered_map<uint64_t, CellId> known;
+  known.reserve(nodes_.size());
   for (CellId id = 0; id < static_cast<CellId>(nodes_.size()); ++id) {
     const Cell& cell = cells_[id];
     const Node& node = cell.node;

@@ -27,7 +27,6 @@ class ColumnBuilder {
       back_ids_.push_back(node->accumulates ? add_accumulator(*node) : add(behind_accumulators(*node)));
     for (NodeId& output : column_.outputs) output = back_ids_[output - front_size_];
     insert_registers(column_);
-    mark_first_lanes(column_);
     verify(column_);
     return std::move(column_);
   }

@@ -44,15 +44,24 @@ class Arithmetic {
       return add_result(node, {source(0).name, node.zero_bits - first.shift});
     std::vector<size_t> order(node.operands.size());
     std::iota(order.begin(), order.end(), 0);
-    const auto added =
-        std::find_if(order.begin(), order.end(), [&node](size_t index) { return !node.operands[index].negated; });
+    const auto is_added = [&node](size_t index) { return !node.operands[index].negated; };
+    const auto added = std::find_if(order.begin(), order.end(), is_added);
     if (added != order.end()) std::rotate(order.begin(), added, added + 1);
+    // Yosys 0.23 moves a pre-adder's last addition into a DSP block, and widens its operands by their type. So a sum
+    // with any subtraction ends on one, and any other shows its sign.
+    bool shows_sign = false;
+    if (node.stage == Stage::Preadd) {
+      const auto end = std::stable_partition(order.begin(), order.end(), is_added);
+      shows_sign = end == order.end() &&
+                   std::any_of(order.begin(), end, [this](size_t index) { return source(index).format.is_signed; });
+    }
     std::vector<std::string> terms;
     for (const size_t index : order) {
       const Operand& operand = node.operands[index];
       const char* sign = operand.negated ? "- " : "+ ";
       if (terms.empty()) sign = operand.negated ? "-" : "";
-      terms.push_back(sign + text_.bits(source(index).name, -operand.shift, result_bits(node)));
+      const std::string bits = text_.bits(source(index).name, -operand.shift, result_bits(node));
+      terms.push_back(sign + (shows_sign ? "$signed(" + bits + ")" : bits));
     }
     add_operator(node, wrapped(terms, " "));
   }

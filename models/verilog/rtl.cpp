@@ -89,7 +89,9 @@ class ModuleWriter {
       return fmt::format("{:14}{} x {}, each in {} bits; lane 0 is in the low bits\n", name, lanes.lanes,
                          to_string(lanes.format), 8 * circuit::lane_bytes(lanes.format));
     };
-    text += "Give Yosys's synth_xilinx the option -nosrl: its version 0.23 drops the enable of shift registers.\n\n";
+    text +=
+        "Give Yosys's synth_xilinx the option -nosrl: its version 0.23 drops the enable of shift registers.\n"
+        "It also packs a few adders into DSP blocks wrongly, so run the testbench on its netlist too.\n\n";
     text += "aresetn       synchronous, active low; drops the data in flight and keeps the coefficients\n";
     text += describe("s_axis", circuit_.in.data) + describe("m_axis", circuit_.out.data);
     if (circuit_.is_loadable()) {
@@ -98,7 +100,9 @@ class ModuleWriter {
                           hardware_.contents.empty() ? "load them before the first sample" : "or tie its tvalid low");
     }
     if (!hardware_.contents.empty())
-      text += "FILES         starts the paths of the .mem files beside this one, which fill the coefficient memories\n";
+      text +=
+          "FILES         starts the paths of the .mem files beside this one, which fill the coefficient memories;\n    "
+          "          define NO_MEM_FILES to do without them\n";
     return text + "\n" + module_.comment;
   }
 
@@ -222,10 +226,12 @@ class ModuleWriter {
     const circuit::Memory& memory = circuit_.memory_of(signal);
     const auto bits = static_cast<int>(circuit_.word_bits(signal));
     // Yosys would warn as it turned a single word into registers. Its later passes do so quietly.
-    text_.add(fmt::format("{}reg {} {} [0:{}];", memory.words == 1 ? "(* nomem2reg *) " : "", range(bits), signal.name, memory.words - 1));
+    text_.add(fmt::format("{}reg {} {} [0:{}];", memory.words == 1 ? "(* nomem2reg *) " : "", range(bits), signal.name,
+                          memory.words - 1));
     const auto is_filled = [id](const circuit::MemoryContents& contents) { return contents.memory == id; };
     if (std::any_of(hardware_.contents.begin(), hardware_.contents.end(), is_filled))
-      text_.add(fmt::format("initial $readmemh({{FILES, \"{0}.mem\"}}, {0});", signal.name));
+      text_.add(
+          fmt::format("`ifndef NO_MEM_FILES\ninitial $readmemh({{FILES, \"{0}.mem\"}}, {0});\n`endif", signal.name));
     std::vector<std::string> fields;
     for (size_t field = signal.operands.size(); field-- > circuit::kFirstField;)
       fields.push_back(spell_.of(signal.operand(field)));

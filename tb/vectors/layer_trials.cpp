@@ -94,9 +94,11 @@ class LayerPlanner {
     }
     std::string text = fmt::format(
         "// {}. The transformed weights, in the order of loading, as {}-bit two's complement.\n"
-        "// An output channel has a kernel for each input channel, and then any bias. Idle channels have zeros. A "
-        "kernel\n"
-        "// has these coefficients of its weights w0, w1, ..., which count row by row:\n{}",
+        "// The output channels come in order, each with a kernel for each input channel and then any bias. Groups, "
+        "output\n"
+        "// channels and input channels are filled up with zeros, to multiples of the parallel ones. A kernel has "
+        "these\n"
+        "// coefficients of its weights w0, w1, ..., which count row by row:\n{}",
         verilog::kSignature, bits, legend);
     for (const Int128 word : plan_.coefficients) text += verilog::to_hex(word, bits) + '\n';
     return text;

@@ -89,9 +89,12 @@ void Call::set(const std::string& name, const std::string& value) {
                 to_string(command) + "'");
   }
   if (!takes(*option)) {
+    std::string hint;
+    for (const std::string& key : option->stands_for) hint += (hint.empty() ? "; a filter takes --" : " and --") + key;
     throw Error(setting.from.place +
                 (has_a_model() ? " is for filters, and not for a model's layer; leave it out"
-                               : " is for a model's layer; name the model first: export verilog MODEL.onnx"));
+                               : " is for a model's layer; name the model first: export verilog MODEL.onnx") +
+                hint);
   }
   if (const auto* apply = std::get_if<void (*)(Settings&, const Setting&)>(&option->apply))
     return (*apply)(settings, setting);

@@ -55,30 +55,42 @@ Result export_filter(const std::string& folder, const std::string& name, Session
   return result;
 }
 
-size_t layer_to_export(const Session& session, const std::vector<Convolution>& convolutions) {
+size_t layer_to_export(const Session& session, const std::vector<std::string>& names) {
   if (const std::optional<Setting>& named = session.options.only_layer)
-    return layer_named(named->text, named->from.place, convolutions);
-  if (convolutions.size() == 1) return 0;
-  if (convolutions.empty()) throw Error(session.call.model_path + ": it has no convolution to export");
+    return layer_named(named->text, named->from.place, names);
+  if (names.size() == 1) return 0;
+  if (names.empty()) throw Error(session.call.model_path + ": it has no convolution to export");
   throw Error(fmt::format("{}: it has {} convolutions; give --only-layer with a name, such as {}, or a number from 0",
-                          session.call.model_path, convolutions.size(), detail::quote(convolutions.front().name)));
+                          session.call.model_path, names.size(), detail::quote(names.front())));
 }
 
-void warn_of_what_is_built_in(const SingleLayer& single, Warnings& warnings) {
+void warn_of_what_is_built_in(const SingleLayer& single, const Job& job, Warnings& warnings) {
   const LayerOutcome& layer = single.outcome.layers.front();
   if (!layer.fallback.empty())
     warnings.add(fmt::format("the layer falls back from {} to direct: {}", layer.asked_algorithm, layer.fallback));
-  if (!single.images.empty()) return;
-  warnings.add(fmt::format(
-      "there is no input, so the vectors are random, and nothing was calibrated: the samples are {}; give --input",
-      to_string(layer.summary.design.input)));
+  warn_of_lost_values(single.outcome, warnings);
+  const bool states_samples = job.input.format && job.input.format->kind == FormatSpec::Kind::Fixed;
+  if (!single.images.empty() || states_samples || single.fixed.fitted.convolution->integer_samples) return;
+  warnings.add(
+      fmt::format("there is no input to calibrate on, so the samples are {}; give --input, or a full --input-format",
+                  to_string(layer.summary.design.input)));
+}
+
+/// Says what the layer's RTL leaves to its user, and how much of the model's accuracy it keeps.
+std::string notes_on(const SingleLayer& single, const Record& record) {
+  const Modes modes = single.fixed.fitted.input_modes;
+  std::string text = fmt::format("Quantise the samples with {} and {}, as the model did.\n", to_string(modes.rounding),
+                                 to_string(modes.overflow));
+  if (record.has("error.sqnr_db"))
+    text += fmt::format("On {}, the layer has {}.\n", counted(single.outcome.images, "image"), describe_error(record));
+  return text;
 }
 
 Result export_layer(const std::string& folder, const std::string& name, Session& session) {
   NetworkFiles network(session);
-  network.prepare(true);
+  network.prepare(layer_to_export(session, network.model->convolution_names()));
   const std::vector<Convolution>& convolutions = network.graph->convolutions();
-  const size_t index = layer_to_export(session, convolutions);
+  const size_t index = convolutions.size() - 1;
   // The other layers only make this one's images.
   const auto request_at = [&](const std::vector<std::string>& values, std::optional<size_t> layer) {
     LayerRequest request = network.request_at(values, layer);
@@ -87,8 +99,12 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
     return request;
   };
   NetworkRunner runner(*network.graph, network.passes ? &*network.passes : nullptr,
-                       {network.model_file->name(), request_at, network.request.calibration_images, false, {}});
-  const SingleLayer single = runner.single_layer(index, kMaxVectorImages);
+                       {network.model_file->name(),
+                        request_at,
+                        network.request.calibration_images,
+                        false,
+                        {network.request.job.use_reference, {}, {}}});
+  const SingleLayer single = runner.last_layer(kMaxVectorImages);
   const Layer& layer = single.fixed.layer;
   const LayerWeights& weights = single.fixed.fitted.weights;
   in_layer(convolutions[index], [&] {
@@ -97,7 +113,7 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
     detail::check_between("the number of values in an image of the test vectors",
                           std::max(layer.shape.input_count(), layer.shape.output_count()), 1, kMaxVectorSamples);
   });
-  warn_of_what_is_built_in(single, session.workspace.warnings);
+  warn_of_what_is_built_in(single, network.request_at({}, index).job, session.workspace.warnings);
 
   const Job& job = network.request.job;
   const circuit::Circuit circuit = circuit::build_circuit(layer);
@@ -112,6 +128,7 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
   Result result{study_of(Record(single.outcome), job), export_json(record, written),
                 describe_export(folder, hardware, layer.slice, written)};
   result.study.is_network = true;
+  result.text += "\n" + notes_on(single, record);
   if (job.reports_cost) result.text += "\n" + cost_table(single.outcome.layers.front().summary.costing);
   return result;
 }

@@ -22,7 +22,7 @@ class NetCommand : public StudyCommand {
     check_options();
     network_.emplace(session);
     files_.emplace(session, network_->files_read());
-    network_->prepare(false);
+    network_->prepare();
     if (network_->graph->convolutions().empty())
       warnings_.add(network_->model_file->name() + ": it has no convolution, so nothing is costed");
     define_network();
@@ -113,7 +113,7 @@ class NetCommand : public StudyCommand {
     plan_.run = [this](const std::vector<std::vector<std::string>>& points, Workspace& workspace, int) {
       const std::vector<NetworkOutcome> outcomes =
           runner_->run(points, [&](double share) { workspace.on_progress(0, share); });
-      if (settings_.varied.empty()) warn_of_overflows(outcomes.front());
+      if (settings_.varied.empty()) warn_of_lost_values(outcomes.front(), warnings_);
       return std::vector<Record>(outcomes.begin(), outcomes.end());
     };
     if (!network_->feed || !settings_.varied.empty()) return;
@@ -134,22 +134,6 @@ class NetCommand : public StudyCommand {
       if (writer_) writer_->write(values, count);
       if (outputs_) outputs_->values.insert(outputs_->values.end(), values, values + count);
     };
-  }
-
-  void warn_of_overflows(const NetworkOutcome& network) {
-    for (const LayerOutcome& layer : network.layers) {
-      std::string counts;
-      const auto add = [&counts](const std::string& format, uint64_t count) {
-        if (count > 0) counts += fmt::format("{}{} in the {} format", counts.empty() ? "" : ", ", count, format);
-      };
-      for (const Stage stage : kStages)
-        add(stage == Stage::Weight ? "weight or bias" : to_string(stage), layer.measured.overflows[stage]);
-      add("accumulator", layer.accumulator_overflows);
-      if (counts.empty()) continue;
-      warnings_.add(fmt::format("layer {} has overflows: {}; state a format with more integer bits{}",
-                                detail::quote(layer.name), counts,
-                                network.calibration_images < network.images ? ", or --calibrate more images" : ""));
-    }
   }
 
   const std::string& model_path_;

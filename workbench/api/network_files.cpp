@@ -1,5 +1,8 @@
 #include "workbench/api/network_files.h"
 
+#include <fmt/format.h>
+#include <utility>
+
 #include "models/fast/instruction_sets.h"
 #include "workbench/api/result_files.h"
 #include "workbench/options/sources.h"
@@ -24,7 +27,6 @@ NetworkFiles::NetworkFiles(Session& session) : session_(session) {
   session.watch.add(session.call.model_path);
   model.emplace(model_file.emplace(session.call.model_path));
   for (const std::string& path : model->data_files()) session.watch.add(path);
-  if (has_images()) model->require_supported_operators();
 }
 
 void NetworkFiles::drop_unused_options() {
@@ -51,19 +53,48 @@ std::vector<NamedPath> NetworkFiles::files_read() const {
   return read;
 }
 
-void NetworkFiles::prepare(bool needs_weights) {
+void NetworkFiles::prepare(std::optional<size_t> last_layer) {
+  by_layer = settings_by_layer(session_.settings, model->convolution_names());
+  if (last_layer) {
+    const std::vector<OwnSettings> of_all = std::exchange(by_layer, {});
+    for (const size_t number : model->cut_behind(*last_layer)) by_layer.push_back(of_all[number]);
+  }
+  if (has_images()) model->require_supported_operators();
   Warnings& warnings = session_.workspace.warnings;
   const Job& job = request.job;
   if (!job.instruction_set.empty()) fast::use_instruction_set(job.instruction_set);
   if (has_images()) feed.emplace(model->inputs(), request.feed, warnings);
   graph.emplace(model->prepare(feed ? feed->given() : shapes_alone(model->inputs(), request.input_shape),
-                               feed || needs_weights ? Purpose::Run : Purpose::Shapes, warnings));
+                               feed         ? Purpose::Run
+                               : last_layer ? Purpose::LastWeights
+                                            : Purpose::Shapes,
+                               warnings));
   if (feed) passes.emplace(*graph, *feed, job.engine == Engine::Fast ? job.threads : 1, session_.workspace);
-  by_layer = settings_by_layer(session_.settings, graph->convolutions());
 }
 
 LayerRequest NetworkFiles::request_at(const std::vector<std::string>& values, std::optional<size_t> layer) const {
   return layer_request_from(session_.settings.at(values), layer ? by_layer[*layer] : OwnSettings{});
+}
+
+void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings) {
+  for (const LayerOutcome& layer : network.layers) {
+    const std::string name = detail::quote(layer.name);
+    if (layer.lost_every_weight) {
+      warnings.add(fmt::format(
+          "layer {}: every weight is 0 in {}; give a bare width, such as --word-length 8, which fits the binary point",
+          name, to_string(layer.summary.design.weight)));
+    }
+    std::string counts;
+    const auto add = [&counts](const std::string& format, uint64_t count) {
+      if (count > 0) counts += fmt::format("{}{} in the {} format", counts.empty() ? "" : ", ", count, format);
+    };
+    for (const Stage stage : kStages)
+      add(stage == Stage::Weight ? "weight or bias" : to_string(stage), layer.measured.overflows[stage]);
+    add("accumulator", layer.accumulator_overflows);
+    if (counts.empty()) continue;
+    warnings.add(fmt::format("layer {} has overflows: {}; state a format with more integer bits{}", name, counts,
+                             network.calibration_images < network.images ? ", or --calibrate more images" : ""));
+  }
 }
 
 }  // namespace minfilt::workbench

@@ -15,8 +15,9 @@ class NetworkFiles {
   /// Checks the options, and opens the model.
   explicit NetworkFiles(Session& session);
 
-  /// Opens the images, and prepares the graph. With no images, only `needs_weights` has the weights read.
-  void prepare(bool needs_weights);
+  /// Opens the images, and prepares the graph. With `last_layer`, the graph ends behind that convolution, and has its
+  /// weights even if there are no images.
+  void prepare(std::optional<size_t> last_layer = std::nullopt);
 
   bool has_images() const { return !session_.settings.inputs.empty(); }
 
@@ -40,5 +41,8 @@ class NetworkFiles {
 
   Session& session_;
 };
+
+/// Warns of overflows, and of weights that their format has wiped out.
+void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings);
 
 }  // namespace minfilt::workbench

@@ -30,6 +30,10 @@ LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed,
   outcome.has_folded_normalization = convolution.has_folded_normalization;
   outcome.asked_algorithm = job.design.matrices ? job.design.matrices->name : job.design.algorithm;
   outcome.fallback = fixed.fitted.fallback;
+  const auto is_zero = [](auto value) { return value == 0; };
+  const std::vector<int64_t>& codes = fixed.fitted.weights.kernels;
+  outcome.lost_every_weight = std::all_of(codes.begin(), codes.end(), is_zero) &&
+                              !std::all_of(convolution.weights.begin(), convolution.weights.end(), is_zero);
   outcome.accumulator = accumulator_summary(slice);
   outcome.bias = fixed.fitted.design.bias;
   outcome.parallel = layer.schedule.parallel();
@@ -91,7 +95,8 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
   return network;
 }
 
-SingleLayer NetworkRunner::single_layer(size_t index, size_t images) {
+SingleLayer NetworkRunner::last_layer(size_t images) {
+  const size_t index = convolutions_.size() - 1;
   if (passes_ != nullptr && !calibration_) calibration_.emplace(*passes_, request_.calibration_images);
   NetworkOutcome outcome;
   std::vector<FixedNetwork> networks{build({}, outcome)};
@@ -100,7 +105,14 @@ SingleLayer NetworkRunner::single_layer(size_t index, size_t images) {
     const auto take = [&](const std::vector<int64_t>& codes) {
       if (samples.size() < images) samples.push_back(codes);
     };
-    run_inference(*passes_, networks, {false, {}, {}, index, take, images});
+    add_tally(
+        outcome,
+        run_inference(*passes_, networks, {request_.inference.uses_reference, {}, {}, index, take, images}).front());
+  } else {
+    const FittedLayer& fitted = networks.front()[index].fitted;
+    ByStage<uint64_t>& overflows = outcome.layers[index].measured.overflows;
+    overflows[Stage::Weight] = fitted.weight_overflows + fitted.bias_overflows;
+    overflows[Stage::Coeff] = detail::transform_weights(networks.front()[index].layer, fitted.weights).overflows;
   }
   outcome.layers = {outcome.layers[index]};
   return {std::move(networks.front()[index]), std::move(outcome), std::move(samples)};

@@ -22,7 +22,8 @@ struct LayerOutcome {
   LayerShape shape;
   bool has_folded_normalization = false;
   std::string asked_algorithm;
-  std::string fallback;  ///< Why the layer is direct instead; empty if it is not.
+  std::string fallback;            ///< Why the layer is direct instead; empty if it is not.
+  bool lost_every_weight = false;  ///< They are all 0 in their format, though not in the model.
 
   DesignSummary summary;  ///< Its resources and its cost are the whole layer's.
   StageSummary accumulator;
@@ -79,8 +80,9 @@ class NetworkRunner {
   std::vector<NetworkOutcome> run(const std::vector<std::vector<std::string>>& points,
                                   const std::function<void(double share)>& on_progress);
 
-  /// Builds the network with no varied values, and takes one layer out of it. Throws Error.
-  SingleLayer single_layer(size_t index, size_t images);
+  /// Builds the network with no varied values, and takes its last layer out. The outcome is measured on the
+  /// first `images` alone. Throws Error.
+  SingleLayer last_layer(size_t images);
 
  private:
   FixedNetwork build(const std::vector<std::string>& values, NetworkOutcome& outcome);

@@ -80,6 +80,18 @@ std::vector<std::string> Model::data_files() const {
   return content_->file.data_files;
 }
 
+std::vector<std::string> Model::convolution_names() const {
+  std::vector<std::string> names;
+  for (const graph::OnnxNode& node : content_->file.description.nodes) {
+    if (graph::is_convolution(node)) names.push_back(node.name);
+  }
+  return names;
+}
+
+std::vector<size_t> Model::cut_behind(size_t convolution) {
+  return graph::cut_behind(content_->file.description, convolution);
+}
+
 void Model::require_supported_operators() const {
   try {
     graph::refuse_unsupported(content_->file.description);
@@ -107,10 +119,11 @@ Graph Model::prepare(const std::vector<GivenInput>& given, Purpose purpose, Warn
       plan->output_type = output->type;
       if (purpose == Purpose::Run) graph::make_runnable(builder, *output, *plan);
     }
+    if (purpose == Purpose::LastWeights) graph::read_last_weights(builder, *plan);
   } catch (const Error& error) {
     fail_in_file(content_->name, error);
   }
-  if (!unsupported.empty()) {
+  if (!unsupported.empty() && purpose == Purpose::Shapes) {
     warnings.add(fmt::format("{}: unsupported operators are not costed, and a run would be refused: {}", content_->name,
                              unsupported));
   }

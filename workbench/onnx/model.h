@@ -30,6 +30,7 @@ struct GivenInput {
 enum class Purpose {
   Run,
   Shapes,  ///< It finds only the convolutions' shapes. No weights are read, and other operators need only known shapes.
+  LastWeights,  ///< It does the same, but reads the weights and the bias of the last convolution.
 };
 
 /// An ONNX file. Every failure is an Error that names the file, and the node or tensor.
@@ -44,6 +45,12 @@ class Model {
 
   /// Lists the files of external data that the model names, so that no result replaces one.
   std::vector<std::string> data_files() const;
+
+  /// Lists the convolutions' names, in the order in which they run.
+  std::vector<std::string> convolution_names() const;
+
+  /// Keeps only what one convolution depends on, so that it becomes the last. Returns the former numbers of those left.
+  std::vector<size_t> cut_behind(size_t convolution);
 
   /// Throws one Error that names every operator that cannot run.
   void require_supported_operators() const;

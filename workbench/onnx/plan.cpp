@@ -88,18 +88,32 @@ void release(size_t source, std::vector<Source>& sources, std::vector<size_t>& r
   if (--readers[source] == 0) sources[source].values = std::vector<double>();
 }
 
-std::vector<double> take_finite(const PendingLayer& layer, const Value& value, std::vector<Source>& sources,
-                                std::vector<size_t>& readers) {
-  const double* first = sources[value.source].values.data();
-  std::vector<double> values(first, first + value.count());
-  release(value.source, sources, readers);
+std::vector<double> finite(const PendingLayer& layer, std::vector<double> values) {
   if (std::all_of(values.begin(), values.end(), [](double number) { return std::isfinite(number); })) return values;
   throw Error(fmt::format("{}: its weights or bias{} hold a NaN or an infinity; a datapath needs finite ones",
                           layer.label,
                           layer.convolution.has_folded_normalization ? ", with its BatchNormalization," : ""));
 }
 
+std::vector<double> take_finite(const PendingLayer& layer, const Value& value, std::vector<Source>& sources,
+                                std::vector<size_t>& readers) {
+  const double* first = sources[value.source].values.data();
+  std::vector<double> values(first, first + value.count());
+  release(value.source, sources, readers);
+  return finite(layer, std::move(values));
+}
+
 }  // namespace
+
+void read_last_weights(Builder& builder, Graph::Plan& plan) {
+  const PendingLayer& layer = builder.layers().back();
+  try {
+    plan.convolutions.back().weights = finite(layer, builder.values_of(layer.weights));
+    plan.convolutions.back().bias = finite(layer, builder.values_of(layer.bias));
+  } catch (const UnknownValues& error) {
+    throw Error(layer.label + ": its weights cannot be read without --input: " + error.what());
+  }
+}
 
 void make_runnable(Builder& builder, const Value& output, Graph::Plan& plan) {
   std::vector<Source>& sources = builder.sources();

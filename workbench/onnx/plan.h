@@ -36,5 +36,8 @@ constexpr double kMaxRunWork = 0x1p35;  ///< It limits the work outside the conv
 /// move into the plan, which must have its convolutions' shapes already. Throws Error.
 void make_runnable(Builder& builder, const Value& output, Graph::Plan& plan);
 
+/// Gives the plan's last convolution its weights and its bias, and runs nothing. Throws Error.
+void read_last_weights(Builder& builder, Graph::Plan& plan);
+
 }  // namespace graph
 }  // namespace minfilt::workbench

@@ -91,6 +91,37 @@ bool writes_any(const OnnxNode& node, const std::set<std::string>& tensors) {
                      [&tensors](const std::string& name) { return tensors.count(name) > 0; });
 }
 
+std::vector<size_t> cut_behind(Description& description, size_t convolution) {
+  std::vector<const OnnxNode*> convolutions;
+  for (const OnnxNode& node : description.nodes) {
+    if (is_convolution(node)) convolutions.push_back(&node);
+  }
+  std::string end = convolutions.at(convolution)->outputs[0];
+  auto readings = std::count(description.outputs.begin(), description.outputs.end(), end);
+  const OnnxNode* normalization = nullptr;
+  for (const OnnxNode& node : description.nodes) {
+    readings += std::count(node.inputs.begin(), node.inputs.end(), end);
+    if (node.type == "BatchNormalization" && !node.inputs.empty() && node.inputs[0] == end) normalization = &node;
+  }
+  if (normalization != nullptr && readings == 1) end = normalization->outputs[0];
+
+  std::set<std::string> needed{end};
+  for (auto node = description.nodes.rbegin(); node != description.nodes.rend(); ++node) {
+    if (writes_any(*node, needed)) needed.insert(node->inputs.begin(), node->inputs.end());
+    needed.erase("");
+  }
+  std::vector<size_t> kept;
+  for (size_t number = 0; number < convolutions.size(); ++number) {
+    if (writes_any(*convolutions[number], needed)) kept.push_back(number);
+  }
+  const auto is_dropped = [&needed](const OnnxNode& node) { return !writes_any(node, needed); };
+  description.nodes.erase(std::remove_if(description.nodes.begin(), description.nodes.end(), is_dropped),
+                          description.nodes.end());
+  description.declarations.try_emplace(end);
+  description.outputs = {end};
+  return kept;
+}
+
 std::set<std::string> parameter_tensors(const Description& description) {
   const std::set<std::string> needed = needed_tensors(description, true);
   std::set<std::string> parameters;

@@ -16,6 +16,10 @@ std::set<std::string> needed_tensors(const Description& description, bool and_ou
 
 bool writes_any(const OnnxNode& node, const std::set<std::string>& tensors);
 
+/// Drops every node that a convolution does not depend on, and makes its result the only output. A BatchNormalization
+/// that will be folded into it stays. Returns the former numbers of the convolutions that are left.
+std::vector<size_t> cut_behind(Description& description, size_t convolution);
+
 /// Returns the tensors whose values must be known before a run.
 std::set<std::string> parameter_tensors(const Description& description);
 

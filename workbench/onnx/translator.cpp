@@ -79,7 +79,7 @@ class Translator {
         std::copy(values->begin(), values->end(), out);
       });
     }
-    if (purpose_ == Purpose::Shapes && input.is_parameter)
+    if (purpose_ != Purpose::Run && input.is_parameter)
       return builder_.unknown(given.shape, input.type, label_ + " was given none; give its values");
     return builder_.input(index, given.shape, input.type);
   }

@@ -25,10 +25,7 @@ std::map<std::string, Setting> expanded(const std::map<std::string, Setting>& fi
 
 }  // namespace
 
-size_t layer_named(const std::string& name, const std::string& place, const std::vector<Convolution>& convolutions) {
-  std::vector<std::string> names;
-  names.reserve(convolutions.size());
-  for (const Convolution& convolution : convolutions) names.push_back(convolution.name);
+size_t layer_named(const std::string& name, const std::string& place, const std::vector<std::string>& names) {
   if (std::count(names.begin(), names.end(), name) > 1)
     throw Error(
         fmt::format("{}: several layers are named {}; give a layer's number instead", place, detail::quote(name)));
@@ -60,10 +57,10 @@ LayerRequest layer_request_from(const Settings& point, const OwnSettings& own) {
   return {request.layer, std::move(request.job)};
 }
 
-std::vector<OwnSettings> settings_by_layer(const Settings& settings, const std::vector<Convolution>& convolutions) {
-  std::vector<OwnSettings> by_layer(convolutions.size());
+std::vector<OwnSettings> settings_by_layer(const Settings& settings, const std::vector<std::string>& names) {
+  std::vector<OwnSettings> by_layer(names.size());
   for (const LayerSettings& stated : settings.layers)
-    by_layer[layer_named(stated.name, stated.place, convolutions)].push_back(&stated);
+    by_layer[layer_named(stated.name, stated.place, names)].push_back(&stated);
   return by_layer;
 }
 

@@ -13,10 +13,10 @@ namespace minfilt::workbench {
 using OwnSettings = std::vector<const LayerSettings*>;
 
 /// Finds each convolution's own settings. A layer is found by its name, or else by its number.
-std::vector<OwnSettings> settings_by_layer(const Settings& settings, const std::vector<Convolution>& convolutions);
+std::vector<OwnSettings> settings_by_layer(const Settings& settings, const std::vector<std::string>& names);
 
 /// Returns the index of a convolution, found in the same way. `place` is for the message.
-size_t layer_named(const std::string& name, const std::string& place, const std::vector<Convolution>& convolutions);
+size_t layer_named(const std::string& name, const std::string& place, const std::vector<std::string>& names);
 
 /// Lays a layer's own settings over a point's, and spells out the shorthands. The network's inputs are left out.
 Settings settings_of_a_layer(const Settings& point, const OwnSettings& own = {});

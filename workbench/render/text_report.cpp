@@ -209,8 +209,11 @@ std::string describe_export(const std::string& folder, const verilog::Hardware& 
                             const WrittenFolder& written) {
   Table summary({Align::Left, Align::Left});
   summary.add_row({"design", hardware.description});
+  const std::string bias =
+      netlist.channels && netlist.channels->bias ? ", bias " + to_string(*netlist.channels->bias) : "";
   summary.add_row({"formats", "samples " + to_string(netlist.design.input) + ", weights " +
-                                  to_string(netlist.design.weight) + ", outputs " + to_string(netlist.output_format)});
+                                  to_string(netlist.design.weight) + bias + ", outputs " +
+                                  to_string(netlist.output_format)});
   summary.add_row(
       {"top module", hardware.name + (hardware.circuit.is_loadable() ? "" : ", with the weights baked in")});
   summary.add_row({"folder", folder});

@@ -43,16 +43,22 @@ TEST(HdlSynthesisForAsic, TheAreaIsWhatYosysCountsOnTheExportedFiles) {
   EXPECT_NEAR(exported.number("/cost/register_bits"), exported.number("/synthesis/register_bits"), 4);
 }
 
+// The first design has chains of registers, and the others have pre-adders that move into the DSP blocks.
 TEST(HdlSynthesisForXc7, TheNetlistThatIsCountedPassesTheTestbench) {
-  const Scratch folder;
-  const Finished exported = folder.run(
-      "minfilt export verilog --taps 2 --input-format int6 --weight-format int6 --multiplier-latency 6 --input noise:9 "
-      "--device xc7 --synthesize --json --name f --to d");
-  const Finished simulated =
-      folder.run("cd d && yosys -q -p 'read_verilog rtl/*.v' -p " + exported.json("/synthesis/script") +
-                 " -p 'write_verilog -noattr n.v' && iverilog -g2012 -s f_tb -o sim n.v tb/f_tb.v "
-                 "\"$(dirname \"$(command -v yosys)\")/../share/yosys/xilinx/cells_sim.v\" && vvp -n sim");
-  EXPECT_THAT(simulated.out, HasSubstr("PASS")) << simulated.err;
+  for (const std::string design :
+       {"--taps 2 --multiplier-latency 6 --input noise:9", "--algorithm symmetric --taps 2 --outputs 1 --input noise:9",
+        "--algorithm toom-cook --taps 3 --outputs 3 --input noise:9"}) {
+    const Scratch folder;
+    const Finished exported = folder.run(
+        "minfilt export verilog --input-format int6 --weight-format int6 --device xc7 --synthesize --json --name f "
+        "--to d " +
+        design);
+    const Finished simulated =
+        folder.run("cd d && yosys -q -p 'read_verilog rtl/*.v' -p " + exported.json("/synthesis/script") +
+                   " -p 'write_verilog -noattr n.v' && iverilog -g2012 -s f_tb -o sim n.v tb/f_tb.v "
+                   "\"$(dirname \"$(command -v yosys)\")/../share/yosys/xilinx/cells_sim.v\" && vvp -n sim");
+    EXPECT_THAT(simulated.out, HasSubstr("PASS")) << design << simulated.err;
+  }
 }
 
 TEST(HdlSynthesisOfImages, LongLineBuffersBecomeBlockRam) {

@@ -113,10 +113,49 @@ TEST_F(HdlLayer, DeepCoefficientsBecomeTheBlockRamsOfTheEstimateAndStillPass) {
   // Yosys finds the memories' files beside the Verilog, from any folder.
   ASSERT_EQ(folder_.run("minfilt export verilog --name f --to d" + options).status, 0);
   const Finished simulated = folder_.run(
-      "yosys -q -p 'read_verilog d/rtl/*.v; hierarchy -top f; proc; flatten; opt; memory -nomap; write_verilog -noattr d/n.v' && cd d && "
+      "yosys -q -p 'read_verilog d/rtl/*.v; hierarchy -top f; proc; flatten; opt; memory -nomap; write_verilog -noattr "
+      "d/n.v' && cd d && "
       "rm rtl/*.mem && "
       "iverilog -g2012 -DNETLIST -s f_tb -o sim n.v tb/f_tb.v && vvp -n sim");
   EXPECT_THAT(simulated.out, HasSubstr("PASS")) << simulated.err;
+}
+
+TEST_F(LayerExport, ALayerNeedsOnlyWhatComesBeforeItAndKeepsItsNormalization) {
+  ASSERT_EQ(folder_
+                .python(R"(
+import onnx
+from onnx import helper as h, numpy_helper
+ones = lambda *shape: np.ones(shape, "f4")
+constants = dict(w=ones(2, 1, 3, 3), v=ones(1, 2, 1, 1), scale=ones(2) / 4, zero=ones(2) * 0, one=ones(2))
+nodes = [h.make_node("Conv", ["x", "w"], ["a"], "first"), h.make_node("BatchNormalization", "a scale one zero one".split(), ["b"]),
+         h.make_node("Sin", ["b"], ["c"]), h.make_node("Conv", ["c", "v"], ["y"], "second")]
+graph = h.make_graph(nodes, "g", [h.make_tensor_value_info("x", 1, [1, 1, 5, 5])], [h.make_tensor_value_info("y", 1, None)],
+                     [numpy_helper.from_array(value, name) for name, value in constants.items()])
+onnx.save(h.make_model(graph, opset_imports=[h.make_opsetid("", 13)]), "m.onnx")
+np.save("x.npy", ones(1, 1, 5, 5))
+)")
+                .err,
+            "");
+  const std::string command =
+      "minfilt export verilog m.onnx --algorithm direct --weight-format Q2.6 --layer second:outputs=3 --json --to d "
+      "--only-layer ";
+  const Finished first = folder_.run(command + "first --input x.npy");
+  EXPECT_EQ(first.json("/folded_normalization"), "true") << first.err;
+  EXPECT_EQ(folder_.run("grep -c '^0*10$' d/coefficients.mem").out, "18\n");
+  EXPECT_THAT(folder_.run(command + "second --input x.npy").refusal(), HasSubstr("unsupported operators: Sin"));
+  EXPECT_EQ(folder_.run(command + "second").number("/resources/multipliers"), 2 * 9);
+}
+
+TEST_F(LayerExport, WarnsOfFormatsThatRuinTheLayer) {
+  const std::string command =
+      kExportLenet + "--only-layer 1 --parallel-inputs 1 --parallel-outputs 1 --to d --input-format Q1.7 ";
+  EXPECT_EQ(folder_.run(command + "--weight-format 8").err, "");
+  EXPECT_THAT(folder_.run(command + "--weight-format sfix8_E2").err, HasSubstr("every weight is 0"));
+  EXPECT_THAT(folder_.run(command + "--weight-format Q-3.11").err, HasSubstr("in the weight or bias format"));
+  ASSERT_EQ(folder_.python("np.save('x.npy', np.full((1, 1, 28, 28), 255, 'u1'))").err, "");
+  const Finished clipped = folder_.run(command + "--input x.npy --input-scale 100");
+  EXPECT_THAT(clipped.err, HasSubstr("in the input format"));
+  EXPECT_THAT(clipped.out, HasSubstr("On 1 image, the layer has"));
 }
 
 TEST_F(LayerExport, HundredsOfColumnsNeedFewOpenFiles) {

@@ -99,6 +99,17 @@ def test_layers_have_keywords_of_their_own(source, program):
     assert [row["layer_algorithm"] for row in result.rows() if row["word_length"] == 6][:2] == ["direct", "minimal"]
 
 
+def test_a_layer_is_exported_with_an_array_as_its_images(source):
+    model = source / "examples/lenet5-fashion.onnx"
+    images = np.random.default_rng(1).integers(0, 256, (2, 1, 28, 28), dtype=np.uint8)
+    design = {"input": images, "word_length": 6, "parallel_inputs": 1, "parallel_outputs": 1}
+    exported = minfilt.export("verilog", model, only_layer=1, to="conv2", **design)
+    assert exported["design"] == minfilt.net(model, **design)["layers"][1]["design"]
+    assert "rtl/minfilt_datapath_column.v" in exported["files"]
+    with pytest.raises(minfilt.Error, match="only_layer"):
+        minfilt.export("verilog", model, to="conv2", **design)
+
+
 def test_a_result_can_be_pickled():
     result = pickle.loads(pickle.dumps(minfilt.run(input=[5, -3, 7, 2], weights=[3, 1, 1])))
     assert (result.output.tolist(), result["resources"]["multipliers"]) == ([19, 0], 4)
