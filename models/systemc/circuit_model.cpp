@@ -47,7 +47,8 @@ class CircuitModel<Word>::Control : public sc_core::sc_module {
   Control(const sc_core::sc_module_name& name, CircuitModel* model) : sc_module(name), model_(*model) {
     const CircuitPins<Word>& pins = model_.pins_;
     SC_METHOD(drive_handshakes);
-    sensitive << pins.clock.pos() << pins.reset << pins.in.valid << pins.in.last << pins.in.empty << pins.out.ready << model_.coefficient_valid;
+    sensitive << pins.clock.pos() << pins.reset << pins.in.valid << pins.in.last << pins.in.empty << pins.out.ready
+              << model_.coefficient_valid;
 
     SC_METHOD(drive_outputs);
     for (const int slot : model_.logic_.slots(model_.circuit_.out.data)) {

@@ -138,8 +138,9 @@ void Logic<Word>::add_step(SignalId id) {
     }
   }
   const auto arity = static_cast<int>((operands_.size() - first) / count);
-  const Step& step = steps_.emplace_back(Step{&signal, signal.op, id, slots_[id].front(), static_cast<int>(slots_[id].size()),
-                                              static_cast<int>(count), arity, first, store, field_offset});
+  const Step& step =
+      steps_.emplace_back(Step{&signal, signal.op, id, slots_[id].front(), static_cast<int>(slots_[id].size()),
+                               static_cast<int>(count), arity, first, store, field_offset});
 
   // Without a reset, a model starts as if it had had one.
   if (signal.op != Op::Register || circuit_[signal.operand(circuit::kReset)].op == Op::Constant) return;

@@ -44,7 +44,8 @@ class Logic {
 
   void wake_readers(SignalId id) {
     const Readers* end = readers_.data() + first_readers_[id + 1];
-    for (const Readers* each = readers_.data() + first_readers_[id]; each != end; ++each) awake_[each->group] |= each->steps;
+    for (const Readers* each = readers_.data() + first_readers_[id]; each != end; ++each)
+      awake_[each->group] |= each->steps;
   }
 
   void fill(const circuit::MemoryContents& contents);
@@ -73,7 +74,7 @@ class Logic {
     int count;         ///< Its slots again, or the copies of a memory or of its Read.
     int arity;         ///< The operands' slots for each of those.
     size_t first;      ///< The first of them in `operands_`.
-    size_t store;  ///< The memory that it reads or writes.
+    size_t store;      ///< The memory that it reads or writes.
     int field_offset;  ///< The lanes of a word that come before a Read's.
   };
 

@@ -57,7 +57,8 @@ TEST(Api, ACancelledSweepKeepsItsRecordedPointsAndWritesNoReport) {
 
 // An option that nothing parses would be ignored in silence.
 TEST(Options, EachThatCannotTakeAnyTextRefusesNonsenseByItsName) {
-  const std::set<std::string> takes_any_text{"column", "weights-column", "name", "only-layer", "slurm-options", "slurm-task"};
+  const std::set<std::string> takes_any_text{"column",     "weights-column", "name",
+                                             "only-layer", "slurm-options",  "slurm-task"};
   for (const workbench::Option& option : workbench::all_options()) {
     if (takes_any_text.count(option.name) > 0) continue;
     const auto parse = [&option] {

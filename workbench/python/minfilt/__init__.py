@@ -73,10 +73,12 @@ def optimize(config: Config = None, **options: Any) -> Result:
 def export(what: str, model: Config = None, config: Config = None, **options: Any) -> Result:
     """Write a design as "verilog" with a testbench, or as an "svg" or "dot" diagram; or copy a "device" file.
 
-    With an ONNX `model`, the design is the convolution that `only_layer` names. A filter's config may stand in its place.
+    With an ONNX `model`, the design is the convolution that `only_layer` names. A config may stand in its place.
     """
     names_a_layer = options.get("only_layer") is not None
-    if isinstance(model, str | os.PathLike) and (config or names_a_layer or os.fsdecode(model).lower().endswith(".onnx")):
+    if isinstance(model, str | os.PathLike) and (
+        config or names_a_layer or os.fsdecode(model).lower().endswith(".onnx")
+    ):
         return _execute("export", [what, model], config, options)
     if model is not None and config is not None:
         raise Error("model: it is the path of an ONNX file; give one config, behind it")
