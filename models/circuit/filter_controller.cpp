@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "models/circuit/filter_parts.h"
-#include "models/netlist/tiler.h"
 
 namespace minfilt::circuit {
 namespace {

@@ -26,7 +26,7 @@ struct FilterControl {
 /// Adds the module that drives the handshakes.
 FilterControl add_controller(const Netlist& netlist, const TopInputs& top, const WindowStream& in);
 
-/// The module that turns an image in raster order into one stream for each row of tiles. RasterSchedule has its timing.
+/// The module that turns an image in raster order into one stream for each row of tiles.
 /// The controller stands between its two halves: it gets slabs(), and its answer goes to connect().
 class LineBuffers {
  public:

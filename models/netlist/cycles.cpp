@@ -88,7 +88,7 @@ class CycleModel {
     if (moves) {
       Tile tile;
       if (tiler_.must_flush()) tile = tiler_.flush();
-      if (takes) tile = tiler_.take(is_last, schedule_ ? schedule_->slab_width() : last_lanes_, 1);
+      if (takes) tile = tiler_.take(is_last, schedule_ ? schedule_->slab_width() : last_lanes_);
       levels_.advance(tile.outputs == 0 ? Slot::Empty : (tile.last ? Slot::Last : Slot::Outputs));
     }
     if (schedule_) schedule_->step(passes, takes);

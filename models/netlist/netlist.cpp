@@ -88,6 +88,14 @@ std::string detail::formula(const Netlist& netlist, const Node& node) {
   return text;
 }
 
+int detail::levels_with_delays(const Netlist& netlist) {
+  int levels = 0;
+  for (const Node& node : netlist.nodes) {
+    if (node.kind == NodeKind::Delay) levels = std::max(levels, node.level + 1);
+  }
+  return levels;
+}
+
 void detail::mark_first_lanes(Netlist& netlist) {
   for (Node& node : netlist.nodes) node.first_lanes.clear();
   for (int rows = 1; rows <= netlist.design.down().outputs; ++rows) {

@@ -134,6 +134,9 @@ namespace detail {
 /// Returns what a node computes, such as "p0 + p1 - p2".
 std::string formula(const Netlist& netlist, const Node& node);
 
+/// Counts the levels of the pipeline, from the window on, that must know whether they hold a beat.
+int levels_with_delays(const Netlist& netlist);
+
 /// Throws std::logic_error if the netlist breaks a rule that the engines rely on.
 void verify(const Netlist& netlist);
 

@@ -56,10 +56,6 @@ int RasterSchedule::slab_width() const {
   return std::min(slab_columns_, image_.columns - reader_.column);
 }
 
-int RasterSchedule::output_rows() const {
-  return static_cast<int>(std::min<int64_t>(down_.outputs_from(image_.rows - reader_.row), down_.outputs));
-}
-
 bool RasterSchedule::may_write() const {
   if (writer_.row == image_.rows) return false;
   const int replaced = writer_.row - buffered_rows_;
@@ -79,7 +75,7 @@ void RasterSchedule::step(bool writes, bool reads) {
     reader_ =
         slab_ends_band() ? Place{reader_.row + down_.advance(), 0} : Place{reader_.row, reader_.column + slab_width()};
   }
-  if (writer_.row == image_.rows && all_read()) restart();
+  if (writer_.row == image_.rows && all_read()) writer_ = reader_ = {};
 }
 
 }  // namespace minfilt::detail

@@ -25,7 +25,7 @@ struct RasterLayout {
   std::vector<int> turning_bits;  ///< The bits that can be 1 in the number of the line with a band's top row.
 };
 
-/// Tracks where the line buffers write and read, and when they may.
+/// Tracks where the line buffers write and read, and when they may. It serves the cycle formulas.
 ///
 /// Beats of pixels are written in raster order. The rows under one row of tiles are a *band*, which is read from left
 /// to right in *slabs* as wide as the window's step. The reader follows the writer along the band's last row, and the
@@ -47,12 +47,8 @@ class RasterSchedule {
   bool beat_ends_row() const { return writer_.column + beat_width() == image_.columns; }
   bool slab_ends_band() const { return reader_.column + slab_width() == image_.columns; }
 
-  /// Returns the rows of outputs that the present band gives.
-  int output_rows() const;
-
   bool may_write() const;
   bool may_read() const;
-  bool image_under_way() const { return writer_.row > 0 || writer_.column > 0; }
 
   /// Runs one clock cycle. When the whole image is written and read, the next begins.
   void step(bool writes, bool reads);
@@ -62,7 +58,6 @@ class RasterSchedule {
     writer_.row += rows;
     reader_.row += rows;
   }
-  void restart() { writer_ = reader_ = {}; }
 
  private:
   bool all_read() const { return reader_.row + down_.taps > image_.rows; }

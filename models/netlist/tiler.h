@@ -7,27 +7,13 @@
 
 namespace minfilt::detail {
 
-/// Counts the levels of the pipeline, from the window on, that must know whether they hold a beat.
-inline int levels_with_delays(const Netlist& netlist) {
-  int levels = 0;
-  for (const Node& node : netlist.nodes) {
-    if (node.kind == NodeKind::Delay) levels = std::max(levels, node.level + 1);
-  }
-  return levels;
-}
-
-/// The outputs that the data at one level of the pipeline will give.
+/// The outputs that one position of the window gives.
 struct Tile {
-  int outputs = 0;  ///< The outputs in each row. A bubble has none, nor has a window that is still filling.
-  int rows = 0;
+  int outputs = 0;  ///< The outputs in each row. A window that is still filling has none.
   bool last = false;
-  bool is_beat = false;
-
-  /// A beat with no outputs leaves only to carry `last`.
-  bool leaves() const { return outputs > 0 || last; }
 };
 
-/// Follows a stream's beats through the window, and says what each one's tile gives.
+/// Follows a stream's beats through the window, and says what each one's tile gives. It serves the cycle formulas.
 class Tiler {
  public:
   explicit Tiler(const Netlist& netlist)
@@ -35,27 +21,23 @@ class Tiler {
 
   /// Returns whether the last outputs need one more beat, of zeros, before the next stream may begin.
   bool must_flush() const { return outputs_owed_ > 0; }
-  bool is_between_streams() const { return beats_held_ == 0 && !must_flush(); }
 
-  Tile flush() { return {std::exchange(outputs_owed_, 0), rows_, true, true}; }
+  Tile flush() { return {std::exchange(outputs_owed_, 0), true}; }
 
   /// `used` counts the lanes of a last beat that hold a sample, and may be 0.
-  Tile take(bool last, int used, int rows) {
+  Tile take(bool last, int used) {
     const bool has_given_outputs = beats_held_ == beats_to_fill_;
     beats_held_ = std::min(beats_held_ + 1, beats_to_fill_);
     const bool window_full = beats_held_ == beats_to_fill_;
-    rows_ = rows;
-    if (!last) return {window_full ? across_.outputs : 0, rows, false, true};
+    if (!last) return {window_full ? across_.outputs : 0, false};
 
     // A stream shorter than the filter has no outputs left, and gives nothing.
     const auto outputs_left =
         static_cast<int>(across_.outputs_from((std::exchange(beats_held_, 0) - 1) * lanes_ + used));
     const int outputs_now = window_full ? std::min(outputs_left, across_.outputs) : 0;
     outputs_owed_ = outputs_left - outputs_now;
-    return {outputs_now, rows, (outputs_now > 0 || has_given_outputs) && outputs_owed_ == 0, true};
+    return {outputs_now, (outputs_now > 0 || has_given_outputs) && outputs_owed_ == 0};
   }
-
-  void reset() { beats_held_ = outputs_owed_ = 0; }
 
  private:
   Direction across_;
@@ -63,7 +45,6 @@ class Tiler {
   int beats_to_fill_;
   int beats_held_ = 0;  ///< The current stream's beats so far, up to beats_to_fill_.
   int outputs_owed_ = 0;
-  int rows_ = 0;
 };
 
 }  // namespace minfilt::detail

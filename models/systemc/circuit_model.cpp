@@ -25,10 +25,10 @@ const circuit::Signal* first_wider_than(const circuit::Circuit& circuit, int bit
 }
 
 template <class Word>
-const circuit::Circuit& checked(const circuit::Circuit& circuit, const std::string& owner) {
-  circuit::verify(circuit);
-  const circuit::Signal* wide = first_wider_than(circuit, kWordBits<Word>);
-  if (wide == nullptr) return circuit;
+const circuit::Circuit& checked(const circuit::Circuit* circuit, const std::string& owner) {
+  circuit::verify(*circuit);
+  const circuit::Signal* wide = first_wider_than(*circuit, kWordBits<Word>);
+  if (wide == nullptr) return *circuit;
   throw Error("the wire " + wide->name + " is " + to_string(wide->format) + ", which int64_t cannot hold; use " +
               owner + "<WideWord> and Stream<WideWord>");
 }
@@ -91,7 +91,7 @@ class CircuitModel<Word>::Control : public sc_core::sc_module {
 template <class Word>
 CircuitModel<Word>::CircuitModel(const circuit::Circuit& circuit, const CircuitPins<Word>& pins,
                                  const std::string& owner)
-    : circuit_(checked<Word>(circuit, owner)), pins_(pins), logic_(circuit), wires_(logic_.slot_count()) {
+    : circuit_(checked<Word>(&circuit, owner)), pins_(pins), logic_(circuit), wires_(logic_.slot_count()) {
   for (SignalId id = 0; id < static_cast<SignalId>(circuit.signals.size()); ++id) {
     if (circuit[id].node == nullptr) continue;
     for (size_t copy = 0; copy < logic_.slots(id).size(); ++copy) add_node(id, copy);

@@ -83,7 +83,7 @@ class Datapath<Word>::Parts {
       if (!has_weights_) SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
       monitor_.check_beat(model_.has_misfit());
     }
-    if (overflows.is_watching() && advance_.read()) overflows.before_advance(tiles());
+    if (overflows.is_watching() && advance_.read()) overflows.before_advance(levels());
   }
 
   /// The port takes a coefficient a beat. Once it would take the first, this puts all of them into their registers.
@@ -104,18 +104,18 @@ class Datapath<Word>::Parts {
   }
 
   /// Reads from the controller's flags what each level of the pipeline holds.
-  const std::vector<detail::Tile>& tiles() {
+  const std::vector<detail::LevelState>& levels() {
     const int columns = netlist.design.outputs;
-    tiles_.assign(netlist.depth + 1, {});
-    for (size_t level = 0; level < tiles_.size(); ++level) {
-      detail::Tile& tile = tiles_[level];
+    levels_.assign(netlist.depth + 1, {});
+    for (size_t level = 0; level < levels_.size(); ++level) {
+      detail::LevelState& tile = levels_[level];
       tile.is_beat = level < has_beat_.size() && is_set(has_beat_[level]);
       if (!is_set(has_outputs_[level])) continue;
       const std::vector<int>& flags = *tile_flags_[level];
       while (tile.outputs < columns && is_set(flags[tile.outputs])) ++tile.outputs;
       tile.rows = is_set(flags.back()) ? short_band_rows_ : netlist.design.down().outputs;
     }
-    return tiles_;
+    return levels_;
   }
 
   template <class Ports>
@@ -149,7 +149,7 @@ class Datapath<Word>::Parts {
   const std::vector<int> has_beat_ = detail::levels_with_delays(netlist) > 0 ? model_.probe("has_beat")
                                                                              : std::vector<int>{};
   std::vector<const std::vector<int>*> tile_flags_;
-  std::vector<detail::Tile> tiles_;
+  std::vector<detail::LevelState> levels_;
   int short_band_rows_ = 1;
 };
 

@@ -110,6 +110,7 @@ template <class Word>
 void Logic<Word>::add_step(SignalId id) {
   const circuit::Signal& signal = circuit_[id];
   std::vector<SignalId> operands;
+  operands.reserve(signal.operands.size());
   for (const circuit::Source& source : signal.operands) operands.push_back(source.signal);
   int field_offset = 0;
   const size_t store = (signal.op == Op::Read ? circuit_[operands.front()] : signal).index();
@@ -137,7 +138,7 @@ void Logic<Word>::add_step(SignalId id) {
       operands_.insert(operands_.end(), lane, lane + (takes_all ? width : 1));
     }
   }
-  const auto arity = static_cast<int>((operands_.size() - first) / count);
+  const auto arity = static_cast<int>((operands_.size() - first) / std::max<size_t>(count, 1));
   const Step& step =
       steps_.emplace_back(Step{&signal, signal.op, id, slots_[id].front(), static_cast<int>(slots_[id].size()),
                                static_cast<int>(count), arity, first, store, field_offset});

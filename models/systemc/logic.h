@@ -15,7 +15,7 @@ namespace minfilt::detail {
 template <class Word>
 class Logic {
  public:
-  using Int = typename Arithmetic<Word>::Int;
+  using Int = typename Arithmetic<Word>::Int;  // NOLINT(readability-redundant-typename): C++17 needs it.
   using SignalId = circuit::SignalId;
 
   explicit Logic(const circuit::Circuit& circuit);

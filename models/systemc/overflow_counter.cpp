@@ -19,16 +19,16 @@ void OverflowCounter::watch_delay(NodeId id) {
   counted_.push_back(id);
 }
 
-void OverflowCounter::before_advance(const std::vector<Tile>& tiles) {
+void OverflowCounter::before_advance(const std::vector<LevelState>& levels) {
   for (const NodeId id : counted_) {
     if (!*flags_[id]) continue;
     const Node& node = netlist_.nodes[id];
-    const Tile& tile = tiles[node.level];
+    const LevelState& tile = levels[node.level];
     if (tile.outputs > 0 && node.reaches(tile.rows, tile.outputs)) ++counts_[node.stage];
   }
   for (auto flag = held_.rbegin(); flag != held_.rend(); ++flag) {
     const Node& node = *flag->node;
-    if (node.kind == NodeKind::Register || tiles[node.level].is_beat) flag->value = *flag->source;
+    if (node.kind == NodeKind::Register || levels[node.level].is_beat) flag->value = *flag->source;
   }
 }
 

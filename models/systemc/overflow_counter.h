@@ -2,14 +2,22 @@
 
 #include <cstdint>
 #include <deque>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "models/layer/layer.h"
-#include "models/netlist/tiler.h"
 
 // These count each overflow whose value reaches an output. They watch the hardware, and are no part of it. Bubbles and
 // the unused lanes of a tile compute too, but what they compute is thrown away.
 namespace minfilt::detail {
+
+/// What one level of a filter's pipeline holds.
+struct LevelState {
+  int outputs = 0;  ///< The outputs in each row that its data will give. A bubble has none.
+  int rows = 0;
+  bool is_beat = false;
+};
 
 /// A value in a delay line counts wherever it is read, as it would if each reader had an adder of its own.
 class OverflowCounter {
@@ -26,7 +34,7 @@ class OverflowCounter {
   ByStage<uint64_t>& counts() { return counts_; }
 
   /// Call it on each clock edge at which the pipeline moves, with what each of its levels holds.
-  void before_advance(const std::vector<Tile>& tiles);
+  void before_advance(const std::vector<LevelState>& levels);
 
  private:
   /// The flag that travels with the value in a register or a delay.
