@@ -65,7 +65,7 @@ size_t layer_to_export(const Session& session, const std::vector<std::string>& n
 }
 
 void warn_of_what_is_built_in(const SingleLayer& single, const Job& job, Warnings& warnings) {
-  const LayerOutcome& layer = single.outcome.layers.front();
+  const LayerOutcome& layer = single.outcome.layers.back();
   if (!layer.fallback.empty())
     warnings.add(fmt::format("the layer falls back from {} to direct: {}", layer.asked_algorithm, layer.fallback));
   warn_of_lost_values(single.outcome, warnings);
@@ -117,7 +117,7 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
 
   const Job& job = network.request.job;
   const circuit::Circuit circuit = circuit::build_circuit(layer);
-  const Record record = Record(single.outcome).layers().front();
+  const Record record = Record(single.outcome).layers().back();
   const verilog::Hardware hardware{circuit, name, printable(layer_line(record)),
                                    circuit::memory_contents(circuit, layer, detail::transform_weights(layer, weights))};
   session.watch.check();
@@ -129,7 +129,7 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
                 describe_export(folder, hardware, layer.slice, written)};
   result.study.is_network = true;
   result.text += "\n" + notes_on(single, record);
-  if (job.reports_cost) result.text += "\n" + cost_table(single.outcome.layers.front().summary.costing);
+  if (job.reports_cost) result.text += "\n" + cost_table(single.outcome.layers.back().summary.costing);
   return result;
 }
 

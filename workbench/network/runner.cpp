@@ -114,7 +114,6 @@ SingleLayer NetworkRunner::last_layer(size_t images) {
     overflows[Stage::Weight] = fitted.weight_overflows + fitted.bias_overflows;
     overflows[Stage::Coeff] = detail::transform_weights(networks.front()[index].layer, fitted.weights).overflows;
   }
-  outcome.layers = {outcome.layers[index]};
   return {std::move(networks.front()[index]), std::move(outcome), std::move(samples)};
 }
 

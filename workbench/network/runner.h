@@ -62,7 +62,7 @@ struct NetworkRequest {
 /// One layer as a whole run would build it, with the first images that reach it.
 struct SingleLayer {
   FixedLayer fixed;
-  NetworkOutcome outcome;  ///< It holds only this layer.
+  NetworkOutcome outcome;  ///< The layer is its last.
   std::vector<std::vector<int64_t>> images;
 };
 

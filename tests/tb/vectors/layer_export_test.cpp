@@ -153,8 +153,8 @@ TEST_F(LayerExport, WarnsOfFormatsThatRuinTheLayer) {
   EXPECT_THAT(folder_.run(command + "--weight-format sfix8_E2").err, HasSubstr("every weight is 0"));
   EXPECT_THAT(folder_.run(command + "--weight-format Q-3.11").err, HasSubstr("in the weight or bias format"));
   ASSERT_EQ(folder_.python("np.save('x.npy', np.full((1, 1, 28, 28), 255, 'u1'))").err, "");
-  const Finished clipped = folder_.run(command + "--input x.npy --input-scale 100");
-  EXPECT_THAT(clipped.err, HasSubstr("in the input format"));
+  const Finished clipped = folder_.run(command + "--input x.npy");
+  EXPECT_THAT(clipped.err, HasSubstr("'conv1' has overflows: 784 in the input format"));
   EXPECT_THAT(clipped.out, HasSubstr("On 1 image, the layer has"));
 }
 
