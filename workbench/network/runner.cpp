@@ -45,9 +45,6 @@ LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed,
   outcome.summary.resources = outcome.figures.resources;
   outcome.summary.costing.device = job.device;
   outcome.summary.costing.estimate = cost::estimate(circuit, *job.device);
-  const Resources& resources = outcome.figures.resources;
-  if (job.synthesizes)
-    check_synthesis(resources.bit_cells() - resources.line_buffer_bits, outcome.figures.buffer_bits(), *job.device);
   return outcome;
 }
 
@@ -79,18 +76,28 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
     in_layer(convolutions_[i], [&] {
       Layer layer = build_layer(fitted[i].design);
       network.push_back({std::move(fitted[i]), std::move(layer), requests[i].job.engine, requests[i].job.platform});
-      outcome.layers.push_back(outcome_of(convolutions_[i], network.back(), requests[i].job));
     });
   }
+  Threads threads(whole.threads);
+  outcome.layers.resize(network.size());
+  threads.for_each(network.size(), [&](size_t i) {
+    outcome.layers[i] =
+        in_layer(convolutions_[i], [&] { return outcome_of(convolutions_[i], network[i], requests[i].job); });
+  });
 
   // Yosys takes long, so it starts only once every layer is known to suit it.
-  if (std::none_of(requests.begin(), requests.end(), [](const LayerRequest& each) { return each.job.synthesizes; }))
-    return network;
-  Threads(whole.threads).for_each(network.size(), [&](size_t i) {
-    if (!requests[i].job.synthesizes) return;
-    outcome.layers[i].summary.costing.synthesis = in_layer(convolutions_[i], [&] {
-      return synthesize(circuit::build_circuit(network[i].layer), *requests[i].job.device);
-    });
+  std::vector<size_t> synthesized;
+  for (size_t i = 0; i < network.size(); ++i) {
+    if (!requests[i].job.synthesizes) continue;
+    const LayerFigures& figures = outcome.layers[i].figures;
+    const int64_t logic_cells = figures.resources.bit_cells() - figures.resources.line_buffer_bits;
+    in_layer(convolutions_[i], [&] { check_synthesis(logic_cells, figures.buffer_bits(), *whole.device); });
+    synthesized.push_back(i);
+  }
+  threads.for_each(synthesized.size(), [&](size_t task) {
+    const size_t i = synthesized[task];
+    outcome.layers[i].summary.costing.synthesis =
+        in_layer(convolutions_[i], [&] { return synthesize(circuit::build_circuit(network[i].layer), *whole.device); });
   });
   return network;
 }
