@@ -1,7 +1,7 @@
 set(environment PYTHONPATH=${PROJECT_BINARY_DIR}/python MINFILT=$<TARGET_FILE:minfilt> MPLBACKEND=Agg)
 if(MINFILT_SANITIZE MATCHES address)
   list(APPEND environment ${sanitizer_environment})
-  target_link_libraries(minfilt_core PRIVATE minfilt_unmapped_stacks)
+  target_link_libraries(minfilt_core PRIVATE minfilt_coroutine_stacks)
 endif()
 
 foreach(name arrays commands errors guide process)
