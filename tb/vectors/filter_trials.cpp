@@ -56,51 +56,46 @@ class FilterPlanner {
     return text;
   }
 
-  PlannedTrial& add(std::string title, std::vector<Beats> streams, Traffic traffic = {}) {
-    return plan_.trials.emplace_back(PlannedTrial{std::move(title), std::move(streams), traffic});
-  }
-
   void add_reload(PlannedTrial& trial, const Round& round) {
     trial.title += std::string(", after a reload with ") + round.weights_title + " weights";
     trial.coefficients = detail::compute_coefficients(netlist_, random_.weights(round.kind, design_)).codes;
   }
 
   void plan_whole_streams(Codes samples) {
-    add("your input", {}).streams.push_back(beats_of(samples));
+    plan_.add("your input", {}).streams.push_back(beats_of(samples));
     const bool is_long = samples.size() > kMostSamplesInFull;
     if (is_long) samples.resize(kMostSamplesInFull);
-    add(is_long ? "the start of your input, with gaps and stalls" : "your input, with gaps and stalls",
-        {beats_of(samples)}, disturbed(job_));
-    add("back to back, into a sink that waits for valid", short_streams()).sink_waits_for_valid = true;
-    const Beats interrupted = beats_of(stream());
-    add("a reset in mid-stream", {cut(interrupted, (2 * interrupted.size() + 2) / 3), beats_of(stream())},
-        kRoughTraffic);
+    plan_.add(is_long ? "the start of your input, with gaps and stalls" : "your input, with gaps and stalls",
+              {beats_of(samples)}, disturbed(job_));
+    plan_.add("back to back, into a sink that waits for valid", short_streams()).sink_waits_for_valid = true;
+    plan_.add("a reset in mid-stream", {interrupted(beats_of(stream())), beats_of(stream())}, kRoughTraffic);
     // A short row leaves bubbles at fixed places, which only gaps together with stalls can move.
     for (const Round& round : kRounds) {
       PlannedTrial& trial =
-          add(round.title, streams(&round == kRounds.data() ? kRepeatsUnderStalls : 1), round.traffic);
+          plan_.add(round.title, streams(&round == kRounds.data() ? kRepeatsUnderStalls : 1), round.traffic);
       if (design_.baked_weights) continue;
       add_reload(trial, round);
       trial.streams.insert(trial.streams.begin(), design_.vertical ? beats_of(stream()) : short_streams().back());
     }
-    add("last beats that are empty", streams_of_whole_beats(), kRoughTraffic);
+    plan_.add("last beats that are empty", streams_of_whole_beats(), kRoughTraffic);
   }
 
   /// Two whole images test the ends of the counters. The other trials send an image's top, and then a reset.
   void plan_large_images(Codes samples) {
     plan_.is_compact = samples.size() > kMostSamplesInFull;
     const std::string flat = flatten_the_middle(samples);
-    add("your input" + flat, {}).streams.push_back(beats_of(samples));
+    plan_.add("your input" + flat, {}).streams.push_back(beats_of(samples));
     samples.resize(top_pixels());
-    add("the top of your input, with gaps and stalls, and a reset", {cut(beats_of(samples))}, disturbed(job_));
-    add("the top of an image, into a sink that waits for valid", {cut(beats_of(top()))}).sink_waits_for_valid = true;
+    plan_.add("the top of your input, with gaps and stalls, and a reset", {cut(beats_of(samples))}, disturbed(job_));
+    plan_.add("the top of an image, into a sink that waits for valid", {cut(beats_of(top()))}).sink_waits_for_valid =
+        true;
     Codes image = stream();
     flatten_the_middle(image);
-    PlannedTrial& trial = add(kRounds.front().title, {}, kRounds.front().traffic);
+    PlannedTrial& trial = plan_.add(kRounds.front().title, {}, kRounds.front().traffic);
     trial.streams.push_back(beats_of(image));
     trial.streams.push_back(cut(beats_of(top())));
     if (!design_.baked_weights) add_reload(trial, kRounds.front());
-    add("last beats that are empty", {cut(beats_of(top(), true))}, kRoughTraffic);
+    plan_.add("last beats that are empty", {cut(beats_of(top(), true))}, kRoughTraffic);
   }
 
   /// Counts the rows that fill the line buffers and then give three rows of tiles, and at least a few thousand pixels.
@@ -141,12 +136,6 @@ class FilterPlanner {
       if (used == left_in_row && ends_apart) add_beat(0, 0, true);
       next += used;
     }
-    return beats;
-  }
-
-  static Beats cut(Beats beats, size_t count = SIZE_MAX) {
-    beats.is_last.resize(std::min(count, beats.size()));
-    beats.is_cut = true;
     return beats;
   }
 

@@ -33,18 +33,15 @@ class LayerPlanner {
     std::vector<Beats> given;
     for (size_t i = 0; i < std::clamp<size_t>(images.size(), 1, is_large_ ? 1 : kMaxVectorImages); ++i)
       given.push_back(images.empty() ? image() : beats_of(images[i]));
-    add(images.empty() ? "a random image" : "your first image", {given.front()});
+    plan_.add(images.empty() ? "a random image" : "your first image", {given.front()});
     if (is_large_) {
       plan_.trials.back().streams.push_back(start_of(image()));
       plan_.trials.back().title += ", the start of another, and a reset";
-      add("the start of that image, with gaps and stalls", {start_of(given.front())}, disturbed(job_));
+      plan_.add("the start of that image, with gaps and stalls", {start_of(given.front())}, disturbed(job_));
     } else {
       given.resize(std::max<size_t>(given.size(), 2), given.front());
-      add(whose + " images back to back, with gaps and stalls", given, disturbed(job_));
-      Beats interrupted = image();
-      interrupted.is_last.resize((2 * interrupted.size() + 2) / 3);
-      interrupted.is_cut = true;
-      add("a reset in mid-image", {interrupted, image()}, kRoughTraffic);
+      plan_.add(whose + " images back to back, with gaps and stalls", given, disturbed(job_));
+      plan_.add("a reset in mid-image", {interrupted(image()), image()}, kRoughTraffic);
     }
     add_reloads();
     return std::move(plan_);
@@ -57,24 +54,22 @@ class LayerPlanner {
            layer.shape.input_count() + layer.shape.output_count() > kMostValuesToRepeat;
   }
 
-  PlannedTrial& add(std::string title, std::vector<Beats> streams, Traffic traffic = {}) {
-    return plan_.trials.emplace_back(PlannedTrial{std::move(title), std::move(streams), traffic});
-  }
-
   /// A set waits for the end of the image in which it is offered. A large layer gets it between images instead.
   void add_reloads() {
     const auto streams = [&] {
       return is_large_ ? std::vector{Beats{}, start_of(image())} : std::vector{image(), image()};
     };
     const bool reloads = plan_.coefficients.size() <= kMostWordsToReload;
-    PlannedTrial& first = add(is_large_ ? "the start of an image" : "back to back", streams());
+    PlannedTrial& first = plan_.add(is_large_ ? "the start of an image" : "back to back", streams());
     first.title += std::string(", into a sink that waits for valid") + (reloads ? ", after loading your weights" : "");
     first.sink_waits_for_valid = true;
     if (!reloads) return;
     first.coefficients = plan_.coefficients;
     for (size_t i = 0; i < (is_large_ ? 1 : 2); ++i) {
       const Round& round = kRounds[i];
-      add(fmt::format("{}, after a reload with {} weights", round.title, round.weights_title), streams(), round.traffic)
+      plan_
+          .add(fmt::format("{}, after a reload with {} weights", round.title, round.weights_title), streams(),
+               round.traffic)
           .coefficients = words_of(weights(round.kind));
     }
   }
@@ -136,9 +131,8 @@ class LayerPlanner {
     const int64_t tile = std::min(kStepsOfAStart / schedule_.steps_of_a_tile() + 2, schedule_.tiles() - 1);
     int64_t blocks = schedule_.oldest_block(tile) + schedule_.buffered_blocks();
     if (schedule_.oldest_block(tile) == schedule_.oldest_block(0)) ++blocks;
-    beats.is_cut = blocks < schedule_.blocks();
-    if (beats.is_cut) beats.is_last.resize(blocks * schedule_.beats_of_a_block());
-    return beats;
+    if (blocks >= schedule_.blocks()) return beats;
+    return cut(std::move(beats), blocks * schedule_.beats_of_a_block());
   }
 
   const Layer& layer_;

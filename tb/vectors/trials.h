@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -19,6 +20,18 @@ struct Beats {
   size_t size() const { return is_last.size(); }
 };
 
+/// Keeps at most `count` beats, and lets a reset follow them.
+inline Beats cut(Beats beats, size_t count = SIZE_MAX) {
+  beats.is_last.resize(std::min(count, beats.size()));
+  beats.is_cut = true;
+  return beats;
+}
+
+/// Cuts behind two thirds of the beats.
+inline Beats interrupted(const Beats& beats) {
+  return cut(beats, (2 * beats.size() + 2) / 3);
+}
+
 /// One section of an exported testbench's vectors. It starts and ends with an idle datapath.
 struct PlannedTrial {
   std::string title;
@@ -37,6 +50,10 @@ struct TestPlan {
   int longest_pause = 0;    ///< Once all beats are sent, no output follows a longer silence.
   bool is_compact = false;  ///< Many beats repeat the one before. They pass at full rate, and the files count them.
   uint64_t seed = 1;
+
+  PlannedTrial& add(std::string title, std::vector<Beats> streams, Traffic traffic = {}) {
+    return trials.emplace_back(PlannedTrial{std::move(title), std::move(streams), traffic});
+  }
 };
 
 /// `samples` have their padding.

@@ -117,7 +117,8 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
 
   const Job& job = network.request.job;
   const circuit::Circuit circuit = circuit::build_circuit(layer);
-  const Record record = Record(single.outcome).layers().back();
+  const Record whole(single.outcome);
+  const Record record = whole.layers().back();
   const verilog::Hardware hardware{circuit, name, printable(layer_line(record)),
                                    circuit::memory_contents(circuit, layer, detail::transform_weights(layer, weights))};
   session.watch.check();
@@ -125,7 +126,7 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
       {folder, hardware, plan_tests(layer, weights, single.images, job), network.files_read()}, session.workspace);
   session.host.on_finished();
 
-  Result result{study_of(Record(single.outcome), job), export_json(record, written),
+  Result result{study_of(whole, job), export_json(record, written),
                 describe_export(folder, hardware, layer.slice, written)};
   result.study.is_network = true;
   result.text += "\n" + notes_on(single, record);
