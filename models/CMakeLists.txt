@@ -47,6 +47,7 @@ minfilt_add_library(models WARM
   netlist/exact_result.cpp
   netlist/extremes.cpp
   netlist/family.cpp
+  netlist/linear_ranges.cpp
   netlist/make_algorithm.cpp
   netlist/netlist.cpp
   netlist/pipeline.cpp

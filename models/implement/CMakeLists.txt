@@ -1,5 +1,5 @@
 minfilt_add_folder(implement WARM
-  adders.cpp
+  adder_graph.cpp adders.cpp
   conversions.cpp
   draft.cpp
   forms.cpp
@@ -8,5 +8,5 @@ minfilt_add_folder(implement WARM
   lowering.cpp
   multipliers.cpp
   packing.cpp
-  schedule.cpp)
+  schedule.cpp separable.cpp shift_add.cpp)
 target_link_libraries(minfilt_implement PUBLIC minfilt_cost)

@@ -58,29 +58,30 @@ Value converted(Draft& draft, const Node& node, const Value& exact, std::vector<
   return is_zero(rounded) ? kZero : convert(rounded, draft.range(rounded).narrowest_format(node.format.fraction));
 }
 
-Value quotient(Draft& draft, const Node& node, const Value& dividend) {
+Value quotient(Draft& draft, int64_t divisor, const Value& dividend, const CodeRange& known) {
   if (is_zero(dividend)) return kZero;
-  const int divisor_bits = detail::bit_length(node.divisor);
-  const int width = node.exact.width;
+  const int divisor_bits = detail::bit_length(divisor);
+  const Format format = known.narrowest_format(0);
+  const int width = format.width;
   const auto fits = [&](int steps) {
     cost::Hop hop;
-    hop.add_divider(steps, node.divisor);
+    hop.add_divider(steps, divisor);
     return draft.target.allows(hop);
   };
   int steps = width;
   while (steps > 1 && !fits(steps)) --steps;
 
   // The offset makes a dividend positive, and inverts its quotient's sign.
-  const BigInt half = node.exact.is_signed ? detail::power_of_two(width - 1) : BigInt(0);
-  const CodeRange room{0, detail::power_of_two(width) * node.divisor - 1};
-  const Value rest = sum(draft, {dividend, draft.constant(half * node.divisor)}, room);
+  const BigInt half = format.is_signed ? detail::power_of_two(width - 1) : BigInt(0);
+  const CodeRange room{0, detail::power_of_two(width) * divisor - 1};
+  const Value rest = sum(draft, {dividend, draft.constant(half * divisor)}, room);
   Value remainder = draft.bits(rest, width, divisor_bits, false);
   std::vector<Value> digits;
   for (int end = width; end > 0; end -= steps) {
     const int count = std::min(steps, end);
     Node step;
     step.kind = NodeKind::DivisionStep;
-    step.divisor = node.divisor;
+    step.divisor = divisor;
     step.exact = step.format = {count + divisor_bits, 0, false};
     const Value head = draft.concat({draft.bits(rest, end - count, count, false), shifted(remainder, count)});
     step.operands = {{draft.as_node(head, step.format)}};
@@ -89,7 +90,7 @@ Value quotient(Draft& draft, const Node& node, const Value& dividend) {
     digits.insert(digits.begin(), shifted(draft.bits(both, 0, count, false), end - count));
     remainder = draft.bits(both, count, divisor_bits, false);
   }
-  return sum(draft, {draft.concat(std::move(digits)), draft.constant(-half)}, CodeRange::of(node.exact));
+  return sum(draft, {draft.concat(std::move(digits)), draft.constant(-half)}, known);
 }
 
 }  // namespace minfilt::implement

@@ -30,6 +30,7 @@ struct Target {
   Implementation implementation;
   bool uses_blocks = false;  ///< Multipliers go into DSP blocks.
   double budget = 0;         ///< The nanoseconds that logic may take between two registers, or 0 for no limit.
+  std::optional<int> spare_depth = {};  ///< It limits the depth of adder graphs: see find_adder_graph().
 
   cost::Timing timing() const { return device.timing.value_or(cost::Timing{}); }
   bool allows(const cost::Hop& hop) const { return budget == 0 || cost::TimedHop(hop, timing()).alone() <= budget; }

@@ -18,7 +18,8 @@ using implement::Target;
 constexpr std::string_view kClockMissed = "cannot meet the clock of ";
 
 bool changes_nothing(const Implementation& implementation, const cost::Device& device) {
-  const bool keeps_multipliers = implementation.multipliers != Multipliers::Logic || device.dsp.modes.empty();
+  const bool keeps_multipliers =
+      implementation.may_use_blocks() || (implementation.multipliers == Multipliers::Logic && device.dsp.modes.empty());
   return !implementation.has_clock() && implementation.form.value_or(Form::Tree) == Form::Tree && keeps_multipliers &&
          !implementation.packs;
 }
@@ -34,8 +35,10 @@ void check_device(const Implementation& implementation, const cost::Device& devi
     throw Error(std::string(implementation.packs ? "--pack" : "--multipliers dsp") + ": the device " + device.name +
                 " has no DSP blocks; leave the option out, or take a --device that has some");
   }
-  if (implementation.packs && implementation.multipliers == Multipliers::Logic)
-    throw Error("--pack fills DSP blocks, and --multipliers logic takes none; leave one of them out");
+  if (implementation.packs && !implementation.may_use_blocks()) {
+    throw Error("--pack fills DSP blocks, and --multipliers " + to_string(implementation.multipliers) +
+                " takes none; leave one of them out");
+  }
 }
 
 /// Writes a rate with one decimal, rounded down so that it can be asked for.
@@ -73,11 +76,11 @@ class ClockSearch {
         period_(wanted.has_clock() ? 1e9 / wanted.clock_hz : 0),
         aim_(period_ / (1 + timing_.margin)) {}
 
-  void try_form(Form form, const Build& build) {
+  void try_form(Form form, const Build& build, std::optional<int> spare_depth = std::nullopt) {
     Implementation implementation = wanted_;
     implementation.form = form;
-    const bool has_blocks = !device_.dsp.modes.empty() && wanted_.multipliers != Multipliers::Logic;
-    builds_.emplace_back(Target{device_, implementation, has_blocks}, build);
+    const bool has_blocks = !device_.dsp.modes.empty() && wanted_.may_use_blocks();
+    builds_.emplace_back(Target{device_, implementation, has_blocks, 0, spare_depth}, build);
     tighten(builds_.back().first, build, aim_);
   }
 
@@ -182,19 +185,28 @@ bool ClockMissed::is_cause_of(std::string_view failure) {
 
 Netlist build_netlist(const Design& design, const Implementation& implementation, const cost::Device& device) {
   check_device(implementation, device);
+  const bool shifts = implementation.multipliers == Multipliers::ShiftAdd;
+  if (shifts && !design.baked_weights) throw Error("shifts and adders multiply by constants; bake the weights in");
   if (changes_nothing(implementation, device)) return build_netlist(design);
   Netlist netlist = detail::build_netlist(design, detail::Registers::None);
   std::vector<Form> forms{implementation.form.value_or(Form::Tree)};
   if (!implementation.form && implementation.has_clock()) {
     forms.push_back(Form::Transposed);
-    if (device.dsp.absorbs && implementation.multipliers != Multipliers::Logic) forms.push_back(Form::Systolic);
+    if (device.dsp.absorbs && implementation.may_use_blocks()) forms.push_back(Form::Systolic);
   }
   ClockSearch search(implementation, device);
+  const std::optional<Netlist> in_two_passes = implement::separated(netlist);
+  const Netlist& bare = in_two_passes ? *in_two_passes : netlist;
+  const auto build = [&bare](const Target& target, double /*period*/) {
+    const auto hardware = std::make_shared<const Netlist>(build_hardware(bare, target, [](Stage) { return 1; }));
+    return Candidate{hardware, cost::estimate(*hardware, target.device)};
+  };
   for (const Form form : forms) {
-    search.try_form(form, [&netlist](const Target& target, double /*period*/) {
-      const auto hardware = std::make_shared<const Netlist>(build_hardware(netlist, target, [](Stage) { return 1; }));
-      return Candidate{hardware, cost::estimate(*hardware, target.device)};
-    });
+    search.try_form(form, build);
+    // A shallower graph has more adders, but may need fewer registers.
+    if (shifts && implementation.has_clock()) {
+      for (const int spare_depth : {1, 0}) search.try_form(form, build, spare_depth);
+    }
   }
   netlist.built = std::move(search).result();
   netlist.implementation = netlist.built->implementation;
@@ -207,6 +219,10 @@ Layer build_layer(const LayerDesign& design, const Implementation& implementatio
     throw Error("--form " + to_string(*implementation.form) +
                 " passes sums on from beat to beat, and a layer's window moves to other channels in each cycle; take "
                 "--form tree");
+  }
+  if (implementation.multipliers == Multipliers::ShiftAdd) {
+    throw Error(
+        "--multipliers shift-add needs constants, and a layer reads its coefficients from memories; take logic");
   }
   if (changes_nothing(implementation, device)) return build_layer(design);
   Layer layer = detail::build_layer(design, detail::Registers::None);

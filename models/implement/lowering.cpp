@@ -3,7 +3,8 @@
 
 #include "models/implement/operators.h"
 #include "models/implement/passes.h"
-#include "models/netlist/resources.h"
+#include "models/implement/shift_add.h"
+#include "models/netlist/linear_ranges.h"
 #include "models/numeric/error.h"
 
 namespace minfilt::implement {
@@ -22,7 +23,10 @@ class Lowering {
         pipeline_(netlist.design.pipeline),
         values_(nodes_.size(), kZero),
         uses_(nodes_.size()),
-        readers_(nodes_.size()) {
+        readers_(nodes_.size()),
+        ranges_(netlist.design.baked_weights ? detail::linear_ranges(netlist) : std::vector<CodeRange>{}),
+        counter_(netlist),
+        shift_add_(draft, pipeline_ == Pipeline::Full, counter_.resources) {
     for (NodeId id = 0; id < count(); ++id) {
       for (const Operand& operand : nodes_[id].operands) readers_[operand.node].push_back(id);
       for (Use use : nodes_[id].uses) {
@@ -33,13 +37,8 @@ class Lowering {
   }
 
   Netlist run() && {
-    for (NodeId id = 0; id < count(); ++id) {
-      if (nodes_[id].stage < Stage::Product || nodes_[id].is_stored()) add_node(id);
-    }
-    add_multipliers();
-    for (NodeId id = 0; id < count(); ++id) {
-      if (nodes_[id].stage > Stage::Product && !nodes_[id].is_stored()) add_node(id);
-    }
+    add_pass(0, netlist_.second_pass);
+    add_pass(netlist_.second_pass, count());
     Netlist built{netlist_.design,
                   {},
                   {},
@@ -51,13 +50,26 @@ class Lowering {
                   netlist_.channels,
                   draft_.target.implementation};
     for (const NodeId output : netlist_.outputs) built.outputs.push_back(add_output(output, built.outputs.size()));
-    built.operators = std::make_shared<const Resources>(operators_);
+    built.operators = std::make_shared<const Resources>(counter_.resources);
+    built.second_pass = netlist_.second_pass;
     return built;
   }
 
  private:
   NodeId count() const { return static_cast<NodeId>(nodes_.size()); }
   bool has_clock() const { return draft_.target.implementation.has_clock(); }
+
+  void add_pass(NodeId first, NodeId end) {
+    for (NodeId id = first; id < end; ++id) {
+      if (nodes_[id].stage < Stage::Product || nodes_[id].is_stored()) add_node(id);
+    }
+    add_multipliers(first, end);
+    for (NodeId id = first; id < end; ++id) {
+      if (nodes_[id].stage > Stage::Product && !nodes_[id].is_stored()) add_node(id);
+    }
+  }
+
+  CodeRange exact_range(NodeId id) const { return ranges_.empty() ? CodeRange::of(nodes_[id].exact) : ranges_[id]; }
 
   /// Returns a node's value as the hardware of a reader needs it, if that is built `beats_early` for its tile.
   Value value_of(NodeId id, int beats_early) {
@@ -73,13 +85,13 @@ class Lowering {
     if (moments_[id].built_by != id) return;
     draft_.work_on(node);
     if (node.operands.empty()) return add_source(id);
-    detail::count_node(netlist_, node, copies_(node.stage), operators_);
+    counter_.add(id, copies_(node.stage));
     if (node.accumulates && nodes_[node.operands.back().node].kind == NodeKind::Feedback) return add_accumulator(id);
     if (node.exact.width + node.zero_bits + (node.kind == NodeKind::Divider ? 64 : 0) >= kMaxWireBits)
       return add_whole(id);
     Value exact = node.kind == NodeKind::Adder ? add_terms(id) : value_of(node.operands.front().node, beats_early(id));
     if (node.kind != NodeKind::Adder) exact = shifted(positive(exact), node.operands.front().shift);
-    if (node.kind == NodeKind::Divider) exact = quotient(draft_, node, exact);
+    if (node.kind == NodeKind::Divider) exact = quotient(draft_, node.divisor, exact, exact_range(id));
     finish(id, exact);
     const bool computes = node.kind == NodeKind::Divider || node.operands.size() > 1 || node.operands.front().negated;
     if (computes && pipeline_ != Pipeline::None) draft_.force_registers(values_[id], 1);
@@ -133,17 +145,19 @@ class Lowering {
     return terms;
   }
 
-  CodeRange range_of_result(const Node& node, const std::map<int, std::vector<Value>>& terms) const {
+  CodeRange range_of_result(NodeId id, const std::map<int, std::vector<Value>>& terms) const {
     CodeRange range{0, 0};
     for (const auto& [age, values] : terms) range += draft_.range_of_sum(values);
-    const CodeRange proven = CodeRange::of(node.exact) * detail::power_of_two(node.zero_bits);
-    return {std::max(range.low, proven.low), std::min(range.high, proven.high)};
+    return range.within(exact_range(id) * detail::power_of_two(nodes_[id].zero_bits));
   }
 
   Value add_terms(NodeId id) {
     const Node& node = nodes_[id];
+    if (const auto is_pending = [this](const Operand& term) { return pending_.count(term.node) > 0; };
+        std::any_of(node.operands.begin(), node.operands.end(), is_pending))
+      return add_sum_of_multiples(id);
     std::map<int, std::vector<Value>> terms = terms_by_age(id);
-    const CodeRange known = range_of_result(node, terms);
+    const CodeRange known = range_of_result(id, terms);
     SumStyle style{false, form_ == Form::Systolic && node.stage == Stage::Sum, pipeline_ == Pipeline::Full};
     if (form_ != Form::Transposed) {
       std::vector<Value> all;
@@ -164,6 +178,19 @@ class Lowering {
       total = total_age == 0 ? sum(draft_, values, known, style) : partial_sum(values, limit, style);
     }
     return total;
+  }
+
+  Value add_sum_of_multiples(NodeId id) {
+    std::vector<Multiple> multiples;
+    CodeRange range{0, 0};
+    for (const Operand& term : nodes_[id].operands) {
+      const auto product = pending_.find(term.node);
+      Multiple each = product == pending_.end() ? Multiple{value_of(term.node, beats_early(id)), 1} : product->second;
+      each.signal = shifted(each.signal, term.shift, term.negated);
+      range += draft_.range(each.signal) * each.constant;
+      multiples.push_back(std::move(each));
+    }
+    return shift_add_.sum_of(multiples, range.within(exact_range(id) * detail::power_of_two(nodes_[id].zero_bits)));
   }
 
   Value partial_sum(const std::vector<Value>& values, const Format& limit, SumStyle style) {
@@ -211,24 +238,66 @@ class Lowering {
     return std::vector<int64_t>{readers_[id].front(), term.shift, term.negated ? 1 : 0, beats_early(id)};
   }
 
-  void add_multipliers() {
+  /// Returns whether the adder that reads a product can multiply too. All its terms must be there at once.
+  bool is_left_to_its_sum(NodeId id) {
+    constexpr int kWidestSum = 80;  // The transposed graph may reach far below the sum's last bit.
+    if (!only_sum_of(id)) return false;
+    const NodeId reader = readers_[id].front();
+    const auto [known, is_new] = takes_multiples_.try_emplace(reader);
+    const std::vector<Operand>& terms = nodes_[reader].operands;
+    const auto is_of_its_age = [&](const Operand& term) { return moments_[term.node].age == moments_[reader].age; };
+    if (is_new)
+      known->second = nodes_[reader].exact.width + nodes_[reader].zero_bits <= kWidestSum &&
+                      std::all_of(terms.begin(), terms.end(), is_of_its_age);
+    return known->second;
+  }
+
+  /// Gives each product its result from the graph of its signal, or leaves it to its sum.
+  void share_constants(std::vector<Multiplication>& all) {
+    std::map<NodeId, std::vector<Multiplication*>> signals;
+    for (Multiplication& each : all) {
+      const auto id = static_cast<NodeId>(each.node - nodes_.data());
+      each.result = kZero;
+      if (is_zero(each.data) || is_zero(each.coefficient)) continue;
+      if (is_left_to_its_sum(id)) {
+        pending_[id] = {each.data, draft_.range(each.coefficient).low};
+      } else {
+        signals[each.data.node].push_back(&each);
+      }
+    }
+    for (const auto& [signal, products] : signals) {
+      std::vector<BigInt> constants;
+      for (const Multiplication* each : products) constants.push_back(draft_.range(each->coefficient).low);
+      draft_.work_on(draft_.nodes[signal].name + "_times", Stage::Product);
+      const std::vector<Value> results = shift_add_.multiples(signal, constants);
+      for (size_t i = 0; i < products.size(); ++i) products[i]->result = shifted(results[i], products[i]->data.shift);
+    }
+  }
+
+  void add_multipliers(NodeId first, NodeId end) {
     const Target& target = draft_.target;
+    const bool shifts = target.implementation.multipliers == Multipliers::ShiftAdd;
     std::vector<Multiplication> all;
-    for (NodeId id = 0; id < count(); ++id) {
+    for (NodeId id = first; id < end; ++id) {
       const Node& node = nodes_[id];
       if (node.kind != NodeKind::Multiplier) continue;
-      detail::count_node(netlist_, node, copies_(node.stage), operators_);
       draft_.work_on(node);
-      if (nodes_[node.operands[0].node].format.width + nodes_[node.operands[1].node].format.width >= kMaxWireBits) {
+      const Value data = positive(value_of(node.operands[0].node, beats_early(id)));
+      // An adder graph may pass through larger constants than its own.
+      constexpr int kHeadroom = 4;
+      const int bits = nodes_[node.operands[0].node].format.width + nodes_[node.operands[1].node].format.width;
+      const bool is_whole = bits + (shifts ? kHeadroom : 0) >= kMaxWireBits;
+      if (is_whole || !shifts) counter_.add(id, copies_(node.stage), data.node);
+      if (is_whole) {
         add_whole(id);
         continue;
       }
-      all.push_back({&node, value_of(node.operands[0].node, beats_early(id)), values_[node.operands[1].node],
-                     static_cast<int>(readers_[id].size())});
+      all.push_back({&node, data, values_[node.operands[1].node], static_cast<int>(readers_[id].size())});
       if (target.implementation.packs && target.device.dsp.dot_product) all.back().sum = only_sum_of(id);
     }
     const int latency = netlist_.design.multiplier_latency.value_or(0);
     if (target.implementation.packs && target.uses_blocks) pack(draft_, all, latency);
+    if (shifts) share_constants(all);
     for (const Multiplication& each : all) {
       const auto id = static_cast<NodeId>(each.node - nodes_.data());
       draft_.work_on(*each.node);
@@ -236,7 +305,7 @@ class Lowering {
                              : product(draft_, each.data, each.coefficient, each.readers, pipeline_ == Pipeline::Full));
       // A product that is only a shift of its sample needs no register of its own.
       const bool is_computed = !is_zero(values_[id]) && draft_.nodes[values_[id].node].stage == Stage::Product;
-      if (!each.result && is_computed)
+      if ((shifts || !each.result) && is_computed)
         draft_.force_registers(values_[id], form_ == Form::Systolic ? std::max(latency, 1) : latency);
     }
   }
@@ -265,7 +334,11 @@ class Lowering {
   std::vector<Value> values_;  ///< Each node that is built has its code here.
   std::vector<std::vector<Use>> uses_;
   std::vector<std::vector<NodeId>> readers_;
-  Resources operators_;
+  std::vector<CodeRange> ranges_;  ///< It is empty unless the weights are baked in.
+  detail::ResourceCounter counter_;
+  ShiftAdd shift_add_;
+  std::map<NodeId, Multiple> pending_;  ///< The products that their sums will build.
+  std::map<NodeId, bool> takes_multiples_;
 };
 
 }  // namespace

@@ -29,8 +29,8 @@ cost::Factors factors_of(const Format& data, const Format& coefficient);
 /// Multiplies two values, which `readers` adders or conversions will read. The result may be negated.
 Value product(Draft& draft, const Value& data, const Value& coefficient, int readers, bool registers_each);
 
-/// Gives the quotient of the node, a Divider, before any conversion.
-Value quotient(Draft& draft, const Node& node, const Value& dividend);
+/// Divides by an odd number and rounds down. The quotient lies in `known`.
+Value quotient(Draft& draft, int64_t divisor, const Value& dividend, const CodeRange& known);
 
 /// Brings a code in the node's exact format to its format. Its overflows count at `uses`.
 Value converted(Draft& draft, const Node& node, const Value& exact, std::vector<Use> uses);

@@ -14,6 +14,10 @@ struct Moment {
   int built_age = 0;  ///< The age of what that hardware gives. The difference is made up by a delay line.
 };
 
+/// Returns a netlist with the same outputs that filters down the columns and then along the rows, if its baked kernel
+/// is separable and no inner stage rounds.
+std::optional<Netlist> separated(const Netlist& netlist);
+
 /// Moves the delays of the window to where the form has them.
 std::vector<Moment> retime(const Netlist& netlist, Form form);
 

@@ -18,6 +18,7 @@ enum class Multipliers {
   Auto,  ///< They take DSP blocks, unless only logic meets the clock.
   Dsp,
   Logic,
+  ShiftAdd,  ///< Baked weights become shared shifts and adders.
 };
 
 /// The choices that decide how a design is built on a device. None of them changes an output bit.
@@ -27,6 +28,7 @@ struct Implementation {
   Multipliers multipliers = Multipliers::Auto;
   bool packs = false;  ///< Products that share an operand share a DSP block.
 
+  bool may_use_blocks() const { return multipliers == Multipliers::Auto || multipliers == Multipliers::Dsp; }
   bool has_clock() const { return clock_hz > 0; }
 };
 
@@ -35,7 +37,7 @@ inline std::vector<std::string> form_names() {
   return {"tree", "transposed", "systolic"};
 }
 inline std::vector<std::string> multipliers_names() {
-  return {"auto", "dsp", "logic"};
+  return {"auto", "dsp", "logic", "shift-add"};
 }
 
 inline std::string to_string(Form form) {

@@ -101,6 +101,14 @@ std::string detail::formula(const Netlist& netlist, const Node& node) {
   return text;
 }
 
+std::vector<int> detail::count_readers(const Netlist& netlist) {
+  std::vector<int> readers(netlist.nodes.size());
+  for (const Node& node : netlist.nodes) {
+    for (const Operand& operand : node.operands) ++readers[operand.node];
+  }
+  return readers;
+}
+
 int detail::levels_with_delays(const Netlist& netlist) {
   int levels = 0;
   for (const Node& node : netlist.nodes) {

@@ -149,6 +149,8 @@ struct Netlist {
 
   /// The flags with most readers leave their registers through a gate, because ABC puts buffers behind gates only.
   bool gates_enable = false;
+  /// A separable kernel is filtered down its columns by the nodes before this one, and along its rows by the others.
+  NodeId second_pass = 0;
 
   const Netlist& hardware() const { return built ? *built : *this; }
 
@@ -181,6 +183,8 @@ namespace detail {
 
 /// Returns what a node computes, such as "p0 + p1 - p2".
 std::string formula(const Netlist& netlist, const Node& node);
+
+std::vector<int> count_readers(const Netlist& netlist);
 
 /// Counts the levels of the pipeline, from the window on, that must know whether they hold a beat.
 int levels_with_delays(const Netlist& netlist);

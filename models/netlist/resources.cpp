@@ -8,20 +8,72 @@
 namespace minfilt {
 namespace {
 
-void count_adder(const Node& node, int copies, Resources& resources) {
-  const int inputs = static_cast<int>(node.operands.size());
-  const bool subtracts_from_zero =
-      std::all_of(node.operands.begin(), node.operands.end(), [](const Operand& operand) { return operand.negated; });
-  const int adders = inputs - (subtracts_from_zero ? 0 : 1);
+std::vector<bool> find_needed(const Netlist& netlist) {
+  const std::vector<Node>& nodes = netlist.nodes;
+  const bool is_baked = netlist.design.baked_weights != nullptr;
+  std::vector<bool> is_needed(nodes.size(), !is_baked);
+  if (!is_baked) return is_needed;
+  std::vector<bool> is_zero;
+  for (const Node& node : nodes) {
+    const auto zeros = std::count_if(node.operands.begin(), node.operands.end(),
+                                     [&is_zero](const Operand& operand) { return is_zero[operand.node]; });
+    const bool takes_all = node.kind != NodeKind::Multiplier;
+    is_zero.push_back(node.code == 0 ||
+                      (zeros > 0 && (!takes_all || zeros == static_cast<ptrdiff_t>(node.operands.size()))));
+  }
+  for (const NodeId output : netlist.outputs) is_needed[output] = !is_zero[output];
+  for (size_t id = nodes.size(); id-- > 0;) {
+    for (const Operand& operand : nodes[id].operands)
+      is_needed[operand.node] = is_needed[operand.node] || (is_needed[id] && !is_zero[operand.node]);
+  }
+  // A sample passes the younger places of its lane.
+  std::set<std::pair<int, int>> lanes;
+  for (size_t id = 0; id < nodes.size(); ++id) {
+    if (nodes[id].kind != NodeKind::Sample) continue;
+    const std::pair lane(nodes[id].position / netlist.window_length,
+                         nodes[id].position % netlist.design.across().advance());
+    if (is_needed[id]) lanes.insert(lane);
+    is_needed[id] = lanes.count(lane) > 0;
+  }
+  return is_needed;
+}
+
+}  // namespace
+
+detail::ResourceCounter::ResourceCounter(const Netlist& netlist, Resources known)
+    : resources(std::move(known)), netlist_(netlist), is_needed_(find_needed(netlist)) {}
+
+void detail::ResourceCounter::add_adder(const Node& node, int copies) {
+  int adders = 0;
+  bool subtracts_from_zero = true;
+  for (const Operand& operand : node.operands) {
+    if (!is_needed_[operand.node]) continue;
+    ++adders;
+    subtracts_from_zero = subtracts_from_zero && operand.negated;
+  }
+  if (!subtracts_from_zero) --adders;
   if (adders == 0) return;
   resources.adders[adders + 1] += copies;
   resources.two_input_adders += adders * copies;
   resources.adder_bits += int64_t{adders} * copies * (node.exact.width + node.zero_bits);
 }
 
-}  // namespace
+void detail::ResourceCounter::add_multiplier(const Node& node, int copies, int signal) {
+  const Node& coefficient = netlist_.nodes[node.operands[1].node];
+  int bits = coefficient.format.width;
+  if (coefficient.code) {
+    const BigInt code = to_big(*coefficient.code, coefficient.format);
+    const BigInt odd = code / power_of_two(static_cast<int>(lsb(abs(code))));
+    if (abs(odd) == 1 || !multiples_.emplace(signal, odd).second) return;
+    bits = CodeRange{odd, odd}.narrowest_format(0).width;
+  }
+  resources.multipliers += copies;
+  resources.multiplier_bits += int64_t{copies} * netlist_.nodes[node.operands[0].node].format.width * bits;
+}
 
-void detail::count_node(const Netlist& netlist, const Node& node, int copies, Resources& resources) {
+void detail::ResourceCounter::add(NodeId id, int copies, std::optional<int> signal) {
+  const Node& node = netlist_.nodes[id];
+  if (!is_needed_[id] || node.code) return;
   const int64_t bits = int64_t{copies} * node.format.width;
   switch (node.kind) {
     case NodeKind::Sample: resources.window_bits += bits; break;
@@ -35,12 +87,8 @@ void detail::count_node(const Netlist& netlist, const Node& node, int copies, Re
     case NodeKind::Concat:
     case NodeKind::DivisionStep:
     case NodeKind::Quantizer: break;
-    case NodeKind::Adder: count_adder(node, copies, resources); break;
-    case NodeKind::Multiplier:
-      resources.multipliers += copies;
-      resources.multiplier_bits += int64_t{copies} * netlist.nodes[node.operands[0].node].format.width *
-                                   netlist.nodes[node.operands[1].node].format.width;
-      break;
+    case NodeKind::Adder: add_adder(node, copies); break;
+    case NodeKind::Multiplier: add_multiplier(node, copies, signal.value_or(node.operands[0].node)); break;
     case NodeKind::Divider:
       resources.dividers += copies;
       resources.divider_bits += int64_t{copies} * node.exact.width * bit_length(node.divisor);
@@ -49,12 +97,13 @@ void detail::count_node(const Netlist& netlist, const Node& node, int copies, Re
 }
 
 Resources detail::count_nodes(const Netlist& netlist, const std::function<int(Stage)>& copies) {
-  Resources resources = netlist.operators ? *netlist.operators : Resources{};
-  for (const Node& node : netlist.nodes) {
+  ResourceCounter counter(netlist, netlist.operators ? *netlist.operators : Resources{});
+  for (NodeId id = 0; id < static_cast<NodeId>(netlist.nodes.size()); ++id) {
+    const Node& node = netlist.nodes[id];
     const bool is_counted = netlist.operators && !node.operands.empty() && !node.is_register();
-    if (!is_counted) count_node(netlist, node, copies(node.stage), resources);
+    if (!is_counted) counter.add(id, copies(node.stage));
   }
-  return resources;
+  return counter.resources;
 }
 
 Resources count_resources(const Netlist& netlist) {

@@ -3,8 +3,10 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <set>
 
 #include "models/netlist/netlist.h"
+#include "models/numeric/big.h"
 
 namespace minfilt {
 
@@ -28,6 +30,8 @@ struct Resources {
   int dividers = 0;          ///< The dividers by a constant.
   int64_t divider_bits = 0;  ///< Each bit of a quotient takes a subtractor as wide as the divisor.
 
+  int constant_adders = 0;  ///< The 2-input adders that stand for multipliers. Their bits are among `adder_bits`.
+
   int64_t register_bits() const { return window_bits + coefficient_bits + pipeline_bits + delay_bits; }
 
   /// Returns a size that needs no device: the bits of partial products, adders, dividers and storage.
@@ -38,8 +42,25 @@ Resources count_resources(const Netlist& netlist);
 
 namespace detail {
 
-/// Adds `copies` of a node's hardware.
-void count_node(const Netlist& netlist, const Node& node, int copies, Resources& resources);
+/// Counts a netlist's nodes. It leaves out what baked weights make needless: a product by 0 or by a power of two, one
+/// that is there already, and whatever only serves a product by 0.
+class ResourceCounter {
+ public:
+  explicit ResourceCounter(const Netlist& netlist, Resources known = {});
+
+  /// Adds `copies` of a node's hardware. Multipliers with the same `signal` have the same data.
+  void add(NodeId id, int copies, std::optional<int> signal = std::nullopt);
+
+  Resources resources;
+
+ private:
+  void add_adder(const Node& node, int copies);
+  void add_multiplier(const Node& node, int copies, int signal);
+
+  const Netlist& netlist_;
+  std::vector<bool> is_needed_;
+  std::set<std::pair<int, BigInt>> multiples_;
+};
 
 /// Counts all but the line buffers, with the given copies of each stage.
 Resources count_nodes(const Netlist& netlist, const std::function<int(Stage)>& copies);

@@ -26,14 +26,6 @@ void check_width(const Node& node, const Design& design) {
               "; narrow the formats ahead of it" + remedy);
 }
 
-std::vector<int> count_readers(const Netlist& netlist) {
-  std::vector<int> readers(netlist.nodes.size());
-  for (const Node& node : netlist.nodes) {
-    for (const Operand& operand : node.operands) ++readers[operand.node];
-  }
-  return readers;
-}
-
 /// Returns the nodes that are given the direct form's range. Antisymmetric weights fall just short of it, and the
 /// outputs must have one format whatever the algorithm.
 std::set<NodeId> widened_to_direct(const Netlist& netlist) {

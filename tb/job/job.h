@@ -91,6 +91,8 @@ struct Job {
 
   Implementation implementation = {};  ///< Anything but the default needs a device.
   std::string liberty = {};            ///< The path of a cell library for synthesis, in place of the device's.
+
+  bool has_baked_weights() const { return bakes_weights || implementation.multipliers == Multipliers::ShiftAdd; }
 };
 
 }  // namespace minfilt::tb

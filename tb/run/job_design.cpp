@@ -119,7 +119,7 @@ Design design_for(const Job& job, const Weights& weights, const Format& input, s
   }
   choose_blocks(design, job);
   if (detail::family_of(design) == Family::Symmetric) fold(design, job, weights);
-  if (job.bakes_weights) design.baked_weights = std::make_shared<const std::vector<int64_t>>(weights.codes);
+  if (job.has_baked_weights()) design.baked_weights = std::make_shared<const std::vector<int64_t>>(weights.codes);
   return design;
 }
 

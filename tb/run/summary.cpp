@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "models/numeric/big.h"
+#include "models/netlist/linear_ranges.h"
 
 namespace minfilt::tb {
 namespace {
@@ -38,22 +38,31 @@ uint64_t Measurements::total_overflows() const {
 DesignSummary summarize(const Netlist& netlist, const ChosenFormat& input, const ChosenFormat& weight) {
   DesignSummary summary{netlist.design, {}, count_resources(netlist), netlist.hardware().depth, netlist.scale};
   summary.implementation = netlist.implementation;
+  summary.is_separated = netlist.hardware().second_pass > 0;
+  const bool shifts = netlist.implementation.multipliers == Multipliers::ShiftAdd;
+  const std::vector<detail::CodeRange> ranges =
+      shifts ? detail::linear_ranges(netlist) : std::vector<detail::CodeRange>{};
+  const auto format_of = [&](NodeId id) {
+    const Node& node = netlist.nodes[id];
+    return shifts && !node.converts ? ranges[id].narrowest_format(node.format.fraction) : node.format;
+  };
   ByStage<StageSummary>& stages = summary.stages;
   stages[Stage::Input] = read_stage(input);
   stages[Stage::Weight] = read_stage(weight);
   for (const Stage stage : kComputedStages) {
     if (netlist.design.spec(stage).kind != FormatSpec::Kind::Exact) stages[stage].modes = netlist.modes(stage);
   }
-  for (const Node& node : netlist.nodes) {
+  for (NodeId id = 0; id < static_cast<NodeId>(netlist.nodes.size()); ++id) {
+    const Node& node = netlist.nodes[id];
     if (node.accumulates) continue;
     stages[node.stage].may_overflow = stages[node.stage].may_overflow || node.may_overflow;
     if (node.kind == NodeKind::Multiplier) {
-      stages[Stage::Preadd].include(netlist.nodes[node.operands[0].node].format);
-      stages[Stage::Coeff].include(netlist.nodes[node.operands[1].node].format);
-      stages[Stage::Product].include(node.format);
+      stages[Stage::Preadd].include(format_of(node.operands[0].node));
+      stages[Stage::Coeff].include(format_of(node.operands[1].node));
+      stages[Stage::Product].include(format_of(id));
     } else if (node.kind != NodeKind::Register && node.stage == Stage::Sum &&
                (node.converts || !stages[Stage::Sum].modes)) {
-      stages[Stage::Sum].include(node.format);
+      stages[Stage::Sum].include(format_of(id));
     }
   }
   stages[Stage::Output].include(netlist.output_format);

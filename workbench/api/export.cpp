@@ -20,9 +20,9 @@ namespace {
 
 void warn_of_what_is_built_in(const Job& job, const Testbench& bench, Warnings& warnings) {
   const Design& design = bench.netlist().design;
-  if (job.bakes_weights && job.weights.origin == Origin::Noise)
+  if (job.has_baked_weights() && job.weights.origin == Origin::Noise)
     warnings.add("the weights that are baked in are noise; give yours with --weights");
-  if (!job.bakes_weights && bench.weights().format.reason.find("fitted") != std::string::npos) {
+  if (!job.has_baked_weights() && bench.weights().format.reason.find("fitted") != std::string::npos) {
     warnings.add(
         fmt::format("the hardware is built for weights of {0}, which was fitted to these; to load others into it, "
                     "export them with --weight-format {0}",

@@ -120,7 +120,7 @@ std::vector<Option> make_options() {
       {"form", V::Text, "FORM", designs, "of the sums: tree, transposed or systolic (default tree; with a clock the cheapest)",
        [](R r, S s) { r.job.implementation.form = static_cast<Form>(choose("form", s.text, form_names())); },
        form_names, "of the sums; a layer has only tree"},
-      {"multipliers", V::Text, "KIND", designs, "auto (default): DSP blocks, unless only logic meets the clock; dsp; or logic",
+      {"multipliers", V::Text, "KIND", designs, "auto (default): DSP blocks, unless only logic meets the clock; dsp; logic; or shift-add, which bakes the weights in",
        [](R r, S s) {
          r.job.implementation.multipliers = static_cast<Multipliers>(choose("kind of multiplier", s.text, multipliers_names()));
        }, multipliers_names},

@@ -107,7 +107,7 @@ void warn_of_timing(const Record& record, Warnings& warnings) {
 
 void warn_of_a_cliff(const Job& job, const Testbench& bench, Warnings& warnings) {
   const cost::Device& device = *job.device;
-  if (job.implementation.packs || job.implementation.multipliers == Multipliers::Logic) return;
+  if (job.implementation.packs || !job.implementation.may_use_blocks()) return;
   // A clock and a form change the logic, but not the multipliers.
   const Design& design = bench.netlist().design;
   const bool is_as_priced = !bench.netlist().built;

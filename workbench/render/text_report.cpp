@@ -42,6 +42,7 @@ void add_design(Table& table, const Job& job, const DesignSummary& summary, cons
                                (job.implementation.form || !built.has_clock() ? "" : ", the cheapest at this clock") +
                                (built.packs ? "; products share DSP blocks where they fit" : "")});
   }
+  if (summary.is_separated) table.add_row({"kernel", "separable: one pass down the columns, and one along the rows"});
   const std::string style = built.has_clock() ? fmt::format("for {:.6g} MHz, with a skid buffer", built.clock_hz / 1e6)
                                               : fmt::format("{}, multiplier latency {}", to_string(design.pipeline),
                                                             design.multiplier_latency.value_or(0));
@@ -56,6 +57,13 @@ void add_design(Table& table, const Job& job, const DesignSummary& summary, cons
 
 void add_multipliers(Table& table, const DesignSummary& summary) {
   const int count = summary.resources.multipliers;
+  if (summary.implementation.multipliers == Multipliers::ShiftAdd) {
+    return table.add_row(
+        {"multipliers",
+         fmt::format("{}: shifts and {} stand for them",
+                     count == 0 ? "none" : std::to_string(count) + ", which are too wide to cut; for the rest",
+                     counted(summary.resources.constant_adders, "adder"))});
+  }
   const int direct = summary.design.weight_count() * summary.design.outputs_per_cycle();
   const std::string saving =
       count > direct ? fmt::format("; direct has only {}", direct)

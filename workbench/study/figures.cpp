@@ -181,6 +181,7 @@ void add_design(Rows& table) {
            }},
           {"design.multipliers", T::Text, [](S s) { return to_string(s.summary->implementation.multipliers); }},
           {"design.pack", T::Flag, [](S s) { return s.summary->implementation.packs; }},
+          {"design.separable", T::Flag, [](S s) { return s.summary->is_separated ? Json(true) : absent(); }},
           {"design.register_stages", T::Count, [](S s) { return s.summary->depth; }},
       });
 }
@@ -239,6 +240,7 @@ void add_resources(Rows& table) {
           {"resources.adders", T::Counts, adders_of},
           {"resources.register_bits", T::Count, [](S s) { return s.resources().register_bits(); }, "register bits"},
           {"resources.two_input_adders", T::Count, [](S s) { return s.resources().two_input_adders; }, "adders"},
+          {"resources.constant_adders", T::Count, [](S s) { return s.resources().constant_adders; }, "constant adders"},
           {"resources.window_bits", T::Count, [](S s) { return s.resources().window_bits; }},
           {"resources.coefficient_bits", T::Count, [](S s) { return s.resources().coefficient_bits; }},
           {"resources.pipeline_bits", T::Count, [](S s) { return s.resources().pipeline_bits; }},
