@@ -24,6 +24,7 @@ minfilt_add_library(models WARM
   circuit/expressions.cpp
   circuit/filter.cpp
   circuit/filter_controller.cpp
+  circuit/fold_memories.cpp
   circuit/layer.cpp
   circuit/layer_buffers.cpp
   circuit/layer_controller.cpp
@@ -31,7 +32,9 @@ minfilt_add_library(models WARM
   circuit/layer_permissions.cpp
   circuit/line_buffers.cpp
   circuit/lockstep_buffers.cpp
+  circuit/packet_aligner.cpp
   circuit/verify.cpp
+  circuit/video_input.cpp
   layer/banks.cpp
   layer/coefficients.cpp
   layer/column.cpp
@@ -47,6 +50,7 @@ minfilt_add_library(models WARM
   netlist/exact_result.cpp
   netlist/extremes.cpp
   netlist/family.cpp
+  netlist/fold.cpp
   netlist/linear_ranges.cpp
   netlist/make_algorithm.cpp
   netlist/netlist.cpp

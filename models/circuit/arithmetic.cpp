@@ -1,5 +1,7 @@
 #include "models/circuit/arithmetic.h"
 
+#include "models/circuit/components.h"
+
 namespace minfilt::circuit {
 
 void Arithmetic::add_stages(Stage first, Stage last, const Control& control) {
@@ -30,19 +32,25 @@ void Arithmetic::add_node(const Node& node, const Control& control, Net& delay_e
     case NodeKind::Sample:
     case NodeKind::Coefficient:
     case NodeKind::Bias:
+    case NodeKind::Step:
+    case NodeKind::Recall:
     case NodeKind::Register: return;
     case NodeKind::Delay:
       if (delay_enable.id == kNoSignal) delay_enable = control.advance && b.lane(control.has_beat, node.level);
       return b.drive((*this)[node] = b.reg(node), nets_[node.operands.front().node], delay_enable);
     case NodeKind::Feedback: {
       const Net held = feedback_.emplace_back(b.later_register(node.format), node.fed_back).first;
-      (*this)[node] = b.stand_for(node, b.mux(b.lane(control.starts_sum, node.level), b.zero_like(held), held));
+      (*this)[node] =
+          b.stand_for(node, b.mux(b.lane(node.spans_steps ? control.starts_fold : control.starts_sum, node.level),
+                                  b.zero_like(held), held));
       return;
     }
     case NodeKind::Constant: (*this)[node] = b.stand_for(node, b.constant(node.format, node.code.value_or(0))); return;
     case NodeKind::Slice:
     case NodeKind::Concat:
     case NodeKind::DivisionStep:
+    case NodeKind::Lookup:
+    case NodeKind::Choice:
     case NodeKind::Adder:
     case NodeKind::Multiplier:
     case NodeKind::Quantizer:
@@ -52,6 +60,14 @@ void Arithmetic::add_node(const Node& node, const Control& control, Net& delay_e
   operands.reserve(node.operands.size());
   for (const Operand& operand : node.operands) operands.push_back(nets_[operand.node]);
   (*this)[node] = b.compute(node, operands);
+}
+
+Net flags_by_level(const std::string& name, const Netlist& netlist, Net flag, Net advance) {
+  Builder& b = *flag.builder;
+  int last = 0;
+  for (const Node& node : netlist.nodes) last = node.kind == NodeKind::Feedback ? std::max(last, node.level) : last;
+  return b.wire(name,
+                last == 0 ? flag : b.gather({flag, shift_register(name + "_q", last, flag, advance, b.flag(false))}));
 }
 
 Net Arithmetic::outputs() {

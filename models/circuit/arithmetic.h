@@ -11,9 +11,10 @@ namespace minfilt::circuit {
 class Arithmetic {
  public:
   struct Control {
-    Net advance;          ///< The enable of the pipeline's registers.
-    Net has_beat = {};    ///< A flag for each level that has a Delay.
-    Net starts_sum = {};  ///< A flag for each level up to the last that has a Feedback.
+    Net advance;           ///< The enable of the pipeline's registers.
+    Net has_beat = {};     ///< A flag for each level that has a Delay.
+    Net starts_sum = {};   ///< A flag for each level up to the last that has a Feedback.
+    Net starts_fold = {};  ///< The same for the first step of a folded tile.
   };
 
   Arithmetic(Builder& builder, const Netlist& netlist)
@@ -34,5 +35,8 @@ class Arithmetic {
   std::vector<Net> nets_;
   std::vector<std::pair<Net, NodeId>> feedback_;  ///< Each stand-in, and the register that it waits for.
 };
+
+/// Returns a flag of level 0 as each level sees it, up to the last that has a Feedback.
+Net flags_by_level(const std::string& name, const Netlist& netlist, Net flag, Net advance);
 
 }  // namespace minfilt::circuit

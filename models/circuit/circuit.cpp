@@ -19,7 +19,7 @@ int Circuit::word_lanes(const Signal& memory) const {
 std::vector<SignalId> Circuit::ports() const {
   std::vector<SignalId> all{reset_n};
   for (const StreamPort* stream : {&in, &out, &coefficients}) {
-    for (const SignalId id : {stream->valid, stream->ready, stream->last, stream->keep, stream->data}) {
+    for (const SignalId id : {stream->valid, stream->ready, stream->last, stream->keep, stream->data, stream->user}) {
       if (id != kNoSignal) all.push_back(id);
     }
   }

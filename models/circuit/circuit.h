@@ -117,6 +117,7 @@ struct StreamPort {
   SignalId last = kNoSignal;
   SignalId keep = kNoSignal;
   SignalId data = kNoSignal;
+  SignalId user = kNoSignal;  ///< Only video has it.
 };
 
 inline int lane_bytes(const Format& format) {

@@ -36,6 +36,37 @@ Net Counter::count(const std::string& wrap_name, Net steps, Net reset, std::opti
   return wraps;
 }
 
+Position::Position(Builder& builder, const std::string& name, int64_t states, int64_t start)
+    : b_(builder),
+      states_(states),
+      start_(start),
+      value_(states > 1 ? builder.reg(name, unsigned_bits(counter_bits(states - 1))) : builder.flag(false)) {
+  is_last_ = is_within(name + "_is_last", states - 1, states);
+}
+
+Net Position::is_within(const std::string& name, int64_t first, int64_t end) {
+  if (first >= end || end - first >= states_) return b_.flag(first < end);
+  for (const Flag& flag : flags_) {
+    if (flag.first == first && flag.end == end) return flag.reg;
+  }
+  return flags_.emplace_back(Flag{b_.reg(name), first, end}).reg;
+}
+
+void Position::count(Net steps, Net restarts, Net reset) const {
+  if (states_ == 1) return;
+  const auto drive = [&](Net reg, Net next, int64_t initial) {
+    const Net first = b_.constant(reg.format(), initial);
+    b_.drive(reg, b_.mux(restarts, first, next), steps, reset, first);
+  };
+  const bool wraps_by_itself = states_ == int64_t{1} << value_.width();
+  drive(value_, wraps_by_itself ? value_ + 1 : b_.mux(is_last_, b_.zero_like(value_), value_ + 1), start_);
+  const auto precedes = [this](int64_t state) { return state % states_ == 0 ? is_last_ : value_ == state - 1; };
+  for (const auto& [reg, first, end] : flags_) {
+    const Net stays = end - first == 1 ? b_.flag(false) : reg && !precedes(end);
+    drive(reg, precedes(first) || stays, start_ >= first && start_ < end ? 1 : 0);
+  }
+}
+
 Net add_modulo(const std::string& name, Net a, Net b, int64_t modulus) {
   Builder& builder = *a.builder;
   const int width = counter_bits(modulus - 1);
@@ -78,6 +109,12 @@ Net delayed(const std::string& name, Net net, Net enable) {
   int lane = 0;
   for (Net& part : parts) part = part.constant() ? part : b.lane(reg, lane++);
   return b.gather(parts);
+}
+
+Net after_stages(const std::string& name, Net net, int stages, Net enable) {
+  for (int stage = 1; stage <= stages; ++stage)
+    net = delayed(name + "_q" + (stage == 1 ? "" : std::to_string(stage)), net, enable);
+  return net;
 }
 
 Net select(Net index, const std::vector<Net>& choices) {
@@ -125,7 +162,7 @@ void TopInputs::add_skid_buffer(bool through_a_gate) {
   skid_enable = through_a_gate ? reset.builder->wire("skid_enable", *skid_is_free && !reset) : *skid_is_free;
 }
 
-void TopInputs::add_output_port(Net valid, Net last, std::vector<Net> keep, Net data) const {
+void TopInputs::add_output_port(Net valid, Net last, std::vector<Net> keep, Net data, std::optional<Net> user) const {
   Builder& b = *valid.builder;
   if (skid_is_free) {
     b.heading("The skid buffer catches an output that the sink refuses.");
@@ -136,6 +173,7 @@ void TopInputs::add_output_port(Net valid, Net last, std::vector<Net> keep, Net 
     };
     valid = !reset && (valid || !is_free);
     last = buffered("last", last);
+    if (user) user = buffered("user", *user);
     std::map<SignalId, Net> flags;
     for (Net& flag : keep) {
       if (!flag.constant() && flags.count(flag.id) == 0)
@@ -148,6 +186,7 @@ void TopInputs::add_output_port(Net valid, Net last, std::vector<Net> keep, Net 
   StreamPort& out = b.circuit().out;
   out.valid = b.output("m_axis_tvalid", valid).id;
   out.last = b.output("m_axis_tlast", last).id;
+  if (user) out.user = b.output("m_axis_tuser", *user).id;
   std::vector<Net> bytes;
   for (auto lane = keep.begin(); lane != keep.end();) {
     const auto end = std::find_if(lane, keep.end(), [lane](Net other) {

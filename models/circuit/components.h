@@ -31,6 +31,37 @@ class Counter {
   Net value_;
 };
 
+/// A counter whose flags wait in registers, so that no comparison lies between it and its readers.
+///
+///   Position word(b, "word", 640);
+///   const Net in_margin = word.is_within("in_margin", 0, 8);
+///   word.count(takes_pixel, b.flag(false), reset);
+class Position {
+ public:
+  Position(Builder& builder, const std::string& name, int64_t states, int64_t start = 0);
+
+  Net value() const { return value_; }
+  Net is_last() const { return is_last_; }
+
+  /// Returns the flag that the count is at least `first`, and less than `end`.
+  Net is_within(const std::string& name, int64_t first, int64_t end);
+
+  /// Lets it move on whenever `steps` is set: to its start if `restarts` is set too, and else to the next state.
+  void count(Net steps, Net restarts, Net reset) const;
+
+ private:
+  struct Flag {
+    Net reg;
+    int64_t first, end;
+  };
+
+  Builder& b_;
+  int64_t states_;
+  int64_t start_;
+  Net value_, is_last_;
+  std::vector<Flag> flags_;
+};
+
 /// Returns (a + b) % modulus, for numbers below the modulus. It may add wires whose names start with `name`.
 Net add_modulo(const std::string& name, Net a, Net b, int64_t modulus);
 
@@ -39,6 +70,9 @@ Net shift_register(const std::string& name, int stages, Net entering, Net enable
 
 /// Returns the signal as it was when `enable` was last set. A constant needs no register, nor does a constant flag.
 Net delayed(const std::string& name, Net net, Net enable);
+
+/// Passes a signal through `stages` such registers.
+Net after_stages(const std::string& name, Net net, int stages, Net enable);
 
 /// Returns choices[index], through a tree of multiplexers.
 Net select(Net index, const std::vector<Net>& choices);
@@ -58,7 +92,7 @@ struct TopInputs {
   void add_skid_buffer(bool through_a_gate);
 
   /// `keep` has a flag for each lane of `data`.
-  void add_output_port(Net valid, Net last, std::vector<Net> keep, Net data) const;
+  void add_output_port(Net valid, Net last, std::vector<Net> keep, Net data, std::optional<Net> user = {}) const;
 
   std::optional<Net> skid_is_free;
   Net skid_enable;

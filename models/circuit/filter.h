@@ -9,7 +9,8 @@ namespace minfilt::circuit {
 ///
 /// Its probes are `advance`, `shift`, `has_outputs` and `has_beat`; for each level N of the pipeline `tileN`, which is
 /// a flag for each output of a row, `last`, and whether this is a short last band; and unless the weights are baked
-/// in, `may_load` and `coefficients_loaded`.
+/// in, `may_load` and `coefficients_loaded`. A folded design also has `phase`, and for each multiplier N the memory
+/// `coefficientsN`.
 Circuit build_circuit(const Netlist& netlist);
 
 }  // namespace minfilt::circuit

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "models/circuit/arithmetic.h"
 #include "models/circuit/components.h"
 #include "models/netlist/raster.h"
 
@@ -8,8 +9,9 @@ namespace minfilt::circuit {
 /// The stream that enters the window. In two dimensions, each row of tiles is a stream.
 struct WindowStream {
   Net valid, last;
-  Net keep;             ///< A flag for each lane of a row. It counts only with `last`.
-  Net last_band;        ///< This is the image's last row of tiles, and it has fewer rows of outputs than the others.
+  Net keep;       ///< A flag for each lane of a row. It counts only with `last`.
+  Net last_band;  ///< This is the image's last row of tiles, and it has fewer rows of outputs than the others, or this
+                  ///< is video.
   Net image_under_way;  ///< New coefficients must wait, though one stream may have ended.
 };
 
@@ -18,19 +20,31 @@ struct FilterControl {
   Net advance, shift;  ///< The enables of the pipeline and of the window.
   Net lanes_used;      ///< The other lanes shift zeros into the window.
   Net has_beat;
+  Net shifts_older;       ///< The enable of the window's older places. They stay if the newest beat is only replaced.
+  Net step, starts_fold;  ///< These are for a folded design. The second has a flag for each level.
   Net out_valid, out_last, out_keep, out_last_band;
-  Net weights_wait;  ///< The next stream must wait for new coefficients.
+  Net tile_passes, out_turn;  ///< These are for a PacketAligner.
+  Net weights_wait;           ///< The next stream must wait for new coefficients.
   Net coefficient_ready, coefficient_index;
 };
 
-/// Adds the module that drives the handshakes.
-FilterControl add_controller(const Netlist& netlist, const TopInputs& top, const WindowStream& in);
+class PacketAligner;
+
+/// Adds the module that drives the handshakes. A continuous signal has an `aligner`.
+FilterControl add_controller(const Netlist& netlist, const TopInputs& top, const WindowStream& in,
+                             PacketAligner* aligner = nullptr);
+
+/// These add a folded filter's memories, and give the arithmetic what they read.
+void add_sample_memories(const Netlist& netlist, Net beat, Net reset, const FilterControl& control,
+                         Arithmetic& arithmetic);
+void add_coefficient_memories(const Netlist& netlist, const TopInputs& top, Net loads, const FilterControl& control,
+                              Arithmetic& arithmetic);
 
 /// The module that turns an image in raster order into one stream for each row of tiles.
 /// The controller stands between its two halves: it gets slabs(), and its answer goes to connect().
 class LineBuffers {
  public:
-  LineBuffers(const Design& design, const TopInputs& top);
+  LineBuffers(const Netlist& netlist, const TopInputs& top);
 
   const WindowStream& slabs() const { return slabs_; }
 

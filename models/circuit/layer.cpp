@@ -49,8 +49,8 @@ class LayerBuilder {
     top_.add_output_port(control_.out_valid, control_.out_last, lanes_in_use(), results);
 
     Circuit& circuit = b_.circuit();
-    circuit.outputs_per_cycle =
-        static_cast<double>(layer_.shape.output_count()) / static_cast<double>(schedule_.steps());
+    circuit.outputs_per_cycle = static_cast<double>(layer_.shape.output_count()) /
+                                static_cast<double>(schedule_.steps()) / column_->implementation.fold;
     circuit.netlist = column_;
     circuit.modules.front().comment = comment();
     return std::move(b_).finish();
@@ -105,12 +105,13 @@ class LayerBuilder {
     const int places = detail::window_places(layer_.slice);
     for (const Node& node : column_->nodes) {
       if (node.kind == NodeKind::Sample) arithmetic_[node] = b_.reg(node);
+      if (node.kind == NodeKind::Step) arithmetic_[node] = b_.stand_for(node, b_.input("phase", control_.step));
     }
     const Net never = b_.flag(false);
     for (const Node& node : column_->nodes) {
       if (node.kind != NodeKind::Sample) continue;
       const Net pixel = b_.lane(pixels.at(node.position % places), node.position / places);
-      b_.drive(arithmetic_[node], pixel, control_.advance, never, pixel);
+      b_.drive(arithmetic_[node], pixel, control_.slot, never, pixel);
     }
     arithmetic_.add_stages(Stage::Input, Stage::Preadd, {control_.advance});
     return add_columns();
@@ -126,7 +127,8 @@ class LayerBuilder {
                           parallel_.outputs / channels));
     const Net selected = b_.share("is_selected", writes_.selected);
     for (int channel = 0; channel < channels; ++channel) add_coefficients(channel, b_.lane(selected, channel));
-    arithmetic_.add_stages(Stage::Coeff, Stage::Output, {control_.advance, {}, control_.starts_sum});
+    arithmetic_.add_stages(Stage::Coeff, Stage::Output,
+                           {control_.advance, {}, control_.starts_sum, control_.starts_fold});
     b_.heading("The tile, row by row");
     return b_.wire("results", arithmetic_.outputs());
   }
@@ -144,10 +146,10 @@ class LayerBuilder {
     const std::string suffix = memory_suffix(channel);
     const Builder::Scope scope(b_, b_.module(), Stage::Coeff);
     b_.heading("The coefficients: a word for each step of a tile");
-    const Net memory = add_memory("coefficients" + suffix, schedule_.steps_of_a_tile(), 1,
-                                  {writes_.stores_kernels && is_selected, writes_.kernels_address, control_.advance,
-                                   control_.coefficient_address},
-                                  writes_.kernels);
+    const Net memory = add_memory(
+        "coefficients" + suffix, schedule_.steps_of_a_tile(), 1.0 / column_->implementation.fold,
+        {writes_.stores_kernels && is_selected, writes_.kernels_address, control_.slot, control_.coefficient_address},
+        writes_.kernels);
     std::vector<Net> fields;
     for (const Node& node : layer_.slice.nodes) {
       if (node.kind == NodeKind::Coefficient)

@@ -17,13 +17,6 @@ Rows and columns are dealt out to banks, so that no window reads a bank twice. E
 rows and a bank of columns is a memory, with one port to write and one to read. A set is those pixels of a
 block that share their banks.)";
 
-/// Passes a signal through `stages` registers.
-Net after_stages(const std::string& name, Net net, int stages, Net advance) {
-  for (int stage = 1; stage <= stages; ++stage)
-    net = delayed(name + "_q" + (stage == 1 ? "" : std::to_string(stage)), net, advance);
-  return net;
-}
-
 /// Follows a block's number along one direction, as the bank that holds it and the address that it has there.
 class BlockCursor {
  public:
@@ -203,13 +196,13 @@ class LayerBuffers {
     }
     b_.heading("Turn the banks of columns until the window's first column comes first.");
     std::vector<Net> columns =
-        columns_.align(control_.advance, 1 + address_stages_ + alignment_stages_ / 2,
+        columns_.align(control_.slot, 1 + address_stages_ + alignment_stages_ / 2,
                        [this](int set, int bank, int pixel) { return column_of(set, bank, pixel); });
     for (size_t column = 0; column < columns.size(); ++column)
       columns[column] = after("aligned" + std::to_string(column), columns[column], std::min(alignment_stages_, 1));
 
     b_.heading("The same for the rows.");
-    const std::vector<Net> rows = rows_.align(control_.advance, stages(), [&](int set, int bank, int pixel) {
+    const std::vector<Net> rows = rows_.align(control_.slot, stages(), [&](int set, int bank, int pixel) {
       int row = bank * static_cast<int>(banks_.down.sets()[set].pixels.size()) + pixel;
       for (int earlier = 0; earlier < set; ++earlier) row += stored_rows(banks_.down.sets()[earlier]);
       std::vector<Net> parts;
@@ -222,7 +215,7 @@ class LayerBuffers {
 
  private:
   int stages() const { return 1 + address_stages_ + alignment_stages_; }
-  Net after(const std::string& name, Net net, int count) { return after_stages(name, net, count, control_.advance); }
+  Net after(const std::string& name, Net net, int count) { return after_stages(name, net, count, control_.slot); }
 
   int stored_rows(const AxisBanks::Set& set) const {
     return banks_.down.banks_in_use(set) * static_cast<int>(set.pixels.size());
@@ -292,6 +285,7 @@ class LayerBuffers {
 
     const double writes = static_cast<double>(schedule_.input_beats()) / static_cast<double>(schedule_.steps()) /
                           static_cast<double>(row_words.size() * column_words.size());
+    const double slots = 1.0 / layer_.slice.implementation.fold;
     for (int row = 0; row < static_cast<int>(row_words.size()); ++row) {
       for (int column = 0; column < static_cast<int>(column_words.size()); ++column) {
         const std::string bank = name + "_bank" + std::to_string(row) + "_" + std::to_string(column);
@@ -299,8 +293,8 @@ class LayerBuffers {
                                    address_stages_ - early);
         const Net is_written = control_.writes && row_writer.bank() == row && column_writer.bank() == column;
         const Builder::MemoryPorts ports{after(bank + "_writes", is_written, address_stages_), write_address,
-                                         control_.advance, address};
-        const Memory memory{words, 1, false, writes, 1, layer_.slice.implementation.has_clock()};
+                                         control_.slot, address};
+        const Memory memory{words, 1, false, writes * slots, slots, layer_.slice.implementation.has_clock()};
         const Net read = b_.read(bank + "_word", b_.memory(bank, memory, ports, {word}));
         words_[{row_set, row, column_set, column}] = after(bank + "_word", read, alignment_stages_ / 2);
       }

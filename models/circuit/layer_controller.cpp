@@ -35,6 +35,8 @@ class LayerController {
   /// A step's flags move with its data, through the line buffers' registers, the window and the column.
   int stages() const { return levels_.window + levels_.outputs + 1; }
 
+  bool is_folded() const { return layer_.slice.implementation.fold > 1; }
+
   /// Returns the flag that `count` channels are at their last pass, and leave some of the parallel ones idle.
   Net is_short_pass(const Counter& pass, int count, int parallel) {
     return count % parallel == 0 ? b_.flag(false) : pass.is_last();
@@ -65,11 +67,12 @@ class LayerController {
     control_.out_valid = b_.wire("out_valid", top_.skid_is_free ? has_outputs : running && has_outputs);
     control_.advance =
         b_.wire("advance", top_.skid_is_free ? top_.skid_enable : running && (!control_.out_valid || out_ready));
+    add_steps();
     const Net under_way = b_.wire("image_under_way", blocks_written_ != 0 || write_pass_->value() != 0);
     all_written_ = b_.wire("all_written", blocks_written_ == schedule_.blocks());
     // Behind registers, a write must not overtake a read that stands still.
-    const bool writes_in_step = layer_.slice.hardware().channels->address_stages > 0;
-    const Net may_write = b_.wire("may_write", (writes_in_step ? control_.advance : b_.flag(true)) && has_room_ &&
+    const bool writes_in_step = layer_.slice.hardware().channels->address_stages > 0 || is_folded();
+    const Net may_write = b_.wire("may_write", (writes_in_step ? control_.slot : b_.flag(true)) && has_room_ &&
                                                    !all_written_ && (under_way || !weights_wait));
     control_.in_ready = b_.wire("in_ready", running && may_write);
     control_.may_load = b_.wire("may_load", !under_way && !b_.any(has_step_));
@@ -80,9 +83,35 @@ class LayerController {
       control_.may_load = is_open;
     }
     control_.writes = b_.wire("writes", in_valid && may_write);
-    issues_ = b_.wire("issues", control_.advance && may_read_);
+    issues_ = b_.wire("issues", control_.slot && may_read_);
     b_.probe("advance", control_.advance);
     b_.probe("issues", issues_);
+  }
+
+  /// A folded layer is a plain one in slow motion, up to its window.
+  void add_steps() {
+    const int fold = layer_.slice.implementation.fold;
+    Position phase(b_, "phase", fold, fold - 1);
+    at_first_step_ = phase.is_within("at_first_step", 0, 1);
+    at_last_step_ = phase.is_last();
+    phase.count(control_.advance, b_.flag(false), top_.reset);
+    control_.step = phase.value();
+    control_.slot = is_folded() ? b_.wire("slot", control_.advance && at_last_step_) : control_.advance;
+    if (is_folded()) b_.probe("phase", control_.step);
+  }
+
+  /// Returns a stage's flag. That of the window counts only in a folded step's last cycle, in which it moves on.
+  Net leaving(Net flags, int stage) {
+    return b_.lane(flags, stage) && (stage <= levels_.window ? at_last_step_ : b_.flag(true));
+  }
+
+  /// Returns the flags of all stages for the next cycle.
+  Net shifted(Net entering, Net flags) {
+    const int front = levels_.window + 1;
+    std::vector<Net> next{
+        b_.mux(at_last_step_, b_.gather({entering, b_.lanes(flags, 0, front - 1)}), b_.lanes(flags, 0, front))};
+    for (int stage = front; stage < stages(); ++stage) next.push_back(leaving(flags, stage - 1));
+    return b_.gather(next);
   }
 
   /// Returns the flag that the image's last step is issued.
@@ -137,22 +166,24 @@ class LayerController {
   void add_pipeline() {
     b_.heading("Each step's flags move with its data. Stage " + std::to_string(levels_.window) + " is the window.");
     const Net advance = control_.advance;
-    const auto shifted = [&](Net entering, Net flags) {
-      return b_.gather({entering, b_.lanes(flags, 0, stages() - 1)});
-    };
     b_.drive(has_step_, shifted(may_read_, has_step_), advance, top_.reset);
     if (!ends_sum_.constant()) b_.drive(ends_sum_, shifted(input_pass_.is_last(), ends_sum_), advance);
-    const int stage = levels_.window + levels_.accumulators;
-    const Net is_first = shift_register("is_first_pass", stage + 1, input_pass_.value() == 0, advance, b_.flag(false));
-    control_.starts_sum = b_.wire("starts_sum", b_.lanes(is_first, levels_.window, levels_.accumulators + 1));
+    const Netlist& column = layer_.slice.hardware();
+    const int early = is_folded() ? 0 : levels_.accumulators;
+    const Net is_first = shift_register("is_first_pass", levels_.window + early + 1, input_pass_.value() == 0,
+                                        control_.slot, b_.flag(false));
+    const Net starts_sum = b_.lanes(is_first, levels_.window, early + 1);
+    control_.starts_sum = is_folded() ? flags_by_level("starts_sum", column, starts_sum && at_first_step_, advance)
+                                      : b_.wire("starts_sum", starts_sum);
+    if (is_folded()) control_.starts_fold = flags_by_level("starts_fold", column, at_first_step_, advance);
 
     b_.heading("The columns' memories are read one stage ahead of the operators that need them.");
     const Counter coefficient(b_, "coefficient_address", schedule_.steps_of_a_tile());
-    coefficient.count("coefficients_end", advance && b_.lane(has_step_, levels_.window - 1 + levels_.coefficients),
+    coefficient.count("coefficients_end", advance && leaving(has_step_, levels_.window - 1 + levels_.coefficients),
                       top_.reset);
     const Counter bias(b_, "bias_address", schedule_.steps_of_a_tile() / schedule_.input_passes());
     const int bias_stage = levels_.window - 1 + levels_.bias;
-    bias.count("biases_end", advance && b_.lane(has_step_, bias_stage) && b_.lane(ends_sum_, bias_stage), top_.reset);
+    bias.count("biases_end", advance && leaving(has_step_, bias_stage) && b_.lane(ends_sum_, bias_stage), top_.reset);
     control_.coefficient_address = coefficient.value();
     control_.bias_address = bias.value();
     add_tiles();
@@ -169,7 +200,8 @@ class LayerController {
                    is_short_pass(group_pass_, layer_.shape.groups, parallel.groups),
                    output_pass_.is_last() && group_pass_.is_last() && columns_.is_last() && rows_.is_last()});
     for (int stage = 0; stage < stages(); ++stage)
-      tile = delayed("tile_q" + std::to_string(stage), tile, control_.advance);
+      tile =
+          delayed("tile_q" + std::to_string(stage), tile, stage <= levels_.window ? control_.slot : control_.advance);
     const int flags = rows.lanes() + columns.lanes();
     control_.out_rows = b_.wire("out_rows", b_.lanes(tile, 0, rows.lanes()));
     control_.out_columns = b_.wire("out_columns", b_.lanes(tile, rows.lanes(), columns.lanes()));
@@ -190,6 +222,7 @@ class LayerController {
   std::optional<LayerPermissions> permissions_;
   int width_ = 1;  ///< The bits of a block's number, with room for the sums that it is compared with.
   Net blocks_written_, all_written_, all_begun_, has_step_, ends_sum_, may_read_, has_room_, issues_, ends_tile_;
+  Net at_first_step_, at_last_step_;
   LayerControl control_;
 };
 

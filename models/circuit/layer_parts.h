@@ -22,7 +22,9 @@ struct TilePosition : AxisMotion {
 
 struct LayerControl {
   Net in_ready, out_valid, out_last;
-  Net advance;  ///< The enable of every register from the line buffers' memories to the outputs.
+  Net advance;  ///< The enable of the registers behind the window.
+  Net slot;     ///< The same from the line buffers' memories to the window. A folded layer has one in each fold.
+  Net step, starts_fold;  ///< These are for a folded layer. The second has a flag for each level.
   Net may_load;
 
   Net writes, write_pass;

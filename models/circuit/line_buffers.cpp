@@ -21,12 +21,12 @@ void drive_position(Net reg, Net next, Net enable, Net reset) {
 
 }  // namespace
 
-LineBuffers::LineBuffers(const Design& design, const TopInputs& top)
+LineBuffers::LineBuffers(const Netlist& netlist, const TopInputs& top)
     : b_(*top.reset.builder),
-      design_(design),
+      design_(netlist.design),
       top_(top),
-      down_(design.down()),
-      layout_(design),
+      down_(design_.down()),
+      layout_(design_),
       module_(b_.add_module("line_buffers", "line_buffers", kLineBuffersComment)) {
   b_.heading("The line buffers count the pixels, and only a last beat may have none.");
   pixels_empty_ = b_.wire("pixels_empty", top.in_last && !b_.lane(top.in_keep, 0));
@@ -36,7 +36,7 @@ LineBuffers::LineBuffers(const Design& design, const TopInputs& top)
       "The writer's row and the band's top row; their words; the memories that hold them; the slab's place in its "
       "word.");
   // A row counter has room for the sums that it is compared with.
-  const int64_t rows = int64_t{design.image.rows} + down_.span() + 2 * int64_t{down_.advance()};
+  const int64_t rows = int64_t{design_.image.rows} + down_.span() + 2 * int64_t{down_.advance()};
   write_row_ = position_register(b_, "write_row", rows);
   read_row_ = position_register(b_, "read_row", rows);
   write_word_ = position_register(b_, "write_word", layout_.words - 1);

@@ -1,5 +1,7 @@
 #include "models/circuit/lockstep_buffers.h"
 
+#include "models/circuit/video_input.h"
+
 #include <algorithm>
 
 namespace minfilt::circuit {
@@ -12,54 +14,25 @@ Each step writes one beat of pixels and reads one slab. Steps without pixels fin
 
 }  // namespace
 
-Position::Position(Builder& builder, const std::string& name, int64_t states, int64_t start)
-    : b_(builder),
-      states_(states),
-      start_(start),
-      value_(states > 1 ? builder.reg(name, unsigned_bits(counter_bits(states - 1))) : builder.flag(false)) {
-  is_last_ = is_within(name + "_is_last", states - 1, states);
-}
-
-Net Position::is_within(const std::string& name, int64_t first, int64_t end) {
-  if (first >= end || end - first >= states_) return b_.flag(first < end);
-  for (const Flag& flag : flags_) {
-    if (flag.first == first && flag.end == end) return flag.reg;
-  }
-  return flags_.emplace_back(Flag{b_.reg(name), first, end}).reg;
-}
-
-void Position::count(Net steps, Net restarts, Net reset) const {
-  if (states_ == 1) return;
-  const auto drive = [&](Net reg, Net next, int64_t initial) {
-    const Net first = b_.constant(reg.format(), initial);
-    b_.drive(reg, b_.mux(restarts, first, next), steps, reset, first);
-  };
-  const bool wraps_by_itself = states_ == int64_t{1} << value_.width();
-  drive(value_, wraps_by_itself ? value_ + 1 : b_.mux(is_last_, b_.zero_like(value_), value_ + 1), start_);
-  const auto precedes = [this](int64_t state) { return state % states_ == 0 ? is_last_ : value_ == state - 1; };
-  for (const auto& [reg, first, end] : flags_) {
-    const Net stays = end - first == 1 ? b_.flag(false) : reg && !precedes(end);
-    drive(reg, precedes(first) || stays, start_ >= first && start_ < end ? 1 : 0);
-  }
-}
-
 /// What the counters say of the next step.
 struct LockstepBuffers::Step {
   Net happens;
-  Net pixels;  ///< They are zeros below the image.
+  Net pixels;          ///< They are zeros below the image.
+  Net is_above_image;  ///< Video has such steps, which need not wait for a frame.
   Net gives_slab, ends_band, in_last_band;
   Net word, slab;
   std::vector<Net> writes_row;  ///< A flag for each of the rows by which a band advances.
   Net read_word, read_part, starts_word, read_half;
 };
 
-LockstepBuffers::LockstepBuffers(const Design& design, const TopInputs& top)
+LockstepBuffers::LockstepBuffers(const Netlist& netlist, const TopInputs& top)
     : b_(*top.reset.builder),
-      design_(design),
+      netlist_(netlist),
+      design_(netlist.design),
       top_(top),
-      down_(design.down()),
-      columns_(design.across().advance()),
-      layout_(design),
+      down_(design_.down()),
+      columns_(design_.across().advance()),
+      layout_(design_),
       module_(b_.add_module("line_buffers", "line_buffers", kLockstepComment)) {
   b_.heading("The line buffers count the pixels, and only a last beat may have none.");
   pixels_empty_ = b_.wire("pixels_empty", top.in_last && !b_.lane(top.in_keep, 0));
@@ -70,13 +43,14 @@ LockstepBuffers::LockstepBuffers(const Design& design, const TopInputs& top)
   at_start_ = b_.reg("at_start");
   has_slab_ = b_.reg("has_slab", kFlag, layout_.stages);
   ends_band_ = b_.reg("ends_band", kFlag, layout_.stages);
-  in_last_band_ = layout_.has_short_band ? b_.reg("in_last_band", kFlag, layout_.stages) : b_.flag(false, last + 1);
+  in_last_band_ = layout_.has_short_band || netlist.is_video() ? b_.reg("in_last_band", kFlag, layout_.stages)
+                                                               : b_.flag(false, last + 1);
   slabs_.valid = b_.wire("slabs_valid", b_.lane(has_slab_, last));
   slabs_.last = b_.wire("slabs_last", b_.lane(ends_band_, last));
   slabs_.last_band = b_.wire("last_band", b_.lane(in_last_band_, last));
   slabs_.image_under_way = b_.wire("image_under_way", !at_start_ || b_.any(has_slab_));
   std::vector<Net> keep(columns_, b_.flag(false));
-  std::fill_n(keep.begin(), design.image.columns - (layout_.slabs - 1) * columns_, b_.flag(true));
+  std::fill_n(keep.begin(), design_.image.columns - (layout_.slabs - 1) * columns_, b_.flag(true));
   slabs_.keep = b_.wire("slabs_keep", b_.gather(keep));
 }
 
@@ -89,8 +63,7 @@ Net LockstepBuffers::connect(const FilterControl& control) {
 }
 
 Net LockstepBuffers::later(const std::string& name, Net net, int stages) {
-  for (int stage = 1; stage <= stages; ++stage) net = delayed(name + "_q" + std::to_string(stage), net, moves_);
-  return net;
+  return after_stages(name, net, stages, moves_);
 }
 
 LockstepBuffers::Step LockstepBuffers::add_counters(const FilterControl& control) {
@@ -101,28 +74,20 @@ LockstepBuffers::Step LockstepBuffers::add_counters(const FilterControl& control
   b_.heading("The place of the next step. Each flag is worked out one step ahead.");
   Position word(b_, "word", words);
   Position row(b_, "row", layout_.step_rows);
-  const Net starts_row = word.is_within("starts_row", 0, 1);
-  const Net needs_pixels = row.is_within("needs_pixels", 0, design_.image.rows);
   Step step;
   step.word = step.slab = word.value();
   step.gives_slab = row.is_within("reads_a_band", down_.span() - 1, layout_.step_rows);
-  step.in_last_band =
-      layout_.has_short_band ? row.is_within("reads_last_band", layout_.step_rows - advance, layout_.step_rows) : never;
+  step.in_last_band = !in_last_band_.constant()
+                          ? row.is_within("reads_last_band", layout_.step_rows - advance, layout_.step_rows)
+                          : never;
   step.ends_band = word.is_last();
 
-  b_.heading("An empty beat can only follow a whole row, so a source that ties tkeep low loses no pixel.");
-  const Net may_begin = !(at_start_ && control.weights_wait);
-  pixels_ready_ = b_.wire("pixels_ready", !reset && moves_ && needs_pixels && may_begin);
-  const Net has_pixels = b_.input("pixels_valid", top_.in_valid) && !(pixels_empty_ && starts_row);
-  step.happens = b_.wire("steps", moves_ && (!needs_pixels || (has_pixels && may_begin)));
+  add_pixels(step, word, row, control);
   const Net ends_row = b_.wire("ends_row", step.happens && word.is_last());
   const Net at_end = b_.wire("at_end", row.is_last() && word.is_last());
   word.count(step.happens, never, reset);
   row.count(ends_row, never, reset);
-  b_.drive(at_start_, at_end, step.happens, reset, b_.flag(true));
-  step.pixels = b_.input("pixels_data", top_.in_data);
-  if (layout_.has_short_band)
-    step.pixels = b_.wire("pixels", b_.mux(needs_pixels, step.pixels, b_.zero_like(step.pixels)));
+  b_.drive(at_start_, at_end || (at_start_ && step.is_above_image), step.happens, reset, b_.flag(true));
   if (advance == 1) return step;
 
   b_.heading("The row within its band's new rows, and the slab that is read. An image may begin in mid-band.");
@@ -147,6 +112,26 @@ LockstepBuffers::Step LockstepBuffers::add_counters(const FilterControl& control
   read_word.count(step.happens && read_part.is_last(), at_end, reset);
   b_.drive(step.read_half, !step.read_half, step.happens && slab.is_last(), reset);
   return step;
+}
+
+void LockstepBuffers::add_pixels(Step& step, Position& word, Position& row, const FilterControl& control) {
+  const Net may_begin = !(at_start_ && control.weights_wait);
+  if (netlist_.is_video()) {
+    const VideoInput video = add_video_input(netlist_, top_, word, row, {moves_, at_start_, may_begin});
+    std::tie(pixels_ready_, step.happens, step.pixels, step.is_above_image) =
+        std::tie(video.ready, video.steps, video.pixels, video.is_outside);
+    return;
+  }
+  b_.heading("An empty beat can only follow a whole row, so a source that ties tkeep low loses no pixel.");
+  const Net starts_row = word.is_within("starts_row", 0, 1);
+  const Net needs_pixels = row.is_within("needs_pixels", 0, design_.image.rows);
+  pixels_ready_ = b_.wire("pixels_ready", !top_.reset && moves_ && needs_pixels && may_begin);
+  const Net has_pixels = b_.input("pixels_valid", top_.in_valid) && !(pixels_empty_ && starts_row);
+  step.happens = b_.wire("steps", moves_ && (!needs_pixels || (has_pixels && may_begin)));
+  step.is_above_image = b_.flag(false);
+  step.pixels = b_.input("pixels_data", top_.in_data);
+  if (layout_.has_short_band)
+    step.pixels = b_.wire("pixels", b_.mux(needs_pixels, step.pixels, b_.zero_like(step.pixels)));
 }
 
 void LockstepBuffers::add_flags(const Step& step) {

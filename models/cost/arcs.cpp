@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "models/netlist/exact_result.h"
 #include "models/numeric/bits.h"
 
 namespace minfilt::cost {
@@ -25,6 +26,14 @@ void Hop::add_cells(Arc arc, double count) {
 void Hop::add_gates(double levels) {
   add_cells(Arc::Gate, levels);
   ends_together = true;
+}
+
+void Hop::add_selection(const Node& node, const Timing& timing) {
+  const auto entries = static_cast<double>(detail::entries_of(node));
+  // A gate holds a table over its inputs, and multiplexers join such tables.
+  const double ways = node.table ? std::ceil(entries / std::pow(2, timing.gate_inputs)) : entries;
+  add_cells(Arc::Gate, std::max((node.table ? 1 : 0) + gate_levels(ways + std::log2(ways), timing), 1.0));
+  ends_together = node.table != nullptr;
 }
 
 void Hop::add_adder(int inputs, int width) {

@@ -28,6 +28,7 @@ struct Hop {
   void add_adder(int inputs, int width);
   void add_multiplier(const Factors& factors, const DspTiling& tiling, int joining_adders);
   void add_divider(int steps, int64_t divisor);
+  void add_selection(const Node& node, const Timing& timing);
   void add_conversion(const Node& node, const Timing& timing);
 };
 

@@ -39,6 +39,7 @@ void add_node(Path& path, const Mapped& mapped, CellId id) {
   if (node.kind == NodeKind::Multiplier) add_multiplier(path, mapped, id);
   if (node.kind == NodeKind::Divider || node.kind == NodeKind::DivisionStep)
     path.levels += division_steps(node) * delays.divider_step;
+  if (node.selects()) path.levels += delays.gate;
   if (node.kind == NodeKind::Adder) {
     path.levels += mapped.placements[id].absorbed_inputs * delays.dsp;
     path.add_adder(delays, mapped.inputs_in_fabric(id), mapped.live[id].result_bits);

@@ -86,7 +86,7 @@ BitRange LiveBits::exact_span(const Cell& cell) const {
 BitRange LiveBits::span_of(const Cell& cell) const {
   const Node& node = cell.node;
   const BitRange whole{0, node.format.width, node.format.is_signed};
-  if (cell.operands.empty()) return whole;
+  if (cell.operands.empty() || node.selects()) return whole;
   if (node.kind == NodeKind::Register || node.kind == NodeKind::Delay) return of(cell.operands.front()).span;
   const BitRange exact = exact_span(cell);
   if (exact.is_zero()) return {};
@@ -115,6 +115,7 @@ void LiveBits::merge_equal_nodes() {
       mix(key, {node.converts ? static_cast<int>(node.stage) : -1, node.format.width, cell.copies,
                 node.exact.fraction - node.format.fraction + node.zero_bits, node.level});
     }
+    if (node.table) mix(key, {id});
     for (const Operand& operand : cell.operands)
       mix(key, {nodes_[operand.node].original, operand.negated ? 1 : 0, operand.shift});
     live.original = known.try_emplace(key, id).first->second;
@@ -140,7 +141,9 @@ void LiveBits::mark_read_bits() {
     live.result_bits = node.zero_bits +
                        std::clamp(reads_sign ? kMaxWireBits : live.read_bits + conversion.dropped, 0, node.exact.width);
     for (const Operand& operand : cell.operands)
-      read(operand.node, divides(node) ? kMaxWireBits : live.result_bits - operand.shift);
+      read(operand.node, divides(node) || (node.selects() && &operand == cell.operands.data())
+                             ? kMaxWireBits
+                             : live.result_bits - operand.shift);
   }
 }
 

@@ -1,6 +1,7 @@
 #include "models/cost/mapped.h"
 
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "models/cost/arcs.h"
@@ -31,7 +32,11 @@ class PartCounter {
         case NodeKind::Constant:
         case NodeKind::Slice:
         case NodeKind::Concat:
+        case NodeKind::Step:
+        case NodeKind::Recall:
         case NodeKind::Delay: continue;
+        case NodeKind::Lookup: count_lookup(id, node); break;
+        case NodeKind::Choice: count_choice(id); break;
         case NodeKind::Multiplier: count_multiplier(id, mapped_.cells[id]); break;
         case NodeKind::Adder: count_adder(id, node); break;
         case NodeKind::DivisionStep:
@@ -166,6 +171,23 @@ class PartCounter {
     // Above two unsigned rows, only their carry remains.
     const int unused = a.is_signed || b.is_signed ? 0 : top - std::max(a.high, b.high);
     parts_[Part::AdderBit] += std::max(adder_bits(id, node, std::max(a.low, b.low)) - unused, 0.0);
+  }
+
+  /// A gate holds a table over its inputs.
+  void count_lookup(CellId id, const Node& node) {
+    const int inputs = mapped_.device.timing.value_or(Timing{}).gate_inputs;
+    const double gates = std::ceil(std::ldexp(static_cast<double>(node.table->size()), -inputs));
+    parts_[Part::ChoiceBit] += live_[id].result_bits * gates;
+  }
+
+  void count_choice(CellId id) {
+    const std::vector<Operand>& operands = mapped_.cells[id].operands;
+    const auto ways = std::count_if(operands.begin() + 1, operands.end(),
+                                    [this](const Operand& way) { return !live_.of(way).span.is_zero(); });
+    const int bits = live_[id].result_bits;
+    if (ways == 1) parts_[Part::MaskBit] += bits;
+    if (ways > 1) parts_[Part::ChoiceBit] += bits;
+    if (ways > 2) parts_[Part::WiderChoiceBit] += static_cast<double>(bits * (ways - 2));
   }
 
   void count_divider(const Node& node) {

@@ -92,7 +92,8 @@ class TimingAnalysis {
     const bool in_a_block = cells_[id] >= 0 && (placement(id).is_absorbed || placement(id).tiling.is_hard());
     if (signal.op == Op::Register && index == circuit::kInitial) return 0;
     if (in_a_block) return copies;
-    if ((signal.op == Op::Register && index != circuit::kNext) || (signal.op == Op::Mux && index == 0))
+    if ((signal.op == Op::Register && index != circuit::kNext) ||
+        (index == 0 && (signal.op == Op::Mux || (signal.op == Op::Operator && signal.node->selects()))))
       return copies * static_cast<double>(signal.bits());
     if (signal.op == Op::Memory && mapped_.device.storage.least_words == 1 && !mapping_of(signal).is_macro) {
       // In a memory of flip-flops, each bit has a gate that the read address drives.
@@ -159,6 +160,8 @@ class TimingAnalysis {
       }
     } else if (node.kind == NodeKind::Divider || node.kind == NodeKind::DivisionStep) {
       hop.add_divider(division_steps(node), node.divisor);
+    } else if (node.selects()) {
+      hop.add_selection(node, timing_);
     } else if (node.kind == NodeKind::Adder && place.is_absorbed) {
       hop.arcs[Arc::DspPreadder] += 1;
     } else if (node.kind == NodeKind::Adder) {

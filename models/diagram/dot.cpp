@@ -59,6 +59,11 @@ Look look_of(const Netlist& netlist, const Node& node) {
       return {"register", "shape=box, style=filled, fillcolor=gray88", fmt::format("R{}\n{}", node.level, name)};
     case NodeKind::Delay: return {"delay", "shape=box", "z⁻¹\n" + name};
     case NodeKind::Constant:
+    case NodeKind::Step:
+    case NodeKind::Recall:
+    case NodeKind::Lookup:
+    case NodeKind::Choice:
+      return {"folding", "shape=trapezium", name + " =\n" + minfilt::detail::formula(netlist, node)};
     case NodeKind::Slice:
     case NodeKind::Concat:
       return {"wiring", "shape=plaintext", name + " =\n" + minfilt::detail::formula(netlist, node)};

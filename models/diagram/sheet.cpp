@@ -24,6 +24,10 @@ Shape shape_of(const Node& node) {
     case NodeKind::Slice:
     case NodeKind::Concat:
     case NodeKind::DivisionStep:
+    case NodeKind::Step:
+    case NodeKind::Lookup:
+    case NodeKind::Choice:
+    case NodeKind::Recall:
     case NodeKind::Coefficient:
     case NodeKind::Register: break;
   }

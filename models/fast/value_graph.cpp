@@ -61,6 +61,10 @@ class Builder {
       case NodeKind::Slice:
       case NodeKind::Concat:
       case NodeKind::DivisionStep:
+      case NodeKind::Step:
+      case NodeKind::Lookup:
+      case NodeKind::Choice:
+      case NodeKind::Recall:
       case NodeKind::Coefficient: return {};
       case NodeKind::Register: return wires_[node.operands.front().node];
       case NodeKind::Delay: return delayed(node);

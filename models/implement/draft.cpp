@@ -35,6 +35,8 @@ std::vector<int64_t> key_of(const Node& node) {
                            static_cast<int>(modes.overflow)};
   for (const Operand& operand : node.operands)
     key.insert(key.end(), {operand.node, operand.shift, operand.negated ? 1 : 0});
+  for (size_t i = 0; node.table && i < node.table->size(); ++i)
+    key.insert(key.end(), {static_cast<int64_t>((*node.table)[i]), static_cast<int64_t>((*node.table)[i] >> 64)});
   return key;
 }
 

@@ -31,6 +31,7 @@ struct Target {
   bool uses_blocks = false;  ///< Multipliers go into DSP blocks.
   double budget = 0;         ///< The nanoseconds that logic may take between two registers, or 0 for no limit.
   std::optional<int> spare_depth = {};  ///< It limits the depth of adder graphs: see find_adder_graph().
+  bool stores_samples = false;          ///< A folded filter keeps its window in memories.
 
   cost::Timing timing() const { return device.timing.value_or(cost::Timing{}); }
   bool allows(const cost::Hop& hop) const { return budget == 0 || cost::TimedHop(hop, timing()).alone() <= budget; }

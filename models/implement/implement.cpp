@@ -21,7 +21,7 @@ bool changes_nothing(const Implementation& implementation, const cost::Device& d
   const bool keeps_multipliers =
       implementation.may_use_blocks() || (implementation.multipliers == Multipliers::Logic && device.dsp.modes.empty());
   return !implementation.has_clock() && implementation.form.value_or(Form::Tree) == Form::Tree && keeps_multipliers &&
-         !implementation.packs;
+         !implementation.packs && implementation.fold == 1 && implementation.framing == Framing::Packets;
 }
 
 void check_device(const Implementation& implementation, const cost::Device& device) {
@@ -41,6 +41,58 @@ void check_device(const Implementation& implementation, const cost::Device& devi
   }
 }
 
+void check_fold(const Implementation& implementation) {
+  detail::check_between("the fold", implementation.fold, 1, kMaxFold);
+  if (implementation.fold == 1) return;
+  std::string other;
+  if (implementation.form.value_or(Form::Tree) != Form::Tree) other = "--form " + to_string(*implementation.form);
+  if (implementation.multipliers == Multipliers::ShiftAdd) other = "--multipliers shift-add";
+  if (implementation.packs) other = "--pack";
+  if (other.empty()) return;
+  throw Error(other + " gives each product hardware of its own, and a fold of " + std::to_string(implementation.fold) +
+              " lets products take turns; leave it out, or give --fold 1");
+}
+
+/// Returns the implementation with its margins.
+Implementation with_framing_checked(Implementation implementation, const Design& design) {
+  Margins& margins = implementation.margins;
+  if (implementation.framing != Framing::Video) margins = {};
+  if (implementation.framing == Framing::Continuous) {
+    if (design.vertical) throw Error("--continuous is for a signal; for a stream of images, give --video");
+    if (implementation.form == Form::Transposed && !design.baked_weights) {
+      throw Error(
+          "--continuous keeps the partial sums of --form transposed from one packet to the next, where they would mix "
+          "old and new "
+          "coefficients; give --bake-weights, or take another form");
+    }
+    margins.left = design.taps - 1;
+  } else if (implementation.framing == Framing::Video) {
+    if (!design.vertical) throw Error("--video is for images; give a kernel of rows and columns, such as --taps 3x3");
+    if (design.vertical->outputs > 1) {
+      throw Error("--video sends row after row, and a tile here has " + std::to_string(design.vertical->outputs) +
+                  " rows; give --outputs 1x" + std::to_string(design.outputs));
+    }
+    const auto check = [](int before, int after, int taps, int size) {
+      for (const int margin : {before, after}) detail::check_between("a margin", margin, 0, taps - 1);
+      detail::check_between("a side of the image within its margins", size - before - after, 1, kMaxImageSide);
+    };
+    check(margins.top, margins.bottom, design.vertical->taps, design.image.rows);
+    check(margins.left, margins.right, design.taps, design.image.columns);
+  }
+  return implementation;
+}
+
+/// Moves the window's places on, until each beat completes the tile of its own samples.
+Netlist with_causal_window(Netlist netlist) {
+  const int lead = netlist.window_length - netlist.input_lanes() - (netlist.design.taps - 1);
+  for (Node& node : netlist.nodes) {
+    if (node.kind != NodeKind::Sample || (node.position += lead) < netlist.window_length) continue;
+    node.kind = NodeKind::Constant;
+    node.code = 0;
+  }
+  return netlist;
+}
+
 /// Writes a rate with one decimal, rounded down so that it can be asked for.
 std::string in_megahertz(double megahertz) {
   const auto tenths = static_cast<int64_t>(std::floor(megahertz * 10 + 1e-6));
@@ -48,12 +100,22 @@ std::string in_megahertz(double megahertz) {
 }
 
 Netlist build_hardware(const Netlist& bare, const Target& target, const std::function<int(Stage)>& copies) {
+  if (target.implementation.fold > 1 && !bare.fold)
+    return build_hardware(implement::folded(bare, target), target, copies);
   implement::Draft draft(target);
   Netlist built =
       implement::lower(bare, implement::retime(bare, target.implementation.form.value_or(Form::Tree)), draft, copies);
   implement::place_registers(draft, built, copies);
   built.gates_enable = target.timing().delays[cost::Arc::Load] > 0;
   return built;
+}
+
+std::vector<Form> forms_to_try(const Implementation& wanted, const Design& design, const cost::Device& device) {
+  std::vector<Form> forms{wanted.form.value_or(Form::Tree)};
+  if (wanted.form || !wanted.has_clock() || wanted.fold > 1) return forms;
+  if (wanted.framing != Framing::Continuous || design.baked_weights) forms.push_back(Form::Transposed);
+  if (device.dsp.absorbs && wanted.may_use_blocks()) forms.push_back(Form::Systolic);
+  return forms;
 }
 
 struct Candidate {
@@ -76,11 +138,12 @@ class ClockSearch {
         period_(wanted.has_clock() ? 1e9 / wanted.clock_hz : 0),
         aim_(period_ / (1 + timing_.margin)) {}
 
-  void try_form(Form form, const Build& build, std::optional<int> spare_depth = std::nullopt) {
+  void try_form(Form form, const Build& build, std::optional<int> spare_depth = std::nullopt,
+                bool stores_samples = false) {
     Implementation implementation = wanted_;
     implementation.form = form;
     const bool has_blocks = !device_.dsp.modes.empty() && wanted_.may_use_blocks();
-    builds_.emplace_back(Target{device_, implementation, has_blocks, 0, spare_depth}, build);
+    builds_.emplace_back(Target{device_, implementation, has_blocks, 0, spare_depth, stores_samples}, build);
     tighten(builds_.back().first, build, aim_);
   }
 
@@ -88,7 +151,10 @@ class ClockSearch {
   std::shared_ptr<const Netlist> result() && {
     if (!wanted_.has_clock()) return best_->hardware;
     if (!meets(period_) && wanted_.multipliers == Multipliers::Auto && !wanted_.packs && !device_.dsp.modes.empty()) {
-      for (const auto& [target, build] : builds_) tighten({device_, target.implementation, false}, build, aim_);
+      for (auto [target, build] : builds_) {
+        target.uses_blocks = false;
+        tighten(target, build, aim_);
+      }
     }
     // Registers for a rate that is far out of reach load their enable, so fewer may be faster.
     if (!meets(period_)) {
@@ -184,27 +250,32 @@ bool ClockMissed::is_cause_of(std::string_view failure) {
 }
 
 Netlist build_netlist(const Design& design, const Implementation& implementation, const cost::Device& device) {
+  check_fold(implementation);
   check_device(implementation, device);
   const bool shifts = implementation.multipliers == Multipliers::ShiftAdd;
   if (shifts && !design.baked_weights) throw Error("shifts and adders multiply by constants; bake the weights in");
   if (changes_nothing(implementation, device)) return build_netlist(design);
   Netlist netlist = detail::build_netlist(design, detail::Registers::None);
-  std::vector<Form> forms{implementation.form.value_or(Form::Tree)};
-  if (!implementation.form && implementation.has_clock()) {
-    forms.push_back(Form::Transposed);
-    if (device.dsp.absorbs && implementation.may_use_blocks()) forms.push_back(Form::Systolic);
-  }
-  ClockSearch search(implementation, device);
-  const std::optional<Netlist> in_two_passes = implement::separated(netlist);
-  const Netlist& bare = in_two_passes ? *in_two_passes : netlist;
-  const auto build = [&bare](const Target& target, double /*period*/) {
+  Implementation wanted = with_framing_checked(implementation, netlist.design);
+  const int steps = implement::steps_for(implement::products_of(netlist).size(), wanted.fold);
+  if (wanted.may_fold_less) wanted.fold = steps;
+  std::optional<Netlist> reshaped = wanted.fold == 1 ? implement::separated(netlist) : std::nullopt;
+  if (wanted.framing == Framing::Continuous) reshaped = with_causal_window(netlist);
+  const auto build = [&bare = reshaped ? *reshaped : netlist](const Target& target, double /*period*/) {
     const auto hardware = std::make_shared<const Netlist>(build_hardware(bare, target, [](Stage) { return 1; }));
     return Candidate{hardware, cost::estimate(*hardware, target.device)};
   };
-  for (const Form form : forms) {
+  ClockSearch search(wanted, device);
+  // Memories lose to registers for a few steps, and multiplexers to memories for many.
+  constexpr int kLeastStepsToStore = 3;
+  constexpr int kMostStepsToChoose = 32;
+  const bool may_store = !design.vertical && steps >= kLeastStepsToStore;
+  if (may_store) search.try_form(Form::Tree, build, std::nullopt, true);
+  for (const Form form :
+       may_store&& steps > kMostStepsToChoose ? std::vector<Form>{} : forms_to_try(wanted, design, device)) {
     search.try_form(form, build);
     // A shallower graph has more adders, but may need fewer registers.
-    if (shifts && implementation.has_clock()) {
+    if (shifts && wanted.has_clock()) {
       for (const int spare_depth : {1, 0}) search.try_form(form, build, spare_depth);
     }
   }
@@ -215,6 +286,9 @@ Netlist build_netlist(const Design& design, const Implementation& implementation
 
 Layer build_layer(const LayerDesign& design, const Implementation& implementation, const cost::Device& device) {
   check_device(implementation, device);
+  check_fold(implementation);
+  if (implementation.framing != Framing::Packets)
+    throw Error("--continuous and --video are for filters, not for layers");
   if (implementation.form.value_or(Form::Tree) != Form::Tree) {
     throw Error("--form " + to_string(*implementation.form) +
                 " passes sums on from beat to beat, and a layer's window moves to other channels in each cycle; take "

@@ -24,7 +24,8 @@ class Lowering {
         values_(nodes_.size(), kZero),
         uses_(nodes_.size()),
         readers_(nodes_.size()),
-        ranges_(netlist.design.baked_weights ? detail::linear_ranges(netlist) : std::vector<CodeRange>{}),
+        ranges_(netlist.design.baked_weights && !netlist.fold ? detail::linear_ranges(netlist)
+                                                              : std::vector<CodeRange>{}),
         counter_(netlist),
         shift_add_(draft, pipeline_ == Pipeline::Full, counter_.resources) {
     for (NodeId id = 0; id < count(); ++id) {
@@ -52,6 +53,7 @@ class Lowering {
     for (const NodeId output : netlist_.outputs) built.outputs.push_back(add_output(output, built.outputs.size()));
     built.operators = std::make_shared<const Resources>(counter_.resources);
     built.second_pass = netlist_.second_pass;
+    built.fold = netlist_.fold;
     return built;
   }
 
@@ -65,7 +67,8 @@ class Lowering {
     }
     add_multipliers(first, end);
     for (NodeId id = first; id < end; ++id) {
-      if (nodes_[id].stage > Stage::Product && !nodes_[id].is_stored()) add_node(id);
+      if (nodes_[id].stage >= Stage::Product && !nodes_[id].is_stored() && nodes_[id].kind != NodeKind::Multiplier)
+        add_node(id);
     }
   }
 
@@ -86,6 +89,7 @@ class Lowering {
     draft_.work_on(node);
     if (node.operands.empty()) return add_source(id);
     counter_.add(id, copies_(node.stage));
+    if (node.selects()) return add_selection(id);
     if (node.accumulates && nodes_[node.operands.back().node].kind == NodeKind::Feedback) return add_accumulator(id);
     if (node.exact.width + node.zero_bits + (node.kind == NodeKind::Divider ? 64 : 0) >= kMaxWireBits)
       return add_whole(id);
@@ -112,6 +116,16 @@ class Lowering {
       node.name = std::find_if(nodes_.begin() + id, nodes_.end(), is_newest)->name;
     }
     values_[id] = {draft_.add_source(std::move(node))};
+  }
+
+  void add_selection(NodeId id) {
+    const Node& node = nodes_[id];
+    std::vector<Value> ways;
+    for (auto way = node.operands.begin() + 1; way != node.operands.end(); ++way)
+      ways.push_back(shifted(positive(values_[way->node]), way->shift));
+    const Value index = values_[node.operands.front().node];
+    values_[id] = ways.empty() ? looked_up(draft_, node, index) : chosen(draft_, index, std::move(ways));
+    draft_.name(values_[id]);
   }
 
   Value positive(const Value& value) { return value.negated ? sum(draft_, {value}) : value; }

@@ -35,6 +35,12 @@ Value quotient(Draft& draft, int64_t divisor, const Value& dividend, const CodeR
 /// Brings a code in the node's exact format to its format. Its overflows count at `uses`.
 Value converted(Draft& draft, const Node& node, const Value& exact, std::vector<Use> uses);
 
+/// Returns the way that the index names, through a tree of multiplexers. No way is negated.
+Value chosen(Draft& draft, const Value& index, std::vector<Value> ways);
+
+/// Builds a Lookup. An index beyond its table may give anything.
+Value looked_up(Draft& draft, const Node& lookup, const Value& index);
+
 /// A multiplier, whose factors are built and not negated.
 struct Multiplication {
   const Node* node = nullptr;

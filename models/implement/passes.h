@@ -18,6 +18,15 @@ struct Moment {
 /// is separable and no inner stage rounds.
 std::optional<Netlist> separated(const Netlist& netlist);
 
+/// Lists the multipliers that a fold must compute, in the order in which they take turns.
+std::vector<NodeId> products_of(const Netlist& netlist);
+
+/// Returns the fewest steps in which the fewest multipliers compute so many products within `fold` cycles.
+int steps_for(size_t products, int fold);
+
+/// Returns a netlist with the same outputs, whose products take turns on fewer multipliers. Throws Error.
+Netlist folded(const Netlist& netlist, const Target& target);
+
 /// Moves the delays of the window to where the form has them.
 std::vector<Moment> retime(const Netlist& netlist, Form form);
 

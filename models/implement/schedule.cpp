@@ -5,6 +5,7 @@
 #include "models/implement/levels.h"
 #include "models/implement/operators.h"
 #include "models/implement/passes.h"
+#include "models/netlist/fold.h"
 #include "models/netlist/passes.h"
 
 namespace minfilt::implement {
@@ -58,7 +59,8 @@ class Scheduler {
     for (const NodeId output : netlist_.outputs) is_live_[output] = true;
     for (NodeId id = count(); id-- > 0;) {
       const Node& node = nodes_[id];
-      if (node.kind == NodeKind::Sample || node.is_stored() || node.may_overflow || node.accumulates)
+      if ((node.kind == NodeKind::Sample && netlist_.channels) || node.is_stored() || node.may_overflow ||
+          node.accumulates)
         is_live_[id] = true;
       if (!is_live_[id]) continue;
       for (const Operand& operand : node.operands) {
@@ -66,6 +68,7 @@ class Scheduler {
         readers_[operand.node].push_back(id);
       }
     }
+    if (!netlist_.channels) detail::mark_passed_places(netlist_, nodes_, is_live_);
   }
 
   /// Returns whether the block's adder behind a multiplier is idle, and so only delays the product.
@@ -85,9 +88,11 @@ class Scheduler {
     for (NodeId id = 0; id < count(); ++id) {
       const Node& node = nodes_[id];
       if (!is_scheduled(id)) continue;
-      if (node.kind == NodeKind::Sample) {
+      // A folded layer's word of coefficients stands still for a whole tile, as its window does.
+      const bool is_held = netlist_.fold && netlist_.channels && node.kind == NodeKind::Coefficient;
+      if (node.kind == NodeKind::Sample || node.kind == NodeKind::Step || is_held) {
         variables_[id] = window;
-      } else if (node.is_stored()) {
+      } else if (node.is_stored() || node.kind == NodeKind::Recall) {
         if (words.count(node.kind) == 0) words[node.kind] = problem_.add_variable();
         variables_[id] = words[node.kind];
       } else {
@@ -98,6 +103,12 @@ class Scheduler {
     }
     last_ = problem_.add_variable();
     problem_.charge(last_, window, kFlagsOfALevel);
+    for (const auto& [kind, word] : words) {
+      if (netlist_.fold) problem_.require(word, window, kind == NodeKind::Recall ? Fold::kRecallLevel : 1);
+      if (kind == NodeKind::Recall) problem_.require(window, word, -Fold::kRecallLevel);
+    }
+    // The last step of a folded tile leaves through a register, even if the outputs are constant.
+    if (netlist_.fold) problem_.require(last_, window, 1);
     is_output_.resize(count());
     for (const NodeId output : netlist_.outputs) is_output_[output] = true;
   }
@@ -157,6 +168,7 @@ class Scheduler {
       if (node.is_wiring()) pins = loads_[reader] * std::min(1.0 * node.format.width / nodes_[id].format.width, 1.0);
       if (node.kind == NodeKind::Multiplier && !is_hard(reader))
         pins = nodes_[node.operands[node.operands[0].node == id ? 1 : 0].node].format.width;
+      if (node.selects() && node.operands.front().node == id) pins = node.format.width;
       load += pins * copies;
     }
     return load;
@@ -181,7 +193,9 @@ class Scheduler {
       hop.add_divider(cost::division_steps(node), node.divisor);
     } else if (node.kind == NodeKind::Feedback) {
       hop.add_gates(1);
-    } else if (node.is_stored()) {
+    } else if (node.selects()) {
+      hop.add_selection(node, timing_);
+    } else if (node.is_stored() || node.kind == NodeKind::Recall) {
       hop.arcs[cost::Arc::MemoryRead] += 1;
     }
     hop.add_conversion(node, timing_);

@@ -20,10 +20,16 @@ LayerFigures detail::count_figures(const Layer& layer, const Netlist& column) {
   const int64_t outputs = int64_t{schedule.parallel().groups} * schedule.parallel().outputs;
   const int64_t pairs = outputs * schedule.parallel().inputs;
   figures.tile_outputs = column.lanes();
-  figures.direct_multipliers = pairs * shape.kernel_size() * figures.tile_outputs;
-  figures.cycles = schedule.cycles(column.channels->buffer_stages() + column.depth);
+  const int fold = column.implementation.fold;
+  figures.direct_multipliers =
+      outputs * ((pairs / outputs * shape.kernel_size() * figures.tile_outputs + fold - 1) / fold);
+  // Up to its window, a folded layer takes `fold` cycles for each of a plain one's.
+  const LayerCycles front = schedule.cycles(column.channels->buffer_stages());
+  figures.cycles = {(front.total - 1) * fold + column.depth + 1, front.latency * fold + column.depth};
+  const int64_t products = pairs * count_resources(layer.slice).multipliers;
+  const double cycles_of_work = fold == 1 ? 1 : static_cast<double>(products) / figures.resources.multipliers;
   const int64_t kernels = shape.weight_count() / shape.kernel_size();
-  figures.utilization = static_cast<double>(kernels * shape.positions()) /
+  figures.utilization = static_cast<double>(kernels * shape.positions()) * cycles_of_work /
                         (static_cast<double>(pairs * figures.tile_outputs) * static_cast<double>(figures.cycles.total));
 
   int64_t kernel_bits = 0;

@@ -5,6 +5,7 @@
 #include <tuple>
 #include <vector>
 
+#include "models/netlist/fold.h"
 #include "models/netlist/lockstep.h"
 #include "models/netlist/tiler.h"
 #include "models/numeric/random.h"
@@ -46,21 +47,28 @@ class CycleModel {
         is_smooth_(traffic.input_gaps == 0 && traffic.output_stalls == 0),
         has_skid_buffer_(netlist.implementation.has_clock()),
         first_window_(beats_to_first_window(netlist)),
+        fold_(netlist.implementation.fold),
+        steps_(netlist.fold ? netlist.fold->steps : 1),
+        phase_(fold_ - 1),
         tiler_(netlist),
         levels_(netlist.depth) {
     const Design& design = netlist.design;
     const uint64_t lanes = netlist.input_lanes();
-    beats_in_row_ = ((design.vertical ? design.image.columns : samples) + lanes - 1) / lanes;
+    if (netlist.is_continuous()) {
+      samples -= design.taps - 1;
+      beats_to_prime_ = netlist.window_length / netlist.input_lanes() - 1;
+    }
+    beats_in_row_ = ((design.vertical ? netlist.streamed_columns() : samples) + lanes - 1) / lanes;
     beats_ = beats_in_row_;
     last_lanes_ = static_cast<int>(samples - (beats_ - 1) * lanes);
     if (!design.vertical) return;
     if (netlist.has_lockstep_buffers()) {
-      lockstep_.emplace(design);
+      lockstep_.emplace(netlist);
       last_lanes_ = (design.image.columns - 1) % design.across().advance() + 1;
     } else {
       schedule_.emplace(design);
     }
-    beats_ *= design.image.rows;
+    beats_ *= design.image.rows - netlist.implementation.margins.top - netlist.implementation.margins.bottom;
     streams_left_ = (design.vertical->outputs_from(design.image.rows) - 1) / design.vertical->outputs + 1;
   }
 
@@ -83,18 +91,16 @@ class CycleModel {
       if (!offering_) ++cycles_.idle;
     }
     const bool moves = pipeline_moves(cycle);
-    const bool is_ready = moves && !tiler_.must_flush();
+    const bool is_slot = moves && phase_ == fold_ - 1;
+    const bool is_ready = is_slot && !tiler_.must_flush() && beats_to_prime_ == 0;
     const Intake intake = take_in(is_ready);
     if (intake.passes) {
       if (passed_++ < first_window_) window_filled_in_ = cycle;
       offering_ = false;
     }
-    if (moves) {
-      Tile tile;
-      if (tiler_.must_flush()) tile = tiler_.flush();
-      if (intake.takes) tile = tiler_.take(intake.is_last, intake.lanes);
-      levels_.advance(tile.outputs == 0 ? Slot::Empty : (tile.last ? Slot::Last : Slot::Outputs));
-    }
+    if (moves && !is_slot) ++phase_;
+    if (is_slot) take_slot(intake);
+    if (moves) levels_.advance(phase_ == steps_ - 1 ? std::exchange(held_, Slot::Empty) : Slot::Empty);
     return netlist_.design.vertical && intake.takes && intake.is_last;
   }
 
@@ -106,6 +112,21 @@ class CycleModel {
     int lanes = 0;  ///< The lanes in use, if it is the last.
   };
 
+  /// Starts the next tile, if there is one.
+  void take_slot(const Intake& intake) {
+    if (!intake.takes && !tiler_.must_flush() && beats_to_prime_ == 0) return;
+    phase_ = 0;
+    Tile tile;
+    if (beats_to_prime_ > 0) {
+      --beats_to_prime_;
+    } else if (netlist_.is_continuous()) {
+      tile = {1, intake.is_last};
+    } else {
+      tile = intake.takes ? tiler_.take(intake.is_last, intake.lanes) : tiler_.flush();
+    }
+    held_ = tile.outputs == 0 ? Slot::Empty : (tile.last ? Slot::Last : Slot::Outputs);
+  }
+
   Intake take_in(bool is_ready) {
     if (schedule_) {
       const Intake intake{offering_ && schedule_->may_write(), is_ready && schedule_->may_read(),
@@ -115,9 +136,9 @@ class CycleModel {
     }
     if (!is_ready) return {};
     if (!lockstep_) return {offering_, offering_, passed_ + 1 == beats_, last_lanes_};
-    const bool needs_a_beat = lockstep_->needs_a_beat();
-    const LockstepSchedule::Slab slab = lockstep_->advance(offering_ || !needs_a_beat);
-    return {offering_ && needs_a_beat, slab != LockstepSchedule::Slab::None, slab == LockstepSchedule::Slab::Last,
+    const bool takes_a_beat = lockstep_->takes_a_beat();
+    const LockstepSchedule::Slab slab = lockstep_->advance(offering_ || !lockstep_->waits_for_a_beat());
+    return {offering_ && takes_a_beat, slab != LockstepSchedule::Slab::None, slab == LockstepSchedule::Slab::Last,
             last_lanes_};
   }
 
@@ -144,11 +165,11 @@ class CycleModel {
   void stream_on() {
     if (passed_ + 1 >= beats_) return;
     if (is_smooth_) {
-      cycles_.total += beats_ - 1 - passed_;
+      cycles_.total += (beats_ - 1 - passed_) * fold_;
       passed_ = beats_ - 1;
       return;
     }
-    if (netlist_.depth >= 64 || has_skid_buffer_) return;
+    if (netlist_.depth >= 64 || has_skid_buffer_ || fold_ > 1) return;
     const std::vector<Slot> slots = levels_.in_order();
     // The pipeline is held in one word, to avoid branches: random ones would cost more than all the rest.
     uint64_t filled = 0;
@@ -172,7 +193,7 @@ class CycleModel {
   /// If a band ends as the one before it did, so will all that are far from the image's end.
   void skip_bands() {
     const Direction down = netlist_.design.down();
-    BandEnd state{0, 0, offering_, levels_.in_order(), {}};
+    BandEnd state{0, 0, offering_, levels_.in_order(), {}, phase_};
     int64_t bands = 0;
     if (lockstep_) {
       std::get<4>(state) = lockstep_->stages();
@@ -194,7 +215,7 @@ class CycleModel {
     previous_band_ended_ = cycles_.total;
   }
 
-  using BandEnd = std::tuple<int, int, bool, std::vector<Slot>, std::vector<LockstepSchedule::Slab>>;
+  using BandEnd = std::tuple<int, int, bool, std::vector<Slot>, std::vector<LockstepSchedule::Slab>, int>;
 
   const Netlist& netlist_;
   Chance gaps_;
@@ -206,6 +227,11 @@ class CycleModel {
   uint64_t beats_ = 0;
   int last_lanes_ = 0;  ///< The lanes in use in a signal's last beat.
 
+  int fold_;
+  int steps_;
+  int phase_;                ///< The cycles that the window's tile has had, up to the last of the fold.
+  Slot held_ = Slot::Empty;  ///< What that tile will give in its last step.
+  int beats_to_prime_ = 0;
   Tiler tiler_;
   std::optional<RasterSchedule> schedule_;
   std::optional<LockstepSchedule> lockstep_;
@@ -229,9 +255,12 @@ uint64_t beats_to_first_window(const Netlist& netlist) {
   const auto beats = [&netlist](uint64_t samples) {
     return (samples + netlist.input_lanes() - 1) / netlist.input_lanes();
   };
-  if (!design.vertical) return beats(netlist.window_length);
-  const uint64_t whole_rows = std::min(design.vertical->span(), design.image.rows) - 1;
-  return whole_rows * beats(design.image.columns) + beats(std::min(netlist.window_length, design.image.columns));
+  if (!design.vertical) return netlist.is_continuous() ? 1 : beats(netlist.window_length);
+  const FrameLayout frame(netlist);
+  const int64_t row = frame.end_word - frame.first_word;
+  const int64_t whole_rows = std::min(design.vertical->span(), design.image.rows) - 1 - frame.first_row;
+  const auto words = static_cast<int64_t>(beats(std::min(netlist.window_length, design.image.columns)));
+  return whole_rows * row + std::clamp<int64_t>(words - frame.first_word, 1, row);
 }
 
 Cycles count_cycles(const Netlist& netlist, uint64_t samples, const Traffic& traffic, uint64_t seed) {

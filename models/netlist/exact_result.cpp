@@ -7,6 +7,11 @@ namespace minfilt::detail {
 
 BigInt exact_result(const Node& node, const std::function<BigInt(size_t)>& operand_code) {
   if (node.kind == NodeKind::Multiplier) return shift_down<BigInt>(operand_code(0) * operand_code(1), node.zero_bits);
+  if (node.selects()) {
+    const size_t entry = entry_at(node, operand_code(0).convert_to<size_t>());
+    if (node.kind == NodeKind::Lookup) return to_big((*node.table)[entry], node.format);
+    return operand_code(entry + 1) * power_of_two(node.operands[entry + 1].shift);
+  }
   BigInt sum = 0;
   for (size_t i = 0; i < node.operands.size(); ++i) {
     const BigInt term = operand_code(i) * power_of_two(node.operands[i].shift);

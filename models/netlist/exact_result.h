@@ -13,6 +13,15 @@ namespace minfilt::detail {
 /// Returns a node's code in Node::exact. `operand_code` gives each operand's code by its index.
 BigInt exact_result(const Node& node, const std::function<BigInt(size_t)>& operand_code);
 
+/// Counts a Lookup's entries, or a Choice's ways.
+inline size_t entries_of(const Node& node) {
+  return node.table ? node.table->size() : node.operands.size() - 1;
+}
+
+inline size_t entry_at(const Node& node, size_t index) {
+  return std::min(index, entries_of(node) - 1);
+}
+
 /// Counts the low bits of a DivisionStep's result that hold the quotient.
 inline int quotient_bits(const Node& step) {
   return step.exact.width - bit_length(step.divisor);

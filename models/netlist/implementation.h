@@ -21,12 +21,34 @@ enum class Multipliers {
   ShiftAdd,  ///< Baked weights become shared shifts and adders.
 };
 
+/// What `last` means to a filter.
+enum class Framing {
+  Packets,     ///< It ends a signal, or a row of an image.
+  Continuous,  ///< It only passes through. The signal goes on, and zeros precede it.
+  Video,       ///< It ends a row, and `user` begins a frame. The hardware adds the margins.
+};
+
+/// The zeros around an image, or before a signal.
+struct Margins {
+  int top = 0;
+  int bottom = 0;
+  int left = 0;
+  int right = 0;
+};
+
+constexpr int kMaxFold = 65536;
+
 /// The choices that decide how a design is built on a device. None of them changes an output bit.
 struct Implementation {
   double clock_hz = 0;            ///< Registers are placed to meet it, unless it is 0.
   std::optional<Form> form = {};  ///< The default is a tree, or with a clock the cheapest.
   Multipliers multipliers = Multipliers::Auto;
   bool packs = false;  ///< Products that share an operand share a DSP block.
+
+  int fold = 1;                ///< The cycles of a tile, in which products take turns on the multipliers.
+  bool may_fold_less = false;  ///< A tile takes only the cycles that so few multipliers need.
+  Framing framing = Framing::Packets;
+  Margins margins = {};  ///< Design::image includes them. Only video needs them stated.
 
   bool may_use_blocks() const { return multipliers == Multipliers::Auto || multipliers == Multipliers::Dsp; }
   bool has_clock() const { return clock_hz > 0; }

@@ -14,14 +14,24 @@ class LockstepSchedule {
  public:
   enum class Slab { None, Inner, Last };
 
-  explicit LockstepSchedule(const Design& design)
-      : layout_(design),
-        beats_(int64_t{design.image.rows} * layout_.words),
-        first_slab_(int64_t{design.down().span() - 1} * layout_.words),
-        steps_of_a_band_(int64_t{design.down().advance()} * layout_.words),
+  explicit LockstepSchedule(const Netlist& netlist)
+      : layout_(netlist.design),
+        frame_(netlist),
+        first_slab_(int64_t{netlist.design.down().span() - 1} * layout_.words),
+        steps_of_a_band_(int64_t{netlist.design.down().advance()} * layout_.words),
         stages_(layout_.stages, Slab::None) {}
 
-  bool needs_a_beat() const { return steps_ < beats_ || steps_ == int64_t{layout_.step_rows} * layout_.words; }
+  bool takes_a_beat() const {
+    const int64_t word = steps_ % layout_.words;
+    return steps_ >= start_of(frame_.first_row) && steps_ < start_of(frame_.end_row) && word >= frame_.first_word &&
+           word < frame_.end_word;
+  }
+
+  /// The margin at the left of a frame's first row waits for the frame too, and so does the next image.
+  bool waits_for_a_beat() const {
+    return takes_a_beat() || steps_ == start_of(frame_.first_row) || steps_ == start_of(layout_.step_rows);
+  }
+
   const std::vector<Slab>& stages() const { return stages_; }
 
   /// Moves all stages on, with or without a new step. Returns what leaves the last.
@@ -35,12 +45,14 @@ class LockstepSchedule {
   }
 
   /// Counts the whole bands in which every step still takes a beat.
-  int64_t bands_with_beats() const { return (beats_ - steps_) / steps_of_a_band_; }
+  int64_t bands_with_beats() const { return (start_of(frame_.end_row) - steps_) / steps_of_a_band_; }
   void skip_bands(int64_t bands) { steps_ += bands * steps_of_a_band_; }
 
  private:
+  int64_t start_of(int row) const { return int64_t{row} * layout_.words; }
+
   LockstepLayout layout_;
-  int64_t beats_;
+  FrameLayout frame_;
   int64_t first_slab_;
   int64_t steps_of_a_band_;
   int64_t steps_ = 0;

@@ -1,6 +1,7 @@
 #include "models/netlist/netlist.h"
 
 #include <algorithm>
+#include <map>
 #include <stdexcept>
 
 #include "models/algorithm/algorithm.h"
@@ -29,7 +30,10 @@ bool has_right_operand_count(const Node& node) {
     case NodeKind::Bias:
     case NodeKind::Feedback:
     case NodeKind::Constant:
+    case NodeKind::Step:
+    case NodeKind::Recall:
     case NodeKind::Coefficient: return node.operands.empty();
+    case NodeKind::Choice: return node.operands.size() > 2;
     case NodeKind::Concat:
     case NodeKind::Adder: return !node.operands.empty();
     case NodeKind::Multiplier: return node.operands.size() == 2;
@@ -38,6 +42,7 @@ bool has_right_operand_count(const Node& node) {
     case NodeKind::Delay:
     case NodeKind::Slice:
     case NodeKind::DivisionStep:
+    case NodeKind::Lookup:
     case NodeKind::Divider: return node.operands.size() == 1;
   }
   return false;
@@ -71,6 +76,17 @@ std::string detail::formula(const Netlist& netlist, const Node& node) {
       if (netlist.design.vertical) text = "[" + std::to_string(node.position / netlist.window_length) + "]";
       return "window" + text + "[" + std::to_string(node.position % netlist.window_length) + "]";
     case NodeKind::Bias: return "bias";
+    case NodeKind::Step: return "step";
+    case NodeKind::Recall:
+      return "samples" + std::to_string(node.position / netlist.input_lanes()) + "[" +
+             std::to_string(node.position % netlist.input_lanes()) + "]";
+    case NodeKind::Lookup: return "table[" + name_of(0) + "]";
+    case NodeKind::Choice:
+      for (size_t i = 1; i < node.operands.size(); ++i) {
+        const int shift = node.operands[i].shift;
+        text += (i == 1 ? "(" : ", ") + name_of(i) + (shift > 0 ? " << " + std::to_string(shift) : "");
+      }
+      return text + ")[" + name_of(0) + "]";
     case NodeKind::Feedback: return "feedback(" + netlist.nodes[node.fed_back].name + ")";
     case NodeKind::Delay: return "delay(" + name_of(0) + ")";
     case NodeKind::Divider: return name_of(0) + " / " + std::to_string(node.divisor);
@@ -90,6 +106,7 @@ std::string detail::formula(const Netlist& netlist, const Node& node) {
       for (size_t i = 0; i < node.operands.size(); ++i) add_term(node.operands[i].negated, name_of(i));
       break;
     case NodeKind::Coefficient:
+      if (node.weights.empty()) return "coefficients" + std::to_string(node.position) + "[step]";
       for (const WeightTerm& term : node.weights) {
         const std::string factor = std::abs(term.factor) == 1 ? "" : std::to_string(std::abs(term.factor)) + "*";
         add_term(term.factor < 0, factor + "w" + std::to_string(term.tap));
@@ -107,6 +124,30 @@ std::vector<int> detail::count_readers(const Netlist& netlist) {
     for (const Operand& operand : node.operands) ++readers[operand.node];
   }
   return readers;
+}
+
+void detail::mark_passed_places(const Netlist& netlist, const std::vector<Node>& nodes, std::vector<bool>& is_marked) {
+  std::map<std::pair<int, int>, int> oldest;  // By row and lane.
+  const auto lane_of = [&netlist](const Node& node) {
+    return std::pair(node.position / netlist.window_length, node.position % netlist.design.across().advance());
+  };
+  for (size_t id = 0; id < nodes.size(); ++id) {
+    if (nodes[id].kind != NodeKind::Sample || !is_marked[id]) continue;
+    int& place = oldest.try_emplace(lane_of(nodes[id]), nodes[id].position).first->second;
+    place = std::min(place, nodes[id].position);
+  }
+  for (size_t id = 0; id < nodes.size(); ++id) {
+    const auto found = nodes[id].kind == NodeKind::Sample ? oldest.find(lane_of(nodes[id])) : oldest.end();
+    if (found != oldest.end() && found->second < nodes[id].position) is_marked[id] = true;
+  }
+}
+
+bool Netlist::makes_sample(uint64_t index) const {
+  const auto [top, bottom, left, right] = implementation.margins;
+  if (!is_video()) return index < static_cast<uint64_t>(left);
+  const auto row = static_cast<int>(index / design.image.columns);
+  const auto column = static_cast<int>(index % design.image.columns);
+  return row < top || row >= design.image.rows - bottom || column < left || column >= design.image.columns - right;
 }
 
 int detail::levels_with_delays(const Netlist& netlist) {

@@ -30,6 +30,10 @@ enum class NodeKind {
   Slice,         ///< Gives its one operand's bits from `zero_bits` up, cut or extended to its own format.
   Concat,        ///< Puts its operands side by side, each at its shift, lowest first. Only the last may be signed.
   DivisionStep,  ///< Divides its one operand by `divisor`. It gives the remainder above the quotient.
+  Step,          ///< Counts the cycles of a folded tile, from 0.
+  Lookup,        ///< Gives the entry of its `table` that its one operand names, or else the last.
+  Choice,        ///< Gives the operand, of those behind the first, that the first names, or else the last.
+  Recall,  ///< Gives lane `position` of the beats that the Fold's sample memories read, which count on through them.
 };
 
 struct Operand {
@@ -50,6 +54,8 @@ struct WeightTerm {
 struct Use {
   int beats_later = 0;           ///< The result waits this many beats for its tile.
   std::vector<int> first_lanes;  ///< Entry r is the first output of a row that depends on it, in the rows 0 to r.
+
+  int steps_early = 0;  ///< In a folded design, the operator works for it this many steps before the tile's last.
 
   bool reaches(int rows, int lanes) const { return first_lanes[rows - 1] < lanes; }
 };
@@ -93,6 +99,8 @@ struct Node {
   bool is_static = false;       ///< Its value stands still while data flows, so it belongs to no level.
   bool is_dot_product = false;  ///< This adder and its multipliers fill one DSP block.
   std::vector<Use> uses = {};   ///< An operator has them if it may overflow.
+  std::shared_ptr<const std::vector<Int128>> table = {};
+  bool spans_steps = false;  ///< This Feedback begins a new sum with each folded tile, not with a layer's first pass.
 
   Modes modes() const { return target.modes_or({}); }
 
@@ -100,6 +108,7 @@ struct Node {
   bool is_stored() const { return kind == NodeKind::Coefficient || kind == NodeKind::Bias; }
 
   bool is_register() const { return kind == NodeKind::Register || kind == NodeKind::Delay; }
+  bool selects() const { return kind == NodeKind::Lookup || kind == NodeKind::Choice; }
   bool is_wiring() const { return kind == NodeKind::Slice || kind == NodeKind::Concat; }
 
   /// Returns whether the first `lanes` outputs of the tile's first `rows` rows depend on this node.
@@ -123,6 +132,7 @@ struct Channels {
   int buffer_stages() const { return address_stages + alignment_stages; }
 };
 
+struct Fold;
 struct Resources;
 
 /// The arithmetic of a design. It says what is computed, and fixes every bit.
@@ -151,6 +161,7 @@ struct Netlist {
   bool gates_enable = false;
   /// A separable kernel is filtered down its columns by the nodes before this one, and along its rows by the others.
   NodeId second_pass = 0;
+  std::shared_ptr<const Fold> fold = {};  ///< A built netlist has one if products share its multipliers.
 
   const Netlist& hardware() const { return built ? *built : *this; }
 
@@ -158,10 +169,21 @@ struct Netlist {
   /// cycles.
   bool has_lockstep_buffers() const { return design.vertical && implementation.form && !channels; }
 
-  /// Returns the outputs per cycle.
+  bool is_continuous() const { return implementation.framing == Framing::Continuous; }
+  bool is_video() const { return implementation.framing == Framing::Video; }
+
+  /// Returns whether the hardware makes this sample of the padded input itself, so that no stream carries it.
+  bool makes_sample(uint64_t index) const;
+
+  /// Returns the pixels that the stream carries of a row.
+  int streamed_columns() const {
+    return design.image.columns - implementation.margins.left - implementation.margins.right;
+  }
+
+  /// Returns the outputs per beat.
   int lanes() const { return design.outputs_per_cycle(); }
 
-  /// Returns the samples per cycle, which are the outputs times the stride.
+  /// Returns the samples per beat, which are the outputs times the stride.
   int input_lanes() const { return design.across().advance() * design.down().advance(); }
 
   Modes modes(Stage stage) const { return design.spec(stage).modes_or(design.modes); }
@@ -185,6 +207,9 @@ namespace detail {
 std::string formula(const Netlist& netlist, const Node& node);
 
 std::vector<int> count_readers(const Netlist& netlist);
+
+/// Marks each place of a filter's window that a sample passes on its way to a marked one.
+void mark_passed_places(const Netlist& netlist, const std::vector<Node>& nodes, std::vector<bool>& is_marked);
 
 /// Counts the levels of the pipeline, from the window on, that must know whether they hold a beat.
 int levels_with_delays(const Netlist& netlist);

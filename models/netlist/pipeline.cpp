@@ -58,6 +58,10 @@ class Leveller {
       case NodeKind::Slice:
       case NodeKind::Concat:
       case NodeKind::DivisionStep:
+      case NodeKind::Step:
+      case NodeKind::Lookup:
+      case NodeKind::Choice:
+      case NodeKind::Recall:
       case NodeKind::Feedback: break;
       case NodeKind::Quantizer:
         // Ahead of any register, it lets that hold the stage's format. An accumulator's comes first, to be read back.

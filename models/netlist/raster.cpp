@@ -54,6 +54,12 @@ LockstepLayout::LockstepLayout(const Design& design) : RasterLayout(design) {
   stages = advance == 1 ? 1 : 3;
 }
 
+FrameLayout::FrameLayout(const Netlist& netlist)
+    : first_row(netlist.implementation.margins.top),
+      end_row(netlist.design.image.rows - netlist.implementation.margins.bottom),
+      first_word(netlist.implementation.margins.left / netlist.input_lanes()),
+      end_word(first_word + (netlist.streamed_columns() - 1) / netlist.input_lanes() + 1) {}
+
 RasterSchedule::RasterSchedule(const Design& design)
     : image_(design.image),
       down_(design.down()),

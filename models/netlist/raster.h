@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "models/netlist/design.h"
+#include "models/netlist/netlist.h"
 
 namespace minfilt::detail {
 
@@ -37,6 +37,14 @@ struct LockstepLayout : RasterLayout {
   int step_rows;  ///< The image's rows, and those of the steps behind it.
   int slabs;      ///< The steps of a band that give a slab. The others lie beyond the image's right edge.
   int stages;     ///< The registers between a step and the window.
+};
+
+/// The steps of a LockstepLayout that take a beat. The others lie in the margins of video, or below the image.
+struct FrameLayout {
+  explicit FrameLayout(const Netlist& netlist);
+
+  int first_row, end_row;
+  int first_word, end_word;
 };
 
 /// Tracks where the line buffers write and read, and when they may. It serves the cycle formulas.

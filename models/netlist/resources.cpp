@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "models/netlist/fold.h"
 #include "models/netlist/raster.h"
 #include "models/numeric/bits.h"
 
@@ -26,15 +27,7 @@ std::vector<bool> find_needed(const Netlist& netlist) {
     for (const Operand& operand : nodes[id].operands)
       is_needed[operand.node] = is_needed[operand.node] || (is_needed[id] && !is_zero[operand.node]);
   }
-  // A sample passes the younger places of its lane.
-  std::set<std::pair<int, int>> lanes;
-  for (size_t id = 0; id < nodes.size(); ++id) {
-    if (nodes[id].kind != NodeKind::Sample) continue;
-    const std::pair lane(nodes[id].position / netlist.window_length,
-                         nodes[id].position % netlist.design.across().advance());
-    if (is_needed[id]) lanes.insert(lane);
-    is_needed[id] = lanes.count(lane) > 0;
-  }
+  detail::mark_passed_places(netlist, nodes, is_needed);
   return is_needed;
 }
 
@@ -78,9 +71,22 @@ void detail::ResourceCounter::add(NodeId id, int copies, std::optional<int> sign
   switch (node.kind) {
     case NodeKind::Sample: resources.window_bits += bits; break;
     case NodeKind::Bias:
-    case NodeKind::Coefficient: resources.coefficient_bits += bits; break;
+    case NodeKind::Coefficient:
+      if (netlist_.fold && !netlist_.channels) {
+        resources.memory_bits += bits * netlist_.fold->steps;
+      } else {
+        resources.coefficient_bits += bits;
+      }
+      break;
+    case NodeKind::Lookup:
+      if (node.stage == Stage::Coeff) resources.memory_bits += bits * static_cast<int64_t>(node.table->size());
+      break;
+    case NodeKind::Choice: resources.choice_bits += bits * static_cast<int64_t>(node.operands.size() - 2); break;
+
     case NodeKind::Register: resources.pipeline_bits += bits; break;
     case NodeKind::Delay: resources.delay_bits += bits; break;
+    case NodeKind::Step:
+    case NodeKind::Recall:
     case NodeKind::Feedback:
     case NodeKind::Constant:
     case NodeKind::Slice:
@@ -112,6 +118,10 @@ Resources count_resources(const Netlist& netlist) {
   const int lines =
       netlist.has_lockstep_buffers() ? detail::LockstepLayout(design).lines : detail::buffered_rows(design);
   resources.line_buffer_bits = int64_t{lines} * design.image.columns * design.input.width;
+  if (const auto& fold = netlist.hardware().fold) {
+    for (const Fold::SampleMemory& memory : fold->memories)
+      resources.memory_bits += int64_t{memory.words} * netlist.input_lanes() * design.input.width;
+  }
   return resources;
 }
 

@@ -31,11 +31,15 @@ struct Resources {
   int64_t divider_bits = 0;  ///< Each bit of a quotient takes a subtractor as wide as the divisor.
 
   int constant_adders = 0;  ///< The 2-input adders that stand for multipliers. Their bits are among `adder_bits`.
+  int64_t memory_bits = 0;  ///< A folded filter's samples and coefficients. They are no register bits.
+  int64_t choice_bits = 0;  ///< The bits of the 2-way multiplexers that share the operators of a folded design.
 
   int64_t register_bits() const { return window_bits + coefficient_bits + pipeline_bits + delay_bits; }
 
-  /// Returns a size that needs no device: the bits of partial products, adders, dividers and storage.
-  int64_t bit_cells() const { return multiplier_bits + adder_bits + divider_bits + line_buffer_bits + register_bits(); }
+  /// Returns a size that needs no device: the bits of partial products, adders, dividers, multiplexers and storage.
+  int64_t bit_cells() const {
+    return multiplier_bits + adder_bits + divider_bits + choice_bits + line_buffer_bits + memory_bits + register_bits();
+  }
 };
 
 Resources count_resources(const Netlist& netlist);

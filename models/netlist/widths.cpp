@@ -121,6 +121,10 @@ class WidthAnalysis {
       case NodeKind::Slice:
       case NodeKind::Concat:
       case NodeKind::DivisionStep:
+      case NodeKind::Step:
+      case NodeKind::Lookup:
+      case NodeKind::Choice:
+      case NodeKind::Recall:
       case NodeKind::Register: break;
     }
     return sum_bound(node);

@@ -58,6 +58,7 @@ struct CodeRange {
   /// Returns the format with the fewest bits that holds the range.
   Format narrowest_format(int fraction) const;
 
+  CodeRange with(const CodeRange& other) const { return {std::min(low, other.low), std::max(high, other.high)}; }
   CodeRange within(const CodeRange& other) const { return {std::max(low, other.low), std::min(high, other.high)}; }
   CodeRange operator*(const BigInt& factor) const;
   CodeRange operator*(const CodeRange& other) const;

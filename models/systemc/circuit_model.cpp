@@ -50,6 +50,7 @@ class CircuitModel<Word>::Control : public sc_core::sc_module {
     sensitive << pins.clock.pos() << pins.reset << pins.in.valid << pins.in.last << pins.in.empty << pins.out.ready
               << model_.coefficient_valid;
 
+    if (model_.circuit_.in.user != circuit::kNoSignal) sensitive << pins.in.user;
     SC_METHOD(drive_outputs);
     for (const int slot : model_.logic_.slots(model_.circuit_.out.data)) {
       results_.push_back(model_.wires_.at(slot));
@@ -156,6 +157,8 @@ void CircuitModel<Word>::add_node(SignalId id, size_t copy) {
     module = &create<Multiplier<Word>>(name + "_mul", node, formats);
   } else if (node.kind == NodeKind::Divider || node.kind == NodeKind::DivisionStep) {
     module = &create<Divider<Word>>(name + "_div", node, formats);
+  } else if (node.selects()) {
+    module = &create<Selector<Word>>(name + "_sel", node, formats);
   } else {
     module = &create<Adder<Word>>(name + (node.kind == NodeKind::Adder ? "_add" : "_cast"), node, formats);
   }
@@ -200,6 +203,10 @@ void CircuitModel<Word>::sample_handshakes() {
   give(circuit_.reset_n, pins_.reset.read() ? 0 : 1);
   give(circuit_.in.valid, pins_.in.valid.read());
   give(circuit_.in.last, pins_.in.last.read());
+  if (circuit_.in.user != circuit::kNoSignal) {
+    if (pins_.in.user.size() == 0) SC_REPORT_ERROR("minfilt", "video needs `in.user`; bind it");
+    give(circuit_.in.user, pins_.in.user->read());
+  }
   give(circuit_.out.ready, pins_.out.ready.read());
   if (circuit_.is_loadable()) give(circuit_.coefficients.valid, coefficient_valid.read());
   const int empty = pins_.in.empty.read();
@@ -241,6 +248,8 @@ void CircuitModel<Word>::publish() {
   show(pins_.in.ready, shown_.ready, is_set(circuit_.in.ready));
   show(pins_.out.valid, shown_.valid, is_valid);
   show(pins_.out.last, shown_.last, is_last);
+  if (circuit_.out.user != circuit::kNoSignal && pins_.out.user.size() > 0)
+    pins_.out.user->write(is_valid && is_set(circuit_.out.user));
   show(pins_.out.empty, shown_.empty, is_last ? unused_columns() : 0);
 }
 

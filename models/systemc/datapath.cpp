@@ -6,6 +6,7 @@
 
 #include "models/circuit/filter.h"
 #include "models/netlist/evaluate.h"
+#include "models/netlist/fold.h"
 #include "models/netlist/raster.h"
 #include "models/systemc/circuit_model.h"
 #include "models/systemc/input_monitor.h"
@@ -31,12 +32,15 @@ class Datapath<Word>::Parts {
         circuit_(circuit::build_circuit(netlist)),
         model_(circuit_, {top.clock, top.reset, top.in, top.out, netlist.design.outputs}, "Datapath"),
         advance_(model_.flag_wire(model_.probe("advance").front())),
-        monitor_(netlist.design, top.in),
+        monitor_(netlist, top.in),
         has_weights_(!circuit_.is_loadable()) {
     for (const auto& [node, is_set] : model_.overflow_flags()) overflows.watch(*node, *is_set);
     for (int level = 0; level <= netlist.depth; ++level)
       tile_flags_.push_back(&model_.probe("tile" + std::to_string(level)));
     if (netlist.design.vertical) short_band_rows_ = detail::RasterLayout(netlist.design).last_band_outputs;
+    for (const circuit::SignalId user : {circuit_.in.user, circuit_.out.user}) {
+      if (user != circuit::kNoSignal) user_flags_.push_back(&model_.flag_wire(model_.logic().slots(user).front()));
+    }
     model_.before_edge = [this] { before_edge(); };
     model_.after_edge = [this] {
       if (loads_) deposit_coefficients();
@@ -56,6 +60,10 @@ class Datapath<Word>::Parts {
     sc_trace(file, advance_, top + "advance");
     trace_stream(file, top_.in, top + "in.", netlist.design.input);
     trace_stream(file, top_.out, top + "out.", netlist.output_format);
+    if (netlist.is_video()) {
+      sc_trace(file, *user_flags_[0], top + "in.user");
+      sc_trace(file, *user_flags_[1], top + "out.user");
+    }
     std::vector<circuit::SignalId> signals(netlist.nodes.size());
     for (size_t id = 0; id < circuit_.signals.size(); ++id) {
       if (const Node* node = circuit_.signals[id].node) signals[id_of(*node)] = static_cast<circuit::SignalId>(id);
@@ -77,7 +85,10 @@ class Datapath<Word>::Parts {
   void before_edge() {
     loads_ = circuit_.is_loadable() && model_.is_set(circuit_.coefficients.valid) &&
              is_set(model_.probe("may_load").front());
-    if (!model_.is_set(circuit_.reset_n)) monitor_.reset();
+    if (!model_.is_set(circuit_.reset_n)) {
+      monitor_.reset();
+      levels_.assign(levels_.size(), {});
+    }
     if (model_.is_set(circuit_.in.valid) && model_.is_set(circuit_.in.ready)) {
       if (!has_weights_) SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
       monitor_.check_beat(model_.has_misfit());
@@ -95,7 +106,14 @@ class Datapath<Word>::Parts {
     auto code = waiting_.begin();
     for (size_t id = 0; code != waiting_.end(); ++id) {
       const Node* node = circuit_.signals[id].node;
-      if (node != nullptr && node->kind == NodeKind::Coefficient) deposit(static_cast<circuit::SignalId>(id), *code++);
+      if (node == nullptr || node->kind != NodeKind::Coefficient) continue;
+      if (netlist.fold) {
+        logic.fill(
+            {circuit_.probes.at("coefficients" + std::to_string(node->position)), {code, code + netlist.fold->steps}});
+        code += netlist.fold->steps;
+      } else {
+        deposit(static_cast<circuit::SignalId>(id), *code++);
+      }
     }
     deposit(circuit_.probes.at("coefficients_loaded"), 0);
     model_.coefficient_valid.write(false);
@@ -105,9 +123,12 @@ class Datapath<Word>::Parts {
   /// Reads from the controller's flags what each level of the pipeline holds.
   const std::vector<detail::LevelState>& levels() {
     const int columns = netlist.design.outputs;
-    levels_.assign(netlist.depth + 1, {});
-    for (size_t level = 0; level < levels_.size(); ++level) {
-      detail::LevelState& tile = levels_[level];
+    // The controller of a folded design follows only a tile's last step, so the others are followed here.
+    std::rotate(levels_.rbegin(), levels_.rbegin() + 1, levels_.rend());
+    for (size_t level = 0; level < (netlist.fold ? 1 : levels_.size()); ++level) {
+      detail::LevelState& tile = levels_[level] = {};
+      if (netlist.fold)
+        tile.steps_left = netlist.fold->steps - 1 - static_cast<int>(model_.logic()[model_.probe("phase").front()]);
       tile.is_beat = level < has_beat_.size() && is_set(has_beat_[level]);
       if (!is_set(has_outputs_[level])) continue;
       const std::vector<int>& flags = *tile_flags_[level];
@@ -140,6 +161,7 @@ class Datapath<Word>::Parts {
   detail::InputMonitor<Word> monitor_;
   std::deque<detail::Probe> probes_;
 
+  std::vector<detail::Wire<bool>*> user_flags_;
   std::vector<Int128> waiting_;
   bool has_weights_;
   bool loads_ = false;
@@ -148,7 +170,7 @@ class Datapath<Word>::Parts {
   const std::vector<int> has_beat_ = detail::levels_with_delays(netlist) > 0 ? model_.probe("has_beat")
                                                                              : std::vector<int>{};
   std::vector<const std::vector<int>*> tile_flags_;
-  std::vector<detail::LevelState> levels_;
+  std::vector<detail::LevelState> levels_ = std::vector<detail::LevelState>(netlist.depth + 1);
   int short_band_rows_ = 1;
 };
 
@@ -168,7 +190,7 @@ template <class Word>
 void Datapath<Word>::load_weights(const std::vector<int64_t>& codes) {
   detail::Coefficients coefficients = detail::compute_coefficients(parts_->given, codes);
   parts_->overflows.counts()[Stage::Coeff] += coefficients.overflows;
-  parts_->offer(std::move(coefficients.codes));
+  parts_->offer(detail::port_words(parts_->given, coefficients.codes));
 }
 
 template <class Word>

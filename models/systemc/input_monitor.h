@@ -12,14 +12,15 @@ namespace minfilt::detail {
 template <class Word>
 class InputMonitor {
  public:
-  InputMonitor(const Design& design, const StreamIn<Word>& in) : design_(design), in_(in) {}
+  InputMonitor(const Netlist& netlist, const StreamIn<Word>& in)
+      : design_(netlist.design), counts_pixels_(design_.vertical && !netlist.is_video()), in_(in) {}
 
   /// Call it for each beat that passes. `has_misfit` says that some lane, used or not, lies outside the format.
   void check_beat(bool has_misfit) {
     const auto lanes = static_cast<int>(in_.data.size());
     const bool last = in_.last.read();
     int used = lanes - (last ? in_.empty.read() : 0);
-    if (design_.vertical) {
+    if (counts_pixels_) {
       used = check_row(last, used);
     } else if (used < 0 || used > lanes) {
       SC_REPORT_ERROR("minfilt", "`empty` must lie between 0 and the number of lanes");
@@ -53,6 +54,7 @@ class InputMonitor {
   }
 
   const Design& design_;
+  bool counts_pixels_;  ///< Video mends a row of the wrong length itself.
   const StreamIn<Word>& in_;
   int column_ = 0;
 };

@@ -12,8 +12,10 @@
 namespace minfilt {
 
 int detail::simulated_input_lanes(const Layer& layer, const char* remedy) {
-  const int64_t multipliers = int64_t{count_resources(layer.slice).multipliers} * layer.schedule.parallel().inputs *
-                              layer.schedule.parallel().groups * layer.schedule.parallel().outputs;
+  const Parallelism& parallel = layer.schedule.parallel();
+  const int64_t products = int64_t{count_resources(layer.slice).multipliers} * parallel.inputs;
+  const int64_t multipliers =
+      ((products - 1) / layer.slice.implementation.fold + 1) * parallel.groups * parallel.outputs;
   if (multipliers <= kMaxMultipliers) return layer.schedule.input_lanes();
   throw Error("the layer has " + std::to_string(multipliers) + " multipliers, and in SystemC the limit is " +
               std::to_string(kMaxMultipliers) + "; " + remedy);
@@ -38,7 +40,7 @@ class LayerDatapath<Word>::Parts {
       if (!has_weights_ && model_.is_set(issues))
         SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
       if (!model_.is_set(circuit_.reset_n)) counter.reset();
-      if (model_.is_set(advance)) counter.before_advance(model_.is_set(issues));
+      if (model_.is_set(advance)) counter.before_advance(model_.is_set(issues), steps_left());
     };
   }
 
@@ -54,6 +56,11 @@ class LayerDatapath<Word>::Parts {
   detail::LayerOverflowCounter counter;
 
  private:
+  int steps_left() {
+    const int fold = layer.slice.implementation.fold;
+    return fold == 1 ? 0 : fold - 1 - static_cast<int>(model_.logic()[model_.probe("phase").front()]);
+  }
+
   const circuit::Circuit circuit_;
   detail::CircuitModel<Word> model_;
   bool has_weights_ = false;

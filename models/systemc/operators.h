@@ -132,6 +132,31 @@ class Adder : public Operator<Word> {
   std::vector<Term> terms_;
 };
 
+/// Gives the entry of a table, or the operand, that its first operand names.
+template <class Word>
+class Selector : public Operator<Word> {
+ public:
+  MINFILT_HAS_PROCESS(Selector);
+  using Int = typename Operator<Word>::Int;
+  using Unsigned = typename Operator<Word>::Unsigned;
+
+  Selector(const sc_core::sc_module_name& name, const Node& node, const std::vector<Format>& operand_formats)
+      : Operator<Word>(name, node, operand_formats), selection_(node) {
+    if (!this->fits_word()) return;
+    SC_METHOD(select);
+    this->listen_to_operands();
+  }
+
+ private:
+  void select() {
+    const size_t entry = entry_at(selection_, static_cast<size_t>(Int{this->operands[0]->read()}));
+    if (selection_.table) return this->drive(static_cast<Unsigned>((*selection_.table)[entry]));
+    this->drive(static_cast<Unsigned>(Int{this->operands[entry + 1]->read()}) << selection_.operands[entry + 1].shift);
+  }
+
+  const Node& selection_;
+};
+
 /// Divides by a constant, and rounds down. A step of a longer division gives its remainder too.
 ///
 ///   Divider<int64_t> y0{"y0", node, formats};

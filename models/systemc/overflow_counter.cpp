@@ -16,7 +16,8 @@ void OverflowCounter::before_advance(const std::vector<LevelState>& levels) {
     const LevelState& tile = levels[node->level];
     for (const Use& use : node->uses) {
       const bool happened = use.beats_later == 0 ? *overflowed : earlier[use.beats_later - 1];
-      if (happened && tile.outputs > 0 && use.reaches(tile.rows, tile.outputs)) ++counts_[node->stage];
+      if (happened && tile.outputs > 0 && use.steps_early == tile.steps_left && use.reaches(tile.rows, tile.outputs))
+        ++counts_[node->stage];
     }
     if (!tile.is_beat || earlier.empty()) continue;
     earlier.pop_back();
@@ -24,18 +25,22 @@ void OverflowCounter::before_advance(const std::vector<LevelState>& levels) {
   }
 }
 
-void LayerOverflowCounter::before_advance(bool issues) {
+void LayerOverflowCounter::before_advance(bool issues, int steps_left) {
+  levels_.pop_back();
+  levels_.emplace_front(steps_.back(), steps_left);
   for (const auto& [node, overflowed] : watched_) {
     if (!*overflowed) continue;
-    const std::optional<int64_t> number = steps_[node->level + window_stage_];
+    const auto [number, left] = levels_[node->level];
     const bool sees_whole_sums = node->stage >= Stage::Sum && !node->accumulates;
     if (!number || (sees_whole_sums && !schedule_.ends_a_sum(*number))) continue;
     const LayerSchedule::Step step = schedule_.step(*number);
     for (const Use& use : node->uses) {
-      if (use.reaches(schedule_.down().outputs_of(step.row), schedule_.across().outputs_of(step.column)))
+      if (use.steps_early == left &&
+          use.reaches(schedule_.down().outputs_of(step.row), schedule_.across().outputs_of(step.column)))
         ++counts.of(*node);
     }
   }
+  if (steps_left > 0) return;
   steps_.pop_back();
   steps_.emplace_front();
   if (!issues) return;
@@ -45,6 +50,7 @@ void LayerOverflowCounter::before_advance(bool issues) {
 
 void LayerOverflowCounter::reset() {
   steps_.assign(steps_.size(), std::nullopt);
+  levels_.assign(levels_.size(), {});
   next_step_ = 0;
 }
 

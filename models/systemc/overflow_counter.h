@@ -17,6 +17,7 @@ struct LevelState {
   int outputs = 0;  ///< The outputs in each row that its data will give. A bubble has none.
   int rows = 0;
   bool is_beat = false;
+  int steps_left = 0;  ///< Of a folded tile.
 };
 
 class OverflowCounter {
@@ -44,23 +45,22 @@ class OverflowCounter {
 class LayerOverflowCounter {
  public:
   LayerOverflowCounter(const LayerSchedule& schedule, const Netlist& column)
-      : schedule_(schedule),
-        window_stage_(1 + column.channels->buffer_stages()),
-        steps_(window_stage_ + column.depth + 1) {}
+      : schedule_(schedule), steps_(2 + column.channels->buffer_stages()), levels_(column.depth + 1) {}
 
   LayerOverflows counts;
 
   void watch(const Node& node, const bool& overflowed) { watched_.emplace_back(&node, &overflowed); }
 
-  /// Call it on each clock edge at which the pipeline moves. With `issues`, the schedule's next step enters it.
-  void before_advance(bool issues);
+  /// Call it on each clock edge at which the pipeline moves. With `issues`, the schedule's next step enters it. A
+  /// folded layer's window moves only if no `steps_left` remain.
+  void before_advance(bool issues, int steps_left);
   void reset();
 
  private:
   const LayerSchedule& schedule_;
-  int window_stage_;
   std::vector<std::pair<const Node*, const bool*>> watched_;
-  std::deque<std::optional<int64_t>> steps_;  ///< The step in each stage.
+  std::deque<std::optional<int64_t>> steps_;                   ///< The step in each stage up to the window.
+  std::deque<std::pair<std::optional<int64_t>, int>> levels_;  ///< The step and its `steps_left`, from the window on.
   int64_t next_step_ = 0;
 };
 

@@ -24,7 +24,8 @@ struct Stream {
         ready((name + "_ready").c_str()),
         last((name + "_last").c_str()),
         empty((name + "_empty").c_str()),
-        data((name + "_data").c_str(), lanes) {}
+        data((name + "_data").c_str(), lanes),
+        user((name + "_user").c_str()) {}
   ~Stream() { spares_.remove(); }
 
   sc_core::sc_signal<bool> valid;
@@ -32,6 +33,7 @@ struct Stream {
   sc_core::sc_signal<bool> last;                      ///< It is high on a stream's final beat.
   sc_core::sc_signal<int> empty;                      ///< The number of unused top lanes in the final beat.
   sc_core::sc_vector<sc_core::sc_signal<Word>> data;  ///< The integer codes. Lane 0 is the earliest.
+  sc_core::sc_signal<bool> user;                      ///< In video, it is high on a frame's first beat.
 };
 
 /// A module's ports on a Stream. `Forward` carries the beats and `Backward` the ready signal.
@@ -42,7 +44,8 @@ struct StreamPorts {
         ready((name + "_ready").c_str()),
         last((name + "_last").c_str()),
         empty((name + "_empty").c_str()),
-        data((name + "_data").c_str(), lanes) {}
+        data((name + "_data").c_str(), lanes),
+        user((name + "_user").c_str()) {}
 
   /// Binds to a Stream, or to an enclosing module's ports.
   template <class Bundle>
@@ -57,6 +60,7 @@ struct StreamPorts {
     last(bundle.last);
     empty(bundle.empty);
     data.bind(bundle.data);
+    bind_user(bundle, nullptr);
   }
 
   Forward<bool> valid;
@@ -64,6 +68,16 @@ struct StreamPorts {
   Forward<bool> last;
   Forward<int> empty;
   sc_core::sc_vector<Forward<Word>> data;
+  /// Only video needs it bound.
+  sc_core::sc_port<typename Forward<bool>::if_type, 1, sc_core::SC_ZERO_OR_MORE_BOUND> user;
+
+ private:
+  template <class Bundle>
+  auto bind_user(Bundle& bundle, std::nullptr_t) -> decltype(user(bundle.user)) {
+    user(bundle.user);
+  }
+  template <class Bundle>
+  void bind_user(Bundle& /*bundle*/, const void* /*fallback*/) {}
 };
 
 template <class Word = int64_t>

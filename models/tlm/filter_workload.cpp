@@ -107,11 +107,14 @@ class FilterWorkload : public Workload, private BeatOrder {
   uint64_t row_length(uint64_t inputs) const { return lines_.is_image ? lines_.inputs : inputs; }
 
   std::optional<uint64_t> input_index(uint64_t beat, int lane, uint64_t inputs) const override {
-    const uint64_t columns = row_length(inputs);
+    const auto [top, bottom, left, right] = netlist_.implementation.margins;
+    const uint64_t pitch = row_length(inputs);
+    const uint64_t columns = pitch - left - right;
     const uint64_t lanes = netlist_.input_lanes();
     const uint64_t beats = (columns + lanes - 1) / lanes;
     const uint64_t column = beat % beats * lanes + lane;
-    return column < columns ? std::optional(beat / beats * columns + column) : std::nullopt;
+    const uint64_t index = (beat / beats + top) * pitch + left + column;
+    return column < columns && index < inputs - bottom * pitch ? std::optional(index) : std::nullopt;
   }
 
   std::optional<uint64_t> output_index(uint64_t beat, int lane, uint64_t inputs) const override {
@@ -123,7 +126,9 @@ class FilterWorkload : public Workload, private BeatOrder {
     return column < columns && index < outputs_for(inputs) ? std::optional(index) : std::nullopt;
   }
 
-  bool ends_a_stream(uint64_t end, uint64_t inputs) const override { return end % row_length(inputs) == 0; }
+  bool ends_a_stream(uint64_t end, uint64_t inputs) const override {
+    return (end + netlist_.implementation.margins.right) % row_length(inputs) == 0;
+  }
 
   Netlist netlist_;
   FilterLines lines_;

@@ -32,7 +32,8 @@ class InputTransactor {
 
   bool has_room() const { return buffers_.size() < Core::kBuffers; }
   void add(const Chunk& chunk, SampleCodes samples) {
-    buffers_.push_back({chunk.first_input, std::move(samples), chunk.inputs});
+    buffers_.push_back({chunk.first_input, chunk.first_input + chunk.inputs, std::move(samples)});
+    drop_spent_buffers();
   }
 
   /// Call this within a cycle.
@@ -45,28 +46,37 @@ class InputTransactor {
   void sample() {
     if (lanes_offered_ == 0 || !stream_.ready.read()) return;
     ++beat_;
-    buffers_.front().unsent -= std::exchange(lanes_offered_, 0);
-    if (buffers_.front().unsent == 0) buffers_.pop_front();
+    lanes_offered_ = 0;
+    drop_spent_buffers();
   }
 
  private:
   struct Buffer {
-    uint64_t first;
+    uint64_t first, end;
     SampleCodes samples;
-    uint64_t unsent;
   };
 
+  void drop_spent_buffers() {
+    const uint64_t next = order_.input_index(beat_, 0, inputs_).value_or(inputs_);
+    while (!buffers_.empty() && buffers_.front().end <= next) buffers_.pop_front();
+  }
+
+  /// A stream that leaves the padding out has beats which reach into the next buffer.
   void offer_beat() {
-    const Buffer& buffer = buffers_.front();
     const auto lanes = static_cast<int>(stream_.data.size());
     uint64_t end = 0;
+    int used = 0;
     for (int lane = 0; lane < lanes; ++lane) {
       const std::optional<uint64_t> index = order_.input_index(beat_, lane, inputs_);
+      if (index >= buffers_.back().end) return;
+      const Buffer& buffer = index < buffers_.front().end ? buffers_.front() : buffers_.back();
       stream_.data[lane].write(index ? fast::widened(buffer.samples[*index - buffer.first], format_) : 0);
       if (!index) continue;
       end = *index + 1;
-      ++lanes_offered_;
+      ++used;
     }
+    lanes_offered_ = used;
+    stream_.user.write(beat_ == 0);
     stream_.last.write(order_.ends_a_stream(end, inputs_));
     stream_.empty.write(lanes - lanes_offered_);
   }

@@ -29,6 +29,7 @@ class Arithmetic {
     if (node.kind == NodeKind::Divider) return add_operator(node, quotient(node));
     if (node.kind == NodeKind::DivisionStep) return add_operator(node, division_step(node));
     if (node.kind == NodeKind::Concat) return add_operator(node, concatenated(node));
+    if (node.selects()) return add_operator(node, node.table ? entry(node) : way(node));
     add_adder(node);
   }
 
@@ -66,6 +67,23 @@ class Arithmetic {
       terms.push_back(sign + (shows_sign ? "$signed(" + bits + ")" : bits));
     }
     add_operator(node, wrapped(terms, " "));
+  }
+
+  std::string entry(const Node& node) {
+    return text_.table(node.name, node.format.width, source(0).format.width, 0, *node.table) + "(" +
+           text_.bits(source(0).name, 0, source(0).format.width) + ")";
+  }
+
+  std::string way(const Node& node) {
+    const int index_bits = source(0).format.width;
+    std::vector<std::string> ways;
+    for (size_t i = 1; i < node.operands.size(); ++i) {
+      const std::string condition = fmt::format("{} == {} ? ", text_.bits(source(0).name, 0, index_bits),
+                                                number(index_bits, static_cast<int64_t>(i) - 1));
+      ways.push_back((i + 1 < node.operands.size() ? condition : "") +
+                     text_.bits(source(i).name, -node.operands[i].shift, node.format.width));
+    }
+    return wrapped(ways, " : ");
   }
 
   std::string concatenated(const Node& node) {

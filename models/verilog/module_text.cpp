@@ -116,6 +116,23 @@ void ModuleText::constant(const std::string& name, const Format& format, Int128 
           fmt::format("{}'{}h{}", format.width, format.is_signed ? "s" : "", to_hex(code, format.width)), note);
 }
 
+std::string ModuleText::table(const std::string& name, int width, int index_bits, int64_t first,
+                              const std::vector<Int128>& entries) {
+  std::string cases;
+  for (size_t place = 0; place < entries.size(); ++place) {
+    const Int128 entry = entries[place];
+    const bool is_last = place + 1 == entries.size();
+    if (!is_last && entry == entries.back()) continue;
+    cases += fmt::format("    {}: {}_for = {};\n",
+                         is_last ? "default" : number(index_bits, first + static_cast<int64_t>(place)), name,
+                         entry >> 63 == 0 ? number(width, static_cast<int64_t>(entry))
+                                          : fmt::format("{}'h{}", width, to_hex(entry, width)));
+  }
+  add(fmt::format("function {} {}_for(input {} index);\n  case (index)\n{}  endcase\nendfunction", range(width), name,
+                  range(index_bits), cases));
+  return name + "_for";
+}
+
 std::string ModuleText::bits(const Field& field, int low, int count) {
   Declared& declared = vectors_.at(field.vector);
   const int end = low + count;

@@ -54,6 +54,10 @@ class ModuleText {
   void reg(const std::string& name, const Vector& vector, const std::string& note = "");
   void constant(const std::string& name, const Format& format, Int128 code, const std::string& note);
 
+  /// Adds a function that gives entries[index - first], or else the last entry. Returns its name.
+  std::string table(const std::string& name, int width, int index_bits, int64_t first,
+                    const std::vector<Int128>& entries);
+
   bool has(const std::string& name) const { return vectors_.count(name) > 0; }
   int width_of(const std::string& name) const { return vectors_.at(name).vector.width; }
 

@@ -276,17 +276,8 @@ class ModuleWriter {
 
   void add_table(const Signal& signal) {
     const circuit::Table& table = circuit_.table_of(signal);
-    const int index_bits = circuit_[signal.operand(0)].format.width;
-    std::string cases;
-    for (size_t entry = 0; entry < table.entries.size(); ++entry) {
-      const bool is_last = entry + 1 == table.entries.size();
-      if (!is_last && table.entries[entry] == table.entries.back()) continue;
-      cases += fmt::format("    {}: {}_for = {};\n",
-                           is_last ? "default" : number(index_bits, table.first + static_cast<int64_t>(entry)),
-                           signal.name, number(signal.format.width, table.entries[entry]));
-    }
-    text_.add(fmt::format("function {} {}_for(input {} index);\n  case (index)\n{}  endcase\nendfunction",
-                          range(signal.format.width), signal.name, range(index_bits), cases));
+    text_.table(signal.name, signal.format.width, circuit_[signal.operand(0)].format.width, table.first,
+                {table.entries.begin(), table.entries.end()});
   }
 
   void add_output_lanes(const Signal& data) {

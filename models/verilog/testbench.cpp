@@ -14,7 +14,7 @@ constexpr const char* kTestbench = R"(// {signature}.
 // {cycles_path}: a line for each cycle, with the bits
 //   aresetn, s_axis_coeff_tvalid, s_axis_tvalid, m_axis_tready, s_axis_coeff_tready, s_axis_tready, m_axis_tvalid
 // {inputs_path} and {outputs_path}: a line for each beat, with tlast, and then a keep flag and a code for each lane
-{compact}
+{compact}{video_note}
 `default_nettype none
 
 module {name}_tb;
@@ -29,7 +29,7 @@ module {name}_tb;
   wire [OUT_LANES*OUT_BYTES-1:0] m_axis_tkeep;
   wire [OUT_LANES*OUT_BITS-1:0] m_axis_tdata;
 
-  reg [63:0] cycle = 0, outputs_checked = 0;
+{video_wires}  reg [63:0] cycle = 0, outputs_checked = 0;
   reg [6:0] flags;
   reg failed = 0, in_waits = 0, out_waits = 0, in_last, out_last, kept;
   reg [IN_BITS-1:0] in_code;
@@ -62,7 +62,7 @@ module {name}_tb;
       if (in_repeats == 0) begin
         found = $fscanf(inputs_file, "%h", line);
         if (line == 2) found = $fscanf(inputs_file, "%d", in_repeats);
-        else in_last = line[0];
+        else {in_flags};
       end
       for (lane = 0; lane < IN_LANES && in_repeats == 0; lane = lane + 1) begin
         found = $fscanf(inputs_file, "%h %h", kept, in_code);
@@ -79,7 +79,7 @@ module {name}_tb;
       if (out_repeats == 0) begin
         found = $fscanf(outputs_file, "%h", line);
         if (line == 2) found = $fscanf(outputs_file, "%d", out_repeats);
-        else {{out_last, out_count}} = {{line[0], 32'd0}};
+        else {out_flags};
       end
       for (lane = 0; lane < OUT_LANES && out_repeats == 0; lane = lane + 1) begin
         found = $fscanf(outputs_file, "%h %h", kept, out_code);
@@ -108,7 +108,7 @@ module {name}_tb;
 
   task check_output;
     begin
-      check("m_axis_tlast", -1, m_axis_tlast, out_last);
+      check("m_axis_tlast", -1, m_axis_tlast, out_last);{check_user}
       for (lane = 0; lane < OUT_LANES; lane = lane + 1) begin
         check("m_axis_tkeep", lane, m_axis_tkeep[lane*OUT_BYTES +: OUT_BYTES], {{OUT_BYTES{{out_kept[lane]}}}});
         if (out_kept[lane]) check("m_axis_tdata", lane, m_axis_tdata[lane*OUT_BITS +: OUT_BITS], out_codes[lane]);
@@ -117,7 +117,7 @@ module {name}_tb;
   endtask
 {loader}
   {name} {parameters}datapath (
-      .aclk(aclk), .aresetn(aresetn),{coefficient_ports}
+      .aclk(aclk), .aresetn(aresetn),{coefficient_ports}{video_ports}
       .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready), .s_axis_tlast(s_axis_tlast),
       .s_axis_tkeep(s_axis_tkeep), .s_axis_tdata(s_axis_tdata),
       .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready), .m_axis_tlast(m_axis_tlast),
@@ -141,7 +141,7 @@ module {name}_tb;
       // Without tvalid, the other signals must not matter.
       s_axis_tlast = s_axis_tvalid ? in_last : cycle[0];
       s_axis_tkeep = s_axis_tvalid ? in_keep : ~in_keep;
-      s_axis_tdata = s_axis_tvalid ? in_data : ~in_data;{drive_loader}
+      s_axis_tdata = s_axis_tvalid ? in_data : ~in_data;{drive_user}{drive_loader}
       #4;{check_loader}
       check("s_axis_tready", -1, s_axis_tready, flags[1]);
       check("m_axis_tvalid", -1, m_axis_tvalid, flags[0]);
@@ -254,21 +254,31 @@ File testbench_file(const Hardware& hardware, const VectorSummary& vectors) {
   std::string contents;
   for (const std::string& line : vectors.contents) contents += fmt::format("// {}\n", line);
   const auto if_loadable = [&circuit](const std::string& text) { return circuit.is_loadable() ? text : ""; };
+  const bool is_video = circuit.in.user != circuit::kNoSignal;
+  const auto if_video = [is_video](const char* text) { return is_video ? text : ""; };
   const std::string loader =
       fmt::format(kLoader, fmt::arg("count", circuit.coefficient_beats), fmt::arg("word", range(word_bits)),
                   fmt::arg("coefficients_path", kCoefficientsPath), fmt::arg("reloads_path", kReloadsPath));
   return {"tb/" + hardware.name + "_tb.v",
-          fmt::format(kTestbench, fmt::arg("signature", kSignature), fmt::arg("contents", contents),
-                      fmt::arg("compact", vectors.is_compact ? kCompactNote : ""), fmt::arg("history", kCycleHistory),
-                      fmt::arg("parameters", parameters), fmt::arg("name", hardware.name),
-                      fmt::arg("cycles", vectors.cycles), fmt::arg("cycles_path", kCyclesPath),
-                      fmt::arg("inputs_path", kInputsPath), fmt::arg("outputs_path", kOutputsPath),
-                      fmt::arg("in_lanes", in.lanes), fmt::arg("in_bytes", circuit::lane_bytes(in.format)),
-                      fmt::arg("out_lanes", out.lanes), fmt::arg("out_bytes", circuit::lane_bytes(out.format)),
-                      fmt::arg("loader", if_loadable(loader)),
-                      fmt::arg("coefficient_ports", if_loadable(kCoefficientPorts)),
-                      fmt::arg("drive_loader", if_loadable("\n      drive_coefficient;")),
-                      fmt::arg("check_loader", if_loadable(kCheckLoader)))};
+          fmt::format(
+              kTestbench, fmt::arg("signature", kSignature), fmt::arg("contents", contents),
+              fmt::arg("compact", vectors.is_compact ? kCompactNote : ""), fmt::arg("history", kCycleHistory),
+              fmt::arg("parameters", parameters), fmt::arg("name", hardware.name), fmt::arg("cycles", vectors.cycles),
+              fmt::arg("cycles_path", kCyclesPath), fmt::arg("inputs_path", kInputsPath),
+              fmt::arg("outputs_path", kOutputsPath), fmt::arg("in_lanes", in.lanes),
+              fmt::arg("in_bytes", circuit::lane_bytes(in.format)), fmt::arg("out_lanes", out.lanes),
+              fmt::arg("out_bytes", circuit::lane_bytes(out.format)), fmt::arg("loader", if_loadable(loader)),
+              fmt::arg("video_note", if_video("// A beat with tuser has 4 more than its tlast.\n")),
+              fmt::arg("video_wires", if_video("  reg s_axis_tuser = 0, in_user, out_user;\n  wire m_axis_tuser;\n")),
+              fmt::arg("in_flags", is_video ? "{in_user, in_last} = {line[2], line[0]}" : "in_last = line[0]"),
+              fmt::arg("out_flags", is_video ? "{out_user, out_last, out_count} = {line[2], line[0], 32'd0}"
+                                             : "{out_last, out_count} = {line[0], 32'd0}"),
+              fmt::arg("check_user", if_video("\n      check(\"m_axis_tuser\", -1, m_axis_tuser, out_user);")),
+              fmt::arg("video_ports", if_video("\n      .s_axis_tuser(s_axis_tuser), .m_axis_tuser(m_axis_tuser),")),
+              fmt::arg("drive_user", if_video("\n      s_axis_tuser = s_axis_tvalid ? in_user : cycle[1];")),
+              fmt::arg("coefficient_ports", if_loadable(kCoefficientPorts)),
+              fmt::arg("drive_loader", if_loadable("\n      drive_coefficient;")),
+              fmt::arg("check_loader", if_loadable(kCheckLoader)))};
 }
 
 File makefile(const Hardware& hardware, const std::vector<File>& rtl, const File& testbench) {

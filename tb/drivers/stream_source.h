@@ -27,7 +27,7 @@ class StreamSource : public sc_core::sc_module {
         simulation_(simulation),
         gaps_(simulation.traffic.input_gaps, simulation.seed, RandomUse::InputGaps),
         first_window_(beats_to_first_window(simulation.netlist)),
-        row_length_(simulation.netlist.design.vertical ? simulation.netlist.design.image.columns : 0) {
+        row_length_(simulation.netlist.design.vertical ? simulation.netlist.streamed_columns() : 0) {
     reset.initialize(true);
     SC_METHOD(on_clock);
     sensitive << clock.pos();
@@ -69,6 +69,7 @@ class StreamSource : public sc_core::sc_module {
       if (row_ended) in_row_ = 0;
       out.last.write(ended_ || row_ended);
       out.empty.write(empty);
+      out.user->write(passed_ == 0);
       offering_ = true;
     } catch (...) {
       failure_ = std::current_exception();
@@ -76,12 +77,15 @@ class StreamSource : public sc_core::sc_module {
     }
   }
 
+  /// Passes over the padding that the hardware makes itself.
   bool samples_left() {
-    if (block_ == nullptr || (next_ == block_->size() && next_ > 0)) {
-      block_ = &simulation_.next_samples();
-      next_ = 0;
+    for (;; ++next_) {
+      if (block_ == nullptr || (next_ == block_->size() && next_ > 0)) {
+        block_ = &simulation_.next_samples();
+        block_start_ += std::exchange(next_, 0);
+      }
+      if (block_->empty() || !simulation_.netlist.makes_sample(block_start_ + next_)) return !block_->empty();
     }
-    return !block_->empty();
   }
 
   const Simulation& simulation_;
@@ -90,6 +94,7 @@ class StreamSource : public sc_core::sc_module {
   int row_length_;         ///< It is 0 in one dimension.
   int in_row_ = 0;
   const std::vector<int64_t>* block_ = nullptr;
+  uint64_t block_start_ = 0;
   size_t next_ = 0;
   bool offering_ = false;
   bool is_idle_ = false;

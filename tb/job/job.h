@@ -89,9 +89,14 @@ struct Job {
 
   PlatformOptions platform = {};  ///< Of the TLM engine.
 
-  Implementation implementation = {};  ///< Anything but the default needs a device.
-  std::string liberty = {};            ///< The path of a cell library for synthesis, in place of the device's.
+  Implementation implementation = {};      ///< Anything but the default needs a device.
+  std::string liberty = {};                ///< The path of a cell library for synthesis, in place of the device's.
+  std::optional<double> sample_rate = {};  ///< With a clock, it chooses what the next three leave open.
+  bool states_algorithm = false;
+  bool states_outputs = false;
+  bool states_fold = false;
 
+  bool has_a_rate() const { return sample_rate && implementation.has_clock(); }
   bool has_baked_weights() const { return bakes_weights || implementation.multipliers == Multipliers::ShiftAdd; }
 };
 

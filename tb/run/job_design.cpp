@@ -43,7 +43,9 @@ int padded_side(uint64_t pixels, Padding padding, int taps) {
 
 void add_second_dimension(Design& design, const Job& job, int kernel_rows, const Shape& image) {
   const VerticalRequest& stated = job.vertical;
-  design.vertical = {kernel_rows, stated.outputs.value_or(design.outputs), stated.stride.value_or(design.stride)};
+  const bool has_one_row = job.implementation.framing == Framing::Video || (job.has_a_rate() && !job.states_outputs);
+  design.vertical = {kernel_rows, stated.outputs.value_or(has_one_row ? 1 : design.outputs),
+                     stated.stride.value_or(design.stride)};
   design.image = {padded_side(image.rows, job.padding, kernel_rows),
                   padded_side(image.columns, job.padding, design.taps)};
 }
@@ -89,7 +91,56 @@ void fold(Design& design, const Job& job, const Weights& weights) {
   if (design.vertical) design.vertical->symmetry = folding.down;
 }
 
+/// Returns the whole cycles from one beat to the next.
+int64_t cycles_of_a_beat(const Job& job, const Design& design) {
+  // A rate and a period that were typed as decimals must not lose a cycle to their last digit.
+  constexpr double kSlack = 1 + 1e-12;
+  const double samples = static_cast<double>(design.across().advance()) * design.down().advance();
+  return static_cast<int64_t>(job.implementation.clock_hz * samples / job.sample_rate.value_or(1) * kSlack);
+}
+
+/// Takes the conventional form, unless the job states another, and the fewest outputs that keep up with the samples.
+void suit_the_rate(Design& design, const Job& job, const Weights& weights) {
+  if (!job.states_algorithm && design.split.empty() && design.points.empty() && !job.block)
+    design.algorithm = folds(folding_of(design, weights)) ? "symmetric" : "direct";
+  const Family family = detail::family_of(design);
+  if (job.states_outputs || family == Family::Minimal || family == Family::Custom || !design.points.empty()) return;
+  design.outputs = family == Family::Direct || family == Family::Symmetric ? 1 : 2;
+  const auto suits = [&] {
+    return cycles_of_a_beat(job, design) > 0 && (family != Family::Ffa || !detail::ffa_cascade(design.outputs).empty());
+  };
+  while (design.outputs < kMaxOutputs && !suits()) ++design.outputs;
+}
+
 }  // namespace
+
+Implementation implementation_for(const Job& job, const Design& design) {
+  Implementation implementation = job.implementation;
+  if (implementation.framing == Framing::Video) {
+    const Zeros down = zeros_for(job.padding, design.down().taps);
+    const Zeros across = zeros_for(job.padding, design.taps);
+    implementation.margins = {static_cast<int>(down.before), static_cast<int>(down.after),
+                              static_cast<int>(across.before), static_cast<int>(across.after)};
+  }
+  if (!job.has_a_rate()) return implementation;
+  const int64_t cycles = cycles_of_a_beat(job, design);
+  if (cycles < implementation.fold) {
+    const double samples = static_cast<double>(design.across().advance()) * design.down().advance();
+    throw Error(
+        fmt::format("--sample-rate: the design takes {:g} samples in {} cycle{}, which is {:.6g} a second at this "
+                    "clock, and the rate is {:.6g}; take {}, or a faster --clock",
+                    samples, implementation.fold, implementation.fold == 1 ? "" : "s",
+                    samples * implementation.clock_hz / implementation.fold, job.sample_rate.value_or(0),
+                    cycles > 0                      ? fmt::format("--fold {}", cycles)
+                    : design.outputs == kMaxOutputs ? "a slower rate"
+                                                    : "more --outputs, with an --algorithm that gives them"));
+  }
+  // Shifts and adders leave no multiplier to share.
+  if (job.states_fold || implementation.multipliers == Multipliers::ShiftAdd) return implementation;
+  implementation.fold = static_cast<int>(std::min<int64_t>(cycles, kMaxFold));
+  implementation.may_fold_less = true;
+  return implementation;
+}
 
 std::vector<int> blocks_of(const Direction& direction, int longest, bool evenly) {
   std::vector<int> blocks;
@@ -117,6 +168,7 @@ Design design_for(const Job& job, const Weights& weights, const Format& input, s
     throw Error(job.vertical.stated_by +
                 ": this is for two dimensions, and the filter has one; give --taps RxC, such as 3x3");
   }
+  if (job.has_a_rate()) suit_the_rate(design, job, weights);
   choose_blocks(design, job);
   if (detail::family_of(design) == Family::Symmetric) fold(design, job, weights);
   if (job.has_baked_weights()) design.baked_weights = std::make_shared<const std::vector<int64_t>>(weights.codes);

@@ -17,6 +17,9 @@ void choose_blocks(Design& design, const Job& job);
 /// `image` is the input's size without padding. Throws Error.
 Design design_for(const Job& job, const Weights& weights, const Format& input, std::optional<Shape> image);
 
+/// The job's implementation, with the margins and the fold that suit the design. Throws Error.
+Implementation implementation_for(const Job& job, const Design& design);
+
 /// What the symmetric algorithm would make of weights that another is given.
 struct Folding {
   Symmetry across = Symmetry::None;

@@ -42,6 +42,7 @@ struct DesignSummary {
   std::optional<WidthCheck> widths = {};  ///< With the worst-case input.
   Costing costing = {};
   Implementation implementation = {};
+  std::optional<double> sample_rate = {};
   bool is_separated = false;  ///< The kernel is built as a column and a row.
 };
 

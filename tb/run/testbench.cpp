@@ -61,7 +61,8 @@ void Testbench::build_for_worst_case() {
 }
 
 void Testbench::build(const Design& design) {
-  netlist_ = job_.device ? build_netlist(design, job_.implementation, *job_.device) : build_netlist(design);
+  netlist_ =
+      job_.device ? build_netlist(design, implementation_for(job_, design), *job_.device) : build_netlist(design);
 }
 
 void Testbench::assess_cost() {
@@ -142,6 +143,7 @@ DesignSummary Testbench::summary() const {
   DesignSummary summary = summarize(netlist_, source_->format(), weights_.format);
   summary.folding = possible_folding(netlist_.design, weights_);
   summary.widths = widths_;
+  summary.sample_rate = job_.sample_rate;
   summary.costing = costing_;
   return summary;
 }

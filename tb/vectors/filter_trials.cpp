@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "models/netlist/evaluate.h"
+#include "models/netlist/fold.h"
 #include "models/netlist/raster.h"
 #include "models/verilog/verilog.h"
 #include "tb/vectors/test_codes.h"
@@ -19,23 +20,28 @@ constexpr size_t kMostPixelsToRepeat = 1 << 14;  ///< Of a larger image, most tr
 constexpr size_t kMostSamplesInFull =
     1 << 18;  ///< A larger image gets a flat middle, and a longer signal is sent once.
 
+constexpr size_t kMostFoldedCycles = 1 << 14;  ///< A folded filter gets about this many cycles of a signal.
+
 class FilterPlanner {
  public:
   FilterPlanner(const Netlist& netlist, const Job& job)
       : netlist_(netlist), design_(netlist.design), job_(job), lanes_(netlist.input_lanes()), random_(job.seed) {}
 
   TestPlan plan(const Codes& weights, Codes samples) && {
-    plan_.coefficients = detail::compute_coefficients(netlist_, weights).codes;
+    plan_.coefficients = words_for(weights);
     plan_.coefficients_text = coefficients_text();
     // The line buffers may still hold a band, whose window fills before anything more comes out.
-    plan_.longest_pause = netlist_.hardware().depth + netlist_.window_length + 2;
+    int silent_beats = (design_.vertical || fold_ == 1 ? netlist_.window_length : 1) + 2;
     if (netlist_.has_lockstep_buffers()) {
       // Steps without pixels lead up to the last band.
       const detail::LockstepLayout layout(design_);
-      plan_.longest_pause += (layout.step_rows - design_.image.rows) * layout.words + layout.stages;
+      const detail::FrameLayout frame(netlist_);
+      silent_beats +=
+          (layout.step_rows - frame.end_row + 1) * layout.words - (frame.end_word - frame.first_word) + layout.stages;
     }
+    plan_.longest_pause = netlist_.hardware().depth + silent_beats * fold_;
     plan_.seed = job_.seed;
-    if (design_.vertical && samples.size() > kMostPixelsToRepeat) {
+    if (design_.vertical && samples.size() > most_pixels()) {
       plan_large_images(std::move(samples));
     } else {
       plan_whole_streams(std::move(samples));
@@ -44,34 +50,52 @@ class FilterPlanner {
   }
 
  private:
+  /// A folded design takes longer for each sample, so its trials get fewer.
+  size_t most_pixels() const { return kMostPixelsToRepeat / fold_; }
+
+  std::vector<Int128> words_for(const Codes& weights) const {
+    return detail::port_words(netlist_, detail::compute_coefficients(netlist_, weights).codes);
+  }
+
   std::string coefficients_text() const {
     int bits = 8;
-    for (const Node& node : netlist_.nodes) {
+    for (const Node& node : design_.baked_weights ? netlist_.nodes : netlist_.hardware().nodes) {
       if (node.kind == NodeKind::Coefficient) bits = std::max(bits, 8 * circuit::lane_bytes(node.format));
+    }
+    std::vector<const Node*> coefficients;
+    for (const Node& node : netlist_.nodes) {
+      if (node.kind == NodeKind::Coefficient) coefficients.push_back(&node);
     }
     std::string text =
         fmt::format("// {}. The transformed weights, in the order of loading, as {}-bit two's complement.\n",
                     verilog::kSignature, bits);
     auto code = plan_.coefficients.begin();
-    for (const Node& node : netlist_.nodes) {
-      if (node.kind != NodeKind::Coefficient) continue;
-      text += fmt::format("{}  // {} = {}: {} as {}\n", verilog::to_hex(*code, bits), node.name,
-                          detail::formula(netlist_, node), to_decimal(*code, node.format), to_string(node.format));
-      ++code;
+    for (const auto& [number, shift] : detail::port_layout(netlist_)) {
+      const Node* node = number ? coefficients[*number] : nullptr;
+      const std::string note = node == nullptr
+                                   ? "an idle step"
+                                   : fmt::format("{} = {}: {} as {}{}", node->name, detail::formula(netlist_, *node),
+                                                 to_decimal(*code >> shift, node->format), to_string(node->format),
+                                                 shift > 0 ? fmt::format(", shifted left by {}", shift) : "");
+      text += fmt::format("{}  // {}\n", verilog::to_hex(*code++, bits), note);
     }
     return text;
   }
 
   void add_reload(PlannedTrial& trial, const Round& round) {
     trial.title += std::string(", after a reload with ") + round.weights_title + " weights";
-    trial.coefficients = detail::compute_coefficients(netlist_, random_.weights(round.kind, design_)).codes;
+    trial.coefficients = words_for(random_.weights(round.kind, design_));
   }
 
   void plan_whole_streams(Codes samples) {
-    plan_.add("your input", {}).streams.push_back(beats_of(samples));
+    const size_t most_folded =
+        netlist_.window_length + std::max<size_t>(kMostFoldedCycles / fold_, kBeatsOfAKind) * lanes_;
+    const bool is_cut = fold_ > 1 && !design_.vertical && samples.size() > most_folded;
+    if (is_cut) samples.resize(most_folded);
+    plan_.add(is_cut ? "the start of your input" : "your input", {}).streams.push_back(beats_of(samples));
     const bool is_long = samples.size() > kMostSamplesInFull;
     if (is_long) samples.resize(kMostSamplesInFull);
-    plan_.add(is_long ? "the start of your input, with gaps and stalls" : "your input, with gaps and stalls",
+    plan_.add(is_long || is_cut ? "the start of your input, with gaps and stalls" : "your input, with gaps and stalls",
               {beats_of(samples)}, disturbed(job_));
     plan_.add("back to back, into a sink that waits for valid", short_streams()).sink_waits_for_valid = true;
     plan_.add("a reset in mid-stream", {interrupted(beats_of(stream())), beats_of(stream())}, kRoughTraffic);
@@ -79,16 +103,40 @@ class FilterPlanner {
     for (const Round& round : kRounds) {
       PlannedTrial& trial =
           plan_.add(round.title, streams(&round == kRounds.data() ? kRepeatsUnderStalls : 1), round.traffic);
-      if (design_.baked_weights) continue;
-      add_reload(trial, round);
-      trial.streams.insert(trial.streams.begin(), design_.vertical ? beats_of(stream()) : short_streams().back());
+      if (!design_.baked_weights) add_reload_and_a_stream(trial, round);
+      if (static_cast<size_t>(netlist_.window_length) * fold_ > kMostFoldedCycles) break;
     }
-    plan_.add("last beats that are empty", streams_of_whole_beats(), kRoughTraffic);
+    if (netlist_.is_video()) {
+      plan_.add("lost pixels, and a frame with no start", damaged_frames(stream(), stream()), kRoughTraffic);
+    } else {
+      plan_.add("last beats that are empty", streams_of_whole_beats(), kRoughTraffic);
+    }
+  }
+
+  /// Returns frames that lack a beat, their end and their start, and a whole one.
+  std::vector<Beats> damaged_frames(const Codes& damaged, const Codes& whole) const {
+    std::vector<Beats> frames(3, beats_of(damaged));
+    const size_t size = frames[0].size();
+    const auto erase = [](auto& items, size_t first, size_t count) {
+      items.erase(items.begin() + static_cast<ptrdiff_t>(first), items.begin() + static_cast<ptrdiff_t>(first + count));
+    };
+    erase(frames[0].is_last, size / 2, 1);
+    erase(frames[0].codes, size / 2 * lanes_, lanes_);
+    erase(frames[0].is_used, size / 2 * lanes_, lanes_);
+    frames[1].is_last.resize((size + 1) / 2);
+    frames[2].frame_start = size;
+    frames.push_back(beats_of(whole));
+    return frames;
+  }
+
+  void add_reload_and_a_stream(PlannedTrial& trial, const Round& round) {
+    add_reload(trial, round);
+    trial.streams.insert(trial.streams.begin(), design_.vertical ? beats_of(stream()) : short_streams().back());
   }
 
   /// Two whole images test the ends of the counters. The other trials send an image's top, and then a reset.
   void plan_large_images(Codes samples) {
-    plan_.is_compact = samples.size() > kMostSamplesInFull;
+    plan_.is_compact = samples.size() > kMostSamplesInFull / fold_;
     const std::string flat = flatten_the_middle(samples);
     plan_.add("your input" + flat, {}).streams.push_back(beats_of(samples));
     samples.resize(top_pixels());
@@ -101,14 +149,18 @@ class FilterPlanner {
     trial.streams.push_back(beats_of(image));
     trial.streams.push_back(cut(beats_of(top())));
     if (!design_.baked_weights) add_reload(trial, kRounds.front());
-    plan_.add("last beats that are empty", {cut(beats_of(top(), true))}, kRoughTraffic);
+    if (netlist_.is_video()) {
+      plan_.add("the top of a frame that ends there, and of the next", {beats_of(top()), cut(beats_of(top()))});
+    } else {
+      plan_.add("last beats that are empty", {cut(beats_of(top(), true))}, kRoughTraffic);
+    }
   }
 
   /// Counts the rows that fill the line buffers and then give three rows of tiles, and at least a few thousand pixels.
   size_t top_rows() const {
     const Direction& down = *design_.vertical;
     const size_t rows = down.span() + 3 * down.advance();
-    return std::min<size_t>(std::max(rows, kMostPixelsToRepeat / 4 / design_.image.columns), design_.image.rows);
+    return std::min<size_t>(std::max(rows, most_pixels() / 4 / design_.image.columns), design_.image.rows);
   }
   size_t top_pixels() const { return top_rows() * design_.image.columns; }
   Codes top() { return random_.mixed(design_.input, top_pixels()); }
@@ -124,7 +176,11 @@ class FilterPlanner {
   }
 
   /// With `ends_apart`, `last` follows a signal or a row on a beat of its own.
-  Beats beats_of(const Codes& samples, bool ends_apart = false) const {
+  Beats beats_of(const Codes& padded, bool ends_apart = false) const {
+    Codes samples;
+    for (size_t index = 0; index < padded.size(); ++index) {
+      if (!netlist_.makes_sample(index)) samples.push_back(padded[index]);
+    }
     Beats beats;
     const auto add_beat = [&](size_t first, size_t used, bool is_last) {
       for (size_t lane = 0; lane < lanes_; ++lane) {
@@ -133,7 +189,7 @@ class FilterPlanner {
       }
       beats.is_last.push_back(is_last);
     };
-    const size_t row_length = design_.vertical ? design_.image.columns : samples.size();
+    const size_t row_length = design_.vertical ? netlist_.streamed_columns() : samples.size();
     if (samples.empty()) add_beat(0, 0, true);
     for (size_t next = 0; next < samples.size();) {
       const size_t left_in_row = row_length - next % row_length;
@@ -160,8 +216,8 @@ class FilterPlanner {
     const auto [rows, columns] = design_.image;
     const size_t tiles =
         design_.down().outputs_from(rows) * design_.across().outputs_from(columns) / netlist_.lanes() + 1;
-    std::vector<Beats> drawn(
-        std::min(times * kRounds.size() * kBeatsOfAKind / tiles, kMostPixelsToRepeat / rows / columns) + 1);
+    std::vector<Beats> drawn(std::min(times * kRounds.size() * kBeatsOfAKind / tiles, most_pixels() / rows / columns) +
+                             1);
     for (Beats& each : drawn) each = beats_of(stream());
     return drawn;
   }
@@ -182,10 +238,11 @@ class FilterPlanner {
   /// Draws an empty signal and ones of whole beats around the first output. In two dimensions it draws an image.
   std::vector<Beats> streams_of_whole_beats() {
     if (design_.vertical) return {beats_of(stream(), true)};
-    const size_t first = (design_.taps + lanes_ - 1) / lanes_;
+    const size_t padding = netlist_.implementation.margins.left;
+    const size_t first = (design_.taps - padding + lanes_ - 1) / lanes_;
     std::vector<Beats> drawn;
     for (const size_t beats : {first + 1, size_t{0}, first - 1, first})
-      drawn.push_back(beats_of(uniform(beats * lanes_), true));
+      drawn.push_back(beats_of(uniform(padding + beats * lanes_), true));
     return drawn;
   }
 
@@ -193,6 +250,7 @@ class FilterPlanner {
   const Design& design_;
   const Job& job_;
   size_t lanes_;
+  int fold_ = netlist_.implementation.fold;
   TestCodes random_;
   TestPlan plan_;
 };

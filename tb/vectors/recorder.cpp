@@ -121,7 +121,9 @@ class Recorder {
       lanes_.push_back({is_used, code});
       empty += is_used ? 0 : 1;
     }
-    inputs_.write(stream.is_last[beat], lanes_);
+    const bool begins_frame = circuit_.in.user != circuit::kNoSignal && beat == stream.frame_start;
+    inputs_.write(stream.is_last[beat], begins_frame, lanes_);
+    in_.user.write(begins_frame);
     in_.valid.write(true);
     in_.last.write(stream.is_last[beat]);
     in_.empty.write(empty);
@@ -194,7 +196,7 @@ class Recorder {
       lanes_.push_back({is_used, is_used ? Int128{out_.data[lane].read()} : 0});
       trial_.outputs += is_used ? 1 : 0;
     }
-    outputs_.write(out_.last.read(), lanes_);
+    outputs_.write(out_.last.read(), out_.user.read(), lanes_);
   }
 
   const circuit::Circuit& circuit_;

@@ -15,7 +15,8 @@ struct Beats {
   std::vector<int64_t> codes;  ///< This and `is_used` go by beat, and then by lane.
   std::vector<bool> is_used;
   std::vector<bool> is_last;
-  bool is_cut = false;  ///< The beats are only its start, and a reset follows them.
+  size_t frame_start = 0;  ///< In video, this beat has `user` set.
+  bool is_cut = false;     ///< The beats are only its start, and a reset follows them.
 
   size_t size() const { return is_last.size(); }
 };

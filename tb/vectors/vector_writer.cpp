@@ -8,18 +8,19 @@
 
 namespace minfilt::tb {
 
-void BeatWriter::write(bool is_last, const std::vector<Lane>& lanes) {
-  if (is_compact_ && is_last == was_last_ && lanes == previous_) {
+void BeatWriter::write(bool is_last, bool begins_frame, const std::vector<Lane>& lanes) {
+  const int flags = (is_last ? 1 : 0) + (begins_frame ? 4 : 0);
+  if (is_compact_ && flags == previous_flags_ && lanes == previous_) {
     ++repeats_;
     return;
   }
   finish();
-  std::string line = is_last ? "1" : "0";
+  std::string line = std::to_string(flags);
   for (const Lane& lane : lanes)
     line.append(lane.is_used ? "  1 " : "  0 ").append(verilog::to_hex(lane.code, lane_bits_));
   file_.write(line + '\n');
   previous_ = lanes;
-  was_last_ = is_last;
+  previous_flags_ = flags;
 }
 
 void BeatWriter::finish() {

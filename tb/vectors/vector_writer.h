@@ -22,7 +22,7 @@ class BeatWriter {
     bool operator==(const Lane& other) const { return is_used == other.is_used && code == other.code; }
   };
 
-  void write(bool is_last, const std::vector<Lane>& lanes);
+  void write(bool is_last, bool begins_frame, const std::vector<Lane>& lanes);
   void finish();
 
  private:
@@ -30,7 +30,7 @@ class BeatWriter {
   int lane_bits_;
   bool is_compact_;
   std::vector<Lane> previous_;
-  bool was_last_ = false;
+  int previous_flags_ = 0;
   uint64_t repeats_ = 0;
 };
 

@@ -51,6 +51,14 @@ void set_nesting(Request& request, const Setting& setting) {
   request.space.nesting = false;
 }
 
+template <Framing kFraming>
+void set_framing(Request& request, const Setting& setting) {
+  Framing& framing = request.job.implementation.framing;
+  if (!setting.flag()) return;
+  if (framing != Framing::Packets) throw Error("--continuous is for a signal, and --video for images; keep one");
+  framing = kFraming;
+}
+
 void require_a_bare_width(Request& /*request*/, const Setting& setting) {
   if (parse_format(setting.text).kind != FormatSpec::Kind::Width)
     throw Error("it takes a number of bits, such as 8 or 8:rnd; a full format has its own option");
@@ -77,14 +85,13 @@ std::vector<Option> make_options() {
   add(Option::Group::Design, {
       {"algorithm", V::NameOrFile, "NAME", designs,
        "minimal (default), direct, symmetric, toom-cook, ffa, or a TOML file of matrices",
-       [](R r, S s) { read_algorithm(r.job, s); r.space.algorithm = false; }, [] { return algorithm_names(); }},
+       [](R r, S s) { read_algorithm(r.job, s); r.space.algorithm = false; r.job.states_algorithm = true; }, [] { return algorithm_names(); }},
       {"taps", V::Size, "M|RxC", filters,
        "1 to 8192, or a kernel's rows and columns; a weights file or list implies it",
        [](R r, S s) { r.job.taps = read_sides(r.job, s, r.job.vertical.taps, from_one_to<kMaxTaps>); }},
       {"outputs", V::Size, "N", designs, "outputs a cycle (default 2, which minimal needs); in each direction, or RxC",
        [](R r, S s) {
-         r.job.design.outputs = read_sides(r.job, s, r.job.vertical.outputs, from_one_to<kMaxOutputs>);
-       }},
+         r.job.design.outputs = read_sides(r.job, s, r.job.vertical.outputs, from_one_to<kMaxOutputs>); r.job.states_outputs = true; }},
       {"stride", V::Size, "N", filters, "keep every Nth output (default 1); in each direction, or RxC",
        [](R r, S s) { r.job.design.stride = read_sides(r.job, s, r.job.vertical.stride, from_one_to<kMaxStride>); }},
       {"split", V::Blocks, "3+1+3", designs,
@@ -126,6 +133,14 @@ std::vector<Option> make_options() {
        }, multipliers_names},
       {"pack", V::Flag, "", designs, "products that share an operand share a DSP block, where they fit",
        [](R r, S s) { r.job.implementation.packs = s.flag(); }},
+      {"fold", V::Integer, "N", designs, "a tile of outputs takes N cycles, on about 1/N of the multipliers",
+       [](R r, S s) { r.job.implementation.fold = from_one_to<kMaxFold>(s.text); r.job.states_fold = true; }},
+      {"sample-rate", V::Number, "RATE", filters, "48kHz or 2e9: with a clock it chooses the outputs or the fold; bands may then be in hertz",
+       [](R r, S s) { r.job.sample_rate = sample_rate(s.text); }},
+      {"continuous", V::Flag, "", filters, "tlast only passes through: the window goes on, from zeros at reset",
+       set_framing<Framing::Continuous>},
+      {"video", V::Flag, "", filters, "tuser begins a frame and tlast ends a row, in and out; the hardware pads",
+       set_framing<Framing::Video>},
       {"parallel-inputs", V::Integer, "N", layers, "a layer's input channels in one cycle (default all)",
        [](R r, S s) { r.layer.parallel_inputs = channel_count(s.text); }},
       {"parallel-outputs", V::Integer, "N", layers, "a layer's output channels in one cycle (default all)",

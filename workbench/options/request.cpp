@@ -55,6 +55,14 @@ void imply_input(Request& request, const Settings& settings) {
   apply(request, "input", {text, settings.find("image")->from});
 }
 
+void imply_padding(Job& job, const Settings& settings) {
+  if (job.implementation.framing != Framing::Continuous) return;
+  if (settings.has("padding") && job.padding != Padding::Causal)
+    throw settings.complaint("padding",
+                             "a --continuous signal has zeros before it and no end, which is causal; leave it out");
+  job.padding = Padding::Causal;
+}
+
 void imply_level(Job& job, const Settings& settings) {
   if (job.engine != Engine::Tlm || job.platform.level != TlmLevel::Loose || job.platform.dma.outstanding == 1) return;
   if (settings.has("tlm-level"))
@@ -114,6 +122,7 @@ Request request_from(const Settings& settings) {
     throw settings.complaint("input-channels",
                              "it counts the channels of raw samples; give --input-type too, or leave it out");
   if (job.implementation.has_clock() && !settings.has("pipeline")) job.design.pipeline = Pipeline::None;
+  imply_padding(job, settings);
   imply_input(request, settings);
   imply_level(job, settings);
   imply_sizes(job);

@@ -30,6 +30,29 @@ std::optional<detail::Rational> rational_in(std::string_view text) {
   return detail::Rational(ratio.numerator) / detail::Rational(ratio.denominator);
 }
 
+std::optional<double> hertz_in(std::string_view text) {
+  // A negative scale marks a period.
+  constexpr std::array<std::pair<std::string_view, double>, 12> kUnits{{{"ghz", 1e9},
+                                                                        {"mhz", 1e6},
+                                                                        {"khz", 1e3},
+                                                                        {"hz", 1},
+                                                                        {"gsps", 1e9},
+                                                                        {"msps", 1e6},
+                                                                        {"ksps", 1e3},
+                                                                        {"sps", 1},
+                                                                        {"ps", -1e12},
+                                                                        {"ns", -1e9},
+                                                                        {"us", -1e6},
+                                                                        {"", 1}}};
+  const std::string lowered = detail::lower_case(detail::trim(text));
+  const auto [unit, scale] = *std::find_if(kUnits.begin(), kUnits.end(),
+                                           [&](const auto& each) { return detail::ends_with(lowered, each.first); });
+  const std::optional<Number> number = number_in(std::string_view(lowered).substr(0, lowered.size() - unit.size()));
+  if (!number) return std::nullopt;
+  const auto value = static_cast<double>(number->approximate());
+  return scale > 0 || value <= 0 ? value * std::abs(scale) : -scale / value;
+}
+
 }  // namespace
 
 std::optional<Number> number_in(std::string_view text) {
@@ -197,18 +220,18 @@ double decibels(const std::string& text) {
 double frequency(const std::string& text) {
   constexpr double kSlowest = 1e3;
   constexpr double kFastest = 1e11;
-  // A negative scale marks a period.
-  constexpr std::array<std::pair<std::string_view, double>, 8> kUnits{
-      {{"ghz", 1e9}, {"mhz", 1e6}, {"khz", 1e3}, {"hz", 1}, {"ps", -1e12}, {"ns", -1e9}, {"us", -1e6}, {"", 1}}};
-  const std::string lowered = detail::lower_case(detail::trim(text));
-  const auto [unit, scale] = *std::find_if(kUnits.begin(), kUnits.end(),
-                                           [&](const auto& each) { return detail::ends_with(lowered, each.first); });
-  const std::optional<Number> number = number_in(std::string_view(lowered).substr(0, lowered.size() - unit.size()));
-  const double value = number ? static_cast<double>(number->approximate()) : 0;
-  const double hertz = scale > 0 || value <= 0 ? value * std::abs(scale) : -scale / value;
+  const double hertz = hertz_in(text).value_or(0);
   if (hertz >= kSlowest && hertz <= kFastest) return hertz;
   throw Error(detail::quote(text) +
               " is no clock from 1 kHz to 100 GHz; give a rate or a period, such as 250MHz, 250e6 or 4ns");
+}
+
+double sample_rate(const std::string& text) {
+  constexpr double kSlowest = 1e-3;
+  constexpr double kFastest = 1e13;
+  const double hertz = hertz_in(text).value_or(0);
+  if (hertz >= kSlowest && hertz <= kFastest) return hertz;
+  throw Error(detail::quote(text) + " is no rate from 0.001 to 1e13 samples a second; give one such as 48kHz or 2e9");
 }
 
 Shard parse_shard(const std::string& text) {

@@ -22,6 +22,7 @@ double real_number(const std::string& text);               // "-0.5", "1/255"
 double chance(std::string_view text);                      // "0.3"
 double decibels(const std::string& text);                  // "60", "60dB"
 double frequency(const std::string& text);                 // "250MHz", "250e6" or "4ns" give hertz
+double sample_rate(const std::string& text);               // "48kHz", "2e9", "100MSPS"
 int radix(std::string_view text);                          // "16"
 char decimal_mark(const std::string& text);                // "comma"
 int channel_count(const std::string& text);                // "8"; "all" gives 0

@@ -37,6 +37,10 @@ Json symmetry_of(const Design& design, Symmetry across, Symmetry down) {
   return design.vertical ? Json::array({to_string(down), to_string(across)}) : Json(to_string(across));
 }
 
+Json framing_flag(S s, Framing framing) {
+  return s.layer != nullptr ? absent() : Json(s.summary->implementation.framing == framing);
+}
+
 Json points_of(S s) {
   Json points;
   for (const Fraction& point : s.design().points) points.push_back(to_string(point));
@@ -181,6 +185,10 @@ void add_design(Rows& table) {
            }},
           {"design.multipliers", T::Text, [](S s) { return to_string(s.summary->implementation.multipliers); }},
           {"design.pack", T::Flag, [](S s) { return s.summary->implementation.packs; }},
+          {"design.fold", T::Count, [](S s) { return s.summary->implementation.fold; }, "fold"},
+          {"design.sample_rate_hz", T::Number, [](S s) { return if_any(s.summary->sample_rate); }},
+          {"design.continuous", T::Flag, [](S s) { return framing_flag(s, Framing::Continuous); }},
+          {"design.video", T::Flag, [](S s) { return framing_flag(s, Framing::Video); }},
           {"design.separable", T::Flag, [](S s) { return s.summary->is_separated ? Json(true) : absent(); }},
           {"design.register_stages", T::Count, [](S s) { return s.summary->depth; }},
       });
@@ -249,6 +257,8 @@ void add_resources(Rows& table) {
           {"resources.bit_cells", T::Count, [](S s) { return s.resources().bit_cells(); }, "bit cells"},
           {"resources.delay_bits", T::Count, [](S s) { return s.resources().delay_bits; }},
           {"resources.line_buffer_bits", T::Count, [](S s) { return s.resources().line_buffer_bits; }},
+          {"resources.memory_bits", T::Count, [](S s) { return s.resources().memory_bits; }},
+          {"resources.multiplexer_bits", T::Count, [](S s) { return s.resources().choice_bits; }},
           {"resources.dividers", T::Count, [](S s) { return s.resources().dividers; }},
           {"resources.divider_bits", T::Count, [](S s) { return s.resources().divider_bits; }},
       });
