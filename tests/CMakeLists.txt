@@ -12,6 +12,7 @@ add_executable(minfilt_tests
   models/diagram/documents_test.cpp
   models/diagram/svg_test.cpp
   models/implement/equivalence_test.cpp
+  models/implement/framing_test.cpp
   models/implement/levels_test.cpp
   models/layer/layer_test.cpp
   models/netlist/families_test.cpp

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "models/circuit/arithmetic.h"
 #include "models/circuit/layer_permissions.h"
 
 namespace minfilt::circuit {
@@ -68,7 +69,7 @@ class LayerController {
     control_.advance =
         b_.wire("advance", top_.skid_is_free ? top_.skid_enable : running && (!control_.out_valid || out_ready));
     add_steps();
-    const Net under_way = b_.wire("image_under_way", blocks_written_ != 0 || write_pass_->value() != 0);
+    const Net under_way = under_way_ = b_.wire("image_under_way", blocks_written_ != 0 || write_pass_->value() != 0);
     all_written_ = b_.wire("all_written", blocks_written_ == schedule_.blocks());
     // Behind registers, a write must not overtake a read that stands still.
     const bool writes_in_step = layer_.slice.hardware().channels->address_stages > 0 || is_folded();
@@ -91,10 +92,9 @@ class LayerController {
   /// A folded layer is a plain one in slow motion, up to its window.
   void add_steps() {
     const int fold = layer_.slice.implementation.fold;
-    Position phase(b_, "phase", fold, fold - 1);
+    Position& phase = phase_.emplace(b_, "phase", fold, fold - 1);
     at_first_step_ = phase.is_within("at_first_step", 0, 1);
     at_last_step_ = phase.is_last();
-    phase.count(control_.advance, b_.flag(false), top_.reset);
     control_.step = phase.value();
     control_.slot = is_folded() ? b_.wire("slot", control_.advance && at_last_step_) : control_.advance;
     if (is_folded()) b_.probe("phase", control_.step);
@@ -156,6 +156,12 @@ class LayerController {
     const Net restarts = b_.wire("restarts", reset || ((all_written_ || ends_writing) && (all_begun_ || ends_reading)));
     b_.drive(blocks_written_, blocks_written_ + 1, ends_block, restarts);
     b_.drive(all_begun_, b_.flag(true), ends_reading, restarts);
+    if (is_folded()) {
+      // Between images the phase waits, so that each takes the same cycles.
+      const Net has_work =
+          ((under_way_ || control_.writes) && !restarts) || issues_ || b_.any(b_.lanes(has_step_, 0, levels_.window));
+      phase_->count(control_.advance && (has_work || !at_last_step_), b_.flag(false), reset);
+    }
     permissions_->connect(ends_tile_, ends_block, restarts, reset);
     const Net no_phase = b_.flag(false);
     control_.write_column = {schedule_.across().blocks(), no_phase, ends_block,
@@ -222,7 +228,8 @@ class LayerController {
   std::optional<LayerPermissions> permissions_;
   int width_ = 1;  ///< The bits of a block's number, with room for the sums that it is compared with.
   Net blocks_written_, all_written_, all_begun_, has_step_, ends_sum_, may_read_, has_room_, issues_, ends_tile_;
-  Net at_first_step_, at_last_step_;
+  Net under_way_, at_first_step_, at_last_step_;
+  std::optional<Position> phase_;
   LayerControl control_;
 };
 

@@ -22,7 +22,7 @@ Net PacketAligner::moved_up(const std::string& name, Net lanes, Net offset) cons
     for (int lane = 0; lane < lanes_; ++lane) parts[lane] = b_.lane(net, lanes_ - 1 - lane);
     return b_.gather(parts);
   };
-  return b_.wire(name, reversed(rotate(name + "_reversed", reversed(lanes), lanes_, offset)));
+  return b_.wire(name, reversed(rotate(name + "_reversed", reversed(b_.wire(name + "_lanes", lanes)), lanes_, offset)));
 }
 
 PacketAligner::Beat PacketAligner::connect(Net slot, Net takes, Net lanes_used, Net in_packet) {

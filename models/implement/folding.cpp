@@ -38,7 +38,7 @@ class Folder {
   }
 
   Netlist build() && {
-    step_ = add(NodeKind::Step, Stage::Input, "step", {}, {0, steps_ - 1}, 0);
+    step_ = add(NodeKind::Step, Stage::Input, "fold_step", {}, {0, steps_ - 1}, 0);
     std::vector<std::vector<NodeId>> shares;
     for (size_t i = 0; i < products_.size(); ++i)
       (i % steps_ == 0 ? shares.emplace_back() : shares.back()).push_back(products_[i]);
@@ -380,7 +380,7 @@ class Folder {
                                   ? addends.product_range.within(exact * detail::power_of_two(node.zero_bits))
                                   : addends.product_range;
       const Value total{
-          add_accumulator(node.name + "_sum", std::move(inputs), range, node.exact.fraction + node.zero_bits)};
+          add_accumulator(node.name + "_total", std::move(inputs), range, node.exact.fraction + node.zero_bits)};
       Terms in_the_last_step(reads_back ? steps_ : 1, kZero);
       in_the_last_step.back() = total;
       node.operands.insert(node.operands.begin(), choose(node.name + "_whole", Stage::Sum, in_the_last_step));

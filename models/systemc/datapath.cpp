@@ -90,7 +90,8 @@ class Datapath<Word>::Parts {
       levels_.assign(levels_.size(), {});
     }
     if (model_.is_set(circuit_.in.valid) && model_.is_set(circuit_.in.ready)) {
-      if (!has_weights_) SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
+      const bool may_be_dropped = netlist.is_video() && !model_.is_set(circuit_.in.user);
+      if (!has_weights_ && !may_be_dropped) SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
       monitor_.check_beat(model_.has_misfit());
     }
     if (overflows.is_watching() && advance_.read()) overflows.before_advance(levels());

@@ -239,6 +239,13 @@ clean:
 	rm -f test.log wave.vcd
 )";
 
+constexpr const char* kHeaderRule = R"(
+# make header checks {} against the model's words.
+.PHONY: header
+header:
+	@work=$$(mktemp -d) && trap 'rm -rf "$$work"' EXIT && $(CC) $(CFLAGS) -o "$$work/check" {} && "$$work/check"
+)";
+
 }  // namespace
 
 File testbench_file(const Hardware& hardware, const VectorSummary& vectors) {
@@ -281,11 +288,12 @@ File testbench_file(const Hardware& hardware, const VectorSummary& vectors) {
               fmt::arg("check_loader", if_loadable(kCheckLoader)))};
 }
 
-File makefile(const Hardware& hardware, const std::vector<File>& rtl, const File& testbench) {
+File makefile(const Hardware& hardware, const std::vector<File>& rtl, const File& testbench, bool checks_a_header) {
   std::string paths;
   for (const File& file : rtl) paths.append(paths.empty() ? "" : " ").append(file.path);
   return {"Makefile", fmt::format(kMakefile, fmt::arg("signature", kSignature), fmt::arg("name", hardware.name),
-                                  fmt::arg("rtl", paths), fmt::arg("testbench", testbench.path))};
+                                  fmt::arg("rtl", paths), fmt::arg("testbench", testbench.path)) +
+                          (checks_a_header ? fmt::format(kHeaderRule, kHeaderPath, kHeaderCheckPath) : "")};
 }
 
 }  // namespace minfilt::verilog

@@ -38,6 +38,10 @@ constexpr const char* kInputsPath = "tb/inputs.hex";
 constexpr const char* kOutputsPath = "tb/outputs.hex";
 constexpr const char* kCyclesPath = "tb/cycles.txt";
 
+// Firmware includes the first, and the second checks it.
+constexpr const char* kHeaderPath = "coefficients.h";
+constexpr const char* kHeaderCheckPath = "tb/check_header.c";
+
 /// Throws Error unless the name can be a module's in Verilog and SystemVerilog.
 void check_module_name(std::string_view name);
 
@@ -55,7 +59,8 @@ struct VectorSummary {
 };
 
 File testbench_file(const Hardware& hardware, const VectorSummary& vectors);
-File makefile(const Hardware& hardware, const std::vector<File>& rtl, const File& testbench);
+File makefile(const Hardware& hardware, const std::vector<File>& rtl, const File& testbench,
+              bool checks_a_header = false);
 
 /// Returns the low `bits` of a code, in as many hexadecimal digits as they need.
 std::string to_hex(Int128 code, int bits);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 #include "models/cost/device.h"
 #include "models/netlist/cycles.h"
 #include "tb/io/value_reader.h"
+#include "tb/job/mask.h"
 #include "tb/platform/options.h"
 
 namespace minfilt::tb {
@@ -89,14 +91,18 @@ struct Job {
 
   PlatformOptions platform = {};  ///< Of the TLM engine.
 
-  Implementation implementation = {};      ///< Anything but the default needs a device.
-  std::string liberty = {};                ///< The path of a cell library for synthesis, in place of the device's.
-  std::optional<double> sample_rate = {};  ///< With a clock, it chooses what the next three leave open.
+  Implementation implementation = {};  ///< Anything but the default needs a device.
+  std::string liberty = {};            ///< The path of a cell library for synthesis, in place of the device's.
+  Mask mask = {};
+  std::map<int, int> weight_moves = {};  ///< The steps by which a tap's code differs from the rounded weight.
+  bool reports_response = false;         ///< A mask implies it.
+
+  std::optional<double> sample_rate = {};
+  std::optional<double> cycles_per_sample = {};  ///< It chooses what the next three leave open.
   bool states_algorithm = false;
   bool states_outputs = false;
   bool states_fold = false;
 
-  bool has_a_rate() const { return sample_rate && implementation.has_clock(); }
   bool has_baked_weights() const { return bakes_weights || implementation.multipliers == Multipliers::ShiftAdd; }
 };
 

@@ -43,7 +43,8 @@ int padded_side(uint64_t pixels, Padding padding, int taps) {
 
 void add_second_dimension(Design& design, const Job& job, int kernel_rows, const Shape& image) {
   const VerticalRequest& stated = job.vertical;
-  const bool has_one_row = job.implementation.framing == Framing::Video || (job.has_a_rate() && !job.states_outputs);
+  const bool has_one_row =
+      job.implementation.framing == Framing::Video || (job.cycles_per_sample && !job.states_outputs);
   design.vertical = {kernel_rows, stated.outputs.value_or(has_one_row ? 1 : design.outputs),
                      stated.stride.value_or(design.stride)};
   design.image = {padded_side(image.rows, job.padding, kernel_rows),
@@ -53,9 +54,6 @@ void add_second_dimension(Design& design, const Job& job, int kernel_rows, const
 Folding folding_of(const Design& design, const Weights& weights) {
   Folding folding{detail::mirror_of(design, false).symmetry_of(weights.codes)};
   if (design.nesting == Nesting::Full) folding.down = detail::mirror_of(design, true).symmetry_of(weights.codes);
-  const auto folded = [](int taps, Symmetry symmetry) { return symmetry == Symmetry::None ? taps : (taps + 1) / 2; };
-  folding.multipliers =
-      design.outputs_per_cycle() * folded(design.taps, folding.across) * folded(design.down().taps, folding.down);
   return folding;
 }
 
@@ -96,7 +94,7 @@ int64_t cycles_of_a_beat(const Job& job, const Design& design) {
   // A rate and a period that were typed as decimals must not lose a cycle to their last digit.
   constexpr double kSlack = 1 + 1e-12;
   const double samples = static_cast<double>(design.across().advance()) * design.down().advance();
-  return static_cast<int64_t>(job.implementation.clock_hz * samples / job.sample_rate.value_or(1) * kSlack);
+  return static_cast<int64_t>(job.cycles_per_sample.value_or(0) * samples * kSlack);
 }
 
 /// Takes the conventional form, unless the job states another, and the fewest outputs that keep up with the samples.
@@ -122,7 +120,7 @@ Implementation implementation_for(const Job& job, const Design& design) {
     implementation.margins = {static_cast<int>(down.before), static_cast<int>(down.after),
                               static_cast<int>(across.before), static_cast<int>(across.after)};
   }
-  if (!job.has_a_rate()) return implementation;
+  if (!job.cycles_per_sample) return implementation;
   const int64_t cycles = cycles_of_a_beat(job, design);
   if (cycles < implementation.fold) {
     const double samples = static_cast<double>(design.across().advance()) * design.down().advance();
@@ -130,7 +128,8 @@ Implementation implementation_for(const Job& job, const Design& design) {
         fmt::format("--sample-rate: the design takes {:g} samples in {} cycle{}, which is {:.6g} a second at this "
                     "clock, and the rate is {:.6g}; take {}, or a faster --clock",
                     samples, implementation.fold, implementation.fold == 1 ? "" : "s",
-                    samples * implementation.clock_hz / implementation.fold, job.sample_rate.value_or(0),
+                    samples * job.sample_rate.value_or(0) * job.cycles_per_sample.value_or(0) / implementation.fold,
+                    job.sample_rate.value_or(0),
                     cycles > 0                      ? fmt::format("--fold {}", cycles)
                     : design.outputs == kMaxOutputs ? "a slower rate"
                                                     : "more --outputs, with an --algorithm that gives them"));
@@ -168,15 +167,31 @@ Design design_for(const Job& job, const Weights& weights, const Format& input, s
     throw Error(job.vertical.stated_by +
                 ": this is for two dimensions, and the filter has one; give --taps RxC, such as 3x3");
   }
-  if (job.has_a_rate()) suit_the_rate(design, job, weights);
+  if (job.cycles_per_sample) suit_the_rate(design, job, weights);
   choose_blocks(design, job);
   if (detail::family_of(design) == Family::Symmetric) fold(design, job, weights);
   if (job.has_baked_weights()) design.baked_weights = std::make_shared<const std::vector<int64_t>>(weights.codes);
   return design;
 }
 
-std::optional<Folding> possible_folding(const Design& design, const Weights& weights) {
-  const Folding folding = folding_of(design, weights);
+int conventional_multipliers(const Design& design, const Folding& folding, int fold) {
+  const auto kept = [](int taps, Symmetry symmetry) { return symmetry == Symmetry::None ? taps : (taps + 1) / 2; };
+  int products = 0;
+  for (int row = 0; row < kept(design.down().taps, folding.down); ++row) {
+    for (int column = 0; column < kept(design.taps, folding.across); ++column) {
+      // A baked 0 needs no product. Nor does a power of two, unless products take turns.
+      const int ones = design.baked_weights
+                           ? __builtin_popcountll(std::abs((*design.baked_weights)[row * design.taps + column]))
+                           : 2;
+      products += ones > (fold > 1 ? 0 : 1) ? 1 : 0;
+    }
+  }
+  return (products * design.outputs_per_cycle() + fold - 1) / fold;
+}
+
+std::optional<Folding> possible_folding(const Design& design, const Weights& weights, int fold) {
+  Folding folding = folding_of(design, weights);
+  folding.multipliers = conventional_multipliers(design, folding, fold);
   if (detail::family_of(design) == Family::Symmetric || !folds(folding) || !weights.remark.empty()) return std::nullopt;
   return folding;
 }

@@ -27,7 +27,10 @@ struct Folding {
   int multipliers = 0;  ///< For as many outputs a cycle.
 };
 
+/// Counts the multipliers of the direct form that is folded so, for as many outputs in as many cycles.
+int conventional_multipliers(const Design& design, const Folding& folding, int fold);
+
 /// Nothing if the design is folded already, or the weights do not allow it.
-std::optional<Folding> possible_folding(const Design& design, const Weights& weights);
+std::optional<Folding> possible_folding(const Design& design, const Weights& weights, int fold);
 
 }  // namespace minfilt::tb

@@ -36,7 +36,7 @@ std::string SharedStimuli::key_of(const SignalRequest& request) {
 }
 
 Weights SharedStimuli::weights_for(const Job& job, Workspace& workspace) {
-  if (job.weights.origin == Origin::Noise) return load_weights(job, workspace);
+  if (job.weights.origin == Origin::Noise || !job.weight_moves.empty()) return load_weights(job, workspace);
   // How a file of weights is read depends on whether the input is an image.
   const std::string key =
       fmt::format("{}{}{}x{} {} {}", key_of(job.weights), key_of(job.input), job.vertical.taps.value_or(0),

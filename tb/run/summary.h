@@ -8,6 +8,7 @@
 #include "models/netlist/resources.h"
 #include "tb/drivers/engine.h"
 #include "tb/run/job_design.h"
+#include "tb/score/response.h"
 #include "tb/score/scoreboard.h"
 #include "tb/stimulus/worst_case_input.h"
 #include "tb/synthesis/yosys.h"
@@ -43,6 +44,7 @@ struct DesignSummary {
   Costing costing = {};
   Implementation implementation = {};
   std::optional<double> sample_rate = {};
+  std::optional<Response> response = {};
   bool is_separated = false;  ///< The kernel is built as a column and a row.
 };
 

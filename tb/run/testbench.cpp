@@ -40,6 +40,10 @@ Testbench::Testbench(const Job& job, Workspace& workspace)
   if (job.forgives_weights) weights_.residuals.assign(weights_.codes.size(), 0);
   if (job.engine == Engine::Tlm) workspace.rereads = true;
   open_input_and_build();
+  if (job.mask.has_bands() || job.reports_response) response_ = measure_response(netlist_, weights_, job.mask);
+  if (netlist_.is_continuous() && !job.convolve && job.weights.origin != Origin::Noise &&
+      !std::equal(weights_.codes.begin(), weights_.codes.end(), weights_.codes.rbegin()))
+    workspace.warnings.add("the first weight meets the oldest sample; for filter(b, 1, x), add --convolve");
   if (job.device) assess_cost();
 }
 
@@ -141,8 +145,9 @@ void Testbench::generate_image() {
 
 DesignSummary Testbench::summary() const {
   DesignSummary summary = summarize(netlist_, source_->format(), weights_.format);
-  summary.folding = possible_folding(netlist_.design, weights_);
+  summary.folding = possible_folding(netlist_.design, weights_, netlist_.implementation.fold);
   summary.widths = widths_;
+  summary.response = response_;
   summary.sample_rate = job_.sample_rate;
   summary.costing = costing_;
   return summary;

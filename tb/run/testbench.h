@@ -68,6 +68,7 @@ class Testbench {
   std::string input_key_;  ///< Empty unless other jobs can share the reference.
   Netlist netlist_;
   std::optional<WidthCheck> widths_;
+  std::optional<Response> response_;
   Costing costing_;
 };
 

@@ -91,6 +91,20 @@ Weights noise_weights(const Job& job) {
   return weights;
 }
 
+void move_weights(Weights& weights, const std::map<int, int>& moves) {
+  const Format& format = weights.format.format;
+  for (const auto& [tap, steps] : moves) {
+    if (static_cast<size_t>(tap) >= weights.codes.size())
+      throw Error(
+          fmt::format("--move-weights: there is no tap {}; they count from 0 to {}", tap, weights.codes.size() - 1));
+    const int64_t code = weights.codes[tap] += steps;
+    if (code < detail::lowest_code(format) || code > detail::highest_code(format))
+      throw Error(
+          fmt::format("--move-weights: tap {} would leave the weight format {}; move it less", tap, to_string(format)));
+    weights.residuals[tap] -= std::ldexp(steps, -format.fraction);
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> Weights::values() const {
@@ -105,6 +119,7 @@ Weights load_weights(const Job& job, Workspace& workspace) {
                         ? noise_weights(job)
                         : encode(job.weights.is_generated() ? lowpass_values(job) : read_weights(job, workspace), job,
                                  workspace.warnings);
+  move_weights(weights, job.weight_moves);
   if (job.convolve) {
     std::reverse(weights.codes.begin(), weights.codes.end());
     std::reverse(weights.residuals.begin(), weights.residuals.end());

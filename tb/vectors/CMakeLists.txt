@@ -1,5 +1,6 @@
 minfilt_add_folder(vectors COLD
   filter_trials.cpp
+  firmware.cpp
   layer_trials.cpp
   recorder.cpp
   test_codes.cpp

@@ -64,7 +64,7 @@ class Folder {
     std::error_code error;
     const std::set<std::string> written(paths_.begin(), paths_.end());
     std::set<std::string> left;
-    for (const char* folder : {"rtl/", "tb/"}) {
+    for (const char* folder : {"", "rtl/", "tb/"}) {
       for (const fs::directory_entry& entry : fs::directory_iterator(root_ / folder, error)) {
         const std::string path = folder + entry.path().filename().string();
         if (written.count(path) == 0 && is_signed_by_us(entry.path())) left.insert(entry.path().string());
@@ -106,10 +106,11 @@ WrittenFolder write_verilog_folder(const FolderRequest& request, Workspace& work
   const std::vector<verilog::File> rtl = verilog::rtl_files(hardware);
   Folder folder(request.folder, request.files_read);
   const verilog::File unfinished_testbench = verilog::testbench_file(hardware, {});
-  folder.add(verilog::makefile(hardware, rtl, unfinished_testbench));
+  folder.add(verilog::makefile(hardware, rtl, unfinished_testbench, request.firmware.size() > 1));
   for (const verilog::File& file : rtl) folder.add(file);
   for (const verilog::File& file : verilog::memory_files(hardware)) folder.add(file);
   folder.add({verilog::kCoefficientsPath, request.plan.coefficients_text});
+  for (const verilog::File& file : request.firmware) folder.add(file);
   OutputFile& testbench = folder.create(unfinished_testbench.path, true);
   const VectorFiles vectors{folder.create(verilog::kCyclesPath, false), folder.create(verilog::kInputsPath, false),
                             folder.create(verilog::kOutputsPath, false),

@@ -16,7 +16,8 @@ struct FolderRequest {
   std::string folder;
   const verilog::Hardware& hardware;
   TestPlan plan;
-  std::vector<NamedPath> files_read = {};  ///< None of these files may be replaced.
+  std::vector<NamedPath> files_read = {};    ///< None of these files may be replaced.
+  std::vector<verilog::File> firmware = {};  ///< From firmware_files().
 };
 
 struct WrittenFolder {

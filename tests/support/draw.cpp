@@ -196,7 +196,7 @@ LayerDesign Draw::buildable_layer(int most_bits, bool lossy) {
 }
 
 template <class AnyDesign, class Build>
-auto Draw::for_any_device(AnyDesign& design, Design& tile, bool has_forms, const Build& build) {
+auto Draw::for_any_device(AnyDesign& design, Design& tile, bool has_forms, Implementation wanted, const Build& build) {
   const std::vector<std::string> names = workbench::built_in_device_names();
   cost::Device device = *workbench::built_in_device(names[between(0, static_cast<int>(names.size()) - 1)]);
   cost::Arcs& delays = device.timing.value().delays;
@@ -207,10 +207,18 @@ auto Draw::for_any_device(AnyDesign& design, Design& tile, bool has_forms, const
       delays[arc] /= 50;
     delays[cost::Arc::AdderBit] = delays[cost::Arc::Adder];
   }
-  Implementation wanted;
-  if (has_forms && !one_in(4)) wanted.form = static_cast<Form>(between(0, 2));
-  wanted.packs = !device.dsp.modes.empty() && one_in(2);
-  if (!wanted.packs && one_in(3)) wanted.multipliers = Multipliers::Logic;
+  // A fold refuses wires that are too wide to share.
+  const bool folds = tile.input.width + tile.weight.width <= 24 && one_in(3);
+  if (folds) wanted.fold = one_in(3) ? between(2, 40) : between(2, 7);
+  wanted.may_fold_less = has_forms && one_in(2);
+  if (has_forms && !folds && !one_in(4)) wanted.form = static_cast<Form>(between(0, 2));
+  if (wanted.framing == Framing::Continuous && wanted.form == Form::Transposed && !tile.baked_weights)
+    wanted.form.reset();
+  if (!folds && tile.baked_weights && one_in(2)) wanted.multipliers = Multipliers::ShiftAdd;
+  wanted.packs = !device.dsp.modes.empty() && !folds && wanted.may_use_blocks() && one_in(2);
+  if (!wanted.packs && wanted.may_use_blocks() && one_in(3)) wanted.multipliers = Multipliers::Logic;
+  // Memories win only where they are cheap.
+  if (one_in(2)) device.storage.register_area *= 50;
   if (one_in(4)) return build(design, wanted, device);
   if (!one_in(4)) {
     tile.pipeline = Pipeline::None;
@@ -227,14 +235,48 @@ auto Draw::for_any_device(AnyDesign& design, Design& tile, bool has_forms, const
   }
 }
 
-Netlist Draw::implemented(const Design& design) {
+Netlist Draw::implemented(const Design& design, bool must_frame) {
   Design own = design;
-  return for_any_device(own, own, true, [](const auto&... all) { return build_netlist(all...); });
+  Implementation wanted;
+  if (design.down().outputs == 1 && (must_frame || one_in(3)))
+    wanted.framing = design.vertical ? Framing::Video : Framing::Continuous;
+  const auto margins = [this](int& before, int& after, int taps, int size) {
+    before = between(0, std::min(taps, size) - 1);
+    after = between(0, std::min(taps, size - before) - 1);
+  };
+  if (wanted.framing == Framing::Video) {
+    margins(wanted.margins.top, wanted.margins.bottom, design.down().taps, design.image.rows);
+    margins(wanted.margins.left, wanted.margins.right, design.taps, design.image.columns);
+  }
+  return for_any_device(own, own, true, wanted, [](const auto&... all) { return build_netlist(all...); });
+}
+
+Codes Draw::samples(const Netlist& netlist) {
+  Codes padded = samples(netlist.design);
+  for (size_t index = 0; index < padded.size(); ++index)
+    padded[index] = netlist.makes_sample(index) ? 0 : padded[index];
+  return padded;
+}
+
+Codes Draw::baked_weights(const Design& design) {
+  Codes codes = weights(design);
+  if (design.symmetry != Symmetry::None || design.down().symmetry != Symmetry::None) return codes;
+  const int64_t most = detail::highest_code(design.weight);
+  if (design.vertical && one_in(2)) {
+    for (int row = design.vertical->taps; row-- > 0;) {
+      const int factor = between(design.weight.is_signed ? -3 : 0, 3);
+      for (int column = 0; column < design.taps; ++column)
+        codes[row * design.taps + column] = codes[column] % (most / 3 + 1) * factor;
+    }
+  } else if (one_in(2)) {
+    for (int64_t& code : codes) code = one_in(3) ? 0 : code;
+  }
+  return codes;
 }
 
 Layer Draw::implemented(const LayerDesign& design) {
   LayerDesign own = design;
-  return for_any_device(own, own.tile, false, [](const auto&... all) { return build_layer(all...); });
+  return for_any_device(own, own.tile, false, {}, [](const auto&... all) { return build_layer(all...); });
 }
 
 LayerDesign Draw::wide_layer() {

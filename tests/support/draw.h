@@ -50,7 +50,8 @@ class Draw {
   LayerDesign wide_layer();
 
   /// Builds for any device, in any form, with any kind of multiplier, and mostly for the fastest clock that works.
-  Netlist implemented(const Design& design);
+  /// It may be folded, and a filter may be continuous or take video.
+  Netlist implemented(const Design& design, bool must_frame = false);
   Layer implemented(const LayerDesign& design);
   LayerDesign buildable_layer(int most_bits, bool lossy);
 
@@ -60,9 +61,15 @@ class Draw {
   /// The design's image; or a signal of at least one output.
   Codes samples(const Design& design);
 
+  /// The same, with zeros where the hardware pads.
+  Codes samples(const Netlist& netlist);
+
+  /// Weights that often have zeros, or are separable.
+  Codes baked_weights(const Design& design);
+
  private:
   template <class AnyDesign, class Build>
-  auto for_any_device(AnyDesign& design, Design& tile, bool has_forms, const Build& build);
+  auto for_any_device(AnyDesign& design, Design& tile, bool has_forms, Implementation wanted, const Build& build);
 
   Design made_lossy(Design design);
   FormatSpec lossy_format(const Format& natural);

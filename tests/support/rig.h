@@ -16,18 +16,21 @@ namespace minfilt::test {
 struct Beat {
   Codes data;
   bool last = false;
-  bool operator==(const Beat& other) const { return data == other.data && last == other.last; }
+  bool user = false;
+  bool operator==(const Beat& other) const { return data == other.data && last == other.last && user == other.user; }
 };
 
 /// Drives a datapath's pins a cycle at a time, with random gaps and stalls, and watches the stream rules.
 class Rig {
  public:
-  explicit Rig(const Design& design, uint64_t seed = 1)
-      : filter_("filter", build_netlist(design)),
+  explicit Rig(const Design& design, uint64_t seed = 1) : Rig(build_netlist(design), seed) {}
+
+  Rig(const Netlist& netlist, uint64_t seed)
+      : filter_("filter", netlist),
         in_("in", filter_.netlist().input_lanes()),
         out_("out", filter_.netlist().lanes()),
         draw_(seed),
-        partial_(design.down().outputs) {
+        partial_(netlist.design.down().outputs) {
     filter_.clock(clock_);
     filter_.reset(reset_);
     filter_.in(in_);
@@ -38,6 +41,10 @@ class Rig {
 
   /// In two dimensions, the rows of the outputs.
   const std::vector<Outputs>& streams() const { return streams_; }
+
+  /// Which of the streams began with `user`.
+  const std::vector<size_t>& frame_starts() const { return frame_starts_; }
+  std::deque<Beat>& beats() { return beats_; }
   size_t beats_waiting() const { return beats_.size(); }
 
   void queue(const Codes& samples, bool ends_on_an_empty_beat = false) {
@@ -64,8 +71,9 @@ class Rig {
   }
 
   void drain() {
-    for (int cycles = 0; cycles < 10'000 && !beats_.empty(); ++cycles) cycle();
-    for (int cycles = 0; cycles < 200; ++cycles) cycle();
+    const int fold = filter_.netlist().implementation.fold;
+    for (int cycles = 0; cycles < 10'000 * fold && !beats_.empty(); ++cycles) cycle();
+    for (int quiet = 0; quiet < 200 * fold; quiet = out_.valid.read() ? 0 : quiet + 1) cycle();
   }
 
   void reset() {
@@ -92,9 +100,10 @@ class Rig {
 
   /// Whatever does not count carries rubbish.
   void drive_input() {
-    const Beat beat = offering_ ? beats_.front() : Beat{{}, draw_.one_in(2)};
+    const Beat beat = offering_ ? beats_.front() : Beat{{}, draw_.one_in(2), true};
     in_.valid.write(offering_);
     in_.last.write(beat.last);
+    in_.user.write(beat.user);
     in_.empty.write(beat.last ? static_cast<int>(in_.data.size() - beat.data.size()) : 1);
     for (size_t lane = 0; lane < in_.data.size(); ++lane) {
       in_.data[lane].write(lane < beat.data.size() ? beat.data[lane] : int64_t{1} << 50);
@@ -104,7 +113,7 @@ class Rig {
   void watch_output() {
     std::optional<Beat> beat;
     if (out_.valid.read()) {
-      beat = {{}, out_.last.read()};
+      beat = {{}, out_.last.read(), out_.user.read()};
       const size_t columns = out_.data.size() / partial_.size();
       for (size_t lane = 0; lane < out_.data.size(); ++lane) {
         if (lane % columns + out_.empty.read() < columns) beat->data.push_back(out_.data[lane].read());
@@ -113,6 +122,7 @@ class Rig {
     EXPECT_TRUE(!held_ || held_ == beat) << "a beat changed before it passed";
     held_ = out_.ready.read() ? std::nullopt : beat;
     if (!beat || held_) return;
+    if (beat->user) frame_starts_.push_back(streams_.size());
     for (size_t i = 0; i < beat->data.size(); ++i)
       partial_[i / (beat->data.size() / partial_.size())].push_back(beat->data[i]);
     if (!beat->last) return;
@@ -131,6 +141,7 @@ class Rig {
   std::optional<Beat> held_;
   std::vector<Outputs> partial_;  ///< By row of the tile.
   std::vector<Outputs> streams_;
+  std::vector<size_t> frame_starts_;
 };
 
 }  // namespace minfilt::test

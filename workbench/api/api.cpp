@@ -99,6 +99,10 @@ void Call::set(const std::string& name, const std::string& value) {
   }
   if (const auto* apply = std::get_if<void (*)(Settings&, const Setting&)>(&option->apply))
     return (*apply)(settings, setting);
+  if (const Setting* earlier = settings.find(name); earlier != nullptr && option->value == Option::Value::Bands) {
+    settings.fixed[name].text += "," + value;
+    return;
+  }
   settings.fixed[name] = setting;
   if (name == "input") settings.inputs.push_back(setting);
 }

@@ -5,6 +5,7 @@
 #include "models/circuit/layer.h"
 #include "models/diagram/diagram.h"
 #include "models/systemc/layer_datapath.h"
+#include "tb/vectors/firmware.h"
 #include "workbench/api/network_files.h"
 #include "workbench/api/result_files.h"
 #include "workbench/options/device_file.h"
@@ -32,6 +33,8 @@ void warn_of_what_is_built_in(const Job& job, const Testbench& bench, Warnings& 
     warnings.add(fmt::format("the hardware is built for images of {}x{}; give your size with --image, such as 480x640",
                              design.image.rows, design.image.columns));
   }
+  if (const Record record(bench.summary()); !record.meets(std::nullopt))
+    warnings.add("the design misses the mask, with " + describe_response(record));
   warn_of_a_cliff(job, bench, warnings);
 }
 
@@ -40,11 +43,11 @@ Result export_filter(const std::string& folder, const std::string& name, Session
   Testbench bench(job, session.workspace);
   const Netlist& netlist = bench.netlist();
   const circuit::Circuit circuit = circuit::build_circuit(netlist);
-  const verilog::Hardware hardware{circuit, name, printable(design_line(netlist.design))};
+  const verilog::Hardware hardware{circuit, name, printable(design_line(netlist.design, netlist.implementation.fold))};
   warn_of_what_is_built_in(job, bench, session.workspace.warnings);
   const WrittenFolder written = write_verilog_folder(
       {folder, hardware, plan_tests(netlist, bench.weights().codes, bench.read_samples(kMaxVectorSamples), job),
-       session.files_read()},
+       session.files_read(), firmware_files(netlist, name, bench.weights().codes, job)},
       session.workspace);
   session.host.on_finished();
 

@@ -6,6 +6,7 @@
 #include "workbench/optimize/optimizer.h"
 #include "workbench/options/config_writer.h"
 #include "workbench/options/sources.h"
+#include "workbench/render/cost_report.h"
 #include "workbench/render/json_report.h"
 #include "workbench/render/phrases.h"
 #include "workbench/render/table.h"
@@ -19,10 +20,13 @@ std::string format_option(Stage stage) {
 
 Problem problem_of(Session& session) {
   const Goal goal = session.stated_goal({Measure::Area});
-  if (!goal.min_sqnr) throw Error("give the error budget: --min-sqnr DB, such as --min-sqnr 60");
   session.choose_a_device_for(goal.measure);
   Request request = request_from(session.settings);
   Job& job = request.job;
+  if (!goal.min_sqnr && !job.mask.has_limits())
+    throw Error(
+        "give the error budget: --min-sqnr DB, such as --min-sqnr 60; or a mask, such as --stopband 0.3..1 "
+        "--attenuation 60");
   if (!session.settings.has("engine")) job.engine = Engine::Fast;
   if (job.engine == Engine::Tlm)
     session.workspace.warnings.add(
@@ -31,23 +35,39 @@ Problem problem_of(Session& session) {
   if (job.input.origin == Origin::WorstCase)
     throw Error("--input worst-case gives each design other samples, so their SQNRs do not compare; give a signal");
   if (!has_weight_values(job)) request.space.formats[Stage::Weight] = false;
-  return {std::move(job), request.space, goal.measure, *goal.min_sqnr, session.options.html.has_value()};
+  // A mask says nothing of the data's rounding, so alone it leaves those stages exact.
+  for (const Stage stage : {Stage::Preadd, Stage::Product, Stage::Sum, Stage::Output})
+    request.space.formats[stage] &= goal.min_sqnr.has_value();
+  // A ripple of r dB allows errors of about r / 17 of the gain.
+  const double of_the_mask =
+      std::max(job.mask.attenuation_db.value_or(0), 20 * std::log10(17 / job.mask.ripple_db.value_or(17)));
+  return {{goal.measure, goal.min_sqnr.value_or(of_the_mask), goal.min_sqnr.has_value()},
+          std::move(job),
+          request.space,
+          session.options.html.has_value()};
 }
 
 /// Gives what the search has chosen, with every binary point spelled out, so that no other input or release can move
 /// one.
-KeyValues options_for(const DesignSummary& summary, const Problem& problem) {
+KeyValues options_for(const Finalist& finalist, const Problem& problem) {
+  const DesignSummary& summary = finalist.outcome.summary;
   const SearchSpace& space = problem.space;
   const Design& design = summary.design;
   KeyValues options;
   if (space.algorithm || design.algorithm != problem.job.design.algorithm)
     options.emplace_back("algorithm", design.algorithm);
+  if (problem.job.cycles_per_sample && !problem.job.states_outputs)
+    options.emplace_back("outputs", (design.vertical ? std::to_string(design.vertical->outputs) + "x" : "") +
+                                        std::to_string(design.outputs));
   if (const std::string split = describe_split(design); space.split && !split.empty())
     options.emplace_back("split", split);
   if (space.nesting && design.vertical) options.emplace_back("nesting", to_string(design.nesting));
   if (space.share_adders) options.emplace_back("share-adders", design.share_adders ? "true" : "false");
-  if (const std::optional<Form>& form = summary.implementation.form; form && !problem.job.implementation.form)
+  if (const std::optional<Form>& form = summary.implementation.form;
+      form && !problem.job.implementation.form && summary.implementation.fold == 1)
     options.emplace_back("form", to_string(*form));
+  if (const Multipliers kind = summary.implementation.multipliers; kind != problem.job.implementation.multipliers)
+    options.emplace_back("multipliers", to_string(kind));
   if (!problem.job.input.format) options.emplace_back(format_option(Stage::Input), to_string(design.input));
   if (space.formats[Stage::Weight])
     options.emplace_back(format_option(Stage::Weight), describe_word(Record(summary), Stage::Weight));
@@ -58,6 +78,10 @@ KeyValues options_for(const DesignSummary& summary, const Problem& problem) {
                          to_string(spec.format) + ":" + to_string(spec.modes_or(design.modes).rounding));
   }
   if (is_free(kStatedRounding, problem.job, space)) options.emplace_back("rounding", to_string(design.modes.rounding));
+  std::string moves;
+  for (const auto& [tap, steps] : finalist.job.weight_moves)
+    moves += fmt::format("{}{}:{:+}", moves.empty() ? "" : ",", tap, steps);
+  if (!moves.empty() && problem.job.weight_moves.empty()) options.emplace_back("move-weights", moves);
   return options;
 }
 
@@ -69,11 +93,13 @@ Settings settings_with(Settings settings, const KeyValues& options) {
 Job job_with_options(const Settings& settings, const KeyValues& options, const Problem& problem) {
   Job job = job_from(settings_with(settings, options));
   job.engine = problem.job.engine;
+  job.reports_response = true;
   return job;
 }
 
-SearchResult::Contender direct_contender(Outcome outcome, const Problem& problem, Session& session) {
-  const KeyValues options = options_for(outcome.summary, problem);
+SearchResult::Contender rival_of(const Finalist& finalist, const Problem& problem, Session& session) {
+  const KeyValues options = options_for(finalist, problem);
+  Outcome outcome = finalist.outcome;
   if (problem.job.synthesizes) {
     Settings settings = session.settings;
     for (const char* key : {"split", "points"}) settings.fixed.erase(key);
@@ -84,10 +110,19 @@ SearchResult::Contender direct_contender(Outcome outcome, const Problem& problem
   return {Record(outcome), options};
 }
 
+void warn_of_untried_bands(const std::vector<Band>& bands, Warnings& warnings) {
+  std::string text;
+  for (const auto& [low, high] : bands) text += fmt::format("{}{:.2f}..{:.2f}", text.empty() ? "" : " and ", low, high);
+  if (text.empty()) return;
+  warnings.add("the input has next to no power at " + text +
+               " of the Nyquist frequency, so the SQNR does not guard the response there; "
+               "state that with --passband, --ripple, --stopband and --attenuation, or give an --input that covers it");
+}
+
 std::string saved_config(const SearchResult& result, const Testbench& winner, const Job& job, const Session& session) {
   Settings settings = settings_with(session.settings, result.winner.options);
   if (const Setting* weights = settings.find("weights"); weights != nullptr && names_a_pipe("weights", *weights)) {
-    settings.fixed.erase("raw-weights");
+    for (const char* key : {"raw-weights", "move-weights"}) settings.fixed.erase(key);
     settings =
         settings_with(std::move(settings), {{"weights", as_list(winner.weights(), job.convolve)},
                                             {"taps", describe_taps(winner.netlist().design)},
@@ -120,14 +155,19 @@ Result optimize_command(Session& session) {
 
   SearchResult search;
   search.measure = problem.measure;
-  search.min_sqnr = problem.min_sqnr;
-  search.winner.options = options_for(findings.winner.summary, problem);
+  search.min_sqnr = session.options.min_sqnr;
+  search.winner.options = options_for(findings.winner, problem);
   search.searched_families = problem.space.algorithm;
   search.has_dsp_blocks = !problem.job.device->dsp.modes.empty();
   for (const Outcome& outcome : findings.front) search.front.emplace_back(outcome);
   search.designs_tried = findings.designs_tried;
   search.excerpt_samples = findings.excerpt_samples;
-  if (findings.direct) search.direct = direct_contender(*findings.direct, problem, session);
+  if (findings.direct) search.direct = rival_of(*findings.direct, problem, session);
+  if (findings.baseline) {
+    const bool is_direct = findings.baseline->outcome.summary.design.algorithm == "direct";
+    search.baseline = is_direct ? search.direct : rival_of(*findings.baseline, problem, session);
+  }
+  warn_of_untried_bands(findings.untried_bands, workspace.warnings);
 
   // What is reported comes from a run of the very options that are printed and saved.
   const Job job = job_with_options(session.settings, search.winner.options, problem);
@@ -136,12 +176,14 @@ Result optimize_command(Session& session) {
   search.winner.record = Record(winner.summary(), &measured);
   search.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (measured.check_failed()) return session.with_fault({}, measured.failure());
-  if (measured.checksum != findings.winner.measured.checksum)
+  if (measured.checksum != findings.winner.outcome.measured.checksum)
     return session.with_fault({}, "the chosen options give other outputs than the search saw");
 
   Result result{study_of(search.winner.record, job), search_json(search, winner.weights()), describe_search(search),
                 search.winner.options};
+  result.document["coefficients"] = winner.coefficients();
   result.study.reports_cost = true;
+  warn_of_aliasing(winner.summary().response, workspace.warnings);
   if (!states_a_device && job.reports_cost) result.chosen.emplace_back("device", job.device->name);
   if (!search.is_met()) {
     files.discard_config();
@@ -149,6 +191,11 @@ Result optimize_command(Session& session) {
     result.complaint = fmt::format(
         "the nearest has {}{}; lower --min-sqnr, or give more bits to --input-format or to another format of yours",
         describe_error(search.winner.record), session.options.save ? ", and is not saved" : "");
+    if (!search.winner.record.meets(std::nullopt)) {
+      result.complaint = fmt::format(
+          "the nearest has {}{}; ease the mask, design other weights, or give more bits to a format of yours",
+          describe_response(search.winner.record), session.options.save ? ", and is not saved" : "");
+    }
   }
   if (OutputFile* config = files.config()) {
     config->write(saved_config(search, winner, job, session));

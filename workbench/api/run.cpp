@@ -8,6 +8,7 @@
 #include "workbench/render/cost_report.h"
 #include "workbench/render/csv_report.h"
 #include "workbench/render/json_report.h"
+#include "workbench/render/phrases.h"
 #include "workbench/render/text_report.h"
 
 namespace minfilt::workbench {
@@ -92,6 +93,7 @@ Result run_command(Session& session) {
   const CommandOptions& options = session.options;
   Workspace& workspace = session.workspace;
   const Job job = job_from(settings);
+  if (options.min_sqnr) session.require_the_reference();
   if (options.vcd) settings.find("vcd")->from.blame([&] { check_waveform(job.engine); });
   if (job.threads > 1 && job.engine != Engine::Fast)
     workspace.warnings.add(fmt::format("{}: the {} engine runs on one thread; add --engine fast",
@@ -120,6 +122,14 @@ Result run_command(Session& session) {
   const Outcome outcome{bench.summary(), measured};
   const Record record(outcome);
   Result result{study_of(record, job), run_json(record, bench.weights()), describe_run(job, bench, measured)};
+  warn_of_aliasing(outcome.summary.response, workspace.warnings);
+  if (!record.meets(options.min_sqnr)) {
+    result.status = Result::Status::BudgetMissed;
+    result.complaint = record.meets(std::nullopt)
+                           ? fmt::format("the design misses --min-sqnr, with {}", describe_error(record))
+                           : "the design misses the mask, with " + describe_response(record);
+    result.complaint += "; give it more bits, or let 'optimize' find them";
+  }
   if (keeper) result.outputs = keeper->take();
   if (OutputFile* csv = files.csv()) write_csv(result.study, *csv);
   if (options.html) {

@@ -169,7 +169,7 @@ Result report_study(Study study, const JobAt& job_at, const std::string& origin,
     result.document = study.first_built().to_json();
     result.text = describe_network(study);
   }
-  if (study.goal.min_sqnr && is_whole && cheapest_within_budget(study).empty())
+  if (study.has_a_budget() && is_whole && cheapest_within_budget(study).empty())
     result.status = Result::Status::BudgetMissed;
   result.study = std::move(study);
   files.commit();

@@ -78,8 +78,13 @@ constexpr std::array<CommandHelp, 7> kCommands{{
 }};
 
 const char* title_of(Option::Group group) {
-  constexpr std::array<const char*, 6> kTitles{"Design",        "Formats", "Stimulus",
-                                               "Reading files", "Results", "The platform of --engine tlm"};
+  constexpr std::array<const char*, 7> kTitles{"Design",
+                                               "Formats",
+                                               "Stimulus",
+                                               "Reading files",
+                                               "Results",
+                                               "The platform of --engine tlm",
+                                               "A filter's specification"};
   return kTitles.at(static_cast<size_t>(group));
 }
 

@@ -73,6 +73,7 @@ std::vector<Breakdown::Variant> variants_of(const Job& job, const DesignSummary&
     const FormatSpec spec = bare_width(width, summary.stages[stage].modes.value_or(job.design.modes).rounding);
     if (stage == Stage::Weight) {
       varied.weights.format = spec;
+      if (width != summary.design.weight.width) varied.weight_moves.clear();
     } else {
       varied.design.spec(stage) = spec;
     }

@@ -3,42 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <map>
 
-#include "models/netlist/evaluate.h"
+#include "tb/score/response.h"
 
 namespace minfilt::workbench {
-namespace {
-
-/// Follows one output back to the samples, as if no data were rounded. A delay can reach before the window, so each row
-/// has room for another window.
-Filter filter_behind(const Netlist& netlist, const std::vector<Int128>& coefficients, int output) {
-  Filter filter{"output " + std::to_string(output) + ", as built", 2 * netlist.window_length, {}};
-  filter.weights.resize(static_cast<size_t>(filter.columns) * netlist.design.down().span());
-  std::vector<std::map<int, double>> gains(netlist.nodes.size());  // By the samples of delay.
-  gains[netlist.outputs[output]][0] = 1;
-  for (size_t id = gains.size(); id-- > 0;) {
-    const Node& node = netlist.nodes[id];
-    for (const auto& [delay, gain] : gains[id]) {
-      if (node.kind == NodeKind::Sample) {
-        const int row = node.position / netlist.window_length;
-        filter.weights.at(node.position + (row + 1) * netlist.window_length - delay) += gain;
-      } else if (node.kind == NodeKind::Multiplier) {
-        const NodeId factor = node.operands[1].node;
-        gains[node.operands[0].node][delay] +=
-            gain * std::ldexp(static_cast<double>(coefficients[factor]), -netlist.nodes[factor].format.fraction);
-      } else {
-        const int later = delay + (node.kind == NodeKind::Delay ? netlist.design.across().advance() : 0);
-        for (const Operand& operand : node.operands)
-          gains[operand.node][later] +=
-              std::ldexp(operand.negated ? -gain : gain, operand.exponent) / static_cast<double>(node.divisor);
-      }
-    }
-  }
-  return filter;
-}
-
-}  // namespace
 
 std::vector<Filter> filters_of(const Netlist& netlist, const Weights& weights, int most_outputs) {
   std::vector<Filter> filters{{"weights as read", weights.columns(), {}},
@@ -49,9 +17,10 @@ std::vector<Filter> filters_of(const Netlist& netlist, const Weights& weights, i
     filters[1].weights.push_back(quantized);
   }
   if (netlist.design.coeff.kind == FormatSpec::Kind::Exact) return filters;
-  const std::vector<Int128> coefficients = detail::coefficients_by_node(netlist, weights.codes);
-  for (int output = 0; output < std::min(netlist.lanes(), most_outputs); ++output)
-    filters.push_back(filter_behind(netlist, coefficients, output));
+  const LaneFilters lanes(netlist, weights);
+  for (int output = 0; output < std::min(lanes.count(), most_outputs); ++output)
+    filters.push_back({(lanes.count() == 1 ? "each output" : "output " + std::to_string(output)) + ", as built",
+                       lanes.columns(), lanes[output]});
   return filters;
 }
 

@@ -10,6 +10,7 @@ namespace {
 /// Nothing if they cannot be read so. What the trial would warn of is no concern of the user's.
 std::optional<Weights> weights_at(Job job, int width, const Workspace& workspace) {
   job.weights.format = bare_width(width, std::nullopt);
+  job.weight_moves.clear();
   Workspace quiet = workspace.for_another_thread({});
   try {
     return load_weights(job, quiet);
@@ -35,6 +36,7 @@ void pin_weight_values(Job& job, Workspace& workspace) {
   if (job.weights.origin != Origin::File || !job.weights.format || job.weights.raw) return;
   const Weights weights = load_weights(job, workspace);
   if (any_nonzero(weights.residuals)) return;
+  job.weight_moves.clear();
   job.weights.origin = Origin::List;
   job.weights.text = as_list(weights, job.convolve);
   job.taps = weights.columns();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <list>
 #include <utility>
 
 #include "models/implement/implement.h"
@@ -9,6 +10,8 @@
 #include "tb/run/shared_stimuli.h"
 #include "tb/run/testbench.h"
 #include "workbench/explore/weight_widths.h"
+#include "workbench/optimize/input_spectrum.h"
+#include "workbench/optimize/nudging.h"
 #include "workbench/optimize/search.h"
 #include "workbench/optimize/tight_ranges.h"
 
@@ -17,12 +20,26 @@ namespace {
 
 constexpr size_t kExcerptSamples = size_t{1} << 14;
 
-/// Placing registers takes far longer than a trial, so the search runs without a clock, on a full pipeline.
-Job without_a_clock(Job job) {
-  if (!job.implementation.has_clock()) return job;
+/// Placing registers takes far longer than a trial, so the search runs without a clock, on a full pipeline. Nor do the
+/// streams depend on the word lengths.
+Job quick_to_build(Job job) {
+  if (job.implementation.has_clock()) job.design.pipeline = Pipeline::Full;
   job.implementation.clock_hz = 0;
-  job.design.pipeline = Pipeline::Full;
+  job.implementation.framing = Framing::Packets;
   return job;
+}
+
+/// Returns the job in each way in which the search may build it. A clock chooses the form by itself.
+std::vector<Job> ways_to_build(const Job& job, const SearchSpace& space) {
+  std::vector<Job> jobs{job};
+  if (!job.has_baked_weights()) return jobs;
+  const Implementation& stated = job.implementation;
+  if (space.multipliers && stated.may_use_blocks() && !stated.packs && !job.device->dsp.modes.empty())
+    jobs.emplace_back(job).implementation.multipliers = Multipliers::Logic;
+  if (stated.form || stated.has_clock() || stated.fold > 1) return jobs;
+  for (size_t i = 0, count = jobs.size(); i < count; ++i)
+    jobs.emplace_back(Job(jobs[i])).implementation.form = Form::Transposed;
+  return jobs;
 }
 
 /// One search among some families: on an excerpt, if the job has one, and then on the whole input.
@@ -32,23 +49,24 @@ class Contest {
           Threads& threads, const std::function<void()>& on_trial)
       : problem_(problem),
         workspace_(workspace),
-        breadth_(Breadth::of(geometry, problem.space, problem.measure == Measure::Multipliers)),
+        breadth_(Breadth::of(geometry, problem.space, problem.measure == Measure::Multipliers,
+                             problem.job.cycles_per_sample || problem.job.implementation.fold > 1 ||
+                                 problem.job.implementation.multipliers == Multipliers::ShiftAdd)),
         structures_(first_structures(problem.job, geometry, problem.space, breadth_)),
         widest_weight_(widest_weight),
-        trials_(without_a_clock(problem.job), problem.space, problem.measure, workspace, threads, on_trial) {}
+        trials_(quick_to_build(problem.job), problem.space, problem, workspace, threads, on_trial) {}
 
   /// Nothing if no design can be built.
-  std::optional<Outcome> winner() {
+  std::optional<Finalist> winner() {
     std::optional<Pick> pick = search_at(problem_.min_sqnr);
     if (!pick) return std::nullopt;
     Attempt run = run_whole(*pick);
     if (problem_.job.excerpt) run = correct_for_the_excerpt(*pick, std::move(run));
-    if (run.outcome && problem_.job.implementation.has_clock()) run = best_for_the_clock(*pick);
-    failure_ = run.failure;
-    if (!run.outcome && !ClockMissed::is_cause_of(failure_)) throw Error(failure_);
-    if (!run.outcome) return std::nullopt;
-    if (!problem_.space.integer_bits) return std::move(run.outcome);
-    return with_tight_ranges(whole_job(*pick, problem_.job), std::move(*run.outcome), problem_, workspace_);
+    if (!run.outcome) throw Error(run.failure);
+    std::optional<Finalist> best = best_as_built(*pick);
+    if (!best) return std::nullopt;
+    best = with_nudged_weights(rounded_once(std::move(*best)), problem_, workspace_);
+    return problem_.space.integer_bits ? with_tight_ranges(std::move(*best), problem_, workspace_) : best;
   }
 
   std::string first_failure() const {
@@ -101,7 +119,7 @@ class Contest {
     constexpr int kMostSearches = 3;
     constexpr double kCloseEnough = 0.2;
     for (int again = 0; again < kMostSearches && run.outcome; ++again) {
-      const double offset = sqnr_of(run.outcome->measured) - pick.move.trial.sqnr;
+      const double offset = trial_of(run, problem_).sqnr - pick.move.trial.sqnr;
       if (!std::isfinite(offset) || std::abs(offset - std::exchange(offset_, offset)) < kCloseEnough) break;
       pick = search_at(problem_.min_sqnr - offset_).value_or(pick);
       run = run_whole(pick);
@@ -117,19 +135,64 @@ class Contest {
       }
       std::vector<Attempt> runs = run_whole(batch, trials_.job());
       for (size_t i = 0; i < batch.size(); ++i) {
-        if (!is_better(trial_of(runs[i], problem_.measure), trial_of(run, problem_.measure), problem_.min_sqnr))
-          continue;
+        if (!is_better(trial_of(runs[i], problem_), trial_of(run, problem_), problem_.min_sqnr)) continue;
         pick = batch[i];
         run = std::move(runs[i]);
       }
-      const bool meets = run.outcome && sqnr_of(run.outcome->measured) >= problem_.min_sqnr;
+      const bool meets = run.outcome && trial_of(run, problem_).sqnr >= problem_.min_sqnr;
       if (meets && (next == picks.end() || next->move.trial.price >= pick.move.trial.price)) break;
     }
     return run;
   }
 
-  /// Builds the cheapest designs for the clock, some of each family and each structure. `pick` becomes the best.
-  Attempt best_for_the_clock(Pick& pick) {
+  /// Gives the first of the best. It keeps a failure that says why there is none.
+  std::optional<Finalist> best_of(std::vector<Job> jobs) {
+    std::vector<Attempt> runs(jobs.size());
+    trials_.threads().for_each(jobs.size(), [&](size_t i) { runs[i] = run_quietly(jobs[i], workspace_); });
+    size_t best = 0;
+    for (size_t i = 1; i < runs.size(); ++i) {
+      if (is_better(trial_of(runs[i], problem_), trial_of(runs[best], problem_), problem_.min_sqnr)) best = i;
+    }
+    std::optional<Outcome>& outcome = runs[best].outcome;
+    if (outcome) return Finalist{std::move(jobs[best]), std::move(*outcome)};
+    failure_ = runs[best].failure;
+    return std::nullopt;
+  }
+
+  /// Rounds the weights or the coefficients, rather than both, if that is as cheap.
+  Finalist rounded_once(Finalist twice) {
+    const Design& design = twice.outcome.summary.design;
+    if (design.coeff.kind == FormatSpec::Kind::Exact || !problem_.space.formats[Stage::Weight] ||
+        design.weight.width >= widest_weight_)
+      return twice;
+    std::vector<Job> jobs{twice.job};
+    jobs.front().weights.format = bare_width(widest_weight_, Rounding::Rnd);
+    for (int fewer = 0; fewer < 4 && problem_.space.formats[Stage::Coeff]; ++fewer) {
+      Job& job = jobs.emplace_back(twice.job);
+      job.design.coeff = {};
+      job.weights.format = bare_width(std::clamp(design.coeff.format.width - fewer, 1, widest_weight_), Rounding::Rnd);
+    }
+    std::optional<Finalist> once = best_of(std::move(jobs));
+    const Trial trial = once ? trial_of({once->outcome}, problem_) : Trial{};
+    const bool is_as_good =
+        once && trial.sqnr >= problem_.min_sqnr && trial.price <= trial_of({twice.outcome}, problem_).price;
+    return is_as_good ? std::move(*once) : std::move(twice);
+  }
+
+  /// Builds the pick as the user asks, in each way that is open. A clock changes the prices so much that it gets
+  /// rivals.
+  std::optional<Finalist> best_as_built(const Pick& pick) {
+    std::vector<Job> jobs;
+    for (const Pick& each : problem_.job.implementation.has_clock() || problem_.job.has_baked_weights()
+                                ? finalists_beside(pick)
+                                : std::vector{pick}) {
+      for (Job& job : ways_to_build(whole_job(each, problem_.job), problem_.space)) jobs.push_back(std::move(job));
+    }
+    return best_of(std::move(jobs));
+  }
+
+  /// Adds the cheapest designs of each family and each structure.
+  std::vector<Pick> finalists_beside(const Pick& pick) const {
     constexpr int kOfAFamily = 12;
     constexpr int kOfAStructure = 4;
     std::vector<Pick> finalists{pick};
@@ -152,17 +215,10 @@ class Contest {
       exact.move.words[kProduct] = exact.move.words[kSum] = {};
       finalists.push_back(std::move(exact));
     }
-    std::vector<Attempt> runs = run_whole(finalists, problem_.job);
-    size_t best = 0;
-    for (size_t i = 1; i < runs.size(); ++i) {
-      if (is_better(trial_of(runs[i], problem_.measure), trial_of(runs[best], problem_.measure), problem_.min_sqnr))
-        best = i;
-    }
-    pick = finalists[best];
-    return std::move(runs[best]);
+    return finalists;
   }
 
-  const Problem& problem_;
+  Problem problem_;
   const Workspace& workspace_;
   Breadth breadth_;
   std::vector<Structure> structures_;
@@ -172,6 +228,15 @@ class Contest {
   double offset_ = 0;  ///< The whole input's SQNR, less the excerpt's.
 };
 
+/// The first wins a tie.
+std::optional<Finalist> better_of(std::optional<Finalist> first, std::optional<Finalist> second,
+                                  const Criterion& criterion) {
+  if (!first || !second) return first ? std::move(first) : std::move(second);
+  return is_better(trial_of({second->outcome}, criterion), trial_of({first->outcome}, criterion), criterion.min_sqnr)
+             ? std::move(second)
+             : std::move(first);
+}
+
 /// Reads the stimulus with the simplest design, so that whatever is wrong with it is said once and plainly.
 Design open_stimulus(const Job& plain, Workspace& workspace) {
   share_stimuli(workspace);
@@ -180,15 +245,45 @@ Design open_stimulus(const Job& plain, Workspace& workspace) {
   return geometry;
 }
 
-/// The job with a direct datapath, and nothing that belongs to another family.
-Job as_direct(Job job) {
-  job.design.algorithm = "direct";
+/// The job with a conventional datapath, and nothing that belongs to another family.
+Job as_conventional(Job job, const char* algorithm) {
+  job.design.algorithm = algorithm;
+  job.states_algorithm = true;
   job.design.matrices.reset();
   job.design.split.clear();
   job.design.points.clear();
   job.vertical.split.reset();
   return job;
 }
+
+/// The contests among some families: with the job's multipliers, and with shifts and adders if those are open.
+class League {
+ public:
+  template <class... Context>
+  explicit League(Problem problem, Context&... context) : problem_(problem) {
+    contests_.emplace_back(problem, context...);
+    Implementation& built = problem.job.implementation;
+    if (!problem.job.has_baked_weights() || !problem.space.multipliers || built.packs || built.fold > 1) return;
+    built.multipliers = Multipliers::ShiftAdd;
+    contests_.emplace_back(problem, context...);
+  }
+
+  std::optional<Finalist> winner() {
+    std::optional<Finalist> best;
+    for (Contest& contest : contests_) best = better_of(std::move(best), contest.winner(), problem_);
+    return best;
+  }
+
+  std::string first_failure() const { return contests_.front().first_failure(); }
+
+  void add_front(std::vector<Outcome>& front) {
+    for (Contest& contest : contests_) contest.add_front(front);
+  }
+
+ private:
+  Criterion problem_;
+  std::list<Contest> contests_;
+};
 
 }  // namespace
 
@@ -199,47 +294,50 @@ Findings optimize(Problem problem, Workspace& workspace, const std::function<voi
   job.mirrors_default_weights = !problem.space.algorithm && job.design.algorithm == "symmetric";
   job.weights.is_stated = job.weights.is_stated || !job.mirrors_default_weights;
   // Whether the simplest design meets the clock says nothing of the others.
-  Job simplest = as_direct(job);
+  const bool has_one_row =
+      job.implementation.framing == Framing::Video || (job.cycles_per_sample && !job.states_outputs);
+  if (has_one_row) job.vertical.outputs = job.vertical.outputs.value_or(1);
+  Job simplest = as_conventional(job, "direct");
   simplest.implementation = {};
+  simplest.cycles_per_sample.reset();
   const Design geometry = open_stimulus(simplest, workspace);
 
   Findings findings;
+  if (!job.mask.has_limits()) findings.untried_bands = untried_bands(simplest, workspace);
   job.excerpt = simplest.excerpt = take_excerpt(simplest, workspace, kExcerptSamples);
   if (job.excerpt) findings.excerpt_samples = job.excerpt->codes.size();
   const Attempt plain = run_quietly(simplest, workspace);
   if (!plain.outcome) throw Error(plain.failure);
-  if (plain.outcome->measured.accuracy->is_silent)
+  if (problem.weighs_sqnr && plain.outcome->measured.accuracy->is_silent)
     throw Error(
         "the filter's output is 0 throughout, so no SQNR tells designs apart; give an --input and --weights with a "
         "signal");
 
   Threads threads(job.threads);
-  const auto on_trial = [&] { on_progress(++findings.designs_tried); };
-  Problem direct_problem = problem;
-  direct_problem.job = as_direct(job);
-  direct_problem.space.algorithm = false;
+  const std::function<void()> on_trial = [&] { on_progress(++findings.designs_tried); };
   const int widest_weight = problem.space.formats[Stage::Weight] ? widest_useful_weight(job, workspace) : 0;
-  Contest among_all(problem, geometry, widest_weight, workspace, threads, on_trial);
-  Contest among_direct(direct_problem, geometry, widest_weight, workspace, threads, on_trial);
-  std::optional<Outcome> winner = among_all.winner();
-  if (!winner) throw Error(among_all.first_failure());
-  findings.winner = std::move(*winner);
-  const bool is_direct = findings.winner.summary.design.algorithm == "direct";
-  findings.direct = is_direct && !problem.space.algorithm ? findings.winner : among_direct.winner();
-
-  // The two searches may find different direct designs. The better one counts for both.
-  const auto trial = [&](const Outcome& outcome) { return trial_of({outcome}, problem.measure); };
-  const bool allows_direct = problem.space.algorithm && job.design.split.empty() && job.design.points.empty();
-  if (findings.direct && allows_direct &&
-      !is_better(trial(findings.winner), trial(*findings.direct), problem.min_sqnr)) {
-    findings.winner = *findings.direct;
-  } else if (is_direct) {
-    findings.direct = findings.winner;
-  }
-  if (problem.wants_front) {
-    among_all.add_front(findings.front);
-    among_direct.add_front(findings.front);
-  }
+  const auto best_among = [&](const Problem& part, bool must_win) {
+    League league(part, geometry, widest_weight, workspace, threads, on_trial);
+    std::optional<Finalist> best = league.winner();
+    if (!best && must_win) throw Error(league.first_failure());
+    if (problem.wants_front) league.add_front(findings.front);
+    return best;
+  };
+  std::optional<Finalist> winner = best_among(problem, true);
+  // Two searches may find different designs of one family. The better one counts for both.
+  const auto best_conventional = [&](const char* algorithm) {
+    const bool is_the_winners = winner->outcome.summary.design.algorithm == algorithm;
+    if (is_the_winners && !problem.space.algorithm) return winner;
+    Problem part = problem;
+    part.job = as_conventional(job, algorithm);
+    part.space.algorithm = false;
+    return better_of(best_among(part, false), is_the_winners ? winner : std::nullopt, problem);
+  };
+  findings.direct = best_conventional("direct");
+  findings.baseline = better_of(findings.direct, best_conventional("symmetric"), problem);
+  if (problem.space.algorithm && job.design.split.empty() && job.design.points.empty())
+    winner = better_of(findings.baseline, std::move(winner), problem);
+  findings.winner = std::move(winner).value();
   return findings;
 }
 

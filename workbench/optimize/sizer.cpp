@@ -30,6 +30,12 @@ void drop_repeats(Options& options) {
 Sizer::Sizer(Trials& trials, Structure structure, double min_sqnr, int widest_weight)
     : trials_(&trials), structure_(std::move(structure)), min_sqnr_(min_sqnr), widest_weight_(widest_weight) {}
 
+/// Where a coefficient is a weight, rounding the weight does all that rounding it again could.
+bool Sizer::is_free(Knob knob) const {
+  if (knob == kCoeff && is_conventional(structure_.algorithm) && is_free(kWeight)) return false;
+  return workbench::is_free(knob, trials_->job(), trials_->space());
+}
+
 int Sizer::most_bits(Knob knob) const {
   return knob == kWeight ? widest_weight_ : kMostInnerBits;
 }

@@ -43,7 +43,7 @@ class Sizer {
 
  private:
   bool meets(const Trial& trial) const { return trial.is_built && trial.sqnr >= min_sqnr_; }
-  bool is_free(Knob knob) const { return workbench::is_free(knob, trials_->job(), trials_->space()); }
+  bool is_free(Knob knob) const;
   int most_bits(Knob knob) const;
   Word word(Knob knob, int width, Rounding rounding) const;
   std::vector<Rounding> roundings(Knob knob, bool all) const;

@@ -36,12 +36,14 @@ void add_splits(std::vector<Structure>& structures, const Structure& plain, Desi
                 size_t most_splits) {
   design.algorithm = plain.algorithm;
   design.nesting = plain.nesting;
+  if (plain.outputs > 0) design.outputs = plain.outputs;
   const auto blocks_along = [&design](bool is_vertical, int size, bool evenly) {
     if (detail::family_along(design, is_vertical) == detail::Family::Direct) return Blocks{};
     return blocks_of(is_vertical ? design.down() : design.across(), size, evenly);
   };
   const auto add = [&](Blocks across, Blocks down) {
-    structures.push_back({plain.algorithm, plain.share_adders, plain.nesting, std::move(across), std::move(down)});
+    structures.push_back(
+        {plain.algorithm, plain.share_adders, plain.nesting, std::move(across), std::move(down), plain.outputs});
   };
   for (int size = longest; size > 1; --size) {
     for (const bool evenly : {false, true}) add(blocks_along(false, size, evenly), blocks_along(true, size, evenly));
@@ -82,6 +84,18 @@ std::vector<Blocks> splits_near(const Blocks& blocks) {
   return splits;
 }
 
+/// A sample rate leaves the outputs open. More of them may use up a fraction of a cycle, or suit a faster algorithm.
+std::vector<int> outputs_to_try(const Job& job, const Design& design, const std::string& algorithm) {
+  if (!job.cycles_per_sample || job.states_outputs || job.design.matrices || !job.design.points.empty()) return {0};
+  if (algorithm == "minimal") return {2};
+  const double cycles = *job.cycles_per_sample * design.stride * design.down().advance();
+  const int least = static_cast<int>(std::clamp<double>(std::ceil(1 / cycles - 1e-9), 1, kMaxOutputs));
+  std::set<int> counts{least, std::min(2 * least, kMaxOutputs)};
+  if (!is_conventional(algorithm)) counts = {std::max(least, 2), std::max(least, 3), std::max(least, 4)};
+  if (algorithm == "ffa") counts.insert({0, std::max(least, 8)});
+  return {counts.begin(), counts.end()};
+}
+
 std::vector<Structure> without_repeats(const std::vector<Structure>& structures) {
   std::set<Structure> seen;
   std::vector<Structure> kept;
@@ -104,6 +118,11 @@ Job job_with(Job job, const SearchSpace& space, const Structure& structure, cons
   design.algorithm = structure.algorithm;
   design.share_adders = structure.share_adders;
   design.nesting = structure.nesting;
+  job.states_algorithm = true;
+  if (structure.outputs > 0) {
+    design.outputs = structure.outputs;
+    job.states_outputs = true;
+  }
   if (!structure.across.empty() || !structure.down.empty())
     design.split = structure.across.empty() ? structure.down : structure.across;
   if (!structure.across.empty() && !structure.down.empty()) job.vertical.split = structure.down;
@@ -116,7 +135,7 @@ Job job_with(Job job, const SearchSpace& space, const Structure& structure, cons
   return job;
 }
 
-Breadth Breadth::of(const Design& design, const SearchSpace& space, bool counts_multipliers) {
+Breadth Breadth::of(const Design& design, const SearchSpace& space, bool counts_multipliers, bool has_slow_trials) {
   const int64_t multipliers = int64_t{design.weight_count()} * design.outputs_per_cycle();
   const auto open_stages =
       std::count_if(kStages.begin(), kStages.end(), [&](Stage stage) { return space.formats[stage]; });
@@ -128,6 +147,7 @@ Breadth Breadth::of(const Design& design, const SearchSpace& space, bool counts_
     breadth.sized = 64;
     breadth.refined = 12;
   }
+  if (has_slow_trials) breadth = multipliers <= 64 ? Breadth{4, 0, 3, 1, 0, 0} : Breadth{4, 0, 2, 0, 0, 0};
   if (counts_multipliers) breadth.longest_block = std::max(kMaxPoints + 2 - design.outputs, 2);
   return breadth;
 }
@@ -145,11 +165,13 @@ std::vector<Structure> first_structures(const Job& job, const Design& design, co
     if (space.nesting && design.vertical) nestings = {Nesting::Full, Nesting::Rows};
     for (const Nesting nesting : nestings) {
       for (const bool shares : sharing) {
-        const Structure plain{algorithm, shares, nesting};
-        const int longest = space.split ? longest_block(job, algorithm, breadth) : 0;
-        // Toom-Cook's own choice is one block, however long.
-        if (longest == 0 || algorithm != "toom-cook") structures.push_back(plain);
-        if (longest > 0) add_splits(structures, plain, design, longest, breadth.most_splits);
+        for (const int outputs : outputs_to_try(job, design, algorithm)) {
+          const Structure plain{algorithm, shares, nesting, {}, {}, outputs};
+          const int longest = space.split ? longest_block(job, algorithm, breadth) : 0;
+          // Toom-Cook's own choice is one block, however long.
+          if (longest == 0 || algorithm != "toom-cook") structures.push_back(plain);
+          if (longest > 0) add_splits(structures, plain, design, longest, breadth.most_splits);
+        }
       }
     }
   }

@@ -19,6 +19,7 @@ struct SearchSpace {
   bool share_adders = true;
   bool nesting = true;
   bool rounding = true;
+  bool multipliers = true;  ///< It counts only with baked weights.
   ByStage<bool> formats;
   bool integer_bits = false;  ///< They may be cut to what this input needs.
 };
@@ -30,8 +31,9 @@ struct Structure {
   Nesting nesting = Nesting::Full;
   std::vector<int> across = {};  ///< The blocks in each direction; none for those that the job has.
   std::vector<int> down = {};
+  int outputs = 0;  ///< Along a row; 0 for those that the job has.
 
-  auto members() const { return std::tie(algorithm, share_adders, nesting, across, down); }
+  auto members() const { return std::tie(algorithm, share_adders, nesting, across, down, outputs); }
   bool operator<(const Structure& other) const { return members() < other.members(); }
 };
 
@@ -63,8 +65,13 @@ struct Breadth {
   int split_rounds;
   size_t last_look;  ///< The designs to try, all around the best.
 
-  static Breadth of(const Design& design, const SearchSpace& space, bool counts_multipliers);
+  static Breadth of(const Design& design, const SearchSpace& space, bool counts_multipliers, bool has_slow_trials);
 };
+
+/// Returns whether each of its coefficients is one weight.
+inline bool is_conventional(const std::string& algorithm) {
+  return algorithm == "direct" || algorithm == "symmetric";
+}
 
 /// The structures that a search begins with, simplest first. `design` is the job's, for its geometry.
 std::vector<Structure> first_structures(const Job& job, const Design& design, const SearchSpace& space,

@@ -5,7 +5,8 @@
 
 namespace minfilt::workbench {
 
-Outcome with_tight_ranges(Job job, Outcome outcome, const Problem& problem, const Workspace& workspace) {
+Finalist with_tight_ranges(Finalist finalist, const Problem& problem, const Workspace& workspace) {
+  auto& [job, outcome] = finalist;
   // A bare width would grow to hold whatever an earlier stage can now wrap to.
   for (const Stage stage : kComputedStages) {
     if (problem.space.formats[stage]) job.design.spec(stage) = outcome.summary.design.spec(stage);
@@ -25,13 +26,13 @@ Outcome with_tight_ranges(Job job, Outcome outcome, const Problem& problem, cons
     while (spec.kind == FormatSpec::Kind::Fixed && --spec.format.width > 0) {
       Attempt run = run_quietly(narrower, workspace);
       if (!run.outcome || run.outcome->measured.total_overflows() > overflows) break;
-      const Trial trial = trial_of(run, problem.measure);
-      if (trial.sqnr < problem.min_sqnr || trial.price >= trial_of(best, problem.measure).price) continue;
+      const Trial trial = trial_of(run, problem);
+      if (trial.sqnr < problem.min_sqnr || trial.price >= trial_of(best, problem).price) continue;
       best = std::move(run);
       job = narrower;
     }
   }
-  return std::move(*best.outcome);
+  return {std::move(job), std::move(*best.outcome)};
 }
 
 }  // namespace minfilt::workbench

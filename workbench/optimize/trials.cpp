@@ -10,14 +10,18 @@ double Trial::noise() const {
   return std::pow(10, -sqnr / 10);
 }
 
-Trial trial_of(const Attempt& run, Measure measure) {
+Trial trial_of(const Attempt& run, const Criterion& criterion) {
   if (!run.outcome) return {};
   const auto& [summary, measured] = *run.outcome;
   if (measured.check_failed()) throw std::logic_error(measured.failure());
   constexpr double kBeyondAnyArea = 1e10;
   const double area = cost_of(summary, Measure::Area);
-  return {true, sqnr_of(measured), cost_of(summary, measure) + area / kBeyondAnyArea,
-          summary.resources.two_input_adders};
+  // The budget moves a little for an excerpt, which must not let a miss in.
+  constexpr double kMiss = 6;
+  const double margin = summary.response ? summary.response->margin_db() : HUGE_VAL;
+  double sqnr = criterion.weighs_sqnr ? sqnr_of(measured) : criterion.min_sqnr + margin;
+  if (margin < 0) sqnr = std::min(sqnr, criterion.min_sqnr + margin - kMiss);
+  return {true, sqnr, cost_of(summary, criterion.measure) + area / kBeyondAnyArea, summary.resources.two_input_adders};
 }
 
 bool is_better(const Trial& one, const Trial& other, double min_sqnr) {
@@ -27,11 +31,11 @@ bool is_better(const Trial& one, const Trial& other, double min_sqnr) {
   return std::tie(other.sqnr, one.price) < std::tie(one.sqnr, other.price);
 }
 
-Trials::Trials(Job job, const SearchSpace& space, Measure measure, const Workspace& workspace, Threads& threads,
-               std::function<void()> on_trial)
+Trials::Trials(Job job, const SearchSpace& space, const Criterion& criterion, const Workspace& workspace,
+               Threads& threads, std::function<void()> on_trial)
     : job_(std::move(job)),
       space_(space),
-      measure_(measure),
+      criterion_(criterion),
       workspace_(workspace),
       threads_(threads),
       on_trial_(std::move(on_trial)) {}
@@ -49,7 +53,7 @@ std::vector<Trial> Trials::run(const Structure& structure, const std::vector<Wor
   }
   threads_.for_each(fresh.size(), [&](size_t i) {
     const Job job = job_with(job_, space_, structure, fresh[i]->first);
-    fresh[i]->second = trial_of(run_quietly(job, workspace_), measure_);
+    fresh[i]->second = trial_of(run_quietly(job, workspace_), criterion_);
     const std::lock_guard lock(mutex_);
     on_trial_();
   });

@@ -24,7 +24,15 @@ struct Trial {
   double noise() const;
 };
 
-Trial trial_of(const Attempt& run, Measure measure);
+/// What a search asks of a design.
+struct Criterion {
+  Measure measure = Measure::Area;
+  double min_sqnr = 0;
+  bool weighs_sqnr = true;  ///< With a mask alone, `min_sqnr` only stands for that.
+};
+
+/// A design that misses its mask counts as missing the SQNR by as much, and more.
+Trial trial_of(const Attempt& run, const Criterion& criterion);
 
 /// Inside the budget, the cheaper; outside, the more accurate.
 bool is_better(const Trial& one, const Trial& other, double min_sqnr);
@@ -45,7 +53,7 @@ class Trials {
   using Log = std::map<Words, Trial>;
 
   /// `on_trial` is called from one thread at a time.
-  Trials(Job job, const SearchSpace& space, Measure measure, const Workspace& workspace, Threads& threads,
+  Trials(Job job, const SearchSpace& space, const Criterion& criterion, const Workspace& workspace, Threads& threads,
          std::function<void()> on_trial);
 
   /// Threads may call it at once, for different structures.
@@ -53,7 +61,7 @@ class Trials {
 
   const Job& job() const { return job_; }
   const SearchSpace& space() const { return space_; }
-  Measure measure() const { return measure_; }
+  Measure measure() const { return criterion_.measure; }
   Threads& threads() { return threads_; }
   const Log& log_of(const Structure& structure) { return open_log(structure); }
 
@@ -65,7 +73,7 @@ class Trials {
 
   Job job_;
   SearchSpace space_;
-  Measure measure_;
+  Criterion criterion_;
   const Workspace& workspace_;
   Threads& threads_;
   std::function<void()> on_trial_;

@@ -61,7 +61,7 @@ class ConfigReader {
     if (array == nullptr) return toml_.scalar_text(node);
     const Option* option = find_option(key);
     const Option::Value value = option != nullptr ? option->value : Option::Value::Text;
-    if (value == Option::Value::Signal || value == Option::Value::List)
+    if (value == Option::Value::Signal || value == Option::Value::List || value == Option::Value::Bands)
       return list_text(*array, value == Option::Value::Signal);
     if (value != Option::Value::Blocks) throw Error("it takes one value; to try several, put it under [vary]");
     std::string text;

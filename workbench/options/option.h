@@ -16,7 +16,7 @@ std::string to_string(Command command);
 /// One row of the table of options. It is `--name` on the command line, the key `name` of a config file, and a keyword
 /// in Python. The help, the completions, the Python stubs and the checks of files all read this table.
 struct Option {
-  enum class Group { Design, Formats, Stimulus, Files, Results, Platform };
+  enum class Group { Design, Formats, Stimulus, Files, Results, Platform, Mask };
 
   /// The kinds of value, as far as config files, Python or the checks of files must tell them apart.
   enum class Value {
@@ -28,6 +28,7 @@ struct Option {
     Format,
     Blocks,  ///< "3+1+3".
     List,
+    Bands,       ///< "0..0.2", which may repeat.
     Signal,      ///< A file, an array, a list or a generator.
     NameOrFile,  ///< One of the choices, or a TOML file.
     InputFile,   ///< A file or an array.

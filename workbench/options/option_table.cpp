@@ -59,6 +59,12 @@ void set_framing(Request& request, const Setting& setting) {
   framing = kFraming;
 }
 
+double positive_decibels(const std::string& text) {
+  const double value = decibels(text);
+  if (value > 0) return value;
+  throw Error(detail::quote(text) + " is not above 0; give the limit without a sign, such as 60 or 0.1");
+}
+
 void require_a_bare_width(Request& /*request*/, const Setting& setting) {
   if (parse_format(setting.text).kind != FormatSpec::Kind::Width)
     throw Error("it takes a number of bits, such as 8 or 8:rnd; a full format has its own option");
@@ -129,8 +135,7 @@ std::vector<Option> make_options() {
        form_names, "of the sums; a layer has only tree"},
       {"multipliers", V::Text, "KIND", designs, "auto (default): DSP blocks, unless only logic meets the clock; dsp; logic; or shift-add, which bakes the weights in",
        [](R r, S s) {
-         r.job.implementation.multipliers = static_cast<Multipliers>(choose("kind of multiplier", s.text, multipliers_names()));
-       }, multipliers_names},
+         r.job.implementation.multipliers = static_cast<Multipliers>(choose("kind of multiplier", s.text, multipliers_names())); r.space.multipliers = false; }, multipliers_names},
       {"pack", V::Flag, "", designs, "products that share an operand share a DSP block, where they fit",
        [](R r, S s) { r.job.implementation.packs = s.flag(); }},
       {"fold", V::Integer, "N", designs, "a tile of outputs takes N cycles, on about 1/N of the multipliers",
@@ -227,6 +232,18 @@ std::vector<Option> make_options() {
       {"input-shape", V::Size, "1x3x224x224", layers, "with no input: the sizes that the model leaves open",
        [](R r, S s) { r.input_shape = dimensions_in(s.text); }},
   });
+  add(Option::Group::Mask, {
+      {"passband", V::Bands, "A..B", filters, "as fractions of the Nyquist frequency, or in hertz with a sample rate; repeat for more",
+       [](R r, S s) { r.passbands = s; }},
+      {"ripple", V::Number, "DB", filters, "the most that the gain may vary over the pass bands, peak to peak",
+       [](R r, S s) { r.job.mask.ripple_db = positive_decibels(s.text); }},
+      {"stopband", V::Bands, "A..B", filters, "as --passband",
+       [](R r, S s) { r.stopbands = s; }},
+      {"attenuation", V::Number, "DB", filters, "the least by which the stop bands lie below the pass bands' mean gain",
+       [](R r, S s) { r.job.mask.attenuation_db = positive_decibels(s.text); }},
+      {"move-weights", V::List, "TAP:STEPS,...", filters, "add steps of the weight format to rounded weights, as optimize may; taps count from 0",
+       [](R r, S s) { r.job.weight_moves = weight_moves(s.text); r.space.formats[Stage::Weight] = false; }},
+  });
   add(Option::Group::Platform, {
       {"tlm-level", V::Text, "LEVEL", designs,
        "loose (default), approximate, or pins: the SystemC datapath behind transactors",
@@ -281,7 +298,7 @@ std::vector<Option> make_options() {
        [](C c, S s) { c.vcd = s.path(); }},
       {"vary", V::Axes, "KEY=A,B,C", studies, "values to try; 8..16 is a range; repeat for more keys",
        [](Settings& all, S s) { all.vary(s); }},
-      {"min-sqnr", V::Number, "DB", {Command::Sweep, Command::Merge, Command::Optimize},
+      {"min-sqnr", V::Number, "DB", {Command::Sweep, Command::Merge, Command::Optimize, Command::Run},
        "the error budget: the least SQNR that a design may have", [](C c, S s) { c.min_sqnr = decibels(s.text); }},
       {"minimize", V::Text, "COST", {Command::Sweep, Command::Merge, Command::Optimize},
        "area, dsp, energy, multipliers or bit-cells: what counts as cheap",

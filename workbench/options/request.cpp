@@ -55,6 +55,27 @@ void imply_input(Request& request, const Settings& settings) {
   apply(request, "input", {text, settings.find("image")->from});
 }
 
+void read_bands(Request& request, const Settings& settings) {
+  const auto read = [&request](const std::optional<Setting>& setting) {
+    return setting ? setting->from.blame([&] { return bands_in(setting->text, request.job.sample_rate); })
+                   : std::vector<Band>{};
+  };
+  Mask& mask = request.job.mask;
+  mask.passbands = read(request.passbands);
+  mask.stopbands = read(request.stopbands);
+  if (mask.ripple_db && mask.passbands.empty())
+    throw settings.complaint("ripple", "say where it holds, such as --passband 0..0.2");
+  if (mask.attenuation_db && mask.stopbands.empty())
+    throw settings.complaint("attenuation", "say where it holds, such as --stopband 0.3..1");
+  for (const Band& stopped : mask.stopbands) {
+    const auto overlaps = [&stopped](const Band& passed) {
+      return passed.low <= stopped.high && stopped.low <= passed.high;
+    };
+    if (std::any_of(mask.passbands.begin(), mask.passbands.end(), overlaps))
+      throw settings.complaint("stopband", "it touches a pass band; leave a transition between them");
+  }
+}
+
 void imply_padding(Job& job, const Settings& settings) {
   if (job.implementation.framing != Framing::Continuous) return;
   if (settings.has("padding") && job.padding != Padding::Causal)
@@ -122,6 +143,9 @@ Request request_from(const Settings& settings) {
     throw settings.complaint("input-channels",
                              "it counts the channels of raw samples; give --input-type too, or leave it out");
   if (job.implementation.has_clock() && !settings.has("pipeline")) job.design.pipeline = Pipeline::None;
+  if (job.sample_rate && job.implementation.has_clock())
+    job.cycles_per_sample = job.implementation.clock_hz / *job.sample_rate;
+  read_bands(request, settings);
   imply_padding(job, settings);
   imply_input(request, settings);
   imply_level(job, settings);

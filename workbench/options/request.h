@@ -17,6 +17,7 @@ struct Request {
   Job job;
   SearchSpace space;  ///< It holds what the user has left open for `optimize`.
   std::optional<Shape> image;
+  std::optional<Setting> passbands, stopbands;  ///< They are read once the sample rate is known.
 
   // Only networks use the rest.
   LayerOptions layer;

@@ -234,6 +234,53 @@ double sample_rate(const std::string& text) {
   throw Error(detail::quote(text) + " is no rate from 0.001 to 1e13 samples a second; give one such as 48kHz or 2e9");
 }
 
+std::vector<Band> bands_in(std::string text, std::optional<double> sample_rate) {
+  text.erase(std::remove_if(text.begin(), text.end(), [](char letter) { return detail::contains("[]", letter); }),
+             text.end());
+  std::vector<Band> bands;
+  for (const std::string_view band : detail::split(text, ',')) {
+    const size_t dots = band.find("..");
+    const std::string_view from = band.substr(0, dots);
+    const std::string_view to = dots == std::string_view::npos ? "" : band.substr(dots + 2);
+    const std::optional<double> low = hertz_in(from);
+    const std::optional<double> high = hertz_in(to);
+    if (!low || !high || detail::starts_with(to, "."))
+      throw Error(quote(band) + " is no band; give its two ends, such as 0..0.2 or 0..4kHz");
+    const bool has_a_unit = !number_in(from) || !number_in(to);
+    if (has_a_unit && !sample_rate)
+      throw Error(quote(band) + " is in hertz; give --sample-rate too, or fractions of the Nyquist frequency");
+    if (has_a_unit && (number_in(to) || (number_in(from) && *low != 0)))
+      throw Error(quote(band) + " has a unit at one end only; give both one, as in 6kHz..24kHz");
+    const double nyquist = has_a_unit ? sample_rate.value_or(0) / 2 : 1;
+    constexpr double kRounding = 1 + 1e-12;
+    if (*low < 0 || *low > *high || *high > nyquist * kRounding) {
+      throw Error(fmt::format("{} must rise from 0 or more to at most the Nyquist frequency, which is {:g}{}",
+                              quote(band), nyquist,
+                              has_a_unit  ? " Hz"
+                              : *high > 1 ? "; for hertz, give a unit and --sample-rate"
+                                          : ""));
+    }
+    bands.push_back({std::min(*low / nyquist, 1.0), std::min(*high / nyquist, 1.0)});
+  }
+  return bands;
+}
+
+std::map<int, int> weight_moves(std::string_view text) {
+  text = detail::trim(text);
+  if (detail::starts_with(text, "[") && detail::ends_with(text, "]")) text = text.substr(1, text.size() - 2);
+  std::map<int, int> moves;
+  for (const std::string_view move : detail::split(text, ',')) {
+    const std::vector<std::string_view> parts = detail::split(move, ':');
+    const std::optional<Number> steps = parts.size() == 2 ? number_in(parts[1]) : std::nullopt;
+    constexpr int kFarthest = 1 << 20;
+    if (!steps || !steps->is_integer() || std::abs(steps->approximate()) > kFarthest)
+      throw Error(quote(move) + " is not TAP:STEPS, such as 3:+1 or 17:-1");
+    if (!moves.emplace(small_number(parts[0], 0, kMaxTaps - 1), static_cast<int>(steps->approximate())).second)
+      throw Error("tap " + quote(parts[0]) + " is moved twice; add its steps up");
+  }
+  return moves;
+}
+
 Shard parse_shard(const std::string& text) {
   const std::vector<std::string_view> parts = detail::split(text, '/');
   if (parts.size() != 2)

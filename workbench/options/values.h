@@ -18,24 +18,26 @@ namespace minfilt::workbench {
 
 uint64_t whole_number(std::string_view text, uint64_t lowest, uint64_t highest);
 int small_number(std::string_view text, int lowest, int highest);
-double real_number(const std::string& text);               // "-0.5", "1/255"
-double chance(std::string_view text);                      // "0.3"
-double decibels(const std::string& text);                  // "60", "60dB"
-double frequency(const std::string& text);                 // "250MHz", "250e6" or "4ns" give hertz
-double sample_rate(const std::string& text);               // "48kHz", "2e9", "100MSPS"
-int radix(std::string_view text);                          // "16"
-char decimal_mark(const std::string& text);                // "comma"
-int channel_count(const std::string& text);                // "8"; "all" gives 0
-int bus_width(std::string_view text);                      // "64"; "ideal" gives 0
-std::vector<int> block_sizes(std::string_view text);       // "3+1+3"
-Fraction fraction(std::string_view text);                  // "-2", "1/2", "0.25"
-std::vector<Fraction> point_list(std::string_view text);   // "0,1,-1,1/2", also in brackets
-Shape image_size(std::string_view text);                   // "1080x1920"
-Dimensions dimensions_in(const std::string& text);         // "1x3x224x224"
-FormatSpec sample_format(const std::string& text);         // "Q1.15", of up to kMaxSampleBits
-NpyHeader raw_sample_type(std::string_view text);          // "int16", "float32be"
-std::string parse_instruction_set(std::string_view text);  // "avx2"
-Shard parse_shard(const std::string& text);                // "0/4"
+double real_number(const std::string& text);          // "-0.5", "1/255"
+double chance(std::string_view text);                 // "0.3"
+double decibels(const std::string& text);             // "60", "60dB"
+double frequency(const std::string& text);            // "250MHz", "250e6" or "4ns" give hertz
+double sample_rate(const std::string& text);          // "48kHz", "2e9", "100MSPS"
+int radix(std::string_view text);                     // "16"
+char decimal_mark(const std::string& text);           // "comma"
+int channel_count(const std::string& text);           // "8"; "all" gives 0
+int bus_width(std::string_view text);                 // "64"; "ideal" gives 0
+std::vector<int> block_sizes(std::string_view text);  // "3+1+3"
+std::vector<Band> bands_in(std::string text, std::optional<double> sample_rate);  // "0..0.2,0.8..1", "0..4kHz"
+std::map<int, int> weight_moves(std::string_view text);                           // "3:+1,17:-1"
+Fraction fraction(std::string_view text);                                         // "-2", "1/2", "0.25"
+std::vector<Fraction> point_list(std::string_view text);                          // "0,1,-1,1/2", also in brackets
+Shape image_size(std::string_view text);                                          // "1080x1920"
+Dimensions dimensions_in(const std::string& text);                                // "1x3x224x224"
+FormatSpec sample_format(const std::string& text);                                // "Q1.15", of up to kMaxSampleBits
+NpyHeader raw_sample_type(std::string_view text);                                 // "int16", "float32be"
+std::string parse_instruction_set(std::string_view text);                         // "avx2"
+Shard parse_shard(const std::string& text);                                       // "0/4"
 
 /// Gives nothing if the text is no number.
 std::optional<Number> number_in(std::string_view text);

@@ -23,8 +23,8 @@ py::str python_text(std::string_view text) {
 }
 
 py::list option_rows() {
-  constexpr std::array kValueNames{"flag", "integer", "number",       "text",       "size", "format", "blocks",
-                                   "list", "signal",  "name or file", "input file", "path", "axes",   "layers"};
+  constexpr std::array kValueNames{"flag",  "integer", "number",       "text",       "size", "format", "blocks", "list",
+                                   "bands", "signal",  "name or file", "input file", "path", "axes",   "layers"};
   static_assert(kValueNames.size() == static_cast<size_t>(Option::Value::Layers) + 1);
   py::list rows;
   for (const Option& option : all_options()) {

@@ -51,7 +51,7 @@ size_t knee_of(const Study& sweep, std::vector<size_t> front) {
 
 /// Says why a sweep with no answer inside a budget features this point.
 const char* reason_to_feature(const Study& sweep, size_t featured, size_t most_accurate) {
-  if (sweep.goal.min_sqnr) return "The nearest";
+  if (sweep.has_a_budget()) return "The nearest";
   if (featured != most_accurate) return "At the knee of the front";
   const double sqnr = sweep.points[featured].record.sqnr();
   return !std::isinf(sqnr) ? "The most accurate" : sqnr > 0 ? "The cheapest with no error" : "The cheapest";
@@ -64,8 +64,8 @@ void lead_sweep(Page& page, const Study& sweep, size_t featured, size_t most_acc
   if (cheapest.empty()) {
     page.headline =
         fmt::format("{}: {}", reason_to_feature(sweep, featured, most_accurate), describe_point(sweep, featured));
-    if (sweep.goal.min_sqnr) {
-      page.headline.insert(0, fmt::format("No point reaches {} dB. ", *sweep.goal.min_sqnr));
+    if (sweep.has_a_budget()) {
+      page.headline.insert(0, "No point " + describe_meeting(sweep.goal.min_sqnr, sweep.has_a_mask()) + ". ");
     } else if (!questions.empty()) {
       page.answer.push_back("This page features one point. " + page.headline + ".");
       page.headline = fmt::format("Each {} is a question of its own, so no one point is the best", questions);
@@ -102,7 +102,7 @@ void answer_sweep(Page& page, const Study& sweep, size_t featured) {
   } else if (questions != "device") {
     page.answer.emplace_back("The front spans different filters or signals, and so favours the easiest.");
   }
-  if (!sweep.goal.min_sqnr)
+  if (!sweep.has_a_budget())
     page.answer.emplace_back("With --min-sqnr DB, this page names the cheapest point inside that budget.");
 }
 
@@ -120,19 +120,22 @@ std::optional<size_t> featured_point(const Study& sweep) {
   if (const std::vector<size_t> cheapest = cheapest_within_budget(sweep); !cheapest.empty()) return cheapest.front();
   const std::vector<size_t> front = front_of(sweep);
   if (front.empty()) return std::nullopt;
-  return sweep.goal.min_sqnr ? front.back() : knee_of(sweep, front);
+  return sweep.has_a_budget() ? front.back() : knee_of(sweep, front);
 }
 
 Page page_of_run(const Outcome& outcome, const CloseLook& look) {
   const auto& [summary, measured] = outcome;
   const Record record(outcome);
-  Page page{fmt::format("{}: {}{} on {}", design_line(summary.design),
+  Page page{fmt::format("{}: {}{} on {}", design_line(summary.design, summary.implementation.fold),
                         measured.accuracy ? describe_error(record) + ", and " : "",
                         describe_cost(record, Measure::Area), summary.costing.device->name),
             {fmt::format("It has {} and {}, and took {} for {}.", describe_cost(record, Measure::Multipliers),
                          counted(summary.resources.two_input_adders, "2-input adder"),
                          counted(measured.cycles.total, "cycle"), counted(measured.samples_out, "output")),
              describe_overflow(record)}};
+  if (record.has("response.meets_mask"))
+    page.answer.push_back(fmt::format("It {} the mask, with {}.", record.meets(std::nullopt) ? "meets" : "misses",
+                                      describe_response(record)));
   if (record.flag("platform.total_is_estimate")) page.answer.emplace_back(kEstimatedCycles);
   if (measured.check_failed()) page.answer.push_back("A check FAILED: " + measured.failure() + ".");
 
@@ -191,15 +194,15 @@ Page page_of_search(const SearchResult& result, const CloseLook& look) {
     comparison.rows.push_back({std::move(labels), {record}, comparison.rows.empty()});
   };
   add(result.is_met() ? "winner" : "nearest", result.winner.record);
-  if (result.direct) add("best direct", result.direct->record);
+  if (result.baseline) add(name_of_baseline(result), result.baseline->record);
   if (comparison.rows.size() > 1) comparison.rows.back().is_rival = true;
   for (const Record& record : result.front) add("", record);
   comparison.note =
       fmt::format("Of the {} designs tried, each family's cheapest near the budget.", result.designs_tried);
   mark_front(comparison);
   return {describe_answer(result),
-          {compare_with_direct(result), describe_surplus(result), describe_overflow(result.winner.record),
-           "Its options: " + describe_options(result.winner.options)},
+          {compare_with_baseline(result), describe_surplus(result), describe_movement(result.winner.record),
+           describe_overflow(result.winner.record), "Its options: " + describe_options(result.winner.options)},
           sections_of(comparison, look)};
 }
 

@@ -85,6 +85,36 @@ Chart variants_chart(const Breakdown& breakdown, Measure measure) {
   return chart;
 }
 
+/// Draws each limit over its bands. The ripple may lie anywhere, so its two lines are centred on the mean gain.
+void add_mask(Chart& chart, const Response& response) {
+  const Mask& mask = response.mask;
+  const auto add = [&](const std::vector<Band>& bands, double decibels) {
+    for (const Band& band : bands)
+      chart.series.push_back(
+          {"mask", "mask", {{band.low, response.gain_db + decibels}, {band.high, response.gain_db + decibels}}});
+  };
+  for (const double side : {-0.5, 0.5}) {
+    if (mask.ripple_db) add(mask.passbands, side * *mask.ripple_db);
+  }
+  if (mask.attenuation_db) add(mask.stopbands, -*mask.attenuation_db);
+}
+
+/// The whole chart is too coarse to show a ripple.
+Chart passband_chart(Chart chart, const Response& response) {
+  const std::vector<Band>& bands = response.mask.passbands;
+  chart.title = "The pass band";
+  for (Chart::Series& series : chart.series) {
+    const auto is_outside = [&bands](const Chart::Mark& mark) {
+      return std::none_of(bands.begin(), bands.end(), [&mark](const Band& band) { return band.holds(mark.x); });
+    };
+    series.marks.erase(std::remove_if(series.marks.begin(), series.marks.end(), is_outside), series.marks.end());
+  }
+  chart.series.erase(std::remove_if(chart.series.begin(), chart.series.end(),
+                                    [](const Chart::Series& each) { return each.marks.empty(); }),
+                     chart.series.end());
+  return chart;
+}
+
 }  // namespace
 
 Chart::Series& series_named(Chart& chart, const std::string& name, const std::string& style) {
@@ -121,7 +151,7 @@ std::vector<Chart> pareto_charts(const Comparison& comparison) {
         {}});
     Chart::Series front{"Pareto front", "front", {}};
     Chart::Series featured{"featured", "featured", {}};
-    Chart::Series rival{"best direct", "rival", {}};
+    Chart::Series rival{"best conventional", "rival", {}};
     for (const Comparison::Row* row : rows) {
       const Record& record = row->point.record;
       const Chart::Mark mark{has_one_rate ? record.cost(measure) : record.cost_per_output(measure), record.sqnr(),
@@ -200,9 +230,13 @@ std::vector<Chart> response_charts(const Breakdown& breakdown) {
       for (const double magnitude : magnitudes_of(filter, is_vertical, count, other)) {
         const double decibels = 20 * std::log10(std::max(magnitude, least));
         series.marks.push_back(
-            {static_cast<double>(series.marks.size()) / (count - 1), std::round(decibels * 1000) / 1000});
+            {static_cast<double>(series.marks.size()) / (count - 1), std::round(decibels * 10'000) / 10'000});
       }
     }
+  }
+  if (const std::optional<Response>& response = breakdown.outcome.summary.response) {
+    add_mask(charts.front(), *response);
+    if (response->mask.ripple_db) charts.push_back(passband_chart(charts.front(), *response));
   }
   return charts;
 }

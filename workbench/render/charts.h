@@ -17,7 +17,7 @@ struct Chart {
   };
   struct Series {
     std::string name;
-    std::string style;  ///< dots, front, featured, rival, line, curve, level or bars.
+    std::string style;  ///< dots, front, featured, rival, line, curve, level, mask or bars.
     std::vector<Mark> marks;
   };
 

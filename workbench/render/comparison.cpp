@@ -57,8 +57,8 @@ std::string breakdown_sections(const Breakdown& breakdown) {
     note += fmt::format(" The errors here, and by one stage's width, are those on an excerpt of {} samples.",
                         breakdown.excerpt_samples);
   return section("shares", "Each stage's share of the error and of the cost",
-                 element("p", fmt::format("The featured design is {}. Its formats: {}.", design_line(summary.design),
-                                          formats)) +
+                 element("p", fmt::format("The featured design is {}. Its formats: {}.",
+                                          design_line(summary.design, summary.implementation.fold), formats)) +
                      figures({share_chart(breakdown)}) + element("p", note)) +
          section("response", "Frequency response before and after quantisation", figures(response_charts(breakdown))) +
          section("diagram", "Dataflow diagram", diagram_of(breakdown.netlist));

@@ -105,9 +105,21 @@ void warn_of_timing(const Record& record, Warnings& warnings) {
   }
 }
 
+void warn_of_aliasing(const std::optional<Response>& response, Warnings& warnings) {
+  if (!response || !response->aliasing_db || *response->aliasing_db >= response->mask.attenuation_db.value_or(0))
+    return;
+  warnings.add(
+      fmt::format("the lanes' filters differ, so a tone of the pass band gives aliases only {:.1f} dB down, above the "
+                  "stop band; give "
+                  "--coeff-format more bits, or round the weights instead",
+                  *response->aliasing_db));
+}
+
 void warn_of_a_cliff(const Job& job, const Testbench& bench, Warnings& warnings) {
   const cost::Device& device = *job.device;
-  if (job.implementation.packs || !job.implementation.may_use_blocks()) return;
+  if (job.implementation.packs || bench.netlist().hardware().fold || bench.netlist().hardware().second_pass > 0 ||
+      !job.implementation.may_use_blocks())
+    return;
   // A clock and a form change the logic, but not the multipliers.
   const Design& design = bench.netlist().design;
   const bool is_as_priced = !bench.netlist().built;

@@ -97,6 +97,14 @@ std::vector<CsvColumn> csv_columns(const Study& study) {
       {{"block_rams", "cost.block_rams"}, {"memory_area", "cost.memory_area"}, {"form", "design.form"}});
   add(study.is_network || study.shows_cost(), {{"fmax_mhz", "cost.fmax_mhz"}, {"critical_path", "cost.critical_path"}});
   add(study.has("synthesis.timing_tool"), {{"synthesis_fmax_mhz", "synthesis.fmax_mhz"}});
+  add(study.any([](const Record& record) { return record.count("design.fold") > 1; }), {{"fold", "design.fold"}});
+  add(study.any([](const Record& record) { return record.count("resources.constant_adders") > 0; }),
+      {{"constant_adders", "resources.constant_adders"}});
+  add(study.has("response.ripple_db") || study.has("response.attenuation_db"),
+      {{"ripple_db", "response.ripple_db"},
+       {"attenuation_db", "response.attenuation_db"},
+       {"aliasing_db", "response.aliasing_db"},
+       {"meets_mask", "response.meets_mask"}});
   return columns;
 }
 

@@ -17,9 +17,9 @@ Json texts_json(const KeyValues& texts) {
   return json;
 }
 
-Json contender_json(const SearchResult::Contender& contender, double min_sqnr) {
+Json contender_json(const SearchResult::Contender& contender, std::optional<double> min_sqnr) {
   Json json = contender.record.to_json();
-  json["meets_budget"] = contender.record.sqnr() >= min_sqnr;
+  json["meets_budget"] = contender.record.meets(min_sqnr);
   json["overflow"] = to_string(overflow_risk(contender.record));
   json["options"] = texts_json(contender.options);
   return json;
@@ -65,8 +65,9 @@ Json search_json(const SearchResult& result, const Weights& weights) {
   Json json = contender_json(result.winner, result.min_sqnr);
   json["weights"] = weights_json(weights);
   json["direct"] = result.direct ? contender_json(*result.direct, result.min_sqnr) : Json();
+  json["baseline"] = result.baseline ? contender_json(*result.baseline, result.min_sqnr) : Json();
   json["search"] = {{"minimize", to_string(result.measure)},
-                    {"min_sqnr_db", result.min_sqnr},
+                    {"min_sqnr_db", result.min_sqnr ? Json(*result.min_sqnr) : Json()},
                     {"designs", result.designs_tried},
                     {"excerpt_samples", result.excerpt_samples},
                     {"seconds", result.seconds}};
@@ -81,8 +82,8 @@ void write_study_json(const Study& study, const std::function<void(std::string_v
   Json head{{"schema", kJsonSchema}};
   if (!study.is_network) head["minimize"] = to_string(study.goal.measure);
   if (study.shard.count > 1) head["shard"] = {study.shard.index, study.shard.count};
-  if (study.goal.min_sqnr)
-    head.update({{"min_sqnr_db", *study.goal.min_sqnr}, {"cheapest", cheapest_within_budget(study)}});
+  if (study.goal.min_sqnr) head["min_sqnr_db"] = *study.goal.min_sqnr;
+  if (study.has_a_budget()) head["cheapest"] = cheapest_within_budget(study);
   write("{");
   for (const auto& item : head.items()) write("\"" + item.key() + "\": " + item.value().dump() + ", ");
   write("\"points\": [\n");

@@ -17,6 +17,7 @@ const STYLES = {
   featured: () => ({ borderColor: INK, backgroundColor: "#0000", borderWidth: 2, pointRadius: 10, pointHoverRadius: 10, order: -2 }),
   rival: () => ({ ...STYLES.featured(), pointStyle: "rect", borderWidth: 1.5, pointRadius: 12, pointHoverRadius: 12 }),
   level: () => ({ borderColor: "#a33a00", showLine: true, borderWidth: 1, borderDash: [6, 4], pointRadius: 0, pointStyle: "line", order: 1 }),
+  mask: () => ({ ...STYLES.level(), borderWidth: 2, borderDash: [], order: -9 }),
   bars: (colour) => ({ backgroundColor: colour }),
 };
 
@@ -51,9 +52,9 @@ function tooltipOf(spec) {
   const detailsOf = (item) => spec.series[item.datasetIndex].marks[item.dataIndex]?.details;
   return {
     // Many designs can share a spot; the table lists them all.
-    filter: (item, i, items) => isCurve || item === items.find(detailsOf),
+    filter: (item, i, items) => (isCurve ? item.dataset.label !== "mask" : item === items.find(detailsOf)),
     callbacks: {
-      title: (items) => (isCurve ? `at ${items[0].parsed.x.toFixed(3)}` : ""),
+      title: (items) => (isCurve && items.length > 0 ? `at ${items[0].parsed.x.toFixed(3)}` : ""),
       label: (item) => (isCurve ? `${item.dataset.label}: ${item.parsed.y.toFixed(2)} dB` : detailsOf(item)),
     },
   };
@@ -78,7 +79,13 @@ function draw(figure) {
       interaction: { mode: style === "curve" ? "index" : "nearest", intersect: style === "bars" },
       scales: scalesOf(spec, ceiling),
       plugins: {
-        legend: { labels: { usePointStyle: true, sort: (a, b) => a.datasetIndex - b.datasetIndex } },
+        legend: {
+          labels: {
+            usePointStyle: true,
+            sort: (a, b) => a.datasetIndex - b.datasetIndex,
+            filter: (item) => spec.series.findIndex((series) => series.name === item.text) === item.datasetIndex,
+          },
+        },
         tooltip: tooltipOf(spec),
       },
     },

@@ -14,7 +14,8 @@ std::string counted(uint64_t count, const char* noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-std::string design_line(const Design& design) {
+std::string design_line(const Design& design, int fold) {
+  const std::string rate = fold == 1 ? "a cycle" : fmt::format("in {} cycles", fold);
   const Direction down = design.down();
   const size_t blocks = std::max(design.split.size(), down.split.size());
   std::string text = design.matrices ? design.matrices->name : design.algorithm;
@@ -27,10 +28,10 @@ std::string design_line(const Design& design) {
                             : fmt::format(", stride {}", design.stride);
   }
   if (design.vertical) {
-    text += fmt::format(", {}x{} outputs a cycle, {}", down.outputs, design.outputs,
+    text += fmt::format(", {}x{} outputs {}, {}", down.outputs, design.outputs, rate,
                         design.nesting == Nesting::Full ? "nested" : "by rows");
   } else {
-    text += ", " + counted(design.outputs, "output") + " a cycle";
+    text += ", " + counted(design.outputs, "output") + " " + rate;
   }
   return text + (design.share_adders ? ", shared adders" : "");
 }
@@ -48,6 +49,9 @@ std::string describe_structure(const Record& record) {
   if (record.flag("design.share_adders")) text += ", shared adders";
   if (const std::string form = record.text("design.form"); !form.empty() && form != to_string(Form::Tree))
     text += ", " + form;
+  if (const uint64_t fold = record.count("design.fold"); fold > 1 || record.has("design.sample_rate_hz"))
+    text += fmt::format(", {} in {}", counted(record.count("design.outputs"), "output"), counted(fold, "cycle"));
+  if (record.text("design.multipliers") == to_string(Multipliers::ShiftAdd)) text += ", shifts and adders";
   return text + (record.flag("design.pack") ? ", packed" : "");
 }
 
@@ -80,6 +84,26 @@ std::string describe_adders(const Record& record) {
 std::string describe_error(const Record& record) {
   if (!record.has("error.sqnr_db")) return "no reference";
   return record.sqnr() == HUGE_VAL ? "no error" : fmt::format("an SQNR of {:.1f} dB", record.sqnr());
+}
+
+std::string describe_response(const Record& record) {
+  std::string text;
+  if (record.has("response.ripple_db"))
+    text = fmt::format("a ripple of {:.4f} dB", record.number("response.ripple_db"));
+  if (record.has("response.attenuation_db"))
+    text += fmt::format("{}an attenuation of {:.2f} dB", text.empty() ? "" : " and ",
+                        record.number("response.attenuation_db"));
+  return text;
+}
+
+std::string describe_budget(std::optional<double> min_sqnr, bool has_a_mask) {
+  if (!min_sqnr) return "inside the mask";
+  return fmt::format("{}at {} dB or more", has_a_mask ? "inside the mask and " : "", *min_sqnr);
+}
+
+std::string describe_meeting(std::optional<double> min_sqnr, bool has_a_mask) {
+  if (!min_sqnr) return "meets the mask";
+  return fmt::format("{}reaches {} dB", has_a_mask ? "meets the mask and " : "", *min_sqnr);
 }
 
 std::string describe_values(const std::vector<std::string>& keys, const std::vector<std::string>& values,

@@ -38,7 +38,7 @@ std::string describe_saving(const Record& cheaper, const Record& dearer, Measure
 
 std::string comparison_table(const SearchResult& result) {
   std::vector<const Record*> columns{&result.winner.record};
-  if (result.direct) columns.push_back(&result.direct->record);
+  if (result.baseline) columns.push_back(&result.baseline->record);
   Table table(std::vector(columns.size() + 1, Align::Left));
   const auto add = [&](const std::string& title, const std::function<std::string(const Record&)>& cell) {
     std::vector<std::string> row{title};
@@ -56,7 +56,7 @@ std::string comparison_table(const SearchResult& result) {
   };
 
   add("", [&](const Record& record) {
-    return &record != columns.front() ? "best direct" : result.is_met() ? "winner" : "nearest";
+    return &record != columns.front() ? name_of_baseline(result) : result.is_met() ? "winner" : "nearest";
   });
   add("design", describe_structure);
   for (const Stage stage : kStages) {
@@ -67,6 +67,12 @@ std::string comparison_table(const SearchResult& result) {
   }
   add_figure("multipliers", "resources.multipliers");
   add_figure("2-input adders", "resources.two_input_adders");
+  const auto has = [&columns](const char* key) {
+    return std::any_of(columns.begin(), columns.end(),
+                       [key](const Record* record) { return record->number(key) != 0; });
+  };
+  if (has("resources.constant_adders")) add_figure("adders for constants", "resources.constant_adders");
+  if (has("cost.block_rams")) add_usage("block RAMs", "block_rams");
   if (result.has_dsp_blocks) add_usage("DSP blocks", "dsp");
   if (result.has_dsp_blocks) add_usage("logic, " + result.winner.record.text("cost.units.logic"), "logic");
   add_usage("area, " + unit_of(result.winner.record, Measure::Area), "area");
@@ -80,6 +86,9 @@ std::string comparison_table(const SearchResult& result) {
   add_figure("energy, pJ/output", "cost.energy_per_output");
   add_figure("latency, cycles", "cycles.latency");
   add_figure("SQNR, dB", "error.sqnr_db", "{:.2f}");
+  if (has("response.ripple_db")) add_figure("ripple, dB", "response.ripple_db");
+  if (has("response.attenuation_db")) add_figure("attenuation, dB", "response.attenuation_db");
+  if (has("response.aliasing_db")) add_figure("aliases, dB down", "response.aliasing_db");
   add_figure("largest error", "error.max_abs");
   add("overflow", [](const Record& record) { return to_string(overflow_risk(record)); });
   return table.to_string();
@@ -107,44 +116,67 @@ std::string describe_answer(const SearchResult& result) {
   const Record& winner = result.winner.record;
   const std::string design = fmt::format("{}, with {} and {}", describe_structure(winner),
                                          describe_cost(winner, result.measure), describe_error(winner));
-  if (!result.is_met()) return fmt::format("No design reaches {} dB. The nearest is {}", result.min_sqnr, design);
-  return fmt::format("Cheapest at {} dB or more on {}: {}", result.min_sqnr, winner.text("cost.device"), design);
+  const bool has_a_mask = winner.has("response.meets_mask");
+  if (!result.is_met())
+    return fmt::format("No design {}. The nearest is {}", describe_meeting(result.min_sqnr, has_a_mask), design);
+  return fmt::format("Cheapest {} on {}: {}", describe_budget(result.min_sqnr, has_a_mask), winner.text("cost.device"),
+                     design);
 }
 
-std::string compare_with_direct(const SearchResult& result) {
-  if (!result.direct) return "No direct design can be built with these options.";
+std::string name_of_baseline(const SearchResult& result) {
+  return result.baseline && result.baseline->record.text("design.algorithm") == "symmetric" ? "best folded"
+                                                                                            : "best direct";
+}
+
+std::string compare_with_baseline(const SearchResult& result) {
+  if (!result.baseline) return "No direct design can be built with these options.";
   const Record& winner = result.winner.record;
-  const Record& direct = result.direct->record;
-  if (direct.sqnr() < result.min_sqnr)
-    return fmt::format("No direct design meets the budget: the nearest has {}.", describe_error(direct));
-  if (!result.is_met()) return "A direct design meets the budget, but the options rule it out.";
-  if (winner.text("design.algorithm") == "direct") {
-    return result.searched_families ? "Direct is cheaper here: no other family that the options allow beats it."
-                                    : "Only direct designs were searched, as --algorithm says.";
+  const Record& rival = result.baseline->record;
+  if (!rival.meets(result.min_sqnr)) {
+    return fmt::format("No direct design meets the budget: the nearest has {}.",
+                       rival.meets(std::nullopt) ? describe_error(rival) : describe_response(rival));
   }
-  const double more_area = winner.cost(Measure::Area) / direct.cost(Measure::Area) - 1;
+  if (!result.is_met()) return "A direct design meets the budget, but the options rule it out.";
+  const bool is_folded = rival.text("design.algorithm") == "symmetric";
+  const std::string is_cheaper = is_folded ? "The folded direct form is cheaper here" : "Direct is cheaper here";
+  if (winner["design.algorithm"] == rival["design.algorithm"]) {
+    if (result.searched_families) return is_cheaper + ": no other family that the options allow beats it.";
+    return fmt::format("Only {} designs were searched, as --algorithm says.", is_folded ? "symmetric" : "direct");
+  }
+  const double more_area = winner.cost(Measure::Area) / rival.cost(Measure::Area) - 1;
   const std::string drawback = more_area > 0 ? fmt::format(", but {:.1f}% more area", 100 * more_area) : "";
   std::string tie;
   for (const Measure measure : {result.measure, Measure::Area}) {
-    const double saving = direct.cost(measure) - winner.cost(measure);
+    const double saving = rival.cost(measure) - winner.cost(measure);
     if (saving > 0)
-      return fmt::format("It takes {}{} than the best direct design ({}){}.", tie,
-                         describe_saving(winner, direct, measure), describe_cost(direct, measure), drawback);
+      return fmt::format("It takes {}{} than the {} design ({}){}.", tie, describe_saving(winner, rival, measure),
+                         name_of_baseline(result), describe_cost(rival, measure), drawback);
     if (saving < 0)
-      return fmt::format("Direct is cheaper here: it takes {}{}, but the options rule it out.", tie,
-                         describe_saving(direct, winner, measure));
+      return fmt::format("{}: it takes {}{}, but the options rule it out.", is_cheaper, tie,
+                         describe_saving(rival, winner, measure));
     tie = "the same " + noun_of(measure) + " and ";
   }
   const bool has_single_taps = winner.has("design.split") &&
                                detail::split(winner.text("design.split"), '+').size() == winner.count("design.taps");
   return has_single_taps
              ? "Direct is cheaper here: blocks of one tap are the direct form, and no longer ones beat them."
-             : "The best direct design costs the same.";
+             : "The " + name_of_baseline(result) + " design costs the same.";
+}
+
+std::string describe_movement(const Record& record) {
+  if (!record.has("response.deviation_db")) return "Its frequency response is that of your weights.";
+  const double deviation = record.number("response.deviation_db");
+  const std::string text = fmt::format("Its frequency response moved by up to {:.2g} of the peak gain ({:.1f} dB)",
+                                       std::pow(10, deviation / 20), deviation);
+  if (record.has("response.meets_mask")) return text + ".";
+  return text + fmt::format(", so rely on no stop band beyond {:.0f} dB.", std::floor(-deviation));
 }
 
 std::string describe_surplus(const SearchResult& result) {
   constexpr double kTwoBits = 12;
-  if (result.winner.record.sqnr() < result.min_sqnr + kTwoBits) return "";
+  if (result.winner.record.has("response.meets_mask") ||
+      result.winner.record.sqnr() < result.min_sqnr.value_or(0) + kTwoBits)
+    return "";
   return "It is far more accurate than asked, because no design with fewer bits was found to cost less.";
 }
 
@@ -175,20 +207,16 @@ std::string describe_options(const KeyValues& options) {
 
 std::string describe_search(const SearchResult& result) {
   const Record& winner = result.winner.record;
-  std::string surplus = describe_surplus(result);
-  if (result.measure == Measure::Area && winner.flag("design.bake_weights") && winner.count("cost.dsp") > 0 &&
-      winner.text("design.multipliers") == "auto") {
-    surplus += surplus.empty() ? "" : "\n";
-    surplus += "Baked weights often take less area in logic, which was not searched: try --multipliers logic.";
-  }
+  const std::string surplus = describe_surplus(result);
   const std::string guide =
       result.excerpt_samples > 0 ? fmt::format(", on an excerpt of {} samples", result.excerpt_samples) : "";
   return fmt::format(
       "{}.\n{}\n\n{}\n{}\nOptions: {}\n{} simulated in {:.1f} s{}; the figures above are bit-accurate, over all {} "
       "samples.\n",
-      printable(describe_answer(result)), compare_with_direct(result) + (surplus.empty() ? "" : "\n" + surplus),
-      comparison_table(result), describe_overflow(winner), printable(describe_options(result.winner.options)),
-      counted(result.designs_tried, "design"), result.seconds, guide, winner.count("samples.in"));
+      printable(describe_answer(result)), compare_with_baseline(result) + (surplus.empty() ? "" : "\n" + surplus),
+      comparison_table(result), describe_movement(winner) + "\n" + describe_overflow(winner),
+      printable(describe_options(result.winner.options)), counted(result.designs_tried, "design"), result.seconds,
+      guide, winner.count("samples.in"));
 }
 
 }  // namespace minfilt::workbench

@@ -19,9 +19,10 @@ struct SearchResult {
   };
 
   Measure measure = Measure::Area;
-  double min_sqnr = 0;
+  std::optional<double> min_sqnr;
   Contender winner;
   std::optional<Contender> direct;
+  std::optional<Contender> baseline;  ///< The best conventional design: that one, or the folded direct form.
   std::vector<Record> front;
   size_t designs_tried = 0;
   size_t excerpt_samples = 0;
@@ -29,7 +30,7 @@ struct SearchResult {
   bool searched_families = true;
   bool has_dsp_blocks = false;
 
-  bool is_met() const { return winner.record.sqnr() >= min_sqnr; }
+  bool is_met() const { return winner.record.meets(min_sqnr); }
 };
 
 enum class OverflowRisk { Impossible, NotSeen, Seen };
@@ -39,14 +40,18 @@ std::string to_string(OverflowRisk risk);
 
 // These give whole sentences.
 std::string describe_answer(const SearchResult& result);
-std::string compare_with_direct(const SearchResult& result);
+std::string compare_with_baseline(const SearchResult& result);
+std::string describe_movement(const Record& record);
 std::string describe_surplus(const SearchResult& result);  ///< It is empty unless the winner is far inside the budget.
 std::string describe_overflow(const Record& record);
 
 /// Spells the options as words for a shell.
 std::string describe_options(const KeyValues& options);
 
-/// Sets the winner beside the best direct design.
+/// Gives "best direct" or "best folded".
+std::string name_of_baseline(const SearchResult& result);
+
+/// Sets the winner beside the best conventional design.
 std::string describe_search(const SearchResult& result);
 
 }  // namespace minfilt::workbench

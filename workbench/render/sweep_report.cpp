@@ -31,9 +31,9 @@ std::string describe_front(const Study& study) {
 }
 
 std::string describe_cheapest(const Study& study) {
-  if (!study.goal.min_sqnr) return "";
+  if (!study.has_a_budget()) return "";
   const std::vector<size_t> cheapest = cheapest_within_budget(study);
-  if (cheapest.empty()) return fmt::format("\nNo point reaches {} dB.\n", *study.goal.min_sqnr);
+  if (cheapest.empty()) return "\nNo point " + describe_meeting(study.goal.min_sqnr, study.has_a_mask()) + ".\n";
   std::string text = "\n" + introduce_cheapest(study) + ":\n";
   for (const size_t position : cheapest) text.append("  ").append(printable(describe_point(study, position))) += '\n';
   return text;
@@ -69,7 +69,7 @@ std::string describe_questions(const Study& study) {
 std::string introduce_cheapest(const Study& study) {
   const std::string questions = describe_questions(study);
   const bool counts = study.goal.measure == Measure::Dsp || study.goal.measure == Measure::Multipliers;
-  return fmt::format("Cheapest at {} dB or more{}{}", study.goal.min_sqnr.value_or(0),
+  return fmt::format("Cheapest {}{}{}", describe_budget(study.goal.min_sqnr, study.has_a_mask()),
                      counts ? ", and smallest among equals" : "",
                      questions.empty() ? "" : ", for each " + questions + " where a point reaches that");
 }
@@ -81,16 +81,29 @@ std::string describe_sweep(const Study& study) {
   const auto area = [](const Record& record) {
     return Grid::Cell{record.text("cost.area") + " " + unit_of(record, Measure::Area)};
   };
-  const Grid grid = point_grid(
-      study, {figure("resources.multipliers"), figure("resources.two_input_adders"), figure("resources.register_bits"),
-              figure("resources.bit_cells"), figure("cost.dsp").only_if(with_cost),
-              derived("area", area).only_if(with_cost), figure("cost.energy_per_output", "{:.1f}").only_if(with_cost),
-              figure("synthesis.dsp").only_if(with_synthesis), figure("synthesis.area").only_if(with_synthesis),
-              figure("cost.fmax_mhz").only_if(with_cost && study.has("cost.fmax_mhz")),
-              figure("synthesis.fmax_mhz").only_if(study.has("synthesis.fmax_mhz")), figure("cycles.total"),
-              figure("platform.bound_by").only_if(study.has("platform.bound_by")), figure("cycles.latency"),
-              figure("error.max_abs"), figure("error.sqnr_db"), figure("error.overflows"),
-              front_column(with_front ? "pareto" : "", with_front ? "*" : "")});
+  const Grid grid = point_grid(study, {figure("resources.multipliers"),
+                                       figure("resources.two_input_adders"),
+                                       figure("resources.constant_adders").only_if(study.any([](const Record& record) {
+                                         return record.count("resources.constant_adders") > 0;
+                                       })),
+                                       figure("resources.register_bits"),
+                                       figure("resources.bit_cells"),
+                                       figure("cost.dsp").only_if(with_cost),
+                                       derived("area", area).only_if(with_cost),
+                                       figure("cost.energy_per_output", "{:.1f}").only_if(with_cost),
+                                       figure("synthesis.dsp").only_if(with_synthesis),
+                                       figure("synthesis.area").only_if(with_synthesis),
+                                       figure("cost.fmax_mhz").only_if(with_cost && study.has("cost.fmax_mhz")),
+                                       figure("synthesis.fmax_mhz").only_if(study.has("synthesis.fmax_mhz")),
+                                       figure("cycles.total"),
+                                       figure("platform.bound_by").only_if(study.has("platform.bound_by")),
+                                       figure("cycles.latency"),
+                                       figure("error.max_abs"),
+                                       figure("error.sqnr_db"),
+                                       figure("response.ripple_db").only_if(study.has("response.ripple_db")),
+                                       figure("response.attenuation_db").only_if(study.has("response.attenuation_db")),
+                                       figure("error.overflows"),
+                                       front_column(with_front ? "pareto" : "", with_front ? "*" : "")});
   return grid.to_string() +
          "\nadders: counted as 2-input adders. bit cells: partial-product, adder, divider and stored bits.\n" +
          (has_estimated_cycles(study) ? std::string(kEstimatedCycles) + '\n' : "") +

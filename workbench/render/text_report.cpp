@@ -30,14 +30,23 @@ std::string source_name(const SignalRequest& request, const FileFacts& facts) {
 
 void add_design(Table& table, const Job& job, const DesignSummary& summary, const Weights& weights) {
   const Design& design = summary.design;
-  table.add_row({"design", design_line(design)});
+  table.add_row({"design", design_line(design, summary.implementation.fold)});
   if (!design.points.empty()) {
     std::string points;
     for (const Fraction& point : design.points) points += to_string(point) + ", ";
     table.add_row({"points", points + "infinity"});
   }
   const Implementation& built = summary.implementation;
-  if (built.form) {
+  if (summary.sample_rate && built.has_clock()) {
+    table.add_row(
+        {"rate", fmt::format("{:.6g} samples a second, of up to {:.6g}", *summary.sample_rate,
+                             built.clock_hz * design.across().advance() * design.down().advance() / built.fold)});
+  }
+  if (built.framing == Framing::Continuous)
+    table.add_row({"streams", "continuous: tlast passes through, and zeros precede the signal"});
+  if (built.framing == Framing::Video)
+    table.add_row({"streams", "video: tuser begins a frame, and the hardware adds any padding"});
+  if (built.form && built.fold == 1) {
     table.add_row({"form", to_string(*built.form) +
                                (job.implementation.form || !built.has_clock() ? "" : ", the cheapest at this clock") +
                                (built.packs ? "; products share DSP blocks where they fit" : "")});
@@ -52,6 +61,7 @@ void add_design(Table& table, const Job& job, const DesignSummary& summary, cons
   if (design.symmetry != Symmetry::None || design.down().symmetry != Symmetry::None) {
     source += "; " + describe_symmetry(design, design.symmetry, design.down().symmetry);
   }
+  if (!job.weight_moves.empty()) source += "; " + std::to_string(job.weight_moves.size()) + " moved";
   table.add_row({"weights", source + (design.baked_weights ? "; baked in" : "")});
 }
 
@@ -64,10 +74,10 @@ void add_multipliers(Table& table, const DesignSummary& summary) {
                      count == 0 ? "none" : std::to_string(count) + ", which are too wide to cut; for the rest",
                      counted(summary.resources.constant_adders, "adder"))});
   }
-  const int direct = summary.design.weight_count() * summary.design.outputs_per_cycle();
-  const std::string saving =
-      count > direct ? fmt::format("; direct has only {}", direct)
-                     : fmt::format("; direct has {}, so {:.1f}% are saved", direct, 100.0 * (direct - count) / direct);
+  const int direct = conventional_multipliers(summary.design, {}, summary.implementation.fold);
+  const std::string saving = count > direct || direct == 0 ? fmt::format("; direct has only {}", direct)
+                                                           : fmt::format("; direct has {}, so {:.1f}% are saved",
+                                                                         direct, 100.0 * (direct - count) / direct);
   table.add_row(
       {"multipliers",
        fmt::format("{}, of up to {} x {} bits{}", count, summary.stages[Stage::Preadd].format.width,
@@ -94,6 +104,8 @@ void add_resources(Table& table, const DesignSummary& summary) {
                  fmt::format("{} (window {}, coefficients {}, pipeline {}{})", resources.register_bits(),
                              resources.window_bits, resources.coefficient_bits, resources.pipeline_bits,
                              resources.delay_bits == 0 ? "" : fmt::format(", delays {}", resources.delay_bits))});
+  if (resources.memory_bits > 0)
+    table.add_row({"memory bits", fmt::format("{}, for the steps of the fold", resources.memory_bits)});
   if (!design.vertical) return;
   table.add_row(
       {"line buffers",
@@ -136,6 +148,27 @@ std::string width_table(const std::optional<WidthCheck>& check) {
   }
   return "\n" + table.to_string() +
          (check->first_failure.empty() ? "Every derived width holds.\n" : "FAILED: " + check->first_failure + "\n");
+}
+
+std::string response_table(const std::optional<Response>& response) {
+  if (!response || !response->mask.has_bands()) return "";
+  const Mask& mask = response->mask;
+  Table table({Align::Left, Align::Left});
+  const auto limit = [](const char* bound, const std::optional<double>& value) {
+    return value ? fmt::format(" ({} {} dB)", bound, *value) : "";
+  };
+  if (response->ripple_db)
+    table.add_row({"ripple", fmt::format("{:.4f} dB{}", *response->ripple_db, limit("at most", mask.ripple_db))});
+  if (response->attenuation_db)
+    table.add_row(
+        {"attenuation", fmt::format("{:.2f} dB{}", *response->attenuation_db, limit("at least", mask.attenuation_db))});
+  table.add_row({"aliasing", response->aliasing_db
+                                 ? fmt::format("{:.1f} dB down: the lanes' filters differ, and the worst counts above",
+                                               *response->aliasing_db)
+                                 : "none: all lanes have one filter"});
+  if (mask.has_limits())
+    table.add_row({"mask", response->meets_mask() ? "met by the coefficients that the hardware holds" : "MISSED"});
+  return "\n" + table.to_string();
 }
 
 std::string cost_section(const Job& job, const DesignSummary& summary) {
@@ -192,7 +225,7 @@ std::string describe_design(const Job& job, const Testbench& bench) {
   }
   add_resources(table, summary);
   return table.to_string() + "\n" + stage_table(summary, nullptr) + width_table(summary.widths) +
-         cost_section(job, summary) + describe_matrices(summary);
+         response_table(summary.response) + cost_section(job, summary) + describe_matrices(summary);
 }
 
 std::string describe_run(const Job& job, const Testbench& bench, const Measurements& measured) {
@@ -217,7 +250,7 @@ std::string describe_run(const Job& job, const Testbench& bench, const Measureme
   results.add_row({"simulated in",
                    fmt::format("{:.3f} s by {}", measured.seconds, kEngines.at(static_cast<size_t>(measured.engine)))});
   return design.to_string() + "\n" + stage_table(summary, &measured) + width_table(summary.widths) +
-         cost_section(job, summary) + "\n" + results.to_string();
+         response_table(summary.response) + cost_section(job, summary) + "\n" + results.to_string();
 }
 
 std::string describe_export(const std::string& folder, const verilog::Hardware& hardware, const Netlist& netlist,

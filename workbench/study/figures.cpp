@@ -417,6 +417,29 @@ void add_errors(Rows& table) {
       });
 }
 
+void add_response(Rows& table) {
+  const auto decibels = [](auto member) {
+    return [member](S s) {
+      // Shards from machines whose logarithms differ in their last digits must agree.
+      constexpr double kSteps = 1e6;
+      const std::optional<double> value = *s.summary->response.*member;
+      return value ? Json(std::round(*value * kSteps) / kSteps) : absent();
+    };
+  };
+  add(table, Figure::kResponse,
+      {
+          {"response.ripple_db", T::Number, decibels(&Response::ripple_db), "ripple dB", "{:.4f}"},
+          {"response.attenuation_db", T::Number, decibels(&Response::attenuation_db), "attenuation dB", "{:.2f}"},
+          {"response.aliasing_db", T::Number, decibels(&Response::aliasing_db), "aliasing dB", "{:.1f}"},
+          {"response.deviation_db", T::Number, decibels(&Response::deviation_db), "deviation dB", "{:.1f}"},
+          {"response.meets_mask", T::Flag,
+           [](S s) {
+             return s.summary->response->mask.has_limits() ? Json(s.summary->response->meets_mask()) : absent();
+           },
+           "in the mask"},
+      });
+}
+
 void add_simulation(Rows& table) {
   add(table, Figure::kPlatform,
       {
@@ -450,8 +473,8 @@ Json absent() {
 const std::vector<Figure>& all_figures() {
   static const Rows figures = [] {
     Rows table;
-    for (const auto add_rows :
-         {add_identity, add_design, add_formats, add_resources, add_cost, add_flow, add_errors, add_simulation})
+    for (const auto add_rows : {add_identity, add_design, add_formats, add_resources, add_cost, add_flow, add_errors,
+                                add_response, add_simulation})
       add_rows(table);
     return table;
   }();
@@ -481,7 +504,7 @@ unsigned scope_of(const Sources& sources) {
   if (summary == nullptr) return scope;
   return scope | bit(summary->design.vertical.has_value(), Figure::kTwoDimensions) |
          bit(summary->costing.synthesis.has_value(), Figure::kSynthesis) |
-         bit(summary->folding.has_value(), Figure::kFolding);
+         bit(summary->folding.has_value(), Figure::kFolding) | bit(summary->response.has_value(), Figure::kResponse);
 }
 
 std::string describe_taps(const Design& design) {

@@ -41,6 +41,7 @@ struct Figure {
     kFolding = 1U << 8,
     kAccuracy = 1U << 9,
     kPlatform = 1U << 10,
+    kResponse = 1U << 11,
   };
 
   enum class Type {

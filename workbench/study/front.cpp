@@ -46,7 +46,9 @@ void mark_pareto_front(std::vector<Point>& points, Measure measure) {
 }
 
 std::vector<size_t> question_axes(const Study& study) {
-  static const std::set<std::string> keys{"taps", "weights", "weights-column", "input", "column", "channel", "clock"};
+  static const std::set<std::string> keys{"taps",     "weights", "weights-column", "input",
+                                          "column",   "channel", "clock",          "sample-rate",
+                                          "passband", "ripple",  "stopband",       "attenuation"};
   std::vector<size_t> axes;
   for (size_t i = 0; i < study.axes.size(); ++i) {
     const auto& [key, values] = study.axes[i];
@@ -64,8 +66,9 @@ std::vector<size_t> cheapest_within_budget(const Study& study) {
   };
   const std::vector<size_t> axes = question_axes(study);
   std::map<std::vector<std::string>, size_t> by_question;
-  for (size_t i = 0; study.goal.min_sqnr && i < study.points.size(); ++i) {
-    if (study.points[i].record.sqnr() < *study.goal.min_sqnr) continue;
+  if (!study.has_a_budget()) return {};
+  for (size_t i = 0; i < study.points.size(); ++i) {
+    if (!study.points[i].record.meets(study.goal.min_sqnr)) continue;
     const std::vector<std::string> values = study.values_of(i);
     std::vector<std::string> question;
     question.reserve(axes.size());

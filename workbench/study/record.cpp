@@ -159,6 +159,11 @@ double Record::sqnr() const {
                                                                                         : -HUGE_VAL;
 }
 
+bool Record::meets(std::optional<double> min_sqnr) const {
+  return is_built() && (!has("response.meets_mask") || flag("response.meets_mask")) &&
+         (!min_sqnr || sqnr() >= *min_sqnr);
+}
+
 double Record::cost(Measure measure) const {
   constexpr std::array<const char*, 5> kKeys{"resources.multipliers", "cost.dsp", "cost.area", "cost.energy_per_output",
                                              "resources.bit_cells"};
@@ -172,7 +177,10 @@ double Record::cost_per_output(Measure measure) const {
 double Record::outputs_per_cycle() const {
   const Json& tile = (*this)["design.tile"];
   const double rows = tile.is_array() && !tile.empty() ? tile.front().get<double>() : 1;
-  return std::max(rows * number("design.outputs"), 1.0);
+  // At a stated rate, a design that could go faster gives no more.
+  if (has("design.sample_rate_hz") && has("design.clock_mhz"))
+    return number("design.sample_rate_hz") / (number("design.clock_mhz") * 1e6) / number("design.stride");
+  return std::max(rows * number("design.outputs"), 1.0) / std::max(number("design.fold"), 1.0);
 }
 
 bool Record::has_old_costs() const {

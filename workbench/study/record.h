@@ -44,6 +44,8 @@ class Record {
 
   /// The SQNR is infinite with no error, and minus infinity with no reference.
   double sqnr() const;
+  /// Returns whether it is built, and inside any mask and any budget.
+  bool meets(std::optional<double> min_sqnr) const;
   double cost(Measure measure) const;
   /// Designs with more outputs a cycle compare fairly by this.
   double cost_per_output(Measure measure) const;

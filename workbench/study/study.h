@@ -26,6 +26,8 @@ struct Study : StudyDefinition {
   /// Gives a record with no figures if no point is built.
   const Record& first_built() const;
   double seconds() const;
+  bool has_a_mask() const { return has("response.meets_mask"); }
+  bool has_a_budget() const { return goal.min_sqnr || has_a_mask(); }
   bool shows_cost() const { return (reports_cost || depends_on_device(goal.measure)) && first_built().is_built(); }
 
   // These ask whether any point, or any layer of one, has a figure or meets a condition.

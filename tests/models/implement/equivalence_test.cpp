@@ -26,17 +26,18 @@ std::vector<uint64_t> listed(const tb::Cycles& cycles) {
 class Implemented : public testing::TestWithParam<int> {};
 
 TEST_P(Implemented, FiltersEqualThePlainDesign) {
-  const int count = cases(60);
+  const int count = cases(80);
   for (int seed = GetParam() * count; seed < (GetParam() + 1) * count; ++seed) {
     SCOPED_TRACE(seed);
     Draw draw(seed);
     const int bits = seed % 8 == 0 ? 32 : 10;
     Design design = seed % 3 == 0 ? draw.any_design(bits) : draw.any_lossy_netlist(bits).design;
     if (design.vertical && draw.one_in(3)) design.image.rows += 12 * design.vertical->advance();
-    const Codes weights = draw.weights(design);
-    if (draw.one_in(3)) design.baked_weights = std::make_shared<const Codes>(weights);
+    const bool is_baked = draw.one_in(2);
+    const Codes weights = is_baked ? draw.baked_weights(design) : draw.weights(design);
+    if (is_baked) design.baked_weights = std::make_shared<const Codes>(weights);
     const Netlist netlist = draw.implemented(design);
-    const Codes samples = draw.samples(design);
+    const Codes samples = draw.samples(netlist);
     const tb::Traffic traffic = draw.one_in(2) ? tb::Traffic{0.3, 0.4} : tb::Traffic{};
 
     const Simulated plain = simulate_fast(build_netlist(design), weights, samples, {}, 1000);

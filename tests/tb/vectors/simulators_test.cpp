@@ -4,6 +4,7 @@
 
 #include "models/circuit/filter.h"
 #include "models/circuit/layer.h"
+#include "tb/vectors/firmware.h"
 #include "tb/vectors/verilog_folder.h"
 #include "tests/support/draw.h"
 #include "tests/support/scratch.h"
@@ -84,15 +85,20 @@ TEST_P(HdlRandom, DesignsEqualTheModel) {
     Draw draw(seed);
     Design design = draw.any_lossy_netlist(draw.one_in(4) && !is_for_a_device() ? 32 : 8).design;
     const Codes weights = draw.weights(design);
-    if (draw.one_in(4)) design.baked_weights = std::make_shared<const Codes>(weights);
+    if (draw.one_in(is_for_a_device() ? 2 : 4)) design.baked_weights = std::make_shared<const Codes>(weights);
     const Netlist netlist = is_for_a_device() ? draw.implemented(design) : build_netlist(design);
     const circuit::Circuit circuit = circuit::build_circuit(netlist);
     const Scratch folder;
     tb::Workspace workspace;
-    tb::write_verilog_folder({folder.path("d"), {circuit}, tb::plan_tests(netlist, weights, draw.samples(design), {})},
+    tb::write_verilog_folder({folder.path("d"),
+                              {circuit},
+                              tb::plan_tests(netlist, weights, draw.samples(netlist), {}),
+                              {},
+                              tb::firmware_files(netlist, "f", weights, {})},
                              workspace);
     expect_pass(folder.run(std::string("yosys -q -p 'read_verilog d/rtl/*.v; hierarchy -check -auto-top; proc; check "
                                        "-assert' && make -s -C d lint test") +
+                           (design.baked_weights ? "" : " header CFLAGS='-std=c99 -pedantic -Wall -Wextra -Werror'") +
                            (seed == 0 ? " SIM=verilator" : "")),
                 "seed " + std::to_string(seed));
   }
@@ -117,7 +123,7 @@ TEST_P(HdlRandom, LayersEqualTheModel) {
                 "seed " + std::to_string(seed));
   }
 }
-INSTANTIATE_TEST_SUITE_P(Seeded, HdlRandom, testing::Range(0, 7));
+INSTANTIATE_TEST_SUITE_P(Seeded, HdlRandom, testing::Range(0, 8));
 
 TEST(HdlLimits, LargeImagesEqualTheModel) {
   expect_clean_and_equal("--algorithm direct --taps 2x2 --image 131x130 --input-format 4 --weight-format 4");

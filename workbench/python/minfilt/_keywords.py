@@ -82,6 +82,13 @@ def _scalar(value: Any) -> str:
     return str(int(value)) if isinstance(value, (float, np.floating)) and float(value).is_integer() else str(value)
 
 
+def _bands(items: list[Any]) -> str:
+    """Spell a pair of ends, or a list of such pairs or of texts."""
+    if not any(has_items(each) or ".." in str(each) for each in items):
+        return "..".join(map(_scalar, items))
+    return "[" + ",".join(_bands(list(each)) if has_items(each) else str(each) for each in items) + "]"
+
+
 def _option(keyword: Any, place: str = "") -> Option:
     name = str(keyword).replace("-", "_")
     if name in OPTIONS:
@@ -194,6 +201,8 @@ class CallBuilder:
             text = np.dtype(value).name
         elif not has_items(value):
             text = _scalar(value)
+        elif option.kind == "bands":
+            text = _bands(list(value))
         elif option.kind in ("size", "blocks", "list"):
             text = {"size": "x", "blocks": "+", "list": ","}[option.kind].join(map(_scalar, value))
             if keyword == "taps" and not re.fullmatch(r"\d+(x\d+)?", text):

@@ -24,6 +24,7 @@ _TYPES = {
     "size": "SupportsIndex | Sequence[int] | str",
     "format": "SupportsIndex | str",
     "blocks": "Sequence[int] | str",
+    "bands": "tuple[float, float] | Sequence[tuple[float, float] | str] | str",
     "list": "Sequence[SupportsFloat | str] | str",
     "signal": "ArrayLike | Path",
     "name or file": "str | Path",
