@@ -59,6 +59,7 @@ add_executable(minfilt_tests
   workbench/cli/config_test.cpp
   workbench/cli/device_test.cpp
   workbench/cli/engines_test.cpp
+  workbench/cli/filters_test.cpp
   workbench/cli/images_test.cpp
   workbench/cli/limits_test.cpp
   workbench/cli/raw_samples_test.cpp

@@ -50,7 +50,8 @@ void add_sample_memories(const Netlist& netlist, Net beat, Net reset, const Filt
     if (is_new) {
       const std::string own = "newest_of_" + std::to_string(memory.words);
       newest = b.reg(own, unsigned_bits(counter_bits(memory.words - 1)));
-      next = add_modulo(own, newest, number_beside(newest, 1), memory.words);
+      // Icarus Verilog lets no sum wrap around within an index, so it needs a name.
+      next = b.wire(own + "_next", add_modulo(own, newest, number_beside(newest, 1), memory.words));
       b.drive(newest, next, control.shifts_older, reset);
       if (control.shifts_older.id != control.shift.id) next = b.mux(control.shifts_older, next, newest);
       before = delayed(own + "_q", newest, control.advance);

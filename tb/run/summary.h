@@ -44,6 +44,7 @@ struct DesignSummary {
   Costing costing = {};
   Implementation implementation = {};
   std::optional<double> sample_rate = {};
+  int cycles_allowed = 1;  ///< For a tile. A sample rate may allow more than the design takes.
   std::optional<Response> response = {};
   bool is_separated = false;  ///< The kernel is built as a column and a row.
 };

@@ -145,7 +145,8 @@ void Testbench::generate_image() {
 
 DesignSummary Testbench::summary() const {
   DesignSummary summary = summarize(netlist_, source_->format(), weights_.format);
-  summary.folding = possible_folding(netlist_.design, weights_, netlist_.implementation.fold);
+  summary.cycles_allowed = implementation_for(job_, netlist_.design).fold;
+  summary.folding = possible_folding(netlist_.design, weights_, summary.cycles_allowed);
   summary.widths = widths_;
   summary.response = response_;
   summary.sample_rate = job_.sample_rate;

@@ -16,11 +16,14 @@ namespace {
 
 using detail::BigInt;
 
+/// Tools that follow this file's includes must not see those of the C.
+constexpr const char* kInclude = "#include";
+
 constexpr const char* kHeader = R"(// {signature}. It turns weights into the words that {name} takes on s_axis_coeff.
 #ifndef {NAME}_COEFFICIENTS_H
 #define {NAME}_COEFFICIENTS_H
 
-#include <stdint.h>
+{include} <stdint.h>
 
 #define {NAME}_WEIGHTS {weights}
 #define {NAME}_WEIGHT_FRACTION ({fraction}) // A weight is {format}: its code is its value times 2 to this power.
@@ -56,9 +59,9 @@ static inline int {name}_words(const int64_t weights[{NAME}_WEIGHTS], {name}_wor
 
 constexpr const char* kCheck =
     R"(// {signature}. It compares coefficients.h with the model, for your weights and for others.
-#include <stdio.h>
+{include} <stdio.h>
 
-#include "../coefficients.h"
+{include} "../coefficients.h"
 
 static const int64_t weights[][{NAME}_WEIGHTS] = {{
   {weights}}};
@@ -111,8 +114,8 @@ class FirmwareWriter {
     const std::string checks = symmetry_check(false, design_.symmetry) + symmetry_check(true, design_.down().symmetry);
     return {verilog::kHeaderPath,
             fmt::format(
-                kHeader, fmt::arg("signature", verilog::kSignature), fmt::arg("name", name_),
-                fmt::arg("NAME", capitals_), fmt::arg("weights", design_.weight_count()),
+                kHeader, fmt::arg("include", kInclude), fmt::arg("signature", verilog::kSignature),
+                fmt::arg("name", name_), fmt::arg("NAME", capitals_), fmt::arg("weights", design_.weight_count()),
                 fmt::arg("fraction", design_.weight.fraction), fmt::arg("format", to_string(design_.weight)),
                 fmt::arg("words", words_.size()), fmt::arg("port_bits", port_bits),
                 fmt::arg("word_type",
@@ -138,8 +141,9 @@ class FirmwareWriter {
       append(words, detail::port_words(netlist_, detail::compute_coefficients(netlist_, set).codes));
     }
     return {verilog::kHeaderCheckPath,
-            fmt::format(kCheck, fmt::arg("signature", verilog::kSignature), fmt::arg("name", name_),
-                        fmt::arg("NAME", capitals_), fmt::arg("weights", weights), fmt::arg("words", words))};
+            fmt::format(kCheck, fmt::arg("include", kInclude), fmt::arg("signature", verilog::kSignature),
+                        fmt::arg("name", name_), fmt::arg("NAME", capitals_), fmt::arg("weights", weights),
+                        fmt::arg("words", words))};
   }
 
  private:

@@ -12,11 +12,12 @@ namespace {
 constexpr size_t kFrame = 128;
 
 /// Averages windowed frames that overlap. Far into a long signal it takes only some, which then count for more.
-std::vector<double> power_spectrum(tb::SampleSource& source) {
+std::vector<double> power_spectrum(tb::SampleSource& source, const tb::Workspace& workspace) {
   constexpr size_t kBlocksInFull = 16;
   std::vector<double> powers(kFrame / 2 + 1);
   tb::SampleBlock block;
   for (size_t blocks = 0;; ++blocks) {
+    workspace.throw_if_cancelled();
     block.clear();
     source.read(block, tb::kBlockSamples);
     if (block.codes.empty()) return powers;
@@ -39,7 +40,7 @@ std::vector<tb::Band> untried_bands(const tb::Job& job, tb::Workspace& workspace
   constexpr double kSliver = 0.15;
   tb::Testbench bench(job, workspace);
   if (bench.netlist().design.vertical) return {};
-  const std::vector<double> powers = power_spectrum(bench.source());
+  const std::vector<double> powers = power_spectrum(bench.source(), workspace);
   const double mean = std::accumulate(powers.begin(), powers.end(), 0.0) / static_cast<double>(powers.size());
   std::vector<tb::Band> bands;
   for (size_t bin = 0, first = 0; bin <= powers.size(); ++bin) {

@@ -74,7 +74,7 @@ void add_multipliers(Table& table, const DesignSummary& summary) {
                      count == 0 ? "none" : std::to_string(count) + ", which are too wide to cut; for the rest",
                      counted(summary.resources.constant_adders, "adder"))});
   }
-  const int direct = conventional_multipliers(summary.design, {}, summary.implementation.fold);
+  const int direct = conventional_multipliers(summary.design, {}, summary.cycles_allowed);
   const std::string saving = count > direct || direct == 0 ? fmt::format("; direct has only {}", direct)
                                                            : fmt::format("; direct has {}, so {:.1f}% are saved",
                                                                          direct, 100.0 * (direct - count) / direct);

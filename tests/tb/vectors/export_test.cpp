@@ -21,10 +21,10 @@ constexpr const char* kWorkedExample = "minfilt export verilog --weights 3,1,1 -
 TEST(Export, TheVectorsAndCoefficientsAreTheWorkedExamples) {
   const Scratch folder;
   ASSERT_EQ(folder.run(std::string(kWorkedExample) + " --to a/b").status, 0);
-  EXPECT_EQ(
-      folder.run("cd a/b && find . -type f | LC_ALL=C sort | xargs").out,
-      "./Makefile ./coefficients.mem ./rtl/minfilt_datapath.v ./rtl/minfilt_datapath_controller.v ./tb/cycles.txt "
-      "./tb/inputs.hex ./tb/minfilt_datapath_tb.v ./tb/outputs.hex ./tb/reloads.hex\n");
+  EXPECT_EQ(folder.run("cd a/b && find . -type f | LC_ALL=C sort | xargs").out,
+            "./Makefile ./coefficients.h ./coefficients.mem ./rtl/minfilt_datapath.v "
+            "./rtl/minfilt_datapath_controller.v ./tb/check_header.c ./tb/cycles.txt "
+            "./tb/inputs.hex ./tb/minfilt_datapath_tb.v ./tb/outputs.hex ./tb/reloads.hex\n");
   EXPECT_THAT(folder.read("a/b/tb/inputs.hex"), StartsWith("0  1 05  1 fd\n1  1 07  1 02\n"));
   EXPECT_THAT(folder.read("a/b/tb/outputs.hex"), StartsWith("1  1 0013  1 0000\n"));
   // The coefficients are 3, 2.5, 1.5 and 1. The halves have a fraction bit.

@@ -63,7 +63,8 @@ TEST(Browser, ASearchsPageGivesTheAnswerFirst) {
   const Finished seen = browse(folder);
   expect_a_whole_page(seen);
   EXPECT_THAT(seen.json("/text"), testing::StartsWith('"' + found.out.substr(0, found.out.find(".\n"))));
-  EXPECT_EQ(seen.json("/charts/0/series"), R"(["minimal","direct","Pareto front","featured","best direct","budget"])");
+  EXPECT_EQ(seen.json("/charts/0/series"),
+            R"(["minimal","direct","Pareto front","featured","best conventional","budget"])");
 }
 
 TEST(Browser, ANetworksPagePlotsAccuracyAgainstWordLengthByAlgorithm) {
