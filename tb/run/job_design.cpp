@@ -97,17 +97,25 @@ int64_t cycles_of_a_beat(const Job& job, const Design& design) {
   return static_cast<int64_t>(job.cycles_per_sample.value_or(0) * samples * kSlack);
 }
 
-/// Takes the conventional form, unless the job states another, and the fewest outputs that keep up with the samples.
+/// Takes the fewest outputs that keep up with the samples, and a conventional form unless the job states another.
 void suit_the_rate(Design& design, const Job& job, const Weights& weights) {
-  if (!job.states_algorithm && design.split.empty() && design.points.empty() && !job.block)
-    design.algorithm = folds(folding_of(design, weights)) ? "symmetric" : "direct";
+  const bool chooses_the_form = !job.states_algorithm && design.split.empty() && design.points.empty() && !job.block;
+  if (chooses_the_form) design.algorithm = "direct";
   const Family family = detail::family_of(design);
-  if (job.states_outputs || family == Family::Minimal || family == Family::Custom || !design.points.empty()) return;
-  design.outputs = family == Family::Direct || family == Family::Symmetric ? 1 : 2;
-  const auto suits = [&] {
-    return cycles_of_a_beat(job, design) > 0 && (family != Family::Ffa || !detail::ffa_cascade(design.outputs).empty());
-  };
-  while (design.outputs < kMaxOutputs && !suits()) ++design.outputs;
+  if (!job.states_outputs && family != Family::Minimal && family != Family::Custom && design.points.empty()) {
+    design.outputs = family == Family::Direct || family == Family::Symmetric ? 1 : 2;
+    const auto suits = [&] {
+      return cycles_of_a_beat(job, design) > 0 &&
+             (family != Family::Ffa || !detail::ffa_cascade(design.outputs).empty());
+    };
+    while (design.outputs < kMaxOutputs && !suits()) ++design.outputs;
+  }
+  // Pre-adders make the multipliers wider, so they must save one.
+  const int fold = job.states_fold ? job.implementation.fold
+                                   : static_cast<int>(std::clamp<int64_t>(cycles_of_a_beat(job, design), 1, kMaxFold));
+  if (chooses_the_form &&
+      conventional_multipliers(design, folding_of(design, weights), fold) < conventional_multipliers(design, {}, fold))
+    design.algorithm = "symmetric";
 }
 
 }  // namespace
@@ -167,10 +175,10 @@ Design design_for(const Job& job, const Weights& weights, const Format& input, s
     throw Error(job.vertical.stated_by +
                 ": this is for two dimensions, and the filter has one; give --taps RxC, such as 3x3");
   }
+  if (job.has_baked_weights()) design.baked_weights = std::make_shared<const std::vector<int64_t>>(weights.codes);
   if (job.cycles_per_sample) suit_the_rate(design, job, weights);
   choose_blocks(design, job);
   if (detail::family_of(design) == Family::Symmetric) fold(design, job, weights);
-  if (job.has_baked_weights()) design.baked_weights = std::make_shared<const std::vector<int64_t>>(weights.codes);
   return design;
 }
 

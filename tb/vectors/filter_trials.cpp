@@ -20,7 +20,7 @@ constexpr size_t kMostPixelsToRepeat = 1 << 14;  ///< Of a larger image, most tr
 constexpr size_t kMostSamplesInFull =
     1 << 18;  ///< A larger image gets a flat middle, and a longer signal is sent once.
 
-constexpr size_t kMostFoldedCycles = 1 << 14;  ///< A folded filter gets about this many cycles of a signal.
+constexpr size_t kMostFoldedCycles = 1 << 17;  ///< A folded filter gets about this many cycles of a signal.
 
 class FilterPlanner {
  public:
@@ -104,7 +104,7 @@ class FilterPlanner {
       PlannedTrial& trial =
           plan_.add(round.title, streams(&round == kRounds.data() ? kRepeatsUnderStalls : 1), round.traffic);
       if (!design_.baked_weights) add_reload_and_a_stream(trial, round);
-      if (static_cast<size_t>(netlist_.window_length) * fold_ > kMostFoldedCycles) break;
+      if (static_cast<size_t>(netlist_.window_length) * fold_ * kRounds.size() > kMostFoldedCycles) break;
     }
     if (netlist_.is_video()) {
       plan_.add("lost pixels, and a frame with no start", damaged_frames(stream(), stream()), kRoughTraffic);

@@ -75,14 +75,14 @@ void add_multipliers(Table& table, const DesignSummary& summary) {
                      counted(summary.resources.constant_adders, "adder"))});
   }
   const int direct = conventional_multipliers(summary.design, {}, summary.cycles_allowed);
-  const std::string saving = count > direct || direct == 0 ? fmt::format("; direct has only {}", direct)
-                                                           : fmt::format("; direct has {}, so {:.1f}% are saved",
-                                                                         direct, 100.0 * (direct - count) / direct);
+  const std::string saving = count > direct ? fmt::format("; direct has only {}", direct)
+                                            : fmt::format("; direct has {}, so {:.1f}% are saved", direct,
+                                                          100.0 * (direct - count) / std::max(direct, 1));
   table.add_row(
-      {"multipliers",
-       fmt::format("{}, of up to {} x {} bits{}", count, summary.stages[Stage::Preadd].format.width,
-                   summary.stages[Stage::Coeff].format.width, summary.design.algorithm == "direct" ? "" : saving)});
-  if (const std::optional<Folding>& folding = summary.folding) {
+      {"multipliers", fmt::format("{}, of up to {} x {} bits{}", count, summary.stages[Stage::Preadd].format.width,
+                                  summary.stages[Stage::Coeff].format.width,
+                                  summary.design.algorithm == "direct" || direct == 0 ? "" : saving)});
+  if (const std::optional<Folding>& folding = summary.folding; folding && folding->multipliers < direct) {
     table.add_row({"  folded", fmt::format("the weights are {}: --algorithm symmetric would take {}",
                                            describe_symmetry(summary.design, folding->across, folding->down),
                                            counted(folding->multipliers, "multiplier"))});

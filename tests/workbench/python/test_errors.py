@@ -21,7 +21,7 @@ import pytest
         ({"tap": 3}, "unknown keyword 'tap'; did you mean 'taps'"),
         ({"product_format": "Q1.x"}, "^product_format: "),
         ({"product_format": [8, 9]}, "^product_format: it takes one value"),
-        ({"min_sqnr": 3}, "^min_sqnr is a keyword of merge and optimize and sweep, not of run"),
+        ({"minimize": "dsp"}, "^minimize is a keyword of merge and optimize and sweep, not of run"),
         ({"slurm": 3}, "^slurm: only the command line"),
         ({"csv": True}, "^csv: give a path"),
         ({"csv": "no/such/folder.csv"}, "^csv: no/such/folder.csv"),
