@@ -2,6 +2,7 @@
 # Writes reports/against-hand-written.md: exported filters beside the RTL of bench/rivals, through the same tools.
 # The rows that need the folder `shared` beside the source tree say so if it is not there.
 set -euo pipefail
+shopt -s inherit_errexit
 # shellcheck source=scripts/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
 cd "$root"

@@ -44,11 +44,12 @@ VideoInput add_video_input(const Netlist& netlist, const TopInputs& top, Positio
   const Net valid = b.input("pixels_valid", top.in_valid);
   const Net starts = b.wire("starts_frame", valid && b.input("pixels_user", {&b, b.circuit().in.user}));
   const Net awaits = b.wire("awaits_frame", control.at_start && in_rows);
-  const Net wants = b.wire("wants_beat", in_rows && in_words && !row_has_ended && (is_first_beat || !starts));
+  const Net is_due = b.wire("beat_is_due", in_rows && in_words && !row_has_ended);
+  const Net wants = b.wire("wants_beat", is_due && (is_first_beat || !starts));
   VideoInput input;
   input.ready =
       b.wire("pixels_ready", !top.reset && ((awaits && !starts) || (control.moves && wants && control.may_begin)));
-  input.steps = b.wire("steps", control.moves && b.mux(awaits, starts && control.may_begin, valid || !wants));
+  input.steps = b.wire("steps", control.moves && b.mux(awaits, starts && control.may_begin, valid || !is_due));
   input.pixels = between_margins(netlist, top, wants, is_final_beat, input.steps);
   input.is_outside = !in_rows;
   b.drive(row_has_ended, !word.is_last() && (row_has_ended || (wants && b.input("pixels_last", top.in_last))),

@@ -179,7 +179,9 @@ TEST_F(Filters, TheOptimiserKeepsAMaskWithFewerBitsThanRoundingNeeds) {
   EXPECT_EQ(found.json("/design/formats/coeff/exact"), "true");
   EXPECT_EQ(found.json("/baseline/design/algorithm"), R"("symmetric")");
   EXPECT_LT(found.number("/baseline/cost/area"), found.number("/direct/cost/area"));
-  EXPECT_EQ(minfilt("run" + job + "--algorithm direct --weight-format " + found.json("/design/formats/weight/width")).status, 1);
+  EXPECT_EQ(
+      minfilt("run" + job + "--algorithm direct --weight-format " + found.json("/design/formats/weight/width")).status,
+      1);
   EXPECT_EQ(minfilt("run best.toml --json").json("/response"), found.json("/response"));
   EXPECT_THAT(folder.read("page.html"), HasSubstr(R"("style":"mask")"));
   EXPECT_EQ(minfilt("optimize --attenuation 90 --taps 9 --weights lowpass:0.3 --stopband 0.4..1").status, 1);
