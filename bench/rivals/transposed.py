@@ -36,8 +36,9 @@ def multiplier_block(targets: list[int]) -> dict[int, str]:
 
 def main() -> None:
     codes = [int(word) for word in sys.argv[1:]]
-    widest = SAMPLE_BITS + sum(map(abs, codes)).bit_length()
-    print(f"module rival (input wire clock, input wire signed [15:0] sample, output wire signed [{widest - 1}:0] result);")
+    widest = SAMPLE_BITS + sum(abs(code) for code in codes).bit_length()
+    print("module rival (input wire clock, input wire signed [15:0] sample,")
+    print(f"              output wire signed [{widest - 1}:0] result);")
     print("  reg signed [15:0] x;\n  always @(posedge clock) x <= sample;")
     for constant, sum_ in multiplier_block([odd_part(code)[0] for code in codes if code]).items():
         print(f"  wire signed [{SAMPLE_BITS + (constant - 1).bit_length() - 1}:0] x{constant} = {sum_};")
@@ -45,7 +46,7 @@ def main() -> None:
     for tap, code in enumerate(codes):
         constant, shift = odd_part(code or 1)
         term = f" {'-' if code < 0 else '+'} (x{constant} <<< {shift})" if code else ""
-        bits = SAMPLE_BITS + sum(map(abs, codes[: tap + 1])).bit_length()
+        bits = SAMPLE_BITS + sum(abs(each) for each in codes[: tap + 1]).bit_length()
         print(f"  reg signed [{bits - 1}:0] s{tap};\n  always @(posedge clock) s{tap} <= {earlier}{term};")
         earlier = f"s{tap}"
     print(f"  assign result = {earlier};\nendmodule")

@@ -9,7 +9,8 @@ PacketAligner::PacketAligner(const Netlist& netlist, const TopInputs& top)
       lanes_(across_.advance()),
       zero_beats_(netlist.window_length / lanes_ - 1),
       samples_(top.in_data) {
-  b_.heading("The signal goes on from packet to packet. Zeros fill the window after a reset.");
+  b_.heading("The signal goes on from packet to packet. After a reset, zeros fill the window for about " +
+             std::to_string(int64_t{zero_beats_} * netlist.implementation.fold) + " cycles.");
   is_priming_ = zero_beats_ > 0 ? b_.reg("is_priming") : b_.flag(false);
   is_flushing_ = lanes_ > 1 ? b_.reg("is_flushing") : b_.flag(false);
   is_unfinished_ = lanes_ > 1 ? b_.reg("is_unfinished") : b_.flag(false);
@@ -45,21 +46,24 @@ PacketAligner::Beat PacketAligner::connect(Net slot, Net takes, Net lanes_used, 
   const Net turned = moved_up("turned", top_.in_data, offset);
   std::vector<Net> samples;
   std::vector<Net> used;
-  Net count = b_.zero_like(offset);
+  Net next_offset = offset;
   for (int lane = 0; lane + 1 < lanes_; ++lane) {
     const Net held = b_.reg("held" + std::to_string(lane), turned.format());
     b_.drive(held, b_.lane(turned, lane), takes && b_.lane(arriving, lane));
     const Net is_held = b_.wire("is_held" + std::to_string(lane), offset > lane);
     samples.push_back(b_.mux(is_held, held, b_.lane(turned, lane)));
     used.push_back(is_held || b_.lane(arriving, lane));
-    count = b_.wire("count" + std::to_string(lane), b_.mux(b_.lane(lanes_used, lane) && !b_.lane(lanes_used, lane + 1),
-                                                           b_.constant(offset.format(), lane + 1), count));
+    // The lanes in use are known late, so they choose among sums that are ready.
+    const std::string name = "offset_after" + std::to_string(lane);
+    next_offset =
+        b_.wire(name, b_.mux(b_.lane(lanes_used, lane) && !b_.lane(lanes_used, lane + 1),
+                             add_modulo(name, offset, b_.constant(offset.format(), lane + 1), lanes_), next_offset));
   }
   samples.push_back(b_.lane(turned, lanes_ - 1));
   used.push_back(b_.lane(arriving, lanes_ - 1));
   samples_ = b_.wire("aligned", b_.gather(samples));
   beat.lanes_used = b_.wire("aligned_lanes", b_.gather(used));
-  b_.drive(offset, add_modulo("offset", offset, count, lanes_), takes, top_.reset);
+  b_.drive(offset, next_offset, takes, top_.reset);
   b_.drive(is_flushing_, takes && top_.in_last && offset != 0, slot, top_.reset);
   b_.drive(is_unfinished_, !beat.is_finished, beat.shifts, top_.reset);
   return beat;

@@ -132,12 +132,13 @@ enum class Arc {
   DspMultiplier,
   DspAdder,    ///< The adder behind a block's multiplier, which every product passes.
   MemoryRead,  ///< A block RAM's or an SRAM's clock to output, beyond a register's.
+  Inverter,    ///< The cell before a subtraction among shifts and adders, where a carry chain cannot invert.
 };
 
-constexpr std::array<const char*, 15> kArcNames{"register",       "route",      "gate",         "fan_out",
+constexpr std::array<const char*, 16> kArcNames{"register",       "route",      "gate",         "fan_out",
                                                 "load",           "enable",     "adder",        "adder_bit",
                                                 "adder_doubling", "compressor", "divider_step", "dsp_preadder",
-                                                "dsp_multiplier", "dsp_adder",  "memory_read"};
+                                                "dsp_multiplier", "dsp_adder",  "memory_read",  "inverter"};
 
 /// A count, or a delay in nanoseconds, of each Arc.
 struct Arcs {

@@ -169,6 +169,7 @@ class TimingAnalysis {
       hop.add_cells(Arc::DspAdder, node.is_dot_product ? 1 : place.absorbed_inputs);
       hop.add_adder(std::max(mapped_.inputs_in_fabric(cell), only_subtracts(node) ? 2 : 1),
                     mapped_.live[cell].result_bits - lowest_carry(node));
+      hop.arcs[Arc::Inverter] += node.is_inverted ? 1 : 0;
     }
     hop.add_conversion(node, timing_);
   }

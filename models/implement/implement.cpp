@@ -86,7 +86,9 @@ Implementation with_framing_checked(Implementation implementation, const Design&
 Netlist with_causal_window(Netlist netlist) {
   const int lead = netlist.window_length - netlist.input_lanes() - (netlist.design.taps - 1);
   for (Node& node : netlist.nodes) {
-    if (node.kind != NodeKind::Sample || (node.position += lead) < netlist.window_length) continue;
+    if (node.kind != NodeKind::Sample) continue;
+    node.position += lead;
+    if (node.position < netlist.window_length) continue;
     node.kind = NodeKind::Constant;
     node.code = 0;
   }

@@ -22,7 +22,8 @@ void cascade(std::vector<Fold::SampleMemory>& memories, bool is_for_an_fpga) {
   for (int index = 0; index < static_cast<int>(memories.size()); ++index) {
     Fold::SampleMemory& memory = memories[index];
     const auto [youngest, oldest] = ages_in(memory);
-    if (auto reader = readers.lower_bound(youngest); reader != readers.begin() && (--reader)->first > 0) {
+    if (const auto reader = std::make_reverse_iterator(readers.lower_bound(youngest));
+        reader != readers.rend() && reader->first > 0) {
       memory.source = reader->second.first;
       memory.source_step = reader->second.second;
       memory.source_age = reader->first;

@@ -26,6 +26,7 @@ class Scheduler {
 
   void run() && {
     find_readers();
+    if (draft_.target.implementation.multipliers == Multipliers::ShiftAdd) find_inverters();
     add_variables();
     for (NodeId id = 0; id < count(); ++id) {
       if (is_scheduled(id)) add_registers(id);
@@ -69,6 +70,14 @@ class Scheduler {
       }
     }
     if (!netlist_.channels) detail::mark_passed_places(netlist_, nodes_, is_live_);
+  }
+
+  /// An adder's fitted delay holds the inverters of ordinary designs, but an adder graph has many more.
+  void find_inverters() {
+    for (Node& node : nodes_) {
+      node.is_inverted = node.kind == NodeKind::Adder && node.operands.size() == 2 &&
+                         (node.operands[0].negated || node.operands[1].negated);
+    }
   }
 
   /// Returns whether the block's adder behind a multiplier is idle, and so only delays the product.
@@ -189,6 +198,7 @@ class Scheduler {
     } else if (node.kind == NodeKind::Adder) {
       const int inputs = std::max(static_cast<int>(node.operands.size()), cost::only_subtracts(node) ? 2 : 1);
       hop.add_adder(inputs, node.exact.width + node.zero_bits - cost::lowest_carry(node));
+      hop.arcs[cost::Arc::Inverter] += node.is_inverted ? 1 : 0;
     } else if (node.kind == NodeKind::Divider || node.kind == NodeKind::DivisionStep) {
       hop.add_divider(cost::division_steps(node), node.divisor);
     } else if (node.kind == NodeKind::Feedback) {

@@ -22,8 +22,8 @@ std::optional<Factors> factorize(const std::vector<int64_t>& kernel, size_t colu
   if (first == kernel.size()) return std::nullopt;
   Factors factors;
   for (size_t i = 0; i < columns; ++i) factors.row.push_back(kernel[first - first % columns + i]);
-  int64_t common = 0;
-  for (const int64_t weight : factors.row) common = std::gcd(common, weight);
+  const int64_t common =
+      std::accumulate(factors.row.begin(), factors.row.end(), kernel[first], std::gcd<int64_t, int64_t>);
   for (int64_t& weight : factors.row) weight /= kernel[first] < 0 ? -common : common;
   for (size_t i = first % columns; i < kernel.size(); i += columns)
     factors.column.push_back(kernel[i] / factors.row[first % columns]);

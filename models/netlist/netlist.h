@@ -98,6 +98,7 @@ struct Node {
 
   bool is_static = false;       ///< Its value stands still while data flows, so it belongs to no level.
   bool is_dot_product = false;  ///< This adder and its multipliers fill one DSP block.
+  bool is_inverted = false;     ///< This adder subtracts among shifts and adders, where many such lie in a row.
   std::vector<Use> uses = {};   ///< An operator has them if it may overflow.
   std::shared_ptr<const std::vector<Int128>> table = {};
   bool spans_steps = false;  ///< This Feedback begins a new sum with each folded tile, not with a layer's first pass.

@@ -133,9 +133,9 @@ Implementation implementation_for(const Job& job, const Design& design) {
   if (cycles < implementation.fold) {
     const double samples = static_cast<double>(design.across().advance()) * design.down().advance();
     throw Error(
-        fmt::format("--sample-rate: the design takes {:g} samples in {} cycle{}, which is {:.6g} a second at this "
-                    "clock, and the rate is {:.6g}; take {}, or a faster --clock",
-                    samples, implementation.fold, implementation.fold == 1 ? "" : "s",
+        fmt::format("--sample-rate: the design takes {:g} sample{} in {} cycle{}, which is {:.9g} a second at this "
+                    "clock, and the rate is {:.9g}; take {}, or a faster --clock",
+                    samples, samples == 1 ? "" : "s", implementation.fold, implementation.fold == 1 ? "" : "s",
                     samples * job.sample_rate.value_or(0) * job.cycles_per_sample.value_or(0) / implementation.fold,
                     job.sample_rate.value_or(0),
                     cycles > 0                      ? fmt::format("--fold {}", cycles)

@@ -124,6 +124,22 @@ double strongest_alias(const LaneFilters& filters) {
   return strongest;
 }
 
+/// Keeps the worse of each figure, and returns the filter's gain.
+double add_filter(Response& response, const std::vector<double>& filter) {
+  const Magnitudes magnitudes({filter.begin(), filter.end()});
+  double gain_db = in_decibels(magnitudes.peak());
+  if (!response.mask.passbands.empty()) {
+    const Magnitudes::Extent passed = magnitudes.within(response.mask.passbands);
+    gain_db = passed.mean_db;
+    response.ripple_db = std::max(response.ripple_db.value_or(0),
+                                  passed.lowest > 0 ? in_decibels(passed.highest / passed.lowest) : kFarthestDecibels);
+  }
+  if (!response.mask.stopbands.empty())
+    response.attenuation_db = std::min(response.attenuation_db.value_or(kFarthestDecibels),
+                                       gain_db - in_decibels(magnitudes.within(response.mask.stopbands).highest));
+  return gain_db;
+}
+
 }  // namespace
 
 LaneFilters::LaneFilters(const Netlist& netlist, const Weights& weights) {
@@ -172,23 +188,18 @@ Response measure_response(const Netlist& netlist, const Weights& weights, const 
     for (size_t tap = 0; tap < change.size(); ++tap) change[tap] -= filters.as_read()[tap];
     deviation = std::max(deviation, peak_of(change, filters.columns()));
     if (netlist.design.vertical) continue;
-    const Magnitudes magnitudes({filters[lane].begin(), filters[lane].end()});
-    double gain_db = in_decibels(magnitudes.peak());
-    if (!mask.passbands.empty()) {
-      const Magnitudes::Extent passed = magnitudes.within(mask.passbands);
-      gain_db = passed.mean_db;
-      response.ripple_db =
-          std::max(response.ripple_db.value_or(0),
-                   passed.lowest > 0 ? in_decibels(passed.highest / passed.lowest) : kFarthestDecibels);
-    }
-    if (!mask.stopbands.empty())
-      response.attenuation_db = std::min(response.attenuation_db.value_or(kFarthestDecibels),
-                                         gain_db - in_decibels(magnitudes.within(mask.stopbands).highest));
+    const double gain_db = add_filter(response, filters[lane]);
     if (lane == 0) response.gain_db = gain_db;
   }
   if (deviation > 0) response.deviation_db = in_decibels(deviation / peak_of(filters.as_read(), filters.columns()));
   if (filters.count() > 1 && !netlist.design.vertical)
     response.aliasing_db = response.gain_db - in_decibels(strongest_alias(filters));
+  return response;
+}
+
+Response response_as_read(const Netlist& netlist, const Weights& weights, const Mask& mask) {
+  Response response{mask};
+  response.gain_db = add_filter(response, LaneFilters(netlist, weights).as_read());
   return response;
 }
 

@@ -48,4 +48,7 @@ constexpr double kFarthestDecibels = 300;
 /// Throws Error if an image's filter has a mask.
 Response measure_response(const Netlist& netlist, const Weights& weights, const Mask& mask);
 
+/// Measures a signal's filter before its weights are rounded, which more bits would come nearer to.
+Response response_as_read(const Netlist& netlist, const Weights& weights, const Mask& mask);
+
 }  // namespace minfilt::tb

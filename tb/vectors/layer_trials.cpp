@@ -27,7 +27,8 @@ class LayerPlanner {
     plan_.coefficients = words_of(weights);
     plan_.coefficients_text = coefficients_text();
     const Netlist& column = layer_.slice.hardware();
-    plan_.longest_pause = column.channels->buffer_stages() + column.depth + schedule_.input_passes() + 4;
+    plan_.longest_pause =
+        (column.channels->buffer_stages() + schedule_.input_passes() + 4) * column.implementation.fold + column.depth;
     plan_.seed = job_.seed;
 
     const std::string whose = images.empty() ? "random" : "your";

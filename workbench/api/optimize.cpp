@@ -192,9 +192,10 @@ Result optimize_command(Session& session) {
         "the nearest has {}{}; lower --min-sqnr, or give more bits to --input-format or to another format of yours",
         describe_error(search.winner.record), session.options.save ? ", and is not saved" : "");
     if (!search.winner.record.meets(std::nullopt)) {
-      result.complaint = fmt::format(
-          "the nearest has {}{}; ease the mask, design other weights, or give more bits to a format of yours",
-          describe_response(search.winner.record), session.options.save ? ", and is not saved" : "");
+      result.complaint =
+          fmt::format("the nearest has {}{}; {}", describe_response(search.winner.record),
+                      session.options.save ? ", and is not saved" : "",
+                      remedy_for_mask(job, winner, "ease the mask, or give more bits to a format of yours"));
     }
   }
   if (OutputFile* config = files.config()) {

@@ -128,7 +128,8 @@ Result run_command(Session& session) {
     result.complaint = record.meets(std::nullopt)
                            ? fmt::format("the design misses --min-sqnr, with {}", describe_error(record))
                            : "the design misses the mask, with " + describe_response(record);
-    result.complaint += "; give it more bits, or let 'optimize' find them";
+    const std::string more_bits = "give it more bits, or let 'optimize' find them";
+    result.complaint += "; " + (record.meets(std::nullopt) ? more_bits : remedy_for_mask(job, bench, more_bits));
   }
   if (keeper) result.outputs = keeper->take();
   if (OutputFile* csv = files.csv()) write_csv(result.study, *csv);

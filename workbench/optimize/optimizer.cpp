@@ -37,8 +37,10 @@ std::vector<Job> ways_to_build(const Job& job, const SearchSpace& space) {
   if (space.multipliers && stated.may_use_blocks() && !stated.packs && !job.device->dsp.modes.empty())
     jobs.emplace_back(job).implementation.multipliers = Multipliers::Logic;
   if (stated.form || stated.has_clock() || stated.fold > 1) return jobs;
-  for (size_t i = 0, count = jobs.size(); i < count; ++i)
-    jobs.emplace_back(Job(jobs[i])).implementation.form = Form::Transposed;
+  for (Job each : std::vector(jobs)) {
+    each.implementation.form = Form::Transposed;
+    jobs.push_back(std::move(each));
+  }
   return jobs;
 }
 

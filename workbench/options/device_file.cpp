@@ -208,8 +208,11 @@ cost::Sram read_sram(Section section, const std::string& area_unit) {
 cost::Timing read_timing(Section section) {
   constexpr int kMostGateInputs = 8;
   cost::Timing timing;
-  for (size_t arc = 0; arc < cost::kArcNames.size(); ++arc)
-    timing.delays.values[arc] = section.price(cost::kArcNames[arc], "ns");
+  for (size_t arc = 0; arc < cost::kArcNames.size(); ++arc) {
+    const bool is_optional = static_cast<cost::Arc>(arc) == cost::Arc::Inverter;
+    if (!is_optional || section.find(cost::kArcNames[arc]) != nullptr)
+      timing.delays.values[arc] = section.price(cost::kArcNames[arc], "ns");
+  }
   timing.gate_inputs = section.count("gate_inputs", "inputs", 2, kMostGateInputs);
   timing.margin = section.price("margin", "%") / 100;
   section.finish();

@@ -50,6 +50,7 @@ const Option& option_named(std::string_view name) {
 }
 
 std::string option_suggestion(std::string_view name, const std::string& prefix, bool is_varied) {
+  if (name == "decimate" || name == "decimation") return "; " + prefix + "stride decimates";
   std::vector<std::string> names;
   for (const Option& option : all_options()) {
     if (!is_varied || option.can_vary()) names.push_back(prefix + option.name);

@@ -133,9 +133,7 @@ Page page_of_run(const Outcome& outcome, const CloseLook& look) {
                          counted(summary.resources.two_input_adders, "2-input adder"),
                          counted(measured.cycles.total, "cycle"), counted(measured.samples_out, "output")),
              describe_overflow(record)}};
-  if (record.has("response.meets_mask"))
-    page.answer.push_back(fmt::format("It {} the mask, with {}.", record.meets(std::nullopt) ? "meets" : "misses",
-                                      describe_response(record)));
+  if (record.has("response.meets_mask")) page.answer.push_back(describe_mask(record));
   if (record.flag("platform.total_is_estimate")) page.answer.emplace_back(kEstimatedCycles);
   if (measured.check_failed()) page.answer.push_back("A check FAILED: " + measured.failure() + ".");
 
@@ -202,7 +200,8 @@ Page page_of_search(const SearchResult& result, const CloseLook& look) {
   mark_front(comparison);
   return {describe_answer(result),
           {compare_with_baseline(result), describe_surplus(result), describe_movement(result.winner.record),
-           describe_overflow(result.winner.record), "Its options: " + describe_options(result.winner.options)},
+           describe_mask(result.winner.record), describe_overflow(result.winner.record),
+           "Its options: " + describe_options(result.winner.options)},
           sections_of(comparison, look)};
 }
 

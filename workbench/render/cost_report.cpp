@@ -96,12 +96,13 @@ void warn_of_timing(const Record& record, Warnings& warnings) {
                       100 * margin));
     }
   } else if (record.number("synthesis.fmax_mhz") < clock) {
-    warnings.add(fmt::format("{} finds {:.1f} MHz{}, which misses --clock; {}", record.text("synthesis.timing_tool"),
-                             record.number("synthesis.fmax_mhz"),
-                             record.has("name") ? " for the layer " + detail::quote(record.text("name")) : "",
-                             keeps_margin
-                                 ? "ask for a faster clock than you need"
-                                 : "more registers would not help, so take a smaller design or a faster device"));
+    warnings.add(fmt::format(
+        "{} finds {:.1f} MHz{}, which misses --clock; {}", record.text("synthesis.timing_tool"),
+        record.number("synthesis.fmax_mhz"),
+        record.has("name") ? " for the layer " + detail::quote(record.text("name")) : "",
+        keeps_margin ? fmt::format("ask for a faster clock than you need, such as --clock {:.0f}MHz",
+                                   std::ceil(clock * (1 + kRounding) * clock / record.number("synthesis.fmax_mhz")))
+                     : "more registers would not help, so take a smaller design or a faster device"));
   }
 }
 
@@ -113,6 +114,15 @@ void warn_of_aliasing(const std::optional<Response>& response, Warnings& warning
                   "stop band; give "
                   "--coeff-format more bits, or round the weights instead",
                   *response->aliasing_db));
+}
+
+std::string remedy_for_mask(const Job& job, const Testbench& bench, const std::string& more_bits) {
+  const Response best = tb::response_as_read(bench.netlist(), bench.weights(), job.mask);
+  if (best.meets_mask()) return more_bits;
+  std::string figures = best.ripple_db ? fmt::format("a ripple of {:.4f} dB", *best.ripple_db) : "";
+  if (best.attenuation_db)
+    figures += fmt::format("{}an attenuation of {:.2f} dB", figures.empty() ? "" : " and ", *best.attenuation_db);
+  return "unrounded, your weights have " + figures + ", so ease the mask or design other weights";
 }
 
 void warn_of_a_cliff(const Job& job, const Testbench& bench, Warnings& warnings) {

@@ -17,6 +17,9 @@ void warn_of_a_cliff(const Job& job, const Testbench& bench, Warnings& warnings)
 /// Warns if the timing tool finds that a filter or a layer misses its clock, or else if the estimate lacks its margin.
 void warn_of_timing(const Record& record, Warnings& warnings);
 
+/// Returns `more_bits`, unless the weights miss the mask even unrounded.
+std::string remedy_for_mask(const Job& job, const Testbench& bench, const std::string& more_bits);
+
 /// Warns if aliases are stronger than the mask lets a stop band be.
 void warn_of_aliasing(const std::optional<Response>& response, Warnings& warnings);
 

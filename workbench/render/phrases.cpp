@@ -49,8 +49,10 @@ std::string describe_structure(const Record& record) {
   if (record.flag("design.share_adders")) text += ", shared adders";
   if (const std::string form = record.text("design.form"); !form.empty() && form != to_string(Form::Tree))
     text += ", " + form;
-  if (const uint64_t fold = record.count("design.fold"); fold > 1 || record.has("design.sample_rate_hz"))
-    text += fmt::format(", {} in {}", counted(record.count("design.outputs"), "output"), counted(fold, "cycle"));
+  if (const uint64_t fold = record.count("design.fold"); fold > 1 || record.has("design.sample_rate_hz")) {
+    text += fmt::format(", {}{} in {}", record.has("design.nesting") ? "a tile's rows of " : "",
+                        counted(record.count("design.outputs"), "output"), counted(fold, "cycle"));
+  }
   if (record.text("design.multipliers") == to_string(Multipliers::ShiftAdd)) text += ", shifts and adders";
   return text + (record.flag("design.pack") ? ", packed" : "");
 }

@@ -172,6 +172,19 @@ std::string describe_movement(const Record& record) {
   return text + fmt::format(", so rely on no stop band beyond {:.0f} dB.", std::floor(-deviation));
 }
 
+std::string describe_mask(const Record& record) {
+  if (!record.has("response.meets_mask")) return "";
+  const auto rounds = [&record](Stage stage) {
+    return stage != Stage::Coeff && record.has(format_key(stage, "rounding"));
+  };
+  return fmt::format(
+      "Its coefficients {} the mask, with {}.{}", record.meets(std::nullopt) ? "meet" : "miss",
+      describe_response(record),
+      std::any_of(kComputedStages.begin(), kComputedStages.end(), rounds)
+          ? "\nIt also rounds data, which adds noise to every band and may add an offset; only the SQNR counts those."
+          : "");
+}
+
 std::string describe_surplus(const SearchResult& result) {
   constexpr double kTwoBits = 12;
   if (result.winner.record.has("response.meets_mask") ||
@@ -208,13 +221,15 @@ std::string describe_options(const KeyValues& options) {
 std::string describe_search(const SearchResult& result) {
   const Record& winner = result.winner.record;
   const std::string surplus = describe_surplus(result);
+  const std::string mask = describe_mask(winner);
   const std::string guide =
       result.excerpt_samples > 0 ? fmt::format(", on an excerpt of {} samples", result.excerpt_samples) : "";
   return fmt::format(
       "{}.\n{}\n\n{}\n{}\nOptions: {}\n{} simulated in {:.1f} s{}; the figures above are bit-accurate, over all {} "
       "samples.\n",
       printable(describe_answer(result)), compare_with_baseline(result) + (surplus.empty() ? "" : "\n" + surplus),
-      comparison_table(result), describe_movement(winner) + "\n" + describe_overflow(winner),
+      comparison_table(result),
+      describe_movement(winner) + "\n" + (mask.empty() ? "" : mask + "\n") + describe_overflow(winner),
       printable(describe_options(result.winner.options)), counted(result.designs_tried, "design"), result.seconds,
       guide, winner.count("samples.in"));
 }

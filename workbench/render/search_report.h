@@ -42,6 +42,7 @@ std::string to_string(OverflowRisk risk);
 std::string describe_answer(const SearchResult& result);
 std::string compare_with_baseline(const SearchResult& result);
 std::string describe_movement(const Record& record);
+std::string describe_mask(const Record& record);           ///< It is empty if there is no mask.
 std::string describe_surplus(const SearchResult& result);  ///< It is empty unless the winner is far inside the budget.
 std::string describe_overflow(const Record& record);
 

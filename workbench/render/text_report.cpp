@@ -28,6 +28,20 @@ std::string source_name(const SignalRequest& request, const FileFacts& facts) {
          (facts.shape ? fmt::format(" ({}x{})", facts.shape->rows, facts.shape->columns) : "");
 }
 
+std::string describe_hertz(double rate) {
+  return rate < 1e6 ? fmt::format("{:.6g} kHz", rate / 1e3) : fmt::format("{:.6g} MHz", rate / 1e6);
+}
+
+std::string describe_rate(double rate, const Design& design, const Implementation& built) {
+  const std::string text = describe_hertz(rate);
+  if (!built.has_clock()) return text + "; give --clock too, and multipliers are shared to suit it";
+  const int beat = design.across().advance() * design.down().advance();
+  return fmt::format("{}, of up to {}{}", text, describe_hertz(built.clock_hz * beat / built.fold),
+                     built.framing == Framing::Continuous && beat > 1
+                         ? fmt::format(" if each packet is a multiple of {} samples", beat)
+                         : "");
+}
+
 void add_design(Table& table, const Job& job, const DesignSummary& summary, const Weights& weights) {
   const Design& design = summary.design;
   table.add_row({"design", design_line(design, summary.implementation.fold)});
@@ -37,11 +51,7 @@ void add_design(Table& table, const Job& job, const DesignSummary& summary, cons
     table.add_row({"points", points + "infinity"});
   }
   const Implementation& built = summary.implementation;
-  if (summary.sample_rate && built.has_clock()) {
-    table.add_row(
-        {"rate", fmt::format("{:.6g} samples a second, of up to {:.6g}", *summary.sample_rate,
-                             built.clock_hz * design.across().advance() * design.down().advance() / built.fold)});
-  }
+  if (summary.sample_rate) table.add_row({"rate", describe_rate(*summary.sample_rate, design, built)});
   if (built.framing == Framing::Continuous)
     table.add_row({"streams", "continuous: tlast passes through, and zeros precede the signal"});
   if (built.framing == Framing::Video)

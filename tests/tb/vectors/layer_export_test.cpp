@@ -45,6 +45,15 @@ TEST_F(HdlLayer, LenetsSecondConvolutionPassesUnderVerilatorOnRealImages) {
   EXPECT_THAT(test.out, HasSubstr("PASS"));
 }
 
+TEST_F(LayerExport, TheFirstTrialOfAFoldedLayerRunsToItsEnd) {
+  make_model("in=4x9x9,out=4,taps=3x3");
+  const std::string options = " m.onnx --word-length 8 --parallel-inputs 2 --parallel-outputs 2 --fold 8 --json";
+  const Finished exported = folder_.run("minfilt export verilog --to d" + options);
+  EXPECT_EQ(exported.number("/vectors/0/outputs"), 4 * 7 * 7);
+  EXPECT_EQ(exported.number("/vectors/0/cycles"),
+            folder_.run("minfilt net" + options).number("/layers/0/cycles/total"));
+}
+
 // The script knows only what docs/layers.md says of the beats.
 TEST_F(LayerExport, TheVectorsHoldTheImageAndNumPysConvolutionOfIt) {
   make_model("in=6x7x9,out=4,taps=3x3,pad=1,groups=2");

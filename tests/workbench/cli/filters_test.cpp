@@ -157,6 +157,7 @@ TEST_F(Filters, AMaskIsABudgetForRunAndSweep) {
   const Finished missed = minfilt(fmt::format("run {} --weight-format 6", kMasked));
   EXPECT_EQ(missed.status, 1);
   EXPECT_THAT(missed.err, HasSubstr("misses the mask, with a ripple of"));
+  EXPECT_THAT(missed.err, HasSubstr("give it more bits"));
   EXPECT_EQ(minfilt(fmt::format("run {} --output-format 8 --min-sqnr 60", kMasked)).status, 1);
   const Finished sweep = minfilt(fmt::format("sweep {} --vary weight-format=5..14 --json", kMasked));
   const auto cheapest = static_cast<int>(sweep.number("/cheapest/0"));
@@ -184,7 +185,9 @@ TEST_F(Filters, TheOptimiserKeepsAMaskWithFewerBitsThanRoundingNeeds) {
       1);
   EXPECT_EQ(minfilt("run best.toml --json").json("/response"), found.json("/response"));
   EXPECT_THAT(folder.read("page.html"), HasSubstr(R"("style":"mask")"));
-  EXPECT_EQ(minfilt("optimize --attenuation 90 --taps 9 --weights lowpass:0.3 --stopband 0.4..1").status, 1);
+  const Finished beyond = minfilt("optimize --attenuation 90 --taps 9 --weights lowpass:0.3 --stopband 0.4..1");
+  EXPECT_EQ(beyond.status, 1);
+  EXPECT_THAT(beyond.err, HasSubstr("unrounded, your weights have an attenuation of"));
 }
 
 TEST_F(Filters, TheOptimiserSaysWhatAnInputLeavesUntried) {
@@ -212,6 +215,24 @@ TEST_F(Filters, TheOptimiserChoosesMultipliersForBakedWeightsAndSearchesWithinAR
   EXPECT_EQ(at_a_rate.json("/baseline/resources/multipliers"), "6");
   EXPECT_LE(at_a_rate.number("/resources/multipliers"), 4);
   EXPECT_LE(at_a_rate.number("/design/fold"), 2 * at_a_rate.number("/design/outputs"));
+}
+
+TEST_F(Filters, TheControlOfPacketsAndOfVideoMeetsTheUsualClocks) {
+  EXPECT_EQ(minfilt("show --taps 9 --algorithm direct --outputs 3 --continuous --device xc7 --clock 250MHz").status, 0);
+  EXPECT_EQ(minfilt(fmt::format("show {} --weights '1,2,1;2,4,2;1,2,1' --input-format uint8 --image 1080x1920 --video "
+                                "--padding same --device ice40hx --clock 148.5MHz",
+                                kShifts))
+                .status,
+            0);
+}
+
+TEST_F(Filters, AnIce40SubtractsBehindAnInverter) {
+  const auto inverters = [this](int weight) {
+    return minfilt(fmt::format("show {} --weights {} --pipeline none --device ice40hx --json", kShifts, weight))
+        .number("/cost/arcs/inverter");
+  };
+  EXPECT_EQ(inverters(17), 0);
+  EXPECT_EQ(inverters(15), 1);
 }
 
 TEST_F(Filters, TheHeaderRefusesWeightsThatTheHardwareCannotTake) {
