@@ -3,6 +3,8 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <array>
+#include <filesystem>
+#include <set>
 
 #include "models/numeric/text.h"
 
@@ -126,6 +128,19 @@ void refuse_extras(const std::vector<std::string>& extras) {
   }
 }
 
+/// A unit that a space has parted from its number would be taken for a file.
+void refuse_lone_units(const CLI::App& parsed) {
+  for (const char* name : {"MODEL", "CONFIG"}) {
+    const CLI::Option* file = parsed.get_option_no_throw(name);
+    if (file == nullptr || file->count() == 0) continue;
+    const std::string& word = file->results().front();
+    const std::set<std::string> units{"hz", "khz", "mhz", "ghz", "ksps", "msps", "gsps", "ns", "db"};
+    std::error_code ignored;
+    if (units.count(detail::lower_case(word)) > 0 && !std::filesystem::exists(word, ignored))
+      throw Error(detail::quote(word) + " stands alone; write a unit right behind its number, such as 48" + word);
+  }
+}
+
 ExportKind export_kind_of(const CLI::App& parsed) {
   const std::vector<std::string> kinds = export_kind_names();
   const CLI::Option* kind = parsed.get_option("WHAT");
@@ -189,6 +204,7 @@ std::variant<Call, std::string> parse_command_line(std::vector<std::string> argu
 
   const CLI::App& parsed = *program.get_subcommand(to_string(call.command));
   refuse_extras(parsed.remaining());
+  refuse_lone_units(parsed);
   if (call.command == Command::Export) {
     call.export_kind = export_kind_of(parsed);
     if (const CLI::Option* file = parsed.get_option("MODEL"); file->count() > 0)

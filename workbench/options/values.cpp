@@ -32,7 +32,7 @@ std::optional<detail::Rational> rational_in(std::string_view text) {
 
 std::optional<double> hertz_in(std::string_view text) {
   // A negative scale marks a period.
-  constexpr std::array<std::pair<std::string_view, double>, 12> kUnits{{{"ghz", 1e9},
+  constexpr std::array<std::pair<std::string_view, double>, 16> kUnits{{{"ghz", 1e9},
                                                                         {"mhz", 1e6},
                                                                         {"khz", 1e3},
                                                                         {"hz", 1},
@@ -40,6 +40,10 @@ std::optional<double> hertz_in(std::string_view text) {
                                                                         {"msps", 1e6},
                                                                         {"ksps", 1e3},
                                                                         {"sps", 1},
+                                                                        {"gs/s", 1e9},
+                                                                        {"ms/s", 1e6},
+                                                                        {"ks/s", 1e3},
+                                                                        {"k", 1e3},
                                                                         {"ps", -1e12},
                                                                         {"ns", -1e9},
                                                                         {"us", -1e6},
