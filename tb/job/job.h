@@ -104,6 +104,11 @@ struct Job {
   bool states_fold = false;
 
   bool has_baked_weights() const { return bakes_weights || implementation.multipliers == Multipliers::ShiftAdd; }
+
+  /// Returns whether an image's tile has one row of outputs, unless `vertical` states them.
+  bool prefers_one_row() const {
+    return implementation.framing == Framing::Video || (cycles_per_sample && !states_outputs);
+  }
 };
 
 }  // namespace minfilt::tb

@@ -43,9 +43,7 @@ int padded_side(uint64_t pixels, Padding padding, int taps) {
 
 void add_second_dimension(Design& design, const Job& job, int kernel_rows, const Shape& image) {
   const VerticalRequest& stated = job.vertical;
-  const bool has_one_row =
-      job.implementation.framing == Framing::Video || (job.cycles_per_sample && !job.states_outputs);
-  design.vertical = {kernel_rows, stated.outputs.value_or(has_one_row ? 1 : design.outputs),
+  design.vertical = {kernel_rows, stated.outputs.value_or(job.prefers_one_row() ? 1 : design.outputs),
                      stated.stride.value_or(design.stride)};
   design.image = {padded_side(image.rows, job.padding, kernel_rows),
                   padded_side(image.columns, job.padding, design.taps)};

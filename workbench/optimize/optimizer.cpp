@@ -65,7 +65,7 @@ class Contest {
     Attempt run = run_whole(*pick);
     if (problem_.job.excerpt) run = correct_for_the_excerpt(*pick, std::move(run));
     if (!run.outcome) throw Error(run.failure);
-    std::optional<Finalist> best = best_as_built(*pick);
+    std::optional<Finalist> best = best_as_built(*pick, std::move(*run.outcome));
     if (!best) return std::nullopt;
     best = with_nudged_weights(rounded_once(std::move(*best)), problem_, workspace_);
     return problem_.space.integer_bits ? with_tight_ranges(std::move(*best), problem_, workspace_) : best;
@@ -183,12 +183,14 @@ class Contest {
 
   /// Builds the pick as the user asks, in each way that is open. A clock changes the prices so much that it gets
   /// rivals.
-  std::optional<Finalist> best_as_built(const Pick& pick) {
+  std::optional<Finalist> best_as_built(const Pick& pick, Outcome as_searched) {
+    const Job& asked = problem_.job;
+    const bool has_rivals = asked.implementation.has_clock() || asked.has_baked_weights();
+    if (!has_rivals && asked.implementation.framing == Framing::Packets)
+      return Finalist{whole_job(pick, asked), std::move(as_searched)};
     std::vector<Job> jobs;
-    for (const Pick& each : problem_.job.implementation.has_clock() || problem_.job.has_baked_weights()
-                                ? finalists_beside(pick)
-                                : std::vector{pick}) {
-      for (Job& job : ways_to_build(whole_job(each, problem_.job), problem_.space)) jobs.push_back(std::move(job));
+    for (const Pick& each : has_rivals ? finalists_beside(pick) : std::vector{pick}) {
+      for (Job& job : ways_to_build(whole_job(each, asked), problem_.space)) jobs.push_back(std::move(job));
     }
     return best_of(std::move(jobs));
   }
@@ -262,7 +264,7 @@ Job as_conventional(Job job, const char* algorithm) {
 class League {
  public:
   template <class... Context>
-  explicit League(Problem problem, Context&... context) : problem_(problem) {
+  explicit League(Problem problem, Context&... context) : criterion_(problem) {
     contests_.emplace_back(problem, context...);
     Implementation& built = problem.job.implementation;
     if (!problem.job.has_baked_weights() || !problem.space.multipliers || built.packs || built.fold > 1) return;
@@ -272,7 +274,7 @@ class League {
 
   std::optional<Finalist> winner() {
     std::optional<Finalist> best;
-    for (Contest& contest : contests_) best = better_of(std::move(best), contest.winner(), problem_);
+    for (Contest& contest : contests_) best = better_of(std::move(best), contest.winner(), criterion_);
     return best;
   }
 
@@ -283,7 +285,7 @@ class League {
   }
 
  private:
-  Criterion problem_;
+  Criterion criterion_;
   std::list<Contest> contests_;
 };
 
@@ -296,9 +298,7 @@ Findings optimize(Problem problem, Workspace& workspace, const std::function<voi
   job.mirrors_default_weights = !problem.space.algorithm && job.design.algorithm == "symmetric";
   job.weights.is_stated = job.weights.is_stated || !job.mirrors_default_weights;
   // Whether the simplest design meets the clock says nothing of the others.
-  const bool has_one_row =
-      job.implementation.framing == Framing::Video || (job.cycles_per_sample && !job.states_outputs);
-  if (has_one_row) job.vertical.outputs = job.vertical.outputs.value_or(1);
+  if (job.prefers_one_row()) job.vertical.outputs = job.vertical.outputs.value_or(1);
   Job simplest = as_conventional(job, "direct");
   simplest.implementation = {};
   simplest.cycles_per_sample.reset();

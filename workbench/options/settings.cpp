@@ -49,9 +49,10 @@ void Settings::vary(const std::string& key, const std::vector<std::string>& valu
       throw Error("a value of " + key + " is missing; list values such as 8,12 or 8..16");
     }
     Axis axis{key, {}};
-    if (known->value == Option::Value::Bands) axis.values = values;
-    for (const std::string& value : values) {
-      if (known->value != Option::Value::Bands) add_values(axis, value);
+    if (known->value == Option::Value::Bands) {
+      axis.values = values;
+    } else {
+      for (const std::string& value : values) add_values(axis, value);
     }
     const bool names_key = !detail::ends_with(from.place, "vary");
     varied.push_back({std::move(axis), {names_key ? from.place : from.place + " " + key, from.folder}});

@@ -119,10 +119,8 @@ void warn_of_aliasing(const std::optional<Response>& response, Warnings& warning
 std::string remedy_for_mask(const Job& job, const Testbench& bench, const std::string& more_bits) {
   const Response best = tb::response_as_read(bench.netlist(), bench.weights(), job.mask);
   if (best.meets_mask()) return more_bits;
-  std::string figures = best.ripple_db ? fmt::format("a ripple of {:.4f} dB", *best.ripple_db) : "";
-  if (best.attenuation_db)
-    figures += fmt::format("{}an attenuation of {:.2f} dB", figures.empty() ? "" : " and ", *best.attenuation_db);
-  return "unrounded, your weights have " + figures + ", so ease the mask or design other weights";
+  return "unrounded, your weights have " + describe_response(best.ripple_db, best.attenuation_db) +
+         ", so ease the mask or design other weights";
 }
 
 void warn_of_a_cliff(const Job& job, const Testbench& bench, Warnings& warnings) {

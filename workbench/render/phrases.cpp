@@ -88,14 +88,18 @@ std::string describe_error(const Record& record) {
   return record.sqnr() == HUGE_VAL ? "no error" : fmt::format("an SQNR of {:.1f} dB", record.sqnr());
 }
 
-std::string describe_response(const Record& record) {
-  std::string text;
-  if (record.has("response.ripple_db"))
-    text = fmt::format("a ripple of {:.4f} dB", record.number("response.ripple_db"));
-  if (record.has("response.attenuation_db"))
-    text += fmt::format("{}an attenuation of {:.2f} dB", text.empty() ? "" : " and ",
-                        record.number("response.attenuation_db"));
+std::string describe_response(std::optional<double> ripple_db, std::optional<double> attenuation_db) {
+  std::string text = ripple_db ? fmt::format("a ripple of {:.4f} dB", *ripple_db) : "";
+  if (attenuation_db)
+    text += fmt::format("{}an attenuation of {:.2f} dB", text.empty() ? "" : " and ", *attenuation_db);
   return text;
+}
+
+std::string describe_response(const Record& record) {
+  const auto figure = [&record](const char* key) {
+    return record.has(key) ? std::optional(record.number(key)) : std::nullopt;
+  };
+  return describe_response(figure("response.ripple_db"), figure("response.attenuation_db"));
 }
 
 std::string describe_budget(std::optional<double> min_sqnr, bool has_a_mask) {

@@ -23,16 +23,17 @@ std::string format_key(Stage stage, const char* field);        // "design.format
 std::string describe_word(const Record& record, Stage stage);  // "Q2.14:rnd", "exact"
 std::string describe_path(const std::vector<std::string>& wires);
 std::string describe_adders(const Record& record);  // "4 x 2-input, 2 x 3-input"
-std::string describe_error(const Record& record);
+std::string describe_error(const Record& record);   // "an SQNR of 61.2 dB", "no error"
 
-/// Gives "a ripple of 0.0412 dB and an attenuation of 70.31 dB", as far as the record has them.
+/// These give "a ripple of 0.0412 dB and an attenuation of 70.31 dB", as far as there are such figures.
+std::string describe_response(std::optional<double> ripple_db, std::optional<double> attenuation_db);
 std::string describe_response(const Record& record);
 
 /// These give "at 60 dB or more" and "reaches 60 dB", or the same for a mask.
 std::string describe_budget(std::optional<double> min_sqnr, bool has_a_mask);
-std::string describe_meeting(std::optional<double> min_sqnr, bool has_a_mask);  // "an SQNR of 61.2 dB", "no error"
-std::string noun_of(Measure measure);                                           // "DSP blocks", "area"
-std::string unit_of(const Record& record, Measure measure);                     // "DSP blocks", "LUTs"
+std::string describe_meeting(std::optional<double> min_sqnr, bool has_a_mask);
+std::string noun_of(Measure measure);                              // "DSP blocks", "area"
+std::string unit_of(const Record& record, Measure measure);        // "DSP blocks", "LUTs"
 std::string describe_cost(const Record& record, Measure measure);  // "15 DSP blocks", "an area of 812 LUTs"
 
 /// Gives "algorithm=minimal word-length=8", without the key that is `left_out`.
