@@ -13,7 +13,9 @@ minfilt_add_library(models WARM
   algorithm/gathering.cpp
   algorithm/matrix.cpp
   algorithm/nesting.cpp
+  algorithm/noise.cpp
   algorithm/proof.cpp
+  algorithm/sfc.cpp
   algorithm/signed_digits.cpp
   algorithm/toom_cook.cpp
   circuit/arithmetic.cpp

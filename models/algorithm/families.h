@@ -28,6 +28,23 @@ Algorithm toom_cook_algorithm(const std::vector<int>& split, int outputs, int st
 
 std::vector<Rational> default_points(int count);
 
+/// Searches simple points for the least product of one block's noise gain and its adders.
+std::vector<Rational> best_points(int taps, int outputs);
+
+/// Beyond these, most terms wrap around and need a product of their own.
+constexpr int kLongestSfcBlock = 11;
+constexpr int kMostSfcOutputs = 11;
+
+/// Builds symbolic Fourier convolution, whose B and A hold only 0, 1 and -1.
+Algorithm sfc_algorithm(const std::vector<int>& split, int outputs, int stride);
+
+/// Returns the blocks with the fewest multipliers.
+std::vector<int> sfc_split(int taps, int outputs);
+
+/// Returns the non-separable form of two such algorithms, or nothing if it saves no multiplier.
+std::optional<Algorithm> joint_sfc(const Algorithm& down, const std::vector<int>& split_down, const Algorithm& across,
+                                   const std::vector<int>& split_across);
+
 /// Cascades the parallel fast FIR structures until they give `outputs`.
 Algorithm ffa_algorithm(int taps, int outputs, int stride = 1);
 

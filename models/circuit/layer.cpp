@@ -73,8 +73,15 @@ class LayerBuilder {
             std::to_string(shape.down.padding_after) + " below, ";
     text += "and columns by " + std::to_string(shape.across.padding_before) + " on the left and " +
             std::to_string(shape.across.padding_after) + " on the right.\n";
-    text += layer_.slice.channels->bias ? "It adds the bias, and applies no activation.\n"
-                                        : "It has no bias, and applies no activation.\n";
+    const Channels& channels = layer_.slice.channels.value();
+    if (channels.input_zero != 0) text += "The padding is the code " + std::to_string(channels.input_zero) + ".\n";
+    if (channels.word.most_shift > 0)
+      text += "It shifts each output channel's sums down by that channel's own count.\n";
+    text += channels.word.bias ? "It adds the bias, and applies no activation.\n"
+                               : "It has no bias, and applies no activation.\n";
+    if (channels.word.gain)
+      text += "It then multiplies by each output channel's gain. The outputs' zero point is " +
+              std::to_string(channels.output_zero) + ".\n";
     text +=
         "It takes " + std::to_string(shape.input_channels) + " channels of " + by(shape.down.size, shape.across.size);
     text += " pixels. They arrive in " + by(down.blocks(), across.blocks()) + " blocks, in raster order.\n";

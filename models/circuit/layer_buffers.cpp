@@ -317,7 +317,9 @@ class LayerBuffers {
   }
 
   std::map<int, Net> with_padding(const std::vector<Net>& rows) {
-    b_.heading("The window's next pixels, for all parallel channels. Padding is zeros.");
+    const int64_t padding = layer_.slice.channels->input_zero;
+    b_.heading("The window's next pixels, for all parallel channels. Padding is " +
+               (padding == 0 ? "zeros." : "the zero point, " + std::to_string(padding) + "."));
     const Net rows_inside = after("rows_inside", control_.row.inside, stages());
     const Net columns_inside = after("columns_inside", control_.column.inside, stages());
     std::map<int, Net> window;
@@ -329,7 +331,7 @@ class LayerBuffers {
         const Net is_inside = b_.lane(rows_inside, row) && b_.lane(columns_inside, column);
         window[down * layer_.slice.window_length + across] =
             b_.wire("pixel" + std::to_string(down) + "_" + std::to_string(across),
-                    b_.mux(is_inside, pixel, b_.zero_like(pixel)));
+                    b_.mux(is_inside, pixel, b_.constant(pixel.format(), padding, pixel.lanes())));
       }
     }
     return window;

@@ -130,6 +130,7 @@ Text caption(const Netlist& netlist) {
   std::string text = fmt::format("({}, {}), {}", sizes(down.outputs, design.outputs), sizes(down.taps, design.taps),
                                  printable(is_named ? design.matrices->name : design.algorithm));
   if (design.vertical && design.nesting == Nesting::Rows) text += " by rows";
+  if (design.vertical && design.nesting == Nesting::Joint) text += " jointly";
   if (!design.vertical && design.split.size() > 1) {
     text += design.split.size() <= 6 ? ", split " + split_to_string(design.split)
                                      : fmt::format(", {} blocks", design.split.size());

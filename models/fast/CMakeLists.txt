@@ -22,6 +22,7 @@ minfilt_add_library(fast
   conversion.cpp
   convert_kernel.cpp
   fusion.cpp
+  histogram.cpp
   instruction_sets.cpp
   layer_machine.cpp
   layer_program.cpp

@@ -115,6 +115,7 @@ class LayerRunner : public LayerMachine::Runner {
     const int64_t top = down_.sample(0, pass.node->position / layer_.slice.window_length);
     const int64_t left = across_.sample(0, pass.node->position % layer_.slice.window_length);
     const size_t count = tiles_.size();
+    const auto padding = static_cast<Int>(layer_.slice.channels->input_zero);
     for (size_t i = 0; i < count; ++i) {
       const int64_t row = top + int64_t{tiles_[i].row} * shape_.down.stride;
       const int64_t column = left + int64_t{tiles_[i].column} * shape_.across.stride;
@@ -122,7 +123,8 @@ class LayerRunner : public LayerMachine::Runner {
     }
     for (size_t input = 0; input < inputs_; ++input, channel += int64_t{shape_.down.size} * shape_.across.size) {
       Int* row = rows_.at(pass.result + input * program_.pitch);
-      for (size_t i = 0; i < count; ++i) row[i] = places_[i] == kOutside ? 0 : static_cast<Int>(channel[places_[i]]);
+      for (size_t i = 0; i < count; ++i)
+        row[i] = places_[i] == kOutside ? padding : static_cast<Int>(channel[places_[i]]);
       std::fill(row + count, row + program_.pitch, 0);
     }
   }
@@ -140,17 +142,36 @@ class LayerRunner : public LayerMachine::Runner {
       }
     }
     for (const Pass& pass : program_.back) {
-      if (pass.node->kind != NodeKind::Bias) {
+      const NodeKind kind = pass.node->kind;
+      if (kind == NodeKind::Adder || kind == NodeKind::Quantizer || kind == NodeKind::Divider) {
         rows_.compute(pass, count);
         continue;
       }
-      for (size_t output = 0; output < count; ++output) {
-        Int* row = rows_.at(pass.result + output * program_.pitch);
-        std::fill(std::fill_n(row, tiles_.size(), static_cast<Int>(shared_->bias[first + output])),
-                  row + program_.pitch, 0);
-      }
+      for (size_t output = 0; output < count; ++output)
+        apply_word(pass, shared_->bias[first + output], output * program_.pitch);
     }
     write_outputs(count, outputs + first * shape_.positions());
+  }
+
+  /// Computes one row of a node that depends on its channel's word.
+  void apply_word(const Pass& pass, int64_t word, size_t offset) {
+    const Node& node = *pass.node;
+    Int* row = rows_.at(pass.result + offset);
+    if (node.kind == NodeKind::Choice) {
+      const size_t way =
+          std::min(static_cast<size_t>(*rows_.at(pass.operands[0] + offset)) + 1, node.operands.size() - 1);
+      const Int factor = lane_factor<Int>(node.operands[way]);
+      weighted_sum({rows_.at(offset), &pass.operands[way], &factor, 1}, 0, program_.pitch, row);
+    } else if (node.kind == NodeKind::Multiplier) {
+      weighted_sum({rows_.at(offset), pass.operands.data(), rows_.at(pass.operands[1] + offset), 1}, node.zero_bits,
+                   program_.pitch, row);
+    } else {
+      const int spare = 64 - node.format.width;
+      const uint64_t field = static_cast<uint64_t>(word >> node.zero_bits) << spare;
+      const Int128 code =
+          node.code.value_or(node.format.is_signed ? Int128{static_cast<int64_t>(field) >> spare} : field >> spare);
+      std::fill(std::fill_n(row, tiles_.size(), static_cast<Int>(code)), row + program_.pitch, 0);
+    }
   }
 
   void multiply_rows(const WeightedRows<Int>& terms, int dropped, Int* result) const {

@@ -4,25 +4,17 @@
 #include <limits>
 #include <memory>
 
+#include "models/fast/histogram.h"
 #include "models/layer/layer.h"
 
 namespace minfilt::fast {
-
-/// The least and the greatest value that was seen. The range always includes 0.
-struct Extremes {
-  double lowest = 0;
-  double highest = 0;
-
-  void include(const Extremes& other) {
-    lowest = other.lowest < lowest ? other.lowest : lowest;
-    highest = other.highest > highest ? other.highest : highest;
-  }
-};
 
 /// The extremes of the values that each of a layer's formats converts, among those that reach an output.
 struct LayerExtremes {
   ByStage<Extremes> stages;
   Extremes accumulator;
+  std::vector<Histogram> wires = {};  ///< If it has an entry for each node of the slice, those get their own.
+  bool counts_values = false;         ///< If not, the wires get their extremes alone.
 
   Extremes& of(const Node& node) { return node.accumulates ? accumulator : stages[node.stage]; }
 };

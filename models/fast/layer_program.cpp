@@ -41,10 +41,13 @@ LayerProgram::LayerProgram(const Layer& model) : layer(model) {
   };
   for (size_t id = 0; id < places.size(); ++id) {
     const Node& node = slice.nodes[id];
-    while (lane_bits < detail::lane_bits(node)) lane_bits *= 2;
+    // A word of several fields has no row: only its fields get one.
+    if (node.kind == NodeKind::Bias && slice.channels->word.bias_place() > 0) continue;
+    while (lane_bits < (node.kind == NodeKind::Slice ? node.format.signed_width() : detail::lane_bits(node)))
+      lane_bits *= 2;
     if (node.stage == Stage::Coeff) {
       places[id] = coefficients++;
-    } else if (node.kind == NodeKind::Multiplier) {
+    } else if (node.is_product()) {
       multiplies_exactly = multiplies_exactly && !node.converts && node.zero_bits == 0;
       has_narrow_operands = has_narrow_operands && slice.nodes[node.operands[0].node].format.signed_width() <= 32;
     } else if (detail::is_shared_by_outputs(node.stage)) {

@@ -101,8 +101,14 @@ class LayerRows {
       seen = find_extremes(sizeof(Int) * 8, exact, count);
     }
     const double step = std::ldexp(1.0, -node.exact.fraction);
-    extremes->of(node).include({step * static_cast<double>(static_cast<Int>(seen.lowest)),
-                                step * static_cast<double>(static_cast<Int>(seen.highest))});
+    const Extremes range{step * static_cast<double>(static_cast<Int>(seen.lowest)),
+                         step * static_cast<double>(static_cast<Int>(seen.highest))};
+    extremes->of(node).include(range);
+    if (extremes->wires.empty()) return;
+    Histogram& own = extremes->wires[&node - program_.layer.slice.nodes.data()];
+    own.extremes.include(range);
+    if (!extremes->counts_values || node.stage > Stage::Product) return;
+    for (size_t i = 0; i < count; ++i) own.count(step * static_cast<double>(exact[i]));
   }
 
   uint64_t convert_wide(const Node& node, const Int* exact, Int* result, size_t count) const {

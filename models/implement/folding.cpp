@@ -23,6 +23,11 @@ void append_digits(Terms& terms, int node, const Rational& factor) {
     terms.push_back({node, digit.negative, digit.exponent});
 }
 
+/// Returns how many more fraction bits a node rounds to than another of its stage.
+int finer_by(const Node& node, const Node& other) {
+  return node.converts ? node.format.fraction - other.format.fraction : 0;
+}
+
 class Folder {
  public:
   Folder(const Netlist& whole, const Target& target)
@@ -201,12 +206,15 @@ class Folder {
   }
 
   /// Lets a shared node round as the whole netlist's node does, and count that one's overflows in its step.
+  /// It takes the first step's binary point, so the other steps' values must be shifted to suit that.
   void round_like(NodeId id, NodeId original, int step) {
     Node& node = netlist_.nodes[id];
     const Node& own = nodes_[original];
-    node.converts = true;
-    node.target = origin_of(original).target;
-    node.format = own.format;
+    if (step == 0) {
+      node.converts = true;
+      node.target = origin_of(original).target;
+      node.format = own.format;
+    }
     ranges_[id] = CodeRange::of(node.format);
     node.may_overflow = node.may_overflow || own.may_overflow;
     if (own.may_overflow && counted_.insert(original).second)
@@ -216,12 +224,15 @@ class Folder {
 
   NodeId add_data(const std::string& name, const std::vector<NodeId>& share, std::vector<Terms> by_step) {
     const auto origin = [&](size_t step) -> const Node& { return origin_of(nodes_[share[step]].operands[0].node); };
-    int fraction = origin(0).exact.fraction;
-    for (size_t step = 0; step < share.size(); ++step) fraction = std::max(fraction, origin(step).exact.fraction);
+    const auto fraction_of = [&](size_t step) {
+      return origin(step).exact.fraction - finer_by(origin(step), origin(0));
+    };
+    int fraction = fraction_of(0);
+    for (size_t step = 0; step < share.size(); ++step) fraction = std::max(fraction, fraction_of(step));
     CodeRange range{0, 0};
     for (size_t step = 0; step < share.size(); ++step) {
       // Only a conversion needs one binary point. Otherwise the product is shifted, which keeps the multiplier narrow.
-      const int shift = origin(step).converts ? fraction - origin(step).exact.fraction : 0;
+      const int shift = origin(step).converts ? fraction - fraction_of(step) : 0;
       for (Value& term : by_step[step]) term.shift += shift;
       range = range.with(CodeRange::of(origin(step).exact) * detail::power_of_two(shift));
     }
@@ -266,7 +277,8 @@ class Folder {
 
   void add_multiplier(int number, const std::vector<NodeId>& share, const std::vector<Terms>& factors) {
     const std::string name = "m" + std::to_string(number);
-    const bool rounds = nodes_[share.front()].converts;
+    const Node& first = nodes_[share.front()];
+    const bool rounds = first.converts;
     const auto bits_of = [this](NodeId product) {
       return coefficient_range(product).narrowest_format(0).signed_width();
     };
@@ -274,7 +286,8 @@ class Folder {
     int widest = 0;
     for (const NodeId product : share) {
       const std::vector<Operand>& operands = nodes_[product].operands;
-      fractions.push_back(nodes_[operands[0].node].format.fraction + nodes_[operands[1].node].format.fraction);
+      fractions.push_back(nodes_[operands[0].node].format.fraction + nodes_[operands[1].node].format.fraction -
+                          finer_by(nodes_[product], first));
       widest = std::max(widest, bits_of(product));
     }
     // A narrow coefficient has room to align its product. A layer's exact products need that only within one sum.
@@ -291,9 +304,10 @@ class Folder {
       Terms aligned;
       CodeRange range{0, 0};
       for (size_t step = 0; step < share.size(); ++step) {
-        const Format& exact = nodes_[share[step]].exact;
+        const Node& own = nodes_[share[step]];
         aligned.push_back({result, false, fraction - fractions[step]});
-        range = range.with(CodeRange::of(exact) * detail::power_of_two(fraction - exact.fraction));
+        range = range.with(CodeRange::of(own.exact) *
+                           detail::power_of_two(fraction - own.exact.fraction + finer_by(own, first)));
       }
       result = add(NodeKind::Adder, Stage::Product, name + "_rounded",
                    {choose(name + "_aligned", Stage::Product, aligned)}, range, fraction);
@@ -342,7 +356,7 @@ class Folder {
     Terms terms;
     for (const auto& [id, factor] : sum) {
       const auto turn = turns_.find(id);
-      if (nodes_[id].kind != NodeKind::Multiplier) append_digits(terms, id, factor);
+      if (!nodes_[id].is_product()) append_digits(terms, id, factor);
       if (turn != turns_.end()) append_digits(terms, id, detail::scaled(factor, turn->second.exponent));
     }
     for (const Value& term : terms) addends.below = std::max(addends.below, -term.shift);
@@ -397,7 +411,7 @@ class Folder {
     const CodeRange range = CodeRange::of(node.format);
     if (node.kind == NodeKind::Adder)
       return kept_[id] = add_sum(node, known_ranges_.empty() ? CodeRange::of(node.exact) : known_ranges_[id]);
-    if (node.kind == NodeKind::Multiplier) {
+    if (node.is_product()) {
       Node alone;
       alone.kind = NodeKind::Adder;
       alone.stage = Stage::Sum;

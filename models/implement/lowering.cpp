@@ -67,8 +67,7 @@ class Lowering {
     }
     add_multipliers(first, end);
     for (NodeId id = first; id < end; ++id) {
-      if (nodes_[id].stage >= Stage::Product && !nodes_[id].is_stored() && nodes_[id].kind != NodeKind::Multiplier)
-        add_node(id);
+      if (nodes_[id].stage >= Stage::Product && !nodes_[id].is_stored() && !nodes_[id].is_product()) add_node(id);
     }
   }
 
@@ -90,15 +89,28 @@ class Lowering {
     if (node.operands.empty()) return add_source(id);
     counter_.add(id, copies_(node.stage));
     if (node.selects()) return add_selection(id);
+    if (node.kind == NodeKind::Slice) {
+      values_[id] =
+          draft_.bits(values_[node.operands.front().node], node.zero_bits, node.format.width, node.format.is_signed);
+      return draft_.name(values_[id]);
+    }
     if (node.accumulates && nodes_[node.operands.back().node].kind == NodeKind::Feedback) return add_accumulator(id);
     if (node.exact.width + node.zero_bits + (node.kind == NodeKind::Divider ? 64 : 0) >= kMaxWireBits)
       return add_whole(id);
+    if (node.kind == NodeKind::Multiplier) return add_requantizer(id);
     Value exact = node.kind == NodeKind::Adder ? add_terms(id) : value_of(node.operands.front().node, beats_early(id));
     if (node.kind != NodeKind::Adder) exact = shifted(positive(exact), node.operands.front().shift);
     if (node.kind == NodeKind::Divider) exact = quotient(draft_, node.divisor, exact, exact_range(id));
     finish(id, exact);
     const bool computes = node.kind == NodeKind::Divider || node.operands.size() > 1 || node.operands.front().negated;
     if (computes && pipeline_ != Pipeline::None) draft_.force_registers(values_[id], 1);
+  }
+
+  void add_requantizer(NodeId id) {
+    const std::vector<Operand>& factors = nodes_[id].operands;
+    finish(id, product(draft_, positive(values_[factors[0].node]), values_[factors[1].node], 1,
+                       pipeline_ == Pipeline::Full));
+    draft_.force_registers(values_[id], netlist_.design.multiplier_latency.value_or(0));
   }
 
   void add_source(NodeId id) {
@@ -294,7 +306,7 @@ class Lowering {
     std::vector<Multiplication> all;
     for (NodeId id = first; id < end; ++id) {
       const Node& node = nodes_[id];
-      if (node.kind != NodeKind::Multiplier) continue;
+      if (!node.is_product()) continue;
       draft_.work_on(node);
       const Value data = positive(value_of(node.operands[0].node, beats_early(id)));
       // An adder graph may pass through larger constants than its own.

@@ -152,6 +152,7 @@ class Separation {
 std::optional<Netlist> separated(const Netlist& netlist) {
   const Design& design = netlist.design;
   if (!design.baked_weights || !netlist.lossless || design.taps == 1 || design.down().taps == 1) return std::nullopt;
+  if (design.matrices && design.matrices->is_two_dimensional()) return std::nullopt;
   const std::optional<Factors> factors = factorize(*design.baked_weights, design.taps);
   if (!factors) return std::nullopt;
   try {

@@ -26,9 +26,12 @@ LayerFigures detail::count_figures(const Layer& layer, const Netlist& column) {
   // Up to its window, a folded layer takes `fold` cycles for each of a plain one's.
   const LayerCycles front = schedule.cycles(column.channels->buffer_stages());
   figures.cycles = {(front.total - 1) * fold + column.depth + 1, front.latency * fold + column.depth};
-  const int64_t products = pairs * count_resources(layer.slice).multipliers;
+  const int64_t of_a_tile = count_resources(layer.slice).multipliers;
+  const int64_t products = pairs * of_a_tile;
   const double cycles_of_work = fold == 1 ? 1 : static_cast<double>(products) / figures.resources.multipliers;
   const int64_t kernels = shape.weight_count() / shape.kernel_size();
+  figures.multiplications = kernels * schedule.tiles() * of_a_tile;
+  figures.direct_multiplications = shape.weight_count() * shape.positions();
   figures.utilization = static_cast<double>(kernels * shape.positions()) * cycles_of_work /
                         (static_cast<double>(pairs * figures.tile_outputs) * static_cast<double>(figures.cycles.total));
 

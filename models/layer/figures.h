@@ -13,6 +13,8 @@ struct LayerFigures {
   int64_t direct_multipliers = 0;  ///< The direct form's multipliers, for the same tile and parallel channels.
   int tile_outputs = 1;            ///< The output positions that the multipliers work on at once.
 
+  int64_t multiplications = 0;         ///< For one image, with those for the unused parts of tiles.
+  int64_t direct_multiplications = 0;  ///< One for each weight and output position.
   LayerCycles cycles;
   double utilization = 0;  ///< The share of the multipliers' cycles that go into outputs which exist.
 

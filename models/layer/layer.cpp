@@ -37,6 +37,29 @@ void check_beats(const LayerShape& shape, const Design& tile, const Parallelism&
                         static_cast<int64_t>(pixels) * parallel.groups * parallel.inputs, 1, kMaxLayerValues);
 }
 
+Channels channels_of(const LayerDesign& design, int parallel) {
+  const ChannelWord word = design.channel_word();
+  detail::check_between("the shift of an output channel", design.channel_shift, 0, kMaxChannelShift);
+  if (design.bias) detail::check_named_format("bias", *design.bias, {}, kMaxStoredBits);
+  if (design.gain) detail::check_named_format("gain", *design.gain, {}, kMaxSampleBits);
+  if (const std::optional<Format> format = word.format())
+    detail::check_between("the bits of a bias with its gain and its shift", format->width, 1, kMaxStoredBits);
+  const Format& input = design.tile.input;
+  detail::check_between("the input's zero point", design.input_zero, detail::lowest_code(input),
+                        detail::highest_code(input));
+  if (const FormatSpec& output = design.tile.output; design.output_zero != 0) {
+    if (!design.gain || output.kind != FormatSpec::Kind::Fixed || output.format.width > kMaxSampleBits)
+      throw Error("an output's zero point needs a gain, and a full output format of up to 32 bits");
+    detail::check_between("the output's zero point", design.output_zero, detail::lowest_code(output.format),
+                          detail::highest_code(output.format));
+  }
+  Channels channels{design.shape.inputs_of_a_group(), parallel, design.accumulator, word.format()};
+  channels.word = word;
+  channels.input_zero = design.input_zero;
+  channels.output_zero = design.output_zero;
+  return channels;
+}
+
 /// A layer has too many operations for the unbounded integers that a filter may fall back on.
 void check_widths(const Netlist& slice) {
   for (const Node& node : slice.nodes) {
@@ -90,13 +113,11 @@ Layer detail::build_layer(const LayerDesign& design, Registers registers) {
   if (design.accumulator.kind != FormatSpec::Kind::Exact)
     detail::check_named_format("accumulator", design.accumulator.format, design.accumulator.modes_or(tile.modes),
                                kMaxWireBits);
-  if (design.bias) detail::check_named_format("bias", *design.bias, {}, kMaxStoredBits);
   const detail::Algorithm algorithm = detail::make_algorithm(tile);
   const Parallelism parallel = parallelism_of(design, algorithm.multipliers());
   check_beats(design.shape, tile, parallel);
 
-  Netlist slice = detail::wire_up(
-      tile, algorithm, Channels{design.shape.inputs_of_a_group(), parallel.inputs, design.accumulator, design.bias});
+  Netlist slice = detail::wire_up(tile, algorithm, channels_of(design, parallel.inputs));
   detail::assign_formats(slice);
   if (registers == Registers::ByPipeline) detail::assign_levels(slice);
   detail::unify_outputs(slice);

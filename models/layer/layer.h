@@ -29,6 +29,13 @@ struct LayerDesign {
 
   FormatSpec accumulator;
   std::optional<Format> bias;
+
+  int channel_shift = 0;            ///< The most bits by which an output channel's sums are shifted down.
+  std::optional<Format> gain = {};  ///< If it is set, each output channel is multiplied by a gain, behind its bias.
+  int64_t input_zero = 0;           ///< The code of the padding.
+  int64_t output_zero = 0;          ///< It is added to the rounded outputs, and needs a gain and a full output format.
+
+  ChannelWord channel_word() const { return {bias, channel_shift, gain}; }
 };
 
 /// The hardware of a layer: for each parallel input channel a window and pre-adders, which all output channels share;
@@ -50,7 +57,7 @@ Design tile_design(const LayerDesign& design);
 /// Codes of the weight format and of the bias format, as LayerShape lays them out.
 struct LayerWeights {
   std::vector<int64_t> kernels;
-  std::vector<int64_t> bias;  ///< It is empty if the layer has no bias.
+  std::vector<int64_t> bias;  ///< The layer's ChannelWords, if it has any. Most hold the bias alone.
 };
 
 struct LayerOverflows {

@@ -123,8 +123,11 @@ Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_
 }
 
 Bound bound_of_any(const Format& format) {
-  const CodeRange codes = CodeRange::of(format);
-  return {codes, format.fraction, {}, Interval{codes, format.fraction}};
+  return bound_of_codes(CodeRange::of(format), format.fraction);
+}
+
+Bound bound_of_codes(const CodeRange& codes, int fraction) {
+  return {codes, fraction, {}, Interval{codes, fraction}};
 }
 
 // Every range holds 0, so that of all channels holds each partial sum too.
@@ -163,7 +166,7 @@ Bound bound_of_conversion(Bound bound, const Format& format, Modes modes) {
     // Nothing is left of the ideal value: all that is known is a range.
     CodeRange codes{quantizer.lowest(), quantizer.highest()};
     if (modes.overflow != Overflow::Wrap && modes.overflow != Overflow::WrapSm) narrow_to(codes, rounded);
-    return {codes, format.fraction, {}, Interval{codes, format.fraction}};
+    return bound_of_codes(codes, format.fraction);
   }
   const int dropped = bound.fraction - format.fraction;
   if (dropped <= 0) return bound;

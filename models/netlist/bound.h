@@ -49,6 +49,9 @@ Bound bound_of_fraction(const Bound& dividend, const BigInt& divisor, int guard_
 /// Bounds a wire that may carry any code of the format, whatever the samples and the weights are.
 Bound bound_of_any(const Format& format);
 
+/// Bounds a wire of which only the range is known.
+Bound bound_of_codes(const CodeRange& codes, int fraction);
+
 /// Bounds the sum of up to `channels` values, each of which is bounded by `one`.
 Bound bound_of_channels(Bound one, int channels);
 

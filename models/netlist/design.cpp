@@ -13,7 +13,7 @@ const std::vector<std::string>& pipeline_names() {
 }
 
 const std::vector<std::string>& nesting_names() {
-  static const std::vector<std::string> names{"full", "rows"};
+  static const std::vector<std::string> names{"full", "rows", "joint"};
   return names;
 }
 
@@ -57,7 +57,7 @@ const FormatSpec& Design::spec(Stage stage) const {
 }
 
 const std::vector<std::string>& algorithm_names() {
-  static const std::vector<std::string> names{"minimal", "direct", "symmetric", "toom-cook", "ffa"};
+  static const std::vector<std::string> names{"minimal", "direct", "symmetric", "toom-cook", "ffa", "sfc"};
   return names;
 }
 
@@ -78,6 +78,19 @@ std::string to_string(Symmetry symmetry) {
 
 std::string to_string(Nesting nesting) {
   return nesting_names().at(static_cast<size_t>(nesting));
+}
+
+std::vector<std::string> scaling_names() {
+  return {"stage", "multiplier", "channel", "multiplier+channel"};
+}
+
+std::string to_string(Scaling scaling) {
+  return scaling_names()[(scaling.by_multiplier ? 1 : 0) + (scaling.by_channel ? 2 : 0)];
+}
+
+Scaling parse_scaling(std::string_view text) {
+  const size_t index = detail::choose("scaling", text, scaling_names());
+  return {index % 2 == 1, index >= 2};
 }
 
 std::string to_string(const Fraction& fraction) {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -17,6 +18,7 @@ constexpr int kMaxOutputs = 64;  ///< It limits each direction.
 constexpr int kMaxStride = 64;
 constexpr int kMaxInputLanes = 4096;
 constexpr int kMaxPoints = 31;  ///< It limits Toom-Cook's finite points.
+constexpr int kMaxSearchedPoints = 12;
 constexpr int kMaxImageSide = 1 << 30;
 constexpr int64_t kMaxBufferedPixels = int64_t{1} << 24;
 constexpr int kMaxMultipliers = 65536;
@@ -48,8 +50,15 @@ enum class Pipeline {
 enum class Symmetry { None, Symmetric, Antisymmetric };
 
 enum class Nesting {
-  Full,  ///< The algorithm works in both directions.
-  Rows,  ///< It works along each row of the kernel, and the rows' results are added.
+  Full,   ///< The algorithm works in both directions.
+  Rows,   ///< It works along each row of the kernel, and the rows' results are added.
+  Joint,  ///< It works on the whole window at once. A family that gains nothing from that takes Full.
+};
+
+/// Says what one binary point of a bare width serves. By default that is a whole stage.
+struct Scaling {
+  bool by_multiplier = false;  ///< Each multiplier has its own for its factors, its product and its accumulator.
+  bool by_channel = false;     ///< Each output channel of a layer has its own for its weights.
 };
 
 struct Fraction {
@@ -63,6 +72,14 @@ struct Matrices {
   std::vector<std::vector<Fraction>> g;
   std::vector<std::vector<Fraction>> a;
   std::string name = {};  ///< The name that reports show.
+
+  // Matrices for two dimensions take x, w and y row by row. These count the rows of w and of y.
+  int kernel_rows = 1;
+  int tile_rows = 1;
+
+  bool is_two_dimensional() const { return kernel_rows > 1 || tile_rows > 1; }
+  int kernel_columns() const { return static_cast<int>(g.front().size()) / kernel_rows; }
+  int tile_columns() const { return static_cast<int>(a.size()) / tile_rows; }
 };
 
 /// The members of Design that a two-dimensional one has once for each direction.
@@ -126,6 +143,11 @@ struct Design {
   /// If these codes are set, the hardware holds its coefficients as constants, and can take no other weights.
   std::shared_ptr<const std::vector<int64_t>> baked_weights = {};
 
+  bool searches_points = false;  ///< Toom-Cook takes the best points that it finds, unless `points` has some.
+  Scaling scaling = {};          ///< A bare width that it splits up stays one when the design is completed.
+  /// A wire that rounds, and is named here, takes this format in place of its stage's.
+  std::shared_ptr<const std::map<std::string, Format>> wire_formats = {};
+
   /// These return the settings along a row and down a column. A signal is one row, under a kernel of one row.
   Direction across() const { return {taps, outputs, stride, split, symmetry}; }
   Direction down() const { return vertical.value_or(Direction{1, 1}); }
@@ -142,13 +164,16 @@ struct Design {
 constexpr std::array<Stage, 5> kComputedStages{Stage::Preadd, Stage::Coeff, Stage::Product, Stage::Sum, Stage::Output};
 
 const std::vector<std::string>& algorithm_names();
+std::vector<std::string> scaling_names();
 std::string to_string(Stage stage);
 std::string to_string(Pipeline pipeline);
 std::string to_string(Symmetry symmetry);
 std::string to_string(Nesting nesting);
+std::string to_string(Scaling scaling);
 std::string to_string(const Fraction& fraction);
 Pipeline parse_pipeline(std::string_view text);
 Nesting parse_nesting(std::string_view text);
+Scaling parse_scaling(std::string_view text);
 
 /// Writes block sizes as "3+1+3".
 std::string split_to_string(const std::vector<int>& split);

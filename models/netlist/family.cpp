@@ -44,6 +44,33 @@ void complete_toom_cook(Direction& direction) {
   check_split(direction, kMaxTaps, "a block has 1 to " + to_string(kMaxTaps) + " taps");
 }
 
+void complete_sfc(Direction& direction) {
+  if (direction.outputs > kMostSfcOutputs) {
+    throw Error("the sfc algorithm gives up to " + to_string(kMostSfcOutputs) + " outputs a cycle, not " +
+                to_string(direction.outputs) + kAnyOutputs);
+  }
+  if (direction.split.empty()) {
+    for (const int taps : phase_sizes(direction.taps, direction.stride)) {
+      for (const int size : sfc_split(taps, direction.outputs)) direction.split.push_back(size);
+    }
+  }
+  check_split(direction, kLongestSfcBlock,
+              "a block of the sfc algorithm has 1 to " + to_string(kLongestSfcBlock) + " taps");
+}
+
+/// Matrices for two dimensions are the whole algorithm, and no block of one.
+void check_whole_matrices(const Design& design, const Matrices& matrices) {
+  const auto by = [](int rows, int columns) { return to_string(rows) + "x" + to_string(columns); };
+  const Direction down = design.down();
+  const std::string theirs = by(matrices.kernel_rows, matrices.kernel_columns()) + " taps and " +
+                             by(matrices.tile_rows, matrices.tile_columns()) + " outputs";
+  const std::string ours = by(down.taps, design.taps) + " taps and " + by(down.outputs, design.outputs) + " outputs";
+  if (theirs != ours) throw Error("the matrices are for " + theirs + ", not " + ours + "; make the two agree");
+  if (design.stride > 1 || down.stride > 1 || !design.split.empty() || !down.split.empty() ||
+      design.nesting == Nesting::Rows)
+    throw Error("matrices for two dimensions take no stride, no blocks and no nesting by rows");
+}
+
 void complete_custom(Direction& direction, const Algorithm& block) {
   if (direction.outputs != block.outputs()) {
     throw Error("the matrices give " + to_string(block.outputs()) + " outputs a cycle, not " +
@@ -76,6 +103,8 @@ Direction completed_direction(const Design& design, bool is_vertical) {
     complete_minimal(direction);
   } else if (family == Family::ToomCook) {
     complete_toom_cook(direction);
+  } else if (family == Family::Sfc) {
+    complete_sfc(direction);
   } else if (family == Family::Custom) {
     complete_custom(direction, make_algorithm(*design.matrices));
   } else {
@@ -103,22 +132,25 @@ void check_points(const std::vector<Fraction>& points) {
 
 void complete_points(Design& design) {
   int needed = 0;
+  int outputs = 0;
   std::string largest;
   for (const Direction& direction : {design.across(), design.down()}) {
     const int taps = largest_block(direction);
     const bool is_direct = taps == 0 || (design.points.empty() && (taps == 1 || direction.outputs == 1));
     if (is_direct || direction.outputs + taps - 2 < needed) continue;
     needed = direction.outputs + taps - 2;
+    outputs = direction.outputs;
     largest = "Toom-Cook F(" + to_string(direction.outputs) + ", " + to_string(taps) + ") needs " + to_string(needed) +
               " finite points";
     if (direction.stride > 1) largest.insert(0, "the stride deals the taps into phases, and ");
   }
-  if (needed > kMaxPoints) {
-    throw Error(largest + ", and the limit is " + to_string(kMaxPoints) +
+  const bool searches = design.searches_points && design.points.empty() && needed > 0;
+  if (const int limit = searches ? kMaxSearchedPoints : kMaxPoints; needed > limit) {
+    throw Error(largest + ", and the limit " + (searches ? "of a search " : "") + "is " + to_string(limit) +
                 "; split the filter into shorter blocks, as --block 3 does, or take fewer outputs a cycle");
   }
   if (design.points.empty()) {
-    for (const Rational& point : default_points(needed)) {
+    for (const Rational& point : searches ? best_points(needed + 2 - outputs, outputs) : default_points(needed)) {
       design.points.push_back({numerator(point).convert_to<int64_t>(), denominator(point).convert_to<int64_t>()});
     }
   }
@@ -150,7 +182,7 @@ Family family_of(const Design& design) {
 Family family_along(const Design& design, bool is_vertical) {
   const Family family = family_of(design);
   if (!design.vertical || design.nesting == Nesting::Rows) return is_vertical ? Family::Direct : family;
-  if (family == Family::Symmetric || family == Family::ToomCook) return family;
+  if (family == Family::Symmetric || family == Family::ToomCook || family == Family::Sfc) return family;
   // With one output or one tap there is nothing to save, so that direction need not suit the family.
   const Direction own = is_vertical ? design.down() : design.across();
   const Direction other = is_vertical ? design.across() : design.down();
@@ -161,6 +193,12 @@ Family family_along(const Design& design, bool is_vertical) {
 
 void complete_family(Design& design) {
   const Family family = family_of(design);
+  if (design.matrices && design.matrices->is_two_dimensional()) {
+    check_whole_matrices(design, *design.matrices);
+    design.nesting = Nesting::Joint;
+    return;
+  }
+  if (design.nesting == Nesting::Joint && family != Family::Sfc) design.nesting = Nesting::Full;
   if (family == Family::Symmetric) complete_symmetry(design);
   const Direction across = completed_direction(design, false);
   if (design.vertical) design.vertical = completed_direction(design, true);

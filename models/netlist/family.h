@@ -7,7 +7,7 @@ namespace minfilt::detail {
 
 class Algorithm;
 
-enum class Family { Minimal, Direct, Symmetric, ToomCook, Ffa, Custom };
+enum class Family { Minimal, Direct, Symmetric, ToomCook, Ffa, Sfc, Custom };
 
 /// The design must be completed.
 Family family_of(const Design& design);

@@ -65,6 +65,7 @@ Algorithm from_family(const Design& design, bool is_vertical) {
       return toom_cook_algorithm(split, outputs, stride, points);
     }
     case Family::Ffa: check_ffa_size(direction); return ffa_algorithm(taps, outputs, stride);
+    case Family::Sfc: return sfc_algorithm(split, outputs, stride);
     case Family::Custom: {
       const Algorithm block = make_algorithm(*design.matrices);
       check_terms(block.terms() * std::max(taps / block.taps(), 1));
@@ -95,7 +96,11 @@ Algorithm make_algorithm(const Design& design, bool is_vertical) {
 }
 
 Algorithm make_algorithm(const Matrices& matrices) {
-  Algorithm algorithm(to_matrix(matrices.b, "B"), to_matrix(matrices.g, "G"), {to_matrix(matrices.a, "A")});
+  Bilinear read{{to_matrix(matrices.b, "B")}, to_matrix(matrices.g, "G"), {to_matrix(matrices.a, "A")}};
+  check_between("the number of rows of the kernel", matrices.kernel_rows, 1, kMaxTaps);
+  check_between("the number of rows of the tile", matrices.tile_rows, 1, kMaxOutputs);
+  const Correlation across{read.coefficients.columns / matrices.kernel_rows, matrices.tile_columns()};
+  Algorithm algorithm(std::move(read), across, {matrices.kernel_rows, matrices.tile_rows});
   const Matrix uses = transposed(algorithm.post_adders().front());
   for (int i = 0; i < uses.height(); ++i) {
     if (!uses.rows[i].empty()) continue;
@@ -105,10 +110,20 @@ Algorithm make_algorithm(const Matrices& matrices) {
 }
 
 Algorithm make_algorithm(const Design& design) {
+  if (design.matrices && design.matrices->is_two_dimensional()) {
+    const Algorithm whole = make_algorithm(*design.matrices);
+    check_multipliers(whole.multipliers());
+    return {with_shifts_alone(whole.matrices()), whole.across(), {design.down().taps, design.down().outputs}};
+  }
   Algorithm across = make_algorithm(design, false);
   if (!design.vertical) return across;
   const Algorithm down = make_algorithm(design, true);
   check_multipliers(int64_t{down.multipliers()} * across.multipliers());
+  if (design.nesting == Nesting::Joint) {
+    std::optional<Algorithm> joint =
+        joint_sfc(from_family(design, true), design.down().split, from_family(design, false), design.split);
+    if (joint) return std::move(*joint);
+  }
   if (!shares_adders(design)) return nested(down, across);
   Algorithm rows_first = nested(down, across, {false, true});
   Algorithm columns_first = nested(down, across, {true, true});

@@ -7,6 +7,7 @@
 #include "models/algorithm/algorithm.h"
 #include "models/netlist/family.h"
 #include "models/netlist/passes.h"
+#include "models/numeric/error.h"
 
 namespace minfilt {
 namespace {
@@ -185,6 +186,8 @@ Netlist build_netlist(const Design& design) {
 }
 
 Netlist detail::build_netlist(const Design& design, Registers registers) {
+  if (design.scaling.by_channel)
+    throw Error("--scaling channel is for layers, and a filter has one channel; take multiplier or stage");
   const Design complete = detail::completed(design);
   Netlist netlist = detail::wire_up(complete, detail::make_algorithm(complete));
   detail::assign_formats(netlist);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "models/netlist/channel_word.h"
 #include "models/netlist/design.h"
 #include "models/netlist/implementation.h"
 #include "models/numeric/format.h"
@@ -22,10 +23,10 @@ enum class NodeKind {
   Register,     ///< Gives its one operand a cycle later.
   Delay,        ///< Gives its one operand as it was for the previous beat, however many cycles ago that passed.
   Divider,      ///< Shifts its one operand's code, divides it by `divisor` and rounds down.
-  Bias,         ///< Holds the bias of a layer's output channel.
+  Bias,         ///< Holds the ChannelWord of a layer's output channel.
   Feedback,     ///< Gives the register `fed_back`, which comes later in the netlist, or 0 when a new sum begins.
 
-  // Only Netlist::built has the other kinds.
+  // Only Netlist::built has the other kinds, but for a Constant, Slice or Choice in a layer's output stage.
   Constant,      ///< Gives its `code`.
   Slice,         ///< Gives its one operand's bits from `zero_bits` up, cut or extended to its own format.
   Concat,        ///< Puts its operands side by side, each at its shift, lowest first. Only the last may be signed.
@@ -108,6 +109,8 @@ struct Node {
   /// Returns whether the node is an operand that is stored ahead of time.
   bool is_stored() const { return kind == NodeKind::Coefficient || kind == NodeKind::Bias; }
 
+  /// Returns whether it is one of the algorithm's multipliers, and no requantiser.
+  bool is_product() const { return kind == NodeKind::Multiplier && stage != Stage::Output; }
   bool is_register() const { return kind == NodeKind::Register || kind == NodeKind::Delay; }
   bool selects() const { return kind == NodeKind::Lookup || kind == NodeKind::Choice; }
   bool is_wiring() const { return kind == NodeKind::Slice || kind == NodeKind::Concat; }
@@ -121,13 +124,17 @@ struct Channels {
   int count = 1;     ///< The input channels that are summed for an output.
   int parallel = 1;  ///< The input channels that are summed in one cycle.
   FormatSpec accumulator;
-  std::optional<Format> bias;
+  std::optional<Format> bias;  ///< The format of the whole `word`.
 
   int outputs = 1;  ///< The output channels of one column. Those that share DSP blocks share a column.
 
   /// The register stages that a clock adds ahead of the line buffers' memories, and behind them. Each is at most 2.
   int address_stages = 0;
   int alignment_stages = 0;
+
+  ChannelWord word = {};
+  int64_t input_zero = 0;  ///< This and the next are those of LayerDesign.
+  int64_t output_zero = 0;
 
   int passes() const { return (count + parallel - 1) / parallel; }
   int buffer_stages() const { return address_stages + alignment_stages; }

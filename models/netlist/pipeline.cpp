@@ -60,7 +60,6 @@ class Leveller {
       case NodeKind::DivisionStep:
       case NodeKind::Step:
       case NodeKind::Lookup:
-      case NodeKind::Choice:
       case NodeKind::Recall:
       case NodeKind::Feedback: break;
       case NodeKind::Quantizer:
@@ -68,6 +67,7 @@ class Leveller {
         if (const Node& source = nodes_[node.operands.front().node]; !source.accumulates) node.level = source.level;
         break;
       case NodeKind::Multiplier: return netlist_.design.multiplier_latency.value_or(0);
+      case NodeKind::Choice:
       case NodeKind::Divider: return is_pipelined_ ? 1 : 0;
       case NodeKind::Adder: return node.accumulates ? place_accumulator(node) : place_adder(node);
     }

@@ -60,7 +60,7 @@ void detail::ResourceCounter::add_multiplier(const Node& node, int copies, int s
     if (abs(odd) == 1 || !multiples_.emplace(signal, odd).second) return;
     bits = CodeRange{odd, odd}.narrowest_format(0).width;
   }
-  resources.multipliers += copies;
+  (node.is_product() ? resources.multipliers : resources.requantizers) += copies;
   resources.multiplier_bits += int64_t{copies} * netlist_.nodes[node.operands[0].node].format.width * bits;
 }
 

@@ -32,7 +32,8 @@ struct Resources {
 
   int constant_adders = 0;  ///< The 2-input adders that stand for multipliers. Their bits are among `adder_bits`.
   int64_t memory_bits = 0;  ///< A folded filter's samples and coefficients. They are no register bits.
-  int64_t choice_bits = 0;  ///< The bits of the 2-way multiplexers that share the operators of a folded design.
+  int64_t choice_bits = 0;  ///< The bits of the 2-way multiplexers of a folded design, or of a layer's shifters.
+  int requantizers = 0;     ///< The multipliers by a layer's gains. They count in `multiplier_bits` alone.
 
   int64_t register_bits() const { return window_bits + coefficient_bits + pipeline_bits + delay_bits; }
 

@@ -42,6 +42,22 @@ std::set<NodeId> widened_to_direct(const Netlist& netlist) {
   return results;
 }
 
+/// Gives a bare width the most fraction bits with which `holds` the format. Results in `needed` have no more than it.
+template <class Holds>
+void find_binary_point(const Format& needed, int width, bool is_signed, const Holds& holds, const std::string& name,
+                       Rounding rounding) {
+  const int excess = (is_signed ? needed.signed_width() : needed.width) - width;
+
+  // Rounding towards zero can pull a value into a range that it lies just outside, so start one bit bolder.
+  const int boldest = needed.fraction - std::max(excess - 1, 0);
+  constexpr int kAttempts = 32;
+  for (int fraction = boldest; fraction > boldest - kAttempts; --fraction) {
+    if (holds(Format{width, fraction, is_signed})) return;
+  }
+  throw Error("no binary point keeps a " + std::to_string(width) + "-bit " + name + " format from overflowing with " +
+              to_string(rounding) + "; give it more bits, or a full format");
+}
+
 /// A pass over the netlist, from the window to the outputs. A stage that states only a width counts as exact.
 class WidthAnalysis {
  public:
@@ -52,6 +68,14 @@ class WidthAnalysis {
         advance_(netlist.design.across().advance()),
         widened_(widened_to_direct(netlist)) {}
 
+  /// Lets run() place a binary point for each node of this bare width. They share their signedness, as they may a
+  /// multiplier.
+  WidthAnalysis placing(const FormatSpec& spec, bool is_signed) && {
+    placed_ = &spec;
+    places_signed_ = is_signed;
+    return std::move(*this);
+  }
+
   /// Analyses the first `count` nodes. Returns false as soon as the format on trial can overflow.
   bool run(size_t count, const FormatSpec* on_trial = nullptr) && {
     netlist_.lossless = true;
@@ -61,6 +85,7 @@ class WidthAnalysis {
     for (size_t id = 0; id < count; ++id) {
       Node& node = netlist_.nodes[id];
       analyse(node);
+      if (node.converts && &netlist_.spec_of(node) == placed_) place(node);
       if (node.may_overflow && &netlist_.spec_of(node) == on_trial) return false;
       is_final = is_final && !(node.converts && node.target.kind == FormatSpec::Kind::Width);
       if (is_final) check_width(node, netlist_.design);
@@ -72,6 +97,18 @@ class WidthAnalysis {
   }
 
  private:
+  void place(Node& node) {
+    const auto holds = [&](const Format& format) {
+      node.target.kind = FormatSpec::Kind::Fixed;
+      node.target.format = format;
+      bounds_.pop_back();
+      analyse(node);
+      return !node.may_overflow;
+    };
+    find_binary_point(Format(node.exact), placed_->format.width, places_signed_, holds,
+                      node.accumulates ? "accumulator" : to_string(node.stage), node.modes().rounding);
+  }
+
   void analyse(Node& node) {
     if (node.kind == NodeKind::Delay) return analyse_delay(node);
     Bound bound = exact_bound(node);
@@ -112,18 +149,23 @@ class WidthAnalysis {
       case NodeKind::Coefficient: return coefficient_bound(node);
       case NodeKind::Bias: return bound_of_any(*netlist_.channels->bias);
       case NodeKind::Multiplier: return product_bound(node);
+      case NodeKind::Constant: {
+        const BigInt code = to_big(node.code.value_or(0), node.format);
+        return bound_of_codes(CodeRange{code, code}.with({0, 0}), node.format.fraction);
+      }
+      case NodeKind::Slice:
+        node.working_bits = format_of(node.operands.front()).signed_width();
+        return bound_of_any(node.format);
+      case NodeKind::Choice: return shifter_bound(node);
       case NodeKind::Divider: return quotient_bound(node);
       case NodeKind::Adder:
       case NodeKind::Quantizer:
       case NodeKind::Delay:
       case NodeKind::Feedback:
-      case NodeKind::Constant:
-      case NodeKind::Slice:
       case NodeKind::Concat:
       case NodeKind::DivisionStep:
       case NodeKind::Step:
       case NodeKind::Lookup:
-      case NodeKind::Choice:
       case NodeKind::Recall:
       case NodeKind::Register: break;
     }
@@ -162,10 +204,21 @@ class WidthAnalysis {
     return bound_of_quotient(dividend, operand.exponent, node.divisor, fraction);
   }
 
+  /// The first way divides by nothing, and so reaches farthest.
+  Bound shifter_bound(const Node& node) const {
+    const Operand& widest = node.operands[1];
+    const int fraction = format_of(widest).fraction + widest.shift;
+    const Bound& value = bounds_[widest.node];
+    return bound_of_codes(value.codes.with({0, 0}) * power_of_two(fraction - value.fraction), fraction);
+  }
+
   Bound product_bound(Node& node) const {
     const Format& data = format_of(node.operands[0]);
     const Format& coefficient = format_of(node.operands[1]);
-    Bound bound = bound_of_product(bounds_[node.operands[0].node], bounds_[node.operands[1].node]);
+    const Bound& left = bounds_[node.operands[0].node];
+    const Bound& right = bounds_[node.operands[1].node];
+    Bound bound = node.is_product() ? bound_of_product(left, right)
+                                    : bound_of_codes(left.codes * right.codes, left.fraction + right.fraction);
     node.zero_bits = data.fraction + coefficient.fraction - bound.fraction;
     node.working_bits = std::max(data.signed_width(), coefficient.signed_width());
     return bound;
@@ -209,6 +262,8 @@ class WidthAnalysis {
   int advance_;
   std::set<NodeId> widened_;
   std::vector<Bound> bounds_;
+  const FormatSpec* placed_ = nullptr;
+  bool places_signed_ = false;
 };
 
 /// Counts the nodes up to and including the stage's last.
@@ -223,6 +278,7 @@ struct Site {
   FormatSpec* spec;
   Stage stage;
   std::string name;
+  bool is_by_multiplier;  ///< Its wires lie ahead of the post-adders.
 };
 
 /// Returns the sites in the order of the data's flow.
@@ -230,8 +286,8 @@ std::vector<Site> sites_of(Netlist& netlist) {
   std::vector<Site> sites;
   for (const Stage stage : kComputedStages) {
     if (stage == Stage::Sum && netlist.channels)
-      sites.push_back({&netlist.channels->accumulator, stage, "accumulator"});
-    sites.push_back({&netlist.design.spec(stage), stage, to_string(stage)});
+      sites.push_back({&netlist.channels->accumulator, stage, "accumulator", true});
+    sites.push_back({&netlist.design.spec(stage), stage, to_string(stage), stage < Stage::Sum});
   }
   return sites;
 }
@@ -248,20 +304,19 @@ void place_binary_point(Netlist& netlist, const Site& site, size_t count) {
     targets.push_back(&node.target);
   }
   const Modes modes = spec.modes_or(netlist.design.modes);
-  const int width = spec.format.width;
   const bool is_signed = needed->is_signed || modes.overflow == Overflow::WrapSm;
-  const int excess = (is_signed ? needed->signed_width() : needed->width) - width;
-  // Rounding towards zero can pull a value into a range that it lies just outside, so start one bit bolder.
-  const int boldest = needed->fraction - std::max(excess - 1, 0);
-  constexpr int kAttempts = 32;
-  for (int fraction = boldest; fraction > boldest - kAttempts; --fraction) {
-    spec.kind = FormatSpec::Kind::Fixed;
-    spec.format = {width, fraction, is_signed};
-    for (FormatSpec* target : targets) *target = {spec.kind, spec.format, modes.rounding, modes.overflow};
-    if (WidthAnalysis(netlist).run(std::max(count, end_of(netlist, site.stage)), &spec)) return;
+  count = std::max(count, end_of(netlist, site.stage));
+  if (netlist.design.scaling.by_multiplier && site.is_by_multiplier) {
+    WidthAnalysis(netlist).placing(spec, is_signed).run(count);
+    return;
   }
-  throw Error("no binary point keeps a " + std::to_string(width) + "-bit " + site.name +
-              " format from overflowing with " + to_string(modes.rounding) + "; give it more bits, or a full format");
+  const auto holds = [&](const Format& format) {
+    spec.kind = FormatSpec::Kind::Fixed;
+    spec.format = format;
+    for (FormatSpec* target : targets) *target = {spec.kind, spec.format, modes.rounding, modes.overflow};
+    return WidthAnalysis(netlist).run(count, &spec);
+  };
+  find_binary_point(*needed, spec.format.width, is_signed, holds, site.name, modes.rounding);
 }
 
 }  // namespace
@@ -291,10 +346,11 @@ void assign_formats(Netlist& netlist) {
   for (Site& site : sites_of(netlist)) {
     if (site.spec->kind != FormatSpec::Kind::Width) continue;
     const auto converts = [&](const Node& node) { return node.converts && &netlist.spec_of(node) == site.spec; };
-    if (std::any_of(netlist.nodes.begin(), netlist.nodes.end(), converts)) {
-      open.push_back(std::move(site));
-    } else {  // One tap needs no post-adder.
+    const auto first = std::find_if(netlist.nodes.begin(), netlist.nodes.end(), converts);
+    if (first == netlist.nodes.end()) {  // One tap needs no post-adder.
       *site.spec = {};
+    } else if (first->target.kind == FormatSpec::Kind::Width) {
+      open.push_back(std::move(site));
     }
   }
   // A search builds thousands of designs, so each pass goes only as far as the next placement looks.

@@ -68,7 +68,7 @@ class Wiring {
     for (NodeId& value : values) {
       if (netlist_.nodes[value].accumulates && !is_exact(Stage::Sum)) value = add_quantizer(value, Stage::Sum);
     }
-    if (channels_ && channels_->bias) add_bias(values);
+    if (channels_ && channels_->bias) add_channel_word(values, *channels_);
     for (NodeId& value : values) {
       if (!is_exact(Stage::Output)) value = add_quantizer(value, Stage::Output);
     }
@@ -83,6 +83,9 @@ class Wiring {
     const Modes modes = spec.modes_or(design_.modes);
     node.converts = spec.kind != FormatSpec::Kind::Exact;
     node.target = node.converts ? FormatSpec{spec.kind, spec.format, modes.rounding, modes.overflow} : FormatSpec{};
+    if (!node.converts || !design_.wire_formats) return;
+    if (const auto own = design_.wire_formats->find(node.name); own != design_.wire_formats->end())
+      node.target = {FormatSpec::Kind::Fixed, own->second, modes.rounding, modes.overflow};
   }
 
   NodeId add(NodeKind kind, Stage stage, std::string name, std::vector<Operand> operands, bool rounds) {
@@ -232,11 +235,57 @@ class Wiring {
     return accumulators;
   }
 
-  void add_bias(std::vector<NodeId>& values) {
-    const NodeId bias = add(NodeKind::Bias, Stage::Output, "bias", {}, false);
+  NodeId add_field(const char* name, NodeId word, int place, const Format& format) {
+    const NodeId id = add(NodeKind::Slice, Stage::Output, name, {{word}}, false);
+    netlist_.nodes[id].zero_bits = place;
+    netlist_.nodes[id].format = format;
+    return id;
+  }
+
+  /// Adds a step in which each value passes a node of its own.
+  template <class Operands>
+  void add_step(std::vector<NodeId>& values, NodeKind kind, const char* prefix, const Operands& operands_of) {
     for (size_t i = 0; i < values.size(); ++i)
-      values[i] = add(NodeKind::Adder, Stage::Output, "b" + std::to_string(i), {{values[i]}, {bias}}, false);
+      values[i] = add(kind, Stage::Output, prefix + std::to_string(i), operands_of(values[i]), false);
     ++step_;
+  }
+
+  /// The word is read once, and registers carry its fields to the later steps.
+  void add_channel_word(std::vector<NodeId>& values, const Channels& channels) {
+    using Operands = std::vector<Operand>;
+    const ChannelWord& layout = channels.word;
+    const bool has_fields = layout.bias_place() > 0;
+    const NodeId word = add(NodeKind::Bias, Stage::Output, has_fields ? "channel_word" : "bias", {}, false);
+    const NodeId bias = has_fields && layout.bias ? add_field("bias", word, layout.bias_place(), *layout.bias) : word;
+    const NodeId gain = layout.gain ? add_field("gain", word, layout.shift_bits(), *layout.gain) : word;
+    if (layout.most_shift > 0) {
+      const NodeId shift = add_field("shift", word, 0, {layout.shift_bits(), 0, false});
+      add_step(values, NodeKind::Choice, "h", [&](NodeId value) {
+        Operands ways{{shift}};
+        for (int left = layout.most_shift; left >= 0; --left) ways.push_back({value, false, left});
+        return ways;
+      });
+    }
+    if (layout.bias) add_step(values, NodeKind::Adder, "b", [&](NodeId value) { return Operands{{value}, {bias}}; });
+    if (layout.gain)
+      add_step(values, NodeKind::Multiplier, "r", [&](NodeId value) { return Operands{{value}, {gain}}; });
+    if (channels.output_zero != 0) add_zero_point(values, channels.output_zero);
+  }
+
+  /// Rounding comes first, since an odd zero point would turn the ties. What two more bits cannot hold saturates
+  /// anyway.
+  void add_zero_point(std::vector<NodeId>& values, int64_t code) {
+    FormatSpec wider = design_.output;
+    wider.format = {wider.format.width + 2, wider.format.fraction, true};
+    for (NodeId& value : values) {
+      value = add(NodeKind::Quantizer, Stage::Output, netlist_.nodes[value].name + "_rounded", {{value}}, false);
+      round_to(netlist_.nodes[value], wider);
+    }
+    const NodeId zero = add(NodeKind::Constant, Stage::Output, "zero_point", {}, false);
+    netlist_.nodes[zero].code = code;
+    netlist_.nodes[zero].format = design_.output.format;
+    netlist_.nodes[zero].is_static = true;
+    add_step(values, NodeKind::Adder, "z", [zero](NodeId value) { return std::vector<Operand>{{value}, {zero}}; });
   }
 
   /// A divider completes the last post-adder, so the sum format applies behind it, to a value of its true size.

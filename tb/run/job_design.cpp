@@ -24,9 +24,11 @@ void share_split(Design& design, Direction& down) {
 }
 
 void cut_into_blocks(Design& design, int block) {
+  if (design.matrices && design.matrices->is_two_dimensional()) return;
   for (const bool is_vertical : {false, true}) {
     const Family family = detail::family_along(design, is_vertical);
-    if (family != Family::Minimal && family != Family::ToomCook && family != Family::Custom) continue;
+    if (family != Family::Minimal && family != Family::ToomCook && family != Family::Sfc && family != Family::Custom)
+      continue;
     const Direction direction = is_vertical ? design.down() : design.across();
     std::vector<int>& split = is_vertical && design.vertical ? design.vertical->split : design.split;
     for (const int taps : blocks_of(direction, block, false)) split.push_back(taps);
@@ -51,7 +53,7 @@ void add_second_dimension(Design& design, const Job& job, int kernel_rows, const
 
 Folding folding_of(const Design& design, const Weights& weights) {
   Folding folding{detail::mirror_of(design, false).symmetry_of(weights.codes)};
-  if (design.nesting == Nesting::Full) folding.down = detail::mirror_of(design, true).symmetry_of(weights.codes);
+  if (design.nesting != Nesting::Rows) folding.down = detail::mirror_of(design, true).symmetry_of(weights.codes);
   return folding;
 }
 
@@ -81,7 +83,7 @@ bool folds(const Folding& folding) {
 
 void fold(Design& design, const Job& job, const Weights& weights) {
   const Folding folding = folding_of(design, weights);
-  const bool has_pairs = design.taps > 1 || (design.down().taps > 1 && design.nesting == Nesting::Full);
+  const bool has_pairs = design.taps > 1 || (design.down().taps > 1 && design.nesting != Nesting::Rows);
   if (has_pairs && !folds(folding)) refuse_folding(design, job, weights);
   design.symmetry = folding.across;
   if (design.vertical) design.vertical->symmetry = folding.down;

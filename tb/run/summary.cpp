@@ -25,6 +25,8 @@ void add_growth(ByStage<StageSummary>& stages, const Design& design, int channel
 }  // namespace
 
 void StageSummary::include(const Format& wire) {
+  coarsest_fraction = narrowest == 0 ? wire.fraction : std::min(coarsest_fraction, wire.fraction);
+  finest_fraction = narrowest == 0 ? wire.fraction : std::max(finest_fraction, wire.fraction);
   if (narrowest == 0 || wire.width > format.width) format = wire;
   narrowest = narrowest == 0 ? wire.width : std::min(narrowest, wire.width);
 }
@@ -56,7 +58,7 @@ DesignSummary summarize(const Netlist& netlist, const ChosenFormat& input, const
     const Node& node = netlist.nodes[id];
     if (node.accumulates) continue;
     stages[node.stage].may_overflow = stages[node.stage].may_overflow || node.may_overflow;
-    if (node.kind == NodeKind::Multiplier) {
+    if (node.is_product()) {
       stages[Stage::Preadd].include(format_of(node.operands[0].node));
       stages[Stage::Coeff].include(format_of(node.operands[1].node));
       stages[Stage::Product].include(format_of(id));

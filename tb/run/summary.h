@@ -23,6 +23,10 @@ struct StageSummary {
   std::string reason;          ///< How the format was chosen, if the user did not state it.
   int growth = 0;              ///< The widest wire's bits, less those of the exact direct form's.
 
+  int coarsest_fraction = 0;  ///< These differ from the format's where the wires have binary points of their own.
+  int finest_fraction = 0;
+
+  bool has_many_points() const { return modes && coarsest_fraction != finest_fraction; }
   void include(const Format& wire);
 };
 

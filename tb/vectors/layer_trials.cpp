@@ -89,6 +89,11 @@ class LayerPlanner {
       const std::string formula = node.kind == NodeKind::Bias ? "" : " = " + detail::formula(layer_.slice, node);
       legend += fmt::format("//   {}{}, as {}\n", node.name, formula, to_string(node.format));
     }
+    for (const Node& node : layer_.slice.nodes) {
+      if (node.kind == NodeKind::Slice)
+        legend += fmt::format("//     {} = {}, as {}\n", node.name, detail::formula(layer_.slice, node),
+                              to_string(node.format));
+    }
     std::string text = fmt::format(
         "// {}. The transformed weights, in the order of loading, as {}-bit two's complement.\n"
         "// The output channels come in order, each with a kernel for each input channel and then any bias. Groups, "

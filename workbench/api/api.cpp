@@ -99,8 +99,9 @@ void Call::set(const std::string& name, const std::string& value) {
   }
   if (const auto* apply = std::get_if<void (*)(Settings&, const Setting&)>(&option->apply))
     return (*apply)(settings, setting);
-  if (const Setting* earlier = settings.find(name); earlier != nullptr && option->value == Option::Value::Bands) {
-    settings.fixed[name].text += "," + value;
+  if (const Setting* earlier = settings.find(name);
+      earlier != nullptr && (option->value == Option::Value::Bands || name == "input-shape")) {
+    settings.fixed[name].text += (name == "input-shape" ? ";" : ",") + value;
     return;
   }
   settings.fixed[name] = setting;

@@ -73,7 +73,9 @@ void warn_of_what_is_built_in(const SingleLayer& single, const Job& job, Warning
     warnings.add(fmt::format("the layer falls back from {} to direct: {}", layer.asked_algorithm, layer.fallback));
   warn_of_lost_values(single.outcome, warnings);
   const bool states_samples = job.input.format && job.input.format->kind == FormatSpec::Kind::Fixed;
-  if (!single.images.empty() || states_samples || single.fixed.fitted.convolution->integer_samples) return;
+  if (!single.images.empty() || states_samples || single.fixed.fitted.convolution->integer_samples ||
+      single.fixed.fitted.scales)
+    return;
   warnings.add(
       fmt::format("there is no input to calibrate on, so the samples are {}; give --input, or a full --input-format",
                   to_string(layer.summary.design.input)));
@@ -84,6 +86,16 @@ std::string notes_on(const SingleLayer& single, const Record& record) {
   const Modes modes = single.fixed.fitted.input_modes;
   std::string text = fmt::format("Quantise the samples with {} and {}, as the model did.\n", to_string(modes.rounding),
                                  to_string(modes.overflow));
+  if (const std::optional<ModelScales>& scales = single.fixed.fitted.scales) {
+    const auto codes = [](const Quantization& integers, int64_t own_zero) {
+      const double offset = static_cast<double>(own_zero) - integers.zeros.front();
+      return offset == 0 ? "the model's own codes"
+                         : fmt::format("the model's codes {} {}", offset < 0 ? "less" : "plus", std::abs(offset));
+    };
+    const LayerDesign& design = single.fixed.fitted.design;
+    text = fmt::format("The samples are {}, and the outputs {}.\n", codes(scales->samples, design.input_zero),
+                       scales->outputs ? codes(*scales->outputs, design.output_zero) : "the convolution's values");
+  }
   if (record.has("error.sqnr_db"))
     text += fmt::format("On {}, the layer has {}.\n", counted(single.outcome.images, "image"), describe_error(record));
   return text;
@@ -106,7 +118,9 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
                         request_at,
                         network.request.calibration_images,
                         false,
-                        {network.request.job.use_reference, {}, {}}});
+                        {network.request.job.use_reference, {}, {}},
+                        Engine::Fast,
+                        network.calibration()});
   const SingleLayer single = runner.last_layer(kMaxVectorImages);
   const Layer& layer = single.fixed.layer;
   const LayerWeights& weights = single.fixed.fitted.weights;

@@ -107,7 +107,8 @@ class NetCommand : public StudyCommand {
                                    network_->request.calibration_images,
                                    network_->request.feed.labels.has_value(),
                                    {network_->request.job.use_reference, output_taker(), {}},
-                                   network_->request.job.engine});
+                                   network_->request.job.engine,
+                                   network_->calibration()});
     // The images are spread over the threads, so the points take turns.
     plan_.points_at_once = runner_->points_at_once();
     plan_.run = [this](const std::vector<std::vector<std::string>>& points, Workspace& workspace, int) {

@@ -1,6 +1,9 @@
 #include "workbench/api/network_files.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <set>
 #include <utility>
 
 #include "models/fast/instruction_sets.h"
@@ -8,6 +11,49 @@
 #include "workbench/options/sources.h"
 
 namespace minfilt::workbench {
+namespace {
+
+/// Names the layers of which something holds, or gives nothing.
+template <class Holds>
+std::string layers_where(const NetworkOutcome& network, const Holds& holds) {
+  std::vector<size_t> numbers;
+  for (size_t i = 0; i < network.layers.size(); ++i) {
+    if (holds(network.layers[i])) numbers.push_back(i);
+  }
+  if (numbers.size() == 1) return "layer " + detail::quote(network.layers[numbers.front()].name);
+  return numbers.empty() ? "" : fmt::format("layers {}", fmt::join(numbers, ", "));
+}
+
+void warn_of_bias(const NetworkOutcome& network, Warnings& warnings) {
+  const auto advice_for = [](const LayerOutcome& layer) {
+    constexpr double kHarmlessSqnr = 60;
+    const std::optional<Accuracy>& accuracy = layer.measured.accuracy;
+    const bool matters = layer.bias_share > 0.5 && accuracy && accuracy->sqnr_db < kHarmlessSqnr;
+    return matters ? layer.bias_advice : "";
+  };
+  std::set<std::string> given{""};
+  for (const LayerOutcome& layer : network.layers) {
+    const std::string advice = advice_for(layer);
+    if (!given.insert(advice).second) continue;
+    const auto shares_it = [&](const LayerOutcome& other) { return advice_for(other) == advice; };
+    warnings.add(fmt::format("{}: the error is mostly bias, from {}", layers_where(network, shares_it), advice));
+  }
+}
+
+void warn_of_scales(const NetworkOutcome& network, Warnings& warnings) {
+  for (const auto& [scales, text] :
+       {std::pair(
+            LayerOutcome::Scales::ReplacedUnasked,
+            "the model's own scales are replaced by fitted formats; give --quantization model to keep them, or fit"),
+        {LayerOutcome::Scales::Missing,
+         "--quantization model finds no constant scales for both samples and weights, so the formats are fitted"}}) {
+    const std::string layers =
+        layers_where(network, [wanted = scales](const LayerOutcome& layer) { return layer.scales == wanted; });
+    if (!layers.empty()) warnings.add(layers + ": " + text);
+  }
+}
+
+}  // namespace
 
 NetworkFiles::NetworkFiles(Session& session) : session_(session) {
   const Settings& settings = session.settings;
@@ -31,7 +77,8 @@ NetworkFiles::NetworkFiles(Session& session) : session_(session) {
 
 void NetworkFiles::drop_unused_options() {
   Settings& settings = session_.settings;
-  for (const std::string key : {"limit", "input-scale", "input-offset", "calibrate", "input-shape"}) {
+  for (const std::string key : {"limit", "input-scale", "input-offset", "input-mean", "input-std", "calibrate",
+                                "calibration-input", "input-shape"}) {
     if (!settings.has(key) || has_images() != (key == "input-shape")) continue;
     session_.workspace.warnings.add(settings.find(key)->from.place +
                                     (has_images() ? ": the input has its own shape" : ": there is no input") +
@@ -64,12 +111,50 @@ void NetworkFiles::prepare(std::optional<size_t> last_layer) {
   const Job& job = request.job;
   if (!job.instruction_set.empty()) fast::use_instruction_set(job.instruction_set);
   if (has_images()) feed.emplace(model->inputs(), request.feed, warnings);
-  graph.emplace(model->prepare(feed ? feed->given() : shapes_alone(model->inputs(), request.input_shape),
+  graph.emplace(model->prepare(feed ? feed->given() : shapes_alone(model->inputs(), request.input_shapes),
                                feed         ? Purpose::Run
                                : last_layer ? Purpose::LastWeights
                                             : Purpose::Shapes,
                                warnings));
+  check_model_scales();
   if (feed) passes.emplace(*graph, *feed, job.engine == Engine::Fast ? job.threads : 1, session_.workspace);
+  if (feed && request.calibration_input) open_calibration_input(*request.calibration_input);
+}
+
+void NetworkFiles::check_model_scales() const {
+  if (!request.layer.keeps_model_scales.value_or(false)) return;
+  const std::vector<Convolution>& layers = graph->convolutions();
+  const size_t quantized =
+      std::count_if(layers.begin(), layers.end(), [](const Convolution& layer) { return layer.scales.has_value(); });
+  if (quantized == 0 && !layers.empty()) {
+    throw session_.settings.complaint("quantization",
+                                      "no convolution of this model has constant scales for its samples and its "
+                                      "weights; give a QDQ, QOperator or QONNX model, or leave it out");
+  }
+  for (const char* key : {"word-length", "input-format", "weight-format", "bias-format"}) {
+    if (const Setting* stated = session_.settings.find(key); stated != nullptr && quantized == layers.size())
+      session_.workspace.warnings.add(stated->from.place +
+                                      ": --quantization model takes the model's own widths, so it is not used");
+  }
+}
+
+void NetworkFiles::open_calibration_input(const std::string& path) {
+  const std::vector<ModelInput>& inputs = model->inputs();
+  const size_t first =
+      std::find_if(inputs.begin(), inputs.end(), [](const ModelInput& input) { return !input.is_parameter; }) -
+      inputs.begin();
+  if (first == inputs.size())
+    throw session_.settings.complaint("calibration-input", "the model takes no images; leave it out");
+  FeedRequest own = request.feed;
+  own.paths[first] = path;
+  own.labels.reset();
+  own.limit.reset();
+  const Dimensions& shape = calibration_feed.emplace(inputs, own, session_.workspace.warnings).given()[first].shape;
+  if (const Dimensions& wanted = feed->given()[first].shape; shape != wanted) {
+    throw Error(fmt::format("{}: its batches are {}, and those of --input are {}; calibrate on images of the same size",
+                            path, tb::to_string(shape), tb::to_string(wanted)));
+  }
+  calibration_passes.emplace(*graph, *calibration_feed, request.job.threads, session_.workspace);
 }
 
 LayerRequest NetworkFiles::request_at(const std::vector<std::string>& values, std::optional<size_t> layer) const {
@@ -77,6 +162,8 @@ LayerRequest NetworkFiles::request_at(const std::vector<std::string>& values, st
 }
 
 void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings) {
+  warn_of_scales(network, warnings);
+  warn_of_bias(network, warnings);
   for (const LayerOutcome& layer : network.layers) {
     const std::string name = detail::quote(layer.name);
     if (layer.lost_every_weight) {
@@ -88,8 +175,13 @@ void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings) {
     const auto add = [&counts](const std::string& format, uint64_t count) {
       if (count > 0) counts += fmt::format("{}{} in the {} format", counts.empty() ? "" : ", ", count, format);
     };
-    for (const Stage stage : kStages)
+    for (const Stage stage : kStages) {
+      // Saturation is meant where calibration clips, and where it is the model's own.
+      const bool saturates = layer.summary.stages[stage].modes.value_or(Modes{}).overflow == Overflow::Sat;
+      if (stage == Stage::Output ? layer.has_model_outputs : layer.may_clip && saturates && stage <= Stage::Product)
+        continue;
       add(stage == Stage::Weight ? "weight or bias" : to_string(stage), layer.measured.overflows[stage]);
+    }
     add("accumulator", layer.accumulator_overflows);
     if (counts.empty()) continue;
     warnings.add(fmt::format("layer {} has overflows: {}; state a format with more integer bits{}", name, counts,

@@ -27,22 +27,29 @@ class NetworkFiles {
   /// Returns what is asked of the whole network, or of one layer, at a study's point.
   LayerRequest request_at(const std::vector<std::string>& values, std::optional<size_t> layer) const;
 
+  /// Returns the passes over the calibration's own images, or null if it has none.
+  Passes* calibration() { return calibration_passes ? &*calibration_passes : nullptr; }
+
   Request request;  ///< What holds for the whole command.
   std::optional<InputFile> model_file;
   std::optional<Model> model;
   std::optional<Feed> feed;
   std::optional<Graph> graph;
   std::optional<Passes> passes;
+  std::optional<Feed> calibration_feed;
+  std::optional<Passes> calibration_passes;
   std::vector<OwnSettings> by_layer;
 
  private:
   void drop_unused_options();
   void check_options() const;
+  void check_model_scales() const;
+  void open_calibration_input(const std::string& path);
 
   Session& session_;
 };
 
-/// Warns of overflows, and of weights that their format has wiped out.
+/// Warns of overflows, of weights that their format has wiped out, of biased rounding, and of scales that are not kept.
 void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings);
 
 }  // namespace minfilt::workbench

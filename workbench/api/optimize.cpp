@@ -61,6 +61,11 @@ KeyValues options_for(const Finalist& finalist, const Problem& problem) {
                                         std::to_string(design.outputs));
   if (const std::string split = describe_split(design); space.split && !split.empty())
     options.emplace_back("split", split);
+  if (space.points && design.searches_points && !design.points.empty()) {
+    std::string points;
+    for (const Fraction& point : design.points) points += (points.empty() ? "" : ",") + to_string(point);
+    options.emplace_back("points", points);
+  }
   if (space.nesting && design.vertical) options.emplace_back("nesting", to_string(design.nesting));
   if (space.share_adders) options.emplace_back("share-adders", design.share_adders ? "true" : "false");
   if (const std::optional<Form>& form = summary.implementation.form;
@@ -74,8 +79,9 @@ KeyValues options_for(const Finalist& finalist, const Problem& problem) {
   for (const Stage stage : kComputedStages) {
     const FormatSpec& spec = design.spec(stage);
     if (!space.formats[stage] || spec.kind == FormatSpec::Kind::Exact) continue;
-    options.emplace_back(format_option(stage),
-                         to_string(spec.format) + ":" + to_string(spec.modes_or(design.modes).rounding));
+    options.emplace_back(format_option(stage), (spec.kind == FormatSpec::Kind::Width ? std::to_string(spec.format.width)
+                                                                                     : to_string(spec.format)) +
+                                                   ":" + to_string(spec.modes_or(design.modes).rounding));
   }
   if (is_free(kStatedRounding, problem.job, space)) options.emplace_back("rounding", to_string(design.modes.rounding));
   std::string moves;

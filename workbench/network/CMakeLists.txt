@@ -8,7 +8,10 @@ minfilt_add_folder(network WARM
   inference.cpp
   layer_fit.cpp
   layer_formats.cpp
+  layer_ports.cpp
+  model_integers.cpp
   passes.cpp
+  rounding_bias.cpp
   runner.cpp
   tally.cpp)
 target_link_libraries(minfilt_network PUBLIC minfilt_explore minfilt_onnx)

@@ -1,8 +1,9 @@
 #include "workbench/network/calibration.h"
 
 #include <deque>
+#include <utility>
 
-#include "workbench/network/layer_formats.h"
+#include "workbench/network/layer_ports.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -10,25 +11,25 @@ namespace {
 /// One layer's probe, with a machine for each worker.
 class Probe {
  public:
-  Probe(Layer built, const FittedLayer& fitted, size_t workers)
-      : layer(std::move(built)), quantize_(layer.slice.design.input, fitted.input_modes) {
+  Probe(Layer built, const FittedLayer& fitted, size_t workers) : layer(std::move(built)), ports_(fitted) {
     const fast::LayerMachine first(layer, fitted.weights);
-    while (workers_.size() < workers) workers_.push_back({first.clone()});
+    while (workers_.size() < workers)
+      workers_.push_back(
+          {first.clone(), {{}, {}, std::vector<fast::Histogram>(layer.slice.nodes.size()), fitted.may_clip}});
   }
 
   void watch(size_t worker, const double* image) {
     Worker& own = workers_[worker];
-    quantize_(image, layer.shape.input_count(), own.codes);
+    ports_.encode(image, own.codes);
     own.outputs.resize(layer.shape.output_count());
     LayerOverflows ignored;
     own.machine.run(own.codes.data(), own.outputs.data(), ignored, &own.seen);
   }
 
-  fast::LayerExtremes seen() const {
-    fast::LayerExtremes all;
+  std::vector<fast::Histogram> seen() const {
+    std::vector<fast::Histogram> all(layer.slice.nodes.size());
     for (const Worker& worker : workers_) {
-      for (const Stage stage : kStages) all.stages[stage].include(worker.seen.stages[stage]);
-      all.accumulator.include(worker.seen.accumulator);
+      for (size_t id = 0; id < all.size(); ++id) all[id].include(worker.seen.wires[id]);
     }
     return all;
   }
@@ -43,7 +44,7 @@ class Probe {
     std::vector<Int128> outputs = {};
   };
 
-  TensorQuantizer quantize_;
+  LayerPorts ports_;
   std::deque<Worker> workers_;
 };
 
@@ -54,14 +55,26 @@ Calibration::Calibration(Passes& passes, std::optional<uint64_t> images)
       batches_(images ? std::min((*images - 1) / passes.feed.images_in_a_batch() + 1, passes.feed.batches_in_files())
                       : passes.feed.batches()),
       samples_(passes.graph.convolutions().size()) {
-  if (samples_.empty()) return;
-  std::vector<std::vector<fast::Extremes>> seen(passes.workers(), samples_);
+  if (!samples_.empty()) watch_samples();
+}
+
+void Calibration::watch_samples() {
+  const std::vector<Convolution>& layers = passes_.graph.convolutions();
+  std::vector<std::vector<fast::Histogram>> seen(passes_.workers(), std::vector<fast::Histogram>(layers.size()));
   watch([&](size_t worker, size_t layer, const double* image) {
-    seen[worker][layer].include(extremes_of(image, passes.graph.convolutions()[layer].shape.input_count()));
+    seen[worker][layer].include(histogram_of(image, layers[layer].shape.input_count(), counts_samples_));
   });
-  for (const std::vector<fast::Extremes>& of_a_worker : seen) {
-    for (size_t layer = 0; layer < samples_.size(); ++layer) samples_[layer].include(of_a_worker[layer]);
+  for (const std::vector<fast::Histogram>& of_a_worker : seen) {
+    for (size_t layer = 0; layer < layers.size(); ++layer) samples_[layer].include(of_a_worker[layer]);
   }
+}
+
+fast::Histogram Calibration::samples_of(size_t layer, bool counts_values) {
+  if (counts_values && !std::exchange(counts_samples_, true)) watch_samples();
+  if (counts_values) return samples_[layer];
+  fast::Histogram range;
+  range.extremes = samples_[layer].extremes;
+  return range;
 }
 
 void Calibration::watch(const Watcher& watcher) {

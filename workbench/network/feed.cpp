@@ -98,7 +98,8 @@ Feed::Feed(const std::vector<ModelInput>& inputs, const FeedRequest& request, Wa
   }
   if (!sources.streamed.empty()) {
     sources.streamed.front()->rescale(request.scale, request.offset);
-  } else if (request.scale != 1 || request.offset != 0) {
+    sources.streamed.front()->standardize(request.means, request.deviations);
+  } else if (request.scale != 1 || request.offset != 0 || !request.means.empty() || !request.deviations.empty()) {
     warnings.add("--input-scale and --input-offset change nothing, because the model has no input but parameters");
   }
 

@@ -20,6 +20,8 @@ struct FeedRequest {
   std::optional<uint64_t> limit;                 ///< At most so many images are read.
   double scale = 1;  ///< Each value v of the first input that is no parameter becomes v * scale + offset.
   double offset = 0;
+  std::vector<double> means = {};  ///< These then apply, with one entry or one for each channel.
+  std::vector<double> deviations = {};
 
   /// Opens each input and the labels, once. A caller replaces it to hand over arrays that are in memory.
   std::function<InputFile(const std::string& path)> open = [](const std::string& path) { return InputFile(path); };

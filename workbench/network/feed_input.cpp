@@ -29,6 +29,29 @@ void FeedInput::rescale(double scale, double offset) {
   is_rescaled_ = scale != 1 || offset != 0;
 }
 
+void FeedInput::standardize(std::vector<double> means, std::vector<double> deviations) {
+  const size_t channels = std::max(means.size(), deviations.size());
+  if (channels == 0) return;
+  if (means.size() <= 1) means.resize(channels, means.empty() ? 0 : means.front());
+  if (deviations.size() <= 1) deviations.resize(channels, deviations.empty() ? 1 : deviations.front());
+  if (means.size() != deviations.size())
+    throw Error(fmt::format("--input-mean has {} values, and --input-std {}; give each one, or one for each channel",
+                            means.size(), deviations.size()));
+  const Dimensions& shape = cut_.shape;
+  const auto has_them = [&](size_t axis) { return shape.size() > 1 && shape[axis] == static_cast<int64_t>(channels); };
+  if (has_them(1)) {
+    channel_step_ = count_values({shape.begin() + 2, shape.end()});
+  } else if (channels > 1 && !has_them(shape.size() - 1)) {
+    throw Error(
+        fmt::format("--input-mean or --input-std has {} values, and the model's input {} has not that many channels; "
+                    "give one, or one for each",
+                    channels, name_with_shape(input_)));
+  }
+  means_ = std::move(means);
+  deviations_ = std::move(deviations);
+  is_rescaled_ = true;
+}
+
 void FeedInput::require_holdable_batch() const {
   try {
     count_values(cut_.shape);
@@ -44,6 +67,10 @@ void FeedInput::read(std::vector<double>& values) {
   reader_->read(values);
   if (is_rescaled_) {
     for (double& value : values) value = value * scale_ + offset_;
+  }
+  for (size_t i = 0; !means_.empty() && i < values.size(); ++i) {
+    const size_t channel = i / channel_step_ % means_.size();
+    values[i] = (values[i] - means_[channel]) / deviations_[channel];
   }
   if (is_rescaled_ || (input_.type.is_integer() && input_.type != reader_->type())) check_values(first, values);
 }

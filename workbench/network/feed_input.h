@@ -26,6 +26,7 @@ class FeedInput {
 
   void rescale(double scale, double offset);
 
+  void standardize(std::vector<double> means, std::vector<double> deviations);
   void require_holdable_batch() const;
 
   /// Fills `values` with the next batch.
@@ -43,6 +44,9 @@ class FeedInput {
   double scale_ = 1;
   double offset_ = 0;
   bool is_rescaled_ = false;
+  std::vector<double> means_;  ///< It is empty, or has as many entries as `deviations_`.
+  std::vector<double> deviations_;
+  size_t channel_step_ = 1;
 };
 
 }  // namespace minfilt::workbench

@@ -8,7 +8,8 @@
 #include "tb/drivers/kernel.h"
 #include "tb/drivers/layer_engine.h"
 #include "tb/drivers/tlm_engine.h"
-#include "workbench/network/layer_formats.h"
+#include "workbench/network/layer_ports.h"
+#include "workbench/network/rounding_bias.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -16,7 +17,7 @@ namespace {
 /// A layer of one network, for one thread.
 struct LayerAtWork {
   const FixedLayer* fixed;
-  TensorQuantizer quantize;
+  LayerPorts ports;
   std::optional<fast::LayerMachine> machine;
   ClockedLayer* clocked = nullptr;
 };
@@ -43,37 +44,58 @@ class ClockedLayers {
   std::vector<std::unique_ptr<ClockedLayer>> layers_;
 };
 
-/// Counts the images whose highest score is their label's.
+/// Reads each image's class from the first output: its highest score, or its one integer.
 class Examiner {
  public:
   Examiner(const Graph& graph, uint64_t images)
-      : scores_(count_values(graph.output_shape()) / static_cast<int64_t>(images)),
-        names_the_class_(scores_ == 1 && graph.output_type().is_integer()) {
-    const Dimensions& shape = graph.output_shape();
-    const bool is_by_images = images == 1 || (!shape.empty() && shape.front() == static_cast<int64_t>(images));
-    if (is_by_images && (scores_ > 1 || names_the_class_)) return;
-    throw Error(
-        fmt::format("--labels: the model's output is {}, and not a score for each class of each image; leave "
-                    "the labels out",
-                    to_string(shape)));
-  }
+      : shape_(graph.output_shape()),
+        images_(images),
+        scores_(count_values(shape_) / static_cast<int64_t>(images)),
+        names_the_class_(scores_ == 1 && graph.output_type().is_integer()) {}
 
-  uint64_t count_right(const double* scores, const std::vector<int64_t>& labels) const {
-    uint64_t right = 0;
-    for (const int64_t label : labels) {
-      if (label >= scores_ && !names_the_class_) {
-        throw Error(fmt::format("--labels: there is a class {}, but the model scores only 0 to {}; give its own labels",
-                                label, scores_ - 1));
-      }
-      const bool is_right = names_the_class_ ? *scores == static_cast<double>(label)
-                                             : std::max_element(scores, scores + scores_) - scores == label;
-      right += is_right ? 1 : 0;
-      scores += scores_;
+  /// Without labels to say so, only one list of scores for each image is taken for classes.
+  bool sees_classes() const { return can_examine() && (shape_.size() <= 2 || shape_[1] == scores_); }
+
+  /// `reference` may be null, and `labels` empty.
+  void examine(const double* outputs, const double* reference, const std::vector<int64_t>& labels,
+               NetworkTally& tally) const {
+    if (!can_examine()) {
+      throw Error(
+          fmt::format("--labels: the model's output is {}, and not a score for each class of each image; leave "
+                      "the labels out",
+                      to_string(shape_)));
     }
-    return right;
+    uint64_t changed = 0;
+    for (uint64_t image = 0; image < images_; ++image) {
+      const double fixed = class_in(outputs, image);
+      const double floating = reference != nullptr ? class_in(reference, image) : fixed;
+      changed += fixed != floating ? 1 : 0;
+      if (labels.empty()) continue;
+      if (labels[image] >= scores_ && !names_the_class_) {
+        throw Error(fmt::format("--labels: there is a class {}, but the model scores only 0 to {}; give its own labels",
+                                labels[image], scores_ - 1));
+      }
+      const auto label = static_cast<double>(labels[image]);
+      tally.right += fixed == label ? 1 : 0;
+      tally.right_in_floating_point += floating == label ? 1 : 0;
+      tally.right_in_only_one += (fixed == label) != (floating == label) ? 1 : 0;
+    }
+    if (reference != nullptr) tally.changed = changed;
   }
 
  private:
+  bool can_examine() const {
+    const bool is_by_images = images_ == 1 || (!shape_.empty() && shape_.front() == static_cast<int64_t>(images_));
+    return is_by_images && (scores_ > 1 || names_the_class_);
+  }
+
+  double class_in(const double* outputs, uint64_t image) const {
+    const double* scores = outputs + image * scores_;
+    return names_the_class_ ? *scores : static_cast<double>(std::max_element(scores, scores + scores_) - scores);
+  }
+
+  const Dimensions& shape_;
+  uint64_t images_;
   int64_t scores_;
   bool names_the_class_;
 };
@@ -98,7 +120,7 @@ class InferenceWorker {
       std::vector<LayerAtWork>& layers = networks_.emplace_back();
       for (const FixedLayer& fixed : network) {
         const size_t index = layers.size();
-        layers.push_back({&fixed, {fixed.layer.slice.design.input, fixed.fitted.input_modes}, std::nullopt});
+        layers.push_back({&fixed, LayerPorts(fixed.fitted), std::nullopt});
         if (first != nullptr) {
           layers.back().machine.emplace(first->networks_[networks_.size() - 1][index].machine->clone());
         } else {
@@ -122,7 +144,6 @@ class InferenceWorker {
   }
 
   void run(const Batch& batch, const std::vector<const double*>& inputs, BatchResult& result) {
-    if (!batch.labels.empty() && !examiner_) examiner_.emplace(graph_, images_);
     if (options_.uses_reference) run_in_floating_point(inputs);
     result.samples.clear();
     result.tallies.assign(networks_.size(), {std::vector<LayerTally>(graph_.convolutions().size()), {}, images_});
@@ -134,13 +155,12 @@ class InferenceWorker {
         in_layer(graph_.convolutions()[layer],
                  [&] { convolve(networks_[network][layer], image, values, tally.layers[layer]); });
         if (network == 0 && layer == options_.sampled_layer) result.samples.push_back(samples_);
-        if (options_.uses_reference) compare(layer, image, values, tally.layers[layer].error);
+        if (options_.uses_reference) compare(networks_[network][layer], layer, image, values, tally.layers[layer]);
       });
       require_numbers(outputs, "fixed");
-      if (options_.uses_reference) compare_outputs(outputs, tally.output);
-      if (examiner_) tally.right = examiner_->count_right(outputs, batch.labels);
-      if (examiner_ && options_.uses_reference)
-        tally.right_in_floating_point = examiner_->count_right(reference_.data(), batch.labels);
+      if (options_.uses_reference) compare_outputs(tally.outputs);
+      if (!batch.labels.empty() || examiner_.sees_classes())
+        examiner_.examine(outputs, options_.uses_reference ? references_.front().data() : nullptr, batch.labels, tally);
       if (network == 0 && options_.take_outputs) result.outputs.assign(outputs, outputs + output_count_);
     }
   }
@@ -154,7 +174,9 @@ class InferenceWorker {
         first_layer_.insert(first_layer_.end(), values, values + graph_.convolutions()[0].shape.output_count());
     });
     require_numbers(outputs, "floating");
-    reference_.assign(outputs, outputs + output_count_);
+    references_.resize(graph_.outputs().size());
+    for (size_t i = 0; i < references_.size(); ++i)
+      references_[i].assign(evaluator_.output(i), evaluator_.output(i) + count_values(graph_.outputs()[i].shape));
   }
 
   void require_numbers(const double* outputs, const char* point) const {
@@ -165,18 +187,25 @@ class InferenceWorker {
                     point));
   }
 
-  /// An infinity that both have is no error, and no signal.
-  void compare_outputs(const double* outputs, ErrorSums& error) const {
-    for (size_t begin = 0, end = 0; begin < output_count_; begin = ++end) {
-      while (end < output_count_ && !(std::isinf(outputs[end]) && outputs[end] == reference_[end])) ++end;
-      error.add(outputs + begin, &reference_[begin], end - begin);
+  /// An infinity or a NaN that both have is no error, and no signal.
+  void compare_outputs(std::vector<ErrorSums>& errors) const {
+    for (const std::vector<double>& reference : references_) {
+      const double* values = evaluator_.output(errors.size());
+      ErrorSums& error = errors.emplace_back();
+      const auto is_shared = [&](size_t i) {
+        return std::isnan(values[i]) ? std::isnan(reference[i]) : std::isinf(values[i]) && values[i] == reference[i];
+      };
+      for (size_t begin = 0, end = 0; begin < reference.size(); begin = ++end) {
+        while (end < reference.size() && !is_shared(end)) ++end;
+        error.add(values + begin, &reference[begin], end - begin);
+      }
     }
   }
 
   void convolve(LayerAtWork& at_work, const double* image, double* values, LayerTally& tally) {
     const Layer& layer = at_work.fixed->layer;
     const size_t count = layer.shape.output_count();
-    tally.overflows.stages[Stage::Input] += at_work.quantize(image, layer.shape.input_count(), samples_);
+    tally.overflows.stages[Stage::Input] += at_work.ports.encode(image, samples_);
     if (at_work.fixed->engine == Engine::SystemC) {
       LayerSimulation simulation = at_work.clocked->run(samples_, {}, 1);
       codes_ = std::move(simulation.outputs);
@@ -191,24 +220,23 @@ class InferenceWorker {
       if (codes_.size() < count) codes_.resize(count);
       at_work.machine->run(samples_.data(), codes_.data(), tally.overflows);
     }
-    const double step = std::ldexp(1.0, -layer.slice.output_format.fraction);
-    uint64_t checksum = 0;
-    for (size_t i = 0; i < count; ++i) {
-      const auto low = static_cast<int64_t>(codes_[i]);
-      checksum += static_cast<uint64_t>(low);
-      values[i] = step * (low == codes_[i] ? static_cast<double>(low) : static_cast<double>(codes_[i]));
-    }
-    tally.checksum += checksum;
+    tally.checksum += at_work.ports.decode(codes_.data(), layer.slice.output_format, values);
     tally.samples_out += count;
   }
 
   /// With the unquantised convolution of the same input. The first layer's is the floating-point network's own.
-  void compare(size_t layer, const double* image, const double* values, ErrorSums& error) {
+  void compare(const LayerAtWork& at_work, size_t layer, const double* image, const double* values, LayerTally& tally) {
     const size_t count = graph_.convolutions()[layer].shape.output_count();
-    if (layer == 0) return error.add(values, &first_layer_[count * first_layers_done_++], count);
     if (exact_.size() < count) exact_.resize(count);
-    evaluator_.convolve_exactly(layer, image, exact_.data());
-    error.add(values, exact_.data(), count);
+    if (layer == 0) {
+      std::copy_n(&first_layer_[count * first_layers_done_++], count, exact_.data());
+    } else {
+      evaluator_.convolve_exactly(layer, image, exact_.data());
+    }
+    at_work.ports.quantize_as_the_model(exact_.data());
+    tally.error.add(values, exact_.data(), count);
+    if (!at_work.fixed->bias_advice.empty())
+      tally.bias_energy += bias_energy(at_work.fixed->layer, values, exact_.data());
   }
 
   const Graph& graph_;
@@ -217,10 +245,10 @@ class InferenceWorker {
   uint64_t images_;
   size_t output_count_ = count_values(graph_.output_shape());
   Evaluator evaluator_;
-  std::optional<Examiner> examiner_;
+  Examiner examiner_{graph_, images_};
   ClockedLayers clocked_;
   std::vector<std::vector<LayerAtWork>> networks_;
-  std::vector<double> reference_;
+  std::vector<std::vector<double>> references_;
   std::vector<double> first_layer_;
   size_t first_layers_done_ = 0;
   std::vector<double> exact_;

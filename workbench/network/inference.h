@@ -14,6 +14,7 @@ struct FixedLayer {
   Layer layer;
   Engine engine = Engine::Fast;
   PlatformOptions platform = {};
+  std::string bias_advice = {};  ///< See advice_on_bias().
 };
 
 /// One for each convolution of the graph.

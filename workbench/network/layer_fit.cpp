@@ -9,6 +9,7 @@
 #include "models/netlist/symmetry.h"
 #include "tb/run/job_design.h"
 #include "workbench/network/layer_formats.h"
+#include "workbench/network/model_integers.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -36,6 +37,15 @@ LayerDesign with_bare_widths_exact(LayerDesign design) {
   return design;
 }
 
+/// Returns the design up to its post-adders.
+LayerDesign without_channel_word(LayerDesign design) {
+  design.bias = design.gain = std::nullopt;
+  design.channel_shift = 0;
+  design.output_zero = 0;
+  design.tile.output = {};
+  return design;
+}
+
 /// `on_trial` finds a format in a design.
 template <class Find>
 Layer probe_with(LayerDesign design, const Find& on_trial) {
@@ -53,32 +63,66 @@ FormatSpec* first_bare_width(LayerDesign& design) {
   return nullptr;
 }
 
-/// It keeps no more fraction bits than the exact results have, and those of `widest` are all that they have.
-void place(const FittedLayer& fitted, FormatSpec& spec, const Format& widest, const fast::Extremes& seen) {
+/// Places a bare width from what the probe's wires have seen. A wire keeps no more fraction bits than its exact results
+/// have, and those of the probe's are all that they have.
+void place(FittedLayer& fitted, FormatSpec& spec, const Netlist& probe, const std::vector<fast::Histogram>& wires) {
+  Design& tile = fitted.design.tile;
+  std::vector<size_t> ids;
+  fast::Histogram all;
+  Format limits{spec.format.width, -kMaxFraction};
+  for (size_t id = 0; id < wires.size(); ++id) {
+    const Node& node = probe.nodes[id];
+    if (!node.converts || &spec != (node.accumulates ? &fitted.design.accumulator : &tile.spec(node.stage))) continue;
+    ids.push_back(id);
+    all.include(wires[id]);
+    limits = {limits.width, std::max(limits.fraction, node.format.fraction), node.format.is_signed};
+  }
+  if (ids.empty()) {  // No wire of this design has that stage.
+    spec = {};
+    return;
+  }
   if (!spec.overflow && fitted.saturates_by_default) spec.overflow = Overflow::Sat;
-  spec.format = fitted_format(seen, {spec.format.width, widest.fraction, widest.is_signed},
-                              spec.modes_or(fitted.design.tile.modes));
+  const Modes modes = spec.modes_or(tile.modes);
+  spec.format = fitted_format(all, limits, modes);
   spec.kind = Kind::Fixed;
+  if (!tile.scaling.by_multiplier || &spec == &tile.sum || &spec == &tile.output) return;
+
+  auto formats = tile.wire_formats ? *tile.wire_formats : std::map<std::string, Format>{};
+  for (const size_t id : ids) {
+    // A wire that has seen next to nothing would widen the post-adders for no gain.
+    constexpr int kMostFinerBits = 12;
+    if (wires[id].extremes.lowest == wires[id].extremes.highest) continue;
+    limits.fraction = std::min(probe.nodes[id].format.fraction, spec.format.fraction + kMostFinerBits);
+    formats[probe.nodes[id].name] = fitted_format(wires[id], limits, modes);
+  }
+  tile.wire_formats = std::make_shared<const std::map<std::string, Format>>(std::move(formats));
 }
 
 void place_coefficients(FittedLayer& fitted) {
-  const Layer probe = probe_with(fitted.design, [](LayerDesign& design) { return &design.tile.coeff; });
-  const Format& widest = probe.slice.design.coeff.format;
-  fast::Extremes seen;
-  for (const int64_t code : detail::transform_weights(probe, fitted.weights).codes) {
-    const double value = std::ldexp(static_cast<double>(code), -widest.fraction);
-    seen.include({value, value});
+  const Layer probe =
+      probe_with(without_channel_word(fitted.design), [](LayerDesign& design) { return &design.tile.coeff; });
+  const detail::LayerCoefficients coefficients = detail::transform_weights(probe, {fitted.weights.kernels, {}});
+  std::vector<fast::Histogram> wires(probe.slice.nodes.size());
+  size_t index = 0;
+  for (size_t id = 0; id < wires.size(); ++id) {
+    const Node& node = probe.slice.nodes[id];
+    if (node.kind != NodeKind::Coefficient) continue;
+    std::vector<double> values;
+    for (size_t i = index++; i < coefficients.codes.size(); i += coefficients.of_a_kernel)
+      values.push_back(std::ldexp(static_cast<double>(coefficients.codes[i]), -node.format.fraction));
+    wires[id] = histogram_of(values.data(), values.size(), fitted.may_clip);
   }
-  place(fitted, fitted.design.tile.coeff, widest, seen);
+  place(fitted, fitted.design.tile.coeff, probe.slice, wires);
 }
 
 /// Bits below those of the sums would only widen the output. Bare widths that calibration will place count as exact.
-void fit_bias(FittedLayer& fitted) {
-  if (!fitted.convolution->has_bias) return;
-  LayerDesign sums = fitted.weights.kernels.empty() ? fitted.design : with_bare_widths_exact(fitted.design);
-  sums.bias.reset();
-  sums.tile.output = {};
-  quantize_bias(build_layer(sums).slice.output_format.fraction, fitted);
+void fit_channel_words(FittedLayer& fitted) {
+  int sum_fraction = 0;
+  if (fitted.has_bias && fitted.stated_bias.kind != Kind::Fixed) {
+    const LayerDesign design = fitted.weights.kernels.empty() ? fitted.design : with_bare_widths_exact(fitted.design);
+    sum_fraction = build_layer(without_channel_word(design)).slice.output_format.fraction;
+  }
+  pack_channel_words(sum_fraction, fitted);
 }
 
 /// The symmetry that every kernel has.
@@ -97,7 +141,7 @@ Symmetry shared_symmetry(const Design& tile, const std::vector<int64_t>& codes, 
 void fold_kernels(Design& tile, const std::vector<int64_t>& codes) {
   if (codes.empty()) throw Error("it needs the weights, to see their symmetry");
   tile.symmetry = shared_symmetry(tile, codes, false);
-  if (tile.vertical && tile.nesting == Nesting::Full) tile.vertical->symmetry = shared_symmetry(tile, codes, true);
+  if (tile.vertical && tile.nesting != Nesting::Rows) tile.vertical->symmetry = shared_symmetry(tile, codes, true);
   if (tile.symmetry == Symmetry::None && tile.down().symmetry == Symmetry::None)
     throw Error("not every kernel is symmetric");
 }
@@ -120,7 +164,10 @@ std::string try_algorithm(FittedLayer& fitted, const Job& job) {
 void check_algorithm(const Job& job) {
   Design trial = job.design;
   if (trial.algorithm == "direct") return;
-  const int nested_outputs = trial.nesting == Nesting::Full ? job.vertical.outputs.value_or(0) : 0;
+  if (trial.matrices && trial.matrices->is_two_dimensional() && job.vertical.outputs == trial.matrices->tile_rows &&
+      trial.outputs == trial.matrices->tile_columns())
+    return;
+  const int nested_outputs = trial.nesting != Nesting::Rows ? job.vertical.outputs.value_or(0) : 0;
   const int of_points = static_cast<int>(trial.points.size()) + 2 - std::max(trial.outputs, nested_outputs);
   trial.taps = job.taps.value_or(trial.points.empty() ? 2 : std::max(of_points, 1));
   if (job.vertical.outputs || job.vertical.split)
@@ -141,7 +188,7 @@ void fall_back(Design& tile) {
 }  // namespace
 
 FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& request,
-                      const std::optional<fast::Extremes>& samples) {
+                      const std::optional<fast::Histogram>& samples) {
   const Job& job = request.job;
   check_algorithm(job);
   FittedLayer fitted;
@@ -156,13 +203,20 @@ FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& reques
   fitted.convolution = &convolution;
   fitted.stated_bias = request.bias;
   fitted.saturates_by_default = !request.states_overflow;
-  quantize_layer(convolution, request, samples, fitted);
+  fitted.may_clip = request.may_clip();
+  fitted.has_bias = convolution.has_bias;
+  fitted.bias = convolution.bias;
+  if (request.keeps_model_scales.value_or(false) && convolution.scales) {
+    take_model_integers(*convolution.scales, request.gain_width, fitted);
+  } else {
+    quantize_layer(convolution, request, samples, fitted);
+  }
 
   fitted.fallback = try_algorithm(fitted, job);
   if (!fitted.fallback.empty()) fall_back(design.tile);
   if (job.design.algorithm == "direct") fitted.fallback.clear();
   if (is_to_be_fitted(design.tile.coeff) && !fitted.weights.kernels.empty()) place_coefficients(fitted);
-  fit_bias(fitted);
+  fit_channel_words(fitted);
   return fitted;
 }
 
@@ -173,17 +227,9 @@ std::optional<Layer> probe_of(const FittedLayer& fitted) {
   return probe_with(fitted.design, first_bare_width);
 }
 
-void place_first_bare_width(FittedLayer& fitted, const Layer& probe, fast::LayerExtremes seen) {
-  FormatSpec& spec = *first_bare_width(fitted.design);
-  const Netlist& slice = probe.slice;
-  for (const Node& node : slice.nodes) {
-    const bool is_on_trial = node.accumulates ? &spec == &fitted.design.accumulator
-                                              : node.converts && &spec == &fitted.design.tile.spec(node.stage);
-    if (!is_on_trial) continue;
-    place(fitted, spec, node.format, seen.of(node));
-    return fit_bias(fitted);
-  }
-  spec = {};  // No wire of this design has that stage.
+void place_first_bare_width(FittedLayer& fitted, const Layer& probe, const std::vector<fast::Histogram>& wires) {
+  place(fitted, *first_bare_width(fitted.design), probe.slice, wires);
+  fit_channel_words(fitted);
 }
 
 }  // namespace minfilt::workbench

@@ -12,7 +12,6 @@ namespace minfilt::workbench {
 namespace {
 
 constexpr int kMostFraction = 100;  ///< So that a product's binary point is within the limit, too.
-constexpr int kWidestBias = 60;
 
 Number number_of(double value) {
   Number number;
@@ -28,21 +27,12 @@ RangeStatistics statistics_of(const fast::Extremes& seen) {
   return statistics;
 }
 
-/// The fewest bits, up to `widest`, that hold what was seen at this binary point.
-Format narrowest_format(const fast::Extremes& seen, int fraction, bool is_signed, int widest, Modes modes) {
-  const RangeStatistics statistics = statistics_of(seen);
-  for (Format format{1, fraction, is_signed}; format.width < widest; ++format.width) {
-    if (!statistics.overflows(format, modes)) return format;
-  }
-  return fitted_format(seen, {widest, fraction, is_signed}, modes);
-}
-
 /// Of the samples or of the weights.
 struct Operands {
   const char* option;
   std::optional<FormatSpec> stated;
   std::optional<ValueRange> integers;
-  std::optional<fast::Extremes> seen;
+  std::optional<fast::Histogram> seen;
   bool may_be_unsigned;
 
   Modes modes() const { return stated ? stated->modes_or(kReadingModes) : kReadingModes; }
@@ -56,29 +46,59 @@ struct Operands {
       const fast::Extremes all{std::min(integers->lowest, 0.0), std::max(integers->highest, 0.0)};
       const Format exact = narrowest_format(all, 0, needs_sign || all.lowest < 0, kMaxSampleBits, modes());
       if (kind == FormatSpec::Kind::Exact) return exact;
-      return fitted_format(exact.width > width ? seen.value_or(all) : all, {width, 0, exact.is_signed}, modes());
+      const Format limits{width, 0, exact.is_signed};
+      return exact.width > width && seen ? fitted_format(*seen, limits, modes()) : fitted_format(all, limits, modes());
     }
     if (stated && kind == FormatSpec::Kind::Exact)
       throw Error(fmt::format("it computes with real values, so {} cannot be exact; give a width, such as 24", option));
     if (!seen) return {width, width - 1, true};
-    return fitted_format(*seen, {width, kMostFraction, needs_sign || !may_be_unsigned || seen->lowest < 0}, modes());
+    return fitted_format(*seen, {width, kMostFraction, needs_sign || !may_be_unsigned || seen->extremes.lowest < 0},
+                         modes());
   }
 };
 
 /// Unless it is stated, it has the sums' binary point and loses nothing above it.
-Format bias_format(const Convolution& convolution, const FormatSpec& spec, const Design& tile, int sum_fraction,
-                   Modes modes) {
+Format bias_format(const FittedLayer& fitted, int sum_fraction, Modes modes) {
+  const FormatSpec& spec = fitted.stated_bias;
+  const Design& tile = fitted.design.tile;
   if (spec.kind == FormatSpec::Kind::Fixed) return spec.format;
   const int exact_fraction = tile.input.fraction + tile.weight.fraction;
-  const int fraction = std::clamp(std::min(exact_fraction, sum_fraction), -kMaxFraction, kMaxFraction);
+  const int fraction =
+      std::clamp(std::min(exact_fraction, sum_fraction) + fitted.design.channel_shift, -kMaxFraction, kMaxFraction);
   const bool has_width = spec.kind == FormatSpec::Kind::Width;
-  if (convolution.bias.empty()) {
+  if (fitted.bias.empty()) {
     const int product_bits = tile.input.width + tile.weight.width - (exact_fraction - fraction);
     return {has_width ? spec.format.width : std::clamp(product_bits, 2, kWidestBias), fraction, true};
   }
-  const fast::Extremes seen = extremes_of(convolution.bias.data(), convolution.bias.size());
+  const fast::Extremes seen = extremes_of(fitted.bias.data(), fitted.bias.size());
   return has_width ? fitted_format(seen, {spec.format.width, fraction, true}, modes)
                    : narrowest_format(seen, fraction, true, kWidestBias, modes);
+}
+
+/// Finds by how many bits each output channel's values could be shifted up within the range of the largest channel's.
+std::vector<int> room_of_channels(const std::vector<double>& values, size_t channels) {
+  std::vector<double> peaks;
+  for (size_t first = 0; first < values.size(); first += values.size() / channels) {
+    const fast::Extremes seen = extremes_of(&values[first], values.size() / channels);
+    peaks.push_back(std::max(-seen.lowest, seen.highest));
+  }
+  const double top = *std::max_element(peaks.begin(), peaks.end());
+  std::vector<int> shifts;
+  for (const double peak : peaks)
+    shifts.push_back(peak == 0 ? 0 : std::min(std::ilogb(top) - std::ilogb(peak), kMaxChannelShift));
+  return shifts;
+}
+
+/// Without weights, the shifter is priced for channels that differ as much as trained ones usually do.
+void scale_channels(std::vector<double>& values, FittedLayer& fitted) {
+  constexpr int kNominalShift = 3;
+  fitted.design.channel_shift = kNominalShift;
+  if (values.empty()) return;
+  const size_t channels = fitted.design.shape.output_channels;
+  fitted.shifts = room_of_channels(values, channels);
+  fitted.design.channel_shift = *std::max_element(fitted.shifts.begin(), fitted.shifts.end());
+  for (size_t i = 0; i < values.size(); ++i)
+    values[i] = std::ldexp(values[i], fitted.shifts[i / (values.size() / channels)]);
 }
 
 }  // namespace
@@ -93,12 +113,33 @@ Format fitted_format(const fast::Extremes& seen, const Format& limits, Modes mod
                   limits.width, seen.lowest, seen.highest));
 }
 
+Format fitted_format(const fast::Histogram& seen, const Format& limits, Modes modes) {
+  Format format = fitted_format(seen.extremes, limits, modes);
+  if (modes.overflow != Overflow::Sat && modes.overflow != Overflow::SatSym) return format;
+  for (Format finer = format;
+       ++finer.fraction <= std::min(limits.fraction, kMaxFraction) && seen.error_in(finer) < seen.error_in(format);)
+    format = finer;
+  return format;
+}
+
+Format narrowest_format(const fast::Extremes& seen, int fraction, bool is_signed, int widest, Modes modes) {
+  const RangeStatistics statistics = statistics_of(seen);
+  for (Format format{1, fraction, is_signed}; format.width < widest; ++format.width) {
+    if (!statistics.overflows(format, modes)) return format;
+  }
+  return fitted_format(seen, {widest, fraction, is_signed}, modes);
+}
+
 void quantize_layer(const Convolution& convolution, const LayerRequest& request,
-                    const std::optional<fast::Extremes>& samples, FittedLayer& fitted) {
-  const std::vector<double>& values = convolution.weights;
+                    const std::optional<fast::Histogram>& samples, FittedLayer& fitted) {
   const Operands input{"--input-format", request.job.input.format, convolution.integer_samples, samples, true};
   Operands weight{"--weight-format", request.job.weights.format, convolution.integer_weights, std::nullopt, false};
-  if (!values.empty()) weight.seen = extremes_of(values.data(), values.size());
+  const bool has_bare_width = weight.stated ? weight.stated->kind == FormatSpec::Kind::Width : !weight.integers;
+  const bool scales_values = request.job.design.scaling.by_channel && has_bare_width;
+  std::vector<double> scaled;
+  if (scales_values) scale_channels(scaled = convolution.weights, fitted);
+  const std::vector<double>& values = scales_values ? scaled : convolution.weights;
+  if (!values.empty()) weight.seen = histogram_of(values.data(), values.size(), fitted.may_clip);
   Design& tile = fitted.design.tile;
   tile.input = input.format();
   tile.weight = weight.format();
@@ -106,16 +147,39 @@ void quantize_layer(const Convolution& convolution, const LayerRequest& request,
   fitted.weight_modes = weight.modes();
   fitted.weight_overflows =
       TensorQuantizer(tile.weight, weight.modes())(values.data(), values.size(), fitted.weights.kernels);
+  if (!scales_values) shift_up_channels(fitted);
 }
 
-void quantize_bias(int sum_fraction, FittedLayer& fitted) {
-  const std::vector<double>& values = fitted.convolution->bias;
-  const FormatSpec& stated = fitted.stated_bias;
-  const Modes modes = stated.modes_or(kReadingModes);
-  if (stated.kind != FormatSpec::Kind::Exact) detail::check_named_format("bias", stated.format, modes, kWidestBias);
-  const Format& format =
-      fitted.design.bias.emplace(bias_format(*fitted.convolution, stated, fitted.design.tile, sum_fraction, modes));
-  fitted.bias_overflows = TensorQuantizer(format, modes)(values.data(), values.size(), fitted.weights.bias);
+void shift_up_channels(FittedLayer& fitted) {
+  const Design& tile = fitted.design.tile;
+  if (!tile.scaling.by_channel || tile.coeff.kind != FormatSpec::Kind::Width) return;
+  std::vector<int64_t>& codes = fitted.weights.kernels;
+  std::vector<double> values(codes.begin(), codes.end());
+  // The lowest code alone reaches the next power of two, which no other channel may be shifted to.
+  for (double& value : values) value = std::max(value, -static_cast<double>(detail::highest_code(tile.weight)));
+  scale_channels(values, fitted);
+  for (size_t i = 0; i < codes.size(); ++i)
+    codes[i] *= int64_t{1} << fitted.shifts[i / (codes.size() / fitted.shifts.size())];
+}
+
+void pack_channel_words(int sum_fraction, FittedLayer& fitted) {
+  std::vector<int64_t>& words = fitted.weights.bias;
+  words.clear();
+  if (fitted.has_bias) {
+    const FormatSpec& stated = fitted.stated_bias;
+    const Modes modes = stated.modes_or(kReadingModes);
+    if (stated.kind != FormatSpec::Kind::Exact) detail::check_named_format("bias", stated.format, modes, kWidestBias);
+    const Format& format = fitted.design.bias.emplace(bias_format(fitted, sum_fraction, modes));
+    fitted.bias_overflows = TensorQuantizer(format, modes)(fitted.bias.data(), fitted.bias.size(), words);
+  }
+  const ChannelWord layout = fitted.design.channel_word();
+  if (layout.bias_place() == 0 || fitted.weights.kernels.empty()) return;
+  detail::check_between("the bits of a bias with its gain and its shift",
+                        layout.bias_place() + (layout.bias ? layout.bias->width : 0), 1, kMaxStoredBits);
+  words.resize(fitted.design.shape.output_channels);
+  for (size_t i = 0; i < words.size(); ++i)
+    words[i] =
+        layout.pack(words[i], fitted.shifts.empty() ? 0 : fitted.shifts[i], fitted.gains.empty() ? 0 : fitted.gains[i]);
 }
 
 uint64_t TensorQuantizer::operator()(const double* values, size_t count, std::vector<int64_t>& codes) const {
@@ -140,6 +204,13 @@ fast::Extremes extremes_of(const double* values, size_t count) {
     if (!(std::abs(values[i]) < kLargestMagnitude)) number_of(values[i]);
     seen.include({values[i], values[i]});
   }
+  return seen;
+}
+
+fast::Histogram histogram_of(const double* values, size_t count, bool counts_values) {
+  fast::Histogram seen;
+  seen.extremes = extremes_of(values, count);
+  for (size_t i = 0; counts_values && i < count; ++i) seen.count(values[i]);
   return seen;
 }
 

@@ -8,15 +8,27 @@
 
 namespace minfilt::workbench {
 
+constexpr int kWidestBias = 60;
+
 /// `limits` with as many of its fraction bits as keep what was seen from overflowing. Throws Error.
 Format fitted_format(const fast::Extremes& seen, const Format& limits, Modes modes);
 
+/// Does the same, and then lets rare values saturate where the histogram shows that this lowers the error.
+Format fitted_format(const fast::Histogram& seen, const Format& limits, Modes modes);
+
+/// Returns the fewest bits, up to `widest`, that hold what was seen at this binary point.
+Format narrowest_format(const fast::Extremes& seen, int fraction, bool is_signed, int widest, Modes modes);
+
 /// Sets the formats of the samples and of the weights, and quantises the weights. Throws Error.
 void quantize_layer(const Convolution& convolution, const LayerRequest& request,
-                    const std::optional<fast::Extremes>& samples, FittedLayer& fitted);
+                    const std::optional<fast::Histogram>& samples, FittedLayer& fitted);
 
-/// Likewise for the bias, which is added to sums of `sum_fraction` fraction bits.
-void quantize_bias(int sum_fraction, FittedLayer& fitted);
+/// Shifts up the weight codes of each output channel that has room, if the scaling asks for it and rounded
+/// coefficients would gain.
+void shift_up_channels(FittedLayer& fitted);
+
+/// Quantises the bias, which is added to sums of `sum_fraction` fraction bits, and packs it with any shift and gain.
+void pack_channel_words(int sum_fraction, FittedLayer& fitted);
 
 /// Brings doubles to a format of up to 62 bits.
 class TensorQuantizer {
@@ -32,5 +44,8 @@ class TensorQuantizer {
 
 /// Throws Error at a value that is not finite.
 fast::Extremes extremes_of(const double* values, size_t count);
+
+/// Unless it `counts_values`, it has their extremes alone, and so nothing is clipped.
+fast::Histogram histogram_of(const double* values, size_t count, bool counts_values);
 
 }  // namespace minfilt::workbench

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 
 #include "models/circuit/layer.h"
 #include "models/implement/implement.h"
+#include "workbench/network/rounding_bias.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -20,7 +22,19 @@ StageSummary accumulator_summary(const Netlist& slice) {
   return stage;
 }
 
-LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed, const Job& job) {
+/// The integer operators lose nothing, unless a stated width is too narrow for them.
+LayerOutcome::Scales scales_of(const FittedLayer& fitted, const LayerRequest& request) {
+  using Scales = LayerOutcome::Scales;
+  if (fitted.scales) return Scales::Kept;
+  if (request.keeps_model_scales) return *request.keeps_model_scales ? Scales::Missing : Scales::None;
+  const Design& tile = fitted.design.tile;
+  const bool keeps_integers =
+      fitted.convolution->integer_samples && tile.input.fraction >= 0 && tile.weight.fraction >= 0;
+  return fitted.convolution->scales && !keeps_integers ? Scales::ReplacedUnasked : Scales::None;
+}
+
+LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed, const LayerRequest& request) {
+  const Job& job = request.job;
   const Layer& layer = fixed.layer;
   const Netlist& slice = layer.slice;
   const circuit::Circuit circuit = circuit::build_circuit(layer);
@@ -37,6 +51,14 @@ LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed,
                               !std::all_of(convolution.weights.begin(), convolution.weights.end(), is_zero);
   outcome.accumulator = accumulator_summary(slice);
   outcome.bias = fixed.fitted.design.bias;
+  outcome.gain = fixed.fitted.design.gain;
+  outcome.channel_shift = fixed.fitted.design.channel_shift;
+  outcome.input_zero = fixed.fitted.design.input_zero;
+  outcome.output_zero = fixed.fitted.design.output_zero;
+  outcome.may_clip = fixed.fitted.may_clip;
+  outcome.scales = scales_of(fixed.fitted, request);
+  outcome.has_model_outputs = fixed.fitted.scales && fixed.fitted.scales->outputs;
+  outcome.bias_advice = fixed.bias_advice;
   outcome.parallel = layer.schedule.parallel();
   outcome.figures = detail::count_figures(layer, *circuit.netlist);
   outcome.measured.cycles.total = outcome.figures.cycles.total;
@@ -57,17 +79,25 @@ size_t NetworkRunner::points_at_once() const {
   return passes_ == nullptr || request_.engine == Engine::SystemC ? 1 : std::clamp<int64_t>((1 << 20) / weights, 1, 16);
 }
 
+void NetworkRunner::calibrate() {
+  if (passes_ != nullptr && !calibration_)
+    calibration_.emplace(request_.calibration != nullptr ? *request_.calibration : *passes_,
+                         request_.calibration_images);
+}
+
 FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, NetworkOutcome& outcome) {
   const Job whole = request_.request_at(values, std::nullopt).job;
   outcome.model = request_.model;
   outcome.device = whole.device;
+  outcome.other_work = graph_.other_work();
   outcome.measured.engine = whole.engine;
 
   std::vector<LayerRequest> requests;
   std::vector<FittedLayer> fitted;
   for (size_t i = 0; i < convolutions_.size(); ++i) {
     requests.push_back(request_.request_at(values, i));
-    const auto samples = calibration_ ? std::optional(calibration_->samples_of(i)) : std::nullopt;
+    const bool clips_samples = requests[i].may_clip() && requests[i].job.input.format;
+    const auto samples = calibration_ ? std::optional(calibration_->samples_of(i, clips_samples)) : std::nullopt;
     in_layer(convolutions_[i], [&] { fitted.push_back(fit_layer(convolutions_[i], requests[i], samples)); });
   }
   if (calibration_) calibration_->place_bare_widths(fitted);
@@ -76,14 +106,16 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
   for (size_t i = 0; i < convolutions_.size(); ++i) {
     in_layer(convolutions_[i], [&] {
       Layer layer = build_layer(fitted[i].design, requests[i].job.implementation, *whole.device);
-      network.push_back({std::move(fitted[i]), std::move(layer), requests[i].job.engine, requests[i].job.platform});
+      std::string advice = advice_on_bias(fitted[i], layer.slice);
+      network.push_back({std::move(fitted[i]), std::move(layer), requests[i].job.engine, requests[i].job.platform,
+                         std::move(advice)});
     });
   }
   Threads threads(whole.threads);
   outcome.layers.resize(network.size());
   threads.for_each(network.size(), [&](size_t i) {
     outcome.layers[i] =
-        in_layer(convolutions_[i], [&] { return outcome_of(convolutions_[i], network[i], requests[i].job); });
+        in_layer(convolutions_[i], [&] { return outcome_of(convolutions_[i], network[i], requests[i]); });
   });
 
   // Yosys takes long, so it starts only once every layer is known to suit it.
@@ -106,7 +138,7 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
 
 SingleLayer NetworkRunner::last_layer(size_t images) {
   const size_t index = convolutions_.size() - 1;
-  if (passes_ != nullptr && !calibration_) calibration_.emplace(*passes_, request_.calibration_images);
+  calibrate();
   NetworkOutcome outcome;
   std::vector<FixedNetwork> networks{build({}, outcome)};
   std::vector<std::vector<int64_t>> samples;
@@ -130,7 +162,14 @@ void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally
   const bool has_reference = request_.inference.uses_reference;
   outcome.images = tally.images;
   outcome.calibration_images = calibration_->images();
-  if (has_reference) outcome.measured.accuracy = tally.output.accuracy();
+  outcome.has_calibration_file = request_.calibration != nullptr;
+  outcome.changed = tally.changed;
+  outcome.right_in_only_one = tally.right_in_only_one;
+  for (size_t i = 0; i < tally.outputs.size(); ++i) {
+    const Accuracy& own = outcome.outputs.emplace_back(graph_.outputs()[i].name, tally.outputs[i].accuracy()).second;
+    std::optional<Accuracy>& worst = outcome.measured.accuracy;
+    if (!worst || own.sqnr_db.value_or(HUGE_VAL) < worst->sqnr_db.value_or(HUGE_VAL)) worst = own;
+  }
   if (request_.has_labels) outcome.right = tally.right;
   if (request_.has_labels && has_reference) outcome.right_in_floating_point = tally.right_in_floating_point;
 
@@ -145,6 +184,8 @@ void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally
     measured.overflows = seen.overflows.stages;
     measured.platform = seen.platform;
     if (has_reference) measured.accuracy = seen.error.accuracy();
+    if (seen.error.error_energy > 0 && !outcome.layers[i].bias_advice.empty())
+      outcome.layers[i].bias_share = std::clamp(seen.bias_energy / seen.error.error_energy, 0.0, 1.0);
     outcome.layers[i].accumulator_overflows = seen.overflows.accumulator;
   }
 }
@@ -152,7 +193,7 @@ void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally
 std::vector<NetworkOutcome> NetworkRunner::run(const std::vector<std::vector<std::string>>& points,
                                                const std::function<void(double)>& on_progress) {
   const auto start = std::chrono::steady_clock::now();
-  if (passes_ != nullptr && !calibration_) calibration_.emplace(*passes_, request_.calibration_images);
+  calibrate();
 
   std::vector<NetworkOutcome> outcomes(points.size());
   std::vector<FixedNetwork> networks;

@@ -33,6 +33,20 @@ struct LayerOutcome {
 
   Measurements measured;  ///< Without an input it has only the cycles, which are always for one image.
   uint64_t accumulator_overflows = 0;
+
+  std::optional<Format> gain;
+  int channel_shift = 0;
+  int64_t input_zero = 0;
+  int64_t output_zero = 0;
+  bool may_clip = false;
+
+  /// Says what has become of a quantised model's scales.
+  enum class Scales { None, Kept, ReplacedUnasked, Missing };
+  Scales scales = Scales::None;
+  bool has_model_outputs = false;  ///< The layer does the work of the quantiser behind it.
+
+  std::string bias_advice;
+  std::optional<double> bias_share;  ///< Of the error's energy, where some rounding leans one way.
 };
 
 /// One choice of algorithms and formats for a whole network. Each layer has hardware of its own, and they take turns.
@@ -41,12 +55,17 @@ struct NetworkOutcome {
   std::string model;
   std::shared_ptr<const cost::Device> device;
   std::vector<LayerOutcome> layers;
+  OtherWork other_work;
 
   uint64_t images = 0;  ///< Without an input it is 0, and nothing below is set.
   uint64_t calibration_images = 0;
-  Measurements measured;          ///< The accuracy of the network's output, the engine and the seconds.
+  Measurements measured;          ///< The accuracy of the network's worst output, the engine and the seconds.
   std::optional<uint64_t> right;  ///< The images that got their label's class.
   std::optional<uint64_t> right_in_floating_point;
+  std::optional<uint64_t> changed;  ///< This and the next are those of NetworkTally.
+  uint64_t right_in_only_one = 0;
+  std::vector<std::pair<std::string, Accuracy>> outputs;
+  bool has_calibration_file = false;
 };
 
 struct NetworkRequest {
@@ -57,6 +76,7 @@ struct NetworkRequest {
   bool has_labels = false;
   InferenceOptions inference;
   Engine engine = Engine::Fast;
+  Passes* calibration = nullptr;  ///< It is set if other images than those that run place the bare widths.
 };
 
 /// One layer as a whole run would build it, with the first images that reach it.
@@ -71,7 +91,7 @@ class NetworkRunner {
  public:
   /// `passes` is null if there is no input. The runner refers to it and to the graph.
   NetworkRunner(const Graph& graph, Passes* passes, NetworkRequest request)
-      : convolutions_(graph.convolutions()), passes_(passes), request_(std::move(request)) {}
+      : graph_(graph), convolutions_(graph.convolutions()), passes_(passes), request_(std::move(request)) {}
 
   /// The most points that run() should get: they share the floating-point network, but must all be in memory.
   size_t points_at_once() const;
@@ -85,9 +105,11 @@ class NetworkRunner {
   SingleLayer last_layer(size_t images);
 
  private:
+  void calibrate();
   FixedNetwork build(const std::vector<std::string>& values, NetworkOutcome& outcome);
   void add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const;
 
+  const Graph& graph_;
   const std::vector<Convolution>& convolutions_;
   Passes* passes_;
   NetworkRequest request_;

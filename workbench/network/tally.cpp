@@ -49,13 +49,17 @@ NetworkTally& NetworkTally::operator+=(const NetworkTally& other) {
   for (size_t i = 0; i < layers.size(); ++i) {
     const LayerTally& more = other.layers[i];
     layers[i].error += more.error;
+    layers[i].bias_energy += more.bias_energy;
     layers[i].overflows += more.overflows;
     layers[i].samples_out += more.samples_out;
     layers[i].checksum += more.checksum;
     if (more.simulated_cycles) layers[i].simulated_cycles = more.simulated_cycles;
     if (more.platform) layers[i].platform = more.platform;
   }
-  output += other.output;
+  outputs.resize(other.outputs.size());
+  for (size_t i = 0; i < outputs.size(); ++i) outputs[i] += other.outputs[i];
+  if (other.changed) changed = changed.value_or(0) + *other.changed;
+  right_in_only_one += other.right_in_only_one;
   images += other.images;
   right += other.right;
   right_in_floating_point += other.right_in_floating_point;

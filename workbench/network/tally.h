@@ -25,6 +25,7 @@ struct ErrorSums {
 
 struct LayerTally {
   ErrorSums error;
+  double bias_energy = 0;  ///< It is measured only where some rounding leans one way.
   LayerOverflows overflows;
   uint64_t samples_out = 0;
   uint64_t checksum = 0;
@@ -35,10 +36,13 @@ struct LayerTally {
 /// What some images have shown of one fixed-point network.
 struct NetworkTally {
   std::vector<LayerTally> layers;
-  ErrorSums output;
+  std::vector<ErrorSums> outputs;
   uint64_t images = 0;
   uint64_t right = 0;
   uint64_t right_in_floating_point = 0;
+  std::optional<uint64_t> changed =
+      {};  ///< The images whose class differs from floating point's, if there are classes.
+  uint64_t right_in_only_one = 0;
 
   NetworkTally& operator+=(const NetworkTally& other);
 };

@@ -26,6 +26,7 @@ minfilt_add_folder(onnx WARM
   graph.cpp
   joining.cpp
   model.cpp
+  model_scales.cpp
   normalization.cpp
   onnx_file.cpp
   onnx_inference.cpp
@@ -35,7 +36,9 @@ minfilt_add_folder(onnx WARM
   plan.cpp
   pooling.cpp
   products.cpp
+  qonnx.cpp
   quantization.cpp
+  resampling.cpp
   reshaping.cpp
   scalars.cpp
   shape_finder.cpp

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <functional>
 
 #include "workbench/onnx/elementary.h"
 #include "workbench/onnx/elementwise.h"
@@ -80,6 +81,37 @@ Value mean_of_all(Call& call) {
   return divide(call.builder, sum, call.builder.scalar(static_cast<double>(call.input_count())));
 }
 
+template <class Relation>
+double truth_of(double left, double right) {
+  return Relation()(left, right) ? 1 : 0;
+}
+
+template <class Relation>
+Value relate(Call& call) {
+  Value result =
+      combine(call.builder, on_rows<truth_of<Relation>>, call.input(0), aligned(call, call.matching_input(1)));
+  result.type = kBool;
+  return result;
+}
+
+Value logical_not(Call& call) {
+  return apply_curve(
+      call.builder, [](double x, double, double) { return x == 0 ? 1.0 : 0.0; }, call.input(0));
+}
+
+Value where(Call& call) {
+  Builder& builder = call.builder;
+  if (call.input(1).type != call.input(2).type) throw Error("its two choices differ in type; export the model again");
+  const Dimensions shape =
+      broadcast_shape(call.input(0).shape, broadcast_shape(call.input(1).shape, call.input(2).shape));
+  const std::vector<Value> operands{expand(builder, call.input(0), shape), expand(builder, call.input(1), shape),
+                                    expand(builder, call.input(2), shape)};
+  return builder.step(operands, shape, call.input(1).type,
+                      [count = operands[0].count()](const double* const* in, double* out) {
+                        for (int64_t i = 0; i < count; ++i) out[i] = in[0][i] != 0 ? in[1][i] : in[2][i];
+                      });
+}
+
 Value cast_node(Call& call) {
   // Both concern only floats of 8 bits.
   call.ignore("saturate");
@@ -104,6 +136,16 @@ std::vector<Operator> arithmetic_operators() {
       {"Max", 1, kAnyNumber, [](Call& call) { return extreme_of_all(call, on_rows<greater_of>); }},
       {"Min", 1, kAnyNumber, [](Call& call) { return extreme_of_all(call, on_rows<lesser_of>); }},
       {"Cast", 1, 1, cast_node},
+      {"Equal", 2, 2, relate<std::equal_to<>>},
+      {"Less", 2, 2, relate<std::less<>>},
+      {"LessOrEqual", 2, 2, relate<std::less_equal<>>},
+      {"Greater", 2, 2, relate<std::greater<>>},
+      {"GreaterOrEqual", 2, 2, relate<std::greater_equal<>>},
+      {"And", 2, 2, relate<std::logical_and<bool>>},
+      {"Or", 2, 2, relate<std::logical_or<bool>>},
+      {"Xor", 2, 2, relate<std::not_equal_to<>>},
+      {"Not", 1, 1, logical_not},
+      {"Where", 3, 3, where},
   };
 }
 

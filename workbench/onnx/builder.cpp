@@ -140,6 +140,16 @@ PendingLayer* Builder::layer_of(const Value& value) {
   return source.kind == Source::Kind::Convolution ? &layers_[source.index] : nullptr;
 }
 
+void Builder::note_other_work(const std::string& type) {
+  std::vector<std::string>& types = other_work.operators;
+  if (std::find(types.begin(), types.end(), type) == types.end()) types.push_back(type);
+}
+
+void Builder::note_products(const Value& weights, double multiplications) {
+  if (is_constant(weights)) other_work.weights += weights.count();
+  other_work.multiplications = to_int64(static_cast<double>(other_work.multiplications) + multiplications);
+}
+
 void Builder::fold(size_t source) {
   Source& constant = sources_[source];
   std::vector<const double*> operands;

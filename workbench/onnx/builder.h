@@ -102,6 +102,11 @@ class Builder {
   /// Returns the layer whose output this is, or null.
   PendingLayer* layer_of(const Value& value);
 
+  /// Records an operator that no datapath computes, and any products of weights in it.
+  void note_other_work(const std::string& type);
+  void note_products(const Value& weights, double multiplications);
+  OtherWork other_work;
+
   std::vector<Source>& sources() { return sources_; }
   std::vector<PendingLayer>& layers() { return layers_; }
 

@@ -22,6 +22,9 @@ class Call {
   bool is_only_reader = false;       ///< The first input comes straight from a Conv, and has no other reader.
   std::vector<Value> later_outputs;  ///< The outputs after the first.
 
+  std::optional<Quantization> rounds_to;  ///< The integers that it brings its first input to, if they are constants.
+  std::optional<Quantization> lies_on;    ///< The integers of which its real output is a multiple.
+
   size_t input_count() const { return inputs_.size(); }
   bool has(size_t index) const { return index < inputs_.size() && inputs_[index]; }
   const Value& input(size_t index) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "workbench/onnx/elementwise.h"
+#include "workbench/onnx/model_scales.h"
 #include "workbench/onnx/operators.h"
 #include "workbench/onnx/scalars.h"
 #include "workbench/onnx/window.h"
@@ -97,13 +98,26 @@ Value integer_sums(Call& call, size_t weights_input, size_t weights_zero_input, 
   layer.weights = subtract(builder, weights, weight_zero);
   layer.convolution.integer_samples = range_less(builder, image_zero);
   layer.convolution.integer_weights = range_less(builder, weight_zero);
+  const Value one = builder.scalar(1);
+  const std::optional<Quantization> of_samples =
+      quantization_of(builder, images, range_of(images.type), one, image_zero);
+  const std::optional<Quantization> of_weights =
+      quantization_of(builder, weights, range_of(weights.type), one, weight_zero);
+  if (of_samples && of_weights) layer.convolution.scales = {*of_samples, *of_weights};
   return add_layer(call, std::move(layer), subtract(builder, images, image_zero.reshaped({})), bias_input, kInt32);
 }
 
 Value quantized_convolution(Call& call) {
   const Value sums = integer_sums(call, 3, 5, 8);
-  return requantize(call.builder, sums, call.single_input(1), along_axis(call.float_input(4), sums, 1),
-                    call.single_input(6), call.single_input(7));
+  Builder& builder = call.builder;
+  const Value factor = requantizing_factor(builder, call.single_input(1), along_axis(call.float_input(4), sums, 1),
+                                           call.single_input(6));
+  const Value zero_point = call.single_input(7);
+  if (std::optional<ModelScales>& scales = builder.layers().back().convolution.scales) {
+    const Value steps = divide(builder, builder.scalar(1), factor.reshaped({factor.count()}));
+    scales->outputs = quantization_of(builder, steps, range_of(zero_point.type), steps, zero_point);
+  }
+  return requantize(builder, sums, factor, zero_point);
 }
 
 }  // namespace

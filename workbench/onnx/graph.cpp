@@ -11,12 +11,20 @@ const std::vector<Convolution>& Graph::convolutions() const {
   return plan_->convolutions;
 }
 
+const OtherWork& Graph::other_work() const {
+  return plan_->other_work;
+}
+
+const std::vector<GraphOutput>& Graph::outputs() const {
+  return plan_->outputs;
+}
+
 const Dimensions& Graph::output_shape() const {
-  return plan_->output_shape;
+  return plan_->outputs.front().shape;
 }
 
 ElementType Graph::output_type() const {
-  return plan_->output_type;
+  return plan_->outputs.front().type;
 }
 
 struct Evaluator::Memory {
@@ -71,7 +79,11 @@ const double* Evaluator::run(const std::vector<const double*>& inputs, const Con
     }
     in += step.operands.size();
   }
-  return memory_->values_of(plan.output);
+  return output(0);
+}
+
+const double* Evaluator::output(size_t index) const {
+  return memory_->values_of(memory_->plan->output_sources[index]);
 }
 
 void Evaluator::convolve_exactly(size_t layer, const double* image, double* outputs) {

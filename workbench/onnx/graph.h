@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "models/layer/shape.h"
+#include "models/numeric/format.h"
 #include "tb/io/tensor.h"
 #include "workbench/workbench.h"
 
@@ -15,6 +16,23 @@ namespace minfilt::workbench {
 struct ValueRange {
   double lowest = 0;
   double highest = 0;
+};
+
+/// The integers that a quantised model has for a tensor. A value is (code - zero) * step.
+struct Quantization {
+  ValueRange codes;
+  std::vector<double> steps = {1};  ///< This and `zeros` have one entry, or one for each output channel.
+  std::vector<double> zeros = {0};
+  Rounding rounding = Rounding::RndConv;
+
+  double step(size_t channel) const { return steps[steps.size() == 1 ? 0 : channel]; }
+};
+
+/// The integers of a convolution, in the units of its own samples, weights and outputs.
+struct ModelScales {
+  Quantization samples;
+  Quantization weights;
+  std::optional<Quantization> outputs = {};  ///< It is set if nothing reads them before they are quantised.
 };
 
 /// A Conv, ConvInteger or QLinearConv node, as a datapath meets it: with any zero points taken off its samples and
@@ -34,6 +52,21 @@ struct Convolution {
   // Only integer operators have these: the element type's range less the zero point, or less any if it is unknown.
   std::optional<ValueRange> integer_samples;
   std::optional<ValueRange> integer_weights;
+
+  std::optional<ModelScales> scales;
+};
+
+struct GraphOutput {
+  std::string name;
+  Dimensions shape;
+  ElementType type;
+};
+
+/// The work that lies outside the convolutions, for one image.
+struct OtherWork {
+  std::vector<std::string> operators;
+  int64_t weights = 0;  ///< This and the next count matrix products and transposed convolutions.
+  int64_t multiplications = 0;
 };
 
 /// Fills `outputs` from one image, both laid out as LayerShape says. `layer` indexes Graph::convolutions().
@@ -47,6 +80,11 @@ class Graph {
 
   /// Lists the convolutions in the order in which they run.
   const std::vector<Convolution>& convolutions() const;
+
+  const OtherWork& other_work() const;
+
+  /// Lists the outputs that a run computes.
+  const std::vector<GraphOutput>& outputs() const;
 
   // These describe the first output. A graph of shapes alone may not know them.
   const Dimensions& output_shape() const;
@@ -71,6 +109,9 @@ class Evaluator {
   /// Returns the first output's values, valid until the next run. `inputs` has an entry for each input of the model; a
   /// constant input's entry is not read. Throws Error.
   const double* run(const std::vector<const double*>& inputs, const Convolve& convolve);
+
+  /// Returns the last run's values for one of Graph::outputs().
+  const double* output(size_t index) const;
 
   /// Computes plain correlation and the bias, in doubles.
   void convolve_exactly(size_t layer, const double* image, double* outputs);

@@ -111,14 +111,25 @@ Graph Model::prepare(const std::vector<GivenInput>& given, Purpose purpose, Warn
   plan->input_count = given.size();
   try {
     graph::Builder builder(purpose);
-    const std::optional<graph::Value> output = graph::translate(content_->file, inputs(), given, purpose, builder);
+    const graph::Translation found = graph::translate(content_->file, inputs(), given, purpose, builder);
     for (const graph::PendingLayer& layer : builder.layers()) plan->convolutions.push_back(layer.convolution);
-    if (output) {
-      if (graph::inputs_are_as_declared(description, given, 1)) check_declared_output(description, output->shape);
-      plan->output_shape = output->shape;
-      plan->output_type = output->type;
-      if (purpose == Purpose::Run) graph::make_runnable(builder, *output, *plan);
+    plan->other_work = builder.other_work;
+    if (!plan->convolutions.empty()) plan->other_work.multiplications /= plan->convolutions.front().images;
+    for (size_t i = 0; i < found.outputs.size(); ++i) {
+      const std::string& name = description.outputs[i];
+      if (const std::optional<graph::Value>& output = found.outputs[i]) {
+        if (i == 0 && graph::inputs_are_as_declared(description, given, 1))
+          check_declared_output(description, output->shape);
+        plan->outputs.push_back({name, output->shape, output->type});
+        plan->output_sources.push_back(output->source);
+      } else if (i == 0) {
+        plan->outputs.push_back({name, {}, {}});
+      } else if (purpose == Purpose::Run) {
+        warnings.add(fmt::format("{}: the output {} is not judged: {}", content_->name, detail::quote(name),
+                                 found.first_skipped));
+      }
     }
+    if (purpose == Purpose::Run) graph::make_runnable(builder, *plan);
     if (purpose == Purpose::LastWeights) graph::read_last_weights(builder, *plan);
   } catch (const Error& error) {
     fail_in_file(content_->name, error);

@@ -25,6 +25,12 @@ struct Normalizer {
 void fold_into(PendingLayer& layer, const Normalizer& normalizer, Builder& builder) {
   layer.weights = multiply(builder, layer.weights, along_axis(normalizer.factor, layer.weights, 0));
   layer.bias = normalizer.apply(builder, layer.bias);
+  if (std::optional<ModelScales>& scales = layer.convolution.scales) {
+    std::vector<double> steps = builder.values_if_known(normalizer.factor);
+    for (size_t channel = 0; channel < steps.size(); ++channel) steps[channel] *= scales->weights.step(channel);
+    scales->weights.steps = steps;
+    if (steps.empty()) scales.reset();
+  }
   layer.convolution.has_bias = true;
   layer.convolution.has_folded_normalization = true;
 }

@@ -41,19 +41,33 @@ bool Operator::takes_parameter(size_t input) const {
 const Operator* find_operator(const OnnxNode& node) {
   static const std::map<std::string_view, Operator> operators = [] {
     std::map<std::string_view, Operator> all;
-    for (const auto family : {activation_operators, arithmetic_operators, constant_operators, convolution_operators,
-                              joining_operators, normalization_operators, pooling_operators, product_operators,
-                              quantization_operators, reshaping_operators, slicing_operators}) {
+    for (const auto family :
+         {activation_operators, arithmetic_operators, constant_operators, convolution_operators, joining_operators,
+          normalization_operators, pooling_operators, product_operators, qonnx_operators, quantization_operators,
+          resampling_operators, reshaping_operators, slicing_operators}) {
       for (const Operator& member : family()) all[member.type] = member;
     }
     return all;
   }();
-  const auto found = operators.find(node.type);
-  return node.domain.empty() && found != operators.end() ? &found->second : nullptr;
+  static const std::map<std::string_view, std::string> prefixes{{"", ""},
+                                                                {"com.microsoft", "runtime:"},
+                                                                {"qonnx.custom_op.general", "qonnx:"},
+                                                                {"finn.custom_op.general", "qonnx:"},
+                                                                {"onnx.brevitas", "qonnx:"}};
+  const auto prefix = is_channels_last(node) ? prefixes.find("") : prefixes.find(node.domain);
+  if (prefix == prefixes.end() || node.type.find(':') != std::string::npos) return nullptr;
+  const auto found = operators.find(prefix->second + node.type);
+  return found != operators.end() ? &found->second : nullptr;
+}
+
+bool is_channels_last(const OnnxNode& node) {
+  return (node.domain == "qonnx.custom_op.channels_last" || node.domain == "finn.custom_op.channels_last") &&
+         (node.type == "Conv" || node.type == "MaxPool" || node.type == "BatchNormalization");
 }
 
 bool is_convolution(const OnnxNode& node) {
-  return node.domain.empty() && (node.type == "Conv" || node.type == "ConvInteger" || node.type == "QLinearConv");
+  return (node.domain.empty() || is_channels_last(node)) &&
+         (node.type == "Conv" || node.type == "ConvInteger" || node.type == "QLinearConv");
 }
 
 bool is_supported(const OnnxNode& node, const Description& description) {

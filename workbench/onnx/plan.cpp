@@ -15,11 +15,11 @@ bool is_folded(const Source& source) {
   return source.kind == Source::Kind::Constant;
 }
 
-/// Counts each source's readers among those that a run needs. The output and the convolutions are always needed.
-std::vector<size_t> count_readers(Builder& builder, const Value& output) {
+/// Counts each source's readers among those that a run needs. The outputs and the convolutions are always needed.
+std::vector<size_t> count_readers(Builder& builder, const std::vector<size_t>& outputs) {
   const std::vector<Source>& sources = builder.sources();
   std::vector<size_t> readers(sources.size(), 0);
-  ++readers[output.source];
+  for (const size_t output : outputs) ++readers[output];
   for (const PendingLayer& layer : builder.layers()) {
     ++readers[layer.weights.source];
     ++readers[layer.bias.source];
@@ -115,9 +115,9 @@ void read_last_weights(Builder& builder, Graph::Plan& plan) {
   }
 }
 
-void make_runnable(Builder& builder, const Value& output, Graph::Plan& plan) {
+void make_runnable(Builder& builder, Graph::Plan& plan) {
   std::vector<Source>& sources = builder.sources();
-  std::vector<size_t> readers = count_readers(builder, output);
+  std::vector<size_t> readers = count_readers(builder, plan.output_sources);
   for (size_t i = 0; i < sources.size(); ++i) {
     if (sources[i].kind == Source::Kind::Convolution || (readers[i] > 0 && !is_folded(sources[i])))
       plan.steps.push_back(i);
@@ -142,7 +142,6 @@ void make_runnable(Builder& builder, const Value& output, Graph::Plan& plan) {
     plan.correlators.emplace_back(layer.convolution.shape);
   }
   plan.sources = std::move(sources);
-  plan.output = output.source;
   plan.can_run = true;
 }
 

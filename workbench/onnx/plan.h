@@ -14,13 +14,13 @@ struct Graph::Plan {
   bool can_run = false;
   std::vector<Convolution> convolutions;
   std::vector<graph::Correlator> correlators;
-  Dimensions output_shape;
-  ElementType output_type;
+  std::vector<GraphOutput> outputs;
+  OtherWork other_work;
 
   std::vector<graph::Source> sources;  ///< Only the constants that a run reads still have their values.
   std::vector<size_t> steps;           ///< The sources that a run computes, in order.
   std::vector<int64_t> places;         ///< The offset of each step's result in the working memory.
-  size_t output = 0;
+  std::vector<size_t> output_sources;
   size_t input_count = 0;
   int64_t working_room = 0;
   int64_t correlator_room = 0;
@@ -33,8 +33,8 @@ constexpr double kMaxFoldingWork = 0x1p32;
 constexpr double kMaxRunWork = 0x1p35;  ///< It limits the work outside the convolutions.
 
 /// Folds the constants that a run needs and lays out its memory, after checking the limits above. The builder's sources
-/// move into the plan, which must have its convolutions' shapes already. Throws Error.
-void make_runnable(Builder& builder, const Value& output, Graph::Plan& plan);
+/// move into the plan, which must have its outputs and its convolutions' shapes already. Throws Error.
+void make_runnable(Builder& builder, Graph::Plan& plan);
 
 /// Gives the plan's last convolution its weights and its bias, and runs nothing. Throws Error.
 void read_last_weights(Builder& builder, Graph::Plan& plan);

@@ -25,6 +25,11 @@ Value matrix_product(Builder& builder, Value left, Value right) {
   Dimensions shape =
       broadcast_shape({left.shape.begin(), left.shape.end() - 2}, {right.shape.begin(), right.shape.end() - 2});
   const int64_t matrices = builder.checked_count(shape);
+  if (!builder.is_constant(left) || !builder.is_constant(right)) {
+    builder.note_products(
+        builder.is_constant(left) ? left : right,
+        static_cast<double>(matrices) * static_cast<double>(rows * depth) * static_cast<double>(columns));
+  }
   const auto stacked = [&](const Value& matrix) {
     Dimensions full = shape;
     full.insert(full.end(), matrix.shape.end() - 2, matrix.shape.end());
@@ -55,7 +60,7 @@ Value scaled(Builder& builder, const Value& input, double factor) {
 }
 
 Value gemm_matrix(Call& call, size_t index, const std::string& transposing) {
-  const Value& matrix = call.matching_input(index);
+  const Value& matrix = call.node.type == "QGemm" ? call.byte_input(index) : call.matching_input(index);
   if (matrix.rank() != 2) {
     throw Error(fmt::format("its input {} is {}, and must be a matrix; flatten it first",
                             detail::quote(call.node.inputs[index]), to_string(matrix.shape)));
@@ -90,24 +95,37 @@ Value for_lines(const Value& parameter, const Value& matrix, int64_t axis) {
                           to_string(matrix.shape)));
 }
 
-Value centred_matrix(Call& call, size_t index, size_t zero_point, int64_t axis) {
-  const Value& matrix = call.byte_input(index);
+Value centred_matrix(Call& call, const Value& matrix, size_t zero_point, int64_t axis) {
   const Value offset = for_lines(zero_point_of(call, zero_point, matrix.type), matrix, axis);
   return {matrix.shape, kInt32, subtract(call.builder, matrix, offset).source};
 }
 
 Value mat_mul_integer(Call& call) {
-  const Value left = centred_matrix(call, 0, 2, -2);
-  return wrap_integers(call.builder, matrix_product(call.builder, left, centred_matrix(call, 1, 3, -1)));
+  const Value left = centred_matrix(call, call.byte_input(0), 2, -2);
+  return wrap_integers(call.builder,
+                       matrix_product(call.builder, left, centred_matrix(call, call.byte_input(1), 3, -1)));
 }
 
 Value quantized_mat_mul(Call& call) {
-  const Value left = centred_matrix(call, 0, 2, -2);
-  const Value right = centred_matrix(call, 3, 5, -1);
+  const Value left = centred_matrix(call, call.byte_input(0), 2, -2);
+  const Value right = centred_matrix(call, call.byte_input(3), 5, -1);
   const Value sums = matrix_product(call.builder, left, right);
-  const Value codes = requantize(call.builder, sums, for_lines(call.float_input(1), left, -2),
-                                 for_lines(call.float_input(4), right, -1), call.single_input(6), call.single_input(7));
-  return codes.reshaped(sums.shape);
+  const Value factor = requantizing_factor(call.builder, for_lines(call.float_input(1), left, -2),
+                                           for_lines(call.float_input(4), right, -1), call.single_input(6));
+  return requantize(call.builder, sums, factor, call.single_input(7)).reshaped(sums.shape);
+}
+
+/// Without a scale for its output, it gives floats.
+Value quantized_gemm(Call& call) {
+  Builder& builder = call.builder;
+  const Value left = centred_matrix(call, gemm_matrix(call, 0, "transA"), 2, -2);
+  const Value right = centred_matrix(call, gemm_matrix(call, 3, "transB"), 5, -1);
+  Value sums = matrix_product(builder, left, right);
+  if (call.has(6)) sums = add(builder, sums, expand(builder, call.input(6), sums.shape));
+  const Value factor = requantizing_factor(builder, scaled(builder, call.single_input(1), call.real("alpha", 1)),
+                                           for_lines(call.float_input(4), right, -1),
+                                           call.has(7) ? call.single_input(7) : builder.scalar(1));
+  return call.has(7) ? requantize(builder, sums, factor, call.single_input(8)) : multiply(builder, factor, sums);
 }
 
 }  // namespace
@@ -116,7 +134,8 @@ std::vector<Operator> product_operators() {
   return {{"Gemm", 2, 3, gemm},
           {"MatMul", 2, 2, mat_mul},
           {"MatMulInteger", 2, 4, mat_mul_integer},
-          {"QLinearMatMul", 8, 8, quantized_mat_mul}};
+          {"QLinearMatMul", 8, 8, quantized_mat_mul},
+          {"runtime:QGemm", 6, 9, quantized_gemm}};
 }
 
 }  // namespace minfilt::workbench::graph

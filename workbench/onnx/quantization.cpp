@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "workbench/onnx/elementwise.h"
+#include "workbench/onnx/model_scales.h"
 #include "workbench/onnx/operators.h"
 #include "workbench/onnx/scalars.h"
+#include "workbench/onnx/window.h"
 
 namespace minfilt::workbench::graph {
 namespace {
@@ -58,16 +60,21 @@ Value quantize_linear(Call& call) {
   const Value& input = call.input(0);
   const int64_t axis = quantization_axis(call);
   const Value zero_point = zero_point_of(call, 2, output_dtype(call, call.has(2) ? call.input(2).type : kUint8));
-  return quantize(call.builder, input, along_axis(call.float_input(1), input, axis),
-                  along_axis(zero_point, input, axis));
+  const Value scale = along_axis(call.float_input(1), input, axis);
+  const Value zero = along_axis(zero_point, input, axis);
+  call.rounds_to = quantization_of(call.builder, input, range_of(zero.type), scale, zero);
+  return quantize(call.builder, input, scale, zero);
 }
 
 Value dequantize_linear(Call& call) {
   Value result = call.input(0);
   if (!result.type.is_integer()) throw Error("its input is " + to_string(result.type) + ", and must hold integers");
   const int64_t axis = quantization_axis(call);
-  if (call.has(2)) result = subtract(call.builder, result, along_axis(call.matching_input(2), result, axis));
-  result = multiply(call.builder, result, along_axis(call.float_input(1), result, axis));
+  const Value scale = along_axis(call.float_input(1), result, axis);
+  const Value zero = call.has(2) ? along_axis(call.matching_input(2), result, axis) : call.builder.scalar(0);
+  call.lies_on = quantization_of(call.builder, result, range_of(result.type), scale, zero);
+  if (call.has(2)) result = subtract(call.builder, result, zero);
+  result = multiply(call.builder, result, scale);
   result.type = output_dtype(call, call.input(1).type);
   if (result.type.is_integer()) throw Error("its 'output_dtype' must be a float");
   return result;
@@ -94,6 +101,36 @@ Value quantize_dynamically(Call& call) {
   return quantize(builder, input, scale, zero_point);
 }
 
+/// Takes the zero point off an input, which its scale and that zero point follow.
+Value centred(Call& call, size_t index) {
+  const Value& codes = call.byte_input(index);
+  return subtract(call.builder, codes, call.has(index + 2) ? call.single_input(index + 2) : call.builder.scalar(0));
+}
+
+Value output_zero_point(Call& call, size_t index) {
+  return zero_point_of(call, index, call.input(0).type).reshaped({});
+}
+
+Value quantized_pair(Call& call, Value (*operation)(Builder&, const Value&, const Value&)) {
+  const auto real = [&call](size_t index) {
+    return multiply(call.builder, centred(call, index), call.single_input(index + 1));
+  };
+  const Value left = real(0);
+  const Value result = operation(call.builder, left, real(3));
+  return quantize(call.builder, result, call.single_input(6), output_zero_point(call, 7));
+}
+
+Value quantized_global_average(Call& call) {
+  Builder& builder = call.builder;
+  const size_t rank = call.input_of_rank(0, 3).rank();
+  const size_t first = call.flag("channels_last") ? 1 : 2;
+  const Value sums = reduce_axes(builder, centred(call, 0), first, first + rank - 2, Pooling::Sum);
+  const Value count = builder.scalar(static_cast<double>(call.input(0).count_between(first, first + rank - 2)));
+  const Value divisor = combine(builder, on_rows<float_product>, call.single_input(3), count);
+  return requantize(builder, sums, combine(builder, on_rows<float_quotient>, call.single_input(1), divisor),
+                    output_zero_point(call, 4));
+}
+
 }  // namespace
 
 Value zero_point_of(Call& call, size_t index, ElementType type) {
@@ -103,17 +140,25 @@ Value zero_point_of(Call& call, size_t index, ElementType type) {
                           detail::quote(call.node.inputs[index]), to_string(call.input(index).type), to_string(type)));
 }
 
-Value requantize(Builder& builder, const Value& sums, const Value& left_scale, const Value& right_scale,
-                 const Value& output_scale, const Value& zero_point) {
+Value requantizing_factor(Builder& builder, const Value& left_scale, const Value& right_scale,
+                          const Value& output_scale) {
   const Value sum_scale = combine(builder, on_rows<float_product>, left_scale, right_scale);
-  const Value factor = combine(builder, on_rows<float_quotient>, sum_scale, output_scale);
+  return combine(builder, on_rows<float_quotient>, sum_scale, output_scale);
+}
+
+Value requantize(Builder& builder, const Value& sums, const Value& factor, const Value& zero_point) {
   return to_codes(builder, combine(builder, on_rows<float_product>, sums, factor), zero_point);
 }
 
 std::vector<Operator> quantization_operators() {
   return {{"QuantizeLinear", 2, 3, quantize_linear},
           {"DequantizeLinear", 2, 3, dequantize_linear},
-          {"DynamicQuantizeLinear", 1, 1, quantize_dynamically}};
+          {"DynamicQuantizeLinear", 1, 1, quantize_dynamically},
+          {"runtime:QuantizeLinear", 2, 3, quantize_linear},
+          {"runtime:DequantizeLinear", 2, 3, dequantize_linear},
+          {"runtime:QLinearAdd", 7, 8, [](Call& call) { return quantized_pair(call, add); }},
+          {"runtime:QLinearMul", 7, 8, [](Call& call) { return quantized_pair(call, multiply); }},
+          {"runtime:QLinearGlobalAveragePool", 5, 5, quantized_global_average}};
 }
 
 }  // namespace minfilt::workbench::graph

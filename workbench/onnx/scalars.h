@@ -9,6 +9,7 @@ namespace minfilt::workbench::graph {
 
 constexpr ElementType kFloat32{'f', 4};
 constexpr ElementType kFloat64{'f', 8};
+constexpr ElementType kBool{'b', 1};
 constexpr ElementType kUint8{'u', 1};
 constexpr ElementType kInt32{'i', 4};
 constexpr ElementType kInt64{'i', 8};

@@ -75,9 +75,9 @@ void sort_nodes(Description& description) {
   nodes = std::move(sorted);
 }
 
-std::set<std::string> needed_tensors(const Description& description, bool and_output) {
-  std::set<std::string> needed;
-  if (and_output) needed.insert(description.outputs[0]);
+std::set<std::string> needed_tensors(const Description& description, size_t outputs) {
+  std::set<std::string> needed(description.outputs.begin(),
+                               description.outputs.begin() + static_cast<ptrdiff_t>(outputs));
   for (auto node = description.nodes.rbegin(); node != description.nodes.rend(); ++node) {
     if (is_convolution(*node)) needed.insert(node->outputs[0]);
     if (writes_any(*node, needed)) needed.insert(node->inputs.begin(), node->inputs.end());
@@ -123,7 +123,7 @@ std::vector<size_t> cut_behind(Description& description, size_t convolution) {
 }
 
 std::set<std::string> parameter_tensors(const Description& description) {
-  const std::set<std::string> needed = needed_tensors(description, true);
+  const std::set<std::string> needed = needed_tensors(description, 1);
   std::set<std::string> parameters;
   for (auto node = description.nodes.rbegin(); node != description.nodes.rend(); ++node) {
     const Operator* known = find_operator(*node);

@@ -11,8 +11,8 @@ namespace minfilt::workbench::graph {
 /// name, or a cycle. The functions below need this order.
 void sort_nodes(Description& description);
 
-/// Returns the convolutions' outputs and all that they need. `and_output` adds the same for the first output.
-std::set<std::string> needed_tensors(const Description& description, bool and_output);
+/// Returns the convolutions' outputs and all that they need. It adds the same for the first `outputs` outputs.
+std::set<std::string> needed_tensors(const Description& description, size_t outputs);
 
 bool writes_any(const OnnxNode& node, const std::set<std::string>& tensors);
 

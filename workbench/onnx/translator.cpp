@@ -1,9 +1,14 @@
 #include "workbench/onnx/translator.h"
 
+#include <map>
+#include <numeric>
+
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "workbench/onnx/elementwise.h"
+#include "workbench/onnx/model_scales.h"
 #include "workbench/onnx/operators.h"
 #include "workbench/onnx/shape_finder.h"
 #include "workbench/onnx/topology.h"
@@ -20,51 +25,58 @@ class Translator {
         purpose_(purpose),
         builder_(builder),
         finder_(file, given, builder),
-        needed_(needed_tensors(description_, true)),
-        ahead_of_convolutions_(needed_tensors(description_, false)) {
+        wanted_(needed_tensors(description_, description_.outputs.size())),
+        needed_(needed_tensors(description_, 1)),
+        ahead_of_convolutions_(needed_tensors(description_, 0)) {
     for (const OnnxNode& node : description_.nodes) {
-      if (node.type == "Conv") conv_readers_[node.outputs[0]] = 0;
-      for (const std::string& name : node.inputs) count_reader(name);
+      for (const std::string& name : node.inputs) ++readers_[name];
     }
-    for (const std::string& name : description_.outputs) count_reader(name);
+    for (const std::string& name : description_.outputs) ++readers_[name];
   }
 
-  std::optional<Value> run(const std::vector<ModelInput>& inputs, const std::vector<GivenInput>& given) {
-    try {
-      for (size_t i = 0; i < inputs.size(); ++i) {
-        if (needed_.count(inputs[i].name) == 0) continue;
-        work_on("input " + detail::quote(inputs[i].name));
-        values_[inputs[i].name] = add_input(i, inputs[i], given[i]);
-      }
-      for (const auto& [name, tensor] : description_.initializers) {
-        if (needed_.count(name) == 0) continue;
-        work_on("tensor " + detail::quote(name));
-        values_[name] = builder_.stored(tensor);
-      }
-      for (const OnnxNode& node : description_.nodes) {
-        if (!writes_any(node, needed_)) continue;
-        work_on(label_of(node));
-        if (!add_node(node)) break;
-      }
-    } catch (const Error& error) {
-      throw Error(label_ + ": " + error.what());
+  Translation run(const std::vector<ModelInput>& inputs, const std::vector<GivenInput>& given) {
+    for (size_t i = 0; i < inputs.size(); ++i) {
+      const std::string& name = inputs[i].name;
+      if (wanted_.count(name) == 0) continue;
+      work_on("input " + detail::quote(name), needed_.count(name) > 0,
+              [&] { values_[name] = add_input(i, inputs[i], given[i]); });
     }
-    if (has_lost_a_convolution_) {
+    for (const auto& stored : description_.initializers) {
+      const std::string& name = stored.first;
+      if (wanted_.count(name) == 0) continue;
+      work_on("tensor " + detail::quote(name), needed_.count(name) > 0,
+              [&] { values_[name] = builder_.stored(stored.second); });
+    }
+    for (const OnnxNode& node : description_.nodes) {
+      if (writes_any(node, wanted_)) work_on(label_of(node), writes_any(node, needed_), [&] { add_node(node); });
+      if (!has_lost_a_convolution_) continue;
       refuse_unsupported(description_);
       throw Error(first_unknown_);
     }
-    const auto output = values_.find(description_.outputs[0]);
-    return output == values_.end() ? std::nullopt : std::optional(output->second);
+    for (const std::string& name : description_.outputs) result_.outputs.push_back(value_named(name));
+    return std::move(result_);
   }
 
  private:
-  void count_reader(const std::string& name) {
-    if (const auto found = conv_readers_.find(name); found != conv_readers_.end()) ++found->second;
+  std::optional<Value> value_named(const std::string& name) const {
+    const auto found = values_.find(name);
+    return found == values_.end() ? std::nullopt : std::optional(found->second);
   }
 
-  void work_on(std::string label) {
+  /// What only a later output needs may fail, and the rest of the model still runs.
+  void work_on(std::string label, bool is_needed, const std::function<void()>& work) {
     label_ = std::move(label);
     builder_.set_label(label_);
+    try {
+      work();
+    } catch (const Error& error) {
+      if (is_needed) throw Error(label_ + ": " + error.what());
+      skip(error.what());
+    }
+  }
+
+  void skip(const std::string& reason) {
+    if (result_.first_skipped.empty()) result_.first_skipped = label_ + ": " + reason;
   }
 
   Value add_input(size_t index, const ModelInput& input, const GivenInput& given) {
@@ -84,15 +96,14 @@ class Translator {
     return builder_.input(index, given.shape, input.type);
   }
 
-  /// Returns false for a convolution whose shape cannot be found.
-  bool add_node(const OnnxNode& node) {
+  void add_node(const OnnxNode& node) {
     OptionalValues inputs;
     bool knows_inputs = true;
     for (const std::string& name : node.inputs) {
-      const auto found = values_.find(name);
-      inputs.push_back(found == values_.end() ? std::nullopt : std::optional(found->second));
+      inputs.push_back(value_named(name));
       knows_inputs = knows_inputs && (name.empty() || inputs.back());
     }
+    if (!knows_inputs && purpose_ == Purpose::Run) return;
     const bool matters = writes_any(node, ahead_of_convolutions_);
     OptionalValues outputs;
     if (is_supported(node, description_)) {
@@ -109,38 +120,74 @@ class Translator {
       const std::optional<Value>& output = outputs[i];
       if (output && !node.outputs[i].empty()) values_[node.outputs[i]] = *output;
     }
-    return !has_lost_a_convolution_;
   }
 
-  OptionalValues call_operator(const OnnxNode& node, const OptionalValues& inputs) {
+  OptionalValues call_operator(const OnnxNode& node, OptionalValues inputs) {
     const Operator& known = *find_operator(node);
     if (inputs.size() < known.least_inputs || inputs.size() > known.most_inputs) {
       const bool has_too_few = inputs.size() < known.least_inputs;
       throw Error(fmt::format("it has {} inputs, and takes at {} {}; export the model again", inputs.size(),
                               has_too_few ? "least" : "most", has_too_few ? known.least_inputs : known.most_inputs));
     }
+    for (size_t i = 0; is_channels_last(node) && i < (is_convolution(node) ? 2 : 1); ++i) {
+      if (std::optional<Value>& input = inputs[i]) input = with_channels_first(*input);
+    }
     Call call(builder_, node, description_.opset, inputs);
-    const auto readers = inputs.empty() ? conv_readers_.end() : conv_readers_.find(node.inputs[0]);
-    call.is_only_reader = readers != conv_readers_.end() && readers->second == 1;
-    OptionalValues outputs{known.translate(call)};
+    call.is_only_reader = !inputs.empty() && readers_[node.inputs[0]] == 1 && conv_outputs_.count(node.inputs[0]) > 0;
+    const size_t earlier_sources = builder_.sources().size();
+    const Value result = known.translate(call);
     call.refuse_unknown_attributes();
+    if (node.type == "Conv") conv_outputs_.insert(node.outputs[0]);
+    scales_.follow(call, result, readers_[node.outputs[0]]);
+    if (result.source >= earlier_sources && !builder_.is_constant(result) && !is_convolution(node))
+      builder_.note_other_work(node.type);
+
+    OptionalValues outputs{is_channels_last(node) ? with_channels_last(result) : result};
     outputs.insert(outputs.end(), call.later_outputs.begin(), call.later_outputs.end());
     outputs.resize(node.outputs.size());
     for (size_t i = 0; i < outputs.size(); ++i) {
-      if (outputs[i] || needed_.count(node.outputs[i]) == 0) continue;
-      throw Error(fmt::format("its output number {}, {}, is not supported; export the model without it", i + 1,
-                              detail::quote(node.outputs[i])));
+      if (outputs[i] || wanted_.count(node.outputs[i]) == 0) continue;
+      const std::string reason = fmt::format("its output number {}, {}, is not supported; export the model without it",
+                                             i + 1, detail::quote(node.outputs[i]));
+      if (needed_.count(node.outputs[i]) > 0) throw Error(reason);
+      skip(reason);
     }
     return outputs;
+  }
+
+  Value with_axis_moved(const Value& input, size_t from, size_t to) {
+    std::vector<size_t> order(input.rank());
+    std::iota(order.begin(), order.end(), 0);
+    order.erase(order.begin() + static_cast<ptrdiff_t>(from));
+    order.insert(order.begin() + static_cast<ptrdiff_t>(to), from);
+    return transpose(builder_, input, order);
+  }
+
+  /// It undoes a move and makes no second one, so that a BatchNormalization still finds the Conv ahead of it.
+  Value with_channels_first(const Value& input) {
+    const auto known = moved_.find({input.source, input.shape});
+    if (known != moved_.end()) return known->second;
+    return input.rank() < 3 ? input : with_axis_moved(input, input.rank() - 1, 1);
+  }
+
+  Value with_channels_last(const Value& input) {
+    Value moved = input.rank() < 3 ? input : with_axis_moved(input, 1, input.rank() - 1);
+    moved_[{moved.source, moved.shape}] = input;
+    return moved;
   }
 
   const Description& description_;
   Purpose purpose_;
   Builder& builder_;
   ShapeFinder finder_;
-  std::set<std::string> needed_;
+  ScaleTracker scales_;
+  std::set<std::string> wanted_;
+  std::set<std::string> needed_;  ///< The part of `wanted_` that the first output and the convolutions depend on.
   std::set<std::string> ahead_of_convolutions_;
-  std::map<std::string, size_t> conv_readers_;  ///< The number of readers of each Conv's output.
+  std::map<std::string, size_t> readers_;
+  std::set<std::string> conv_outputs_;
+  std::map<std::pair<size_t, Dimensions>, Value> moved_;
+  Translation result_;
   std::map<std::string, Value> values_;
   std::string label_;
   std::string first_unknown_;  ///< The reason why a supported node ahead of a convolution has no shape.
@@ -149,8 +196,8 @@ class Translator {
 
 }  // namespace
 
-std::optional<Value> translate(const OnnxFile& file, const std::vector<ModelInput>& inputs,
-                               const std::vector<GivenInput>& given, Purpose purpose, Builder& builder) {
+Translation translate(const OnnxFile& file, const std::vector<ModelInput>& inputs, const std::vector<GivenInput>& given,
+                      Purpose purpose, Builder& builder) {
   return Translator(file, given, purpose, builder).run(inputs, given);
 }
 

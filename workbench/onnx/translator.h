@@ -8,9 +8,14 @@
 
 namespace minfilt::workbench::graph {
 
-/// Adds the nodes that the first output or a convolution needs to `builder`, and returns that output; for shapes alone,
-/// it may stay unknown. The builder refers to `file` and `given` until its constants are folded. Throws Error.
-std::optional<Value> translate(const OnnxFile& file, const std::vector<ModelInput>& inputs,
-                               const std::vector<GivenInput>& given, Purpose purpose, Builder& builder);
+struct Translation {
+  std::vector<std::optional<Value>> outputs;  ///< A run always has the first. For shapes alone, any may stay unknown.
+  std::string first_skipped;                  ///< The reason why a later output is missing.
+};
+
+/// Adds the nodes that an output or a convolution needs to `builder`, which refers to `file` and `given` until its
+/// constants are folded. Throws Error.
+Translation translate(const OnnxFile& file, const std::vector<ModelInput>& inputs, const std::vector<GivenInput>& given,
+                      Purpose purpose, Builder& builder);
 
 }  // namespace minfilt::workbench::graph

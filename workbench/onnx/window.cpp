@@ -47,6 +47,30 @@ int64_t count_outputs(const WindowAxis& window, bool rounds_up) {
   return starts_behind_the_input ? last : last + 1;
 }
 
+std::vector<WindowAxis> read_geometry(Call& call, const Dimensions& kernel) {
+  const Dimensions& shape = call.input_of_rank(0, 3).shape;
+  const size_t count = shape.size() - 2;
+  check_sides("kernel_shape", kernel, count, 1);
+  const Dimensions strides = read_sides(call, "strides", count, 1);
+  const Dimensions dilations = read_sides(call, "dilations", count, 1);
+  const Dimensions pads = read_sides(call, "pads", 2 * count, 0);
+  std::vector<WindowAxis> windows;
+  for (size_t i = 0; i < count; ++i) {
+    const WindowAxis window{shape[i + 2], kernel[i], strides[i], dilations[i], pads[i], pads[count + i]};
+    if (window.size < 1 || window.size > kMaxLayerSide)
+      throw Error(
+          fmt::format("its input is {}, and a side must lie between 1 and {}", to_string(shape), kMaxLayerSide));
+    if (window.extent() > kMaxLayerSide)
+      throw Error(fmt::format("its kernel covers {} samples, and the limit is {}", window.extent(), kMaxLayerSide));
+    windows.push_back(window);
+  }
+  return windows;
+}
+
+std::string padding_mode(Call& call) {
+  return call.choice("auto_pad", {"NOTSET", "SAME_UPPER", "SAME_LOWER", "VALID"});
+}
+
 /// The taps of one output that lie on the input.
 struct Reach {
   int64_t first;  ///< The entry under the first of them.
@@ -98,24 +122,33 @@ void pool_blocks(const WindowAxis window, Pooling pooling, int64_t outer, int64_
 }  // namespace
 
 std::vector<WindowAxis> read_windows(Call& call, const Dimensions& kernel, bool rounds_up) {
-  const Dimensions& shape = call.input_of_rank(0, 3).shape;
-  const size_t count = shape.size() - 2;
-  check_sides("kernel_shape", kernel, count, 1);
-  const Dimensions strides = read_sides(call, "strides", count, 1);
-  const Dimensions dilations = read_sides(call, "dilations", count, 1);
-  const Dimensions pads = read_sides(call, "pads", 2 * count, 0);
-  const std::string mode = call.choice("auto_pad", {"NOTSET", "SAME_UPPER", "SAME_LOWER", "VALID"});
-  std::vector<WindowAxis> windows;
-  for (size_t i = 0; i < count; ++i) {
-    WindowAxis window{shape[i + 2], kernel[i], strides[i], dilations[i], pads[i], pads[count + i]};
-    if (window.size < 1 || window.size > kMaxLayerSide)
-      throw Error(
-          fmt::format("its input is {}, and a side must lie between 1 and {}", to_string(shape), kMaxLayerSide));
-    if (window.extent() > kMaxLayerSide)
-      throw Error(fmt::format("its kernel covers {} samples, and the limit is {}", window.extent(), kMaxLayerSide));
+  std::vector<WindowAxis> windows = read_geometry(call, kernel);
+  const std::string mode = padding_mode(call);
+  for (WindowAxis& window : windows) {
     if (mode != "NOTSET") pad_automatically(mode, window);
     window.outputs = count_outputs(window, rounds_up);
-    windows.push_back(window);
+  }
+  return windows;
+}
+
+std::vector<WindowAxis> read_transposed_windows(Call& call, const Dimensions& kernel) {
+  if (call.list("kernel_shape").value_or(kernel) != kernel)
+    throw Error("its 'kernel_shape' contradicts its weights; export it again");
+  std::vector<WindowAxis> windows = read_geometry(call, kernel);
+  const std::string mode = padding_mode(call);
+  const Dimensions extra = read_sides(call, "output_padding", windows.size(), 0);
+  const std::optional<Dimensions> stated = call.list("output_shape");
+  if (stated) check_sides("output_shape", *stated, windows.size(), 1);
+  for (size_t i = 0; i < windows.size(); ++i) {
+    WindowAxis& window = windows[i];
+    const int64_t whole = (window.size - 1) * window.stride + window.extent() + extra[i];
+    window.outputs = whole - window.before - window.after;
+    if (stated || mode == "SAME_UPPER" || mode == "SAME_LOWER") {
+      window.outputs = stated ? (*stated)[i] : window.size * window.stride;
+      const int64_t total = std::max<int64_t>(whole - window.outputs, 0);
+      window.before = mode == "SAME_UPPER" ? total / 2 : total - total / 2;
+    }
+    if (window.outputs < 1) throw Error("its 'pads' leave no output; pad less");
   }
   return windows;
 }

@@ -21,6 +21,9 @@ struct WindowAxis {
 /// No member but `outputs` exceeds kMaxLayerSide. Throws Error.
 std::vector<WindowAxis> read_windows(Call& call, const Dimensions& kernel, bool rounds_up);
 
+/// Does the same for a ConvTranspose, whose input j adds to the outputs j * stride + tap * dilation - before.
+std::vector<WindowAxis> read_transposed_windows(Call& call, const Dimensions& kernel);
+
 enum class Pooling {
   Max,
   Sum,

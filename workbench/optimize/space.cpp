@@ -33,7 +33,7 @@ std::vector<Blocks> all_splits(int taps, int longest) {
 }
 
 void add_splits(std::vector<Structure>& structures, const Structure& plain, Design design, int longest,
-                size_t most_splits) {
+                size_t most_splits, bool varies_points) {
   design.algorithm = plain.algorithm;
   design.nesting = plain.nesting;
   if (plain.outputs > 0) design.outputs = plain.outputs;
@@ -42,8 +42,14 @@ void add_splits(std::vector<Structure>& structures, const Structure& plain, Desi
     return blocks_of(is_vertical ? design.down() : design.across(), size, evenly);
   };
   const auto add = [&](Blocks across, Blocks down) {
+    const int taps = across.empty() ? 0 : *std::max_element(across.begin(), across.end());
     structures.push_back(
         {plain.algorithm, plain.share_adders, plain.nesting, std::move(across), std::move(down), plain.outputs});
+    // With two outputs the first points are hard to beat, and long blocks are slow to search.
+    constexpr int kMostPoints = 7;
+    const int points = design.outputs + taps - 2;
+    if (varies_points && design.outputs > 2 && points > 3 && points <= kMostPoints)
+      structures.emplace_back(Structure(structures.back())).searches_points = true;
   };
   for (int size = longest; size > 1; --size) {
     for (const bool evenly : {false, true}) add(blocks_along(false, size, evenly), blocks_along(true, size, evenly));
@@ -56,7 +62,8 @@ void add_splits(std::vector<Structure>& structures, const Structure& plain, Desi
 
 /// 0 for a family that has no blocks.
 int longest_block(const Job& job, const std::string& algorithm, const Breadth& breadth) {
-  if (job.design.matrices) return static_cast<int>(job.design.matrices->g.front().size());
+  if (const auto& matrices = job.design.matrices)
+    return matrices->is_two_dimensional() ? 0 : matrices->kernel_columns();
   if (algorithm == "toom-cook") return breadth.longest_block;
   return algorithm == "minimal" ? kLongestMinimalBlock : 0;
 }
@@ -118,6 +125,7 @@ Job job_with(Job job, const SearchSpace& space, const Structure& structure, cons
   design.algorithm = structure.algorithm;
   design.share_adders = structure.share_adders;
   design.nesting = structure.nesting;
+  design.searches_points = design.searches_points || structure.searches_points;
   job.states_algorithm = true;
   if (structure.outputs > 0) {
     design.outputs = structure.outputs;
@@ -155,6 +163,8 @@ Breadth Breadth::of(const Design& design, const SearchSpace& space, bool counts_
 std::vector<Structure> first_structures(const Job& job, const Design& design, const SearchSpace& space,
                                         const Breadth& breadth) {
   std::vector<std::string> algorithms{"direct", "symmetric", "minimal", "ffa", "toom-cook"};
+  // With two outputs, sfc has the blocks of minimal or worse ones.
+  if (design.outputs > 2 || job.cycles_per_sample) algorithms.emplace_back("sfc");
   if (!space.algorithm) algorithms = {job.design.algorithm};
   std::vector<Structure> structures;
   for (const std::string& algorithm : algorithms) {
@@ -163,6 +173,7 @@ std::vector<Structure> first_structures(const Job& job, const Design& design, co
     if (space.share_adders && !is_direct) sharing = {false, true};
     std::vector<Nesting> nestings{job.design.nesting};
     if (space.nesting && design.vertical) nestings = {Nesting::Full, Nesting::Rows};
+    if (space.nesting && design.vertical && algorithm == "sfc") nestings.push_back(Nesting::Joint);
     for (const Nesting nesting : nestings) {
       for (const bool shares : sharing) {
         for (const int outputs : outputs_to_try(job, design, algorithm)) {
@@ -170,7 +181,9 @@ std::vector<Structure> first_structures(const Job& job, const Design& design, co
           const int longest = space.split ? longest_block(job, algorithm, breadth) : 0;
           // Toom-Cook's own choice is one block, however long.
           if (longest == 0 || algorithm != "toom-cook") structures.push_back(plain);
-          if (longest > 0) add_splits(structures, plain, design, longest, breadth.most_splits);
+          if (longest > 0)
+            add_splits(structures, plain, design, longest, breadth.most_splits,
+                       space.points && algorithm == "toom-cook");
         }
       }
     }

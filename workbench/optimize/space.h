@@ -16,6 +16,7 @@ namespace minfilt::workbench {
 struct SearchSpace {
   bool algorithm = true;
   bool split = true;
+  bool points = true;
   bool share_adders = true;
   bool nesting = true;
   bool rounding = true;
@@ -32,8 +33,9 @@ struct Structure {
   std::vector<int> across = {};  ///< The blocks in each direction; none for those that the job has.
   std::vector<int> down = {};
   int outputs = 0;  ///< Along a row; 0 for those that the job has.
+  bool searches_points = false;
 
-  auto members() const { return std::tie(algorithm, share_adders, nesting, across, down, outputs); }
+  auto members() const { return std::tie(algorithm, share_adders, nesting, across, down, outputs, searches_points); }
   bool operator<(const Structure& other) const { return members() < other.members(); }
 };
 

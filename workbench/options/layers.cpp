@@ -1,6 +1,7 @@
 #include "workbench/options/layers.h"
 
 #include <fmt/format.h>
+#include <fnmatch.h>
 #include <algorithm>
 #include <utility>
 
@@ -59,24 +60,41 @@ LayerRequest layer_request_from(const Settings& point, const OwnSettings& own) {
 
 std::vector<OwnSettings> settings_by_layer(const Settings& settings, const std::vector<std::string>& names) {
   std::vector<OwnSettings> by_layer(names.size());
-  for (const LayerSettings& stated : settings.layers)
-    by_layer[layer_named(stated.name, stated.place, names)].push_back(&stated);
+  for (const LayerSettings& stated : settings.layers) {
+    const bool is_a_name = std::count(names.begin(), names.end(), stated.name) > 0;
+    bool matches = false;
+    for (size_t i = 0; !is_a_name && i < names.size(); ++i) {
+      if (::fnmatch(stated.name.c_str(), names[i].c_str(), 0) != 0) continue;
+      by_layer[i].push_back(&stated);
+      matches = true;
+    }
+    if (!matches) by_layer[layer_named(stated.name, stated.place, names)].push_back(&stated);
+  }
   return by_layer;
 }
 
-std::vector<GivenInput> shapes_alone(const std::vector<ModelInput>& inputs, std::optional<Dimensions> stated) {
+std::vector<GivenInput> shapes_alone(const std::vector<ModelInput>& inputs, std::vector<Dimensions> stated) {
+  const size_t open =
+      std::count_if(inputs.begin(), inputs.end(), [](const ModelInput& input) { return !input.is_parameter; });
+  if (stated.size() > open && open > 1)
+    throw Error(
+        fmt::format("--input-shape has {} shapes, and the model {} inputs; give one for each", stated.size(), open));
+  // As with any other option, the last wins where one is all that is needed.
+  auto next = stated.end() - static_cast<ptrdiff_t>(std::min(stated.size(), open));
   std::vector<GivenInput> given;
   for (const ModelInput& input : inputs) {
     Dimensions shape = input.shape.value_or(Dimensions{-1, -1});
-    if (!input.is_parameter && stated) {
-      if (input.shape && stated->size() + 1 == shape.size()) stated->insert(stated->begin(), 1);
-      shape = *std::exchange(stated, std::nullopt);
+    if (!input.is_parameter && next != stated.end()) {
+      if (input.shape && next->size() + 1 == shape.size()) next->insert(next->begin(), 1);
+      shape = *next++;
     }
     if (!input.is_parameter && !shape.empty() && shape.front() < 0) shape.front() = 1;
     if (std::any_of(shape.begin(), shape.end(), [](int64_t size) { return size < 0; })) {
       throw Error(fmt::format("the model leaves the size of its input {} open{}; give --input{}",
                               detail::quote(input.name), input.shape ? ", as " + tb::to_string(*input.shape) : "",
-                              input.is_parameter ? "" : ", or --input-shape such as 1x3x224x224"));
+                              input.is_parameter ? ""
+                              : open > 1         ? ", or --input-shape once for each input, in their order"
+                                                 : ", or --input-shape such as 1x3x224x224"));
     }
     given.push_back({shape, std::nullopt});
   }

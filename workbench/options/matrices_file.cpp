@@ -34,14 +34,46 @@ class MatricesReader {
         throw Error(
             fmt::format("{}: it has no matrix {}; give B, G and A, as in {}", matrices_.name, name, kSampleRows));
     }
-    const detail::Algorithm proven =
-        Provenance{matrices_.name, {}}.blame([this] { return detail::make_algorithm(matrices_); });
-    check_stated(taps_, proven.taps(), "G has {} columns");
-    check_stated(outputs_, proven.outputs(), "A has {} rows");
+    Provenance{matrices_.name, {}}.blame([this] { prove(); });
+    check_stated(taps_, matrices_.kernel_rows, matrices_.kernel_columns(), "G has {} columns");
+    check_stated(outputs_, matrices_.tile_rows, matrices_.tile_columns(), "A has {} rows");
     return std::move(matrices_);
   }
 
  private:
+  /// Lists the rows of a kernel and of a tile whose window has as many samples as B has columns, squarest first.
+  std::vector<std::pair<int, int>> possible_rows() const {
+    const auto taps = static_cast<int>(std::min<size_t>(matrices_.g.front().size(), kMaxTaps));
+    const auto outputs = static_cast<int>(matrices_.a.size());
+    const size_t samples = matrices_.b.front().size();
+    std::vector<std::pair<int, int>> found;
+    if (samples + 1 == static_cast<size_t>(taps) + outputs) return found;
+    for (int kernel = 1; kernel <= taps; ++kernel) {
+      for (int tile = 1; taps % kernel == 0 && tile <= kMaxOutputs; ++tile) {
+        if (outputs % tile != 0 ||
+            static_cast<size_t>(kernel + tile - 1) * (taps / kernel + outputs / tile - 1) != samples)
+          continue;
+        found.emplace(kernel * kernel == taps && tile * tile == outputs ? found.begin() : found.end(), kernel, tile);
+      }
+    }
+    return found;
+  }
+
+  /// The sizes leave few shapes for two dimensions, and the proof tells those apart.
+  void prove() {
+    const std::vector<std::pair<int, int>> shapes = possible_rows();
+    for (size_t i = shapes.size(); i-- > 0;) {
+      std::tie(matrices_.kernel_rows, matrices_.tile_rows) = shapes[i];
+      try {
+        detail::make_algorithm(matrices_);
+        return;
+      } catch (const Error&) {
+        if (i == 0) throw;
+      }
+    }
+    detail::make_algorithm(matrices_);
+  }
+
   /// The literature calls the same matrices B transposed and A transposed.
   void read_key(const std::string& key, const toml::node& node) {
     const std::string name = detail::lower_case(key);
@@ -79,11 +111,19 @@ class MatricesReader {
     throw Error(fmt::format("{}: {} must be a list of rows, as in {}", toml_.place_of(node), key, kSampleRows));
   }
 
-  void check_stated(const toml::node* stated, int found, const char* finding) {
+  void check_stated(const toml::node* stated, int rows, int columns, const char* finding) {
     if (stated == nullptr) return;
     Provenance{toml_.place_of(*stated), {}}.blame([&] {
-      if (small_number(toml_.scalar_text(*stated), 1, kMaxTaps) == found) return;
-      throw Error(fmt::format(fmt::runtime(finding), found) + "; make the two agree");
+      const std::string text = toml_.scalar_text(*stated);
+      const Sides sides = sides_of(text);
+      const int across = small_number(sides.across, 1, kMaxTaps);
+      if (across == columns &&
+          (sides.down ? small_number(*sides.down, 1, kMaxTaps) == rows : rows == 1 || rows == columns))
+        return;
+      if (!sides.down && across == rows * columns) return;
+      throw Error(fmt::format(fmt::runtime(finding),
+                              rows == 1 ? std::to_string(columns) : fmt::format("{}x{}", rows, columns)) +
+                  "; make the two agree");
     });
   }
 

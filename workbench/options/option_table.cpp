@@ -1,6 +1,7 @@
 #include <cstdint>
 
 #include "models/fast/instruction_sets.h"
+#include "models/numeric/text.h"
 #include "workbench/options/device_file.h"
 #include "workbench/options/option.h"
 #include "workbench/options/sources.h"
@@ -47,8 +48,27 @@ void set_format(Request& request, const Setting& setting) {
 
 void set_nesting(Request& request, const Setting& setting) {
   request.job.design.nesting = parse_nesting(setting.text);
-  if (request.job.design.nesting == Nesting::Rows) request.job.vertical.stated_by = setting.from.place;
+  if (request.job.design.nesting != Nesting::Full) request.job.vertical.stated_by = setting.from.place;
   request.space.nesting = false;
+}
+
+void set_points(Design& design, const std::string& text) {
+  design.searches_points = detail::lower_case(detail::trim(text)) == "best";
+  if (!design.searches_points) design.points = point_list(text);
+}
+
+std::vector<double> deviations_in(const std::string& text) {
+  std::vector<double> deviations = real_numbers(text);
+  if (*std::min_element(deviations.begin(), deviations.end()) > 0) return deviations;
+  throw Error("a standard deviation must be above 0");
+}
+
+std::vector<std::string> clipping_names() {
+  return {"none", "mse"};
+}
+
+std::vector<std::string> quantization_names() {
+  return {"fit", "model"};
 }
 
 template <Framing kFraming>
@@ -90,7 +110,7 @@ std::vector<Option> make_options() {
   // clang-format off
   add(Option::Group::Design, {
       {"algorithm", V::NameOrFile, "NAME", designs,
-       "minimal (default), direct, symmetric, toom-cook, ffa, or a TOML file of matrices",
+       "minimal (default), direct, symmetric, toom-cook, ffa, sfc, or a TOML file of matrices",
        [](R r, S s) { read_algorithm(r.job, s); r.space.algorithm = false; r.job.states_algorithm = true; }, [] { return algorithm_names(); }},
       {"taps", V::Size, "M|RxC", filters,
        "1 to 8192, or a kernel's rows and columns; a weights file or list implies it",
@@ -101,7 +121,7 @@ std::vector<Option> make_options() {
       {"stride", V::Size, "N", filters, "keep every Nth output (default 1); in each direction, or RxC",
        [](R r, S s) { r.job.design.stride = read_sides(r.job, s, r.job.vertical.stride, from_one_to<kMaxStride>); }},
       {"split", V::Blocks, "3+1+3", designs,
-       "the blocks of minimal, toom-cook or a file (default: the fewest multipliers); or DOWNxACROSS",
+       "the blocks of minimal, toom-cook, sfc or a file (default: the fewest multipliers); or DOWNxACROSS",
        [](R r, S s) {
          r.job.design.split = read_sides(r.job, s, r.job.vertical.split, block_sizes);
          r.space.split = false;
@@ -110,10 +130,10 @@ std::vector<Option> make_options() {
        "in place of a split: blocks of N taps, and a shorter last; the other families ignore it",
        [](R r, S s) { r.job.block = from_one_to<kMaxTaps>(s.text); r.space.split = false; }},
       {"points", V::List, "0,1,-1", designs,
-       "toom-cook's finite points: outputs + taps - 2 of them, such as 0,1,-1,2,1/2",
-       [](R r, S s) { r.job.design.points = point_list(s.text); }},
-      {"nesting", V::Text, "STYLE", designs, "in two dimensions: full (default), or rows", set_nesting,
-       names_up_to<Nesting::Rows>},
+       "toom-cook's finite points: outputs + taps - 2 of them, such as 0,1,-1,2,1/2; or best",
+       [](R r, S s) { set_points(r.job.design, s.text); r.space.points = false; }},
+      {"nesting", V::Text, "STYLE", designs, "in two dimensions: full (default), rows, or joint, which saves sfc more multipliers", set_nesting,
+       names_up_to<Nesting::Joint>},
       {"share-adders", V::Flag, "", designs,
        "delay and reuse equal sums, and add the blocks' products before the post-adders",
        [](R r, S s) { r.job.design.share_adders = s.flag(); r.space.share_adders = false; }, nullptr,
@@ -150,7 +170,7 @@ std::vector<Option> make_options() {
        [](R r, S s) { r.layer.parallel_inputs = channel_count(s.text); }},
       {"parallel-outputs", V::Integer, "N", layers, "a layer's output channels in one cycle (default all)",
        [](R r, S s) { r.layer.parallel_outputs = channel_count(s.text); }},
-      {"layer", V::Layers, "NAME:KEY=VALUE", layers, "an option for one layer, by its name or number; repeat for more",
+      {"layer", V::Layers, "NAME:KEY=VALUE", layers, "an option for one layer, by its name, its number or a pattern such as conv*; repeat for more",
        [](Settings& all, S s) { all.set_for_a_layer(s); }},
   });
   add(Option::Group::Formats, {
@@ -176,6 +196,15 @@ std::vector<Option> make_options() {
        nullptr, nullptr, {"input-format", "weight-format"}},
       {"operand-width", V::Format, "BITS", layers, "--preadd-format and --coeff-format at once: the multipliers' size",
        require_a_bare_width, nullptr, nullptr, {"preadd-format", "coeff-format"}},
+      {"scaling", V::Text, "SCOPE", designs, "what one binary point of a bare width serves: stage (default), or multiplier",
+       [](R r, S s) { r.job.design.scaling = parse_scaling(s.text); }, scaling_names,
+       "what one binary point of a bare width serves: stage (default), multiplier, channel or multiplier+channel"},
+      {"clipping", V::Text, "KIND", layers, "none, or mse: rare values saturate if that lowers the error (default with a finer --scaling)",
+       [](R r, S s) { r.layer.clips = choose("clipping", s.text, clipping_names()) == 1; }, clipping_names},
+      {"quantization", V::Text, "KIND", layers, "fit (default): calibrate formats; or model: a quantised model's own integers and scales",
+       [](R r, S s) { r.layer.keeps_model_scales = choose("quantization", s.text, quantization_names()) == 1; }, quantization_names},
+      {"gain-width", V::Integer, "BITS", layers, "of the requantisers' multipliers under --quantization model (default 24)",
+       [](R r, S s) { r.layer.gain_width = small_number(s.text, 2, kMaxSampleBits); }},
       {"rounding", V::Text, "MODE", designs, "trn (default), trn_zero, rnd, rnd_zero, rnd_min_inf, rnd_inf, rnd_conv",
        [](R r, S s) { r.job.design.modes.rounding = parse_rounding(s.text); r.space.rounding = false; },
        names_up_to<Rounding::RndConv>},
@@ -227,10 +256,16 @@ std::vector<Option> make_options() {
       {"input-scale", V::Number, "X", layers, "each input value v becomes v * X + Y (default 1)",
        [](R r, S s) { r.feed.scale = real_number(s.text); }},
       {"input-offset", V::Number, "Y", layers, "(default 0)", [](R r, S s) { r.feed.offset = real_number(s.text); }},
+      {"input-mean", V::List, "A,B,C", layers, "is then subtracted: one value, or one for each channel",
+       [](R r, S s) { r.feed.means = real_numbers(s.text); }},
+      {"input-std", V::List, "A,B,C", layers, "then divides, likewise",
+       [](R r, S s) { r.feed.deviations = deviations_in(s.text); }},
+      {"calibration-input", V::InputFile, "FILE", layers, "other images than the input's to place bare widths from",
+       [](R r, S s) { r.calibration_input = s.path(); }},
       {"calibrate", V::Integer, "N", layers, "place bare widths from the first N images (default: all that run)",
        [](R r, S s) { r.calibration_images = whole_number(s.text, 1, kMaxGeneratedSamples); }},
-      {"input-shape", V::Size, "1x3x224x224", layers, "with no input: the sizes that the model leaves open",
-       [](R r, S s) { r.input_shape = dimensions_in(s.text); }},
+      {"input-shape", V::Size, "1x3x224x224", layers, "with no input: the sizes that the model leaves open; repeat it for each input",
+       [](R r, S s) { r.input_shapes = shapes_in(s.text); }},
   });
   add(Option::Group::Mask, {
       {"passband", V::Bands, "A..B", filters, "as fractions of the Nyquist frequency, or in hertz with a sample rate; repeat for more",

@@ -42,7 +42,8 @@ void imply_sizes(Job& job) {
     job.taps = taps_in(job.design.split);
     if (job.vertical.split) job.vertical.taps = taps_in(*job.vertical.split);
   } else if (matrices) {
-    job.taps = static_cast<int>(matrices->g.front().size());
+    job.taps = matrices->kernel_columns();
+    if (matrices->is_two_dimensional()) job.vertical.taps = matrices->kernel_rows;
   }
 }
 

@@ -23,7 +23,8 @@ struct Request {
   LayerOptions layer;
   FeedRequest feed;  ///< Its paths come from Settings::inputs.
   std::optional<uint64_t> calibration_images;
-  std::optional<Dimensions> input_shape;
+  std::optional<std::string> calibration_input;
+  std::vector<Dimensions> input_shapes;
 };
 
 /// What the options ask of a whole command.

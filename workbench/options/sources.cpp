@@ -101,7 +101,8 @@ void read_algorithm(Job& job, const Setting& setting) {
   InputFile file(setting.path());
   job.design.matrices = std::make_shared<const Matrices>(read_matrices(file));
   job.design.algorithm = "custom";
-  job.design.outputs = static_cast<int>(job.design.matrices->a.size());  // The option comes later, and wins.
+  job.design.outputs = job.design.matrices->tile_columns();  // The option comes later, and wins.
+  if (job.design.matrices->is_two_dimensional()) job.vertical.outputs = job.design.matrices->tile_rows;
 }
 
 void read_device_setting(Job& job, const Setting& setting) {

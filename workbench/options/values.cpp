@@ -57,6 +57,12 @@ std::optional<double> hertz_in(std::string_view text) {
   return scale > 0 || value <= 0 ? value * std::abs(scale) : -scale / value;
 }
 
+std::vector<std::string_view> items_of(std::string_view list) {
+  list = detail::trim(list);
+  if (detail::starts_with(list, "[") && detail::ends_with(list, "]")) list = list.substr(1, list.size() - 2);
+  return detail::split(list, ',');
+}
+
 }  // namespace
 
 std::optional<Number> number_in(std::string_view text) {
@@ -125,10 +131,8 @@ Fraction fraction(std::string_view text) {
 }
 
 std::vector<Fraction> point_list(std::string_view text) {
-  text = detail::trim(text);
-  if (detail::starts_with(text, "[") && detail::ends_with(text, "]")) text = text.substr(1, text.size() - 2);
   std::vector<Fraction> points;
-  for (const std::string_view point : detail::split(text, ',')) {
+  for (const std::string_view point : items_of(text)) {
     if (detail::starts_with(detail::lower_case(point), "inf"))
       throw Error("infinity is always one of the points; list the finite ones alone");
     points.push_back(fraction(point));
@@ -202,14 +206,28 @@ Shape image_size(std::string_view text) {
   return {whole_number(*sides.down, 1, kMaxImageSide), whole_number(sides.across, 1, kMaxImageSide)};
 }
 
-Dimensions dimensions_in(const std::string& text) {
-  std::string sizes = detail::lower_case(text);
-  std::replace(sizes.begin(), sizes.end(), ',', 'x');
-  Dimensions shape;
-  for (const std::string_view size : detail::split(sizes, 'x'))
-    shape.push_back(static_cast<int64_t>(whole_number(size, 1, kMaxTensorValues)));
-  count_values(shape);
-  return shape;
+// A comma parts two shapes if it stands between sizes with an x, and otherwise two sizes.
+std::vector<Dimensions> shapes_in(const std::string& text) {
+  std::vector<Dimensions> shapes;
+  const std::string lowered = detail::lower_case(text);
+  for (const std::string_view group : detail::split(lowered, ';')) {
+    const std::vector<std::string_view> parts = detail::split(group, ',');
+    const bool are_shapes =
+        std::all_of(parts.begin(), parts.end(), [](std::string_view part) { return detail::contains(part, 'x'); });
+    for (size_t i = 0; i < parts.size(); ++i) {
+      if (are_shapes || i == 0) shapes.emplace_back();
+      for (const std::string_view size : detail::split(parts[i], 'x'))
+        shapes.back().push_back(static_cast<int64_t>(whole_number(size, 1, kMaxTensorValues)));
+      count_values(shapes.back());
+    }
+  }
+  return shapes;
+}
+
+std::vector<double> real_numbers(std::string_view text) {
+  std::vector<double> numbers;
+  for (const std::string_view item : items_of(text)) numbers.push_back(real_number(std::string(detail::trim(item))));
+  return numbers;
 }
 
 double decibels(const std::string& text) {

@@ -33,11 +33,12 @@ std::map<int, int> weight_moves(std::string_view text);                         
 Fraction fraction(std::string_view text);                                         // "-2", "1/2", "0.25"
 std::vector<Fraction> point_list(std::string_view text);                          // "0,1,-1,1/2", also in brackets
 Shape image_size(std::string_view text);                                          // "1080x1920"
-Dimensions dimensions_in(const std::string& text);                                // "1x3x224x224"
-FormatSpec sample_format(const std::string& text);                                // "Q1.15", of up to kMaxSampleBits
-NpyHeader raw_sample_type(std::string_view text);                                 // "int16", "float32be"
-std::string parse_instruction_set(std::string_view text);                         // "avx2"
-Shard parse_shard(const std::string& text);                                       // "0/4"
+std::vector<Dimensions> shapes_in(const std::string& text);  // "1x3x224x224", "1,3,8,8", "1x3x8x8,1x4"
+std::vector<double> real_numbers(std::string_view text);     // "0.5,0.25", also in brackets
+FormatSpec sample_format(const std::string& text);           // "Q1.15", of up to kMaxSampleBits
+NpyHeader raw_sample_type(std::string_view text);            // "int16", "float32be"
+std::string parse_instruction_set(std::string_view text);    // "avx2"
+Shard parse_shard(const std::string& text);                  // "0/4"
 
 /// Gives nothing if the text is no number.
 std::optional<Number> number_in(std::string_view text);

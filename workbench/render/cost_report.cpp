@@ -18,8 +18,11 @@ std::string describe_remedy(const cost::Remedy& remedy, const Design& design, co
                             bool with_logic) {
   std::string options;
   for (const auto& [stage, format] : remedy.changes) {
-    options += fmt::format("--{}-format {}", to_string(stage), to_string(format));
-    if (stage == Stage::Preadd || stage == Stage::Coeff) {
+    const bool is_a_factor = stage == Stage::Preadd || stage == Stage::Coeff;
+    options +=
+        fmt::format("--{}-format {}", to_string(stage),
+                    is_a_factor && design.scaling.by_multiplier ? std::to_string(format.width) : to_string(format));
+    if (is_a_factor) {
       const FormatSpec& spec = design.spec(stage);
       if (spec.rounding) options += ":" + to_string(*spec.rounding);
       if (spec.overflow) options += ":" + to_string(*spec.overflow);

@@ -30,6 +30,9 @@ Json contender_json(const SearchResult::Contender& contender, std::optional<doub
 Json design_json(const Testbench& bench) {
   const DesignSummary summary = bench.summary();
   Json json = Record(summary).to_json();
+  const NoiseDecibels noise = noise_of(summary.design);
+  json["design"]["noise_gain_db"] = noise.own_points;
+  json["design"]["shared_noise_gain_db"] = noise.shared_point;
   if (const auto matrices = matrices_of(summary))
     json["matrices"] = {{"B", matrices->b}, {"G", matrices->g}, {"A", matrices->a}};
   for (size_t part = 0; part < cost::kPartNames.size(); ++part)

@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "models/algorithm/algorithm.h"
+#include "models/algorithm/noise.h"
 #include "models/netlist/family.h"
 #include "workbench/render/table.h"
 
@@ -41,13 +44,19 @@ std::string too_large() {
 
 }  // namespace
 
+NoiseDecibels noise_of(const Design& design) {
+  const detail::NoiseGain gain = detail::noise_gain(detail::make_algorithm(design).matrices());
+  const auto decibels = [](double ratio) { return std::round(1000 * std::log10(ratio)) / 100 + 0.0; };
+  return {decibels(gain.own_points), decibels(gain.shared_point)};
+}
+
 std::optional<MatricesText> matrices_of(const DesignSummary& summary) {
   if (summary.resources.multipliers > kMostMultipliersPrinted) return std::nullopt;
   return to_text(detail::make_algorithm(summary.design));
 }
 
 std::string describe_matrices(const DesignSummary& summary) {
-  if (!summary.design.vertical) {
+  if (!summary.design.vertical || summary.design.nesting == Nesting::Joint) {
     const std::optional<MatricesText> matrices = matrices_of(summary);
     return matrices ? "\ny = A * diag(G * w) * B * x\n" + matrix_tables(*matrices, "") : too_large();
   }

@@ -20,6 +20,14 @@ struct MatricesText {
   MatrixText a;  ///< The product of the post-adder stages.
 };
 
+/// The algorithm's NoiseGain, to hundredths of a decibel.
+struct NoiseDecibels {
+  double own_points;
+  double shared_point;
+};
+
+NoiseDecibels noise_of(const Design& design);
+
 /// Gives nothing for a design of over kMostMultipliersPrinted multipliers.
 std::optional<MatricesText> matrices_of(const DesignSummary& summary);
 

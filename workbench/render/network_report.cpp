@@ -45,10 +45,14 @@ Cell algorithm_cell(const Record& layer) {
   return {layer.text("fallback").empty() ? describe_structure(layer) : "direct (fallback)"};
 }
 
-Cell saving_cell(const Record& record) {
-  const double direct = record.number("resources.direct_multipliers");
-  const double saved = direct == 0 ? 0 : 1 - record.number("resources.multipliers") / direct;
-  return {fmt::format("{:.1f}%", 100 * saved), saved};
+/// `what` is "multipliers" or "multiplications".
+Grid::Column saving_column(const char* title, const std::string& what) {
+  return derived(title, [what](const Record& record) -> Cell {
+    if (!record.has("resources." + what)) return {};
+    const double direct = record.number("resources.direct_" + what);
+    const double saved = direct == 0 ? 0 : 1 - record.number("resources." + what) / direct;
+    return {fmt::format("{:.1f}%", 100 * saved), saved};
+  });
 }
 
 Cell per_position_cell(const Record& layer) {
@@ -66,8 +70,11 @@ Cell fallbacks_cell(const Record& network) {
 Grid::Column format_column(const std::string& stage) {
   return derived(stage, [key = "design.formats." + stage, stage](const Record& layer) -> Cell {
     if (!layer.has(key + ".name")) return {"-"};
-    return {stage != "bias" && layer.flag(key + ".exact") ? "(" + layer.text(key + ".width") + ")"
-                                                          : layer.text(key + ".name")};
+    if (stage == "bias" || stage == "gain") return {layer.text(key + ".name")};
+    if (layer.flag(key + ".exact")) return {"(" + layer.text(key + ".width") + ")"};
+    if (!layer.has(key + ".finest_fraction")) return {layer.text(key + ".name")};
+    return {fmt::format("{} bits, {}..{} fraction", layer.text(key + ".width"), layer.text(key + ".coarsest_fraction"),
+                        layer.text(key + ".finest_fraction"))};
   });
 }
 
@@ -86,8 +93,9 @@ Grid overview_grid(const Record& network) {
   Grid grid =
       layer_grid(network, 1,
                  {derived("algorithm", algorithm_cell), figure("resources.multipliers"),
-                  figure("resources.direct_multipliers"), derived("saved", saving_cell),
+                  figure("resources.direct_multipliers"), saving_column("saved", "multipliers"),
                   derived("per position", per_position_cell), figure("resources.direct_multipliers_per_position"),
+                  figure("resources.multiplications"), saving_column("work saved", "multiplications"),
                   figure("cycles.total"), derived("SQNR dB", sqnr).only_if(network.has("error.sqnr_db"))});
   if (network.layers().size() > 1) grid.add_row({"", "all"}, network);
   return grid;
@@ -103,7 +111,8 @@ Grid cost_grid(const Record& network) {
   };
   Grid grid =
       layer_grid(network, 0,
-                 {figure("cost.logic"), figure("cost.register_bits"), figure("cost.block_rams").only_if(has_block_rams),
+                 {figure("resources.requantizers").only_if(network.count("resources.requantizers") > 0),
+                  figure("cost.logic"), figure("cost.register_bits"), figure("cost.block_rams").only_if(has_block_rams),
                   figure("cost.memory_area").only_if(!has_block_rams && network.has("cost.memory_area")),
                   figure("cost.dsp").only_if(network.flag("cost.has_dsp_blocks")), figure("cost.area"),
                   figure("cost.fmax_mhz").only_if(network.has("cost.fmax_mhz")),
@@ -127,8 +136,16 @@ Grid format_grid(const Record& network) {
   std::vector<Grid::Column> columns;
   for (const char* stage : {"input", "weight", "preadd", "coeff", "product", "accumulator", "sum", "bias", "output"})
     columns.push_back(format_column(stage));
+  const auto in_any = [&network](const char* key) {
+    return std::any_of(network.layers().begin(), network.layers().end(),
+                       [key](const Record& layer) { return layer.number(key) != 0; });
+  };
+  if (in_any("design.formats.gain.width")) columns.insert(columns.end() - 1, format_column("gain"));
+  const size_t text_columns = columns.size();
+  for (const char* key : {"design.channel_shift", "design.zero_points.input", "design.zero_points.output"})
+    columns.push_back(figure(key).only_if(in_any(key)));
   columns.push_back(figure("error.overflows").only_if(network.has("images.run")));
-  return layer_grid(network, columns.size() - 1, columns);
+  return layer_grid(network, text_columns, columns);
 }
 
 Grid synthesis_grid(const Record& network) {
@@ -184,6 +201,59 @@ std::string explain_costs(const Record& network) {
                      logic, area);
 }
 
+std::vector<std::string> cost_notes(const Record& network) {
+  std::vector<std::string> notes{explain_costs(network)};
+  const Json& operators = network["not_costed.operators"];
+  if (!operators.is_array() || operators.empty()) return notes;
+  std::string text = fmt::format("Not costed: {}", fmt::join(operators.get<std::vector<std::string>>(), ", "));
+  const auto share = [&network](const char* outside, const char* inside) {
+    return 100 * network.number(outside) / (network.number(outside) + network.number(inside));
+  };
+  if (network.count("not_costed.multiplications") > 0) {
+    text += fmt::format(", with {:.1f}% of the weights and {:.1f}% of the direct multiplications",
+                        share("not_costed.weights", "resources.weights"),
+                        share("not_costed.multiplications", "resources.direct_multiplications"));
+  }
+  notes.push_back(text + ".");
+  return notes;
+}
+
+void add_uncertainty(std::vector<std::string>& sentences, const Record& network) {
+  if (const Json& interval = network["accuracy.fixed_interval"]; interval.is_array() && interval.size() == 2) {
+    const double loss = network.number("accuracy.reference") - network.number("accuracy.fixed");
+    sentences.push_back(fmt::format("With 95% confidence, that is {:.2f}% to {:.2f}%{}.",
+                                    100 * interval[0].get<double>(), 100 * interval[1].get<double>(),
+                                    network.has("accuracy.loss_margin")
+                                        ? fmt::format(", and the loss is {:.2f} +- {:.2f} points", 100 * loss,
+                                                      100 * network.number("accuracy.loss_margin"))
+                                        : ""));
+  }
+  if (network.has("images.changed")) {
+    sentences.push_back(fmt::format("{} ({:.2f}%) got another class than in floating point.",
+                                    counted(network.count("images.changed"), "image"),
+                                    100 * network.number("accuracy.changed")));
+  }
+}
+
+void add_output_errors(std::vector<std::string>& sentences, const Record& network) {
+  const auto describe = [](const std::string& subject, double sqnr, double max_abs) {
+    return sqnr == HUGE_VAL
+               ? subject + " has no error."
+               : fmt::format("{} has an SQNR of {:.1f} dB, and errs by at most {:.3g}.", subject, sqnr, max_abs);
+  };
+  const Json& outputs = network["outputs"];
+  if (!outputs.is_array() || outputs.size() == 1)
+    return sentences.push_back(describe("The network's output", network.sqnr(), network.number("error.max_abs")));
+  for (const Json& output : outputs) {
+    const auto number = [&output](const char* key) {
+      return output.at(key).is_number() ? output.at(key).get<double>() : HUGE_VAL;
+    };
+    const double sqnr = number("sqnr_db") == std::numeric_limits<double>::lowest() ? -HUGE_VAL : number("sqnr_db");
+    sentences.push_back(
+        describe("The output " + detail::quote(output.at("name").get<std::string>()), sqnr, number("max_abs")));
+  }
+}
+
 std::string lines_of(const std::vector<std::string>& sentences) {
   std::string text;
   for (const std::string& sentence : sentences) text += printable(sentence) + '\n';
@@ -202,9 +272,10 @@ std::vector<LayerTable> layer_tables(const Study& study, const Record& network) 
   if (network.layers().empty()) return {};
   std::vector<std::string> notes = fallback_notes(network);
   notes.push_back(explain_cycles(study) + " Per position: for each output position of a cycle's tile.");
+  notes.emplace_back("Multiplications are for one image, with those that partly empty tiles waste.");
   std::vector<LayerTable> tables{
       {"layers", "The layers", overview_grid(network), notes},
-      {"costs", "Costs", cost_grid(network), {explain_costs(network)}},
+      {"costs", "Costs", cost_grid(network), cost_notes(network)},
       {"schedule",
        "Schedule and memory",
        schedule_grid(network),
@@ -228,12 +299,13 @@ Grid network_grid(const Study& study) {
   const auto if_any = [&study](const char* key) { return figure(key).only_if(study.first_built().has(key)); };
   const bool shows_dsp = study.any([](const Record& record) { return record.flag("cost.has_dsp_blocks"); });
   const bool shows_block_rams = study.any([](const Record& record) { return record.flag("cost.has_block_rams"); });
-  return point_grid(study, {figure("resources.multipliers"), figure("cycles.total"), if_any("cost.logic"),
-                            if_any("cost.register_bits"), figure("cost.block_rams").only_if(shows_block_rams),
-                            figure("cost.memory_area").only_if(!shows_block_rams && study.has("cost.memory_area")),
-                            figure("cost.dsp").only_if(shows_dsp), figure("cost.area"), if_any("cost.fmax_mhz"),
-                            if_any("error.sqnr_db"), if_any("accuracy.fixed"), if_any("error.overflows"),
-                            derived("fallbacks", fallbacks_cell), front_column("Pareto", "yes")});
+  return point_grid(
+      study, {figure("resources.multipliers"), if_any("resources.multiplications"), figure("cycles.total"),
+              if_any("cost.logic"), if_any("cost.register_bits"), figure("cost.block_rams").only_if(shows_block_rams),
+              figure("cost.memory_area").only_if(!shows_block_rams && study.has("cost.memory_area")),
+              figure("cost.dsp").only_if(shows_dsp), figure("cost.area"), if_any("cost.fmax_mhz"),
+              if_any("error.sqnr_db"), if_any("accuracy.fixed"), if_any("accuracy.changed"), if_any("error.overflows"),
+              derived("fallbacks", fallbacks_cell), front_column("Pareto", "yes")});
 }
 
 std::string explain_network_units(const Study& study) {
@@ -261,16 +333,14 @@ std::vector<std::string> findings(const Study& study, const Record& network) {
     sentences.push_back("Accuracy in floating point: " + score("images.right_reference"));
   if (network.has("images.right_fixed") && study.axes.empty())
     sentences.push_back("Accuracy in fixed point: " + score("images.right_fixed"));
-  if (network.has("error.sqnr_db") && study.axes.empty()) {
-    sentences.push_back(network.sqnr() == HUGE_VAL
-                            ? "The network's output has no error."
-                            : fmt::format("The network's output has {}, and errs by at most {:.3g}.",
-                                          describe_error(network), network.number("error.max_abs")));
-  }
+  if (study.axes.empty()) add_uncertainty(sentences, network);
+  if (network.has("error.sqnr_db") && study.axes.empty()) add_output_errors(sentences, network);
   const uint64_t calibrated = network.count("images.calibrated");
-  sentences.push_back(
-      fmt::format("{} ran in {:.2f} s{}.", counted(images, "image"), study.seconds(),
-                  calibrated == images ? "" : fmt::format("; calibration took the first {}", calibrated)));
+  sentences.push_back(fmt::format("{} ran in {:.2f} s{}.", counted(images, "image"), study.seconds(),
+                                  network.flag("images.has_calibration_file")
+                                      ? fmt::format("; calibration took {} of its own", calibrated)
+                                  : calibrated == images ? ""
+                                                         : fmt::format("; calibration took the first {}", calibrated)));
   return sentences;
 }
 

@@ -9,6 +9,13 @@
 #include "models/numeric/text.h"
 
 namespace minfilt::workbench {
+namespace {
+
+const char* describe_nesting(Nesting nesting) {
+  return std::array{"nested", "by rows", "joint"}.at(static_cast<size_t>(nesting));
+}
+
+}  // namespace
 
 std::string counted(uint64_t count, const char* noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
@@ -28,8 +35,7 @@ std::string design_line(const Design& design, int fold) {
                             : fmt::format(", stride {}", design.stride);
   }
   if (design.vertical) {
-    text += fmt::format(", {}x{} outputs {}, {}", down.outputs, design.outputs, rate,
-                        design.nesting == Nesting::Full ? "nested" : "by rows");
+    text += fmt::format(", {}x{} outputs {}, {}", down.outputs, design.outputs, rate, describe_nesting(design.nesting));
   } else {
     text += ", " + counted(design.outputs, "output") + " " + rate;
   }
@@ -45,7 +51,7 @@ std::string describe_structure(const Record& record) {
     blocks = std::max(blocks, detail::split(side, '+').size());
   if (blocks > 1) text += blocks <= kLongestListShown ? " " + split : " in " + counted(blocks, "block");
   if (record.has("design.nesting") && algorithm != "direct")
-    text += record.text("design.nesting") == to_string(Nesting::Full) ? ", nested" : ", by rows";
+    text += std::string(", ") + describe_nesting(parse_nesting(record.text("design.nesting")));
   if (record.flag("design.share_adders")) text += ", shared adders";
   if (const std::string form = record.text("design.form"); !form.empty() && form != to_string(Form::Tree))
     text += ", " + form;
@@ -61,9 +67,15 @@ std::string format_key(Stage stage, const char* field) {
   return "design.formats." + to_string(stage) + "." + field;
 }
 
+std::string describe_format(const Record& record, const std::string& stage) {
+  const std::string key = "design.formats." + stage;
+  const bool has_many = stage != "bias" && stage != "gain" && record.has(key + ".finest_fraction");
+  return record.text(key + (has_many ? ".width" : ".name"));
+}
+
 std::string describe_word(const Record& record, Stage stage) {
   const std::string rounding = record.text(format_key(stage, "rounding"));
-  return rounding.empty() ? "exact" : record.text(format_key(stage, "name")) + ":" + rounding;
+  return rounding.empty() ? "exact" : describe_format(record, to_string(stage)) + ":" + rounding;
 }
 
 std::string describe_path(const std::vector<std::string>& wires) {

@@ -136,7 +136,10 @@ std::string stage_table(const DesignSummary& summary, const Measurements* measur
     std::string overflows = each.may_overflow ? "possible" : "impossible";
     if (is_read) overflows.clear();
     if (measured != nullptr) overflows = std::to_string(measured->overflows[stage]);
-    table.add_row({to_string(stage), to_string(each.format),
+    table.add_row({to_string(stage),
+                   each.has_many_points()
+                       ? fmt::format("{} to {} fraction bits", each.coarsest_fraction, each.finest_fraction)
+                       : to_string(each.format),
                    each.narrowest == widest ? std::to_string(widest) : fmt::format("{} to {}", each.narrowest, widest),
                    is_read ? "" : fmt::format("{:+}", each.growth),
                    each.modes ? to_string(each.modes->rounding) + ", " + to_string(each.modes->overflow) : "exact",
@@ -234,6 +237,12 @@ std::string describe_design(const Job& job, const Testbench& bench) {
     table.add_row({summary.scale.numerator == 1 ? "  G * w" : "  G * w, scaled", short_list(bench.coefficients())});
   }
   add_resources(table, summary);
+  const NoiseDecibels noise = noise_of(summary.design);
+  table.add_row(
+      {"noise gain",
+       fmt::format(
+           "{:.1f} dB over direct with --scaling multiplier, and {:.1f} dB without, where the factors are rounded",
+           noise.own_points, noise.shared_point)});
   return table.to_string() + "\n" + stage_table(summary, nullptr) + width_table(summary.widths) +
          response_table(summary.response) + cost_section(job, summary) + describe_matrices(summary);
 }
@@ -268,7 +277,7 @@ std::string describe_export(const std::string& folder, const verilog::Hardware& 
   Table summary({Align::Left, Align::Left});
   summary.add_row({"design", hardware.description});
   const std::string bias =
-      netlist.channels && netlist.channels->bias ? ", bias " + to_string(*netlist.channels->bias) : "";
+      netlist.channels && netlist.channels->word.bias ? ", bias " + to_string(*netlist.channels->word.bias) : "";
   summary.add_row({"formats", "samples " + to_string(netlist.design.input) + ", weights " +
                                   to_string(netlist.design.weight) + bias + ", outputs " +
                                   to_string(netlist.output_format)});

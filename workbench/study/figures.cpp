@@ -6,6 +6,8 @@
 #include <stdexcept>
 #include <unordered_map>
 
+#include "tb/io/encoding.h"
+
 namespace minfilt::workbench {
 namespace {
 
@@ -88,9 +90,35 @@ Json share_right(S s, const std::optional<uint64_t>& right) {
   return right ? Json(static_cast<double>(*right) / static_cast<double>(s.network->images)) : absent();
 }
 
-Json sqnr_db(S s) {
-  const std::optional<double>& sqnr = s.run->accuracy->sqnr_db;
-  return sqnr ? Json(std::max(*sqnr, std::numeric_limits<double>::lowest())) : Json();
+constexpr double kDeviationsFor95 = 1.96;
+
+/// This is Wilson's interval, which stays inside 0 to 1 also for a few images.
+Json confidence_interval(S s) {
+  if (!s.network->right) return absent();
+  const auto images = static_cast<double>(s.network->images);
+  const auto right = static_cast<double>(*s.network->right);
+  const double square = kDeviationsFor95 * kDeviationsFor95;
+  const double reach = kDeviationsFor95 * std::sqrt(right * (images - right) / images + square / 4);
+  return {std::max((right + square / 2 - reach) / (images + square), 0.0),
+          std::min((right + square / 2 + reach) / (images + square), 1.0)};
+}
+
+/// Both networks see the same images, so only those that just one gets right make the difference uncertain.
+Json loss_margin(S s) {
+  if (!s.network->right_in_floating_point) return absent();
+  return kDeviationsFor95 * std::sqrt(static_cast<double>(s.network->right_in_only_one) + 1) /
+         static_cast<double>(s.network->images);
+}
+
+Json sqnr_json(const Accuracy& accuracy) {
+  return accuracy.sqnr_db ? Json(std::max(*accuracy.sqnr_db, std::numeric_limits<double>::lowest())) : Json();
+}
+
+Json outputs_json(S s) {
+  Json outputs;
+  for (const auto& [name, accuracy] : s.network->outputs)
+    outputs.push_back({{"name", to_valid_utf8(name)}, {"max_abs", accuracy.max_abs}, {"sqnr_db", sqnr_json(accuracy)}});
+  return outputs.empty() ? absent() : outputs;
 }
 
 Json widths_json(const WidthCheck& check) {
@@ -167,6 +195,7 @@ void add_design(Rows& table) {
                                                     : absent();
            }},
           {"design.scale", T::Text, [](S s) { return to_string(s.summary->scale); }},
+          {"design.scaling", T::Text, [](S s) { return to_string(s.design().scaling); }},
           {"design.share_adders", T::Flag, [](S s) { return s.design().share_adders; }},
           {"design.bake_weights", T::Flag,
            [](S s) { return s.layer ? absent() : Json(s.design().baked_weights != nullptr); }},
@@ -211,6 +240,10 @@ void add_format(Rows& table, unsigned scope, const std::string& name, const std:
       [](Stated stage) { return stage.modes ? Json(to_string(stage.modes->rounding)) : absent(); });
   row("overflow", T::Text,
       [](Stated stage) { return stage.modes ? Json(to_string(stage.modes->overflow)) : absent(); });
+  row("coarsest_fraction", T::Number,
+      [](Stated stage) { return stage.has_many_points() ? Json(stage.coarsest_fraction) : absent(); });
+  row("finest_fraction", T::Number,
+      [](Stated stage) { return stage.has_many_points() ? Json(stage.finest_fraction) : absent(); });
   if (!computes) return row("chosen", T::Text, [](Stated stage) { return unless_empty(stage.reason); });
   row("may_overflow", T::Flag, [](Stated stage) -> Json { return stage.may_overflow; });
   if (scope == kDesigns) row("growth", T::Number, [](Stated stage) -> Json { return stage.growth; });
@@ -234,6 +267,16 @@ void add_formats(Rows& table) {
           {"design.formats.bias.fraction", T::Number, bias(&Format::fraction)},
           {"design.formats.bias.signed", T::Flag, bias(&Format::is_signed)},
           {"design.formats.bias.name", T::Text, bias([](const Format& format) { return to_string(format); })},
+          {"design.formats.gain.width", T::Count,
+           [](S s) { return s.layer->gain ? Json(s.layer->gain->width) : absent(); }},
+          {"design.formats.gain.name", T::Text,
+           [](S s) { return s.layer->gain ? Json(to_string(*s.layer->gain)) : absent(); }},
+          {"design.quantization", T::Text,
+           [](S s) { return s.layer->scales == LayerOutcome::Scales::Kept ? "model" : "fit"; }},
+          {"design.clipping", T::Text, [](S s) { return s.layer->may_clip ? "mse" : "none"; }},
+          {"design.channel_shift", T::Count, [](S s) { return s.layer->channel_shift; }, "channel shift"},
+          {"design.zero_points.input", T::Number, [](S s) { return s.layer->input_zero; }, "zero in"},
+          {"design.zero_points.output", T::Number, [](S s) { return s.layer->output_zero; }, "zero out"},
           {"design.parallel.groups", T::Count, [](S s) { return s.layer->parallel.groups; }},
           {"design.parallel.inputs", T::Count, [](S s) { return s.layer->parallel.inputs; }},
           {"design.parallel.outputs", T::Count, [](S s) { return s.layer->parallel.outputs; }},
@@ -263,7 +306,15 @@ void add_resources(Rows& table) {
           {"resources.divider_bits", T::Count, [](S s) { return s.resources().divider_bits; }},
       });
   add(table, Figure::kLayer | Figure::kNetwork,
-      {{"resources.direct_multipliers", T::Total, [](S s) { return s.layer->figures.direct_multipliers; }, "direct"}});
+      {{"resources.direct_multipliers", T::Total, [](S s) { return s.layer->figures.direct_multipliers; }, "direct"},
+       {"resources.multiplications", T::Total, [](S s) { return s.layer->figures.multiplications; }, "multiplications"},
+       {"resources.direct_multiplications", T::Total, [](S s) { return s.layer->figures.direct_multiplications; }},
+       {"resources.requantizers", T::Total, [](S s) { return s.resources().requantizers; }, "requantisers"},
+       {"resources.weights", T::Total, [](S s) { return s.layer->shape.weight_count(); }}});
+  add(table, Figure::kNetwork,
+      {{"not_costed.operators", T::Texts, [](S s) { return s.network->other_work.operators; }},
+       {"not_costed.weights", T::Count, [](S s) { return s.network->other_work.weights; }},
+       {"not_costed.multiplications", T::Count, [](S s) { return s.network->other_work.multiplications; }}});
   add(table, Figure::kLayer,
       {
           {"resources.multipliers_per_position", T::Number, multipliers_per_position},
@@ -386,6 +437,8 @@ void add_flow(Rows& table) {
       {
           {"images.run", T::Count, [](S s) { return s.network->images; }},
           {"images.calibrated", T::Count, [](S s) { return s.network->calibration_images; }},
+          {"images.has_calibration_file", T::Flag, [](S s) { return s.network->has_calibration_file; }},
+          {"images.changed", T::Count, [](S s) { return if_any(s.network->changed); }},
           {"images.right_reference", T::Count, [](S s) { return if_any(s.network->right_in_floating_point); }},
           {"images.right_fixed", T::Count, [](S s) { return if_any(s.network->right); }},
       });
@@ -395,7 +448,7 @@ void add_errors(Rows& table) {
   add(table, Figure::kAccuracy,
       {
           {"error.max_abs", T::Number, [](S s) { return s.run->accuracy->max_abs; }, "max error", "{:.3g}"},
-          {"error.sqnr_db", T::Decibels, sqnr_db, "SQNR dB", "{:.1f}"},
+          {"error.sqnr_db", T::Decibels, [](S s) { return sqnr_json(*s.run->accuracy); }, "SQNR dB", "{:.1f}"},
           {"error.bits_checked", T::Flag,
            [](S s) { return s.network ? absent() : Json(s.run->accuracy->bits_checked); }},
           {"error.mismatches", T::Count, [](S s) { return s.network ? absent() : Json(s.run->accuracy->mismatches); }},
@@ -409,11 +462,16 @@ void add_errors(Rows& table) {
     add(table, kRuns,
         {{"error.overflows_by_stage." + to_string(stage), T::Count, [stage](S s) { return s.run->overflows[stage]; }}});
   add(table, Figure::kLayerRun,
-      {{"error.overflows_by_stage.accumulator", T::Count, [](S s) { return s.layer->accumulator_overflows; }}});
+      {{"error.overflows_by_stage.accumulator", T::Count, [](S s) { return s.layer->accumulator_overflows; }},
+       {"error.bias_share", T::Share, [](S s) { return if_any(s.layer->bias_share); }}});
   add(table, Figure::kNetworkRun,
       {
           {"accuracy.reference", T::Share, [](S s) { return share_right(s, s.network->right_in_floating_point); }},
           {"accuracy.fixed", T::Share, [](S s) { return share_right(s, s.network->right); }, "accuracy", "{:.2f}%"},
+          {"accuracy.fixed_interval", T::Other, confidence_interval},
+          {"accuracy.loss_margin", T::Share, loss_margin},
+          {"accuracy.changed", T::Share, [](S s) { return share_right(s, s.network->changed); }, "changed", "{:.2f}%"},
+          {"outputs", T::Other, outputs_json},
       });
 }
 

@@ -1,4 +1,4 @@
-"""Trains the example LeNet-5 on Fashion-MNIST, and writes it as an ONNX model that takes raw pixels, 0 to 255."""
+"""Trains an example network on Fashion-MNIST, and writes it as an ONNX model that takes raw pixels, 0 to 255."""
 
 import argparse
 import gzip
@@ -17,11 +17,13 @@ import torch
 from torch import nn
 
 DEBIAN_DATA_FOLDER = Path("/usr/share/datasets/fashion-mnist")
-EXAMPLE_MODEL = Path(__file__).resolve().parent.parent / "examples" / "lenet5-fashion.onnx"
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 
 IMAGE_SIDE = 28
 # Gives the training pixels a deviation near 1. No mean is taken off, so that a padded zero stays a black pixel.
 PIXEL_SCALE = 1 / 90
+
+NODE_NAMES = {"Gemm": "dense", "MaxPool": "pool", "GlobalAveragePool": "pool"}
 
 SEED = 1
 EPOCHS = 12
@@ -77,9 +79,47 @@ def make_lenet5() -> nn.Sequential:
     )
 
 
-def train(images: LabelledImages, epochs: int) -> nn.Sequential:
-    """Returns a network that takes raw pixels."""
-    network = make_lenet5()
+class Residual(nn.Module):  # type: ignore[misc]
+    def __init__(self, channels: int) -> None:
+        super().__init__()
+        self.body = nn.Sequential(
+            nn.Conv2d(channels, channels, kernel_size=3, padding=1, bias=False),
+            nn.BatchNorm2d(channels),
+            nn.ReLU(),
+            nn.Conv2d(channels, channels, kernel_size=3, padding=1, bias=False),
+            nn.BatchNorm2d(channels),
+        )
+
+    def forward(self, features: torch.Tensor) -> torch.Tensor:
+        return torch.relu(features + self.body(features))
+
+
+def make_resnet7() -> nn.Sequential:
+    """Six convolutions of 3x3 kernels, on sides of 28, 14 and 7 pixels, and one dense layer."""
+    return nn.Sequential(
+        OrderedDict(
+            conv1=nn.Conv2d(1, 16, kernel_size=3, padding=1, bias=False),
+            norm1=nn.BatchNorm2d(16),
+            relu1=nn.ReLU(),
+            pool1=nn.MaxPool2d(2),
+            block2=Residual(16),
+            conv4=nn.Conv2d(16, 32, kernel_size=3, padding=1, bias=False),
+            norm4=nn.BatchNorm2d(32),
+            relu4=nn.ReLU(),
+            pool4=nn.MaxPool2d(2),
+            block5=Residual(32),
+            pool6=nn.AdaptiveAvgPool2d(1),
+            flatten=nn.Flatten(),
+            dense7=nn.Linear(32, 10),
+        )
+    )
+
+
+NETWORKS = {"lenet5": make_lenet5, "resnet7": make_resnet7}
+
+
+def train(network: nn.Sequential, images: LabelledImages, epochs: int) -> nn.Sequential:
+    """Returns the network, which then takes raw pixels."""
     count = len(images.labels)
     optimizer = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
@@ -106,7 +146,7 @@ def count_right(network: nn.Sequential, images: LabelledImages) -> int:
     return int((guesses == images.labels).sum())
 
 
-def to_onnx(network: nn.Sequential) -> bytes:
+def to_onnx(network: nn.Sequential, name: str) -> bytes:
     exported = io.BytesIO()
     torch.onnx.export(
         network,
@@ -118,10 +158,12 @@ def to_onnx(network: nn.Sequential) -> bytes:
         opset_version=13,
     )
     model = onnx.load_from_string(exported.getvalue())
-    model.graph.name = "lenet5-fashion"
+    model.graph.name = name
     # Users pick layers by name, and the exporter's names look like /conv1/Conv.
-    for node, (layer_name, _) in zip(model.graph.node, network.named_children(), strict=True):
-        node.name = layer_name
+    layer = 0
+    for node in model.graph.node:
+        layer += node.op_type in ("Conv", "Gemm")
+        node.name = NODE_NAMES.get(node.op_type, node.op_type.lower()) + ("" if node.op_type == "Flatten" else str(layer))
     # The exporter may put stack traces, with local paths, in doc strings.
     onnx.helper.strip_doc_string(model)
     onnx.checker.check_model(model, full_check=True)
@@ -139,10 +181,12 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+    parser.add_argument("network", choices=NETWORKS)
     parser.add_argument("--data", type=Path, default=DEBIAN_DATA_FOLDER, help="the folder of gzipped IDX files")
-    parser.add_argument("--output", type=Path, default=EXAMPLE_MODEL, help="the model to write")
+    parser.add_argument("--output", type=Path, help="the model to write, if not examples/NETWORK-fashion.onnx")
     parser.add_argument("--epochs", type=int, default=EPOCHS, help="passes over the training set")
     arguments = parser.parse_args()
+    arguments.output = arguments.output or EXAMPLES / f"{arguments.network}-fashion.onnx"
     if arguments.epochs < 1:
         parser.error("--epochs must be at least 1")
     # Better found now than after minutes of training.
@@ -159,11 +203,11 @@ def main() -> None:
     # The optimizer's averages for idle units decay into denormals, which are slow.
     torch.set_flush_denormal(True)
     try:
-        network = train(read_split(arguments.data, "train"), arguments.epochs)
-        write_atomically(arguments.output, to_onnx(network))
+        network = train(NETWORKS[arguments.network](), read_split(arguments.data, "train"), arguments.epochs)
+        write_atomically(arguments.output, to_onnx(network, f"{arguments.network}-fashion"))
         test_images = read_split(arguments.data, "t10k")
     except (OSError, ValueError) as error:
-        sys.exit(f"train_lenet5: {error}")
+        sys.exit(f"train_examples: {error}")
     right, count = count_right(network, test_images), len(test_images.labels)
     print(f"Wrote {arguments.output}: {right} of {count} test images right ({right / count:.2%})")
 
