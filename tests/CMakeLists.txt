@@ -7,6 +7,7 @@ add_subdirectory(fuzz)
 add_executable(minfilt_tests
   fuzz/corpus_test.cpp
   models/algorithm/algorithm_test.cpp
+  models/algorithm/small_constants_test.cpp
   models/circuit/circuit_test.cpp
   models/cost/cost_test.cpp
   models/diagram/documents_test.cpp
@@ -73,6 +74,7 @@ add_executable(minfilt_tests
   workbench/study/sweep_test.cpp
   workbench/network/feed_test.cpp
   workbench/network/net_test.cpp
+  workbench/network/precision_test.cpp
   workbench/onnx/conformance_test.cpp
   workbench/onnx/onnx_models.cpp
   workbench/onnx/operators_test.cpp

@@ -68,21 +68,22 @@ Design Draw::lossy_design(int most_bits) {
 
 Design Draw::made_lossy(Design design) {
   design.modes = modes(false);
+  design.scaling.by_multiplier = one_in(3);
   const Format product{design.input.width + design.weight.width, design.input.fraction + design.weight.fraction, true};
   for (const Stage stage : kComputedStages) {
     if (one_in(2)) continue;
     Format natural = product;
     if (stage == Stage::Preadd) natural = design.input;
     if (stage == Stage::Coeff) natural = design.weight;
-    design.spec(stage) = lossy_format(natural);
+    design.spec(stage) = lossy_format(natural, design.scaling);
   }
   return design;
 }
 
-FormatSpec Draw::lossy_format(const Format& natural) {
+FormatSpec Draw::lossy_format(const Format& natural, Scaling scaling) {
   const int dropped = between(-4, natural.width - 1);
   FormatSpec spec;
-  spec.kind = one_in(4) ? FormatSpec::Kind::Width : FormatSpec::Kind::Fixed;
+  spec.kind = one_in(4) != scaling.by_multiplier ? FormatSpec::Kind::Width : FormatSpec::Kind::Fixed;
   spec.format = {std::max(natural.width - dropped + between(-3, 5), 3), natural.fraction - dropped, !one_in(5)};
   if (one_in(3)) return spec;
   const Modes own = modes(spec.format.is_signed);
@@ -103,6 +104,7 @@ Direction Draw::direction(const Design& design, int most_taps, int most_outputs)
   if (family == "minimal" || family == "custom") drawn.outputs = 2;
   if (family == "ffa" && (drawn.outputs == 1 || drawn.outputs == 5)) ++drawn.outputs;
   if (family == "toom-cook" && (drawn.taps > 5 || one_in(3))) drawn.split = split(drawn.taps, 4);
+  if (family == "sfc" && one_in(3)) drawn.split = split(drawn.taps, 7);
   if (family == "custom" || (family == "minimal" && one_in(2))) drawn.split = split(drawn.taps, 3);
   if (family == "symmetric") {
     const bool can_negate = design.weight.is_signed && design.weight.width > 1;
@@ -117,8 +119,10 @@ Design Draw::any_design(int most_bits) {
   design.algorithm = family < algorithm_names().size() ? algorithm_names()[family] : "custom";
   if (design.algorithm == "custom") design.matrices = awkward_matrices();
   design.share_adders = one_in(2);
+  design.searches_points = one_in(4);
   const bool is_image = one_in(3);
-  const Direction across = is_image ? direction(design, 5, 3) : direction(design, 13, 6);
+  const Direction across =
+      is_image ? direction(design, 5, design.algorithm == "sfc" ? 4 : 3) : direction(design, 13, 6);
   design.taps = across.taps;
   design.outputs = across.outputs;
   design.stride = across.stride;
@@ -127,7 +131,7 @@ Design Draw::any_design(int most_bits) {
   if (!is_image) return design;
 
   Direction& down = design.vertical.emplace(direction(design, 4, 3));
-  design.nesting = one_in(3) ? Nesting::Rows : Nesting::Full;
+  design.nesting = static_cast<Nesting>(between(0, 2));
   if (detail::family_along(design, true) == detail::Family::Direct) down = {down.taps, down.outputs, down.stride};
   if (detail::family_along(design, false) == detail::Family::Direct) design.split.clear();
   design.image = {down.taps + between(0, 3 * down.advance()), design.taps + between(0, 4 * across.advance())};
@@ -173,8 +177,18 @@ LayerDesign Draw::layer_design(int most_bits, bool lossy) {
     design.bias = {between(1, std::min(product.width + 2, 60)), product.fraction - between(0, 2), !one_in(4)};
   if (!lossy) return design;
   design.tile = made_lossy(design.tile);
-  if (!one_in(3)) design.accumulator = lossy_format(product);
+  if (!one_in(3)) design.accumulator = lossy_format(product, design.tile.scaling);
+  if (most_bits <= 12 && one_in(2)) add_scales(design);
   return design;
+}
+
+void Draw::add_scales(LayerDesign& design) {
+  if (one_in(2)) design.channel_shift = between(1, kMaxChannelShift);
+  if (one_in(2)) design.input_zero = static_cast<int64_t>(code(design.tile.input));
+  if (one_in(3)) return;
+  design.gain = {between(1, 20), between(0, 20), one_in(3)};
+  if (design.tile.output.kind == FormatSpec::Kind::Fixed && design.tile.output.format.width <= kMaxSampleBits)
+    design.output_zero = static_cast<int64_t>(code(design.tile.output.format));
 }
 
 Layer Draw::layer(int most_bits, bool lossy) {

@@ -72,7 +72,8 @@ class Draw {
   auto for_any_device(AnyDesign& design, Design& tile, bool has_forms, Implementation wanted, const Build& build);
 
   Design made_lossy(Design design);
-  FormatSpec lossy_format(const Format& natural);
+  FormatSpec lossy_format(const Format& natural, Scaling scaling);
+  void add_scales(LayerDesign& design);
   LayerAxis axis(const Direction& tile);
   LayerDesign layer_design(int most_bits, bool lossy);
   Direction direction(const Design& design, int most_taps, int most_outputs);

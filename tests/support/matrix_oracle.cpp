@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <string>
 
@@ -45,12 +46,14 @@ class MatrixFormulas {
  public:
   MatrixFormulas(const Netlist& netlist, const std::vector<int64_t>& weights)
       : netlist_(netlist), design_(netlist.design), algorithm_(detail::make_algorithm(design_)) {
+    for (const Node& node : netlist.nodes) by_name_[node.name] = &node;
     std::map<std::string, Value> registers;
     for (const Row& row : algorithm_.coefficients().rows) {
       const auto weight = [&](int tap) { return value_of(weights[tap], design_.weight.fraction); };
       if (registers.count(text_of(row)) == 0) {
         registers[text_of(row)] =
-            to(Stage::Coeff, row_times(row, weight, Rational(netlist.scale.numerator) / netlist.scale.denominator));
+            to(Stage::Coeff, row_times(row, weight, Rational(netlist.scale.numerator) / netlist.scale.denominator),
+               factor_of(coefficients_.size(), 1));
       }
       coefficients_.push_back(registers[text_of(row)]);
     }
@@ -66,14 +69,14 @@ class MatrixFormulas {
   }
 
   /// What no output asks for is not computed, and so counts no overflow.
-  Value output(int lane, const Value& bias = Value(0)) {
+  Value output(int lane, const std::function<Value(const Value&)>& finish = nullptr) {
     Value sum = result(static_cast<int>(algorithm_.post_adders().size()), lane);
     if (!quotient_fractions_.empty()) {
       sum = to(Stage::Sum, quotient(sum, quotient_fractions_[lane]));
     } else if (netlist_.channels && is_an_accumulator(lane)) {
       sum = to(Stage::Sum, sum);
     }
-    return to(Stage::Output, sum + bias);
+    return to(Stage::Output, finish ? finish(sum) : sum);
   }
 
   /// In a layer: each of the sums that the first stages gather from the products, exactly.
@@ -121,11 +124,18 @@ class MatrixFormulas {
     return true;
   }
 
-  Value to(Stage stage, const Value& value) {
+  const Node* factor_of(size_t multiplier, size_t operand) const {
+    return &netlist_.nodes[by_name_.at("p" + std::to_string(multiplier))->operands[operand].node];
+  }
+
+  /// A bare width that is still one has a binary point for each `wire`.
+  Value to(Stage stage, const Value& value, const Node* wire = nullptr) {
     const FormatSpec& spec = design_.spec(stage);
     if (spec.kind == FormatSpec::Kind::Exact) return value;
     bool overflowed = false;
-    Value converted = assign(value, spec.format, netlist_.modes(stage), overflowed);
+    Value converted =
+        assign(value, spec.kind == FormatSpec::Kind::Width && wire != nullptr ? wire->format : spec.format,
+               netlist_.modes(stage), overflowed);
     if (overflowed) ++overflows_[stage];
     return converted;
   }
@@ -154,9 +164,11 @@ class MatrixFormulas {
     const std::string wire = wire_of(multiplier);
     if (operands_.count(wire) == 0) {
       operands_[wire] =
-          to(Stage::Preadd, row_times(algorithm_.pre_adders().rows[multiplier], [this](int i) { return window_[i]; }));
+          to(Stage::Preadd, row_times(algorithm_.pre_adders().rows[multiplier], [this](int i) { return window_[i]; }),
+             factor_of(multiplier, 0));
     }
-    return to(Stage::Product, operands_[wire] * coefficients_[multiplier]);
+    return to(Stage::Product, operands_[wire] * coefficients_[multiplier],
+              by_name_.at("p" + std::to_string(multiplier)));
   }
 
   /// Of the post-adders' stage, from 1; stage 0 is the products. The sum ahead of a divider stays exact.
@@ -173,6 +185,7 @@ class MatrixFormulas {
   const Netlist& netlist_;
   const Design& design_;
   detail::Algorithm algorithm_;
+  std::map<std::string, const Node*> by_name_;
   Values coefficients_;
   std::vector<int> quotient_fractions_;
   Values window_;
@@ -197,19 +210,25 @@ struct Tiling {
 };
 
 Values window_of(const Design& design, const Tiling& down, const Tiling& across, int top, int left,
-                 const int64_t* channel) {
+                 const int64_t* channel, int64_t padding) {
   Values window;
   for (int i = 0; i < design.down().span() * design.across().span(); ++i) {
     const int row = down.sample(top, i / design.across().span());
     const int column = across.sample(left, i % design.across().span());
     const bool is_inside = row >= 0 && row < down.axis.size && column >= 0 && column < across.axis.size;
-    window.push_back(value_of(is_inside ? channel[row * across.axis.size + column] : 0, design.input.fraction));
+    window.push_back(value_of(is_inside ? channel[row * across.axis.size + column] : padding, design.input.fraction));
   }
   return window;
 }
 
 Values accumulate(const Netlist& slice, std::vector<MatrixFormulas>& inputs) {
   const Channels& channels = slice.channels.value();
+  std::vector<Format> formats;
+  for (const Node& node : slice.nodes) {
+    if (node.accumulates)
+      formats.push_back(channels.accumulator.kind == FormatSpec::Kind::Width ? node.format
+                                                                             : channels.accumulator.format);
+  }
   Values sums;
   for (int input = 0; input < channels.count; ++input) {
     const Values terms = inputs[input].gathered();
@@ -219,11 +238,29 @@ Values accumulate(const Netlist& slice, std::vector<MatrixFormulas>& inputs) {
       sums[i] += terms[i];
       if (!ends_a_pass || channels.accumulator.kind == FormatSpec::Kind::Exact) continue;
       bool overflowed = false;
-      sums[i] =
-          assign(sums[i], channels.accumulator.format, channels.accumulator.modes_or(slice.design.modes), overflowed);
+      sums[i] = assign(sums[i], formats[i], channels.accumulator.modes_or(slice.design.modes), overflowed);
     }
   }
   return sums;
+}
+
+/// Takes the word apart from its low end, and applies the shift, the bias, the gain and the zero point.
+Value with_word(const Netlist& slice, int64_t word, Value sum) {
+  const Channels& channels = slice.channels.value();
+  const auto take = [&word](int bits, bool is_signed) {
+    const int64_t field = word & ((int64_t{1} << bits) - 1);
+    word >>= bits;
+    return is_signed && field >> (bits - 1) != 0 ? field - (int64_t{1} << bits) : field;
+  };
+  const auto& [bias, most_shift, gain] = channels.word;
+  sum = sum >> std::min(static_cast<int>(take(channels.word.shift_bits(), false)), most_shift);
+  const Value factor = gain ? value_of(take(gain->width, gain->is_signed), gain->fraction) : Value(1);
+  sum = (sum + (bias ? value_of(word, bias->fraction) : Value(0))) * factor;
+  if (channels.output_zero == 0) return sum;
+  const Format& output = slice.design.output.format;
+  bool overflowed = false;
+  return assign(sum, {output.width + 2, output.fraction, true}, slice.modes(Stage::Output), overflowed) +
+         value_of(channels.output_zero, output.fraction);
 }
 
 }  // namespace
@@ -242,19 +279,22 @@ std::vector<Int128> run_layer_with_sc_fix(const Layer& layer, const LayerWeights
     for (int input = 0; input < shape.inputs_of_a_group(); ++input, kernel += shape.kernel_size())
       inputs.emplace_back(layer.slice, std::vector<int64_t>(kernel, kernel + shape.kernel_size()));
     const int64_t* group = &image[output / shape.outputs_of_a_group() * inputs.size() * plane];
-    const std::optional<Format>& bias_format = layer.slice.channels.value().bias;
-    const Value bias = bias_format ? value_of(weights.bias[output], bias_format->fraction) : Value(0);
+    const Channels& channels = layer.slice.channels.value();
+    const auto finish = [&](const Value& sum) {
+      return channels.bias ? with_word(layer.slice, weights.bias[output], sum) : sum;
+    };
     for (const int top : down.firsts) {
       for (const int left : across.firsts) {
         for (size_t input = 0; input < inputs.size(); ++input)
-          inputs[input].start_tile(window_of(design, down, across, top, left, group + input * plane));
+          inputs[input].start_tile(
+              window_of(design, down, across, top, left, group + input * plane, channels.input_zero));
         inputs.front().take_accumulators(accumulate(layer.slice, inputs));
         for (int lane = 0; lane < layer.slice.lanes(); ++lane) {
           const int row = top + lane / design.outputs * down.spacing;
           const int column = left + lane % design.outputs * across.spacing;
           if (row >= shape.down.outputs() || column >= shape.across.outputs()) continue;
           outputs[(output * shape.down.outputs() + row) * shape.across.outputs() + column] =
-              code_of(inputs.front().output(lane, bias), layer.slice.output_format.fraction);
+              code_of(inputs.front().output(lane, finish), layer.slice.output_format.fraction);
         }
       }
     }

@@ -72,9 +72,10 @@ void warn_of_what_is_built_in(const SingleLayer& single, const Job& job, Warning
   if (!layer.fallback.empty())
     warnings.add(fmt::format("the layer falls back from {} to direct: {}", layer.asked_algorithm, layer.fallback));
   warn_of_lost_values(single.outcome, warnings);
+  const std::optional<ModelScales>& scales = single.fixed.fitted.scales;
   const bool states_samples = job.input.format && job.input.format->kind == FormatSpec::Kind::Fixed;
   if (!single.images.empty() || states_samples || single.fixed.fitted.convolution->integer_samples ||
-      single.fixed.fitted.scales)
+      (scales && scales->samples))
     return;
   warnings.add(
       fmt::format("there is no input to calibrate on, so the samples are {}; give --input, or a full --input-format",
@@ -93,8 +94,9 @@ std::string notes_on(const SingleLayer& single, const Record& record) {
                          : fmt::format("the model's codes {} {}", offset < 0 ? "less" : "plus", std::abs(offset));
     };
     const LayerDesign& design = single.fixed.fitted.design;
-    text = fmt::format("The samples are {}, and the outputs {}.\n", codes(scales->samples, design.input_zero),
-                       scales->outputs ? codes(*scales->outputs, design.output_zero) : "the convolution's values");
+    if (scales->samples) text = fmt::format("The samples are {}.\n", codes(*scales->samples, design.input_zero));
+    text += fmt::format("The outputs are {}.\n",
+                        scales->outputs ? codes(*scales->outputs, design.output_zero) : "the convolution's values");
   }
   if (record.has("error.sqnr_db"))
     text += fmt::format("On {}, the layer has {}.\n", counted(single.outcome.images, "image"), describe_error(record));

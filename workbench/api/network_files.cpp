@@ -46,7 +46,7 @@ void warn_of_scales(const NetworkOutcome& network, Warnings& warnings) {
             LayerOutcome::Scales::ReplacedUnasked,
             "the model's own scales are replaced by fitted formats; give --quantization model to keep them, or fit"),
         {LayerOutcome::Scales::Missing,
-         "--quantization model finds no constant scales for both samples and weights, so the formats are fitted"}}) {
+         "--quantization model finds no quantised weights with constant scales, so the formats are fitted"}}) {
     const std::string layers =
         layers_where(network, [wanted = scales](const LayerOutcome& layer) { return layer.scales == wanted; });
     if (!layers.empty()) warnings.add(layers + ": " + text);
@@ -124,15 +124,16 @@ void NetworkFiles::prepare(std::optional<size_t> last_layer) {
 void NetworkFiles::check_model_scales() const {
   if (!request.layer.keeps_model_scales.value_or(false)) return;
   const std::vector<Convolution>& layers = graph->convolutions();
-  const size_t quantized =
-      std::count_if(layers.begin(), layers.end(), [](const Convolution& layer) { return layer.scales.has_value(); });
-  if (quantized == 0 && !layers.empty()) {
+  const auto has_scales = [](const Convolution& layer) { return layer.scales.has_value(); };
+  const auto has_both = [](const Convolution& layer) { return layer.scales && layer.scales->samples; };
+  if (!layers.empty() && std::none_of(layers.begin(), layers.end(), has_scales)) {
     throw session_.settings.complaint("quantization",
-                                      "no convolution of this model has constant scales for its samples and its "
-                                      "weights; give a QDQ, QOperator or QONNX model, or leave it out");
+                                      "no convolution of this model has quantised weights with constant scales; give a "
+                                      "QDQ, QOperator or QONNX model, or leave it out");
   }
   for (const char* key : {"word-length", "input-format", "weight-format", "bias-format"}) {
-    if (const Setting* stated = session_.settings.find(key); stated != nullptr && quantized == layers.size())
+    if (const Setting* stated = session_.settings.find(key);
+        stated != nullptr && std::all_of(layers.begin(), layers.end(), has_both))
       session_.workspace.warnings.add(stated->from.place +
                                       ": --quantization model takes the model's own widths, so it is not used");
   }
@@ -176,10 +177,9 @@ void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings) {
       if (count > 0) counts += fmt::format("{}{} in the {} format", counts.empty() ? "" : ", ", count, format);
     };
     for (const Stage stage : kStages) {
-      // Saturation is meant where calibration clips, and where it is the model's own.
+      // Saturation is meant where calibration clips.
       const bool saturates = layer.summary.stages[stage].modes.value_or(Modes{}).overflow == Overflow::Sat;
-      if (stage == Stage::Output ? layer.has_model_outputs : layer.may_clip && saturates && stage <= Stage::Product)
-        continue;
+      if (layer.may_clip && saturates && stage <= Stage::Product) continue;
       add(stage == Stage::Weight ? "weight or bias" : to_string(stage), layer.measured.overflows[stage]);
     }
     add("accumulator", layer.accumulator_overflows);

@@ -103,16 +103,23 @@ void place_coefficients(FittedLayer& fitted) {
       probe_with(without_channel_word(fitted.design), [](LayerDesign& design) { return &design.tile.coeff; });
   const detail::LayerCoefficients coefficients = detail::transform_weights(probe, {fitted.weights.kernels, {}});
   std::vector<fast::Histogram> wires(probe.slice.nodes.size());
-  size_t index = 0;
+  std::map<size_t, std::vector<double>> by_wire;
   for (size_t id = 0; id < wires.size(); ++id) {
     const Node& node = probe.slice.nodes[id];
     if (node.kind != NodeKind::Coefficient) continue;
-    std::vector<double> values;
-    for (size_t i = index++; i < coefficients.codes.size(); i += coefficients.of_a_kernel)
+    std::vector<double>& values = by_wire[id];
+    for (size_t i = by_wire.size() - 1; i < coefficients.codes.size(); i += coefficients.of_a_kernel)
       values.push_back(std::ldexp(static_cast<double>(coefficients.codes[i]), -node.format.fraction));
     wires[id] = histogram_of(values.data(), values.size(), fitted.may_clip);
   }
-  place(fitted, fitted.design.tile.coeff, probe.slice, wires);
+  Design& tile = fitted.design.tile;
+  place(fitted, tile.coeff, probe.slice, wires);
+  if (fitted.shifts.empty()) return;
+  for (const auto& [id, values] : by_wire) {
+    const std::string& name = probe.slice.nodes[id].name;
+    const bool has_its_own = tile.wire_formats && tile.wire_formats->count(name) > 0;
+    limit_shifts(values, has_its_own ? tile.wire_formats->at(name) : tile.coeff.format, fitted.shifts);
+  }
 }
 
 /// Bits below those of the sums would only widen the output. Bare widths that calibration will place count as exact.
@@ -206,16 +213,18 @@ FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& reques
   fitted.may_clip = request.may_clip();
   fitted.has_bias = convolution.has_bias;
   fitted.bias = convolution.bias;
-  if (request.keeps_model_scales.value_or(false) && convolution.scales) {
+  quantize_layer(convolution, request, samples, fitted);
+  if (request.keeps_model_scales.value_or(false) && convolution.scales)
     take_model_integers(*convolution.scales, request.gain_width, fitted);
-  } else {
-    quantize_layer(convolution, request, samples, fitted);
-  }
 
   fitted.fallback = try_algorithm(fitted, job);
   if (!fitted.fallback.empty()) fall_back(design.tile);
   if (job.design.algorithm == "direct") fitted.fallback.clear();
-  if (is_to_be_fitted(design.tile.coeff) && !fitted.weights.kernels.empty()) place_coefficients(fitted);
+  const bool has_bare_coefficients = is_to_be_fitted(design.tile.coeff);
+  if (design.tile.scaling.by_channel && (fitted.has_bare_weights || has_bare_coefficients))
+    fitted.shifts.assign(design.shape.output_channels, kMaxChannelShift);
+  if (has_bare_coefficients && !fitted.weights.kernels.empty()) place_coefficients(fitted);
+  if (!fitted.shifts.empty()) shift_up_channels(fitted);
   fit_channel_words(fitted);
   return fitted;
 }

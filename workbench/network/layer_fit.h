@@ -41,6 +41,7 @@ struct FittedLayer {
   std::string fallback;  ///< Why it is direct, though another algorithm was asked for.
   bool saturates_by_default = true;
   bool may_clip = false;
+  bool has_bare_weights = false;  ///< Their binary point was fitted, so a channel may have a finer one.
 
   // The layer's words are packed from these, whose entries are output channels.
   bool has_bias = false;

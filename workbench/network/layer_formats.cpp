@@ -75,32 +75,6 @@ Format bias_format(const FittedLayer& fitted, int sum_fraction, Modes modes) {
                    : narrowest_format(seen, fraction, true, kWidestBias, modes);
 }
 
-/// Finds by how many bits each output channel's values could be shifted up within the range of the largest channel's.
-std::vector<int> room_of_channels(const std::vector<double>& values, size_t channels) {
-  std::vector<double> peaks;
-  for (size_t first = 0; first < values.size(); first += values.size() / channels) {
-    const fast::Extremes seen = extremes_of(&values[first], values.size() / channels);
-    peaks.push_back(std::max(-seen.lowest, seen.highest));
-  }
-  const double top = *std::max_element(peaks.begin(), peaks.end());
-  std::vector<int> shifts;
-  for (const double peak : peaks)
-    shifts.push_back(peak == 0 ? 0 : std::min(std::ilogb(top) - std::ilogb(peak), kMaxChannelShift));
-  return shifts;
-}
-
-/// Without weights, the shifter is priced for channels that differ as much as trained ones usually do.
-void scale_channels(std::vector<double>& values, FittedLayer& fitted) {
-  constexpr int kNominalShift = 3;
-  fitted.design.channel_shift = kNominalShift;
-  if (values.empty()) return;
-  const size_t channels = fitted.design.shape.output_channels;
-  fitted.shifts = room_of_channels(values, channels);
-  fitted.design.channel_shift = *std::max_element(fitted.shifts.begin(), fitted.shifts.end());
-  for (size_t i = 0; i < values.size(); ++i)
-    values[i] = std::ldexp(values[i], fitted.shifts[i / (values.size() / channels)]);
-}
-
 }  // namespace
 
 Format fitted_format(const fast::Extremes& seen, const Format& limits, Modes modes) {
@@ -134,12 +108,11 @@ void quantize_layer(const Convolution& convolution, const LayerRequest& request,
                     const std::optional<fast::Histogram>& samples, FittedLayer& fitted) {
   const Operands input{"--input-format", request.job.input.format, convolution.integer_samples, samples, true};
   Operands weight{"--weight-format", request.job.weights.format, convolution.integer_weights, std::nullopt, false};
-  const bool has_bare_width = weight.stated ? weight.stated->kind == FormatSpec::Kind::Width : !weight.integers;
-  const bool scales_values = request.job.design.scaling.by_channel && has_bare_width;
-  std::vector<double> scaled;
-  if (scales_values) scale_channels(scaled = convolution.weights, fitted);
-  const std::vector<double>& values = scales_values ? scaled : convolution.weights;
-  if (!values.empty()) weight.seen = histogram_of(values.data(), values.size(), fitted.may_clip);
+  const std::vector<double>& values = convolution.weights;
+  // Where each channel gets its own binary point, the largest need not be clipped for the others' sake.
+  if (!values.empty())
+    weight.seen = histogram_of(values.data(), values.size(), fitted.may_clip && !request.job.design.scaling.by_channel);
+  fitted.has_bare_weights = weight.stated ? weight.stated->kind == FormatSpec::Kind::Width : !weight.integers;
   Design& tile = fitted.design.tile;
   tile.input = input.format();
   tile.weight = weight.format();
@@ -147,19 +120,38 @@ void quantize_layer(const Convolution& convolution, const LayerRequest& request,
   fitted.weight_modes = weight.modes();
   fitted.weight_overflows =
       TensorQuantizer(tile.weight, weight.modes())(values.data(), values.size(), fitted.weights.kernels);
-  if (!scales_values) shift_up_channels(fitted);
+}
+
+void limit_shifts(const std::vector<double>& values, const Format& format, std::vector<int>& shifts) {
+  const double top = std::ldexp(std::ldexp(1.0, format.signed_width() - 1) - 1, -format.fraction);
+  const size_t of_a_channel = values.size() / shifts.size();
+  for (size_t channel = 0; channel < shifts.size(); ++channel) {
+    const fast::Extremes seen = extremes_of(&values[channel * of_a_channel], of_a_channel);
+    while (shifts[channel] > 0 && std::ldexp(std::max(-seen.lowest, seen.highest), shifts[channel]) > top)
+      --shifts[channel];
+  }
 }
 
 void shift_up_channels(FittedLayer& fitted) {
-  const Design& tile = fitted.design.tile;
-  if (!tile.scaling.by_channel || tile.coeff.kind != FormatSpec::Kind::Width) return;
+  // Without weights, the shifter is priced for channels that differ as much as trained ones usually do.
+  constexpr int kNominalShift = 3;
+  fitted.design.channel_shift = kNominalShift;
   std::vector<int64_t>& codes = fitted.weights.kernels;
-  std::vector<double> values(codes.begin(), codes.end());
-  // The lowest code alone reaches the next power of two, which no other channel may be shifted to.
-  for (double& value : values) value = std::max(value, -static_cast<double>(detail::highest_code(tile.weight)));
-  scale_channels(values, fitted);
-  for (size_t i = 0; i < codes.size(); ++i)
-    codes[i] *= int64_t{1} << fitted.shifts[i / (codes.size() / fitted.shifts.size())];
+  if (codes.empty()) return;
+  const Format& format = fitted.design.tile.weight;
+  std::vector<double> values = fitted.convolution->weights;
+  for (size_t i = 0; !fitted.has_bare_weights && i < codes.size(); ++i)
+    values[i] = std::ldexp(static_cast<double>(codes[i]), -format.fraction);
+  limit_shifts(values, format, fitted.shifts);
+
+  const size_t of_a_channel = values.size() / fitted.shifts.size();
+  for (size_t channel = 0; channel < fitted.shifts.size(); ++channel) {
+    double* const own = &values[channel * of_a_channel];
+    if (std::all_of(own, own + of_a_channel, [](double value) { return value == 0; })) fitted.shifts[channel] = 0;
+    for (size_t i = 0; i < of_a_channel; ++i) own[i] = std::ldexp(own[i], fitted.shifts[channel]);
+  }
+  fitted.design.channel_shift = *std::max_element(fitted.shifts.begin(), fitted.shifts.end());
+  TensorQuantizer(format, fitted.weight_modes)(values.data(), values.size(), codes);
 }
 
 void pack_channel_words(int sum_fraction, FittedLayer& fitted) {

@@ -23,8 +23,11 @@ Format narrowest_format(const fast::Extremes& seen, int fraction, bool is_signed
 void quantize_layer(const Convolution& convolution, const LayerRequest& request,
                     const std::optional<fast::Histogram>& samples, FittedLayer& fitted);
 
-/// Shifts up the weight codes of each output channel that has room, if the scaling asks for it and rounded
-/// coefficients would gain.
+/// Lowers each output channel's shift until its share of the values still fits the format.
+void limit_shifts(const std::vector<double>& values, const Format& format, std::vector<int>& shifts);
+
+/// Shifts each output channel's weights up as far as their format and the layer's `shifts` allow. No format changes, so
+/// no channel loses by it.
 void shift_up_channels(FittedLayer& fitted);
 
 /// Quantises the bias, which is added to sums of `sum_fraction` fraction bits, and packs it with any shift and gain.

@@ -9,10 +9,10 @@ namespace minfilt::workbench {
 
 uint64_t LayerPorts::encode(const double* image, std::vector<int64_t>& codes) const {
   const size_t count = fitted_.design.shape.input_count();
-  if (!fitted_.scales) return quantize_(image, count, codes);
+  if (!fitted_.scales || !fitted_.scales->samples) return quantize_(image, count, codes);
   extremes_of(image, count);
   codes.resize(count);
-  const double inverse = 1 / fitted_.scales->samples.step(0);
+  const double inverse = 1 / fitted_.scales->sample_step();
   for (size_t i = 0; i < count; ++i)
     codes[i] = static_cast<int64_t>(graph::round_small(image[i] * inverse)) + fitted_.design.input_zero;
   return 0;

@@ -25,7 +25,7 @@ Format port_format(const Quantization& integers, int64_t& zero_point) {
 }
 
 double gain_of(const ModelScales& scales, size_t channel) {
-  return scales.samples.step(0) * scales.weights.step(channel) / (scales.outputs ? scales.outputs->step(channel) : 1);
+  return scales.sample_step() * scales.weights.step(channel) / (scales.outputs ? scales.outputs->step(channel) : 1);
 }
 
 /// A pruned channel can have a step near 0, and then a bias of any number of steps. It gets a larger one.
@@ -36,7 +36,7 @@ void raise_tiny_steps(ModelScales& scales, size_t channels) {
   const double least = top == 0 ? kLeastShare : top * kLeastShare;
   std::vector<double> steps;
   for (size_t channel = 0; channel < channels; ++channel) {
-    const double gain_of_a_step = scales.samples.step(0) / (scales.outputs ? scales.outputs->step(channel) : 1);
+    const double gain_of_a_step = scales.sample_step() / (scales.outputs ? scales.outputs->step(channel) : 1);
     steps.push_back(std::abs(gain_of(scales, channel)) < least ? least / gain_of_a_step : scales.weights.step(channel));
   }
   scales.weights.steps = std::move(steps);
@@ -48,7 +48,7 @@ void take_weights(const Quantization& integers, FittedLayer& fitted) {
   const std::vector<double>& values = fitted.convolution->weights;
   const size_t of_a_channel = values.size() / integers.steps.size();
   for (size_t i = 0; i < values.size(); ++i)
-    fitted.weights.kernels.push_back(std::llround(values[i] / integers.step(i / of_a_channel)));
+    fitted.weights.kernels[i] = std::llround(values[i] / integers.step(i / of_a_channel));
 }
 
 /// The bias also takes back what the samples' zero point adds to every sum.
@@ -59,9 +59,10 @@ void take_bias(const ModelScales& scales, FittedLayer& fitted) {
   int fraction = 0;
   auto code = fitted.weights.kernels.begin();
   for (size_t channel = 0; channel < fitted.bias.size(); ++channel) {
-    double& bias = fitted.bias[channel] /= scales.samples.step(0) * scales.weights.step(channel);
+    double& bias = fitted.bias[channel] /= scales.sample_step() * scales.weights.step(channel);
     // The bias's own scale is a float's rounding of that product.
-    if (std::abs(bias - std::round(bias)) > 1e-6 * std::abs(bias)) fraction = kFractionOfARealBias;
+    if (std::abs(bias - std::round(bias)) > 1e-6 * std::abs(bias))
+      fraction = std::max(kFractionOfARealBias, fitted.design.tile.input.fraction);
     for (size_t left = fitted.weights.kernels.size() / fitted.bias.size(); left > 0; --left)
       bias -= static_cast<double>(zero * *code++);
   }
@@ -97,8 +98,9 @@ void take_model_integers(const ModelScales& scales, int gain_width, FittedLayer&
   LayerDesign& design = fitted.design;
   ModelScales& own = fitted.scales.emplace(scales);
   raise_tiny_steps(own, design.shape.output_channels);
-  design.tile.input = port_format(own.samples, design.input_zero);
-  fitted.input_modes = fitted.weight_modes = {Rounding::RndConv, Overflow::Sat};
+  if (own.samples) design.tile.input = port_format(*own.samples, design.input_zero);
+  fitted.weight_overflows = 0;
+  fitted.has_bare_weights = false;
   take_weights(own.weights, fitted);
   take_bias(own, fitted);
   take_gains(own, gain_width, fitted);
@@ -107,7 +109,6 @@ void take_model_integers(const ModelScales& scales, int gain_width, FittedLayer&
     design.tile.output = {FormatSpec::Kind::Fixed, port_format(*own.outputs, design.output_zero), own.outputs->rounding,
                           is_symmetric ? Overflow::SatSym : Overflow::Sat};
   }
-  shift_up_channels(fitted);
 }
 
 }  // namespace minfilt::workbench

@@ -43,14 +43,16 @@ class Suspects {
 
 std::string advice_on_bias(const FittedLayer& fitted, const Netlist& slice) {
   const Convolution& convolution = *fitted.convolution;
-  const auto dropped = [&](const Format& format, bool holds_integers) {
-    return holds_integers || fitted.scales ? -format.fraction : kMaxSampleBits;
+  const auto dropped = [](const Format& format, bool holds_integers) {
+    return holds_integers ? -format.fraction : kMaxSampleBits;
   };
   Suspects suspects;
-  suspects.consider("input", fitted.input_modes.rounding,
-                    dropped(slice.design.input, convolution.integer_samples.has_value()));
-  suspects.consider("weight", fitted.weight_modes.rounding,
-                    dropped(slice.design.weight, convolution.integer_weights.has_value()));
+  if (!fitted.scales || !fitted.scales->samples)
+    suspects.consider("input", fitted.input_modes.rounding,
+                      dropped(slice.design.input, convolution.integer_samples.has_value()));
+  if (!fitted.scales)
+    suspects.consider("weight", fitted.weight_modes.rounding,
+                      dropped(slice.design.weight, convolution.integer_weights.has_value()));
   for (const Node& node : slice.nodes) {
     const bool is_the_models = node.stage == Stage::Output && fitted.scales && fitted.scales->outputs;
     if (!node.converts || is_the_models) continue;

@@ -182,6 +182,7 @@ void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally
     measured.samples_out = seen.samples_out;
     measured.checksum = seen.checksum;
     measured.overflows = seen.overflows.stages;
+    if (outcome.layers[i].has_model_outputs) measured.overflows[Stage::Output] = 0;  // The model clips these itself.
     measured.platform = seen.platform;
     if (has_reference) measured.accuracy = seen.error.accuracy();
     if (seen.error.error_energy > 0 && !outcome.layers[i].bias_advice.empty())

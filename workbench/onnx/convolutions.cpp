@@ -103,7 +103,7 @@ Value integer_sums(Call& call, size_t weights_input, size_t weights_zero_input, 
       quantization_of(builder, images, range_of(images.type), one, image_zero);
   const std::optional<Quantization> of_weights =
       quantization_of(builder, weights, range_of(weights.type), one, weight_zero);
-  if (of_samples && of_weights) layer.convolution.scales = {*of_samples, *of_weights};
+  if (of_samples && of_weights) layer.convolution.scales = {of_samples, *of_weights};
   return add_layer(call, std::move(layer), subtract(builder, images, image_zero.reshaped({})), bias_input, kInt32);
 }
 

@@ -30,9 +30,11 @@ struct Quantization {
 
 /// The integers of a convolution, in the units of its own samples, weights and outputs.
 struct ModelScales {
-  Quantization samples;
+  std::optional<Quantization> samples;  ///< A first layer may take real values.
   Quantization weights;
   std::optional<Quantization> outputs = {};  ///< It is set if nothing reads them before they are quantised.
+
+  double sample_step() const { return samples ? samples->step(0) : 1; }
 };
 
 /// A Conv, ConvInteger or QLinearConv node, as a datapath meets it: with any zero points taken off its samples and

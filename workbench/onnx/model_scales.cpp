@@ -56,7 +56,7 @@ void ScaleTracker::follow(Call& call, const Value& result, size_t readers) {
   std::vector<PendingLayer>& layers = call.builder.layers();
   if (node.type == "Conv") {
     const std::optional<Quantization> weights = integers_of(node.inputs[1]);
-    if (input && is_by_tensor(input) && weights) layers.back().convolution.scales = {*input, *weights};
+    if (weights) layers.back().convolution.scales = {is_by_tensor(input) ? input : std::nullopt, *weights};
     if (readers == 1) layers_[output] = layers.size() - 1;
     return;
   }

@@ -20,11 +20,40 @@ std::string replaced(std::string text, const std::string& from, const std::strin
 
 TEST(Algorithms, AllGiveTheWorkedExample) {
   for (const std::string design : {"direct --outputs 5", "toom-cook --outputs 4", "toom-cook --points 0,1/3,-2",
-                                   "ffa --outputs 3", "minimal --share-adders", "$SOURCE/examples/karatsuba-3.toml"}) {
+                                   "ffa --outputs 3", "sfc --outputs 6", "toom-cook --outputs 4 --points best",
+                                   "minimal --share-adders", "$SOURCE/examples/karatsuba-3.toml"}) {
     EXPECT_EQ(Scratch().run("minfilt run --weights 3,1,1 --input 5,-3,7,2 --output - --algorithm " + design).out,
               "19\n0\n")
         << design;
   }
+}
+
+TEST(Algorithms, AFileMayHoldMatricesForTwoDimensions) {
+  if (!has_numpy()) GTEST_SKIP() << "NumPy is not installed";
+  const Scratch folder;
+  for (const std::string sizes : {"--taps 3x3 --outputs 4", "--taps 2x3 --outputs 5x3"}) {
+    const std::string sfc = sizes + " --algorithm sfc --nesting joint";
+    folder.run("minfilt show --json " + sfc + " > shown.json");
+    folder.python(R"(
+import json
+open("m.toml", "w").writelines(f"{name} = {rows}\n" for name, rows in json.load(open("shown.json"))["matrices"].items())
+)");
+    const std::string run = "minfilt run --input noise:11x12 --json ";
+    const Finished own = folder.run(run + "--algorithm m.toml");
+    EXPECT_EQ(own.json("/samples"), folder.run(run + sizes + " --algorithm direct").json("/samples")) << own.err;
+    EXPECT_EQ(own.json("/resources/multipliers"), folder.run(run + sfc).json("/resources/multipliers"));
+  }
+  EXPECT_THAT(folder.run("minfilt run --algorithm m.toml --taps 3x3").refusal(),
+              HasSubstr("for 2x3 taps and 5x3 outputs, not 3x3"));
+}
+
+TEST(Algorithms, ASearchSavesTheWidthsWhoseMultipliersHaveTheirOwnPoints) {
+  const Scratch folder;
+  const Finished found = folder.run(
+      "minfilt optimize --taps 3 --outputs 6 --input noise:500 --min-sqnr 35 --scaling multiplier --algorithm sfc "
+      "--save best.toml --json");
+  ASSERT_EQ(found.status, 0) << found.err;
+  EXPECT_EQ(folder.run("minfilt run best.toml --json").json("/samples"), found.json("/samples"));
 }
 
 TEST(Algorithms, AStrideKeepsEveryNthOutputWhateverThePadding) {

@@ -34,6 +34,36 @@ for i in range(40):
   if (is_built()) expect_vectors_to_pass(42, 1e-13);
 }
 
+TEST_F(GraphOperators, OnnxRuntimesOwnOperatorsComputeOnIntegers) {
+  build(R"(
+f4, u1, M = np.float32, np.uint8, lambda *words, **more: N(*words, domain='com.microsoft', **more)
+x, v = (random.integers(0, 256, (2, 3, 4, 5)).astype('u1') for _ in range(2))
+scales = dict(s=f4(0.25), z=u1(101), t=f4(0.125), u=u1(7), o=f4(8), p=u1(33))
+code = lambda values, step=8: np.clip(np.rint(values / step) + 33, 0, 255).astype('u1')
+a, b = (x - 101.0) / 4, (v - 7.0) / 8
+vector('add', [M('QLinearAdd', 'x s z v t u o p')], x, code(a + b), v=v, **scales)
+vector('mul', [M('QLinearMul', 'x s z v t u o p')], x, code(a * b), v=v, **scales)
+vector('first', [M('QLinearGlobalAveragePool', 'x s z t p')], x[..., :4], code(a[..., :4].mean((2, 3), keepdims=True), 0.125), **scales)
+vector('last', [M('QLinearGlobalAveragePool', 'x s z t p', channels_last=1)], x[:, :2], code(a[:, :2].mean((1, 2), keepdims=True), 0.125), **scales)
+c, columns = random.integers(-999, 999, 4).astype('i4'), f4([0.125, 0.5, 0.25, 1])
+real = 0.5 * (a[0, 0] @ (v[0, 0].T - 7.0) + c / 4) * columns
+for name, more, y in [('codes', ' o p', code(real)), ('floats', '', real.astype('f4'))]:
+    vector(name, [M('QGemm', 'x s z v columns u c' + more, transB=1, alpha=0.5)], x[0, 0], y, v=v[0, 0], c=c, columns=columns, **scales)
+)");
+  if (is_built()) expect_vectors_to_pass(6, 0);
+}
+
+TEST_F(GraphOperators, ATransposedConvolutionIsTheAdjointOfAConvolution) {
+  build(R"(
+for i, geometry in enumerate([dict(strides=[2, 3], pads=[1, 0, 1, 2], group=2), dict(dilations=[2, 1], strides=[1, 2])]):
+    w, size = R(4, 3, 3, 2), (3 * geometry.get('group', 1), 7, 6)
+    columns = correlate(np.eye(np.prod(size)).reshape(-1, *size), w, **geometry)
+    x = R(2, *columns.shape[1:])
+    vector(f'adjoint{i}', [N('ConvTranspose', 'x w', **geometry)], x, np.einsum('nchw,kchw->nk', x, columns).reshape(2, *size), w=w)
+)");
+  if (is_built()) expect_vectors_to_pass(2, 1e-13);
+}
+
 TEST_F(GraphOperators, IntegerConvolutionsPadWithTheZeroPoint) {
   build(R"(
 f4, u1, pads = np.float32, np.uint8, [1, 2, 1, 0]
