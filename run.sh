@@ -8,7 +8,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/scripts/setup.sh"
 (
   lock "$build_dir"
   install_packages "${build_packages[@]}"
-  [[ ${1:-} != net || $* != *lenet5-fashion* ]] || install_packages "${example_packages[@]}"
+  [[ ${1:-} != net || $* != *-fashion.onnx* ]] || install_packages "${example_packages[@]}"
   is_configured "$build_dir" || configure "$build_dir" -DMINFILT_BUILD_TESTS=OFF
   build "$build_dir" minfilt
 )

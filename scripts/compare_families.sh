@@ -28,6 +28,7 @@ row 3 minimal
 row 3 toom-cook --outputs 4
 row 3 toom-cook --outputs 4 --share-adders
 row 3 ffa --outputs 3
+row 3 sfc --outputs 6 --share-adders
 row 12 direct
 row 12 symmetric
 row 12 minimal
@@ -43,3 +44,5 @@ row 3x3 minimal --share-adders
 row 3x3 toom-cook --outputs 4
 row 3x3 toom-cook --outputs 4 --share-adders
 row 3x3 ffa --outputs 3
+row 3x3 sfc --outputs 6 --share-adders
+row 3x3 sfc --outputs 6 --share-adders --nesting joint

@@ -218,8 +218,8 @@ class Folder {
     ranges_[id] = CodeRange::of(node.format);
     node.may_overflow = node.may_overflow || own.may_overflow;
     if (own.may_overflow && counted_.insert(original).second)
-      node.uses.push_back(
-          {0, own.first_lanes.empty() ? std::vector{own.first_lane} : own.first_lanes, steps_ - 1 - step});
+      node.uses.push_back({0, own.first_lanes.empty() ? std::vector{own.first_lane} : own.first_lanes,
+                           steps_ - 1 - step, own.uses.empty() ? 0 : own.uses.front().input});
   }
 
   NodeId add_data(const std::string& name, const std::vector<NodeId>& share, std::vector<Terms> by_step) {

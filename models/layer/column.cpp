@@ -45,6 +45,7 @@ class ColumnBuilder {
         Node node = slice_.nodes[id];
         node.name.insert(0, "i" + std::to_string(input) + "_");
         for (Operand& operand : node.operands) operand.node += input * front_size_;
+        for (Use& use : node.uses) use.input = input;
         if (node.kind == NodeKind::Sample) node.position += input * window_places(slice_);
         if (node.kind == NodeKind::Coefficient) node.position = coefficients++;
         if (node.kind == NodeKind::Multiplier)

@@ -93,6 +93,10 @@ class LayerSchedule {
     int input = 0;
   };
   Step step(int64_t number) const;
+  /// Returns whether a parallel group and its parallel input channel have work in a step.
+  bool has_input(const Step& at, int group, int input) const {
+    return at.group + group < shape_.groups && at.input + input < shape_.inputs_of_a_group();
+  }
   bool ends_a_sum(int64_t step_number) const { return (step_number + 1) % input_passes() == 0; }
 
   int block_pixels() const { return down_.block_size() * across_.block_size(); }

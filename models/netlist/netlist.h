@@ -57,6 +57,7 @@ struct Use {
   std::vector<int> first_lanes;  ///< Entry r is the first output of a row that depends on it, in the rows 0 to r.
 
   int steps_early = 0;  ///< In a folded design, the operator works for it this many steps before the tile's last.
+  int input = 0;        ///< In a layer's column, the parallel input channel that it belongs to.
 
   bool reaches(int rows, int lanes) const { return first_lanes[rows - 1] < lanes; }
 };

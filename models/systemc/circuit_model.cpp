@@ -164,7 +164,7 @@ void CircuitModel<Word>::add_node(SignalId id, size_t copy) {
   }
   for (size_t i = 0; i < signal.operands.size(); ++i) module->operands[i](wire(signal.operand(i), copy));
   module->result(result);
-  if (node.may_overflow) overflow_flags_.push_back({&node, &module->overflowed()});
+  if (node.may_overflow) overflow_flags_.push_back({&node, &module->overflowed(), static_cast<int>(copy)});
 }
 
 /// The logic follows a wire at once only if something outside it follows in turn. Otherwise a clock edge will do.

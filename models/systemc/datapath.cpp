@@ -34,7 +34,7 @@ class Datapath<Word>::Parts {
         advance_(model_.flag_wire(model_.probe("advance").front())),
         monitor_(netlist, top.in),
         has_weights_(!circuit_.is_loadable()) {
-    for (const auto& [node, is_set] : model_.overflow_flags()) overflows.watch(*node, *is_set);
+    for (const auto& flag : model_.overflow_flags()) overflows.watch(*flag.node, *flag.is_set);
     for (int level = 0; level <= netlist.depth; ++level)
       tile_flags_.push_back(&model_.probe("tile" + std::to_string(level)));
     if (netlist.design.vertical) short_band_rows_ = detail::RasterLayout(netlist.design).last_band_outputs;

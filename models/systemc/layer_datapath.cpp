@@ -35,7 +35,7 @@ class LayerDatapath<Word>::Parts {
         counter(layer.schedule, layer.slice.hardware()),
         circuit_(circuit::build_circuit(layer)),
         model_(circuit_, {top.clock, top.reset, top.in, top.out, 0}, "LayerDatapath") {
-    for (const auto& [node, is_set] : model_.overflow_flags()) counter.watch(*node, *is_set);
+    for (const auto& [node, is_set, copy] : model_.overflow_flags()) counter.watch(*node, *is_set, copy);
     model_.before_edge = [this, advance = circuit_.probes.at("advance"), issues = circuit_.probes.at("issues")] {
       if (!has_weights_ && model_.is_set(issues))
         SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");

@@ -28,13 +28,15 @@ void OverflowCounter::before_advance(const std::vector<LevelState>& levels) {
 void LayerOverflowCounter::before_advance(bool issues, int steps_left) {
   levels_.pop_back();
   levels_.emplace_front(steps_.back(), steps_left);
-  for (const auto& [node, overflowed] : watched_) {
+  for (const auto& [node, overflowed, copy] : watched_) {
     if (!*overflowed) continue;
     const auto [number, left] = levels_[node->level];
     const bool sees_whole_sums = node->stage >= Stage::Sum && !node->accumulates;
     if (!number || (sees_whole_sums && !schedule_.ends_a_sum(*number))) continue;
     const LayerSchedule::Step step = schedule_.step(*number);
     for (const Use& use : node->uses) {
+      // The window of an idle channel still gets the padding's code.
+      if (node->stage == Stage::Preadd && !schedule_.has_input(step, copy, use.input)) continue;
       if (use.steps_early == left &&
           use.reaches(schedule_.down().outputs_of(step.row), schedule_.across().outputs_of(step.column)))
         ++counts.of(*node);

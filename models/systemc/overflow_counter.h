@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <deque>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -49,7 +50,8 @@ class LayerOverflowCounter {
 
   LayerOverflows counts;
 
-  void watch(const Node& node, const bool& overflowed) { watched_.emplace_back(&node, &overflowed); }
+  /// A pre-adder's `copy` is its parallel group.
+  void watch(const Node& node, const bool& overflowed, int copy) { watched_.emplace_back(&node, &overflowed, copy); }
 
   /// Call it on each clock edge at which the pipeline moves. With `issues`, the schedule's next step enters it. A
   /// folded layer's window moves only if no `steps_left` remain.
@@ -58,7 +60,7 @@ class LayerOverflowCounter {
 
  private:
   const LayerSchedule& schedule_;
-  std::vector<std::pair<const Node*, const bool*>> watched_;
+  std::vector<std::tuple<const Node*, const bool*, int>> watched_;
   std::deque<std::optional<int64_t>> steps_;                   ///< The step in each stage up to the window.
   std::deque<std::pair<std::optional<int64_t>, int>> levels_;  ///< The step and its `steps_left`, from the window on.
   int64_t next_step_ = 0;

@@ -43,7 +43,7 @@ std::string range(int width) {
 }
 
 std::string number(int width, int64_t value) {
-  return fmt::format("{}'d{}", width, value);
+  return value < 0 ? fmt::format("{}'h{}", width, to_hex(value, width)) : fmt::format("{}'d{}", width, value);
 }
 
 std::string to_hex(Int128 code, int bits) {

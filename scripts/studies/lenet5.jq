@@ -67,6 +67,6 @@ coefficients are rounded to the nearest. Each cell gives the accuracy in per cen
 
 \(summary("operand-width"))
 
-A layer's coefficients share one binary point, and so do its data operands. Toom-Cook's differ most in size, so it loses
-most by that. At the greatest widths, the few samples beyond the calibrated range set the SQNR."
+Here a layer's coefficients share one binary point, and so do its data operands. Toom-Cook's differ most in size, so it loses
+most by that; [finer binary points](low-precision.md) win it back. At the greatest widths, the few samples beyond the calibrated range set the SQNR."
 }

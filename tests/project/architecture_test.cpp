@@ -32,17 +32,21 @@ Includes documented() {
 
 /// As the table names it; empty for the standard library.
 std::string library_of(const std::string& header) {
-  static const std::map<std::string, std::string> by_prefix{
-      {"boost/", "Boost"},         {"CLI/", "CLI11"},        {"fmt/", "fmt"},
-      {"google/", "ONNX"},         {"hwy/", "Highway"},      {"nlohmann/", "nlohmann-json"},
-      {"oneapi/", "oneTBB"},       {"onnx/", "ONNX"},        {"png.h", "libpng"},
-      {"sndfile.h", "libsndfile"}, {"systemc", "SystemC"},   {"sysc/", "SystemC"},
-      {"tlm", "SystemC"},          {"toml++/", "toml++"},    {"zlib.h", "zlib"},
-      {"sys/", "POSIX"},           {"unistd.h", "POSIX"},    {"fcntl.h", "POSIX"},
-      {"poll.h", "POSIX"},         {"endian.h", "POSIX"},    {"filesystem", "POSIX"},
-      {"fstream", "POSIX"},        {"iostream", "POSIX"},    {"cstdio", "POSIX"},
-      {"unicode/", "ICU"},         {"stb/", "stb"},          {"turbojpeg.h", "libjpeg-turbo"},
-      {"sleef", "SLEEF"},          {"pybind11/", "pybind11"}};
+  static const std::map<std::string, std::string> by_prefix{{"boost/", "Boost"},    {"CLI/", "CLI11"},
+                                                            {"fmt/", "fmt"},        {"google/", "ONNX"},
+                                                            {"hwy/", "Highway"},    {"nlohmann/", "nlohmann-json"},
+                                                            {"oneapi/", "oneTBB"},  {"onnx/", "ONNX"},
+                                                            {"png.h", "libpng"},    {"sndfile.h", "libsndfile"},
+                                                            {"systemc", "SystemC"}, {"sysc/", "SystemC"},
+                                                            {"tlm", "SystemC"},     {"toml++/", "toml++"},
+                                                            {"zlib.h", "zlib"},     {"sys/", "POSIX"},
+                                                            {"unistd.h", "POSIX"},  {"fcntl.h", "POSIX"},
+                                                            {"poll.h", "POSIX"},    {"fnmatch.h", "POSIX"},
+                                                            {"endian.h", "POSIX"},  {"filesystem", "POSIX"},
+                                                            {"fstream", "POSIX"},   {"iostream", "POSIX"},
+                                                            {"cstdio", "POSIX"},    {"unicode/", "ICU"},
+                                                            {"stb/", "stb"},        {"turbojpeg.h", "libjpeg-turbo"},
+                                                            {"sleef", "SLEEF"},     {"pybind11/", "pybind11"}};
   if (header == "workbench/workbench.h") return "";
   // No folder may include this, because it does not declare fmt::format from fmt 12.2 on.
   if (header == "fmt/core.h") return header;

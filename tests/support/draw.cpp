@@ -63,7 +63,9 @@ Design Draw::exact_design(int most_bits) {
 }
 
 Design Draw::lossy_design(int most_bits) {
-  return made_lossy(exact_design(most_bits));
+  Design design = made_lossy(exact_design(most_bits));
+  design.scaling = {};  // The published formulas take one format for each stage.
+  return design;
 }
 
 Design Draw::made_lossy(Design design) {

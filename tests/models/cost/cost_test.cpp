@@ -58,8 +58,14 @@ TEST(Cost, ALayersMultipliersGrowWithItsParallelChannelsAndItsMemoriesDoNot) {
 TEST(Cost, ALayersMemoriesAreThoseOfItsFigures) {
   for (int seed = 0; seed < cases(100); ++seed) {
     const Layer layer = Draw(seed).layer(12, true);
-    EXPECT_EQ(cost::estimate(circuit::build_circuit(layer), *workbench::built_in_device("xc7")).memory_bits,
-              count_figures(layer).buffer_bits())
+    const circuit::Circuit built = circuit::build_circuit(layer);
+    const auto is_a_live_buffer = [&built](const circuit::Signal& signal) {
+      return signal.op == circuit::Op::Memory && signal.is_live && !built.memory_of(signal).has_contents;
+    };
+    // A window that only ever sees padding needs no line buffers.
+    const bool reads_pixels = std::any_of(built.signals.begin(), built.signals.end(), is_a_live_buffer);
+    EXPECT_EQ(cost::estimate(built, *workbench::built_in_device("xc7")).memory_bits,
+              reads_pixels ? count_figures(layer).buffer_bits() : count_figures(layer).coefficient_memory_bits)
         << seed;
   }
 }
@@ -172,7 +178,8 @@ TEST(Cost, AnyDesignHasSaneFiguresAndTrueAdviceOnEveryDevice) {
       if (!cliff || !cliff->by_rounding) continue;
       Design advised = netlist.design;
       for (const auto& [stage, format] : cliff->by_rounding->changes)
-        advised.spec(stage) = parse_format(to_string(format));
+        advised.spec(stage) =
+            parse_format(advised.scaling.by_multiplier ? std::to_string(format.width) : to_string(format));
       EXPECT_EQ(cost::estimate(build_netlist(advised), device).usage.dsp, cliff->by_rounding->usage.dsp);
       EXPECT_LT(std::pair(cliff->by_rounding->usage.dsp, cliff->by_rounding->usage.logic),
                 std::pair(cost.usage.dsp, cost.usage.logic));

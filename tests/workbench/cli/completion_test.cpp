@@ -22,7 +22,7 @@ TEST(Completion, OffersCommandsOptionsAndValues) {
   EXPECT_EQ(offered("show --rounding rnd_c"), "rnd_conv");
   EXPECT_EQ(offered("sweep --vary prod"), "product-format=");
   EXPECT_EQ(offered("run --engine = t"), "tlm");
-  EXPECT_EQ(offered("sweep --vary nesting ="), "full rows");
+  EXPECT_EQ(offered("sweep --vary nesting ="), "full rows joint");
   EXPECT_EQ(offered("run --engine=t"), "--engine=tlm");
   EXPECT_EQ(offered("net --lab"), "--labels");
 }

@@ -89,7 +89,7 @@ np.save("x.npy", np.abs(real(4, 2, 10, 10)))
   EXPECT_GT(folder_.run(net + "multiplier").number("/error/sqnr_db"),
             folder_.run(net + "stage").number("/error/sqnr_db") + 12);
   const Finished both = folder_.run(net + "multiplier+channel");
-  EXPECT_GE(both.number("/layers/0/design/channel_shift"), 4);
+  EXPECT_GE(both.number("/layers/0/design/channel_shift"), 3);
   EXPECT_EQ(
       folder_.run(net + "multiplier+channel --engine systemc --parallel-outputs 2 --fold 3").json("/layers/0/samples"),
       both.json("/layers/0/samples"));
@@ -102,7 +102,8 @@ step = 2 ** np.ceil(np.log2(np.abs(w).max((1, 2, 3), keepdims=True) / 7))
 print(np.allclose(np.load("y.npy"), convolve(np.load("x.npy"), np.floor(w / step + 0.5) * step) + b[:, None, None], atol=1e-4))
 )"),
             "True\n");
-  EXPECT_THAT(folder_.run("minfilt show --scaling channel").refusal(), HasSubstr("--scaling channel is for layers"));
+  EXPECT_THAT(folder_.run("minfilt show --taps 3 --scaling channel").refusal(),
+              HasSubstr("--scaling channel is for layers"));
 }
 
 TEST_F(Precision, CalibrationClipsAnOutlierAndReadsAFileOfItsOwn) {

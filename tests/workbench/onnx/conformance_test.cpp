@@ -24,12 +24,15 @@ std::string excuse_for(const std::string& name) {
 }
 
 /// ONNX 1.17 has wrong outputs in five vectors: four wrap where they must saturate, and one counts a window's overhang
-/// as padding. ONNX 1.22 has the values that are found here.
+/// as padding. ONNX 1.22 has the values that are found here. Two more vectors align corners to a size that is no whole
+/// number, where ONNX Runtime and PyTorch take the output's own.
 bool is_an_error_of_onnx(const std::string& name, const std::string& difference) {
   const auto is = [&](const char* start, const char* found) {
     return detail::starts_with(name, start) && difference.find(found) != std::string::npos;
   };
-  return is("test_qlinearmatmul_2D_int8", "is -128, not 20") || is("test_qlinearmatmul_3D_int8", "is -128, not 11") ||
+  return is("test_resize_downsample_scales_linear_align_corners", "is 4, not 3.14") ||
+         is("test_resize_downsample_scales_cubic_align_corners", "is 2.5, not 2.39") ||
+         is("test_qlinearmatmul_2D_int8", "is -128, not 20") || is("test_qlinearmatmul_3D_int8", "is -128, not 11") ||
          is("test_averagepool_3d_dilations_large_count_include_pad_is_1_ceil_mode_is_True", "8 of run 0 is 0.105827");
 }
 
@@ -53,7 +56,7 @@ TEST(OnnxVectors, AllWithSupportedOperatorsPass) {
       convolutions += name.find("conv") != std::string::npos || name.find("Conv") != std::string::npos ? 1 : 0;
     }
   }
-  EXPECT_GE(passed, 476);
+  EXPECT_GE(passed, 554);
   EXPECT_GE(convolutions, 29);
 }
 

@@ -41,26 +41,26 @@ os.remove('gone.bin')
 TEST_F(GraphShapes, AreFoundBehindUnsupportedOperators) {
   build(R"(
 w, conv = R(3, 2, 3, 3), N('Conv', 't w')
-save('inferred', [N('Shape', 'x', 's'), N('Mul', 's twice', 'sizes'), N('Resize', 'x _ _ sizes', 'r'),
-                  N('Sin', 'r', 't'), conv], w=w, twice=I(1, 1, 2, 2))
+save('inferred', [N('Shape', 'x', 's'), N('Div', 's part', 'times'), N('Tile', 'x times', 'r'),
+                  N('Sin', 'r', 't'), conv], w=w, part=I(1, 2, 3, 3))
 foreign = N('Magic', 'x', 't', domain='com.example')
 save('declared', [foreign, conv], w=w, known=[declare('t', ('n', 2, 9, 9))])
 save('unknown', [foreign, conv], w=w)
-save('malformed', [N('ConvTranspose', 'x flat', 't'), conv], w=w, flat=R(2))
+save('malformed', [N('DepthToSpace', 'flat', 't', blocksize=2), conv], w=w, flat=R(2))
 save('undefined', [N('Conv', 'x w', 't'), N('Magic', 't')], w=w)
 save('none', [N('Sin')])
-save('many', [N('Sin', 'x', 'a'), N('Sin', 'a', 'b'), N('ConvTranspose', 'b w', 'c'), N('Conv', 'c cube', 'd'),
+save('many', [N('Sin', 'x', 'a'), N('Sin', 'a', 'b'), N('Cos', 'b', 'c'), N('Conv', 'c cube', 'd'),
               N('Relu', 'd', domain='com.example')], w=w, cube=R(1, 1, 2, 2, 2))
 )");
   if (!is_built()) return;
   EXPECT_EQ(prepare("inferred", workbench::Purpose::Shapes).convolutions().at(0).shape.across.size, 12);
   EXPECT_THAT(warnings_.given(), ElementsAre(AllOf(HasSubstr("not costed, and a run would be refused"),
-                                                   HasSubstr("Resize (1 node, 'r'), Sin (1 node, 't')"))));
+                                                   HasSubstr("Sin (1 node, 't'), Tile (1 node, 'r')"))));
   EXPECT_EQ(prepare("declared", workbench::Purpose::Shapes).convolutions().at(0).shape.across.size, 9);
   for (const char* name : {"unknown", "malformed", "undefined", "none"})
     EXPECT_THAT(refusal(name, workbench::Purpose::Shapes), HasSubstr(": unsupported operators: ")) << name;
   EXPECT_THAT(refusal("inferred"), HasSubstr(": unsupported operators: "));
-  EXPECT_THAT(refusal("many"), HasSubstr("many.onnx: unsupported operators: 3-D Conv (1 node, 'd'), ConvTranspose (1 "
+  EXPECT_THAT(refusal("many"), HasSubstr("many.onnx: unsupported operators: 3-D Conv (1 node, 'd'), Cos (1 "
                                          "node, 'c'), Sin (2 nodes, first 'a'), com.example.Relu (1 node, 'y');"));
 }
 
