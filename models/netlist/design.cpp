@@ -89,6 +89,7 @@ std::string to_string(Scaling scaling) {
 }
 
 Scaling parse_scaling(std::string_view text) {
+  if (text == "channel+multiplier") return {true, true};
   const size_t index = detail::choose("scaling", text, scaling_names());
   return {index % 2 == 1, index >= 2};
 }

@@ -87,13 +87,17 @@ class LayerPlanner {
       if (!node.is_stored()) continue;
       bits = std::max(bits, 8 * circuit::lane_bytes(node.format));
       const std::string formula = node.kind == NodeKind::Bias ? "" : " = " + detail::formula(layer_.slice, node);
-      legend += fmt::format("//   {}{}, as {}\n", node.name, formula, to_string(node.format));
+      const std::string modes =
+          node.converts ? ":" + to_string(node.modes().rounding) + ":" + to_string(node.modes().overflow) : "";
+      legend += fmt::format("//   {}{}, as {}{}\n", node.name, formula, to_string(node.format), modes);
     }
     for (const Node& node : layer_.slice.nodes) {
       if (node.kind == NodeKind::Slice)
         legend += fmt::format("//     {} = {}, as {}\n", node.name, detail::formula(layer_.slice, node),
                               to_string(node.format));
     }
+    if (layer_.slice.channels->word.most_shift > 0)
+      legend += "// A channel's weights are multiplied by 2^shift first.\n";
     std::string text = fmt::format(
         "// {}. The transformed weights, in the order of loading, as {}-bit two's complement.\n"
         "// The output channels come in order, each with a kernel for each input channel and then any bias. Groups, "

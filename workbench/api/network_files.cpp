@@ -28,7 +28,8 @@ void warn_of_bias(const NetworkOutcome& network, Warnings& warnings) {
   const auto advice_for = [](const LayerOutcome& layer) {
     constexpr double kHarmlessSqnr = 60;
     const std::optional<Accuracy>& accuracy = layer.measured.accuracy;
-    const bool matters = layer.bias_share > 0.5 && accuracy && accuracy->sqnr_db < kHarmlessSqnr;
+    const bool matters =
+        layer.bias_share > 0.5 && accuracy && accuracy->sqnr_db.value_or(kHarmlessSqnr) < kHarmlessSqnr;
     return matters ? layer.bias_advice : "";
   };
   std::set<std::string> given{""};
@@ -38,6 +39,19 @@ void warn_of_bias(const NetworkOutcome& network, Warnings& warnings) {
     const auto shares_it = [&](const LayerOutcome& other) { return advice_for(other) == advice; };
     warnings.add(fmt::format("{}: the error is mostly bias, from {}", layers_where(network, shares_it), advice));
   }
+}
+
+void warn_of_shared_points(const NetworkOutcome& network, Warnings& warnings) {
+  const std::string layers = layers_where(network, [](const LayerOutcome& layer) {
+    constexpr double kPoorSqnr = 20;
+    const Design& design = layer.summary.design;
+    const bool rounds = design.preadd.kind != FormatSpec::Kind::Exact || design.coeff.kind != FormatSpec::Kind::Exact;
+    return rounds && !design.scaling.by_multiplier && (design.algorithm == "sfc" || design.algorithm == "toom-cook") &&
+           layer.measured.accuracy && layer.measured.accuracy->sqnr_db.value_or(kPoorSqnr) < kPoorSqnr;
+  });
+  if (!layers.empty())
+    warnings.add(layers +
+                 ": factors of very different sizes share one binary point; give bare widths and --scaling multiplier");
 }
 
 void warn_of_scales(const NetworkOutcome& network, Warnings& warnings) {
@@ -122,21 +136,26 @@ void NetworkFiles::prepare(std::optional<size_t> last_layer) {
 }
 
 void NetworkFiles::check_model_scales() const {
-  if (!request.layer.keeps_model_scales.value_or(false)) return;
   const std::vector<Convolution>& layers = graph->convolutions();
-  const auto has_scales = [](const Convolution& layer) { return layer.scales.has_value(); };
-  const auto has_both = [](const Convolution& layer) { return layer.scales && layer.scales->samples; };
-  if (!layers.empty() && std::none_of(layers.begin(), layers.end(), has_scales)) {
+  const auto in_all = [&layers](const auto& holds) { return std::all_of(layers.begin(), layers.end(), holds); };
+  const auto warn_of = [this](const char* key, const char* reason) {
+    if (const Setting* stated = session_.settings.find(key))
+      session_.workspace.warnings.add(stated->from.place + ": " + reason + ", so it is not used");
+  };
+  const bool has_none = in_all([](const Convolution& layer) { return !layer.scales; });
+  if (has_none) warn_of("gain-format", "the model is not quantised");
+  if (!request.layer.keeps_model_scales.value_or(false) || layers.empty()) return;
+  if (has_none) {
     throw session_.settings.complaint("quantization",
                                       "no convolution of this model has quantised weights with constant scales; give a "
                                       "QDQ, QOperator or QONNX model, or leave it out");
   }
-  for (const char* key : {"word-length", "input-format", "weight-format", "bias-format"}) {
-    if (const Setting* stated = session_.settings.find(key);
-        stated != nullptr && std::all_of(layers.begin(), layers.end(), has_both))
-      session_.workspace.warnings.add(stated->from.place +
-                                      ": --quantization model takes the model's own widths, so it is not used");
+  const char* const reason = "--quantization model takes the model's own widths";
+  if (in_all([](const Convolution& layer) { return layer.scales && layer.scales->samples; })) {
+    for (const char* key : {"word-length", "input-format", "weight-format"}) warn_of(key, reason);
   }
+  if (in_all([](const Convolution& layer) { return layer.scales && layer.scales->outputs; }))
+    warn_of("output-format", reason);
 }
 
 void NetworkFiles::open_calibration_input(const std::string& path) {
@@ -165,6 +184,7 @@ LayerRequest NetworkFiles::request_at(const std::vector<std::string>& values, st
 void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings) {
   warn_of_scales(network, warnings);
   warn_of_bias(network, warnings);
+  warn_of_shared_points(network, warnings);
   for (const LayerOutcome& layer : network.layers) {
     const std::string name = detail::quote(layer.name);
     if (layer.lost_every_weight) {

@@ -54,7 +54,9 @@ class Examiner {
         names_the_class_(scores_ == 1 && graph.output_type().is_integer()) {}
 
   /// Without labels to say so, only one list of scores for each image is taken for classes.
-  bool sees_classes() const { return can_examine() && (shape_.size() <= 2 || shape_[1] == scores_); }
+  bool sees_classes() const {
+    return can_examine() && (shape_.size() <= 2 || (shape_.size() == 4 && shape_[1] == scores_));
+  }
 
   /// `reference` may be null, and `labels` empty.
   void examine(const double* outputs, const double* reference, const std::vector<int64_t>& labels,

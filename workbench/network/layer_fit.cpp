@@ -215,7 +215,7 @@ FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& reques
   fitted.bias = convolution.bias;
   quantize_layer(convolution, request, samples, fitted);
   if (request.keeps_model_scales.value_or(false) && convolution.scales)
-    take_model_integers(*convolution.scales, request.gain_width, fitted);
+    take_model_integers(*convolution.scales, request.gain, fitted);
 
   fitted.fallback = try_algorithm(fitted, job);
   if (!fitted.fallback.empty()) fall_back(design.tile);

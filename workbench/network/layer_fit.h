@@ -18,7 +18,7 @@ struct LayerOptions {
   bool states_overflow = false;  ///< If not, a format that is fitted to data saturates.
   std::optional<bool> clips;     ///< By default it does wherever the scaling is finer than a stage.
   std::optional<bool> keeps_model_scales;
-  int gain_width = 24;
+  FormatSpec gain;  ///< Of the requantisers.
 };
 
 /// What the user has said about one layer.

@@ -1,8 +1,11 @@
 #include "workbench/network/model_integers.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "models/numeric/error.h"
 #include "workbench/network/layer_formats.h"
 
 namespace minfilt::workbench {
@@ -66,24 +69,35 @@ void take_bias(const ModelScales& scales, FittedLayer& fitted) {
     for (size_t left = fitted.weights.kernels.size() / fitted.bias.size(); left > 0; --left)
       bias -= static_cast<double>(zero * *code++);
   }
+  if (fitted.stated_bias.kind == FormatSpec::Kind::Fixed) return;
   const fast::Extremes seen = extremes_of(fitted.bias.data(), fitted.bias.size());
+  const Format product{fitted.design.tile.input.width + fitted.design.tile.weight.width};
   fitted.stated_bias = {
       FormatSpec::Kind::Fixed,
-      fitted.bias.empty() ? Format{kMaxSampleBits} : narrowest_format(seen, fraction, true, kWidestBias, kReadingModes),
+      fitted.bias.empty() ? product : narrowest_format(seen, fraction, true, kWidestBias, kReadingModes),
       {},
       {}};
 }
 
 /// All channels share one shift. Gains that are short in binary, as powers of two are, take only the bits that they
 /// need.
-void take_gains(const ModelScales& scales, int width, FittedLayer& fitted) {
+void take_gains(const ModelScales& scales, const FormatSpec& stated, FittedLayer& fitted) {
   std::vector<double> gains;
   for (size_t channel = 0; channel < scales.weights.steps.size(); ++channel) gains.push_back(gain_of(scales, channel));
   if (!scales.outputs && std::all_of(gains.begin(), gains.end(), [](double gain) { return gain == 1; })) return;
   const fast::Extremes seen = extremes_of(gains.data(), gains.size());
-  Format format = fitted_format(seen, {width, kMaxFraction / 2, seen.lowest < 0}, kReadingModes);
-  TensorQuantizer(format, kReadingModes)(gains.data(), gains.size(), fitted.gains);
-  while (format.width > (format.is_signed ? 2 : 1) &&
+  constexpr int kBitsOfAFloat = 24;
+  const bool is_stated = stated.kind == FormatSpec::Kind::Fixed;
+  const int width = stated.kind == FormatSpec::Kind::Exact ? kBitsOfAFloat : stated.format.width;
+  const Modes modes = stated.modes_or(kReadingModes);
+  Format format = is_stated ? stated.format : fitted_format(seen, {width, kMaxFraction / 2, seen.lowest < 0}, modes);
+  if (TensorQuantizer(format, modes)(gains.data(), gains.size(), fitted.gains) > 0) {
+    throw Error(
+        fmt::format("its gains reach from {:g} to {:g}, which {} cannot hold; give --gain-format more integer bits, or "
+                    "a bare width",
+                    seen.lowest, seen.highest, to_string(format)));
+  }
+  while (!is_stated && format.width > (format.is_signed ? 2 : 1) &&
          std::all_of(fitted.gains.begin(), fitted.gains.end(), [](int64_t code) { return code % 2 == 0; })) {
     for (int64_t& code : fitted.gains) code /= 2;
     --format.width;
@@ -94,7 +108,7 @@ void take_gains(const ModelScales& scales, int width, FittedLayer& fitted) {
 
 }  // namespace
 
-void take_model_integers(const ModelScales& scales, int gain_width, FittedLayer& fitted) {
+void take_model_integers(const ModelScales& scales, const FormatSpec& gain, FittedLayer& fitted) {
   LayerDesign& design = fitted.design;
   ModelScales& own = fitted.scales.emplace(scales);
   raise_tiny_steps(own, design.shape.output_channels);
@@ -103,7 +117,7 @@ void take_model_integers(const ModelScales& scales, int gain_width, FittedLayer&
   fitted.has_bare_weights = false;
   take_weights(own.weights, fitted);
   take_bias(own, fitted);
-  take_gains(own, gain_width, fitted);
+  take_gains(own, gain, fitted);
   if (own.outputs) {
     const bool is_symmetric = own.outputs->codes.lowest == -own.outputs->codes.highest;
     design.tile.output = {FormatSpec::Kind::Fixed, port_format(*own.outputs, design.output_zero), own.outputs->rounding,

@@ -43,6 +43,10 @@ std::optional<Quantization> quantization_of(Builder& builder, const Value& tenso
   return integers;
 }
 
+bool commutes_with_quantizing(const OnnxNode& node) {
+  return node.type == "Clip" || (keeps_values(node.type) && node.outputs.size() == 1);
+}
+
 std::optional<Quantization> ScaleTracker::integers_of(const std::string& tensor) const {
   const auto found = integers_.find(tensor);
   return found == integers_.end() ? std::nullopt : std::optional(found->second);
@@ -67,10 +71,8 @@ void ScaleTracker::follow(Call& call, const Value& result, size_t readers) {
   if (layer == layers_.end()) return;
   std::optional<ModelScales>& scales = layers[layer->second].convolution.scales;
   if (scales && is_by_tensor(call.rounds_to)) scales->outputs = call.rounds_to;
-  // Quantising ahead of these too changes nothing behind the model's own quantiser, since they keep the values' order.
   const bool is_folded = node.type == "BatchNormalization" && result.source == call.input(0).source;
-  if (readers == 1 && (is_folded || node.type == "Clip" || (keeps_values(node.type) && node.outputs.size() == 1)))
-    layers_[output] = layer->second;
+  if (readers == 1 && (is_folded || commutes_with_quantizing(node))) layers_[output] = layer->second;
 }
 
 }  // namespace minfilt::workbench::graph

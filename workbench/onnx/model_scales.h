@@ -15,6 +15,9 @@ inline bool is_by_tensor(const std::optional<Quantization>& integers) {
   return integers && integers->steps.size() == 1 && integers->zeros.size() == 1;
 }
 
+/// Returns whether quantising ahead of a node too changes nothing behind a quantiser that follows it.
+bool commutes_with_quantizing(const OnnxNode& node);
+
 /// Finds the scales of each Conv that stands between quantising nodes, as in a QDQ or a QONNX model.
 class ScaleTracker {
  public:

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "models/numeric/error.h"
+#include "workbench/onnx/model_scales.h"
 #include "workbench/onnx/operators.h"
 
 namespace minfilt::workbench::graph {
@@ -34,6 +35,22 @@ std::map<std::string, size_t> find_writers(const Description& description) {
       throw Error("nothing produces the graph's output " + detail::quote(name) + "; export the model again");
   }
   return writers;
+}
+
+/// Returns null unless one node alone reads the tensor, as its first input.
+const OnnxNode* only_reader_of(const std::string& tensor, const Description& description) {
+  auto readings = std::count(description.outputs.begin(), description.outputs.end(), tensor);
+  const OnnxNode* reader = nullptr;
+  for (const OnnxNode& node : description.nodes) {
+    readings += std::count(node.inputs.begin(), node.inputs.end(), tensor);
+    if (!node.inputs.empty() && node.inputs[0] == tensor) reader = &node;
+  }
+  return readings == 1 ? reader : nullptr;
+}
+
+bool is_quantizer(const OnnxNode& node) {
+  return find_operator(node) != nullptr &&
+         (node.type == "QuantizeLinear" || node.type == "Quant" || node.type == "IntQuant");
 }
 
 }  // namespace
@@ -97,13 +114,13 @@ std::vector<size_t> cut_behind(Description& description, size_t convolution) {
     if (is_convolution(node)) convolutions.push_back(&node);
   }
   std::string end = convolutions.at(convolution)->outputs[0];
-  auto readings = std::count(description.outputs.begin(), description.outputs.end(), end);
-  const OnnxNode* normalization = nullptr;
-  for (const OnnxNode& node : description.nodes) {
-    readings += std::count(node.inputs.begin(), node.inputs.end(), end);
-    if (node.type == "BatchNormalization" && !node.inputs.empty() && node.inputs[0] == end) normalization = &node;
+  const OnnxNode* next = only_reader_of(end, description);
+  if (next != nullptr && next->type == "BatchNormalization") {
+    end = next->outputs[0];
+    next = only_reader_of(end, description);
   }
-  if (normalization != nullptr && readings == 1) end = normalization->outputs[0];
+  while (next != nullptr && commutes_with_quantizing(*next)) next = only_reader_of(next->outputs[0], description);
+  if (next != nullptr && is_quantizer(*next)) end = next->outputs[0];
 
   std::set<std::string> needed{end};
   for (auto node = description.nodes.rbegin(); node != description.nodes.rend(); ++node) {

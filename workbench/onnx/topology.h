@@ -17,7 +17,8 @@ std::set<std::string> needed_tensors(const Description& description, size_t outp
 bool writes_any(const OnnxNode& node, const std::set<std::string>& tensors);
 
 /// Drops every node that a convolution does not depend on, and makes its result the only output. A BatchNormalization
-/// that will be folded into it stays. Returns the former numbers of the convolutions that are left.
+/// that will be folded into it stays, and so does a quantiser whose work it may take over. Returns the former numbers
+/// of the convolutions that are left.
 std::vector<size_t> cut_behind(Description& description, size_t convolution);
 
 /// Returns the tensors whose values must be known before a run.

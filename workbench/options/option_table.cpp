@@ -54,7 +54,12 @@ void set_nesting(Request& request, const Setting& setting) {
 
 void set_points(Design& design, const std::string& text) {
   design.searches_points = detail::lower_case(detail::trim(text)) == "best";
-  if (!design.searches_points) design.points = point_list(text);
+  if (design.searches_points) return;
+  try {
+    design.points = point_list(text);
+  } catch (const Error& error) {
+    throw Error(std::string(error.what()) + " (or give best)");
+  }
 }
 
 std::vector<double> deviations_in(const std::string& text) {
@@ -203,8 +208,8 @@ std::vector<Option> make_options() {
        [](R r, S s) { r.layer.clips = choose("clipping", s.text, clipping_names()) == 1; }, clipping_names},
       {"quantization", V::Text, "KIND", layers, "fit (default): calibrate formats; or model: a quantised model's own integers and scales",
        [](R r, S s) { r.layer.keeps_model_scales = choose("quantization", s.text, quantization_names()) == 1; }, quantization_names},
-      {"gain-width", V::Integer, "BITS", layers, "of the requantisers' multipliers under --quantization model (default 24)",
-       [](R r, S s) { r.layer.gain_width = small_number(s.text, 2, kMaxSampleBits); }},
+      {"gain-format", V::Format, "FORMAT", layers, "of the requantisers' gains under --quantization model (default 24 bits)",
+       [](R r, S s) { r.layer.gain = sample_format(s.text); }},
       {"rounding", V::Text, "MODE", designs, "trn (default), trn_zero, rnd, rnd_zero, rnd_min_inf, rnd_inf, rnd_conv",
        [](R r, S s) { r.job.design.modes.rounding = parse_rounding(s.text); r.space.rounding = false; },
        names_up_to<Rounding::RndConv>},

@@ -47,10 +47,25 @@ TEST_F(Precision, AModelsOwnIntegersGiveItsOutputsOnEveryEngine) {
     EXPECT_EQ(run.json("/layers/0/error/sqnr_db"), "null");
     EXPECT_GT(run.number("/resources/requantizers"), 0);
   }
+  EXPECT_THAT(folder_.run("minfilt net q.onnx --quantization model --gain-format UQ-12.20").refusal(),
+              HasSubstr("UQ-12.20 cannot hold"));
   EXPECT_THAT(folder_.run("minfilt net q.onnx").err, HasSubstr("the model's own scales are replaced"));
   EXPECT_EQ(folder_.run("minfilt net q.onnx --quantization fit").err, "");
   EXPECT_THAT(folder_.run(kLenet + "--quantization model").refusal(),
               HasSubstr("give a QDQ, QOperator or QONNX model"));
+}
+
+TEST_F(Precision, AnExportedLayerKeepsTheQuantiserBehindIt) {
+  ASSERT_EQ(python(kQuantized), "");
+  const std::string options =
+      " q.onnx --quantization model --parallel-inputs 1 --parallel-outputs 1 --bias-format int20 --json";
+  const Finished run = folder_.run("minfilt net --input x.npy" + options);
+  EXPECT_EQ(run.number("/layers/0/design/formats/bias/width"), 20);
+  for (const std::string input : {" --input x.npy", ""}) {
+    const Finished exported = folder_.run("minfilt export verilog" + options + " --to rtl" + input);
+    EXPECT_EQ(exported.json("/design"), run.json("/layers/0/design")) << exported.err;
+    EXPECT_EQ(exported.json("/cost"), run.json("/layers/0/cost"));
+  }
 }
 
 TEST_F(Precision, AQonnxModelWithItsChannelsLastKeepsItsFourBits) {

@@ -15,7 +15,7 @@ namespace {
 std::string excuse_for(const std::string& name) {
   const auto has = [&name](const char* part) { return name.find(part) != std::string::npos; };
   if (has("training")) return "training mode";
-  for (const char* type : {"STRING", "BFLOAT16", "FLOAT8", "e4m3", "e5m2", "INT4", "int4"}) {
+  for (const char* type : {"STRING", "equal_string", "BFLOAT16", "FLOAT8", "e4m3", "e5m2", "INT4", "int4"}) {
     if (has(type)) return "is not supported";
   }
   if (has("blocked")) return "scales by block are not supported";
