@@ -51,9 +51,10 @@ class Point(NamedTuple):
     area: float
     blocks: float
     logic: float
+    chip: float
 
     def options(self) -> str:
-        return f"`{self.algorithm} --scaling {self.scaling}` at {self.bits} bits"
+        return f"`--algorithm {self.algorithm} --scaling {self.scaling}` at {self.bits} bits"
 
 
 def net(network: str, options: str) -> Any:
@@ -66,7 +67,11 @@ def net(network: str, options: str) -> Any:
 
 def design(algorithm: str, scaling: str, bits: int) -> str:
     # The direct form's samples are its operands, so its line buffers are no wider than those.
-    widths = f"--word-length {bits}" if algorithm.startswith("direct") else f"--input-format {max(bits, 8)} --operand-width {bits}"
+    widths = (
+        f"--word-length {bits}"
+        if algorithm.startswith("direct")
+        else f"--input-format {max(bits, 8)} --operand-width {bits}"
+    )
     nesting = "joint" if algorithm.startswith("sfc") else "full"
     return f"--algorithm {algorithm} --nesting {nesting} --scaling {scaling} --clipping mse {widths} {HARDWARE}"
 
@@ -102,6 +107,7 @@ def narrowest(network: str, algorithm: str, scaling: str, guess: int, least_righ
         cost_in_time(asic, "area"),
         cost_in_time(fpga, "dsp"),
         cost_in_time(fpga, "logic"),
+        cost_in_time(fpga, "area"),
     )
 
 
@@ -111,7 +117,9 @@ def study(network: str) -> tuple[float, list[Point]]:
     for algorithm in NETWORKS[network]:
         bits = 8
         for scaling in SCALINGS:
-            points.append(narrowest(network, algorithm, scaling, bits, floating["images"]["right_reference"] - IMAGES_TO_LOSE))
+            points.append(
+                narrowest(network, algorithm, scaling, bits, floating["images"]["right_reference"] - IMAGES_TO_LOSE)
+            )
             bits = points[-1].bits
             print(network, points[-1], file=sys.stderr)
     return 100 * floating["accuracy"]["reference"], points
@@ -119,7 +127,7 @@ def study(network: str) -> tuple[float, list[Point]]:
 
 def verdicts(points: list[Point]) -> str:
     lines = ["| to save | build | against the best `direct` |", "|---|---|--:|"]
-    for title, cost in {"area on `asic`": "area", "DSP blocks on `xc7`": "blocks", "LUTs on `xc7`": "logic"}.items():
+    for title, cost in {"area on `asic`": "area", "area on `xc7`": "chip", "DSP blocks alone": "blocks"}.items():
         ranked = sorted((getattr(point, cost), point) for point in points)
         direct = next(price for price, point in ranked if point.algorithm.startswith("direct"))
         lines.append(f"| {title} | {ranked[0][1].options()} | {ranked[0][0] / direct - 1:+.0%} |")
@@ -127,34 +135,40 @@ def verdicts(points: list[Point]) -> str:
 
 
 def table(points: list[Point]) -> str:
-    head = "| `--algorithm` | `--scaling` | bits | accuracy, % | multiplications | area x cycles | DSP x cycles | LUTs x cycles |"
+    head = (
+        "| `--algorithm` | `--scaling` | bits | accuracy, % | multiplications | `asic` area | DSP | LUTs | `xc7` area |"
+    )
     rows = [
         f"| `{p.algorithm}` | {p.scaling} | {p.bits} | {p.percent:.2f} | {p.multiplications:.3f} | {p.area:.0f} "
-        f"| {p.blocks:.3f} | {p.logic:.1f} |"
+        f"| {p.blocks:.3f} | {p.logic:.1f} | {p.chip:.0f} |"
         for p in points
     ]
-    return "\n".join([head, "|---|---|--:|--:|--:|--:|--:|--:|", *rows])
+    return "\n".join([head, "|---|---|--:|--:|--:|--:|--:|--:|--:|", *rows])
 
 
 def plot(results: dict[str, tuple[float, list[Point]]]) -> str:
     lines = [
         "set terminal svg size 800,560 font 'Arial,12' noenhanced background 'white'",
-        "set multiplot layout 2, 2 margins 0.09, 0.98, 0.1, 0.88 spacing 0.09, 0.17",
-        "set key at screen 0.53, 0.99 center top vertical maxrows 1; set logscale x 2; set ylabel 'accuracy (%)'",
+        "set multiplot layout 2, 2 margins 0.08, 0.97, 0.11, 0.88 spacing 0.09, 0.2",
+        "set key at screen 0.53, 0.99 center top vertical maxrows 1; set xrange [0:]",
     ]
     for network, (floating, points) in results.items():
         for cost, title in {"area": "transistors", "blocks": "DSP blocks"}.items():
-            lines.append(f"set title '{network}'; set xlabel '{title} x cycles (millions)'")
+            lines.append(f"set title '{network}: accuracy (%)'; set xlabel '{title} x cycles (millions)'")
             lines.append(f"set yrange [{floating - 0.6}:{floating + 0.2}]; set ytics 0.2")
-            curves = [f"'-' with points linetype {mark} pointsize 0.8 title '{family}'" for family, mark in MARKS.items()]
-            lines.append(f"plot {', '.join(curves)}, {floating} linecolor '#999999' title 'floating point'")
+            curves = [
+                f"'-' with points linetype {mark} pointsize 0.8 title '{family}'" for family, mark in MARKS.items()
+            ]
+            lines.append(f"plot {', '.join(curves)}, {floating} linecolor '#999999' notitle")
             for family in MARKS:
                 lines += [f"{getattr(p, cost)} {p.percent}" for p in points if p.algorithm.startswith(family)] + ["e"]
             lines.append("unset key")
     script = "\n".join([*lines, "unset multiplot", ""])
     gnuplot = ["gnuplot", "--default-settings", "scripts/studies/style.gp", "-"]
     svg = subprocess.run(gnuplot, input=script, capture_output=True, text=True, check=True).stdout
-    return "".join(line.strip() + "\n" for line in svg.splitlines() if line.strip() and not line.startswith(("<title", "<desc")))
+    return "".join(
+        line.strip() + "\n" for line in svg.splitlines() if line.strip() and not line.startswith(("<title", "<desc"))
+    )
 
 
 def report(results: dict[str, tuple[float, list[Point]]]) -> str:
@@ -170,20 +184,23 @@ floating point on Fashion-MNIST's 10,000 test images.
 
 {answers}![Accuracy against area and DSP blocks, for five families on both networks](low-precision.svg)
 
+The grey lines mark floating point.
+
 ## Method
 
-`scripts/compare_precisions.sh` writes this page. Binary points come from 200 training images, with `--clipping mse`, and
-nothing is retrained. A width is the narrowest that passes while the next narrower one fails. The images that judge a
-design also chose its width, and a difference of 0.2 points is chance, so a neighbouring width may do as well.
+`scripts/compare_precisions.sh` writes this page. Binary points come from 200 training images, with `--clipping mse`,
+and nothing is retrained. A width is the narrowest that passes while the next narrower one fails. The images that
+judge a design also chose its width, and a difference of 0.2 points is chance, so a neighbouring width may do as well.
 
-The bits are `--operand-width`, on samples of 8 bits or that width, if it is more. For `direct` they are `--word-length`.
-`sfc` has `--nesting joint`, and the other tiles are 2x2 unless stated. All have `{HARDWARE}`.
+The bits are `--operand-width`, on samples of 8 bits or that width, if it is more. For `direct` they are
+`--word-length`. `sfc` has `--nesting joint`, and the other tiles are 2x2 unless stated. All have `{HARDWARE}`.
 
-Costs are estimates, with `{ASIC}` and with `{FPGA}`. Small tiles get more parallel channels, so that
-every algorithm has 2,000 to 3,500 multipliers in the larger layers, and none has more to spread its memories over. Each layer's
-cost is multiplied by its cycles for one image, and the layers are added. Those cycles include filling the line
-buffers and the pipeline, which weighs most on the fastest designs. Dense layers are not costed. All costs, and the
-multiplications for an image, are in millions.
+Costs are estimates, with `{ASIC}` and with `{FPGA}`. Small tiles get more parallel channels, so that every algorithm
+has 2,000 to 3,500 multipliers in the larger layers, and none has more to spread its memories over. Each layer's cost
+is multiplied by its cycles for one image, and the layers are added. Those cycles include filling the line buffers and
+the pipeline, which weighs most on the fastest designs. Dense layers are not costed. The area on `xc7`
+[weighs](../docs/cost.md) LUTs, registers, DSP blocks and block RAMs together. The tables give all costs times cycles,
+and the multiplications for an image, in millions.
 
 {tables}
 """

@@ -163,7 +163,9 @@ def to_onnx(network: nn.Sequential, name: str) -> bytes:
     layer = 0
     for node in model.graph.node:
         layer += node.op_type in ("Conv", "Gemm")
-        node.name = NODE_NAMES.get(node.op_type, node.op_type.lower()) + ("" if node.op_type == "Flatten" else str(layer))
+        node.name = NODE_NAMES.get(node.op_type, node.op_type.lower()) + (
+            "" if node.op_type == "Flatten" else str(layer)
+        )
     # The exporter may put stack traces, with local paths, in doc strings.
     onnx.helper.strip_doc_string(model)
     onnx.checker.check_model(model, full_check=True)

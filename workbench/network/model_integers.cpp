@@ -83,6 +83,7 @@ void take_bias(const ModelScales& scales, FittedLayer& fitted) {
 /// need.
 void take_gains(const ModelScales& scales, const FormatSpec& stated, FittedLayer& fitted) {
   std::vector<double> gains;
+  gains.reserve(scales.weights.steps.size());
   for (size_t channel = 0; channel < scales.weights.steps.size(); ++channel) gains.push_back(gain_of(scales, channel));
   if (!scales.outputs && std::all_of(gains.begin(), gains.end(), [](double gain) { return gain == 1; })) return;
   const fast::Extremes seen = extremes_of(gains.data(), gains.size());

@@ -70,6 +70,7 @@ double bias_energy(const Layer& layer, const double* values, const double* refer
   const TileAxis& down = layer.schedule.down();
   const TileAxis& across = layer.schedule.across();
   std::vector<int> lanes;
+  lanes.reserve(layer.shape.across.outputs());
   for (int column = 0; column < layer.shape.across.outputs(); ++column)
     lanes.push_back(column / across.spacing() % across.tile_outputs());
   std::vector<Sums> places;

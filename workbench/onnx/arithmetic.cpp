@@ -81,9 +81,10 @@ Value mean_of_all(Call& call) {
   return divide(call.builder, sum, call.builder.scalar(static_cast<double>(call.input_count())));
 }
 
+/// Truth values are 0 and 1, so their product is their And, and their sum their Or.
 template <class Relation>
 double truth_of(double left, double right) {
-  return Relation()(left, right) ? 1 : 0;
+  return static_cast<double>(Relation()(left, right)) != 0 ? 1 : 0;
 }
 
 template <class Relation>
@@ -141,8 +142,8 @@ std::vector<Operator> arithmetic_operators() {
       {"LessOrEqual", 2, 2, relate<std::less_equal<>>},
       {"Greater", 2, 2, relate<std::greater<>>},
       {"GreaterOrEqual", 2, 2, relate<std::greater_equal<>>},
-      {"And", 2, 2, relate<std::logical_and<bool>>},
-      {"Or", 2, 2, relate<std::logical_or<bool>>},
+      {"And", 2, 2, relate<std::multiplies<>>},
+      {"Or", 2, 2, relate<std::plus<>>},
       {"Xor", 2, 2, relate<std::not_equal_to<>>},
       {"Not", 1, 1, logical_not},
       {"Where", 3, 3, where},

@@ -219,7 +219,7 @@ std::vector<std::string> cost_notes(const Record& network) {
 }
 
 void add_uncertainty(std::vector<std::string>& sentences, const Record& network) {
-  if (const Json& interval = network["accuracy.fixed_interval"]; interval.is_array() && interval.size() == 2) {
+  if (const Json& interval = network["accuracy.fixed_interval"]; interval.is_array()) {
     const double loss = network.number("accuracy.reference") - network.number("accuracy.fixed");
     sentences.push_back(fmt::format("With 95% confidence, that is {:.2f}% to {:.2f}%{}.",
                                     100 * interval[0].get<double>(), 100 * interval[1].get<double>(),
@@ -231,7 +231,7 @@ void add_uncertainty(std::vector<std::string>& sentences, const Record& network)
   if (network.has("images.changed")) {
     sentences.push_back(fmt::format("{} ({:.2f}%) got another class than in floating point.",
                                     counted(network.count("images.changed"), "image"),
-                                    100 * network.number("accuracy.changed")));
+                                    100 * network.number("images.changed_share")));
   }
 }
 
@@ -304,8 +304,8 @@ Grid network_grid(const Study& study) {
               if_any("cost.logic"), if_any("cost.register_bits"), figure("cost.block_rams").only_if(shows_block_rams),
               figure("cost.memory_area").only_if(!shows_block_rams && study.has("cost.memory_area")),
               figure("cost.dsp").only_if(shows_dsp), figure("cost.area"), if_any("cost.fmax_mhz"),
-              if_any("error.sqnr_db"), if_any("accuracy.fixed"), if_any("accuracy.changed"), if_any("error.overflows"),
-              derived("fallbacks", fallbacks_cell), front_column("Pareto", "yes")});
+              if_any("error.sqnr_db"), if_any("accuracy.fixed"), if_any("images.changed_share"),
+              if_any("error.overflows"), derived("fallbacks", fallbacks_cell), front_column("Pareto", "yes")});
 }
 
 std::string explain_network_units(const Study& study) {

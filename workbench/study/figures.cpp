@@ -439,6 +439,8 @@ void add_flow(Rows& table) {
           {"images.calibrated", T::Count, [](S s) { return s.network->calibration_images; }},
           {"images.has_calibration_file", T::Flag, [](S s) { return s.network->has_calibration_file; }},
           {"images.changed", T::Count, [](S s) { return if_any(s.network->changed); }},
+          {"images.changed_share", T::Share, [](S s) { return share_right(s, s.network->changed); }, "changed",
+           "{:.2f}%"},
           {"images.right_reference", T::Count, [](S s) { return if_any(s.network->right_in_floating_point); }},
           {"images.right_fixed", T::Count, [](S s) { return if_any(s.network->right); }},
       });
@@ -468,10 +470,9 @@ void add_errors(Rows& table) {
       {
           {"accuracy.reference", T::Share, [](S s) { return share_right(s, s.network->right_in_floating_point); }},
           {"accuracy.fixed", T::Share, [](S s) { return share_right(s, s.network->right); }, "accuracy", "{:.2f}%"},
-          {"accuracy.fixed_interval", T::Other, confidence_interval},
+          {"accuracy.fixed_interval", T::Interval, confidence_interval},
           {"accuracy.loss_margin", T::Share, loss_margin},
-          {"accuracy.changed", T::Share, [](S s) { return share_right(s, s.network->changed); }, "changed", "{:.2f}%"},
-          {"outputs", T::Other, outputs_json},
+          {"outputs", T::Outputs, outputs_json},
       });
 }
 

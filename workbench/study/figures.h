@@ -56,6 +56,8 @@ struct Figure {
     Path,    ///< A text that may differ between two machines that run the same study.
     Counts,  ///< An array or an object of counts.
     Texts,
+    Interval,  ///< Two numbers.
+    Outputs,   ///< An array of objects with a `name`, a `max_abs` and an `sqnr_db`.
     Other,
   };
 

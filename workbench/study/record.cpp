@@ -30,6 +30,13 @@ bool fits(const Json& value, Figure::Type type) {
     case Figure::Type::Counts: return value.is_structured() && std::all_of(value.begin(), value.end(), is_count);
     case Figure::Type::Texts:
       return value.is_array() && std::all_of(value.begin(), value.end(), std::mem_fn(&Json::is_string));
+    case Figure::Type::Interval:
+      return value.is_array() && value.size() == 2 && value[0].is_number() && value[1].is_number();
+    case Figure::Type::Outputs:
+      return value.is_array() && std::all_of(value.begin(), value.end(), [](const Json& output) {
+               return output.contains("name") && output["name"].is_string() && output.contains("max_abs") &&
+                      output.contains("sqnr_db");
+             });
     case Figure::Type::Other: break;
   }
   return true;

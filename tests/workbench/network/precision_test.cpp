@@ -61,8 +61,9 @@ TEST_F(Precision, AnExportedLayerKeepsTheQuantiserBehindIt) {
       " q.onnx --quantization model --parallel-inputs 1 --parallel-outputs 1 --bias-format int20 --json";
   const Finished run = folder_.run("minfilt net --input x.npy" + options);
   EXPECT_EQ(run.number("/layers/0/design/formats/bias/width"), 20);
-  for (const std::string input : {" --input x.npy", ""}) {
-    const Finished exported = folder_.run("minfilt export verilog" + options + " --to rtl" + input);
+  const std::string command = "minfilt export verilog" + options + " --to rtl";
+  for (const char* input : {" --input x.npy", ""}) {
+    const Finished exported = folder_.run(command + input);
     EXPECT_EQ(exported.json("/design"), run.json("/layers/0/design")) << exported.err;
     EXPECT_EQ(exported.json("/cost"), run.json("/layers/0/cost"));
   }
