@@ -43,13 +43,14 @@ void add_splits(std::vector<Structure>& structures, const Structure& plain, Desi
   };
   const auto add = [&](Blocks across, Blocks down) {
     const int taps = across.empty() ? 0 : *std::max_element(across.begin(), across.end());
-    structures.push_back(
-        {plain.algorithm, plain.share_adders, plain.nesting, std::move(across), std::move(down), plain.outputs});
+    Structure blocked{plain.algorithm,   plain.share_adders, plain.nesting,
+                      std::move(across), std::move(down),    plain.outputs};
+    structures.push_back(blocked);
     // With two outputs the first points are hard to beat, and long blocks are slow to search.
     constexpr int kMostPoints = 7;
     const int points = design.outputs + taps - 2;
-    if (varies_points && design.outputs > 2 && points > 3 && points <= kMostPoints)
-      structures.emplace_back(Structure(structures.back())).searches_points = true;
+    blocked.searches_points = varies_points && design.outputs > 2 && points > 3 && points <= kMostPoints;
+    if (blocked.searches_points) structures.push_back(std::move(blocked));
   };
   for (int size = longest; size > 1; --size) {
     for (const bool evenly : {false, true}) add(blocks_along(false, size, evenly), blocks_along(true, size, evenly));
