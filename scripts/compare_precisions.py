@@ -156,6 +156,7 @@ def plot(results: dict[str, tuple[float, list[Point]]]) -> str:
         for cost, title in {"area": "transistors", "blocks": "DSP blocks"}.items():
             lines.append(f"set title '{network}: accuracy (%)'; set xlabel '{title} x cycles (millions)'")
             lines.append(f"set yrange [{floating - 0.6}:{floating + 0.2}]; set ytics 0.2")
+            lines.append(f"set xtics {max(getattr(point, cost) for point in points) / 4:.1g}")
             curves = [
                 f"'-' with points linetype {mark} pointsize 0.8 title '{family}'" for family, mark in MARKS.items()
             ]

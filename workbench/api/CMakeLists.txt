@@ -5,6 +5,7 @@ minfilt_add_folder(api COLD
   merge.cpp
   net.cpp
   network_files.cpp
+  network_warnings.cpp
   optimize.cpp
   result_files.cpp
   run.cpp

@@ -7,6 +7,7 @@
 #include "models/systemc/layer_datapath.h"
 #include "tb/vectors/firmware.h"
 #include "workbench/api/network_files.h"
+#include "workbench/api/network_warnings.h"
 #include "workbench/api/result_files.h"
 #include "workbench/options/device_file.h"
 #include "workbench/render/cost_report.h"

@@ -3,6 +3,7 @@
 
 #include "tb/io/npy_tensor_writer.h"
 #include "workbench/api/network_files.h"
+#include "workbench/api/network_warnings.h"
 #include "workbench/api/study_command.h"
 #include "workbench/options/sources.h"
 

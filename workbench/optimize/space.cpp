@@ -33,7 +33,7 @@ std::vector<Blocks> all_splits(int taps, int longest) {
 }
 
 void add_splits(std::vector<Structure>& structures, const Structure& plain, Design design, int longest,
-                size_t most_splits, bool varies_points) {
+                size_t most_splits) {
   design.algorithm = plain.algorithm;
   design.nesting = plain.nesting;
   if (plain.outputs > 0) design.outputs = plain.outputs;
@@ -42,15 +42,8 @@ void add_splits(std::vector<Structure>& structures, const Structure& plain, Desi
     return blocks_of(is_vertical ? design.down() : design.across(), size, evenly);
   };
   const auto add = [&](Blocks across, Blocks down) {
-    const int taps = across.empty() ? 0 : *std::max_element(across.begin(), across.end());
-    Structure blocked{plain.algorithm,   plain.share_adders, plain.nesting,
-                      std::move(across), std::move(down),    plain.outputs};
-    structures.push_back(blocked);
-    // With two outputs the first points are hard to beat, and long blocks are slow to search.
-    constexpr int kMostPoints = 7;
-    const int points = design.outputs + taps - 2;
-    blocked.searches_points = varies_points && design.outputs > 2 && points > 3 && points <= kMostPoints;
-    if (blocked.searches_points) structures.push_back(std::move(blocked));
+    structures.push_back(
+        {plain.algorithm, plain.share_adders, plain.nesting, std::move(across), std::move(down), plain.outputs});
   };
   for (int size = longest; size > 1; --size) {
     for (const bool evenly : {false, true}) add(blocks_along(false, size, evenly), blocks_along(true, size, evenly));
@@ -102,6 +95,20 @@ std::vector<int> outputs_to_try(const Job& job, const Design& design, const std:
   if (!is_conventional(algorithm)) counts = {std::max(least, 2), std::max(least, 3), std::max(least, 4)};
   if (algorithm == "ffa") counts.insert({0, std::max(least, 8)});
   return {counts.begin(), counts.end()};
+}
+
+/// With two outputs the first points are hard to beat, and long blocks are slow to search.
+void add_searched_points(std::vector<Structure>& structures, const Design& design, const Job& job) {
+  constexpr int kMostPoints = 7;
+  const Blocks stated = job.block ? Blocks{std::min(*job.block, design.taps)} : job.design.split;
+  for (Structure structure : std::vector(structures)) {
+    const Blocks& blocks = structure.across.empty() ? stated : structure.across;
+    const int outputs = structure.outputs > 0 ? structure.outputs : design.outputs;
+    const int points = outputs - 2 + (blocks.empty() ? 0 : *std::max_element(blocks.begin(), blocks.end()));
+    structure.searches_points =
+        structure.algorithm == "toom-cook" && outputs > 2 && points > 3 && points <= kMostPoints;
+    if (structure.searches_points) structures.push_back(std::move(structure));
+  }
 }
 
 std::vector<Structure> without_repeats(const std::vector<Structure>& structures) {
@@ -182,13 +189,12 @@ std::vector<Structure> first_structures(const Job& job, const Design& design, co
           const int longest = space.split ? longest_block(job, algorithm, breadth) : 0;
           // Toom-Cook's own choice is one block, however long.
           if (longest == 0 || algorithm != "toom-cook") structures.push_back(plain);
-          if (longest > 0)
-            add_splits(structures, plain, design, longest, breadth.most_splits,
-                       space.points && algorithm == "toom-cook");
+          if (longest > 0) add_splits(structures, plain, design, longest, breadth.most_splits);
         }
       }
     }
   }
+  if (space.points) add_searched_points(structures, design, job);
   return without_repeats(structures);
 }
 

@@ -47,6 +47,17 @@ open("m.toml", "w").writelines(f"{name} = {rows}\n" for name, rows in json.load(
               HasSubstr("for 2x3 taps and 5x3 outputs, not 3x3"));
 }
 
+TEST(Algorithms, WithNarrowMultipliersASearchTakesSfcOrBetterPoints) {
+  const std::string search =
+      "minfilt optimize --taps 3 --input noise:500 --preadd-format 9:rnd --coeff-format 9:rnd --product-format exact "
+      "--sum-format exact --output-format exact --scaling multiplier --minimize multipliers --json ";
+  EXPECT_EQ(Scratch().run(search + "--outputs 6 --min-sqnr 35").json("/design/algorithm"), "\"sfc\"");
+  // The default points give 31.9 dB.
+  const Finished found = Scratch().run(search + "--outputs 4 --algorithm toom-cook --split 3 --min-sqnr 32.5");
+  EXPECT_EQ(found.status, 0) << found.err;
+  EXPECT_THAT(found.json("/design/points"), HasSubstr("1/2"));
+}
+
 TEST(Algorithms, ASearchSavesTheWidthsWhoseMultipliersHaveTheirOwnPoints) {
   const Scratch folder;
   const Finished found = folder.run(
