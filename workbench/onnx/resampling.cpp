@@ -21,10 +21,15 @@ struct ResizedAxis {
   float crop_end = 1;
 };
 
+/// Before opset 11, Resize has the inputs and the one attribute of Upsample.
+bool is_upsample(const Call& call) {
+  return call.node.type == "Upsample" || call.opset < 11;
+}
+
 class Interpolation {
  public:
   explicit Interpolation(Call& call) : mode_(call.choice("mode", {"nearest", "linear", "cubic", "bilinear"})) {
-    if (call.node.type == "Upsample" || call.opset < 11) return;
+    if (is_upsample(call)) return;
     places_ = call.choice("coordinate_transformation_mode",
                           {"half_pixel", "half_pixel_symmetric", "pytorch_half_pixel", "align_corners", "asymmetric",
                            "tf_half_pixel_for_nn", "tf_crop_and_resize"});
@@ -148,9 +153,8 @@ void keep_aspect_ratio(std::vector<ResizedAxis>& axes, const std::string& policy
 
 std::vector<ResizedAxis> resized_axes(Call& call, bool crops) {
   const Value& input = call.input(0);
-  const bool is_early = call.node.type == "Upsample" || call.opset < 11;
   const Attribute* stated = call.attribute("scales", Attribute::Kind::Reals);
-  const std::vector<double> scales = stated != nullptr ? stated->reals : list_input(call, is_early ? 1 : 2);
+  const std::vector<double> scales = stated != nullptr ? stated->reals : list_input(call, is_upsample(call) ? 1 : 2);
   const std::vector<double> sizes = list_input(call, 3);
   const std::vector<double> crop = crops ? list_input(call, 1) : std::vector<double>{};
   const std::vector<size_t> named = resolve_axes(call.list("axes").value_or(first_axes(input.rank())), input.rank());

@@ -67,15 +67,12 @@ std::string format_key(Stage stage, const char* field) {
   return "design.formats." + to_string(stage) + "." + field;
 }
 
-std::string describe_format(const Record& record, const std::string& stage) {
-  const std::string key = "design.formats." + stage;
-  const bool has_many = stage != "bias" && stage != "gain" && record.has(key + ".finest_fraction");
-  return record.text(key + (has_many ? ".width" : ".name"));
-}
-
 std::string describe_word(const Record& record, Stage stage) {
   const std::string rounding = record.text(format_key(stage, "rounding"));
-  return rounding.empty() ? "exact" : describe_format(record, to_string(stage)) + ":" + rounding;
+  if (rounding.empty()) return "exact";
+  // Wires with binary points of their own share a width, but no format.
+  const bool has_many_points = record.has(format_key(stage, "finest_fraction"));
+  return record.text(format_key(stage, has_many_points ? "width" : "name")) + ":" + rounding;
 }
 
 std::string describe_path(const std::vector<std::string>& wires) {

@@ -16,14 +16,11 @@ constexpr const char* kEstimatedCycles =
     "With a limited memory, total cycles are an estimate; --tlm-level pins counts them.";
 constexpr size_t kLongestListShown = 16;
 
-std::string counted(uint64_t count, const char* noun);        // "1 tap", "3 taps"
-std::string design_line(const Design& design, int fold = 1);  // "minimal, 5 taps (3+2), 2 outputs a cycle"
-std::string describe_structure(const Record& record);         // "minimal 3+2, shared adders"
-std::string format_key(Stage stage, const char* field);       // "design.formats.sum.width"
-std::string describe_word(const Record& record, Stage stage);
-
-/// Gives a stage's format, or only its width if its wires have binary points of their own.
-std::string describe_format(const Record& record, const std::string& stage);  // "Q2.14:rnd", "exact"
+std::string counted(uint64_t count, const char* noun);         // "1 tap", "3 taps"
+std::string design_line(const Design& design, int fold = 1);   // "minimal, 5 taps (3+2), 2 outputs a cycle"
+std::string describe_structure(const Record& record);          // "minimal 3+2, shared adders"
+std::string format_key(Stage stage, const char* field);        // "design.formats.sum.width"
+std::string describe_word(const Record& record, Stage stage);  // "Q2.14:rnd", "exact"
 std::string describe_path(const std::vector<std::string>& wires);
 std::string describe_adders(const Record& record);  // "4 x 2-input, 2 x 3-input"
 std::string describe_error(const Record& record);   // "an SQNR of 61.2 dB", "no error"
