@@ -24,16 +24,19 @@ minfilt_add_library(fast
   fusion.cpp
   histogram.cpp
   instruction_sets.cpp
+  layer_blocks.cpp
   layer_machine.cpp
   layer_program.cpp
   layout.cpp
   lowering.cpp
   machine.cpp
   move_kernels.cpp
+  real_kernels.cpp
   sum_kernel.cpp
   tiling.cpp
   value_graph.cpp
   views.cpp
   weighted_sum.cpp)
 target_link_libraries(minfilt_fast PUBLIC minfilt_models PRIVATE hwy::hwy)
-minfilt_uses_highway(convert_kernel.cpp instruction_sets.cpp move_kernels.cpp sum_kernel.cpp weighted_sum.cpp)
+minfilt_uses_highway(convert_kernel.cpp instruction_sets.cpp move_kernels.cpp real_kernels.cpp sum_kernel.cpp
+  weighted_sum.cpp)

@@ -21,10 +21,25 @@ struct Carry {
   Carry moved_up(int bits) const;
 };
 
+struct CodeExtremes {
+  int64_t lowest = 0;
+  int64_t highest = 0;
+};
+
 /// A Quantizer's constants, for vector lanes.
 struct Conversion {
   Conversion() = default;
   Conversion(int from_fraction, const Format& to, Modes modes, bool may_overflow);
+
+  bool changes_codes() const { return dropped != 0 || added != 0 || checks_range; }
+
+  /// Returns whether no code between these extremes overflows. It may say no where the very last one would not.
+  bool holds(const CodeExtremes& codes) const {
+    const int64_t least_carry = carry.always + (carry.if_negative < 0 ? carry.if_negative : 0);
+    const int64_t scale = int64_t{1} << added;
+    return !checks_range || (((codes.lowest + least_carry) >> dropped) * scale >= lowest &&
+                             ((codes.highest + carry.most()) >> dropped) * scale <= highest);
+  }
 
   int dropped = 0;
   int added = 0;  ///< The low bits that are appended.

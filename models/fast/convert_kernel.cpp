@@ -118,20 +118,32 @@ uint64_t convert_kernel(const Conversion& conversion, int bits, const void* from
 }
 
 template <class Int>
-CodeExtremes extremes_in(const Int* codes, size_t count) {
+CodeExtremes round_in(const Conversion& conversion, Int* codes, size_t count) {
   const hn::ScalableTag<Int> tag;
-  auto lowest = hn::Zero(tag);
-  auto highest = hn::Zero(tag);
-  for (size_t i = 0; i < count; i += hn::Lanes(tag)) {
-    lowest = hn::Min(lowest, hn::LoadU(tag, codes + i));
-    highest = hn::Max(highest, hn::LoadU(tag, codes + i));
+  CodeExtremes seen;
+  const auto transform = [&](const auto& function) HWY_ATTR {
+    auto lowest = hn::Zero(tag);
+    auto highest = hn::Zero(tag);
+    for (Int *at = codes, *end = codes + count; at < end; at += hn::Lanes(tag)) {
+      const auto code = hn::LoadU(tag, at);
+      lowest = hn::Min(lowest, code);
+      highest = hn::Max(highest, code);
+      hn::StoreU(function(code), tag, at);
+    }
+    seen = {hn::GetLane(hn::MinOfLanes(tag, lowest)), hn::GetLane(hn::MaxOfLanes(tag, highest))};
+  };
+  if (conversion.dropped != 0) {
+    with_rounder<Int>(conversion.carry, conversion.dropped, transform);
+  } else {
+    transform([added = conversion.added](auto code) HWY_ATTR { return hn::ShiftLeftSame(code, added); });
   }
-  return {hn::GetLane(hn::MinOfLanes(tag, lowest)), hn::GetLane(hn::MaxOfLanes(tag, highest))};
+  return seen;
 }
 
-CodeExtremes extremes_kernel(int bits, const void* codes, size_t count) {
-  return bits == 32 ? extremes_in(static_cast<const int32_t*>(codes), count)
-                    : extremes_in(static_cast<const int64_t*>(codes), count);
+CodeExtremes round_kernel(const Conversion& conversion, int bits, void* codes, size_t count) {
+  if (bits == 16) return round_in(conversion, static_cast<int16_t*>(codes), count);
+  if (bits == 32) return round_in(conversion, static_cast<int32_t*>(codes), count);
+  return round_in(conversion, static_cast<int64_t*>(codes), count);
 }
 
 }  // namespace
@@ -142,10 +154,10 @@ HWY_AFTER_NAMESPACE();
 namespace minfilt::fast {
 
 HWY_EXPORT(convert_kernel);
-HWY_EXPORT(extremes_kernel);
+HWY_EXPORT(round_kernel);
 
-CodeExtremes find_extremes(int bits, const void* codes, size_t count) {
-  return HWY_DYNAMIC_DISPATCH(extremes_kernel)(bits, codes, count);
+CodeExtremes round_codes(const Conversion& conversion, int bits, void* codes, size_t count) {
+  return HWY_DYNAMIC_DISPATCH(round_kernel)(conversion, bits, codes, count);
 }
 
 uint64_t convert(const Conversion& conversion, int bits, const void* from, void* to, size_t count, size_t counted) {

@@ -17,13 +17,9 @@ void run_narrow(const Step& step, int narrow_bits, std::byte* memory, size_t til
 /// Converts `count` codes of `bits` bits, and returns the number of overflows among the first `counted`.
 uint64_t convert(const Conversion& conversion, int bits, const void* from, void* to, size_t count, size_t counted);
 
-struct CodeExtremes {
-  Int128 lowest = 0;
-  Int128 highest = 0;
-};
-
-/// Returns the extremes of 0 and the codes. The codes have 32 or 64 bits, and fill whole vectors.
-CodeExtremes find_extremes(int bits, const void* codes, size_t count);
+/// Rounds codes in place, and leaves their range unchecked. Returns the extremes of 0 and the codes as they were.
+/// They have 16, 32 or 64 bits, and fill whole vectors.
+CodeExtremes round_codes(const Conversion& conversion, int bits, void* codes, size_t count);
 
 /// Returns the sum of the first `count` codes, modulo 2^64.
 uint64_t add_up(const Codes& codes, size_t count);

@@ -1,130 +1,133 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <vector>
 
-#include "models/fast/aligned.h"
 #include "models/fast/kernels.h"
+#include "models/fast/layer_blocks.h"
 #include "models/fast/layer_machine.h"
-#include "models/fast/layer_program.h"
 #include "models/fast/weighted_sum.h"
 #include "models/numeric/bits.h"
 #include "models/numeric/quantizer.h"
 
 namespace minfilt::fast {
 
-/// Returns value * 2^shift, negated if the operand is, modulo the size of `Int`.
-template <class Int>
-Int lane_factor(const Operand& operand, int64_t value = 1) {
-  const UInt128 bits = operand.shift < kMaxWireBits ? static_cast<UInt128>(Int128{value}) << operand.shift : 0;
-  return static_cast<Int>(operand.negated ? -bits : bits);
-}
+/// What a run counts and watches, and the block that it has reached.
+struct LayerRun {
+  const LayerProgram& program;
+  LayerOverflows& overflows;
+  LayerExtremes* extremes;
+  const LayerBlock* block = nullptr;
 
-/// The memory of a LayerProgram, and what each kind of node does to its rows. Entries past the block's tiles stay 0,
-/// which no conversion changes.
+  bool watches(const LayerProgram::Pass& pass) const {
+    return extremes != nullptr && (extremes->watched.empty() || extremes->watched[pass.id]);
+  }
+  bool counts_values(const LayerProgram::Pass& pass) const {
+    return extremes->counts_values && !extremes->wires.empty() && pass.node->stage <= Stage::Product;
+  }
+
+  template <class Code>
+  void note(const LayerProgram::Pass& pass, Code lowest, Code highest) const {
+    const Extremes range{pass.step * static_cast<double>(lowest), pass.step * static_cast<double>(highest)};
+    extremes->of(*pass.node).include(range);
+    if (!extremes->wires.empty()) extremes->wires[pass.id].extremes.include(range);
+  }
+};
+
+/// The front or the back of a LayerProgram, and what each kind of node does to its rows. Entries past the block's tiles
+/// stay 0, which no conversion changes.
 template <class Int>
 class LayerRows {
  public:
   using Pass = LayerProgram::Pass;
 
-  /// A tile of the block that has fewer outputs than it could.
-  struct ShortTile {
-    size_t entry;
-    int rows;
-    int columns;
-  };
+  LayerRows(const LayerRun& run, Int* memory)
+      : run_(run), memory_(memory), row_lanes_(run.program.pitch * kLanesOfAnEntry) {}
 
-  explicit LayerRows(const LayerProgram& program) : program_(program), memory_(program.entries) {}
-
-  Int* at(size_t place) { return memory_.data() + place; }
-
-  /// Returns where a pass must put its exact result for finish() to find it.
-  Int* exact_of(const Pass& pass) { return at(pass.node->converts ? program_.scratch : pass.result); }
+  Int* at(size_t place) const { return memory_ + place; }
 
   /// Computes an adder, a quantiser or a divider.
   void compute(const Pass& pass, size_t rows, uint64_t times = 1) {
     const Node& node = *pass.node;
-    const size_t count = rows * program_.pitch;
-    Int* exact = exact_of(pass);
-    factors_.clear();
-    for (const Operand& operand : node.operands) factors_.push_back(lane_factor<Int>(operand));
-    weighted_sum({at(0), pass.operands.data(), factors_.data(), factors_.size()}, node.zero_bits, count, exact);
-    if (node.kind == NodeKind::Divider) divide(exact, count, node);
-    finish(pass, rows, times);
+    const size_t count = rows * row_lanes_;
+    const size_t operands = pass.operands.size();
+    if (factors_.size() < operands) factors_.resize(operands);
+    for (size_t i = 0; i < operands; ++i) factors_[i] = static_cast<Int>(pass.factors[i]);
+    weighted_sum(WeightedRows<Int>{memory_, pass.operands.data(), factors_.data(), operands}, node.zero_bits, count,
+                 at(pass.result));
+    if (node.kind == NodeKind::Divider) divide(at(pass.result), count, node);
+    if (node.converts) finish(pass, rows, times);
   }
 
-  /// Converts the result, if the node does. Each overflow counts `times`, as the hardware repeats the work.
-  void finish(const Pass& pass, size_t rows, uint64_t times = 1) {
+  /// Converts the exact result, if the node does. Each overflow counts `times`, as the hardware repeats the work.
+  void finish(const Pass& pass, size_t rows, uint64_t times = 1) const {
     const Node& node = *pass.node;
     if (!node.converts) return;
-    Int* exact = exact_of(pass);
-    const size_t count = rows * program_.pitch;
-    if (node.may_overflow || extremes != nullptr) clear_unused(node, exact, rows);
-    if (extremes != nullptr) watch(node, exact, count);
+    Int* codes = at(pass.result);
+    const size_t count = rows * row_lanes_;
+    const bool is_watched = run_.watches(pass);
+    if (node.may_overflow || is_watched) clear_unused(node, codes, rows);
+    if (is_watched && run_.counts_values(pass)) run_.extremes->wires[pass.id].count(codes, count, pass.step);
     if constexpr (sizeof(Int) > sizeof(int64_t)) {
-      overflows->of(node) += times * convert_wide(node, exact, at(pass.result), count);
-    } else {
-      overflows->of(node) += times * convert(pass.conversion, sizeof(Int) * 8, exact, at(pass.result), count, count);
+      if (is_watched) run_.note(pass, *std::min_element(codes, codes + count), *std::max_element(codes, codes + count));
+      run_.overflows.of(node) += times * convert_wide(node, codes, count);
+    } else if (is_watched || pass.conversion.changes_codes()) {
+      const CodeExtremes seen = round_codes(pass.conversion, sizeof(Int) * 8, codes, count);
+      if (is_watched) run_.note(pass, seen.lowest, seen.highest);
+      if (!pass.conversion.holds(seen)) run_.overflows.of(node) += times * limit(pass.conversion, codes, count);
     }
   }
 
-  std::vector<ShortTile> short_tiles;
-  LayerOverflows* overflows = nullptr;
-  LayerExtremes* extremes = nullptr;
-
  private:
+  static constexpr size_t kLanesOfAnEntry = sizeof(Int) == 2 ? 2 : 1;
+
   /// With nothing left over, a division is a multiplication modulo the lanes' size.
-  void divide(Int* values, size_t count, const Node& node) {
+  static void divide(Int* values, size_t count, const Node& node) {
     if (node.operands.front().shift != 0) {
       for (size_t i = 0; i < count; ++i) values[i] = detail::divide_down(values[i], node.divisor);
       return;
     }
     const auto inverse = static_cast<Int>(detail::inverse_of(node.divisor));
     const size_t start = 0;
-    weighted_sum({values, &start, &inverse, 1}, 0, count, values);
+    weighted_sum(WeightedRows<Int>{values, &start, &inverse, 1}, 0, count, values);
   }
 
   /// Zeroes the results that reach no output, so that their overflows and extremes do not count.
   void clear_unused(const Node& node, Int* exact, size_t rows) const {
-    for (const ShortTile& tile : short_tiles) {
+    for (const LayerBlock::ShortTile& tile : run_.block->short_tiles) {
       if (node.reaches(tile.rows, tile.columns)) continue;
-      for (size_t row = 0; row < rows; ++row) exact[row * program_.pitch + tile.entry] = 0;
+      for (size_t row = 0; row < rows; ++row)
+        std::fill_n(exact + row * row_lanes_ + tile.entry * kLanesOfAnEntry, kLanesOfAnEntry, 0);
     }
   }
 
-  void watch(const Node& node, const Int* exact, size_t count) const {
-    CodeExtremes seen;
-    if constexpr (sizeof(Int) > sizeof(int64_t)) {
-      seen = {*std::min_element(exact, exact + count), *std::max_element(exact, exact + count)};
-    } else {
-      seen = find_extremes(sizeof(Int) * 8, exact, count);
+  /// Brings rounded codes into their range, and returns the number of overflows.
+  static uint64_t limit(Conversion conversion, Int* codes, size_t count) {
+    constexpr size_t kMostCounted = 1 << 14;  // The lanes themselves count the overflows.
+    conversion.dropped = conversion.added = 0;
+    uint64_t found = 0;
+    for (size_t done = 0; done < count; done += kMostCounted) {
+      const size_t some = std::min(count - done, kMostCounted);
+      found += convert(conversion, sizeof(Int) * 8, codes + done, codes + done, some, some);
     }
-    const double step = std::ldexp(1.0, -node.exact.fraction);
-    const Extremes range{step * static_cast<double>(static_cast<Int>(seen.lowest)),
-                         step * static_cast<double>(static_cast<Int>(seen.highest))};
-    extremes->of(node).include(range);
-    if (extremes->wires.empty()) return;
-    Histogram& own = extremes->wires[&node - program_.layer.slice.nodes.data()];
-    own.extremes.include(range);
-    if (!extremes->counts_values || node.stage > Stage::Product) return;
-    for (size_t i = 0; i < count; ++i) own.count(step * static_cast<double>(exact[i]));
+    return found;
   }
 
-  uint64_t convert_wide(const Node& node, const Int* exact, Int* result, size_t count) const {
+  static uint64_t convert_wide(const Node& node, Int* codes, size_t count) {
     const detail::Quantizer<Int> quantizer(
         node.exact.fraction, node.may_overflow ? node.format : Format{1, node.format.fraction}, node.modes());
     uint64_t found = 0;
     for (size_t i = 0; i < count; ++i) {
       bool overflowed = false;
-      result[i] = node.may_overflow ? quantizer(exact[i], overflowed) : quantizer.round(exact[i]);
+      codes[i] = node.may_overflow ? quantizer(codes[i], overflowed) : quantizer.round(codes[i]);
       found += overflowed ? 1 : 0;
     }
     return found;
   }
 
-  const LayerProgram& program_;
-  AlignedVector<Int> memory_;
+  const LayerRun& run_;
+  Int* memory_;
+  size_t row_lanes_;
   std::vector<Int> factors_;
 };
 

@@ -98,6 +98,7 @@ uint64_t add_up_halves(const Codes& codes, size_t count) {
 uint64_t add_up_kernel(const Codes& codes, size_t count) {
   switch (codes.layout) {
     case Codes::Layout::Int32: return add_up_array(static_cast<const int32_t*>(codes.even), count);
+    case Codes::Layout::Int64: return add_up_array(static_cast<const int64_t*>(codes.even), count);
     case Codes::Layout::Int32Halves: return add_up_halves<int32_t>(codes, count);
     case Codes::Layout::Int64Halves: return add_up_halves<int64_t>(codes, count);
     case Codes::Layout::Int128: break;

@@ -34,13 +34,16 @@ struct Phases {
 
 /// A wire's codes. A widening multiplication gives the even and the odd tiles apart, and they stay so.
 struct Codes {
-  enum class Layout { Int32, Int32Halves, Int64Halves, Int128 };
+  enum class Layout { Int32, Int64, Int32Halves, Int64Halves, Int128 };
   Layout layout = Layout::Int32;
   const void* even = nullptr;  ///< It holds all tiles, unless the layout has halves.
   const void* odd = nullptr;
 
   /// Writes `count` codes, `step` apart.
   void copy_to(Int128* codes, size_t count, size_t step = 1) const;
+
+  /// Returns the codes from this entry on. With halves, it must be even.
+  Codes from(size_t entry) const;
 };
 
 /// The part of a block that the stream fills.

@@ -73,10 +73,14 @@ LayerCoefficients transform_weights(const Layer& layer, const LayerWeights& weig
 
   LayerCoefficients coefficients{rules.size(), {}, weights.bias};
   coefficients.codes.reserve(count);
+  const Design& design = layer.slice.design;
+  const bool is_folded = design.symmetry != Symmetry::None || design.down().symmetry != Symmetry::None;
   std::vector<int64_t> kernel;
   for (auto first = weights.kernels.begin(); first != weights.kernels.end(); first += taps) {
     kernel.assign(first, first + taps);
-    check_weights(layer.slice.design, kernel);
+    const auto [least, most] = std::minmax_element(kernel.begin(), kernel.end());
+    if (is_folded || *least < lowest_code(design.weight) || *most > highest_code(design.weight))
+      check_weights(design, kernel);
     for (const CoefficientRule& rule : rules) {
       bool overflowed = false;
       coefficients.codes.push_back(rule(kernel, overflowed));

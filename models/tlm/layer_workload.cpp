@@ -33,7 +33,7 @@ class LayerCore : public VectorCore {
   LayerCore(const Layer& layer, const CoreContext& context) : VectorCore(context), layer_(layer), lines_(layer) {}
 
   void load(const LayerWeights& weights) override {
-    machine_.emplace(fast::LayerMachine(layer_, weights));
+    machine_.emplace(layer_, weights);
     overflows_.stages[Stage::Coeff] += machine_->coefficient_overflows();
   }
 
@@ -41,25 +41,25 @@ class LayerCore : public VectorCore {
   void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) override {
     const LayerShape& shape = layer_.shape;
     image_.resize(shape.input_count());
-    results_.resize(shape.output_count());
     const ChannelsLast input_order = ChannelsLast::of_inputs(shape);
-    for (uint64_t i = 0; i < chunk.inputs; ++i)
-      image_[input_order.by_channel(chunk.first_input + i)] = fast::widened(samples[i], layer_.slice.design.input);
+    for (uint64_t i = 0; i < chunk.inputs; ++i) image_[input_order.by_channel(chunk.first_input + i)] = samples[i];
 
     const auto tiles_before = [this](uint64_t output) {
       return static_cast<int64_t>((output + lines_.band_outputs - 1) / lines_.band_outputs) * lines_.band_tiles;
     };
-    machine_->run({tiles_before(chunk.first_output), tiles_before(chunk.first_output + chunk.outputs)}, image_.data(),
-                  results_.data(), overflows_);
+    const fast::Codes results =
+        machine_->run(image_.data(), memory_, overflows_,
+                      {tiles_before(chunk.first_output), tiles_before(chunk.first_output + chunk.outputs)});
     const ChannelsLast output_order = ChannelsLast::of_outputs(shape);
-    for (uint64_t i = 0; i < chunk.outputs; ++i) outputs[i] = results_[output_order.by_channel(chunk.first_output + i)];
+    for (uint64_t i = 0; i < chunk.outputs; ++i)
+      results.from(output_order.by_channel(chunk.first_output + i)).copy_to(outputs + i, 1);
   }
 
   const Layer& layer_;
   LayerLines lines_;
   std::optional<fast::LayerMachine> machine_;
-  std::vector<int64_t> image_;  ///< This and results_ are laid out by channel.
-  std::vector<Int128> results_;
+  SampleCodes image_;  ///< It is laid out by channel.
+  fast::LayerMemory memory_;
 };
 
 Capabilities layer_capabilities(const Layer& layer) {

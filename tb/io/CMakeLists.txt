@@ -47,5 +47,5 @@ minfilt_add_folder(io
   value_writer.cpp
   wav_writer.cpp
   words.cpp)
-target_link_libraries(minfilt_io PUBLIC minfilt_models fmt::fmt PkgConfig::SndFile
+target_link_libraries(minfilt_io PUBLIC minfilt_fast fmt::fmt PkgConfig::SndFile
   PRIVATE ICU::uc ICU::i18n PkgConfig::ImageDecoders PNG::PNG ZLIB::ZLIB)

@@ -1,5 +1,6 @@
 #include "tb/io/number_quantizer.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -52,9 +53,10 @@ Quantized quantize_ratio(bool negative, const Int& magnitude, const Int& denomin
 NumberQuantizer::NumberQuantizer(const Format& format, Modes modes)
     : format_(format),
       modes_(modes),
-      step_(std::ldexp(1.0, -format.fraction)),
       from_quarters_(format.fraction + kQuarterBits, format, modes),
-      from_narrow_quarters_(format.fraction + kQuarterBits, format, modes) {}
+      grid_{std::ldexp(1.0, -format.fraction), 0, modes.rounding,
+            std::max(static_cast<double>(from_quarters_.lowest()), -kLargestScaled),
+            std::min(static_cast<double>(from_quarters_.highest()), kLargestScaled)} {}
 
 Quantized NumberQuantizer::operator()(const Number& number) const {
   // 10^ten is 5^ten * 2^ten, and the twos join the shift.
@@ -69,35 +71,20 @@ Quantized NumberQuantizer::operator()(const Number& number) const {
     result = quantize_ratio<detail::BigInt>(number.negative, abs(ratio.numerator), ratio.denominator,
                                             {format_.fraction + kQuarterBits, format_, modes_});
   }
-  result.residual *= step_;
+  result.residual *= grid_.step;
   return result;
 }
 
 size_t NumberQuantizer::operator()(const Doubles& values, int64_t* codes, double* residuals) const {
-  // The loop is faster with local copies, which no store can alias.
-  const detail::Quantizer<int64_t> from_quarters = from_narrow_quarters_;
-  const Doubles from = values;
-  const double step = step_;
-  const double scale = 1 / step;
-  size_t i = 0;
-  for (; i < from.count; ++i) {
-    const double value = from[i];
-    const double scaled = value * scale;
-    if (!(std::abs(scaled) < kLargestScaled)) break;
-    auto code = static_cast<int64_t>(scaled);
-    double residual = value - static_cast<double>(code) * step;
-    if (residual != 0) {
-      // The comparisons are with the value itself, since a tiny one may have vanished in the scaling.
-      const auto halves = static_cast<int64_t>(scaled * 2);
-      const double kept = static_cast<double>(halves) * (step / 2);
-      code = from_quarters.round(2 * halves + int{value > kept} - int{value < kept});
-      residual = value - static_cast<double>(code) * step;
-    }
-    if (from_quarters.overflows(code)) break;
-    codes[i] = code;
-    residuals[i] = residual;
+  if (values.step == 1) return fast::round_to_codes(grid_, values.first, values.count, codes, residuals);
+  std::array<double, 64> some;
+  for (size_t done = 0; done < values.count; done += some.size()) {
+    const size_t count = std::min(values.count - done, some.size());
+    for (size_t i = 0; i < count; ++i) some[i] = values[done + i];
+    const size_t taken = fast::round_to_codes(grid_, some.data(), count, codes + done, residuals + done);
+    if (taken < count) return done + taken;
   }
-  return i;
+  return values.count;
 }
 
 }  // namespace minfilt::tb

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "models/fast/real_kernels.h"
 #include "models/numeric/format.h"
 #include "models/numeric/quantizer.h"
 #include "tb/io/number.h"
@@ -27,12 +28,16 @@ class NumberQuantizer {
   /// Quantises a block many times faster, up to the first value that overflows or is not finite. Returns the count.
   size_t operator()(const Doubles& values, int64_t* codes, double* residuals) const;
 
+  /// Does the same for the codes' low 32 bits.
+  size_t operator()(const double* values, size_t count, int32_t* codes) const {
+    return fast::round_to_codes(grid_, values, count, codes);
+  }
+
  private:
   Format format_;
   Modes modes_;
-  double step_;  ///< The value of code 1.
   detail::Quantizer<Int128> from_quarters_;
-  detail::Quantizer<int64_t> from_narrow_quarters_;
+  fast::Grid grid_;
 };
 
 }  // namespace minfilt::tb

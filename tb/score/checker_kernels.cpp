@@ -49,6 +49,10 @@ void to_doubles_kernel(const fast::Codes& codes, size_t count, double scale, dou
       for (size_t i = 0; i < count; i += kLanes)
         hn::StoreU(load_scaled(static_cast<const int32_t*>(all) + i, scale), kReal, values + i);
       break;
+    case fast::Codes::Layout::Int64:
+      for (size_t i = 0; i < count; i += kLanes)
+        hn::StoreU(load_scaled(static_cast<const int64_t*>(all) + i, scale), kReal, values + i);
+      break;
     case fast::Codes::Layout::Int32Halves: return join_halves<int32_t>(codes, count, scale, values);
     case fast::Codes::Layout::Int64Halves: return join_halves<int64_t>(codes, count, scale, values);
     case fast::Codes::Layout::Int128:

@@ -73,9 +73,9 @@ void warn_of_what_is_built_in(const SingleLayer& single, const Job& job, Warning
   if (!layer.fallback.empty())
     warnings.add(fmt::format("the layer falls back from {} to direct: {}", layer.asked_algorithm, layer.fallback));
   warn_of_lost_values(single.outcome, warnings);
-  const std::optional<ModelScales>& scales = single.fixed.fitted.scales;
+  const std::optional<ModelScales>& scales = single.fixed->fitted.scales;
   const bool states_samples = job.input.format && job.input.format->kind == FormatSpec::Kind::Fixed;
-  if (!single.images.empty() || states_samples || single.fixed.fitted.convolution->integer_samples ||
+  if (!single.images.empty() || states_samples || single.fixed->fitted.convolution->integer_samples ||
       (scales && scales->samples))
     return;
   warnings.add(
@@ -85,16 +85,16 @@ void warn_of_what_is_built_in(const SingleLayer& single, const Job& job, Warning
 
 /// Says what the layer's RTL leaves to its user, and how much of the model's accuracy it keeps.
 std::string notes_on(const SingleLayer& single, const Record& record) {
-  const Modes modes = single.fixed.fitted.input_modes;
+  const Modes modes = single.fixed->fitted.input_modes;
   std::string text = fmt::format("Quantise the samples with {} and {}, as the model did.\n", to_string(modes.rounding),
                                  to_string(modes.overflow));
-  if (const std::optional<ModelScales>& scales = single.fixed.fitted.scales) {
+  if (const std::optional<ModelScales>& scales = single.fixed->fitted.scales) {
     const auto codes = [](const Quantization& integers, int64_t own_zero) {
       const double offset = static_cast<double>(own_zero) - integers.zeros.front();
       return offset == 0 ? "the model's own codes"
                          : fmt::format("the model's codes {} {}", offset < 0 ? "less" : "plus", std::abs(offset));
     };
-    const LayerDesign& design = single.fixed.fitted.design;
+    const LayerDesign& design = single.fixed->fitted.design;
     if (scales->samples) text = fmt::format("The samples are {}.\n", codes(*scales->samples, design.input_zero));
     text += fmt::format("The outputs are {}.\n",
                         scales->outputs ? codes(*scales->outputs, design.output_zero) : "the convolution's values");
@@ -125,8 +125,8 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
                         Engine::Fast,
                         network.calibration()});
   const SingleLayer single = runner.last_layer(kMaxVectorImages);
-  const Layer& layer = single.fixed.layer;
-  const LayerWeights& weights = single.fixed.fitted.weights;
+  const Layer& layer = single.fixed->layer;
+  const LayerWeights weights = single.fixed->fitted.weights();
   in_layer(convolutions[index], [&] {
     detail::simulated_input_lanes(
         layer, "that model records the test vectors, so give --parallel-inputs and --parallel-outputs");

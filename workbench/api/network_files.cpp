@@ -71,6 +71,7 @@ void NetworkFiles::prepare(std::optional<size_t> last_layer) {
                                : last_layer ? Purpose::LastWeights
                                             : Purpose::Shapes,
                                warnings));
+  model->forget_graph();
   check_model_scales();
   if (feed) passes.emplace(*graph, *feed, job.engine == Engine::Fast ? job.threads : 1, session_.workspace);
   if (feed && request.calibration_input) open_calibration_input(*request.calibration_input);

@@ -17,7 +17,7 @@ class Threads {
   explicit Threads(int wanted);
   ~Threads();
 
-  /// Tasks start in rising order. If one throws, no more start.
+  /// Tasks start in rising order. If some throw, no more start, and the earliest one's exception is passed on.
   void for_each(size_t tasks, const std::function<void(size_t)>& work);
 
  private:

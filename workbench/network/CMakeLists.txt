@@ -6,12 +6,15 @@ minfilt_add_folder(network WARM
   feed_labels.cpp
   feed_shapes.cpp
   inference.cpp
+  joint_probe.cpp
   layer_fit.cpp
   layer_formats.cpp
   layer_ports.cpp
   model_integers.cpp
   passes.cpp
-  rounding_bias.cpp
   runner.cpp
+  trial.cpp
+  HOT
+  rounding_bias.cpp
   tally.cpp)
 target_link_libraries(minfilt_network PUBLIC minfilt_explore minfilt_onnx)

@@ -1,118 +1,85 @@
 #include "workbench/network/calibration.h"
 
-#include <deque>
 #include <utility>
 
-#include "workbench/network/layer_ports.h"
+#include "workbench/network/trial.h"
 
 namespace minfilt::workbench {
-namespace {
-
-/// One layer's probe, with a machine for each worker.
-class Probe {
- public:
-  Probe(Layer built, const FittedLayer& fitted, size_t workers) : layer(std::move(built)), ports_(fitted) {
-    const fast::LayerMachine first(layer, fitted.weights);
-    while (workers_.size() < workers)
-      workers_.push_back(
-          {first.clone(), {{}, {}, std::vector<fast::Histogram>(layer.slice.nodes.size()), fitted.may_clip}});
-  }
-
-  void watch(size_t worker, const double* image) {
-    Worker& own = workers_[worker];
-    ports_.encode(image, own.codes);
-    own.outputs.resize(layer.shape.output_count());
-    LayerOverflows ignored;
-    own.machine.run(own.codes.data(), own.outputs.data(), ignored, &own.seen);
-  }
-
-  std::vector<fast::Histogram> seen() const {
-    std::vector<fast::Histogram> all(layer.slice.nodes.size());
-    for (const Worker& worker : workers_) {
-      for (size_t id = 0; id < all.size(); ++id) all[id].include(worker.seen.wires[id]);
-    }
-    return all;
-  }
-
-  const Layer layer;
-
- private:
-  struct Worker {
-    fast::LayerMachine machine;
-    fast::LayerExtremes seen = {};
-    std::vector<int64_t> codes = {};
-    std::vector<Int128> outputs = {};
-  };
-
-  LayerPorts ports_;
-  std::deque<Worker> workers_;
-};
-
-}  // namespace
 
 Calibration::Calibration(Passes& passes, std::optional<uint64_t> images)
     : passes_(passes),
       batches_(images ? std::min((*images - 1) / passes.feed.images_in_a_batch() + 1, passes.feed.batches_in_files())
-                      : passes.feed.batches()),
-      samples_(passes.graph.convolutions().size()) {
-  if (!samples_.empty()) watch_samples();
-}
+                      : passes.feed.batches()) {}
 
 void Calibration::watch_samples() {
   const std::vector<Convolution>& layers = passes_.graph.convolutions();
   std::vector<std::vector<fast::Histogram>> seen(passes_.workers(), std::vector<fast::Histogram>(layers.size()));
-  watch([&](size_t worker, size_t layer, const double* image) {
+  passes_.feed.rewind(batches_);
+  watch(batches_, layers.size() - 1, [&](size_t worker, size_t layer, const double* image) {
     seen[worker][layer].include(histogram_of(image, layers[layer].shape.input_count(), counts_samples_));
   });
+  samples_.assign(layers.size(), {});
   for (const std::vector<fast::Histogram>& of_a_worker : seen) {
     for (size_t layer = 0; layer < layers.size(); ++layer) samples_[layer].include(of_a_worker[layer]);
   }
 }
 
 fast::Histogram Calibration::samples_of(size_t layer, bool counts_values) {
-  if (counts_values && !std::exchange(counts_samples_, true)) watch_samples();
+  if ((counts_values && !std::exchange(counts_samples_, true)) || samples_.empty()) watch_samples();
   if (counts_values) return samples_[layer];
   fast::Histogram range;
   range.extremes = samples_[layer].extremes;
   return range;
 }
 
-void Calibration::watch(const Watcher& watcher) {
-  std::deque<Evaluator> evaluators;
-  while (evaluators.size() < passes_.workers()) evaluators.emplace_back(passes_.graph);
+void Calibration::watch(uint64_t batches, size_t last_layer, const Watcher& watcher) {
   const auto compute = [&](size_t worker, size_t, const Batch&, const std::vector<const double*>& inputs) {
-    evaluators[worker].run(inputs, [&](size_t layer, const double* image, double* outputs) {
+    const auto convolve = [&](size_t layer, const double* image, double* outputs) {
       passes_.workspace.throw_if_cancelled();
       in_layer(passes_.graph.convolutions()[layer], [&] { watcher(worker, layer, image); });
-      evaluators[worker].convolve_exactly(layer, image, outputs);
-    });
+      if (layer < last_layer) passes_.evaluator(worker).convolve_exactly(layer, image, outputs);
+    };
+    passes_.evaluator(worker).run(inputs, convolve, last_layer);
   };
-  passes_.run(batches_, {compute, nullptr});
+  passes_.run(batches, {compute, nullptr});
 }
 
-void Calibration::place_bare_widths(std::vector<FittedLayer>& layers) {
-  while (place_next_stage(layers)) {
-  }
-}
-
-bool Calibration::place_next_stage(std::vector<FittedLayer>& layers) {
+void Calibration::place_bare_widths(std::vector<std::optional<FittedLayer>>& layers) {
+  // The guesses are checked after each leg of a round.
+  constexpr uint64_t kMostLegs = 64;
+  constexpr uint64_t kFewestBatches = 64;
+  const uint64_t leg = std::max((batches_ + kMostLegs - 1) / kMostLegs, kFewestBatches);
   const std::vector<Convolution>& convolutions = passes_.graph.convolutions();
-  std::vector<std::unique_ptr<Probe>> probes(layers.size());
-  for (size_t i = 0; i < layers.size(); ++i) {
-    in_layer(convolutions[i], [&] {
-      if (std::optional<Layer> layer = probe_of(layers[i]))
-        probes[i] = std::make_unique<Probe>(std::move(*layer), layers[i], passes_.workers());
+  std::vector<std::optional<Trial>> trials(layers.size());
+  std::vector<uint64_t> watched(layers.size());
+  const auto begin_trial = [&](size_t i, Guesses guesses) {
+    trials[i].reset();
+    watched[i] = 0;
+    if (layers[i] && count_bare_widths(layers[i]->design) > 0)
+      trials[i].emplace(*layers[i], std::move(guesses), passes_.workers());
+  };
+  const auto for_each_layer = [&](const auto& action) {
+    passes_.threads().for_each(layers.size(), [&](size_t i) { in_layer(convolutions[i], [&] { action(i); }); });
+  };
+  for_each_layer([&](size_t i) { begin_trial(i, {}); });
+
+  std::vector<Trial::Memory> memories(passes_.workers());
+  for (uint64_t first = 0;;) {
+    const auto last = std::find_if(trials.rbegin(), trials.rend(), [](const auto& trial) { return trial.has_value(); });
+    if (last == trials.rend()) return;
+    if (first == 0) passes_.feed.rewind(batches_);
+    const uint64_t batches = std::min(leg, batches_ - first);
+    first = (first + batches) % batches_;
+    watch(batches, trials.rend() - last - 1, [&](size_t worker, size_t layer, const double* image) {
+      if (trials[layer]) trials[layer]->watch(worker, image, memories[worker]);
+    });
+    for_each_layer([&](size_t i) {
+      if (!trials[i]) return;
+      watched[i] += batches;
+      if (watched[i] == batches_) return begin_trial(i, trials[i]->conclude(*layers[i]));
+      if (std::optional<Guesses> guesses = trials[i]->better_guesses()) begin_trial(i, std::move(*guesses));
     });
   }
-  if (std::count(probes.begin(), probes.end(), nullptr) == static_cast<std::ptrdiff_t>(probes.size())) return false;
-  watch([&](size_t worker, size_t layer, const double* image) {
-    if (probes[layer]) probes[layer]->watch(worker, image);
-  });
-  for (size_t i = 0; i < layers.size(); ++i) {
-    if (probes[i])
-      in_layer(convolutions[i], [&] { place_first_bare_width(layers[i], probes[i]->layer, probes[i]->seen()); });
-  }
-  return true;
 }
 
 }  // namespace minfilt::workbench

@@ -10,24 +10,27 @@ namespace minfilt::workbench {
 /// Shows the layers what the floating-point network gives them on the first images.
 class Calibration {
  public:
-  /// By default, on those that run. Throws Error.
+  /// By default, on those that run.
   Calibration(Passes& passes, std::optional<uint64_t> images);
 
   uint64_t images() const { return batches_ * passes_.feed.images_in_a_batch(); }
 
-  /// Counting the values takes another pass, so that waits until a layer may clip them.
+  /// The first call takes a pass over the images, and so does the first that counts values.
   fast::Histogram samples_of(size_t layer, bool counts_values);
 
-  /// Places every bare width that is left, a stage at a time, so that each sees the rounding of those before it.
-  void place_bare_widths(std::vector<FittedLayer>& layers);
+  /// Places every bare width that is left, so that each stage sees the rounding of those before it. There is an entry
+  /// for each convolution, and those without one are left out.
+  ///
+  /// All stages are watched at once, each behind a guess at the formats of the earlier ones. When an image refutes a
+  /// guess, the round over the images begins anew from there. So the formats are those of a pass for each stage.
+  void place_bare_widths(std::vector<std::optional<FittedLayer>>& layers);
 
  private:
   using Watcher = std::function<void(size_t worker, size_t layer, const double* image)>;
-  void watch(const Watcher& watcher);
-  void watch_samples();
 
-  /// False if no layer had one left.
-  bool place_next_stage(std::vector<FittedLayer>& layers);
+  /// Takes the next batches through the floating-point network, up to the input of `last_layer`.
+  void watch(uint64_t batches, size_t last_layer, const Watcher& watcher);
+  void watch_samples();
 
   Passes& passes_;
   uint64_t batches_;

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <deque>
+#include <map>
 
 #include "tb/drivers/kernel.h"
 #include "tb/drivers/layer_engine.h"
@@ -18,7 +19,6 @@ namespace {
 struct LayerAtWork {
   const FixedLayer* fixed;
   LayerPorts ports;
-  std::optional<fast::LayerMachine> machine;
   ClockedLayer* clocked = nullptr;
 };
 
@@ -36,7 +36,7 @@ class ClockedLayers {
 
   ClockedLayer* add(const FixedLayer& fixed) {
     if (!kernel_) kernel_.emplace();
-    return layers_.emplace_back(ClockedLayer::create(fixed.layer, fixed.fitted.weights)).get();
+    return layers_.emplace_back(ClockedLayer::create(fixed.layer, fixed.fitted.weights())).get();
   }
 
  private:
@@ -102,6 +102,33 @@ class Examiner {
   bool names_the_class_;
 };
 
+/// A network's turn in a batch. It inherits the outputs of its first layers from the turn before, and bequeaths some.
+struct Turn {
+  size_t network = 0;
+  size_t inherited = 0;
+  size_t bequeathed = 0;
+};
+
+/// Orders the networks so that neighbours begin with as many of the same layers as they can.
+std::vector<Turn> turns_of(const std::vector<FixedNetwork>& networks) {
+  std::vector<Turn> turns;
+  std::map<const FixedLayer*, size_t> numbers;
+  std::vector<std::vector<size_t>> layers(networks.size());
+  for (size_t i = 0; i < networks.size(); ++i) {
+    turns.push_back({i});
+    for (const auto& layer : networks[i])
+      layers[i].push_back(numbers.try_emplace(layer.get(), numbers.size()).first->second);
+  }
+  std::stable_sort(turns.begin(), turns.end(),
+                   [&](const Turn& one, const Turn& other) { return layers[one.network] < layers[other.network]; });
+  for (size_t i = 1; i < turns.size(); ++i) {
+    const FixedNetwork& own = networks[turns[i].network];
+    turns[i].inherited = turns[i - 1].bequeathed =
+        std::mismatch(own.begin(), own.end(), networks[turns[i - 1].network].begin()).first - own.begin();
+  }
+  return turns;
+}
+
 /// Of one batch.
 struct BatchResult {
   std::vector<NetworkTally> tallies;
@@ -111,37 +138,23 @@ struct BatchResult {
 
 class InferenceWorker {
  public:
-  InferenceWorker(const Passes& passes, const std::vector<FixedNetwork>& networks, const InferenceOptions& options,
-                  const InferenceWorker* first)
+  InferenceWorker(Passes& passes, size_t worker, const std::vector<FixedNetwork>& networks,
+                  const InferenceOptions& options)
       : graph_(passes.graph),
         workspace_(passes.workspace),
         options_(options),
         images_(passes.feed.images_in_a_batch()),
-        evaluator_(graph_) {
+        evaluator_(passes.evaluator(worker)),
+        turns_(turns_of(networks)),
+        kept_outputs_(graph_.convolutions().size()) {
     for (const FixedNetwork& network : networks) {
       std::vector<LayerAtWork>& layers = networks_.emplace_back();
-      for (const FixedLayer& fixed : network) {
-        const size_t index = layers.size();
-        layers.push_back({&fixed, LayerPorts(fixed.fitted), std::nullopt});
-        if (first != nullptr) {
-          layers.back().machine.emplace(first->networks_[networks_.size() - 1][index].machine->clone());
-        } else {
-          in_layer(graph_.convolutions()[index], [&] {
-            layers.back().machine.emplace(fixed.layer, fixed.fitted.weights);
-            if (fixed.engine == Engine::SystemC) layers.back().clocked = clocked_.add(fixed);
-          });
-        }
+      for (const std::shared_ptr<const FixedLayer>& fixed : network) {
+        const Convolution& convolution = graph_.convolutions()[layers.size()];
+        layers.push_back({fixed.get(), LayerPorts(fixed->fitted)});
+        if (fixed->engine == Engine::SystemC)
+          in_layer(convolution, [&] { layers.back().clocked = clocked_.add(*fixed); });
       }
-    }
-  }
-
-  /// What is counted once, when the weights are loaded.
-  void count_coefficient_overflows(size_t network, NetworkTally& tally) const {
-    for (size_t i = 0; i < tally.layers.size(); ++i) {
-      const LayerAtWork& layer = networks_[network][i];
-      tally.layers[i].overflows.stages[Stage::Coeff] = layer.machine->coefficient_overflows();
-      tally.layers[i].overflows.stages[Stage::Weight] =
-          layer.fixed->fitted.weight_overflows + layer.fixed->fitted.bias_overflows;
     }
   }
 
@@ -149,15 +162,28 @@ class InferenceWorker {
     if (options_.uses_reference) run_in_floating_point(inputs);
     result.samples.clear();
     result.tallies.assign(networks_.size(), {std::vector<LayerTally>(graph_.convolutions().size()), {}, images_});
-    for (size_t network = 0; network < networks_.size(); ++network) {
+    const NetworkTally* previous = nullptr;
+    for (const Turn& turn : turns_) {
+      const size_t network = turn.network;
       NetworkTally& tally = result.tallies[network];
-      first_layers_done_ = 0;
+      if (previous != nullptr) std::copy_n(previous->layers.begin(), turn.inherited, tally.layers.begin());
+      previous = &tally;
+      size_t calls = 0;  // A layer's images come one after the other.
       const double* outputs = evaluator_.run(inputs, [&](size_t layer, const double* image, double* values) {
         workspace_.throw_if_cancelled();
-        in_layer(graph_.convolutions()[layer],
-                 [&] { convolve(networks_[network][layer], image, values, tally.layers[layer]); });
-        if (network == 0 && layer == options_.sampled_layer) result.samples.push_back(samples_);
-        if (options_.uses_reference) compare(networks_[network][layer], layer, image, values, tally.layers[layer]);
+        const Convolution& convolution = graph_.convolutions()[layer];
+        const size_t count = convolution.shape.output_count();
+        const size_t first = calls * count;
+        calls = (calls + 1) % convolution.images;
+        std::vector<double>& kept = kept_outputs_[layer];
+        if (layer < turn.inherited) return void(std::copy_n(&kept[first], count, values));
+        const LayerAtWork& at_work = networks_[network][layer];
+        in_layer(convolution, [&] { convolve(at_work, image, values, tally.layers[layer]); });
+        if (network == 0 && layer == options_.sampled_layer) result.samples.push_back(whole_samples(at_work));
+        if (options_.uses_reference) compare(at_work, layer, first, image, values, tally.layers[layer]);
+        if (layer >= turn.bequeathed) return;
+        kept.resize(count * convolution.images);
+        std::copy_n(values, count, &kept[first]);
       });
       require_numbers(outputs, "fixed");
       if (options_.uses_reference) compare_outputs(tally.outputs);
@@ -204,34 +230,43 @@ class InferenceWorker {
     }
   }
 
-  void convolve(LayerAtWork& at_work, const double* image, double* values, LayerTally& tally) {
+  std::vector<int64_t> whole_samples(const LayerAtWork& at_work) const {
     const Layer& layer = at_work.fixed->layer;
-    const size_t count = layer.shape.output_count();
+    std::vector<int64_t> codes(layer.shape.input_count());
+    for (size_t i = 0; i < codes.size(); ++i) codes[i] = fast::widened(samples_[i], layer.slice.design.input);
+    return codes;
+  }
+
+  void convolve(const LayerAtWork& at_work, const double* image, double* values, LayerTally& tally) {
+    const FixedLayer& fixed = *at_work.fixed;
+    const Format& format = fixed.layer.slice.output_format;
     tally.overflows.stages[Stage::Input] += at_work.ports.encode(image, samples_);
-    if (at_work.fixed->engine == Engine::SystemC) {
-      LayerSimulation simulation = at_work.clocked->run(samples_, {}, 1);
-      codes_ = std::move(simulation.outputs);
+    tally.samples_out += fixed.layer.shape.output_count();
+    if (fixed.engine == Engine::SystemC) {
+      const LayerSimulation simulation = at_work.clocked->run(whole_samples(at_work), {}, 1);
+      tally.checksum += at_work.ports.decode({fast::Codes::Layout::Int128, simulation.outputs.data()}, format, values);
       tally.overflows += simulation.overflows;
       tally.simulated_cycles = simulation.cycles;
-    } else if (at_work.fixed->engine == Engine::Tlm) {
-      TlmLayerResult result = simulate_tlm(layer, at_work.fixed->fitted.weights, samples_, at_work.fixed->platform);
-      codes_ = std::move(result.outputs);
+    } else if (fixed.engine == Engine::Tlm) {
+      const TlmLayerResult result =
+          simulate_tlm(fixed.layer, fixed.fitted.weights(), whole_samples(at_work), fixed.platform);
+      tally.checksum += at_work.ports.decode({fast::Codes::Layout::Int128, result.outputs.data()}, format, values);
       tally.overflows += result.overflows;
       tally.platform = result.platform;
     } else {
-      if (codes_.size() < count) codes_.resize(count);
-      at_work.machine->run(samples_.data(), codes_.data(), tally.overflows);
+      tally.checksum +=
+          at_work.ports.decode(fixed.machine.value().run(samples_.data(), memory_, tally.overflows), format, values);
     }
-    tally.checksum += at_work.ports.decode(codes_.data(), layer.slice.output_format, values);
-    tally.samples_out += count;
   }
 
-  /// With the unquantised convolution of the same input. The first layer's is the floating-point network's own.
-  void compare(const LayerAtWork& at_work, size_t layer, const double* image, const double* values, LayerTally& tally) {
+  /// With the unquantised convolution of the same input. The first layer's is the floating-point network's own, in
+  /// which this image begins at `first`.
+  void compare(const LayerAtWork& at_work, size_t layer, size_t first, const double* image, const double* values,
+               LayerTally& tally) {
     const size_t count = graph_.convolutions()[layer].shape.output_count();
     if (exact_.size() < count) exact_.resize(count);
     if (layer == 0) {
-      std::copy_n(&first_layer_[count * first_layers_done_++], count, exact_.data());
+      std::copy_n(&first_layer_[first], count, exact_.data());
     } else {
       evaluator_.convolve_exactly(layer, image, exact_.data());
     }
@@ -246,16 +281,17 @@ class InferenceWorker {
   const InferenceOptions& options_;
   uint64_t images_;
   size_t output_count_ = count_values(graph_.output_shape());
-  Evaluator evaluator_;
+  Evaluator& evaluator_;
   Examiner examiner_{graph_, images_};
   ClockedLayers clocked_;
+  std::vector<Turn> turns_;
+  std::vector<std::vector<double>> kept_outputs_;  ///< By layer, what one turn leaves to the next.
   std::vector<std::vector<LayerAtWork>> networks_;
   std::vector<std::vector<double>> references_;
   std::vector<double> first_layer_;
-  size_t first_layers_done_ = 0;
   std::vector<double> exact_;
-  std::vector<int64_t> samples_;
-  std::vector<Int128> codes_;
+  std::vector<int32_t> samples_;
+  fast::LayerMemory memory_;
 };
 
 }  // namespace
@@ -263,8 +299,7 @@ class InferenceWorker {
 std::vector<NetworkTally> run_inference(Passes& passes, const std::vector<FixedNetwork>& networks,
                                         const InferenceOptions& options) {
   std::deque<InferenceWorker> workers;
-  while (workers.size() < passes.workers())
-    workers.emplace_back(passes, networks, options, workers.empty() ? nullptr : &workers.front());
+  while (workers.size() < passes.workers()) workers.emplace_back(passes, workers.size(), networks, options);
   std::vector<BatchResult> results(passes.places());
   std::vector<NetworkTally> tallies(networks.size());
   uint64_t done = 0;
@@ -279,9 +314,18 @@ std::vector<NetworkTally> run_inference(Passes& passes, const std::vector<FixedN
     for (const std::vector<int64_t>& image : result.samples) options.take_samples(image);
     if (options.on_progress) options.on_progress(++done);
   };
-  passes.run(std::min(passes.feed.batches(), options.most_batches), work);
-  for (size_t network = 0; network < tallies.size(); ++network)
-    workers.front().count_coefficient_overflows(network, tallies[network]);
+  const uint64_t batches = std::min(passes.feed.batches(), options.most_batches);
+  passes.feed.rewind(batches);
+  passes.run(batches, work);
+  // These are counted once, when the weights are loaded.
+  for (size_t network = 0; network < tallies.size(); ++network) {
+    for (size_t i = 0; i < tallies[network].layers.size(); ++i) {
+      const FixedLayer& fixed = *networks[network][i];
+      ByStage<uint64_t>& overflows = tallies[network].layers[i].overflows.stages;
+      overflows[Stage::Coeff] = fixed.machine.value().coefficient_overflows();
+      overflows[Stage::Weight] = fixed.fitted.weight_overflows + fixed.fitted.bias_overflows;
+    }
+  }
   return tallies;
 }
 

@@ -14,11 +14,12 @@ struct FixedLayer {
   Layer layer;
   Engine engine = Engine::Fast;
   PlatformOptions platform = {};
-  std::string bias_advice = {};  ///< See advice_on_bias().
+  std::string bias_advice = {};                    ///< See advice_on_bias().
+  std::optional<fast::LayerMachine> machine = {};  ///< A layer that runs needs it. It refers to `layer`.
 };
 
-/// One for each convolution of the graph.
-using FixedNetwork = std::vector<FixedLayer>;
+/// One for each convolution of the graph. Networks that begin with the same layers share what those give.
+using FixedNetwork = std::vector<std::shared_ptr<const FixedLayer>>;
 
 struct InferenceOptions {
   bool uses_reference = true;

@@ -48,12 +48,19 @@ LayerDesign without_channel_word(LayerDesign design) {
 
 /// `on_trial` finds a format in a design.
 template <class Find>
-Layer probe_with(LayerDesign design, const Find& on_trial) {
+Probe probe_with(LayerDesign design, const Find& on_trial) {
   FormatSpec& spec = *on_trial(design);
   const FormatSpec wide{Kind::Width, {kProbeBits}, spec.rounding, spec.overflow};
   design = with_bare_widths_exact(design);
   spec = wide;
-  return build_layer(design);
+  Probe probe{build_layer(design), {}};
+  const std::vector<Node>& nodes = probe.layer.slice.nodes;
+  for (size_t id = 0; id < nodes.size(); ++id) {
+    if (nodes[id].converts &&
+        &spec == (nodes[id].accumulates ? &design.accumulator : &design.tile.spec(nodes[id].stage)))
+      probe.wires.push_back(static_cast<NodeId>(id));
+  }
+  return probe;
 }
 
 FormatSpec* first_bare_width(LayerDesign& design) {
@@ -65,19 +72,16 @@ FormatSpec* first_bare_width(LayerDesign& design) {
 
 /// Places a bare width from what the probe's wires have seen. A wire keeps no more fraction bits than its exact results
 /// have, and those of the probe's are all that they have.
-void place(FittedLayer& fitted, FormatSpec& spec, const Netlist& probe, const std::vector<fast::Histogram>& wires) {
+void place(FittedLayer& fitted, FormatSpec& spec, const Probe& probe, Sightings seen) {
   Design& tile = fitted.design.tile;
-  std::vector<size_t> ids;
   fast::Histogram all;
   Format limits{spec.format.width, -kMaxFraction};
-  for (size_t id = 0; id < wires.size(); ++id) {
-    const Node& node = probe.nodes[id];
-    if (!node.converts || &spec != (node.accumulates ? &fitted.design.accumulator : &tile.spec(node.stage))) continue;
-    ids.push_back(id);
-    all.include(wires[id]);
+  for (const NodeId id : probe.wires) {
+    const Node& node = probe.layer.slice.nodes[id];
+    all.include(seen[node.name]);
     limits = {limits.width, std::max(limits.fraction, node.format.fraction), node.format.is_signed};
   }
-  if (ids.empty()) {  // No wire of this design has that stage.
+  if (probe.wires.empty()) {  // No wire of this design has that stage.
     spec = {};
     return;
   }
@@ -88,45 +92,52 @@ void place(FittedLayer& fitted, FormatSpec& spec, const Netlist& probe, const st
   if (!tile.scaling.by_multiplier || &spec == &tile.sum || &spec == &tile.output) return;
 
   auto formats = tile.wire_formats ? *tile.wire_formats : std::map<std::string, Format>{};
-  for (const size_t id : ids) {
+  for (const NodeId id : probe.wires) {
     // A wire that has seen next to nothing would widen the post-adders for no gain.
     constexpr int kMostFinerBits = 12;
-    if (wires[id].extremes.lowest == wires[id].extremes.highest) continue;
-    limits.fraction = std::min(probe.nodes[id].format.fraction, spec.format.fraction + kMostFinerBits);
-    formats[probe.nodes[id].name] = fitted_format(wires[id], limits, modes);
+    const Node& node = probe.layer.slice.nodes[id];
+    const fast::Histogram& own = seen[node.name];
+    if (own.extremes.lowest == own.extremes.highest) continue;
+    limits.fraction = std::min(node.format.fraction, spec.format.fraction + kMostFinerBits);
+    formats[node.name] = fitted_format(own, limits, modes);
   }
   tile.wire_formats = std::make_shared<const std::map<std::string, Format>>(std::move(formats));
 }
 
 void place_coefficients(FittedLayer& fitted) {
-  const Layer probe =
+  const Probe probe =
       probe_with(without_channel_word(fitted.design), [](LayerDesign& design) { return &design.tile.coeff; });
-  const detail::LayerCoefficients coefficients = detail::transform_weights(probe, {fitted.weights.kernels, {}});
-  std::vector<fast::Histogram> wires(probe.slice.nodes.size());
-  std::map<size_t, std::vector<double>> by_wire;
-  for (size_t id = 0; id < wires.size(); ++id) {
-    const Node& node = probe.slice.nodes[id];
-    if (node.kind != NodeKind::Coefficient) continue;
-    std::vector<double>& values = by_wire[id];
-    for (size_t i = by_wire.size() - 1; i < coefficients.codes.size(); i += coefficients.of_a_kernel)
-      values.push_back(std::ldexp(static_cast<double>(coefficients.codes[i]), -node.format.fraction));
-    wires[id] = histogram_of(values.data(), values.size(), fitted.may_clip);
-  }
+  const detail::LayerCoefficients coefficients = detail::transform_weights(probe.layer, {fitted.kernels.codes(), {}});
+  const auto for_each_wire = [&](const auto& action) {
+    std::vector<double> values(coefficients.codes.size() / coefficients.of_a_kernel);
+    size_t index = 0;
+    for (const Node& node : probe.layer.slice.nodes) {
+      if (node.kind != NodeKind::Coefficient) continue;
+      const double step = std::ldexp(1.0, -node.format.fraction);
+      for (size_t i = 0; i < values.size(); ++i)
+        values[i] = step * static_cast<double>(coefficients.codes[i * coefficients.of_a_kernel + index]);
+      action(node.name, values);
+      ++index;
+    }
+  };
+  Sightings seen;
+  for_each_wire([&](const std::string& name, const std::vector<double>& values) {
+    seen[name] = histogram_of(values.data(), values.size(), fitted.may_clip);
+  });
   Design& tile = fitted.design.tile;
-  place(fitted, tile.coeff, probe.slice, wires);
+  place(fitted, tile.coeff, probe, std::move(seen));
   if (fitted.shifts.empty()) return;
-  for (const auto& [id, values] : by_wire) {
-    const std::string& name = probe.slice.nodes[id].name;
+  for_each_wire([&](const std::string& name, const std::vector<double>& values) {
     const bool has_its_own = tile.wire_formats && tile.wire_formats->count(name) > 0;
     limit_shifts(values, has_its_own ? tile.wire_formats->at(name) : tile.coeff.format, fitted.shifts);
-  }
+  });
 }
 
 /// Bits below those of the sums would only widen the output. Bare widths that calibration will place count as exact.
 void fit_channel_words(FittedLayer& fitted) {
   int sum_fraction = 0;
   if (fitted.has_bias && fitted.stated_bias.kind != Kind::Fixed) {
-    const LayerDesign design = fitted.weights.kernels.empty() ? fitted.design : with_bare_widths_exact(fitted.design);
+    const LayerDesign design = fitted.kernels.empty() ? fitted.design : with_bare_widths_exact(fitted.design);
     sum_fraction = build_layer(without_channel_word(design)).slice.output_format.fraction;
   }
   pack_channel_words(sum_fraction, fitted);
@@ -158,7 +169,7 @@ std::string try_algorithm(FittedLayer& fitted, const Job& job) {
   Design& tile = fitted.design.tile;
   try {
     choose_blocks(tile, job);
-    if (tile.algorithm == "symmetric") fold_kernels(tile, fitted.weights.kernels);
+    if (tile.algorithm == "symmetric") fold_kernels(tile, fitted.kernels.codes());
     const int multipliers = count_resources(build_layer(with_bare_widths_exact(fitted.design)).slice).multipliers;
     if (tile.algorithm == "direct" || multipliers < tile.weight_count() * tile.outputs_per_cycle()) return "";
     return "it saves no multiplier here";
@@ -194,6 +205,12 @@ void fall_back(Design& tile) {
 
 }  // namespace
 
+bool is_fitted_to_samples(const Convolution& convolution, const LayerRequest& request) {
+  if (request.keeps_model_scales.value_or(false) && convolution.scales && convolution.scales->samples) return false;
+  const Kind kind = request.job.input.format ? request.job.input.format->kind : Kind::Exact;
+  return kind == Kind::Width || (kind == Kind::Exact && !convolution.integer_samples);
+}
+
 FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& request,
                       const std::optional<fast::Histogram>& samples) {
   const Job& job = request.job;
@@ -223,22 +240,34 @@ FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& reques
   const bool has_bare_coefficients = is_to_be_fitted(design.tile.coeff);
   if (design.tile.scaling.by_channel && (fitted.has_bare_weights || has_bare_coefficients))
     fitted.shifts.assign(design.shape.output_channels, kMaxChannelShift);
-  if (has_bare_coefficients && !fitted.weights.kernels.empty()) place_coefficients(fitted);
+  if (has_bare_coefficients && !fitted.kernels.empty()) place_coefficients(fitted);
   if (!fitted.shifts.empty()) shift_up_channels(fitted);
   fit_channel_words(fitted);
   return fitted;
 }
 
-std::optional<Layer> probe_of(const FittedLayer& fitted) {
-  const auto specs = formats_behind_coefficients(fitted.design);
-  if (std::none_of(specs.begin(), specs.end(), [](const FormatSpec* spec) { return is_to_be_fitted(*spec); }))
-    return std::nullopt;
+int count_bare_widths(const LayerDesign& design) {
+  const auto specs = formats_behind_coefficients(design);
+  return static_cast<int>(
+      std::count_if(specs.begin(), specs.end(), [](const FormatSpec* spec) { return is_to_be_fitted(*spec); }));
+}
+
+Probe probe_of(const FittedLayer& fitted) {
   return probe_with(fitted.design, first_bare_width);
 }
 
-void place_first_bare_width(FittedLayer& fitted, const Layer& probe, const std::vector<fast::Histogram>& wires) {
-  place(fitted, *first_bare_width(fitted.design), probe.slice, wires);
+void place_first_bare_width(FittedLayer& fitted, const Probe& probe, const Sightings& seen) {
+  place(fitted, *first_bare_width(fitted.design), probe, seen);
   fit_channel_words(fitted);
+}
+
+bool are_placed_alike(const LayerDesign& one, const LayerDesign& other) {
+  const auto ours = formats_behind_coefficients(one);
+  const auto theirs = formats_behind_coefficients(other);
+  return one.tile.wire_formats == other.tile.wire_formats &&
+         std::equal(ours.begin(), ours.end(), theirs.begin(), [](const FormatSpec* a, const FormatSpec* b) {
+           return a->kind == b->kind && a->format == b->format;
+         });
 }
 
 }  // namespace minfilt::workbench

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 
 #include "models/fast/layer_machine.h"
 #include "tb/job/job.h"
+#include "workbench/network/stored_codes.h"
 #include "workbench/onnx/graph.h"
 
 namespace minfilt::workbench {
@@ -25,13 +27,17 @@ struct LayerOptions {
 struct LayerRequest : LayerOptions {
   Job job;  ///< The algorithm, the formats, the engine and the device.
 
+  /// Two requests of one layer that have the same settings, as text, give the same hardware.
+  std::string settings = {};
+
   bool may_clip() const { return clips.value_or(job.design.scaling.by_multiplier || job.design.scaling.by_channel); }
 };
 
 /// A layer's design and its quantised weights. Bare widths behind the coefficients are still to be calibrated.
 struct FittedLayer {
   LayerDesign design;
-  LayerWeights weights;  ///< Empty if the convolution has none.
+  StoredCodes kernels;  ///< Empty if the convolution has none.
+  std::vector<int64_t> words;
   Modes input_modes;
   Modes weight_modes;
   uint64_t weight_overflows = 0;
@@ -51,17 +57,37 @@ struct FittedLayer {
 
   /// It is set if the layer computes on the model's own integers. Its weights' steps are those that the layer has.
   std::optional<ModelScales> scales;
+
+  LayerWeights weights() const { return {kernels.codes(), words}; }
 };
+
+/// Returns whether the format of the layer's samples depends on what they are.
+bool is_fitted_to_samples(const Convolution& convolution, const LayerRequest& request);
 
 /// `samples` is what calibration saw of the layer's input, if there was any. The result refers to the convolution.
 /// Throws Error.
 FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& request,
                       const std::optional<fast::Histogram>& samples);
 
-/// The layer that shows how far the first stage with a bare width goes. Nothing if no such stage is left.
-std::optional<Layer> probe_of(const FittedLayer& fitted);
+/// A layer whose first stage with a bare width is wide enough to show how far its values go.
+struct Probe {
+  Layer layer;
+  std::vector<NodeId> wires;  ///< The nodes that round to that stage's format.
+};
 
-/// Places that stage's binary point, from what the probe's wires saw.
-void place_first_bare_width(FittedLayer& fitted, const Layer& probe, const std::vector<fast::Histogram>& wires);
+/// What calibration has seen on a probe's wires, by their names.
+using Sightings = std::map<std::string, fast::Histogram>;
+
+/// Counts the stages that calibration has yet to place.
+int count_bare_widths(const LayerDesign& design);
+
+/// The layer must have such a stage left.
+Probe probe_of(const FittedLayer& fitted);
+
+/// Places the binary point of the probe's stage.
+void place_first_bare_width(FittedLayer& fitted, const Probe& probe, const Sightings& seen);
+
+/// Returns whether the stages that calibration places have the same formats.
+bool are_placed_alike(const LayerDesign& one, const LayerDesign& other);
 
 }  // namespace minfilt::workbench

@@ -108,7 +108,7 @@ void quantize_layer(const Convolution& convolution, const LayerRequest& request,
                     const std::optional<fast::Histogram>& samples, FittedLayer& fitted) {
   const Operands input{"--input-format", request.job.input.format, convolution.integer_samples, samples, true};
   Operands weight{"--weight-format", request.job.weights.format, convolution.integer_weights, std::nullopt, false};
-  const std::vector<double>& values = convolution.weights;
+  const std::vector<double> values = convolution.weights.all();
   // Where each channel gets its own binary point, the largest need not be clipped for the others' sake.
   if (!values.empty())
     weight.seen = histogram_of(values.data(), values.size(), fitted.may_clip && !request.job.design.scaling.by_channel);
@@ -118,8 +118,9 @@ void quantize_layer(const Convolution& convolution, const LayerRequest& request,
   tile.weight = weight.format();
   fitted.input_modes = input.modes();
   fitted.weight_modes = weight.modes();
-  fitted.weight_overflows =
-      TensorQuantizer(tile.weight, weight.modes())(values.data(), values.size(), fitted.weights.kernels);
+  std::vector<int64_t> codes;
+  fitted.weight_overflows = TensorQuantizer(tile.weight, weight.modes())(values.data(), values.size(), codes);
+  fitted.kernels = StoredCodes(codes);
 }
 
 void limit_shifts(const std::vector<double>& values, const Format& format, std::vector<int>& shifts) {
@@ -136,10 +137,10 @@ void shift_up_channels(FittedLayer& fitted) {
   // Without weights, the shifter is priced for channels that differ as much as trained ones usually do.
   constexpr int kNominalShift = 3;
   fitted.design.channel_shift = kNominalShift;
-  std::vector<int64_t>& codes = fitted.weights.kernels;
+  std::vector<int64_t> codes = fitted.kernels.codes();
   if (codes.empty()) return;
   const Format& format = fitted.design.tile.weight;
-  std::vector<double> values = fitted.convolution->weights;
+  std::vector<double> values = fitted.convolution->weights.all();
   for (size_t i = 0; !fitted.has_bare_weights && i < codes.size(); ++i)
     values[i] = std::ldexp(static_cast<double>(codes[i]), -format.fraction);
   limit_shifts(values, format, fitted.shifts);
@@ -152,10 +153,11 @@ void shift_up_channels(FittedLayer& fitted) {
   }
   fitted.design.channel_shift = *std::max_element(fitted.shifts.begin(), fitted.shifts.end());
   TensorQuantizer(format, fitted.weight_modes)(values.data(), values.size(), codes);
+  fitted.kernels = StoredCodes(codes);
 }
 
 void pack_channel_words(int sum_fraction, FittedLayer& fitted) {
-  std::vector<int64_t>& words = fitted.weights.bias;
+  std::vector<int64_t>& words = fitted.words;
   words.clear();
   if (fitted.has_bias) {
     const FormatSpec& stated = fitted.stated_bias;
@@ -165,7 +167,7 @@ void pack_channel_words(int sum_fraction, FittedLayer& fitted) {
     fitted.bias_overflows = TensorQuantizer(format, modes)(fitted.bias.data(), fitted.bias.size(), words);
   }
   const ChannelWord layout = fitted.design.channel_word();
-  if (layout.bias_place() == 0 || fitted.weights.kernels.empty()) return;
+  if (layout.bias_place() == 0 || fitted.kernels.empty()) return;
   detail::check_between("the bits of a bias with its gain and its shift",
                         layout.bias_place() + (layout.bias ? layout.bias->width : 0), 1, kMaxStoredBits);
   words.resize(fitted.design.shape.output_channels);
@@ -174,28 +176,39 @@ void pack_channel_words(int sum_fraction, FittedLayer& fitted) {
         layout.pack(words[i], fitted.shifts.empty() ? 0 : fitted.shifts[i], fitted.gains.empty() ? 0 : fitted.gains[i]);
 }
 
-uint64_t TensorQuantizer::operator()(const double* values, size_t count, std::vector<int64_t>& codes) const {
-  codes.resize(count);
-  std::array<double, 256> residuals;
+template <class Code, class Block>
+uint64_t TensorQuantizer::in_blocks(const double* values, size_t count, Code* codes, const Block& block) const {
   uint64_t overflows = 0;
-  for (size_t done = 0; done < count;) {
-    const size_t wanted = std::min(count - done, residuals.size());
-    const size_t taken = quantize_({values + done, wanted}, &codes[done], residuals.data());
-    done += taken;
-    if (taken == wanted) continue;
+  for (size_t done = block(0); done < count; ++done, done += block(done)) {
     const Quantized awkward = quantize_(number_of(values[done]));
-    codes[done++] = awkward.code;
+    codes[done] = static_cast<Code>(awkward.code);
     overflows += awkward.overflowed ? 1 : 0;
   }
   return overflows;
 }
 
-fast::Extremes extremes_of(const double* values, size_t count) {
-  fast::Extremes seen;
-  for (size_t i = 0; i < count; ++i) {
-    if (!(std::abs(values[i]) < kLargestMagnitude)) number_of(values[i]);
-    seen.include({values[i], values[i]});
+uint64_t TensorQuantizer::operator()(const double* values, size_t count, std::vector<int64_t>& codes) const {
+  codes.resize(count);
+  std::array<double, 256> residuals;
+  uint64_t overflows = 0;
+  for (size_t done = 0; done < count; done += residuals.size()) {
+    const size_t some = std::min(count - done, residuals.size());
+    overflows += in_blocks(values + done, some, &codes[done], [&](size_t first) {
+      return quantize_({values + done + first, some - first}, &codes[done] + first, residuals.data());
+    });
   }
+  return overflows;
+}
+
+uint64_t TensorQuantizer::operator()(const double* values, size_t count, int32_t* codes) const {
+  return in_blocks(values, count, codes,
+                   [&](size_t first) { return quantize_(values + first, count - first, codes + first); });
+}
+
+fast::Extremes extremes_of(const double* values, size_t count) {
+  const fast::Extremes seen = fast::find_extremes(values, count);
+  const bool are_all_fit = -seen.lowest < kLargestMagnitude && seen.highest < kLargestMagnitude;
+  for (size_t i = 0; !are_all_fit && i < count; ++i) number_of(values[i]);
   return seen;
 }
 

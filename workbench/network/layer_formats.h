@@ -41,7 +41,14 @@ class TensorQuantizer {
   /// Gives the number of overflows. Throws Error at a value that is not finite.
   uint64_t operator()(const double* values, size_t count, std::vector<int64_t>& codes) const;
 
+  /// Does the same for the codes' low 32 bits.
+  uint64_t operator()(const double* values, size_t count, int32_t* codes) const;
+
  private:
+  /// `block` quantises from a value on, until one is awkward, and returns how many it has done.
+  template <class Code, class Block>
+  uint64_t in_blocks(const double* values, size_t count, Code* codes, const Block& block) const;
+
   NumberQuantizer quantize_;
 };
 

@@ -7,29 +7,28 @@
 
 namespace minfilt::workbench {
 
-uint64_t LayerPorts::encode(const double* image, std::vector<int64_t>& codes) const {
+uint64_t LayerPorts::encode(const double* image, std::vector<int32_t>& codes) const {
   const size_t count = fitted_.design.shape.input_count();
-  if (!fitted_.scales || !fitted_.scales->samples) return quantize_(image, count, codes);
-  extremes_of(image, count);
-  codes.resize(count);
-  const double inverse = 1 / fitted_.scales->sample_step();
-  for (size_t i = 0; i < count; ++i)
-    codes[i] = static_cast<int64_t>(graph::round_small(image[i] * inverse)) + fitted_.design.input_zero;
+  if (codes.size() < count) codes.resize(count);
+  if (!fitted_.scales || !fitted_.scales->samples) return quantize_(image, count, codes.data());
+  // The model has put these on its grid already, so only a value that is no number can miss it.
+  const auto zero = static_cast<double>(fitted_.design.input_zero);
+  const fast::Grid grid{fitted_.scales->sample_step(), zero, Rounding::RndConv, -0x1p50, 0x1p50};
+  if (fast::round_to_codes(grid, image, count, codes.data()) < count) extremes_of(image, count);
   return 0;
 }
 
-uint64_t LayerPorts::decode(const Int128* codes, const Format& format, double* values) const {
+uint64_t LayerPorts::decode(const fast::Codes& codes, const Format& format, double* values) const {
   const LayerShape& shape = fitted_.design.shape;
   const std::optional<ModelScales>& scales = fitted_.scales;
   const auto zero = static_cast<double>(fitted_.design.output_zero);
+  if (!scales || !scales->outputs)
+    return fast::to_values(codes, shape.output_count(), std::ldexp(1.0, -format.fraction), zero, values);
+  const size_t count = shape.positions();
   uint64_t checksum = 0;
   for (int channel = 0; channel < shape.output_channels; ++channel) {
-    const double step = scales && scales->outputs ? scales->outputs->step(channel) : std::ldexp(1.0, -format.fraction);
-    for (const Int128* end = codes + shape.positions(); codes != end; ++codes) {
-      const auto low = static_cast<int64_t>(*codes);
-      checksum += static_cast<uint64_t>(low);
-      *values++ = step * ((low == *codes ? static_cast<double>(low) : static_cast<double>(*codes)) - zero);
-    }
+    checksum += fast::to_values(codes.from(channel * count), count, scales->outputs->step(channel), zero,
+                                values + channel * count);
   }
   return checksum;
 }

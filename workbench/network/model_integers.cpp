@@ -48,10 +48,11 @@ void raise_tiny_steps(ModelScales& scales, size_t channels) {
 void take_weights(const Quantization& integers, FittedLayer& fitted) {
   const auto [least_zero, most_zero] = std::minmax_element(integers.zeros.begin(), integers.zeros.end());
   fitted.design.tile.weight = format_of(integers.codes.lowest - *most_zero, integers.codes.highest - *least_zero);
-  const std::vector<double>& values = fitted.convolution->weights;
+  const std::vector<double> values = fitted.convolution->weights.all();
   const size_t of_a_channel = values.size() / integers.steps.size();
-  for (size_t i = 0; i < values.size(); ++i)
-    fitted.weights.kernels[i] = std::llround(values[i] / integers.step(i / of_a_channel));
+  std::vector<int64_t> codes(values.size());
+  for (size_t i = 0; i < values.size(); ++i) codes[i] = std::llround(values[i] / integers.step(i / of_a_channel));
+  fitted.kernels = StoredCodes(codes);
 }
 
 /// The bias also takes back what the samples' zero point adds to every sum.
@@ -60,14 +61,14 @@ void take_bias(const ModelScales& scales, FittedLayer& fitted) {
   const int64_t zero = fitted.design.input_zero;
   fitted.has_bias = fitted.has_bias || zero != 0;
   int fraction = 0;
-  auto code = fitted.weights.kernels.begin();
+  const std::vector<int64_t> codes = fitted.kernels.codes();
+  auto code = codes.begin();
   for (size_t channel = 0; channel < fitted.bias.size(); ++channel) {
     double& bias = fitted.bias[channel] /= scales.sample_step() * scales.weights.step(channel);
     // The bias's own scale is a float's rounding of that product.
     if (std::abs(bias - std::round(bias)) > 1e-6 * std::abs(bias))
       fraction = std::max(kFractionOfARealBias, fitted.design.tile.input.fraction);
-    for (size_t left = fitted.weights.kernels.size() / fitted.bias.size(); left > 0; --left)
-      bias -= static_cast<double>(zero * *code++);
+    for (size_t left = codes.size() / fitted.bias.size(); left > 0; --left) bias -= static_cast<double>(zero * *code++);
   }
   if (fitted.stated_bias.kind == FormatSpec::Kind::Fixed) return;
   const fast::Extremes seen = extremes_of(fitted.bias.data(), fitted.bias.size());

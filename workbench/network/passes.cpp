@@ -37,10 +37,10 @@ Passes::Passes(const Graph& model, Feed& source, int threads, const Workspace& s
       threads_(static_cast<int>(workers_)),
       batches_(batches_at_once(model, source, workers_)) {
   for (const Convolution& layer : model.convolutions()) in_layer(layer, [&layer] { check_size_for_a_run(layer); });
+  while (evaluators_.size() < workers_) evaluators_.emplace_back(model);
 }
 
 void Passes::run(uint64_t batches, const Work& work) {
-  feed.rewind(batches);
   std::vector<std::exception_ptr> failures(batches_.size());
   for (uint64_t left = batches; left > 0;) {
     const size_t count = std::min<uint64_t>(left, batches_.size());

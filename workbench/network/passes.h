@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <string>
 #include <vector>
@@ -23,6 +24,8 @@ class Passes {
   const Workspace& workspace;
 
   size_t workers() const { return workers_; }
+  Threads& threads() { return threads_; }
+  Evaluator& evaluator(size_t worker) { return evaluators_[worker]; }
 
   /// The most batches that are held at once.
   size_t places() const { return batches_.size(); }
@@ -35,13 +38,14 @@ class Passes {
     std::function<void(size_t place)> collect;
   };
 
-  /// From the first batch on. Of several failures, the earliest batch's is thrown.
+  /// Takes the feed's next batches. Of several failures, the earliest batch's is thrown.
   void run(uint64_t batches, const Work& work);
 
  private:
   size_t workers_;
   Threads threads_;
   std::vector<Batch> batches_;
+  std::deque<Evaluator> evaluators_;
 };
 
 /// Calls `action`, and names the layer in any Error from it.

@@ -69,20 +69,26 @@ double bias_energy(const Layer& layer, const double* values, const double* refer
   };
   const TileAxis& down = layer.schedule.down();
   const TileAxis& across = layer.schedule.across();
-  std::vector<int> lanes;
-  lanes.reserve(layer.shape.across.outputs());
-  for (int column = 0; column < layer.shape.across.outputs(); ++column)
-    lanes.push_back(column / across.spacing() % across.tile_outputs());
+  const int height = layer.shape.down.outputs();
+  const int width = layer.shape.across.outputs();
+  std::vector<std::vector<int>> columns(across.tile_outputs());
+  for (int column = 0; column < width; ++column)
+    columns[column / across.spacing() % across.tile_outputs()].push_back(column);
   std::vector<Sums> places;
   double energy = 0;
   for (int channel = 0; channel < layer.shape.output_channels; ++channel) {
     places.assign(layer.slice.lanes(), {});
-    for (int row = 0; row < layer.shape.down.outputs(); ++row) {
-      const int first = row / down.spacing() % down.tile_outputs() * across.tile_outputs();
-      for (const int lane : lanes) {
-        const double error = *values++ - *reference++;
-        Sums& sums = places[first + lane];
-        sums = {sums.count + 1, sums.errors + error, sums.squares + error * error};
+    for (int row = 0; row < height; ++row, values += width, reference += width) {
+      Sums* sums = &places[row / down.spacing() % down.tile_outputs() * columns.size()];
+      for (const std::vector<int>& of_a_lane : columns) {
+        Sums own = *sums;
+        for (const int column : of_a_lane) {
+          const double error = values[column] - reference[column];
+          own.errors += error;
+          own.squares += error * error;
+        }
+        own.count += static_cast<double>(of_a_lane.size());
+        *sums++ = own;
       }
     }
     for (const Sums& sums : places)

@@ -45,10 +45,10 @@ LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed,
   outcome.has_folded_normalization = convolution.has_folded_normalization;
   outcome.asked_algorithm = job.design.matrices ? job.design.matrices->name : job.design.algorithm;
   outcome.fallback = fixed.fitted.fallback;
-  const auto is_zero = [](auto value) { return value == 0; };
-  const std::vector<int64_t>& codes = fixed.fitted.weights.kernels;
-  outcome.lost_every_weight = std::all_of(codes.begin(), codes.end(), is_zero) &&
-                              !std::all_of(convolution.weights.begin(), convolution.weights.end(), is_zero);
+  if (fixed.fitted.kernels.are_all_zero()) {
+    const std::vector<double> weights = convolution.weights.all();
+    outcome.lost_every_weight = std::any_of(weights.begin(), weights.end(), [](double value) { return value != 0; });
+  }
   outcome.accumulator = accumulator_summary(slice);
   outcome.bias = fixed.fitted.design.bias;
   outcome.gain = fixed.fitted.design.gain;
@@ -73,16 +73,17 @@ LayerOutcome outcome_of(const Convolution& convolution, const FixedLayer& fixed,
 
 }  // namespace
 
+NetworkRunner::NetworkRunner(const Graph& graph, Passes* passes, NetworkRequest request)
+    : graph_(graph), convolutions_(graph.convolutions()), passes_(passes), request_(std::move(request)) {
+  if (passes != nullptr)
+    calibration_.emplace(request_.calibration != nullptr ? *request_.calibration : *passes,
+                         request_.calibration_images);
+}
+
 size_t NetworkRunner::points_at_once() const {
   int64_t weights = 1;
   for (const Convolution& convolution : convolutions_) weights += convolution.shape.weight_count();
-  return passes_ == nullptr || request_.engine == Engine::SystemC ? 1 : std::clamp<int64_t>((1 << 20) / weights, 1, 16);
-}
-
-void NetworkRunner::calibrate() {
-  if (passes_ != nullptr && !calibration_)
-    calibration_.emplace(request_.calibration != nullptr ? *request_.calibration : *passes_,
-                         request_.calibration_images);
+  return passes_ == nullptr || request_.engine == Engine::SystemC ? 1 : std::clamp<int64_t>((1 << 23) / weights, 1, 16);
 }
 
 FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, NetworkOutcome& outcome) {
@@ -92,53 +93,66 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
   outcome.other_work = graph_.other_work();
   outcome.measured.engine = whole.engine;
 
+  const size_t count = convolutions_.size();
   std::vector<LayerRequest> requests;
-  std::vector<FittedLayer> fitted;
-  for (size_t i = 0; i < convolutions_.size(); ++i) {
-    requests.push_back(request_.request_at(values, i));
-    const bool clips_samples = requests[i].may_clip() && requests[i].job.input.format;
-    const auto samples = calibration_ ? std::optional(calibration_->samples_of(i, clips_samples)) : std::nullopt;
-    in_layer(convolutions_[i], [&] { fitted.push_back(fit_layer(convolutions_[i], requests[i], samples)); });
+  requests.reserve(count);
+  while (requests.size() < count) requests.push_back(request_.request_at(values, requests.size()));
+  std::vector<std::optional<FittedLayer>> fitted = fit_new_layers(requests);
+
+  Threads threads(whole.threads);
+  std::vector<BuiltLayer> layers(count);
+  const auto for_each_new = [&](const auto& action) {
+    threads.for_each(count, [&](size_t i) {
+      if (fitted[i]) in_layer(convolutions_[i], [&] { action(i, requests[i].job, layers[i]); });
+    });
+  };
+  for_each_new([&](size_t i, const Job& job, BuiltLayer& built) {
+    Layer layer = build_layer(fitted[i]->design, job.implementation, *whole.device);
+    std::string advice = advice_on_bias(*fitted[i], layer.slice);
+    const auto fixed = std::make_shared<FixedLayer>(
+        FixedLayer{*fitted[i], std::move(layer), job.engine, job.platform, std::move(advice)});
+    built = {fixed, outcome_of(convolutions_[i], *fixed, requests[i])};
+    const Resources& resources = built.outcome.figures.resources;
+    if (job.synthesizes)
+      check_synthesis(resources.bit_cells() - resources.line_buffer_bits, built.outcome.summary.costing.estimate, job);
+  });
+  // A machine takes several times its own memory while it is made, so they take turns.
+  for (size_t i = 0; passes_ != nullptr && i < count; ++i) {
+    FixedLayer* fixed = layers[i].fixed.get();
+    if (fixed != nullptr)
+      in_layer(convolutions_[i], [&] { fixed->machine.emplace(fixed->layer, fixed->fitted.weights()); });
   }
-  if (calibration_) calibration_->place_bare_widths(fitted);
+  // Yosys takes long, so it starts only once every layer is known to suit it.
+  for_each_new([](size_t, const Job& job, BuiltLayer& built) {
+    if (job.synthesizes)
+      built.outcome.summary.costing.synthesis = synthesize(circuit::build_circuit(built.fixed->layer), job);
+  });
 
   FixedNetwork network;
-  for (size_t i = 0; i < convolutions_.size(); ++i) {
-    in_layer(convolutions_[i], [&] {
-      Layer layer = build_layer(fitted[i].design, requests[i].job.implementation, *whole.device);
-      std::string advice = advice_on_bias(fitted[i], layer.slice);
-      network.push_back({std::move(fitted[i]), std::move(layer), requests[i].job.engine, requests[i].job.platform,
-                         std::move(advice)});
-    });
+  for (size_t i = 0; i < count; ++i) {
+    BuiltLayer& built = built_.try_emplace({i, requests[i].settings}, std::move(layers[i])).first->second;
+    built.is_recent = true;
+    network.push_back(built.fixed);
+    outcome.layers.push_back(built.outcome);
   }
-  Threads threads(whole.threads);
-  outcome.layers.resize(network.size());
-  threads.for_each(network.size(), [&](size_t i) {
-    outcome.layers[i] =
-        in_layer(convolutions_[i], [&] { return outcome_of(convolutions_[i], network[i], requests[i]); });
-  });
-
-  // Yosys takes long, so it starts only once every layer is known to suit it.
-  std::vector<size_t> synthesized;
-  for (size_t i = 0; i < network.size(); ++i) {
-    if (!requests[i].job.synthesizes) continue;
-    const LayerFigures& figures = outcome.layers[i].figures;
-    const int64_t logic_cells = figures.resources.bit_cells() - figures.resources.line_buffer_bits;
-    in_layer(convolutions_[i],
-             [&] { check_synthesis(logic_cells, outcome.layers[i].summary.costing.estimate, requests[i].job); });
-    synthesized.push_back(i);
-  }
-  threads.for_each(synthesized.size(), [&](size_t task) {
-    const size_t i = synthesized[task];
-    outcome.layers[i].summary.costing.synthesis = in_layer(
-        convolutions_[i], [&] { return synthesize(circuit::build_circuit(network[i].layer), requests[i].job); });
-  });
   return network;
+}
+
+std::vector<std::optional<FittedLayer>> NetworkRunner::fit_new_layers(const std::vector<LayerRequest>& requests) {
+  std::vector<std::optional<FittedLayer>> fitted(requests.size());
+  for (size_t i = 0; i < requests.size(); ++i) {
+    if (built_.count({i, requests[i].settings}) > 0) continue;
+    std::optional<fast::Histogram> samples;
+    if (calibration_ && is_fitted_to_samples(convolutions_[i], requests[i]))
+      samples = calibration_->samples_of(i, requests[i].may_clip() && requests[i].job.input.format);
+    in_layer(convolutions_[i], [&] { fitted[i] = fit_layer(convolutions_[i], requests[i], samples); });
+  }
+  if (calibration_) calibration_->place_bare_widths(fitted);
+  return fitted;
 }
 
 SingleLayer NetworkRunner::last_layer(size_t images) {
   const size_t index = convolutions_.size() - 1;
-  calibrate();
   NetworkOutcome outcome;
   std::vector<FixedNetwork> networks{build({}, outcome)};
   std::vector<std::vector<int64_t>> samples;
@@ -150,12 +164,12 @@ SingleLayer NetworkRunner::last_layer(size_t images) {
         outcome,
         run_inference(*passes_, networks, {request_.inference.uses_reference, {}, {}, index, take, images}).front());
   } else {
-    const FittedLayer& fitted = networks.front()[index].fitted;
+    const FittedLayer& fitted = networks.front()[index]->fitted;
     ByStage<uint64_t>& overflows = outcome.layers[index].measured.overflows;
     overflows[Stage::Weight] = fitted.weight_overflows + fitted.bias_overflows;
-    overflows[Stage::Coeff] = detail::transform_weights(networks.front()[index].layer, fitted.weights).overflows;
+    overflows[Stage::Coeff] = detail::transform_weights(networks.front()[index]->layer, fitted.weights()).overflows;
   }
-  return {std::move(networks.front()[index]), std::move(outcome), std::move(samples)};
+  return {networks.front()[index], std::move(outcome), std::move(samples)};
 }
 
 void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const {
@@ -194,7 +208,8 @@ void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally
 std::vector<NetworkOutcome> NetworkRunner::run(const std::vector<std::vector<std::string>>& points,
                                                const std::function<void(double)>& on_progress) {
   const auto start = std::chrono::steady_clock::now();
-  calibrate();
+  for (auto known = built_.begin(); known != built_.end();)
+    known = std::exchange(known->second.is_recent, false) ? std::next(known) : built_.erase(known);
 
   std::vector<NetworkOutcome> outcomes(points.size());
   std::vector<FixedNetwork> networks;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -81,7 +82,7 @@ struct NetworkRequest {
 
 /// One layer as a whole run would build it, with the first images that reach it.
 struct SingleLayer {
-  FixedLayer fixed;
+  std::shared_ptr<const FixedLayer> fixed;
   NetworkOutcome outcome;  ///< The layer is its last.
   std::vector<std::vector<int64_t>> images;
 };
@@ -90,8 +91,7 @@ struct SingleLayer {
 class NetworkRunner {
  public:
   /// `passes` is null if there is no input. The runner refers to it and to the graph.
-  NetworkRunner(const Graph& graph, Passes* passes, NetworkRequest request)
-      : graph_(graph), convolutions_(graph.convolutions()), passes_(passes), request_(std::move(request)) {}
+  NetworkRunner(const Graph& graph, Passes* passes, NetworkRequest request);
 
   /// The most points that run() should get: they share the floating-point network, but must all be in memory.
   size_t points_at_once() const;
@@ -105,7 +105,14 @@ class NetworkRunner {
   SingleLayer last_layer(size_t images);
 
  private:
-  void calibrate();
+  struct BuiltLayer {
+    std::shared_ptr<FixedLayer> fixed;
+    LayerOutcome outcome;
+    bool is_recent = true;  ///< A layer that a whole call of run() has not used is forgotten.
+  };
+
+  /// Has no entry for a layer that was built with the same settings.
+  std::vector<std::optional<FittedLayer>> fit_new_layers(const std::vector<LayerRequest>& requests);
   FixedNetwork build(const std::vector<std::string>& values, NetworkOutcome& outcome);
   void add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const;
 
@@ -114,6 +121,7 @@ class NetworkRunner {
   Passes* passes_;
   NetworkRequest request_;
   std::optional<Calibration> calibration_;
+  std::map<std::pair<size_t, std::string>, BuiltLayer> built_;  ///< By their number and their settings.
 };
 
 }  // namespace minfilt::workbench

@@ -12,16 +12,12 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(Sleef REQUIRED IMPORTED_TARGET sleef>=${minfilt_minimum_sleef})
 
 minfilt_add_folder(onnx WARM
-  activations.cpp
-  arithmetic.cpp
   builder.cpp
   call.cpp
   constants.cpp
   convolutions.cpp
-  correlator.cpp
   description.cpp
   elementary.cpp
-  elementwise.cpp
   external_data.cpp
   graph.cpp
   joining.cpp
@@ -37,7 +33,6 @@ minfilt_add_folder(onnx WARM
   pooling.cpp
   products.cpp
   qonnx.cpp
-  quantization.cpp
   resampling.cpp
   reshaping.cpp
   scalars.cpp
@@ -45,7 +40,16 @@ minfilt_add_folder(onnx WARM
   slicing.cpp
   topology.cpp
   translator.cpp
+  HOT
+  activations.cpp
+  arithmetic.cpp
+  correlator.cpp
+  elementwise.cpp
+  quantization.cpp
+  real_weights.cpp
   window.cpp)
 # Imported targets bring their headers as system headers, and ONNX_ML and ONNX_NAMESPACE with them.
 target_link_libraries(minfilt_onnx PUBLIC minfilt_io
-  PRIVATE minfilt_fast ${onnx_targets} protobuf::libprotobuf PkgConfig::Sleef)
+  PRIVATE ${onnx_targets} protobuf::libprotobuf PkgConfig::Sleef)
+# Nothing reads the floating-point flags, and only without them does GCC vectorise a loop that compares.
+target_compile_options(minfilt_onnx_hot PRIVATE -fno-trapping-math)

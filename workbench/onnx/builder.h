@@ -53,6 +53,7 @@ struct PendingLayer {
   std::string label;
   Value weights;
   Value bias;
+  std::optional<Value> factors = {};  ///< Each output channel's weights are yet to be multiplied by one of these.
 };
 
 /// Reports that values are needed to fix a shape, and cannot be had.

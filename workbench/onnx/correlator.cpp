@@ -1,11 +1,14 @@
 #include "workbench/onnx/correlator.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "models/fast/weighted_sum.h"
 
 namespace minfilt::workbench::graph {
 namespace {
+
+constexpr int64_t kChannelsAtOnce = 8;
 
 /// One direction of the planes: entry i of phase p is the padded sample i * stride + p.
 struct PlaneAxis {
@@ -48,7 +51,11 @@ struct Planes {
         const int64_t end = across.entries_before(across.axis.size, phase);
         for (int64_t row = down.entries_before(0, row_phase); row < end_row; ++row) {
           const double* samples = channel + down.sample_at(row, row_phase) * across.axis.size;
-          for (int64_t i = first; i < end; ++i) planes[row * across.length + i] = samples[across.sample_at(i, phase)];
+          double* const entries = planes + row * across.length;
+          if (across.axis.stride == 1 && first < end)
+            std::copy_n(samples + across.sample_at(first, 0), end - first, entries + first);
+          for (int64_t i = first; across.axis.stride > 1 && i < end; ++i)
+            entries[i] = samples[across.sample_at(i, phase)];
         }
       }
     }
@@ -75,7 +82,8 @@ Correlator::Correlator(const LayerShape& shape) {
 
 int64_t Correlator::room_for(const LayerShape& shape) {
   const Planes planes(shape);
-  return shape.inputs_of_a_group() * planes.channel_size() + planes.band_rows() * planes.across.length +
+  return shape.inputs_of_a_group() * (planes.channel_size() + kChannelsAtOnce * shape.kernel_size()) +
+         kChannelsAtOnce * static_cast<int64_t>(fast::whole_row(planes.band_rows() * planes.across.length)) +
          2 * int64_t{fast::kRowQuantum};
 }
 
@@ -87,20 +95,28 @@ void Correlator::run(const Convolution& layer, const double* image, double* outp
   const int64_t pitch = planes.across.length;
   const int64_t band_rows = planes.band_rows();
   const int64_t group_outputs = shape.outputs_of_a_group();
+  double* const weights = std::exchange(scratch, scratch + kChannelsAtOnce * offsets_.size());
   double* const sums = scratch + shape.inputs_of_a_group() * planes.channel_size() + fast::kRowQuantum;
   for (int64_t group = 0; group < shape.groups; ++group) {
     for (int64_t i = 0; i < shape.inputs_of_a_group(); ++i, image += int64_t{shape.down.size} * shape.across.size)
       planes.deal(image, scratch + i * planes.channel_size());
     for (int64_t top = 0; top < height; top += band_rows) {
       const int64_t rows = std::min(band_rows, height - top);
-      for (int64_t channel = group * group_outputs; channel < (group + 1) * group_outputs; ++channel) {
-        const double* weights = layer.weights.data() + channel * offsets_.size();
-        fast::weighted_sum({scratch + top * pitch, offsets_.data(), weights, offsets_.size()},
-                           (rows - 1) * pitch + width, sums);
-        const double bias = layer.bias[channel];
-        double* const band = outputs + (channel * height + top) * width;
-        for (int64_t row = 0; row < rows; ++row) {
-          for (int64_t i = 0; i < width; ++i) band[row * width + i] = sums[row * pitch + i] + bias;
+      const auto count = static_cast<size_t>((rows - 1) * pitch + width);
+      const int64_t end = (group + 1) * group_outputs;
+      for (int64_t first = group * group_outputs; first < end; first += kChannelsAtOnce) {
+        const int64_t channels = std::min(kChannelsAtOnce, end - first);
+        layer.weights.copy_to(first, channels, weights);
+        fast::weighted_sum({scratch + top * pitch, offsets_.data(), weights, offsets_.size(),
+                            static_cast<size_t>(channels), offsets_.size()},
+                           count, sums);
+        for (int64_t channel = first; channel < first + channels; ++channel) {
+          const double bias = layer.bias[channel];
+          const double* const own = sums + (channel - first) * fast::whole_row(count);
+          double* const band = outputs + (channel * height + top) * width;
+          for (int64_t row = 0; row < rows; ++row) {
+            for (int64_t i = 0; i < width; ++i) band[row * width + i] = own[row * pitch + i] + bias;
+          }
         }
       }
     }

@@ -60,7 +60,8 @@ Evaluator::Evaluator(const Graph& graph) : memory_(std::make_unique<Memory>()) {
 
 Evaluator::~Evaluator() = default;
 
-const double* Evaluator::run(const std::vector<const double*>& inputs, const Convolve& convolve) {
+const double* Evaluator::run(const std::vector<const double*>& inputs, const Convolve& convolve,
+                             std::optional<size_t> last_layer) {
   using Kind = graph::Source::Kind;
   const Graph::Plan& plan = *memory_->plan;
   if (inputs.size() != plan.input_count) throw std::logic_error("a run needs an entry for each input of the model");
@@ -74,6 +75,7 @@ const double* Evaluator::run(const std::vector<const double*>& inputs, const Con
       const Convolution& layer = plan.convolutions[step.index];
       for (int64_t image = 0; image < layer.images; ++image)
         convolve(step.index, in[0] + image * layer.shape.input_count(), out + image * layer.shape.output_count());
+      if (step.index == last_layer) return nullptr;
     } else {
       memory_->run_kernel(step, in, out);
     }

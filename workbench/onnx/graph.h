@@ -9,6 +9,7 @@
 #include "models/layer/shape.h"
 #include "models/numeric/format.h"
 #include "tb/io/tensor.h"
+#include "workbench/onnx/real_weights.h"
 #include "workbench/workbench.h"
 
 namespace minfilt::workbench {
@@ -48,7 +49,7 @@ struct Convolution {
   bool has_folded_normalization = false;
 
   // The weights and the bias are finite. Both are empty where only shapes were asked for.
-  std::vector<double> weights;
+  RealWeights weights;
   std::vector<double> bias;
 
   // Only integer operators have these: the element type's range less the zero point, or less any if it is unknown.
@@ -109,8 +110,9 @@ class Evaluator {
   ~Evaluator();
 
   /// Returns the first output's values, valid until the next run. `inputs` has an entry for each input of the model; a
-  /// constant input's entry is not read. Throws Error.
-  const double* run(const std::vector<const double*>& inputs, const Convolve& convolve);
+  /// constant input's entry is not read. A run that ends behind a `last_layer` has no outputs. Throws Error.
+  const double* run(const std::vector<const double*>& inputs, const Convolve& convolve,
+                    std::optional<size_t> last_layer = std::nullopt);
 
   /// Returns the last run's values for one of Graph::outputs().
   const double* output(size_t index) const;

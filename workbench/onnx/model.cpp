@@ -92,6 +92,10 @@ std::vector<size_t> Model::cut_behind(size_t convolution) {
   return graph::cut_behind(content_->file.description, convolution);
 }
 
+void Model::forget_graph() {
+  content_->file = {nullptr, {}, content_->file.data_files};
+}
+
 void Model::require_supported_operators() const {
   try {
     graph::refuse_unsupported(content_->file.description);

@@ -58,6 +58,9 @@ class Model {
   /// `given` has an entry for each input.
   Graph prepare(const std::vector<GivenInput>& given, Purpose purpose, Warnings& warnings) const;
 
+  /// Frees the file's graph and weights, which a prepared Graph does not need. The inputs and the data files stay.
+  void forget_graph();
+
  private:
   struct Content;
   std::unique_ptr<Content> content_;

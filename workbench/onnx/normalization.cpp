@@ -23,7 +23,8 @@ struct Normalizer {
 };
 
 void fold_into(PendingLayer& layer, const Normalizer& normalizer, Builder& builder) {
-  layer.weights = multiply(builder, layer.weights, along_axis(normalizer.factor, layer.weights, 0));
+  if (layer.factors) layer.weights = multiply(builder, layer.weights, *layer.factors);
+  layer.factors = along_axis(normalizer.factor, layer.weights, 0);
   layer.bias = normalizer.apply(builder, layer.bias);
   if (std::optional<ModelScales>& scales = layer.convolution.scales) {
     std::vector<double> steps = builder.values_if_known(normalizer.factor);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "models/fast/real_kernels.h"
 #include "models/fast/weighted_sum.h"
 
 namespace minfilt::workbench::graph {
@@ -23,6 +24,7 @@ std::vector<size_t> count_readers(Builder& builder, const std::vector<size_t>& o
   for (const PendingLayer& layer : builder.layers()) {
     ++readers[layer.weights.source];
     ++readers[layer.bias.source];
+    if (layer.factors) ++readers[layer.factors->source];
   }
   for (size_t i = sources.size(); i-- > 0;) {
     if (readers[i] == 0 && sources[i].kind != Source::Kind::Convolution) continue;
@@ -88,19 +90,30 @@ void release(size_t source, std::vector<Source>& sources, std::vector<size_t>& r
   if (--readers[source] == 0) sources[source].values = std::vector<double>();
 }
 
-std::vector<double> finite(const PendingLayer& layer, std::vector<double> values) {
-  if (std::all_of(values.begin(), values.end(), [](double number) { return std::isfinite(number); })) return values;
-  throw Error(fmt::format("{}: its weights or bias{} hold a NaN or an infinity; a datapath needs finite ones",
-                          layer.label,
-                          layer.convolution.has_folded_normalization ? ", with its BatchNormalization," : ""));
+/// `values_of` gives the values of each of the layer's constants.
+template <class Values>
+void take_weights(const PendingLayer& layer, const Values& values_of, Convolution& convolution) {
+  std::vector<double> factors = layer.factors ? values_of(*layer.factors) : std::vector<double>{1};
+  factors.resize(convolution.shape.output_channels, double{factors.front()});
+  const std::vector<double> values = values_of(layer.weights);
+  convolution.bias = values_of(layer.bias);
+  bool are_finite =
+      std::all_of(convolution.bias.begin(), convolution.bias.end(), [](double bias) { return std::isfinite(bias); });
+  const size_t count = values.size() / factors.size();
+  for (size_t channel = 0; channel < factors.size(); ++channel) {
+    const fast::Extremes seen = fast::find_extremes(&values[channel * count], count);
+    are_finite =
+        are_finite && std::isfinite(seen.lowest * factors[channel]) && std::isfinite(seen.highest * factors[channel]);
+  }
+  if (!are_finite) {
+    throw Error(fmt::format("{}: its weights or bias{} hold a NaN or an infinity; a datapath needs finite ones",
+                            layer.label, convolution.has_folded_normalization ? ", with its BatchNormalization," : ""));
+  }
+  convolution.weights = {values.data(), values.size(), std::move(factors)};
 }
 
-std::vector<double> take_finite(const PendingLayer& layer, const Value& value, std::vector<Source>& sources,
-                                std::vector<size_t>& readers) {
-  const double* first = sources[value.source].values.data();
-  std::vector<double> values(first, first + value.count());
-  release(value.source, sources, readers);
-  return finite(layer, std::move(values));
+size_t last_source_of(const PendingLayer& layer) {
+  return std::max({layer.weights.source, layer.bias.source, layer.factors ? layer.factors->source : 0});
 }
 
 }  // namespace
@@ -108,8 +121,8 @@ std::vector<double> take_finite(const PendingLayer& layer, const Value& value, s
 void read_last_weights(Builder& builder, Graph::Plan& plan) {
   const PendingLayer& layer = builder.layers().back();
   try {
-    plan.convolutions.back().weights = finite(layer, builder.values_of(layer.weights));
-    plan.convolutions.back().bias = finite(layer, builder.values_of(layer.bias));
+    take_weights(
+        layer, [&builder](const Value& value) { return builder.values_of(value); }, plan.convolutions.back());
   } catch (const UnknownValues& error) {
     throw Error(layer.label + ": its weights cannot be read without --input: " + error.what());
   }
@@ -127,19 +140,24 @@ void make_runnable(Builder& builder, Graph::Plan& plan) {
     plan.correlator_room = std::max(plan.correlator_room, Correlator::room_for(convolution.shape));
   check_limits(sources, readers, plan);
 
-  for (size_t i = 0; i < sources.size(); ++i) {
+  const auto take_values = [&](const Value& value) {
+    const double* first = sources[value.source].values.data();
+    std::vector<double> values(first, first + value.count());
+    release(value.source, sources, readers);
+    return values;
+  };
+  for (size_t i = 0, layer = 0; i < sources.size(); ++i) {
     if (!is_folded(sources[i])) continue;
     if (readers[i] > 0) {
       if (sources[i].values.empty()) builder.fold(i);
       for (const size_t operand : sources[i].operands) release(operand, sources, readers);
     }
     sources[i].kernel = nullptr;  // It may refer to the model, which the plan outlives.
-  }
-  for (size_t i = 0; i < plan.convolutions.size(); ++i) {
-    const PendingLayer& layer = builder.layers()[i];
-    plan.convolutions[i].weights = take_finite(layer, layer.weights, sources, readers);
-    plan.convolutions[i].bias = take_finite(layer, layer.bias, sources, readers);
-    plan.correlators.emplace_back(layer.convolution.shape);
+    // A layer's doubles go as soon as they can.
+    for (; layer < plan.convolutions.size() && last_source_of(builder.layers()[layer]) <= i; ++layer) {
+      take_weights(builder.layers()[layer], take_values, plan.convolutions[layer]);
+      plan.correlators.emplace_back(plan.convolutions[layer].shape);
+    }
   }
   plan.sources = std::move(sources);
   plan.can_run = true;

@@ -93,6 +93,13 @@ void pool_blocks(const WindowAxis window, Pooling pooling, int64_t outer, int64_
                  double* out) {
   const auto join = [](double so_far, double next) { return kIsMax ? std::max(so_far, next) : so_far + next; };
   const int64_t tap_step = window.dilation * inner;
+  // The usual pooling halves each row, and then all rows together are one run.
+  if (inner == 1 && window.taps == 2 && window.stride == 2 && window.dilation == 1 && window.before == 0 &&
+      window.size == 2 * window.outputs) {
+    const double scale = kIsMax || pooling == Pooling::Sum ? 1 : 0.5;
+    for (int64_t i = 0; i < outer * window.outputs; ++i) out[i] = join(in[2 * i], in[2 * i + 1]) * scale;
+    return;
+  }
   for (int64_t block = 0; block < outer; ++block, in += window.size * inner) {
     for (int64_t output = 0; output < window.outputs; ++output, out += inner) {
       const Reach reach = reach_of(window, output);

@@ -7,6 +7,7 @@
 
 #include "models/numeric/text.h"
 #include "workbench/options/option.h"
+#include "workbench/options/sources.h"
 
 namespace minfilt::workbench {
 namespace {
@@ -54,8 +55,12 @@ Settings settings_of_a_layer(const Settings& point, const OwnSettings& own) {
 }
 
 LayerRequest layer_request_from(const Settings& point, const OwnSettings& own) {
-  Request request = request_from(settings_of_a_layer(point, own));
-  return {request.layer, std::move(request.job)};
+  const Settings settings = settings_of_a_layer(point, own);
+  Request request = request_from(settings);
+  std::string text;
+  for (const auto& [key, setting] : settings.fixed)
+    text += fmt::format("{}={}:{};", key, setting.text.size(), file_named(key, setting).value_or(setting.text));
+  return {request.layer, std::move(request.job), std::move(text)};
 }
 
 std::vector<OwnSettings> settings_by_layer(const Settings& settings, const std::vector<std::string>& names) {

@@ -153,7 +153,7 @@ external('wrapping', 'near', offset=2**64 - 4); external('whole', 'near')
                    {"in/whole", "which has 11"}});
   if (!is_built()) return;
   for (const char* name : {"in/good", "in/near"})
-    EXPECT_THAT(prepare(name).convolutions().at(0).weights, testing::ElementsAre(1, 2)) << name;
+    EXPECT_THAT(prepare(name).convolutions().at(0).weights.all(), testing::ElementsAre(1, 2)) << name;
 }
 
 TEST_F(GraphRefusals, DamagedModelsRunOrAreRefusedInOneLine) {
