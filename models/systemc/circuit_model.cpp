@@ -4,8 +4,6 @@
 #include <utility>
 
 #include "models/numeric/error.h"
-#include "models/systemc/operators.h"
-#include "models/systemc/register.h"
 
 namespace minfilt::detail {
 namespace {
@@ -51,17 +49,6 @@ class CircuitModel<Word>::Control : public sc_core::sc_module {
               << model_.coefficient_valid;
 
     if (model_.circuit_.in.user != circuit::kNoSignal) sensitive << pins.in.user;
-    SC_METHOD(drive_outputs);
-    for (const int slot : model_.logic_.slots(model_.circuit_.out.data)) {
-      results_.push_back(model_.wires_.at(slot));
-      sensitive << *results_.back();
-    }
-    if (model_.taps_at_once_.empty()) return;
-
-    SC_METHOD(follow_wires);
-    for (const Tap& tap : model_.taps_at_once_) {
-      for (int slot = tap.slot; slot < tap.slot + tap.copies; ++slot) sensitive << *model_.wires_[slot];
-    }
   }
 
  private:
@@ -70,29 +57,22 @@ class CircuitModel<Word>::Control : public sc_core::sc_module {
     if (!std::exchange(has_started_, true)) model_.sample_handshakes();
     if (model_.pins_.clock.posedge()) model_.run_edge();
     model_.sample_handshakes();
-    model_.logic_.settle();
+    model_.settle();
     model_.publish();
   }
 
-  void drive_outputs() {
-    for (size_t lane = 0; lane < results_.size(); ++lane) model_.pins_.out.data[lane].write(results_[lane]->read());
-  }
-
-  /// No handshake depends on the arithmetic, so this has none to publish.
-  void follow_wires() {
-    model_.sample(model_.taps_at_once_);
-    model_.logic_.settle();
-  }
-
   CircuitModel& model_;
-  std::vector<const Wire<Word>*> results_;
   bool has_started_ = false;
 };
 
 template <class Word>
 CircuitModel<Word>::CircuitModel(const circuit::Circuit& circuit, const CircuitPins<Word>& pins,
                                  const std::string& owner)
-    : circuit_(checked<Word>(&circuit, owner)), pins_(pins), logic_(circuit), wires_(logic_.slot_count()) {
+    : circuit_(checked<Word>(&circuit, owner)),
+      pins_(pins),
+      logic_(circuit),
+      schedule_(logic_.slot_count()),
+      wires_(logic_.slot_count()) {
   for (SignalId id = 0; id < static_cast<SignalId>(circuit.signals.size()); ++id) {
     if (circuit[id].node == nullptr) continue;
     for (size_t copy = 0; copy < logic_.slots(id).size(); ++copy) add_node(id, copy);
@@ -101,6 +81,7 @@ CircuitModel<Word>::CircuitModel(const circuit::Circuit& circuit, const CircuitP
   for (const int slot : logic_.slots(circuit.out.data)) {
     if (wires_[slot] == nullptr)
       logic_.mirror(slot, *(wires_[slot] = &create<Wire<Word>>("offered" + std::to_string(slot))));
+    wires_[slot]->add_reader({&results_have_changed_, 1});
   }
   add_taps();
   create<Control>("control", this);
@@ -143,10 +124,10 @@ void CircuitModel<Word>::add_node(SignalId id, size_t copy) {
 
   if (signal.is_pipeline()) {
     auto& module = create<Register<Word>>(name + "_reg");
-    module.clock(pins_.clock);
     module.enable(flag_wire(logic_.slots(signal.operand(circuit::kEnable))[copy]));
     module.d(wire(signal.operand(circuit::kNext), copy));
     module.q(result);
+    wire(signal.operand(circuit::kNext), copy).add_reader(schedule_.add(module));
     return;
   }
   std::vector<Format> formats;
@@ -162,7 +143,11 @@ void CircuitModel<Word>::add_node(SignalId id, size_t copy) {
   } else {
     module = &create<Adder<Word>>(name + (node.kind == NodeKind::Adder ? "_add" : "_cast"), node, formats);
   }
-  for (size_t i = 0; i < signal.operands.size(); ++i) module->operands[i](wire(signal.operand(i), copy));
+  const Alarm alarm = schedule_.add(*module);
+  for (size_t i = 0; i < signal.operands.size(); ++i) {
+    module->operands[i](wire(signal.operand(i), copy));
+    wire(signal.operand(i), copy).add_reader(alarm);
+  }
   module->result(result);
   if (node.may_overflow) overflow_flags_.push_back({&node, &module->overflowed(), static_cast<int>(copy)});
 }
@@ -236,7 +221,16 @@ void CircuitModel<Word>::sample_data() {
 }
 
 template <class Word>
+void CircuitModel<Word>::settle() {
+  for (logic_.settle(); schedule_.settle() || std::exchange(has_ticked_, false); logic_.settle()) sample(taps_at_once_);
+}
+
+template <class Word>
 void CircuitModel<Word>::publish() {
+  if (std::exchange(results_have_changed_, 0) != 0) {
+    const int* slot = logic_.slots(circuit_.out.data).data();
+    for (sc_core::sc_out<Word>& lane : pins_.out.data) lane.write(wires_[*slot++]->read());
+  }
   for (const auto& [slot, wire] : flag_wires_) {
     if (wire->next() != (logic_[slot] != 0)) wire->write(logic_[slot] != 0);
   }
@@ -268,7 +262,8 @@ void CircuitModel<Word>::run_edge() {
   sample(taps_at_edges_);
   logic_.settle();
   if (before_edge) before_edge();
-  logic_.tick();
+  schedule_.tick([this] { logic_.tick(); });
+  has_ticked_ = true;
   if (after_edge) after_edge();
 }
 

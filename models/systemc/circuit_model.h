@@ -8,6 +8,7 @@
 
 #include "models/circuit/circuit.h"
 #include "models/systemc/logic.h"
+#include "models/systemc/schedule.h"
 #include "models/systemc/stream.h"
 
 namespace minfilt::detail {
@@ -93,6 +94,7 @@ class CircuitModel {
   void sample(const std::vector<Tap>& taps);
   void sample_handshakes();
   void sample_data();
+  void settle();
   void publish();
   int unused_columns() const;
   void give(circuit::SignalId id, typename Logic<Word>::Int value);
@@ -100,12 +102,15 @@ class CircuitModel {
   const circuit::Circuit& circuit_;
   CircuitPins<Word> pins_;
   Logic<Word> logic_;
+  Schedule<Word> schedule_;
   std::vector<Wire<Word>*> wires_;  ///< By slot.
   std::vector<std::pair<int, Wire<bool>*>> flag_wires_;
   std::vector<OverflowFlag> overflow_flags_;
   std::vector<Tap> taps_at_edges_;
   std::vector<Tap> taps_at_once_;
   Shown shown_;
+  uint64_t results_have_changed_ = 1;
+  bool has_ticked_ = false;
   int empty_lanes_ = -1;
   bool has_misfit_ = false;
   std::vector<std::shared_ptr<void>> parts_;  ///< The modules and signals, oldest first.

@@ -185,7 +185,7 @@ void Logic<Word>::mark_combinational_sources(std::vector<bool>& marked) const {
 template <class Word>
 void Logic<Word>::mirror(int slot, Wire<Word>& wire) {
   mirrors_[slot] = &wire;
-  if (values_[slot] != 0) wire.write(values_[slot]);
+  if (values_[slot] != 0) wire.drive(values_[slot]);
 }
 
 template <class Word>

@@ -102,7 +102,7 @@ class Logic {
   void link_readers();
   void store(int slot, Int value) {
     values_[slot] = value;
-    if (mirrors_[slot] != nullptr) mirrors_[slot]->write(value);
+    if (mirrors_[slot] != nullptr) mirrors_[slot]->drive(value);
   }
   void evaluate(const Step& step);
   void write(const Step& step);

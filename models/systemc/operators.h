@@ -15,12 +15,14 @@ namespace minfilt::detail {
 template <class Word>
 class Operator : public sc_core::sc_module {
  public:
-  MINFILT_HAS_PROCESS(Operator);
   using Int = typename Arithmetic<Word>::Int;
   using Unsigned = typename Arithmetic<Word>::Unsigned;
 
   sc_core::sc_vector<Port<Word>> operands;
   Port<Word> result{"result"};
+
+  /// A Schedule calls it when an operand has changed.
+  void evaluate() { return operand_formats_.empty() ? compute() : evaluate_beyond_word(); }
 
   /// The flag follows the present operands, which glitch, so sample it on a clock edge.
   const bool& overflowed() const { return overflowed_; }
@@ -30,8 +32,6 @@ class Operator : public sc_core::sc_module {
       : sc_module(name), operands("operand", node.operands.size()), node_(node) {
     if (!fits_word()) {
       operand_formats_ = operand_formats;
-      SC_METHOD(evaluate_beyond_word);
-      listen_to_operands();
       return;
     }
     if (node.converts) quantizer_.emplace(node.exact.fraction, node.format, node.modes());
@@ -41,15 +41,17 @@ class Operator : public sc_core::sc_module {
 
   bool fits_word() const { return node_.working_bits <= kWordBits<Word>; }
 
-  void listen_to_operands() {
-    for (Port<Word>& operand : operands) sensitive << operand;
-  }
+  // Ports are large, so a module keeps what they lead to.
+  void end_of_elaboration() override { result_ = result[0]; }
+
+  /// It is called only if the node fits the word.
+  virtual void compute() = 0;
 
   /// Operands that do not belong together, in a glitch or a bubble, can give more than the wire holds. As in
   /// hardware, the high bits then go, so that nothing downstream outgrows its word.
   void drive(Unsigned bits) {
     const auto exact = static_cast<Int>(((bits >> zero_bits_ & mask_) ^ sign_bit_) - sign_bit_);
-    result->write(quantizer_ ? (*quantizer_)(exact, overflowed_) : exact);
+    result_->drive(quantizer_ ? (*quantizer_)(exact, overflowed_) : exact);
   }
 
  private:
@@ -59,16 +61,17 @@ class Operator : public sc_core::sc_module {
     const int unused = kMaxWireBits - node_.format.width;
     const UInt128 bits = static_cast<UInt128>(evaluate_unbounded(node_, operand_formats_, codes, overflowed_))
                          << unused;
-    result->write(static_cast<Int>(node_.format.is_signed ? static_cast<Int128>(bits) >> unused : bits >> unused));
+    result->drive(static_cast<Int>(node_.format.is_signed ? static_cast<Int128>(bits) >> unused : bits >> unused));
   }
 
   const Node& node_;
+  Wire<Word>* result_ = nullptr;
   int zero_bits_ = node_.zero_bits;
   Unsigned mask_ = 0;
   Unsigned sign_bit_ = 0;
   bool overflowed_ = false;
   std::optional<Quantizer<Int>> quantizer_;
-  std::vector<Format> operand_formats_;
+  std::vector<Format> operand_formats_;  ///< It is empty if the node fits the word.
 };
 
 /// Multiplies a data operand by a coefficient.
@@ -78,21 +81,22 @@ class Operator : public sc_core::sc_module {
 template <class Word>
 class Multiplier : public Operator<Word> {
  public:
-  MINFILT_HAS_PROCESS(Multiplier);
   using Unsigned = typename Operator<Word>::Unsigned;
 
   Multiplier(const sc_core::sc_module_name& name, const Node& node, const std::vector<Format>& operand_formats)
-      : Operator<Word>(name, node, operand_formats), data_(this->operands[0]), coefficient_(this->operands[1]) {
-    if (!this->fits_word()) return;
-    SC_METHOD(multiply);
-    this->listen_to_operands();
-  }
+      : Operator<Word>(name, node, operand_formats) {}
 
  private:
-  void multiply() { this->drive(static_cast<Unsigned>(data_->read()) * static_cast<Unsigned>(coefficient_->read())); }
+  void end_of_elaboration() override {
+    Operator<Word>::end_of_elaboration();
+    data_ = &this->operands[0]->read();
+    coefficient_ = &this->operands[1]->read();
+  }
 
-  Port<Word>& data_;
-  Port<Word>& coefficient_;
+  void compute() override { this->drive(static_cast<Unsigned>(*data_) * static_cast<Unsigned>(*coefficient_)); }
+
+  const Word* data_ = nullptr;
+  const Word* coefficient_ = nullptr;
 };
 
 /// Adds or subtracts any number of operands, and rounds once. With one operand it only changes the format.
@@ -102,7 +106,6 @@ class Multiplier : public Operator<Word> {
 template <class Word>
 class Adder : public Operator<Word> {
  public:
-  MINFILT_HAS_PROCESS(Adder);
   using Int = typename Operator<Word>::Int;
   using Unsigned = typename Operator<Word>::Unsigned;
 
@@ -111,21 +114,24 @@ class Adder : public Operator<Word> {
     if (!this->fits_word()) return;
     for (size_t i = 0; i < node.operands.size(); ++i) {
       const Int scale = Int{1} << node.operands[i].shift;
-      terms_.push_back({&this->operands[i], node.operands[i].negated ? -scale : scale});
+      terms_.push_back({nullptr, node.operands[i].negated ? -scale : scale});
     }
-    SC_METHOD(add);
-    this->listen_to_operands();
   }
 
  private:
   struct Term {
-    Port<Word>* port;
+    const Word* code;
     Int factor;
   };
 
-  void add() {
+  void end_of_elaboration() override {
+    Operator<Word>::end_of_elaboration();
+    for (size_t i = 0; i < terms_.size(); ++i) terms_[i].code = &this->operands[i]->read();
+  }
+
+  void compute() override {
     Int sum = 0;
-    for (const Term& term : terms_) sum += term.factor * Int{(*term.port)->read()};
+    for (const Term& term : terms_) sum += term.factor * Int{*term.code};
     this->drive(static_cast<Unsigned>(sum));
   }
 
@@ -136,19 +142,14 @@ class Adder : public Operator<Word> {
 template <class Word>
 class Selector : public Operator<Word> {
  public:
-  MINFILT_HAS_PROCESS(Selector);
   using Int = typename Operator<Word>::Int;
   using Unsigned = typename Operator<Word>::Unsigned;
 
   Selector(const sc_core::sc_module_name& name, const Node& node, const std::vector<Format>& operand_formats)
-      : Operator<Word>(name, node, operand_formats), selection_(node) {
-    if (!this->fits_word()) return;
-    SC_METHOD(select);
-    this->listen_to_operands();
-  }
+      : Operator<Word>(name, node, operand_formats), selection_(node) {}
 
  private:
-  void select() {
+  void compute() override {
     const size_t entry = entry_at(selection_, static_cast<size_t>(Int{this->operands[0]->read()}));
     if (selection_.table) return this->drive(static_cast<Unsigned>((*selection_.table)[entry]));
     this->drive(static_cast<Unsigned>(Int{this->operands[entry + 1]->read()}) << selection_.operands[entry + 1].shift);
@@ -164,7 +165,6 @@ class Selector : public Operator<Word> {
 template <class Word>
 class Divider : public Operator<Word> {
  public:
-  MINFILT_HAS_PROCESS(Divider);
   using Int = typename Operator<Word>::Int;
   using Unsigned = typename Operator<Word>::Unsigned;
 
@@ -172,14 +172,10 @@ class Divider : public Operator<Word> {
       : Operator<Word>(name, node, operand_formats),
         shift_(node.operands.front().shift),
         divisor_(node.divisor),
-        remainder_place_(node.kind == NodeKind::DivisionStep ? quotient_bits(node) : 0) {
-    if (!this->fits_word()) return;
-    SC_METHOD(divide);
-    this->listen_to_operands();
-  }
+        remainder_place_(node.kind == NodeKind::DivisionStep ? quotient_bits(node) : 0) {}
 
  private:
-  void divide() {
+  void compute() override {
     const Int dividend = Int{this->operands[0]->read()} * (Int{1} << shift_);
     auto bits = static_cast<Unsigned>(divide_down(dividend, divisor_));
     if (remainder_place_ > 0) bits += static_cast<Unsigned>(dividend % divisor_) << remainder_place_;

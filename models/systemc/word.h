@@ -4,7 +4,7 @@
 #include <ostream>
 #include <string>
 #include <systemc>
-#include <type_traits>
+#include <vector>
 
 #include "models/numeric/format.h"
 
@@ -46,6 +46,12 @@ struct Arithmetic<WideWord> {
 template <class Word>
 constexpr int kWordBits = static_cast<int>(sizeof(Word)) * 8;
 
+/// The bit of some word that stands for a module which has work to do, or the bits of several.
+struct Alarm {
+  uint64_t* word;
+  uint64_t bits;
+};
+
 /// A signal inside a datapath. It is final, and ports name this class, so that reads and writes inline.
 /// It has one driver by construction, so SystemC need not check that on every write.
 template <class Value>
@@ -56,16 +62,22 @@ class Wire final : public sc_core::sc_signal<Value, sc_core::SC_UNCHECKED_WRITER
   /// Returns what it will hold after this delta cycle.
   const Value& next() const { return this->m_new_val; }
 
- protected:
-  /// This is most of a simulation's work, so it skips the record that only event() needs. Do not call that.
-  void update() override {
-    if constexpr (std::is_same_v<Value, bool>) {
-      sc_core::sc_signal<Value, sc_core::SC_UNCHECKED_WRITERS>::update();
-    } else if (!(this->m_new_val == this->m_cur_val)) {
-      this->m_cur_val = this->m_new_val;
-      this->notify_next_delta(this->m_change_event_p);
-    }
+  /// From now on, drive() wakes this reader.
+  void add_reader(const Alarm& reader) {
+    if (readers_.empty() || readers_.back().word != reader.word) readers_.push_back({reader.word, 0});
+    readers_.back().bits |= reader.bits;
   }
+
+  /// Changes the value at once, as a Schedule needs. A process that is sensitive to it runs in the next delta cycle.
+  void drive(Value value) {
+    if (value == this->m_cur_val) return;
+    this->m_cur_val = this->m_new_val = value;
+    for (const Alarm& reader : readers_) *reader.word |= reader.bits;
+    if (this->m_change_event_p != nullptr) this->m_change_event_p->notify(sc_core::SC_ZERO_TIME);
+  }
+
+ private:
+  std::vector<Alarm> readers_;
 };
 
 template <class Value>
