@@ -28,6 +28,7 @@ minfilt_add_library(fast
   layer_machine.cpp
   layer_program.cpp
   layout.cpp
+  long_sum.cpp
   lowering.cpp
   machine.cpp
   move_kernels.cpp
@@ -35,8 +36,7 @@ minfilt_add_library(fast
   sum_kernel.cpp
   tiling.cpp
   value_graph.cpp
-  views.cpp
   weighted_sum.cpp)
 target_link_libraries(minfilt_fast PUBLIC minfilt_models PRIVATE hwy::hwy)
-minfilt_uses_highway(convert_kernel.cpp instruction_sets.cpp move_kernels.cpp real_kernels.cpp sum_kernel.cpp
+minfilt_uses_highway(convert_kernel.cpp instruction_sets.cpp long_sum.cpp move_kernels.cpp real_kernels.cpp sum_kernel.cpp
   weighted_sum.cpp)

@@ -21,17 +21,23 @@ class Flattening {
   }
 
  private:
+  /// A long sum multiplies each term anyway, so it also takes a lone product that vectors could hold.
+  bool may_join(const Value& source, const Value& reader) const {
+    if (source.kind == reader.kind) return source.dropped == 0;
+    return source.is_linear() && source.parts.size() == 1 && source.parts.front().is_exact;
+  }
+
   void visit(int id) {
     if (visited_[id]) return;
     visited_[id] = true;
     Value& reader = graph_.values[id];
     for (const Part& part : reader.parts) visit(part.source);
-    if (reader.kind != Kind::Sum) return;
+    if (reader.kind != Kind::Sum && reader.kind != Kind::LongSum) return;
     std::vector<Part> parts;
     for (const Part& part : reader.parts) {
       const Value& source = graph_.values[part.source];
-      const bool fits = reader.working_bits - (source.base() + part.exponent) <= graph_.wide_bits();
-      if (part.is_product || !source.is_linear() || readings_[part.source] > 1 || !fits) {
+      const bool fits = reader.working_bits - (source.base() + part.exponent) <= graph_.lane_bits(reader.kind);
+      if (part.is_product || !may_join(source, reader) || readings_[part.source] > 1 || !fits) {
         parts.push_back(part);
         continue;
       }
@@ -53,11 +59,11 @@ class Flattening {
 /// Sums that the same readers add alike become one sum, which is stored once in place of each.
 class Gathering {
  public:
-  explicit Gathering(ValueGraph& graph) : graph_(graph), replacements_(graph.values.size(), kKept) {
+  Gathering(ValueGraph& graph, Kind kind) : graph_(graph), kind_(kind), replacements_(graph.values.size(), kKept) {
     const std::vector<int> readings = graph.count_readings();
     std::vector<Uses> uses(graph.values.size());
     for (size_t id = 0; id < uses.size(); ++id) {
-      if (readings[id] == 0 || graph.values[id].kind != Kind::Sum) continue;
+      if (readings[id] == 0 || graph.values[id].kind != kind) continue;
       for (const Part& part : graph.values[id].parts) {
         if (part.is_product || part.delay != 0) continue;
         uses[part.source].push_back({static_cast<int>(id), static_cast<int>(part.factor), part.exponent});
@@ -65,8 +71,7 @@ class Gathering {
     }
     std::map<Uses, std::vector<Part>> groups;
     for (size_t id = 0; id < uses.size(); ++id) {
-      if (graph.values[id].kind != Kind::Sum || readings[id] < 2 ||
-          uses[id].size() != static_cast<size_t>(readings[id]))
+      if (graph.values[id].kind != kind || readings[id] < 2 || uses[id].size() != static_cast<size_t>(readings[id]))
         continue;
       const auto [reader, sign, exponent] = uses[id].front();
       for (std::array<int, 3>& use : uses[id]) use = {use[0], use[1] * sign, use[2] - exponent};
@@ -90,11 +95,11 @@ class Gathering {
       bits = std::max(bits, graph_.values[member.source].bits + member.exponent);
     }
     bits += detail::bit_length(members.size());  // The carries and a negation take these.
-    if (bits > graph_.wide_bits()) return;
+    if (bits > graph_.lane_bits(kind_)) return;
 
     const auto group = static_cast<int>(graph_.values.size());
     for (const Part& member : members) replacements_[member.source] = group;
-    graph_.values.push_back({Kind::Sum, bits, bits, std::move(members)});
+    graph_.values.push_back({kind_, bits, bits, std::move(members)});
     replacements_.push_back(kKept);
     for (const auto& [reader, sign, exponent] : pattern)
       graph_.values[reader].parts.push_back({group, 0, sign, exponent + least});
@@ -109,6 +114,7 @@ class Gathering {
   }
 
   ValueGraph& graph_;
+  Kind kind_;
   std::vector<int> replacements_;  ///< The group that holds each value.
 };
 
@@ -116,7 +122,8 @@ class Gathering {
 
 void fuse(ValueGraph& graph) {
   const Flattening first(graph);
-  const Gathering gathering(graph);
+  const Gathering in_vectors(graph, Kind::Sum);
+  const Gathering beyond_them(graph, Kind::LongSum);
   const Flattening second(graph);
 }
 

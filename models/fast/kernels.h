@@ -12,6 +12,13 @@ namespace minfilt::fast {
 /// Runs a Sum step for `tiles` entries.
 void run_sum(const Step& step, int narrow_bits, std::byte* memory, size_t tiles);
 
+/// Runs a LongSum step that `suits_vectors`: one whose shift is under 64, and whose rough sum errs by little.
+void run_long_sum(const Step& step, std::byte* memory, size_t tiles);
+
+/// Says how large a LongSum's terms may be. A rough code errs by 2^12, and each addition by 2^-53 of all the terms.
+constexpr int kMostLongFactorBits = 48;  ///< It counts the bits of the number of terms too.
+constexpr int kMostLongTermBits = 112;   ///< It counts those twice.
+
 void run_narrow(const Step& step, int narrow_bits, std::byte* memory, size_t tiles);
 
 /// Converts `count` codes of `bits` bits, and returns the number of overflows among the first `counted`.

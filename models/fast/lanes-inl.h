@@ -43,7 +43,8 @@ class Rounder {
   using Vector = hwy::HWY_NAMESPACE::Vec<Tag>;
 
   HWY_INLINE Rounder(const Carry& carry, int dropped)
-      : always_(Set(Tag(), static_cast<Int>(carry.always))),
+      : always_(Set(Tag(), static_cast<Int>(carry.always + kOffset))),
+        shifted_offset_(Set(Tag(), static_cast<Int>(kOffset >> dropped))),
         extra_(Set(Tag(), static_cast<Int>(kExtra == Extra::BySign ? carry.if_negative : 1))),
         dropped_(dropped) {}
 
@@ -57,11 +58,17 @@ class Rounder {
       const auto kept = ShiftRightSame(BitCast(hwy::HWY_NAMESPACE::RebindToUnsigned<Tag>(), low), dropped_);
       carried += (BitCast(Tag(), kept) ^ high) & extra_;
     }
-    return high + ShiftRightSame(carried, dropped_);
+    if constexpr (kOffset == 0) return high + ShiftRightSame(carried, dropped_);
+    const auto shifted = ShiftRightSame(BitCast(hwy::HWY_NAMESPACE::RebindToUnsigned<Tag>(), carried), dropped_);
+    return high + (BitCast(Tag(), shifted) - shifted_offset_);
   }
 
  private:
+  /// Before AVX-512, x86 shifts 64 bits only without their sign, so this makes every code positive first.
+  static constexpr uint64_t kOffset = sizeof(Int) == 8 && HWY_ARCH_X86 && HWY_MAX_BYTES < 64 ? uint64_t{1} << 63 : 0;
+
   Vector always_;
+  Vector shifted_offset_;
   Vector extra_;
   int dropped_;
 };

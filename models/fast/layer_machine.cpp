@@ -97,8 +97,7 @@ class LayerRunner : public LayerMachine::Runner {
         }
       }
     }
-    using Layout = Codes::Layout;
-    return {sizeof(Int) == 4 ? Layout::Int32 : sizeof(Int) == 8 ? Layout::Int64 : Layout::Int128, outputs};
+    return Codes::in(outputs);
   }
 
  private:

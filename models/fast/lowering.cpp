@@ -2,9 +2,11 @@
 #include <array>
 #include <optional>
 
+#include "models/fast/kernels.h"
 #include "models/fast/program.h"
 #include "models/fast/value_graph.h"
 #include "models/netlist/evaluate.h"
+#include "models/numeric/bits.h"
 
 namespace minfilt::fast {
 namespace {
@@ -87,6 +89,7 @@ class Lowering {
         break;
       case ValueGraph::Kind::Sum: return compute_sum(id);
       case ValueGraph::Kind::Convert: return compute_conversion(id);
+      case ValueGraph::Kind::LongSum:
       case ValueGraph::Kind::Scalar: return compute_scalar(id);
     }
   }
@@ -107,8 +110,23 @@ class Lowering {
   void compute_scalar(int id) {
     const Value& value = graph_.values[id];
     Step step;
-    step.kind = Step::Kind::Scalar;
-    for (const Part& part : value.parts) step.terms.emplace_back().a = any_place(part.source, part.delay);
+    step.kind = value.kind == ValueGraph::Kind::Scalar ? Step::Kind::Scalar : Step::Kind::LongSum;
+    step.shift = -value.base();
+    step.suits_vectors = step.shift < 64;
+    const int count_bits = detail::bit_length(value.parts.size());
+    for (const Part& part : value.parts) {
+      const int shift = part.exponent + step.shift;
+      const int factor_bits = detail::bit_length(std::abs(part.factor)) + shift + count_bits;
+      if (factor_bits > kMostLongFactorBits ||
+          graph_.values[part.source].bits + factor_bits + count_bits > kMostLongTermBits)
+        step.suits_vectors = false;
+      const UInt128 factor = shift < kMaxWireBits ? static_cast<UInt128>(Int128{part.factor}) << shift : 0;
+      Term& term = step.terms.emplace_back();
+      term.a =
+          is_narrow(part.source) ? place(part.source, part.delay, Storage::Wide) : any_place(part.source, part.delay);
+      term.factor = static_cast<int64_t>(factor);
+      term.high_factor = static_cast<int64_t>((factor - static_cast<UInt128>(Int128{term.factor})) >> 64);
+    }
     step.node = value.node;
     step.counted = value.counted;
     step.coefficient = value.coefficient;
@@ -133,6 +151,7 @@ class Lowering {
     for (const Addend& addend : addends) {
       const bool fuses = rounded_product(addend) && rounded_term(addend, storage);
       step.terms.push_back(fuses ? term_of_rounded_product(addend, storage) : term_of(addend, storage));
+      step.rounds_products = step.rounds_products || fuses;
     }
     step.carry = value.carry.moved_up(-value.base());
     step.shift = value.dropped - value.base();

@@ -32,6 +32,8 @@ void Machine::run(const BlockShape& shape, ByStage<uint64_t>& overflows) {
     const size_t tiles = shape.tiles + step.lead;
     if (step.kind == Step::Kind::Sum) {
       run_sum(step, program_.narrow_bits, memory_.data(), tiles);
+    } else if (step.kind == Step::Kind::LongSum) {
+      step.suits_vectors ? run_long_sum(step, memory_.data(), tiles) : add_one_by_one(step, tiles);
     } else if (step.kind == Step::Kind::Narrow) {
       run_narrow(step, program_.narrow_bits, memory_.data(), tiles);
     } else {
@@ -59,9 +61,11 @@ uint64_t Machine::run_scalar(const Step& step, size_t tiles, size_t counted) {
   const Node& node = *step.node;
   uint64_t overflows = 0;
   bool overflowed = false;
-  results_.assign(tiles, 0);
+  results_.resize(tiles);
   if (node.working_bits <= kMaxWireBits) {
-    combine_in_128_bits(step, tiles);
+    codes_at(step.terms.front().a).copy_to(results_.data(), tiles);
+    for (size_t tile = 0; node.kind == NodeKind::Divider && tile < tiles; ++tile)
+      results_[tile] = detail::divide_down(results_[tile], node.divisor);
     if (node.converts) {
       const detail::Quantizer<Int128> quantizer(node.exact.fraction, node.format, program_.netlist->modes(node.stage));
       for (size_t tile = 0; tile < tiles; ++tile) {
@@ -83,19 +87,17 @@ uint64_t Machine::run_scalar(const Step& step, size_t tiles, size_t counted) {
   return overflows;
 }
 
-void Machine::combine_in_128_bits(const Step& step, size_t tiles) {
-  const Node& node = *step.node;
+void Machine::add_one_by_one(const Step& step, size_t tiles) {
   operands_.resize(tiles);
-  for (size_t i = 0; i < step.terms.size(); ++i) {
-    codes_at(step.terms[i].a).copy_to(operands_.data(), tiles);
-    const Int128 scale = Int128{1} << node.operands[i].shift;
-    const Int128 factor =
-        node.kind == NodeKind::Multiplier ? step.coefficient : (node.operands[i].negated ? -scale : scale);
-    for (size_t tile = 0; tile < tiles; ++tile) results_[tile] += operands_[tile] * factor;
+  results_.assign(tiles, 0);
+  for (const Term& term : step.terms) {
+    codes_at(term.a).copy_to(operands_.data(), tiles);
+    const UInt128 factor = static_cast<UInt128>(Int128{term.factor}) + (static_cast<UInt128>(term.high_factor) << 64);
+    for (size_t tile = 0; tile < tiles; ++tile)
+      results_[tile] = static_cast<Int128>(results_[tile] + operands_[tile] * factor);
   }
-  for (Int128& result : results_) {
-    result = node.kind == NodeKind::Divider ? detail::divide_down(result, node.divisor) : result >> node.zero_bits;
-  }
+  for (Int128& result : results_) result >>= step.shift;
+  store_results(step.result, tiles);
 }
 
 void Machine::store_results(const Place& place, size_t tiles) {

@@ -35,7 +35,7 @@ class Machine {
   uint64_t run_conversion(const Step& step, size_t tiles, size_t counted);
   uint64_t run_scalar(const Step& step, size_t tiles, size_t counted);
 
-  void combine_in_128_bits(const Step& step, size_t tiles);
+  void add_one_by_one(const Step& step, size_t tiles);
   void store_results(const Place& place, size_t tiles);
 
   const Program& program_;

@@ -48,6 +48,7 @@ void narrow_kernel(const Step& step, int narrow_bits, std::byte* memory, size_t 
 template <class Int>
 uint64_t add_up_one_by_one(const Int* codes, size_t first, size_t count) {
   uint64_t sum = 0;
+#pragma GCC unroll 4
   for (size_t i = first; i < count; ++i) sum += static_cast<uint64_t>(codes[i]);
   return sum;
 }

@@ -53,6 +53,7 @@ struct Step {
     Sum,      ///< Computes (carry + the terms) >> shift, in lanes of the result's size, where overflows cancel.
     Convert,  ///< Applies `conversion` to its one term's `a`.
     Narrow,   ///< Copies its one term's `a` from Wide or Samples storage to Narrow.
+    LongSum,  ///< Computes (the terms) >> shift in 128 bits. Each is a * (factor + high_factor * 2^64).
     Scalar,   ///< Computes `node`, a tile at a time, from each term's `a`.
   };
   Kind kind = Kind::Sum;
@@ -60,6 +61,8 @@ struct Step {
   std::vector<Term> terms;
   Carry carry;
   int shift = 0;
+  bool rounds_products = false;
+  bool suits_vectors = false;  ///< Of a LongSum.
   Conversion conversion;
   const Node* node = nullptr;
   const Node* counted = nullptr;

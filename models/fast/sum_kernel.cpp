@@ -148,8 +148,9 @@ struct Widener<int16_t> {
   }
 };
 
-/// Holds the wide sums for the tiles of kCount narrow vectors.
-template <class Narrow, size_t kCount>
+/// Holds the wide sums for the tiles of kCount narrow vectors. Code that can round products has too few registers left
+/// for them, so other steps have their own.
+template <class Narrow, size_t kCount, bool kRounds>
 class WideSums {
  public:
   using Wide = hwy::MakeWide<Narrow>;
@@ -159,8 +160,7 @@ class WideSums {
     WideSums group;
     for (const Term& term : step.terms) {
       if (term.a.storage == Storage::Wide) {
-        add_wide(term, half(memory, term.a.even, tile), group.even_);
-        add_wide(term, half(memory, term.a.odd, tile), group.odd_);
+        group.add_wide(term, half(memory, term.a.even, tile), half(memory, term.a.odd, tile));
         continue;
       }
       switch (term.form) {
@@ -184,24 +184,31 @@ class WideSums {
     return reinterpret_cast<Wide*>(memory + start) + tile / 2;
   }
 
-  HWY_INLINE static void add_wide(const Term& term, const Wide* codes, Half& sums) {
-    const Vector<Wide> factor = constant<Wide>(term.factor);
-    const Tag<Wide> tag;
+  HWY_INLINE void add_wide(const Term& term, const Wide* even, const Wide* odd) {
+    using Lanes = Vector<Wide>;
+    const auto include = [&](const auto& function) MINFILT_INLINE_LAMBDA {
+      for (size_t i = 0; i < kCount; ++i) {
+        even_[i] = function(even_[i], hn::LoadU(Tag<Wide>(), even + i * kLanes<Wide>));
+        odd_[i] = function(odd_[i], hn::LoadU(Tag<Wide>(), odd + i * kLanes<Wide>));
+      }
+    };
+    const int shift = term.shift;
     if (term.kind == Kind::Multiply) {
-      for (size_t i = 0; i < kCount; ++i) sums[i] += hn::LoadU(tag, codes + i * kLanes<Wide>) * factor;
+      const Lanes factor = constant<Wide>(term.factor);
+      include([factor](Lanes sum, Lanes code) MINFILT_INLINE_LAMBDA { return sum + code * factor; });
+    } else if (term.kind == Kind::Add && shift == 0) {
+      include([](Lanes sum, Lanes code) MINFILT_INLINE_LAMBDA { return sum + code; });
     } else if (term.kind == Kind::Add) {
-      for (size_t i = 0; i < kCount; ++i)
-        sums[i] += hn::ShiftLeftSame(hn::LoadU(tag, codes + i * kLanes<Wide>), term.shift);
+      include([shift](Lanes sum, Lanes code) MINFILT_INLINE_LAMBDA { return sum + hn::ShiftLeftSame(code, shift); });
     } else {
-      for (size_t i = 0; i < kCount; ++i)
-        sums[i] -= hn::ShiftLeftSame(hn::LoadU(tag, codes + i * kLanes<Wide>), term.shift);
+      include([shift](Lanes sum, Lanes code) MINFILT_INLINE_LAMBDA { return sum - hn::ShiftLeftSame(code, shift); });
     }
   }
 
   template <class Source>
   HWY_INLINE void add(const Term& term, const Source& operand) {
     const Widener<Narrow> times(term.factor);
-    if (term.kind == Kind::Multiply) {
+    if (!kRounds || term.kind == Kind::Multiply) {
       for (size_t i = 0; i < kCount; ++i) {
         const Vector<Narrow> data = operand[i];
         even_[i] += times.even(data);
@@ -237,8 +244,11 @@ void sum_in(const Step& step, std::byte* memory, size_t tiles) {
   constexpr bool kIsPortable = HWY_TARGET == HWY_EMU128;
   if (step.result.storage == Storage::Narrow) {
     run_groups<NarrowSums<Narrow, kIsPortable ? 1 : 8>, NarrowSums<Narrow, 1>>(step, memory, tiles);
-  } else {
-    run_groups<WideSums<Narrow, kIsPortable ? 1 : kAccumulators / 2>, WideSums<Narrow, 1>>(step, memory, tiles);
+  } else if (kIsPortable || step.rounds_products) {
+    run_groups<WideSums<Narrow, kIsPortable ? 1 : kAccumulators / 2, true>, WideSums<Narrow, 1, true>>(step, memory,
+                                                                                                       tiles);
+  } else if constexpr (!kIsPortable) {
+    run_groups<WideSums<Narrow, kAccumulators / 2, false>, WideSums<Narrow, 1, false>>(step, memory, tiles);
   }
 }
 

@@ -140,6 +140,8 @@ class Builder {
       // Lanes compute modulo their size. There, an exact division is a multiplication.
       part.factor = node.kind == NodeKind::Divider ? static_cast<int64_t>(detail::inverse_of(node.divisor))
                                                    : static_cast<int64_t>(coefficients_[node.operands[1].node]);
+      part.is_exact =
+          node.kind == NodeKind::Multiplier && netlist_.nodes[node.operands[1].node].format.signed_width() < 64;
       break;
     }
     return parts;
@@ -160,14 +162,41 @@ class Builder {
 
   int add_scalar(Value value) {
     suits_lanes_ = false;
-    for (const Operand& operand : value.node->operands) {
-      if (netlist_.nodes[operand.node].kind == NodeKind::Coefficient) {
-        value.coefficient = coefficients_[operand.node];
-      } else {
-        value.parts.push_back(wires_[operand.node]);
+    const Node& node = *value.node;
+    if (node.working_bits > kMaxWireBits) {
+      for (const Operand& operand : node.operands) {
+        if (netlist_.nodes[operand.node].kind == NodeKind::Coefficient) {
+          value.coefficient = coefficients_[operand.node];
+        } else {
+          value.parts.push_back(wires_[operand.node]);
+        }
       }
+      return add(std::move(value));
     }
+    const bool divides = node.kind == NodeKind::Divider;
+    const int bits = divides ? node.working_bits : node.exact.signed_width();
+    Value sum{Kind::LongSum, bits, bits, parts_of(node)};
+    if (divides)
+      sum.parts.front() = {sum.parts.front().source, sum.parts.front().delay, 1, node.operands.front().shift};
+    if (node.kind == NodeKind::Multiplier)
+      sum.parts = digits_of(sum.parts.front(), coefficients_[node.operands[1].node]);
+    if (!divides && !node.converts) return add(std::move(sum));
+    value.parts = {{add(std::move(sum))}};
     return add(std::move(value));
+  }
+
+  /// Cuts a product into parts whose factors fit 64 bits, also when they are negated.
+  static std::vector<Part> digits_of(Part part, Int128 coefficient) {
+    constexpr int kDigitBits = 62;
+    std::vector<Part> digits;
+    for (; coefficient >> kDigitBits != coefficient >> (kMaxWireBits - 1);
+         coefficient >>= kDigitBits, part.exponent += kDigitBits) {
+      part.factor = static_cast<int64_t>(coefficient & ((Int128{1} << kDigitBits) - 1));
+      digits.push_back(part);
+    }
+    part.factor = static_cast<int64_t>(coefficient);
+    digits.push_back(part);
+    return digits;
   }
 
   const Netlist& netlist_;

@@ -18,13 +18,15 @@ struct ValueGraph {
     int64_t factor = 1;
     int exponent = 0;
     bool is_product = false;  ///< If this is false, the factor is 1 or -1.
+    bool is_exact = true;     ///< If this is false, the factor is right only modulo 2^64.
   };
 
   enum class Kind {
     Sample,   ///< Reads the newest place of a lane of the window.
     Sum,      ///< Computes (the parts + carry) >> dropped. The parts add up to an integer.
     Convert,  ///< Applies `conversion` to its one part.
-    Scalar,   ///< Computes `node`, which vector lanes cannot hold. Its parts are the node's operands.
+    LongSum,  ///< Adds its parts, whose factors are exact, in 128 bits.
+    Scalar,   ///< Divides and converts its one part as `node` does. Beyond 128 bits, it computes all of the node.
   };
 
   struct Value {
@@ -38,7 +40,7 @@ struct ValueGraph {
     Conversion conversion = {};
     const Node* node = nullptr;     ///< The node that a Scalar computes.
     const Node* counted = nullptr;  ///< The wire whose overflows these are, if any can happen.
-    Int128 coefficient = 0;         ///< The constant of a Scalar multiplier.
+    Int128 coefficient = 0;         ///< The constant of a multiplier beyond 128 bits.
 
     bool is_linear() const { return kind == Kind::Sum && dropped == 0; }
 
@@ -51,6 +53,7 @@ struct ValueGraph {
   std::vector<int> outputs;
 
   int wide_bits() const { return 2 * narrow_bits; }
+  int lane_bits(Kind sum) const { return sum == Kind::LongSum ? kMaxWireBits : wide_bits(); }
 
   /// Counts the parts and outputs that read each value. Values that no output depends on get 0.
   std::vector<int> count_readings() const;

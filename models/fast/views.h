@@ -39,11 +39,48 @@ struct Codes {
   const void* even = nullptr;  ///< It holds all tiles, unless the layout has halves.
   const void* odd = nullptr;
 
+  /// Views one array.
+  template <class Code>
+  static Codes in(const Code* codes) {
+    return {sizeof(Code) == 4 ? Layout::Int32 : sizeof(Code) == 8 ? Layout::Int64 : Layout::Int128, codes};
+  }
+
   /// Writes `count` codes, `step` apart.
-  void copy_to(Int128* codes, size_t count, size_t step = 1) const;
+  template <class Code>
+  void copy_to(Code* codes, size_t count, size_t step = 1) const {
+    switch (layout) {
+      case Layout::Int32: return copy<int32_t>(even, codes, count, step);
+      case Layout::Int64: return copy<int64_t>(even, codes, count, step);
+      case Layout::Int32Halves: return copy_halves<int32_t>(codes, count, step);
+      case Layout::Int64Halves: return copy_halves<int64_t>(codes, count, step);
+      case Layout::Int128: return copy<Int128>(even, codes, count, step);
+    }
+  }
 
   /// Returns the codes from this entry on. With halves, it must be even.
-  Codes from(size_t entry) const;
+  Codes from(size_t entry) const {
+    const bool has_halves = layout == Layout::Int32Halves || layout == Layout::Int64Halves;
+    const size_t bytes = layout == Layout::Int128                                   ? 16
+                         : layout == Layout::Int32 || layout == Layout::Int32Halves ? 4
+                                                                                    : 8;
+    const auto moved = [&](const void* start) {
+      return static_cast<const std::byte*>(start) + entry * bytes / (has_halves ? 2 : 1);
+    };
+    return {layout, moved(even), has_halves ? moved(odd) : nullptr};
+  }
+
+ private:
+  template <class Int, class Code>
+  static void copy(const void* from, Code* codes, size_t count, size_t step) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; ++i) codes[i * step] = static_cast<Code>(static_cast<const Int*>(from)[i]);
+  }
+
+  template <class Int, class Code>
+  void copy_halves(Code* codes, size_t count, size_t step) const {
+    copy<Int>(even, codes, (count + 1) / 2, 2 * step);
+    if (count > 1) copy<Int>(odd, codes + step, count / 2, 2 * step);
+  }
 };
 
 /// The part of a block that the stream fills.

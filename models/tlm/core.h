@@ -17,7 +17,7 @@ class JobMemory {
  public:
   virtual ~JobMemory() = default;
   virtual bool fetch(const Chunk& chunk, SampleCodes& samples) = 0;
-  virtual bool store(const Chunk& chunk, const std::vector<Int128>& outputs) = 0;
+  virtual bool store(const Chunk& chunk, Bytes& outputs) = 0;
 };
 
 struct CoreContext {

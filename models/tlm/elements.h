@@ -1,7 +1,7 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
-#include <cstring>
 #include <vector>
 
 #include "models/layer/shape.h"
@@ -32,30 +32,24 @@ void with_element_type(const Format& format, const Action& action) {
   }
 }
 
+/// Calls `action` with a pointer to the first element.
+template <class Action>
+void with_elements(Bytes& bytes, const Format& format, const Action& action) {
+  with_element_type(format, [&](auto element) { action(reinterpret_cast<decltype(element)*>(bytes.data())); });
+}
+
 template <class Code>
-void pack(const std::vector<Code>& codes, const Format& format, Bytes& bytes) {
+[[gnu::flatten]] void pack(const std::vector<Code>& codes, const Format& format, Bytes& bytes) {
   bytes.resize(codes.size() * element_bytes(format));
-  with_element_type(format, [&](auto element) {
-    unsigned char* to = bytes.data();
-    for (const Code code : codes) {
-      element = static_cast<decltype(element)>(code);
-      std::memcpy(to, &element, sizeof(element));
-      to += sizeof(element);
-    }
-  });
+  with_elements(bytes, format, [&](auto* elements) { std::copy(codes.begin(), codes.end(), elements); });
 }
 
 /// A `Code` that is narrower than the elements gets their low bits.
 template <class Code>
-void unpack(const Bytes& bytes, const Format& format, std::vector<Code>& codes) {
+[[gnu::flatten]] void unpack(const Bytes& bytes, const Format& format, std::vector<Code>& codes) {
   codes.resize(bytes.size() / element_bytes(format));
   with_element_type(format, [&](auto element) {
-    const unsigned char* from = bytes.data();
-    for (Code& code : codes) {
-      std::memcpy(&element, from, sizeof(element));
-      from += sizeof(element);
-      code = static_cast<Code>(element);  // NOLINT(bugprone-signed-char-misuse): it is a number.
-    }
+    std::copy_n(reinterpret_cast<const decltype(element)*>(bytes.data()), codes.size(), codes.begin());
   });
 }
 

@@ -36,7 +36,7 @@ class FilterCore : public VectorCore {
   }
 
  private:
-  void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) override {
+  void compute(const Chunk& chunk, const SampleCodes& samples, Bytes& outputs) override {
     if (chunk.first_input == 0) window_.clear();
     window_.insert(window_.end(), samples.begin(), samples.end());
     if (chunk.outputs == 0) return;
@@ -50,7 +50,9 @@ class FilterCore : public VectorCore {
       tiling_.deal(extent, window_.data(), block, machine_->phases());
       machine_->run(block.shape, overflows_.stages);
       tiling_.for_each_lane(extent, block, [&](const fast::Tiling::Lane& lane) {
-        if (lane.count > 0) machine_->output(lane.index).copy_to(outputs + lane.first, lane.count, lane.step);
+        with_elements(outputs, netlist_.output_format, [&](auto* elements) {
+          if (lane.count > 0) machine_->output(lane.index).copy_to(elements + lane.first, lane.count, lane.step);
+        });
       });
     });
     const size_t passed = std::min<size_t>(tiles * along.advance() * lines_.inputs, window_.size());

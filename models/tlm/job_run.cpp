@@ -114,28 +114,28 @@ class JobRun : private JobMemory {
                                           " lies outside the input format, " + to_string(format));
   }
 
-  bool store(const Chunk& chunk, const std::vector<Int128>& outputs) override {
-    pack(outputs, design_.output, bytes_);
-    return move(tlm::TLM_WRITE_COMMAND, output_.part(chunk.first_output, chunk.outputs), completion_.bytes_written);
+  bool store(const Chunk& chunk, Bytes& outputs) override {
+    return move(tlm::TLM_WRITE_COMMAND, output_.part(chunk.first_output, chunk.outputs), outputs,
+                completion_.bytes_written);
   }
 
   template <class Code>
   bool read(const Region& region, std::vector<Code>& codes) {
     bytes_.resize(region.count * element_bytes(region.format));
-    if (!move(tlm::TLM_READ_COMMAND, region, completion_.bytes_read)) return false;
+    if (!move(tlm::TLM_READ_COMMAND, region, bytes_, completion_.bytes_read)) return false;
     unpack(bytes_, region.format, codes);
     return true;
   }
 
-  bool move(tlm::tlm_command command, const Region& region, uint64_t& bytes_moved) {
+  bool move(tlm::tlm_command command, const Region& region, Bytes& bytes, uint64_t& bytes_moved) {
     const sc_core::sc_time start = time_.now();
     if (start.value() >> 63 != 0) return fail(MINFILT_ERROR_BUS, "SystemC's time would overflow; take a shorter input");
     const bool has_moved =
-        context_.dma.transfer(command, region.address, bytes_.data(), bytes_.size()) == tlm::TLM_OK_RESPONSE;
+        context_.dma.transfer(command, region.address, bytes.data(), bytes.size()) == tlm::TLM_OK_RESPONSE;
     memory_time_ += time_.now() - start;
-    if (has_moved) bytes_moved += bytes_.size();
-    return has_moved || fail(MINFILT_ERROR_BUS, "the bus refused some of " + std::to_string(bytes_.size()) +
-                                                    " bytes of " + region.where());
+    if (has_moved) bytes_moved += bytes.size();
+    return has_moved || fail(MINFILT_ERROR_BUS,
+                             "the bus refused some of " + std::to_string(bytes.size()) + " bytes of " + region.where());
   }
 
   const Descriptor& descriptor_;

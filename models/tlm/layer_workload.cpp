@@ -38,7 +38,7 @@ class LayerCore : public VectorCore {
   }
 
  private:
-  void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) override {
+  void compute(const Chunk& chunk, const SampleCodes& samples, Bytes& outputs) override {
     const LayerShape& shape = layer_.shape;
     image_.resize(shape.input_count());
     const ChannelsLast input_order = ChannelsLast::of_inputs(shape);
@@ -51,8 +51,10 @@ class LayerCore : public VectorCore {
         machine_->run(image_.data(), memory_, overflows_,
                       {tiles_before(chunk.first_output), tiles_before(chunk.first_output + chunk.outputs)});
     const ChannelsLast output_order = ChannelsLast::of_outputs(shape);
-    for (uint64_t i = 0; i < chunk.outputs; ++i)
-      results.from(output_order.by_channel(chunk.first_output + i)).copy_to(outputs + i, 1);
+    with_elements(outputs, layer_.slice.output_format, [&](auto* elements) {
+      for (uint64_t i = 0; i < chunk.outputs; ++i)
+        results.from(output_order.by_channel(chunk.first_output + i)).copy_to(elements + i, 1);
+    });
   }
 
   const Layer& layer_;

@@ -71,7 +71,9 @@ class PinCore : public sc_core::sc_module, public Core {
         context_.time.sync();
         source_->add(chunk, std::move(samples));
       } else if (const auto* full = sink_->full_buffer()) {
-        if (!memory.store(full->chunk, full->outputs)) return;
+        Bytes elements;
+        pack(full->outputs, context_.workload.capabilities().output, elements);
+        if (!memory.store(full->chunk, elements)) return;
         context_.time.sync();
         sink_->release();
       } else if (sink_->is_done()) {

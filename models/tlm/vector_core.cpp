@@ -30,12 +30,12 @@ void VectorCore::run_chunks(uint64_t inputs, uint64_t cycles, JobMemory& memory)
 
   sc_core::sc_time datapath_free = time.now() + context_.period;
   uint64_t cycles_spent = 0;
-  std::vector<Int128> outputs;
+  Bytes outputs;
   if (!fill(0) || !fill(1)) return;
   for (uint64_t number = 0; number < chunks; ++number) {
     const auto& [chunk, samples, ready] = buffers.at(number % kBuffers);
-    outputs.resize(chunk.outputs);
-    compute(chunk, samples, outputs.data());
+    outputs.resize(chunk.outputs * element_bytes(context_.workload.capabilities().output));
+    compute(chunk, samples, outputs);
     const auto spent = static_cast<uint64_t>(UInt128{cycles} * (chunk.first_input + chunk.inputs) / inputs);
     datapath_free = std::max(datapath_free, ready) + times(spent - cycles_spent, context_.period);
     cycles_spent = spent;

@@ -15,8 +15,8 @@ class VectorCore : public Core {
  protected:
   explicit VectorCore(CoreContext context) : context_(std::move(context)) {}
 
-  /// Computes each chunk of a job in turn. `outputs` has room for the chunk's outputs.
-  virtual void compute(const Chunk& chunk, const SampleCodes& samples, Int128* outputs) = 0;
+  /// Computes each chunk of a job in turn. `outputs` has room for the elements of the chunk's outputs.
+  virtual void compute(const Chunk& chunk, const SampleCodes& samples, Bytes& outputs) = 0;
 
   LayerOverflows overflows_;
 

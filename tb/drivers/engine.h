@@ -26,6 +26,9 @@ struct Simulation {
   Traffic traffic;
   uint64_t seed = 1;
   OutputFile* waveform = nullptr;  ///< Its temporary file's name must end in .vcd.
+
+  /// If it is set, a platform hands it the outputs of a format that fits, which is quicker.
+  std::function<void(const std::vector<int64_t>&)> take_short_outputs = {};
 };
 
 struct SimulationResult {

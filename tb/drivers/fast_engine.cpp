@@ -28,7 +28,8 @@ class Worker {
  public:
   Worker(const FastSimulation& simulation, const fast::Program& program)
       : simulation_(simulation), plan_(simulation.plan), block_tiles_(program.block_tiles), machine_(program) {
-    for (int lane = 0; lane < simulation.netlist.lanes(); ++lane) outputs_.push_back(machine_.output(lane));
+    for (int lane = 0; lane < simulation.netlist.lanes(); ++lane) all_outputs_.push_back(machine_.output(lane));
+    outputs_ = all_outputs_;
     if (simulation.checker != nullptr && VectorChecker::suits(*simulation.checker))
       vector_checker_.emplace(*simulation.checker, plan_, block_tiles_, simulation.tape);
   }
@@ -46,27 +47,66 @@ class Worker {
  private:
   void evaluate(Piece& piece, bool keeps_outputs, VectorChecker* vector_checker) {
     const Segment& segment = piece.segment;
-    const fast::Phases phases = machine_.phases();
     piece.overflows = {};
     piece.checksum = 0;
     if (keeps_outputs) piece.outputs.resize(plan_.outputs_in(segment));
-    plan_.for_each_block(segment, block_tiles_, [&](const Block& block) {
-      plan_.deal(segment, block, phases);
-      machine_.run(block.shape, piece.overflows);
+    const auto take_outputs = [&](const Block& block, size_t first_tile) {
+      for (size_t lane = 0; lane < outputs_.size(); ++lane) outputs_[lane] = all_outputs_[lane].from(first_tile);
       plan_.for_each_lane(segment, block, [&](const SegmentPlan::Lane& lane) {
         piece.checksum += fast::add_up(outputs_[lane.index], lane.count);
         if (keeps_outputs && lane.count > 0)
           outputs_[lane.index].copy_to(&piece.outputs[lane.first], lane.count, lane.step);
       });
-      if (vector_checker != nullptr) vector_checker->add(segment, block, phases, outputs_);
+      if (vector_checker != nullptr) vector_checker->add(segment, block, phases_from(first_tile), outputs_);
+    };
+    const auto run_batch = [&] {
+      if (batch_.size() > 1 && run_together(segment)) {
+        for (const auto& [block, first_tile] : batch_) take_outputs(block, first_tile);
+        return;
+      }
+      for (const auto& [block, first_tile] : batch_) {
+        plan_.deal(segment, block, machine_.phases());
+        machine_.run(block.shape, piece.overflows);
+        take_outputs(block, 0);
+      }
+    };
+    size_t next_tile = 0;
+    batch_.clear();
+    plan_.for_each_block(segment, block_tiles_, [&](const Block& block) {
+      if (next_tile + block.shape.tiles > block_tiles_) {
+        run_batch();
+        batch_.clear();
+        next_tile = 0;
+      }
+      batch_.emplace_back(block, next_tile);
+      next_tile += (block.shape.tiles + plan_.lead() + 1) / 2 * 2;
     });
+    run_batch();
+  }
+
+  fast::Phases phases_from(size_t tile) {
+    fast::Phases phases = machine_.phases();
+    phases.data += tile;
+    return phases;
+  }
+
+  /// Runs the batch as one block. Returns false after an overflow, which may be one of the tiles between two rows.
+  bool run_together(const Segment& segment) {
+    for (const auto& [block, first_tile] : batch_) plan_.deal(segment, block, phases_from(first_tile));
+    ByStage<uint64_t> overflows;
+    machine_.run({batch_.back().second + batch_.back().first.shape.tiles, plan_.down().outputs, plan_.across().outputs},
+                 overflows);
+    return std::all_of(kStages.begin(), kStages.end(), [&](Stage stage) { return overflows[stage] == 0; });
   }
 
   const FastSimulation& simulation_;
   const SegmentPlan& plan_;
   size_t block_tiles_;
   fast::Machine machine_;
-  std::vector<fast::Codes> outputs_;
+  std::vector<std::pair<Block, size_t>>
+      batch_;  ///< A narrow image's rows of tiles lie side by side, each from a tile on.
+  std::vector<fast::Codes> all_outputs_;
+  std::vector<fast::Codes> outputs_;  ///< Those of one block.
   std::optional<VectorChecker> vector_checker_;
 };
 

@@ -11,7 +11,7 @@ TlmResult simulate_tlm(const Simulation& simulation, uint64_t samples, const Pla
   const LayerWeights weights{simulation.weight_codes, {}};
   const PlatformResult result =
       run_on_platform(simulation.netlist, {weights, samples, simulation.next_samples, simulation.take_outputs, options,
-                                           simulation.traffic, simulation.seed});
+                                           simulation.traffic, simulation.seed, simulation.take_short_outputs});
   Cycles cycles = count_cycles(simulation.netlist, samples, simulation.traffic, simulation.seed);
   cycles.total = result.report.cycles;
   return {{cycles, result.overflows.stages}, result.report};

@@ -97,9 +97,16 @@ class Platform : public sc_core::sc_module {
   }
 
   void turn_output_page(detail::Bytes& page) {
-    detail::unpack(page, output_, outputs_);
-    if (!outputs_.empty()) job_.take_outputs(outputs_);
-    outputs_left_ -= outputs_.size();
+    const auto hand_over = [&](auto& outputs, const auto& take) {
+      detail::unpack(page, output_, outputs);
+      if (!outputs.empty()) take(outputs);
+      outputs_left_ -= outputs.size();
+    };
+    if (job_.take_short_outputs && output_.signed_width() <= 64) {
+      hand_over(short_outputs_, job_.take_short_outputs);
+    } else {
+      hand_over(outputs_, job_.take_outputs);
+    }
     page.resize(std::min(outputs_left_, kOutputsInAPage) * detail::element_bytes(output_));
   }
 
@@ -115,6 +122,7 @@ class Platform : public sc_core::sc_module {
   uint64_t outputs_left_ = 0;
   detail::Bytes* output_page_ = nullptr;
   std::vector<Int128> outputs_;
+  std::vector<int64_t> short_outputs_;
   uint32_t errors_ = 0;
   PlatformResult result_;
 };

@@ -19,6 +19,9 @@ struct PlatformJob {
   PlatformOptions options;
   detail::Traffic traffic = {};
   uint64_t seed = 1;
+
+  /// If it is set, it gets the outputs of a format that fits, which is quicker.
+  std::function<void(const std::vector<int64_t>&)> take_short_outputs = {};
 };
 
 struct PlatformResult {

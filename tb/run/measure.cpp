@@ -35,13 +35,14 @@ class Run : Experiment {
       if (scoreboard) scoreboard->add_samples(block_);
       return block_.codes;
     };
-    const auto take_outputs = [&](const std::vector<Int128>& outputs) {
+    const auto take_outputs = [&](const auto& outputs) {
       measured.samples_out += outputs.size();
-      measured.checksum += fast::add_up({fast::Codes::Layout::Int128, outputs.data()}, outputs.size());
+      measured.checksum += fast::add_up(fast::Codes::in(outputs.data()), outputs.size());
       if (scoreboard) scoreboard->check(outputs);
-      if (writer != nullptr) writer->write(outputs);
+      if (writer != nullptr) writer->write(std::vector<Int128>(outputs.begin(), outputs.end()));
     };
-    const Simulation simulation{netlist, weights.codes, next_samples, take_outputs, job.traffic, job.seed, waveform};
+    const Simulation simulation{netlist,     weights.codes, next_samples, take_outputs,
+                                job.traffic, job.seed,      waveform,     take_outputs};
     const SimulationResult result =
         job.engine == Engine::Tlm ? on_platform(simulation, measured) : simulate_systemc(simulation);
 
@@ -63,7 +64,8 @@ class Run : Experiment {
     std::optional<Checker> checker;
     if (job.use_reference) simulation.checker = &checker.emplace(netlist, weights);
     std::shared_ptr<ReferenceTape> tape;
-    if (checker && !input_key.empty() && VectorChecker::suits(*checker)) tape = workspace.stimuli->tape_for(*this);
+    if (checker && !input_key.empty() && VectorChecker::fits_doubles(*checker))
+      tape = workspace.stimuli->tape_for(*this);
     simulation.tape = tape.get();
     const FastResult result = simulate_fast(simulation);
     if (tape) tape->complete();

@@ -1,6 +1,7 @@
 minfilt_add_folder(score
   checker.cpp
   checker_kernels.cpp
+  long_comparison.cpp
   pair_correlation.cpp
   reference.cpp
   response.cpp

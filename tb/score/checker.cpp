@@ -62,10 +62,13 @@ Checker::Checker(const Netlist& netlist, const Weights& weights)
   checks_bits_ = stated_exact || netlist.lossless;
 }
 
+bool Checker::suits_int128() const {
+  return std::max(detail::quantizer_bits(exact_format_, netlist_.output_format),
+                  detail::quantizer_bits(netlist_.output_format, exact_format_)) <= kMaxWireBits;
+}
+
 Score Checker::score(const Segment& segment, const std::vector<Int128>& outputs) const {
-  const int bits = std::max(detail::quantizer_bits(exact_format_, netlist_.output_format),
-                            detail::quantizer_bits(netlist_.output_format, exact_format_));
-  return bits <= kMaxWireBits ? score_as<Int128>(segment, outputs) : score_as<BigInt>(segment, outputs);
+  return suits_int128() ? score_as<Int128>(segment, outputs) : score_as<BigInt>(segment, outputs);
 }
 
 template <class Int>

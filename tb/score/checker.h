@@ -50,6 +50,9 @@ class Checker {
   /// Returns the output stage's modes, or nothing if that stage is exact.
   const std::optional<Modes>& output_modes() const { return output_modes_; }
 
+  /// Returns whether 128 bits hold every step from the correlation to an output's error.
+  bool suits_int128() const;
+
  private:
   template <class Int>
   Score score_as(const Segment& segment, const std::vector<Int128>& outputs) const;

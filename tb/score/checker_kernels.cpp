@@ -168,8 +168,10 @@ bool are_equal_kernel(const double* a, const double* b, size_t count) {
 }
 
 template <bool kHasResidual>
-void tally_in(const double* actual, const double* exact, const double* residual, size_t count, Energies& energies) {
+void tally_in(Measured measured, const double* actual, const double* exact, const double* residual, size_t count,
+              Energies& energies) {
   constexpr size_t kVectors = 2;
+  const auto subtracts = hn::FirstN(kReal, measured == Measured::Outputs ? kLanes : 0);
   for (size_t slot = 0; slot < Energies::kSlots; slot += kVectors * kLanes) {
     Vector signals[kVectors];
     Vector errors[kVectors];
@@ -182,7 +184,7 @@ void tally_in(const double* actual, const double* exact, const double* residual,
     for (size_t i = slot; i < count; i += Energies::kSlots) {
       for (size_t k = 0; k < kVectors; ++k) {
         Vector signal = hn::LoadU(kReal, exact + i + k * kLanes);
-        Vector error = hn::LoadU(kReal, actual + i + k * kLanes) - signal;
+        Vector error = hn::LoadU(kReal, actual + i + k * kLanes) - hn::IfThenElseZero(subtracts, signal);
         if (kHasResidual) {
           const Vector lost = hn::LoadU(kReal, residual + i + k * kLanes);
           signal += lost;
@@ -201,9 +203,10 @@ void tally_in(const double* actual, const double* exact, const double* residual,
   }
 }
 
-void tally_kernel(const double* actual, const double* exact, const double* residual, size_t count, Energies& energies) {
-  return residual == nullptr ? tally_in<false>(actual, exact, residual, count, energies)
-                             : tally_in<true>(actual, exact, residual, count, energies);
+void tally_kernel(Measured measured, const double* actual, const double* exact, const double* residual, size_t count,
+                  Energies& energies) {
+  return residual == nullptr ? tally_in<false>(measured, actual, exact, residual, count, energies)
+                             : tally_in<true>(measured, actual, exact, residual, count, energies);
 }
 
 }  // namespace
@@ -247,8 +250,9 @@ bool are_equal(const double* a, const double* b, size_t count) {
   return HWY_DYNAMIC_DISPATCH(are_equal_kernel)(a, b, count);
 }
 
-void tally(const double* actual, const double* exact, const double* residual, size_t count, Energies& energies) {
-  HWY_DYNAMIC_DISPATCH(tally_kernel)(actual, exact, residual, count, energies);
+void tally(Measured measured, const double* actual, const double* exact, const double* residual, size_t count,
+           Energies& energies) {
+  HWY_DYNAMIC_DISPATCH(tally_kernel)(measured, actual, exact, residual, count, energies);
 }
 
 }  // namespace minfilt::tb

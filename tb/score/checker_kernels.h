@@ -58,7 +58,11 @@ struct Energies {
   std::array<double, kSlots> largest_error = {};
 };
 
+/// Says whether the actual values are the outputs, or already their differences from the exact ones.
+enum class Measured { Outputs, Differences };
+
 /// The signal is exact + residual. `residual` may be null. All three must hold zeros up to a multiple of kSlots.
-void tally(const double* actual, const double* exact, const double* residual, size_t count, Energies& energies);
+void tally(Measured measured, const double* actual, const double* exact, const double* residual, size_t count,
+           Energies& energies);
 
 }  // namespace minfilt::tb

@@ -19,7 +19,10 @@ class Scoreboard {
   Scoreboard& operator=(const Scoreboard&) = delete;
 
   void add_samples(const SampleBlock& block);
-  void check(const std::vector<Int128>& outputs);
+
+  /// `Code` is Int128 or int64_t.
+  template <class Code = Int128>
+  void check(const std::vector<Code>& outputs);
 
   /// Call it after the last output: an output that never came is a mismatch too.
   Accuracy finish();
@@ -27,7 +30,8 @@ class Scoreboard {
  private:
   void take_segments();
   void score_first_segment(size_t outputs);
-  std::optional<Score> score_in_vectors(const Segment& segment, size_t outputs);
+  template <class Code>
+  std::optional<Score> score_in_vectors(const Segment& segment, const Code* codes, size_t count);
 
   Checker checker_;
   SegmentPlan plan_;
@@ -35,7 +39,13 @@ class Scoreboard {
   std::optional<VectorChecker> vector_checker_;
   std::deque<Segment> segments_;  ///< The segments that wait for their outputs.
   Segment spare_;                 ///< A finished segment, whose memory serves the next.
+
+  // The outputs that wait are the first of one of these vectors. They are short until one does not fit a double.
+  std::vector<int64_t> short_outputs_;
   std::vector<Int128> outputs_;
+  size_t held_ = 0;
+  bool are_short_ = false;
+
   uint64_t outputs_scored_ = 0;
   Score score_;
 };

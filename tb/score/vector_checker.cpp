@@ -62,7 +62,7 @@ Format expected_format(const Checker& checker) {
 
 }  // namespace
 
-bool VectorChecker::suits(const Checker& checker) {
+bool VectorChecker::fits_doubles(const Checker& checker) {
   const Format exact = exact_format(checker);
   const Format expected = expected_format(checker);
   return checker.netlist().design.input.signed_width() <= 32 &&
@@ -81,7 +81,13 @@ VectorChecker::VectorChecker(const Checker& checker, const SegmentPlan& plan, si
       actual_(fast::padded_tiles(block_tiles)),
       energies_(checker.netlist().lanes()) {
   exact_ = residuals_ = {actual_, actual_};
-  if (const std::optional<Modes>& modes = checker.output_modes(); modes && checker.checks_bits()) {
+  if (!fits_doubles(checker)) {
+    for (const std::vector<double>& limb : long_.emplace(checker).limbs()) limb_taps_.push_back(taps_for(limb));
+    limb_sums_.assign(limb_taps_.size(), exact_);
+    for (const std::array<Values, 2>& sums : limb_sums_) {
+      for (size_t lane = 0; lane < 2; ++lane) limbs_of_a_lane_.at(lane).push_back(sums.at(lane).data());
+    }
+  } else if (const std::optional<Modes>& modes = checker.output_modes(); modes && checker.checks_bits()) {
     to_output_.emplace(fraction_, expected_format(checker), *modes, true);
     rounded_ = actual_;
     integers_.resize(2 * actual_.size());
@@ -97,7 +103,7 @@ VectorChecker::VectorChecker(const Checker& checker, const SegmentPlan& plan, si
     lost.push_back(std::ldexp(weights.residuals[tap], design.weight.fraction));
     as_read.push_back(std::ldexp(codes[tap] + lost[tap], design.input.fraction));
   }
-  if (const std::optional<int> cut = PairCorrelation::cut_for(design.input, weights.codes)) {
+  if (const std::optional<int> cut = PairCorrelation::cut_for(design.input, weights.codes); cut && !long_) {
     pairs_.emplace(plan, layout_, weights.codes, *cut);
   } else {
     weight_codes_ = taps_for(codes);
@@ -142,7 +148,7 @@ void VectorChecker::add(const Segment& segment, const Block& block, const fast::
         tape_->record(tape_->place_of(plan_, segment, block, row, lane), count, exact, residuals);
       }
       const int output = row * lanes + lane;
-      compare(outputs[output], count, exact, residuals, energies_[output]);
+      compare(outputs[output], count, lane % 2, residuals, energies_[output]);
     }
   }
 }
@@ -150,10 +156,12 @@ void VectorChecker::add(const Segment& segment, const Block& block, const fast::
 void VectorChecker::take_samples(const Segment& segment, const Block& block, const fast::Phases& phases) {
   const size_t tiles = block.shape.tiles;
   if (pairs_) pairs_->take_samples(phases, tiles);
+  const bool is_unsigned_32 = checker_.netlist().design.input.signed_width() > 32;
   const bool needs_doubles = !pairs_ || !weight_residuals_.empty();
   for (int array = 0; needs_doubles && array < plan_.down().span() * phases.advance; ++array) {
-    to_doubles({fast::Codes::Layout::Int32, phases.data + array * phases.pitch}, tiles + plan_.lead(), 1,
-               &samples_[array * layout_.pitch]);
+    double* const samples = &samples_[array * layout_.pitch];
+    to_doubles({fast::Codes::Layout::Int32, phases.data + array * phases.pitch}, tiles + plan_.lead(), 1, samples);
+    for (size_t i = 0; is_unsigned_32 && i < tiles + plan_.lead(); ++i) samples[i] += samples[i] < 0 ? 0x1p32 : 0;
   }
   if (!segment.residuals.empty()) deal_residuals(segment, block);
 }
@@ -164,6 +172,11 @@ void VectorChecker::correlate_two_lanes(int row, int lane, size_t tiles, bool sa
   const std::array<double*, 2> residuals{residuals_[0].data(), residuals_[1].data()};
   if (pairs_) {
     pairs_->correlate(row, lane, tiles, exact);
+  } else if (long_) {
+    for (size_t limb = 0; limb < limb_taps_.size(); ++limb) {
+      correlate(limb_taps_[limb][lane / 2], &samples_[top], tiles,
+                {limb_sums_[limb][0].data(), limb_sums_[limb][1].data()}, Summing::Exact);
+    }
   } else {
     correlate(weight_codes_[lane / 2], &samples_[top], tiles, exact, Summing::Exact);
   }
@@ -189,18 +202,21 @@ void VectorChecker::deal_residuals(const Segment& segment, const Block& block) {
   }
 }
 
-void VectorChecker::compare(const fast::Codes& outputs, size_t count, double* exact, double* residual,
-                            Energies& energies) {
-  to_doubles(outputs, count, output_scale_, actual_.data());
-  // Without an output rounding or residuals, any mismatch shows as an error.
-  if (checker_.checks_bits() && (to_output_ || residual != nullptr)) {
-    if (!(to_output_ ? rounds_to_actual(exact, count) : are_equal(exact, actual_.data(), count)))
+void VectorChecker::compare(const fast::Codes& outputs, size_t count, int lane, double* residual, Energies& energies) {
+  double* const exact = exact_.at(lane).data();
+  if (long_) {
+    if (!long_->compare(outputs, count, limbs_of_a_lane_.at(lane), exact, actual_.data())) found_mismatch_ = true;
+  } else {
+    to_doubles(outputs, count, output_scale_, actual_.data());
+    // Without an output rounding or residuals, any mismatch shows as an error.
+    if (checker_.checks_bits() && (to_output_ || residual != nullptr) &&
+        !(to_output_ ? rounds_to_actual(exact, count) : are_equal(exact, actual_.data(), count)))
       found_mismatch_ = true;
   }
   for (double* values : {actual_.data(), exact, residual}) {
     if (values != nullptr) std::fill_n(values + count, -count % Energies::kSlots, 0);
   }
-  tally(actual_.data(), exact, residual, count, energies);
+  tally(long_ ? Measured::Differences : Measured::Outputs, actual_.data(), exact, residual, count, energies);
 }
 
 bool VectorChecker::rounds_to_actual(const double* exact, size_t count) {
@@ -224,7 +240,7 @@ std::optional<Score> VectorChecker::take_score() {
     }
     energies = {};
   }
-  const bool must_be_exact = checker_.checks_bits() && !to_output_ && !has_residuals_;
+  const bool must_be_exact = checker_.checks_bits() && !checker_.output_modes() && !has_residuals_;
   if (std::exchange(found_mismatch_, false) || !std::isfinite(signal + error)) return std::nullopt;
   if (largest != 0 && (must_be_exact || largest < kSmallestError)) return std::nullopt;
   const long double unit = std::ldexp(1.0L, -fraction_);

@@ -8,6 +8,7 @@
 #include "models/fast/conversion.h"
 #include "tb/score/checker.h"
 #include "tb/score/checker_kernels.h"
+#include "tb/score/long_comparison.h"
 #include "tb/score/pair_correlation.h"
 #include "tb/score/reference_tape.h"
 
@@ -19,8 +20,10 @@ namespace minfilt::tb {
 ///   std::optional<Score> score = vector_checker.take_score();
 class VectorChecker {
  public:
-  /// Returns whether doubles hold the outputs and the exact correlation.
-  static bool suits(const Checker& checker);
+  static bool suits(const Checker& checker) { return fits_doubles(checker) || checker.suits_int128(); }
+
+  /// Returns whether doubles hold the outputs and the exact correlation. Only then can it use a tape.
+  static bool fits_doubles(const Checker& checker);
 
   /// `block_tiles` is a multiple of fast::kSlackTiles. The score does not depend on it.
   /// A complete tape is played, and any other is recorded.
@@ -42,7 +45,7 @@ class VectorChecker {
   void take_samples(const Segment& segment, const Block& block, const fast::Phases& phases);
   void deal_residuals(const Segment& segment, const Block& block);
   void correlate_two_lanes(int row, int lane, size_t tiles, bool samples_have_residuals);
-  void compare(const fast::Codes& outputs, size_t count, double* exact, double* residual, Energies& energies);
+  void compare(const fast::Codes& outputs, size_t count, int lane, double* residual, Energies& energies);
   bool rounds_to_actual(const double* exact, size_t count);
 
   const Checker& checker_;
@@ -54,7 +57,11 @@ class VectorChecker {
   std::optional<fast::Conversion> to_output_;
 
   std::optional<PairCorrelation> pairs_;
-  Taps weight_codes_;      ///< These replace pairs_ for wide samples or large sums.
+  Taps weight_codes_;                   ///< These replace pairs_ for wide samples or large sums.
+  std::optional<LongComparison> long_;  ///< Its limbs replace both where doubles do not hold the correlation.
+  std::vector<Taps> limb_taps_;
+  std::vector<std::array<Values, 2>> limb_sums_;
+  std::array<std::vector<const double*>, 2> limbs_of_a_lane_;
   Taps weight_residuals_;  ///< It is empty if all are zero.
   Taps weights_as_read_;
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "models/fast/aligned.h"
@@ -12,6 +13,34 @@ namespace {
 // The cycles and the period share no factor, so the sine visits 1024 phases and fills one FFT bin.
 constexpr uint64_t kSineCycles = 31;
 constexpr uint64_t kSinePeriod = 1024;
+
+/// Rounds a magnitude below 2^51 to an integer, in a way that compilers vectorise.
+double nearest(double value) {
+  return value + 0x1.8p52 - 0x1.8p52;
+}
+
+/// Is within 2^-50 of the sine, from 0 to 2 pi. A loop of it is vectorised, and several times as fast as std::sin.
+double quick_sine(double angle) {
+  constexpr double kRestOfPi = 1.2246467991473532e-16;
+  const double half_turns = nearest(angle * M_1_PI);
+  const double rest = angle - half_turns * M_PI - half_turns * kRestOfPi;
+  const double square = rest * rest;
+  const double fourth = square * square;
+  // Taylor's series is summed as two, whose steps overlap.
+  constexpr auto kTerms = [] {
+    std::array<double, 12> terms{1};
+    for (size_t i = 1; i < terms.size(); ++i) terms[i] = -terms[i - 1] / static_cast<double>(2 * i * (2 * i + 1));
+    return terms;
+  }();
+  double even = kTerms[10];
+  double odd = kTerms[11];
+#pragma GCC unroll 5
+  for (size_t i = 10; i > 0; i -= 2) {
+    even = even * fourth + kTerms[i - 2];
+    odd = odd * fourth + kTerms[i - 1];
+  }
+  return rest * (even + odd * square) * (1 + 2 * half_turns * (half_turns - 2));
+}
 
 /// Generators fill the input format. Noise and impulses are its codes; sines are real values, which it rounds.
 class Generator : public SampleSource {
@@ -63,17 +92,19 @@ class Generator : public SampleSource {
     auto phase = static_cast<uint64_t>(UInt128{index_} * index_ % period);
     std::vector<double> values(count);
     for (size_t i = 0; i < count; ++i) {
-      values[i] = sine(phase, period);
+      values[i] = static_cast<double>(static_cast<int64_t>(phase));
       phase += 2 * (index_ + i) + 1;
       if (phase >= period) phase -= period;
     }
+    turn_into_sines(values, period);
     quantize(values, codes, residuals);
   }
 
   void repeat_sine(int64_t* codes, double* residuals, size_t count) {
     if (period_.codes.empty()) {
       std::vector<double> values(kSinePeriod);
-      for (size_t i = 0; i < kSinePeriod; ++i) values[i] = sine(i * kSineCycles % kSinePeriod, kSinePeriod);
+      for (size_t i = 0; i < kSinePeriod; ++i) values[i] = static_cast<double>(i * kSineCycles % kSinePeriod);
+      turn_into_sines(values, kSinePeriod);
       period_.resize(kSinePeriod);
       quantize(values, period_.codes.data(), period_.residuals.data());
     }
@@ -86,12 +117,24 @@ class Generator : public SampleSource {
     }
   }
 
-  /// Returns the sine at phase / period turns. An unsigned format swings about its middle.
-  double sine(uint64_t phase, uint64_t period) const {
-    const double turns = static_cast<double>(phase) / static_cast<double>(period);
+  /// Replaces each phase by the sine at phase / period turns. An unsigned format swings about its middle.
+  void turn_into_sines(std::vector<double>& values, uint64_t period) const {
     const int64_t half_range = int64_t{1} << (chosen_.format.width - 1);
-    const int64_t middle = detail::lowest_code(chosen_.format) + half_range;
-    return (static_cast<double>(middle) + static_cast<double>(half_range - 1) * std::sin(2 * M_PI * turns)) * step_;
+    const auto middle = static_cast<double>(detail::lowest_code(chosen_.format) + half_range);
+    const auto amplitude = static_cast<double>(half_range - 1);
+    std::vector<double> angles(values.size());
+    for (size_t i = 0; i < values.size(); ++i) {
+      angles[i] = 2 * M_PI * (values[i] / static_cast<double>(period));
+      values[i] = middle + amplitude * quick_sine(angles[i]);
+    }
+    // Near a tie the last bits decide the code, so there the library has the say.
+    const double doubt = amplitude * 0x1p-46;
+    const double step = step_;
+    for (size_t i = 0; i < values.size(); ++i) {
+      const double halves = 2 * values[i];
+      values[i] =
+          (std::abs(halves - nearest(halves)) > doubt ? values[i] : middle + amplitude * std::sin(angles[i])) * step;
+    }
   }
 
   /// A sine stays between two codes of the format, so none overflows.

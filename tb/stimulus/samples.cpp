@@ -115,6 +115,12 @@ class Replay : public SampleSource {
 
 }  // namespace
 
+// The linker might otherwise take the vectors' code from a folder that is hardly optimised.
+[[gnu::flatten]] void SampleBlock::resize(size_t size) {
+  codes.resize(size);
+  residuals.resize(size);
+}
+
 std::unique_ptr<SampleSource> open_sample_file(const SignalRequest& request, bool column_is_optional,
                                                Workspace& workspace) {
   return std::make_unique<SampleFile>(request, column_is_optional, workspace);

@@ -22,10 +22,7 @@ struct SampleBlock {
     residuals.push_back(residual);
   }
   void add_zeros(size_t count) { resize(codes.size() + count); }
-  void resize(size_t size) {
-    codes.resize(size);
-    residuals.resize(size);
-  }
+  void resize(size_t size);
   void clear() { resize(0); }
 };
 

@@ -15,7 +15,8 @@ void cut(std::vector<Value>& values, std::vector<Value>& taken, size_t step, siz
 
 }  // namespace
 
-void Segmenter::add(const SampleBlock& block) {
+// The linker might otherwise take the vectors' code from a folder that is hardly optimised.
+[[gnu::flatten]] void Segmenter::add(const SampleBlock& block) {
   if (any_nonzero(block.residuals)) {
     residuals_.resize(codes_.size());
     residuals_.insert(residuals_.end(), block.residuals.begin(), block.residuals.end());

@@ -5,6 +5,7 @@ minfilt_add_folder(network WARM
   feed_input.cpp
   feed_labels.cpp
   feed_shapes.cpp
+  format_trial.cpp
   inference.cpp
   joint_probe.cpp
   layer_fit.cpp
@@ -13,7 +14,6 @@ minfilt_add_folder(network WARM
   model_integers.cpp
   passes.cpp
   runner.cpp
-  trial.cpp
   HOT
   rounding_bias.cpp
   tally.cpp)

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "workbench/network/trial.h"
+#include "workbench/network/format_trial.h"
 
 namespace minfilt::workbench {
 
@@ -50,7 +50,7 @@ void Calibration::place_bare_widths(std::vector<std::optional<FittedLayer>>& lay
   constexpr uint64_t kFewestBatches = 64;
   const uint64_t leg = std::max((batches_ + kMostLegs - 1) / kMostLegs, kFewestBatches);
   const std::vector<Convolution>& convolutions = passes_.graph.convolutions();
-  std::vector<std::optional<Trial>> trials(layers.size());
+  std::vector<std::optional<FormatTrial>> trials(layers.size());
   std::vector<uint64_t> watched(layers.size());
   const auto begin_trial = [&](size_t i, Guesses guesses) {
     trials[i].reset();
@@ -63,7 +63,7 @@ void Calibration::place_bare_widths(std::vector<std::optional<FittedLayer>>& lay
   };
   for_each_layer([&](size_t i) { begin_trial(i, {}); });
 
-  std::vector<Trial::Memory> memories(passes_.workers());
+  std::vector<FormatTrial::Memory> memories(passes_.workers());
   for (uint64_t first = 0;;) {
     const auto last = std::find_if(trials.rbegin(), trials.rend(), [](const auto& trial) { return trial.has_value(); });
     if (last == trials.rend()) return;

@@ -244,13 +244,13 @@ class InferenceWorker {
     tally.samples_out += fixed.layer.shape.output_count();
     if (fixed.engine == Engine::SystemC) {
       const LayerSimulation simulation = at_work.clocked->run(whole_samples(at_work), {}, 1);
-      tally.checksum += at_work.ports.decode({fast::Codes::Layout::Int128, simulation.outputs.data()}, format, values);
+      tally.checksum += at_work.ports.decode(fast::Codes::in(simulation.outputs.data()), format, values);
       tally.overflows += simulation.overflows;
       tally.simulated_cycles = simulation.cycles;
     } else if (fixed.engine == Engine::Tlm) {
       const TlmLayerResult result =
           simulate_tlm(fixed.layer, fixed.fitted.weights(), whole_samples(at_work), fixed.platform);
-      tally.checksum += at_work.ports.decode({fast::Codes::Layout::Int128, result.outputs.data()}, format, values);
+      tally.checksum += at_work.ports.decode(fast::Codes::in(result.outputs.data()), format, values);
       tally.overflows += result.overflows;
       tally.platform = result.platform;
     } else {

@@ -1,4 +1,4 @@
-#include "workbench/network/trial.h"
+#include "workbench/network/format_trial.h"
 
 #include <utility>
 
@@ -23,7 +23,7 @@ std::pair<double, double> range_of(const Sightings& seen) {
 
 }  // namespace
 
-Trial::Trial(const FittedLayer& fitted, Guesses guesses, size_t workers)
+FormatTrial::FormatTrial(const FittedLayer& fitted, Guesses guesses, size_t workers)
     : guesses_(std::move(guesses)), states_{fitted}, probes_{probe_of(fitted)} {
   const size_t nodes = joint_.layer.slice.nodes.size();
   fast::LayerExtremes nothing{{}, {}, std::vector<fast::Histogram>(nodes), fitted.may_clip, std::vector<bool>(nodes)};
@@ -33,7 +33,7 @@ Trial::Trial(const FittedLayer& fitted, Guesses guesses, size_t workers)
   seen_.assign(workers, nothing);
 }
 
-JointProbe Trial::join_probes() {
+JointProbe FormatTrial::join_probes() {
   for (const Sightings& guess : guesses_) {
     std::optional<FittedLayer> next = placed_by_guess(states_.back(), probes_.back(), guess);
     if (!next || count_bare_widths(next->design) == 0) break;
@@ -49,13 +49,13 @@ JointProbe Trial::join_probes() {
   }
 }
 
-void Trial::watch(size_t worker, const double* image, Memory& memory) {
+void FormatTrial::watch(size_t worker, const double* image, Memory& memory) {
   ports_.encode(image, memory.codes);
   LayerOverflows ignored;
   machine_.run(memory.codes.data(), memory.layer, ignored, {}, &seen_[worker]);
 }
 
-Sightings Trial::seen_by(size_t stage) const {
+Sightings FormatTrial::seen_by(size_t stage) const {
   const Probe& probe = probes_[stage];
   Sightings all;
   for (size_t i = 0; i < probe.wires.size(); ++i) {
@@ -65,7 +65,7 @@ Sightings Trial::seen_by(size_t stage) const {
   return all;
 }
 
-std::optional<Guesses> Trial::better_guesses() {
+std::optional<Guesses> FormatTrial::better_guesses() {
   // With a format for each multiplier, or with clipping, some guess is nearly always wrong.
   if (states_.front().may_clip || states_.front().design.tile.scaling.by_multiplier) return std::nullopt;
   bool is_refuted = false;
@@ -84,7 +84,7 @@ std::optional<Guesses> Trial::better_guesses() {
   return is_refuted ? std::optional(guesses_) : std::nullopt;
 }
 
-Guesses Trial::conclude(FittedLayer& fitted) const {
+Guesses FormatTrial::conclude(FittedLayer& fitted) const {
   Guesses guesses;
   for (size_t stage = 0; stage < probes_.size(); ++stage) {
     if (guesses.empty() && are_placed_alike(fitted.design, states_[stage].design)) {

@@ -12,12 +12,12 @@ namespace minfilt::workbench {
 using Guesses = std::deque<Sightings>;
 
 /// Watches a layer's next stages with bare widths, each behind the formats that are guessed for the earlier ones.
-class Trial {
+class FormatTrial {
  public:
   /// The layer must have a bare width left. Throws Error.
-  Trial(const FittedLayer& fitted, Guesses guesses, size_t workers);
-  Trial(const Trial&) = delete;
-  Trial& operator=(const Trial&) = delete;
+  FormatTrial(const FittedLayer& fitted, Guesses guesses, size_t workers);
+  FormatTrial(const FormatTrial&) = delete;
+  FormatTrial& operator=(const FormatTrial&) = delete;
 
   /// One thread's memory, which the layers may use in turn.
   struct Memory {
