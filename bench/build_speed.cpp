@@ -11,7 +11,10 @@ void build_and_prove(benchmark::State& state, int taps, bool is_nested) {
   design.taps = taps;
   if (is_nested) design.vertical = design.across();
   design.image = {100, 100};
-  while (state.KeepRunning()) benchmark::DoNotOptimize(build_netlist(design));
+  while (state.KeepRunning()) {
+    build_netlist({});  // The last algorithm is remembered, so another must come between.
+    benchmark::DoNotOptimize(build_netlist(design));
+  }
 }
 BENCHMARK_CAPTURE(build_and_prove, minimal_2229, 2229, false)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(build_and_prove, minimal_11x11, 11, true)->Unit(benchmark::kMillisecond);

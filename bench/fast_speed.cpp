@@ -24,8 +24,8 @@ Usage run_fast(int bits, const std::string& options, uint64_t samples = kSamples
                   samples, options));
 }
 
-/// Targets: `exact` and `rounded` are 10 or more, and `int8` 20 or more. The RTL is exact. Verilator is slower at 8
-/// bits than at 16, so all three are set against the faster of the two.
+/// Targets: `exact` and `rounded` are 30 or more with AVX-512, and 18 with AVX2. The RTL is exact. Verilator is slower
+/// at 8 bits than at 16, so all three are set against the faster of the two.
 void fast_engine_against_verilator(benchmark::State& state, const std::string& instruction_set) {
   const std::string options = "--threads 1 --no-reference --instruction-set " + instruction_set + " ";
   while (state.KeepRunning()) {
@@ -101,38 +101,41 @@ void memory_with_a_result_file(benchmark::State& state) {
 }
 BENCHMARK(memory_with_a_result_file)->Iterations(1)->Unit(benchmark::kSecond);
 
-/// Whole runs with the reference, on one thread.
-void samples_from(benchmark::State& state, const std::string& source) {
+/// Target: `ratio` is 6 or less. It sets a whole run with the reference, on one thread, against the same on int16
+/// noise. With a `file_type`, the input is such a file of noise.
+void against_int16_noise(benchmark::State& state, const char* options, const char* file_type = nullptr) {
   constexpr uint64_t kCount = 50'000'000;
-  const bool is_file = source.front() == '.';
-  const TemporaryFile file(source);
-  const std::string input = is_file ? "'" + file.path() + "'" : fmt::format("{}:{}", source, kCount);
-  if (is_file) {
-    run_minfilt(
-        fmt::format("--engine fast --weights 1 --input noise:{} --output-format Q1.15 --output {}", kCount, input));
+  const TemporaryFile file(file_type != nullptr ? file_type : "");
+  std::string own = options;
+  if (file_type != nullptr) {
+    run_minfilt(fmt::format("--engine fast --weights 1 --input noise:{} --output-format Q1.15 --output '{}'", kCount,
+                            file.path()));
+    own += fmt::format(" --input '{}'", file.path());
   }
   while (state.KeepRunning()) {
-    const Usage usage = run_minfilt("--engine fast --threads 1 --taps 11 --input-format Q1.15 --input " + input);
-    state.counters["per_s"] = kCount / usage.seconds;
-    state.counters["megabytes"] = usage.megabytes;
+    const double plain = run_fast(16, "--threads 1", kCount).seconds;
+    const double seconds = run_minfilt("--engine fast --threads 1 " + own).seconds;
+    state.counters["plain_per_s"] = kCount / plain;
+    state.counters["per_s"] = kCount / seconds;
+    state.counters["ratio"] = seconds / plain;
   }
 }
-BENCHMARK_CAPTURE(samples_from, wav, ".wav")->Apply(median_of_runs);
-BENCHMARK_CAPTURE(samples_from, npy, ".npy")->Apply(median_of_runs);
-BENCHMARK_CAPTURE(samples_from, sine, "sine")->Apply(median_of_runs);
-BENCHMARK_CAPTURE(samples_from, chirp, "chirp")->Apply(median_of_runs);
-
-/// Whole runs with the reference, on one thread, of what the fast engine is slower at.
-void rate_with(benchmark::State& state, int bits, const char* options) {
-  constexpr uint64_t kCount = 50'000'000;
-  while (state.KeepRunning())
-    state.counters["per_s"] = kCount / run_fast(bits, fmt::format("--threads 1 {}", options), kCount).seconds;
-}
-BENCHMARK_CAPTURE(rate_with, nothing, 16, "")->Apply(median_of_runs);
-BENCHMARK_CAPTURE(rate_with, saturation, 16, "--product-format 'sc_fixed<20,30>:rnd_conv:sat'")->Apply(median_of_runs);
-BENCHMARK_CAPTURE(rate_with, stalls, 16, "--input-gaps 0.3 --output-stalls 0.3")->Apply(median_of_runs);
-BENCHMARK_CAPTURE(rate_with, int26, 26, "")->Apply(median_of_runs);
-BENCHMARK_CAPTURE(rate_with, int32, 32, "")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, wav, "--taps 11 --input-format Q1.15", ".wav")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, npy, "--taps 11 --input-format Q1.15", ".npy")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, sine, "--taps 11 --input sine:50000000")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, chirp, "--taps 11 --input chirp:50000000")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, int26,
+                  "--taps 11 --input noise:50000000 --input-format int26 --weight-format int26")
+    ->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, int32,
+                  "--taps 11 --input noise:50000000 --input-format int32 --weight-format int32")
+    ->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, narrow_image, "--taps 3x3 --input noise:1562500x32")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, saturation,
+                  "--taps 11 --input noise:50000000 --product-format 'sc_fixed<20,0>:rnd_conv:sat' 2>/dev/null")
+    ->Apply(median_of_runs);
+BENCHMARK_CAPTURE(against_int16_noise, stalls, "--taps 11 --input noise:50000000 --input-gaps 0.3 --output-stalls 0.3")
+    ->Apply(median_of_runs);
 
 /// The limit: the samples are in the cache already, and nothing looks at the sums.
 void plain_correlation(benchmark::State& state) {

@@ -19,7 +19,8 @@ TemporaryFile::TemporaryFile(const std::string& extension) {
 }
 
 TemporaryFile::~TemporaryFile() {
-  ::unlink(path_.c_str());
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
 }
 
 // GNU time starts the program, because a child of this process would inherit its high-water mark of memory.

@@ -4,7 +4,7 @@
 
 namespace minfilt::bench {
 
-/// A temporary file's name. The file goes with it.
+/// A name for a temporary file or folder, which goes with it.
 class TemporaryFile {
  public:
   explicit TemporaryFile(const std::string& extension = ".txt");

@@ -48,7 +48,6 @@ void sweep_against_a_verilator_build(benchmark::State& state) {
     state.counters["simulator"] = compile(fmt::format("--exe '{}/main.cpp'", folder.path())) / sweep.seconds;
     state.counters["model"] = compile("") / sweep.seconds;
   }
-  std::filesystem::remove_all(folder.path());
 }
 BENCHMARK(sweep_against_a_verilator_build)->Apply(median_of_runs);
 

@@ -10,7 +10,7 @@ namespace {
 
 using Rival = decltype(&run_with_int64_signals);
 
-/// Targets: `ratio` is 5 or more against sc_fixed, and 1 or more against int64. Our side is a whole run, with its
+/// Targets: `ratio` is 5 or more against sc_fixed, and 2 or more against int64. Our side is a whole run, with its
 /// netlist, handshakes, generator and scoreboard.
 void systemc_engine_against(benchmark::State& state, Rival rival, uint64_t count) {
   tb::Job job;

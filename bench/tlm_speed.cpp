@@ -1,8 +1,11 @@
 #include <benchmark/benchmark.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 
+#include "bench/process.h"
 #include "bench/timing.h"
 #include "tb/drivers/tlm_engine.h"
 #include "tb/run/testbench.h"
@@ -10,39 +13,31 @@
 namespace minfilt::bench {
 namespace {
 
-/// Target: `ratio` is 50 or more at the loose level. Both sides are whole runs of the same samples, with their netlist,
-/// generator and scoreboard.
-void tlm_against_pins(benchmark::State& state, int taps, tb::PlatformOptions platform) {
-  tb::Job job;
-  job.taps = taps;
-  job.input.count = 2'000'000;
-  job.platform = platform;
-  tb::Workspace workspace;
-  const auto run_on = [&](tb::Engine engine, uint64_t& checksum) {
-    job.engine = engine;
-    return seconds_for([&] { checksum = tb::Testbench(job, workspace).run().checksum; });
+/// Target: with `loose`, `ratio` is 2.5 or less. Both sides are whole processes, with the generator and the reference.
+void tlm_against_the_fast_engine(benchmark::State& state, const char* options, uint64_t samples = 50'000'000) {
+  const std::string job = fmt::format("--taps 11 --input noise:{}", samples);
+  const auto checksum_in = [](const Usage& usage) {
+    return nlohmann::json::parse(usage.output).at("samples").at("checksum");
   };
   while (state.KeepRunning()) {
-    uint64_t tlm_checksum = 0;
-    uint64_t pin_checksum = 0;
-    const double tlm = run_on(tb::Engine::Tlm, tlm_checksum);
-    const double pins = run_on(tb::Engine::SystemC, pin_checksum);
-    if (tlm_checksum != pin_checksum) state.SkipWithError("the two engines disagree");
-    state.counters["tlm_samples_per_s"] = static_cast<double>(job.input.count) / tlm;
-    state.counters["pin_samples_per_s"] = static_cast<double>(job.input.count) / pins;
-    state.counters["ratio"] = pins / tlm;
+    const Usage tlm = run_minfilt(fmt::format("{} --engine tlm {}", job, options));
+    const Usage fast = run_minfilt(job + " --engine fast --threads 1");
+    if (checksum_in(tlm) != checksum_in(fast)) state.SkipWithError("the two engines disagree");
+    state.counters["per_s"] = static_cast<double>(samples) / tlm.seconds;
+    state.counters["ratio"] = tlm.seconds / fast.seconds;
   }
 }
+BENCHMARK_CAPTURE(tlm_against_the_fast_engine, loose, "")->Apply(median_of_runs);
+BENCHMARK_CAPTURE(tlm_against_the_fast_engine, loose_without_dmi, "--bus-width 64 --memory-latency 20")
+    ->Apply(median_of_runs);
+BENCHMARK_CAPTURE(tlm_against_the_fast_engine, approximate,
+                  "--bus-width 64 --memory-latency 20 --tlm-level approximate")
+    ->Apply(median_of_runs);
+BENCHMARK_CAPTURE(tlm_against_the_fast_engine, pins, "--tlm-level pins", 2'000'000)->Apply(median_of_runs);
 
 tb::PlatformOptions at(tb::TlmLevel level, tb::MemorySpeed memory = {}) {
   return {level, memory, {}};
 }
-
-BENCHMARK_CAPTURE(tlm_against_pins, loose, 11, at(tb::TlmLevel::Loose))->Apply(median_of_runs);
-BENCHMARK_CAPTURE(tlm_against_pins, loose_3_taps, 3, at(tb::TlmLevel::Loose))->Apply(median_of_runs);
-BENCHMARK_CAPTURE(tlm_against_pins, loose_without_dmi, 11, at(tb::TlmLevel::Loose, {64, 20}))->Apply(median_of_runs);
-BENCHMARK_CAPTURE(tlm_against_pins, approximate, 11, at(tb::TlmLevel::Approximate, {64, 20}))->Apply(median_of_runs);
-BENCHMARK_CAPTURE(tlm_against_pins, transactors, 11, at(tb::TlmLevel::Pins))->Apply(median_of_runs);
 
 using CyclesOn = uint64_t (*)(int variant, const tb::PlatformOptions&);
 

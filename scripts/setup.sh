@@ -21,7 +21,7 @@ synthesis_packages=(yosys nextpnr-ice40 opensta qflow-tech-osu018)
 test_packages=("${packaging_packages[@]}" "${python_packages[@]}" python3-pytest python3-scipy python3-matplotlib
   libgtest-dev libgmock-dev alsa-utils python3-pil time make iverilog verilator
   "${synthesis_packages[@]}" graphviz chromium slurmctld slurmd slurm-client munge procps libonnx-testdata python3-onnx dataset-fashion-mnist)
-bench_packages=("${python_packages[@]}" libbenchmark-dev verilator time dataset-fashion-mnist)
+bench_packages=("${python_packages[@]}" libbenchmark-dev verilator time python3-onnx dataset-fashion-mnist)
 sanitizer_packages=(clang libclang-rt-dev)
 # Unlike Debian's default one, this clang-tidy passes over system headers, which halves its time.
 clang_tidy=clang-tidy-22

@@ -1,6 +1,7 @@
-"""Runs a classifier on gzipped IDX images with ONNX Runtime, in floating point and on all cores.
+"""Runs a classifier with ONNX Runtime, in floating point and on all cores.
 
-It prints the images that came out right, and the seconds of inference alone at the quickest batch size.
+The images and the labels are .npy files, or gzipped IDX files of MNIST's size. It prints the images that came out
+right, and the seconds of inference alone at the quickest batch size.
 Usage: onnxruntime_network.py MODEL IMAGES LABELS BATCH_SIZE...
 """
 
@@ -12,10 +13,16 @@ import numpy as np
 import onnxruntime
 
 
+def read(path: str, idx_offset: int, idx_shape: tuple[int, ...]) -> np.ndarray:
+    if path.endswith(".npy"):
+        return np.asarray(np.load(path))
+    with gzip.open(path) as file:
+        return np.frombuffer(file.read(), np.uint8, offset=idx_offset).reshape(-1, *idx_shape)
+
+
 def main(model: str, image_path: str, label_path: str, *batch_sizes: str) -> None:
-    with gzip.open(image_path) as image_file, gzip.open(label_path) as label_file:
-        images = np.frombuffer(image_file.read(), np.uint8, offset=16).reshape(-1, 1, 28, 28).astype(np.float32)
-        labels = np.frombuffer(label_file.read(), np.uint8, offset=8)
+    images = read(image_path, 16, (1, 28, 28)).astype(np.float32)
+    labels = read(label_path, 8, ())
     session = onnxruntime.InferenceSession(model, providers=["CPUExecutionProvider"])
     name = session.get_inputs()[0].name
     times = []

@@ -81,11 +81,16 @@ struct RowAdder {
     for (size_t i = 0; i < kVectors; ++i)
       data[i] = hn::BitCast(Tag(), hn::LoadU(hn::ScalableTag<Value>(), entries + i * kLanes * kValuesOfAnEntry));
     // Few processors multiply lanes of 64 bits, and an adder's factors are mostly 1 and -1.
-    if constexpr (std::is_same_v<Factor, int64_t> && kSums == 1) {
-      if (*factors == 1 || *factors == -1) {
-        const Vector sign = hn::Set(Tag(), static_cast<Lane>(*factors >> 1));
+    if constexpr (std::is_same_v<Factor, Value> && std::is_integral_v<Value> && sizeof(Value) > 4 && kSums == 1 &&
+                  std::is_same_v<Products, ExactProducts>) {
+      if (*factors == 1) {
 #pragma GCC unroll 8
-        for (size_t i = 0; i < kVectors; ++i) sums[0][i] = sums[0][i] + ((data[i] ^ sign) - sign);
+        for (size_t i = 0; i < kVectors; ++i) sums[0][i] = sums[0][i] + data[i];
+        return;
+      }
+      if (*factors == -1) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < kVectors; ++i) sums[0][i] = sums[0][i] - data[i];
         return;
       }
     }

@@ -87,6 +87,42 @@ int shared_pre_adders(const Algorithm& algorithm) {
   return adders;
 }
 
+Algorithm whole_algorithm(const Design& design) {
+  if (design.matrices && design.matrices->is_two_dimensional()) {
+    const Algorithm whole = make_algorithm(*design.matrices);
+    check_multipliers(whole.multipliers());
+    return {with_shifts_alone(whole.matrices()), whole.across(), {design.down().taps, design.down().outputs}};
+  }
+  Algorithm across = make_algorithm(design, false);
+  if (!design.vertical) return across;
+  const Algorithm down = make_algorithm(design, true);
+  check_multipliers(int64_t{down.multipliers()} * across.multipliers());
+  if (design.nesting == Nesting::Joint) {
+    std::optional<Algorithm> joint =
+        joint_sfc(from_family(design, true), design.down().split, from_family(design, false), design.split);
+    if (joint) return std::move(*joint);
+  }
+  if (!shares_adders(design)) return nested(down, across);
+  Algorithm rows_first = nested(down, across, {false, true});
+  Algorithm columns_first = nested(down, across, {true, true});
+  return std::move(shared_pre_adders(columns_first) < shared_pre_adders(rows_first) ? columns_first : rows_first);
+}
+
+/// Lists all that a family's matrices depend on.
+std::vector<int64_t> structure_of(const Design& design) {
+  std::vector<int64_t> numbers{design.vertical ? 2 : 1, static_cast<int>(design.nesting), design.share_adders ? 1 : 0,
+                               static_cast<int>(family_of(design))};
+  for (const bool is_vertical : {false, true}) {
+    if (is_vertical && !design.vertical) break;
+    const auto& [taps, outputs, stride, split, symmetry] = is_vertical ? design.down() : design.across();
+    numbers.insert(numbers.end(), {static_cast<int>(family_along(design, is_vertical)), taps, outputs, stride,
+                                   sign_of(symmetry), static_cast<int64_t>(split.size())});
+    numbers.insert(numbers.end(), split.begin(), split.end());
+  }
+  for (const Fraction& point : design.points) numbers.insert(numbers.end(), {point.numerator, point.denominator});
+  return numbers;
+}
+
 }  // namespace
 
 Algorithm make_algorithm(const Design& design, bool is_vertical) {
@@ -110,24 +146,12 @@ Algorithm make_algorithm(const Matrices& matrices) {
 }
 
 Algorithm make_algorithm(const Design& design) {
-  if (design.matrices && design.matrices->is_two_dimensional()) {
-    const Algorithm whole = make_algorithm(*design.matrices);
-    check_multipliers(whole.multipliers());
-    return {with_shifts_alone(whole.matrices()), whole.across(), {design.down().taps, design.down().outputs}};
-  }
-  Algorithm across = make_algorithm(design, false);
-  if (!design.vertical) return across;
-  const Algorithm down = make_algorithm(design, true);
-  check_multipliers(int64_t{down.multipliers()} * across.multipliers());
-  if (design.nesting == Nesting::Joint) {
-    std::optional<Algorithm> joint =
-        joint_sfc(from_family(design, true), design.down().split, from_family(design, false), design.split);
-    if (joint) return std::move(*joint);
-  }
-  if (!shares_adders(design)) return nested(down, across);
-  Algorithm rows_first = nested(down, across, {false, true});
-  Algorithm columns_first = nested(down, across, {true, true});
-  return std::move(shared_pre_adders(columns_first) < shared_pre_adders(rows_first) ? columns_first : rows_first);
+  if (design.matrices) return whole_algorithm(design);
+  // A search builds one structure with thousands of formats, and the proof would take half of its time.
+  thread_local std::optional<std::pair<std::vector<int64_t>, Algorithm>> last;
+  std::vector<int64_t> structure = structure_of(design);
+  if (!last || last->first != structure) last = {std::move(structure), whole_algorithm(design)};
+  return last->second;
 }
 
 }  // namespace minfilt::detail

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <limits>
-#include <tuple>
+#include <utility>
 
 namespace minfilt::detail {
 
@@ -29,27 +29,33 @@ Polynomial Polynomial::sum(const std::vector<Summand>& summands) {
     if (denominator != result.denominator_) result.denominator_ = lcm(result.denominator_, denominator);
     halvings = std::max(halvings, -summand.exponent);
   }
-  std::vector<Term> terms;
+  // Unbounded numbers are slow to move, so they stay where they are while the terms are sorted.
+  struct Source {
+    std::pair<int, int> variables;
+    const BigInt* own;
+    const BigInt* scale;
+  };
+  std::vector<Source> sources;
+  std::vector<BigInt> scales(summands.size());
   BigInt factor = 0;
   for (size_t i = 0; i < summands.size(); ++i) {
     const Polynomial& polynomial = *summands[i].polynomial;
     factor += summands[i].factor * power_of_two(summands[i].exponent + halvings);
     // The digits of one constant stand together.
     if (i + 1 < summands.size() && summands[i + 1].polynomial == &polynomial) continue;
-    factor *= result.denominator_ / polynomial.denominator_;
-    for (const Term& term : polynomial.terms_) terms.push_back({term.sample, term.weight, term.factor * factor});
+    scales[i] = factor * (result.denominator_ / polynomial.denominator_);
+    for (const Term& term : polynomial.terms_)
+      sources.push_back({{term.sample, term.weight}, &term.factor, &scales[i]});
     factor = 0;
   }
   result.denominator_ <<= halvings;
-  const auto key = [](const Term& term) { return std::tie(term.sample, term.weight); };
-  std::sort(terms.begin(), terms.end(), [&key](const Term& a, const Term& b) { return key(a) < key(b); });
-  for (Term& term : terms) {
-    if (!result.terms_.empty() && key(result.terms_.back()) == key(term)) {
-      result.terms_.back().factor += term.factor;
-    } else {
-      result.terms_.push_back(std::move(term));
-    }
-    if (result.terms_.back().factor == 0) result.terms_.pop_back();
+  std::stable_sort(sources.begin(), sources.end(),
+                   [](const Source& a, const Source& b) { return a.variables < b.variables; });
+  for (size_t i = 0; i < sources.size(); ++i) {
+    const auto& [variables, own, scale] = sources[i];
+    factor += *own * *scale;
+    if (factor == 0 || (i + 1 < sources.size() && sources[i + 1].variables == variables)) continue;
+    result.terms_.push_back({variables.first, variables.second, std::exchange(factor, 0)});
   }
   return result;
 }

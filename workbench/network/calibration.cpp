@@ -14,8 +14,7 @@ Calibration::Calibration(Passes& passes, std::optional<uint64_t> images)
 void Calibration::watch_samples() {
   const std::vector<Convolution>& layers = passes_.graph.convolutions();
   std::vector<std::vector<fast::Histogram>> seen(passes_.workers(), std::vector<fast::Histogram>(layers.size()));
-  passes_.feed.rewind(batches_);
-  watch(batches_, layers.size() - 1, [&](size_t worker, size_t layer, const double* image) {
+  watch(true, batches_, layers.size() - 1, [&](size_t worker, size_t layer, const double* image) {
     seen[worker][layer].include(histogram_of(image, layers[layer].shape.input_count(), counts_samples_));
   });
   samples_.assign(layers.size(), {});
@@ -32,7 +31,7 @@ fast::Histogram Calibration::samples_of(size_t layer, bool counts_values) {
   return range;
 }
 
-void Calibration::watch(uint64_t batches, size_t last_layer, const Watcher& watcher) {
+void Calibration::watch(bool is_first, uint64_t batches, size_t last_layer, const Watcher& watcher) {
   const auto compute = [&](size_t worker, size_t, const Batch&, const std::vector<const double*>& inputs) {
     const auto convolve = [&](size_t layer, const double* image, double* outputs) {
       passes_.workspace.throw_if_cancelled();
@@ -41,7 +40,12 @@ void Calibration::watch(uint64_t batches, size_t last_layer, const Watcher& watc
     };
     passes_.evaluator(worker).run(inputs, convolve, last_layer);
   };
-  passes_.run(batches, {compute, nullptr});
+  try {
+    if (is_first) passes_.feed.rewind(batches_);
+    passes_.run(batches, {compute, nullptr});
+  } catch (const Error& error) {
+    throw CalibrationError(error.what());
+  }
 }
 
 void Calibration::place_bare_widths(std::vector<std::optional<FittedLayer>>& layers) {
@@ -67,12 +71,11 @@ void Calibration::place_bare_widths(std::vector<std::optional<FittedLayer>>& lay
   for (uint64_t first = 0;;) {
     const auto last = std::find_if(trials.rbegin(), trials.rend(), [](const auto& trial) { return trial.has_value(); });
     if (last == trials.rend()) return;
-    if (first == 0) passes_.feed.rewind(batches_);
     const uint64_t batches = std::min(leg, batches_ - first);
-    first = (first + batches) % batches_;
-    watch(batches, trials.rend() - last - 1, [&](size_t worker, size_t layer, const double* image) {
+    watch(first == 0, batches, trials.rend() - last - 1, [&](size_t worker, size_t layer, const double* image) {
       if (trials[layer]) trials[layer]->watch(worker, image, memories[worker]);
     });
+    first = (first + batches) % batches_;
     for_each_layer([&](size_t i) {
       if (!trials[i]) return;
       watched[i] += batches;

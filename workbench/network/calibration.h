@@ -7,6 +7,12 @@
 
 namespace minfilt::workbench {
 
+/// Reports a fault of the images, or of the floating-point network, which no other choice of hardware would mend.
+class CalibrationError : public Error {
+ public:
+  using Error::Error;
+};
+
 /// Shows the layers what the floating-point network gives them on the first images.
 class Calibration {
  public:
@@ -28,8 +34,8 @@ class Calibration {
  private:
   using Watcher = std::function<void(size_t worker, size_t layer, const double* image)>;
 
-  /// Takes the next batches through the floating-point network, up to the input of `last_layer`.
-  void watch(uint64_t batches, size_t last_layer, const Watcher& watcher);
+  /// Takes the first or the next batches through the floating-point network, up to the input of `last_layer`.
+  void watch(bool is_first, uint64_t batches, size_t last_layer, const Watcher& watcher);
   void watch_samples();
 
   Passes& passes_;

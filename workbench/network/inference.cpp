@@ -208,6 +208,7 @@ class InferenceWorker {
   }
 
   void require_numbers(const double* outputs, const char* point) const {
+    if (!std::isnan(fast::find_extremes(outputs, output_count_).lowest)) return;  // All are finite.
     if (std::none_of(outputs, outputs + output_count_, [](double value) { return std::isnan(value); })) return;
     throw Error(
         fmt::format("in {} point, the network's output holds NaN, as from the logarithm or the root of a negative "

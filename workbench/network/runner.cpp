@@ -218,6 +218,8 @@ std::vector<NetworkOutcome> NetworkRunner::run(const std::vector<std::vector<std
     try {
       networks.push_back(build(points[i], outcomes[i]));
       built.push_back(&outcomes[i]);
+    } catch (const CalibrationError&) {
+      throw;
     } catch (const Error& error) {
       outcomes[i] = {};
       outcomes[i].failure = error.what();

@@ -8,6 +8,7 @@
 #include "tests/support/draw.h"
 #include "tests/support/errors.h"
 #include "tests/support/oracle.h"
+#include "tests/support/simulate.h"
 
 namespace minfilt::test {
 namespace {
@@ -142,6 +143,57 @@ TEST(Layer, ManyTilesAndChannelsPassInSeveralBlocks) {
     const Codes image = draw.codes(design.tile.input, layer.shape.input_count());
     EXPECT_EQ(run_in_vectors(layer, weights, image).outputs, convolve_plainly(layer, weights, image)) << product;
   }
+}
+
+/// The widths cross each border between the kinds of lanes: pairs with short and with long sums, 32 bits, and 64.
+TEST_P(EveryInstructionSet, ALayersExtremeCodesFitEveryKindOfLane) {
+  Draw draw(2);
+  LayerDesign design;
+  design.shape = {37, 7, 1, 2, {5, 3, 1, 1, 1, 1}, {9, 3, 1, 1, 1, 0}};
+  for (const auto& [input, weight] :
+       {std::pair{8, 8}, {11, 12}, {12, 12}, {14, 9}, {15, 5}, {16, 9}, {8, 16}, {16, 16}}) {
+    design.tile.input = {input, 0, true};
+    design.tile.weight = {weight, 0, true};
+    for (const char* algorithm : {"direct", "minimal"}) {
+      design.tile.algorithm = algorithm;
+      const Layer layer = build_layer(design);
+      const LayerWeights lowest{Codes(layer.shape.weight_count(), detail::lowest_code(design.tile.weight)), {}};
+      const Codes darkest(layer.shape.input_count(), detail::lowest_code(design.tile.input));
+      EXPECT_EQ(run_in_vectors(layer, lowest, darkest).outputs, convolve_plainly(layer, lowest, darkest)) << input;
+      const LayerWeights weights = draw.weights(layer);
+      const Codes image = draw.codes(design.tile.input, layer.shape.input_count());
+      EXPECT_EQ(run_in_vectors(layer, weights, image).outputs, convolve_plainly(layer, weights, image)) << input;
+    }
+  }
+}
+
+TEST(Layer, ALargeImageAndAnyRangeOfItsTilesEqualPlainConvolution) {
+  Draw draw(3);
+  LayerDesign design;
+  design.shape = {1, 1, 1, 2, {261, 3, 1, 2, 2, 1}, {259, 3, 1, 1, 1, 1}};
+  const Layer layer = build_layer(design);
+  const LayerWeights weights = draw.weights(layer);
+  const Codes image = draw.codes(layer.slice.design.input, layer.shape.input_count());
+  const Outputs expected = convolve_plainly(layer, weights, image);
+  EXPECT_EQ(run_in_vectors(layer, weights, image).outputs, expected);
+  const fast::LayerMachine machine(layer, weights);
+  Outputs outputs(expected.size());
+  LayerOverflows overflows;
+  for (const fast::TileRange tiles : {fast::TileRange{777}, {0, 5}, {5, 777}})
+    machine.run(tiles, image.data(), outputs.data(), overflows);
+  EXPECT_EQ(outputs, expected);
+}
+
+TEST(Layer, CountsMoreOverflowsInOnePassThanALaneOf16BitsHolds) {
+  LayerDesign design;
+  design.shape = {3000, 1, 1, 1, {1, 1}, {34, 3}};
+  design.tile.input = design.tile.weight = {8, 0, true};
+  design.tile.algorithm = "direct";
+  design.tile.outputs = 1;
+  design.tile.preadd = parse_format("int4:sat");
+  const Layer layer = build_layer(design);
+  const LayerWeights weights{Codes(layer.shape.weight_count(), 1), {}};
+  EXPECT_EQ(run_in_vectors(layer, weights, Codes(layer.shape.input_count(), 100)).overflows.total(), 3000 * 32 * 3);
 }
 
 TEST(Layer, FullScaleDataFillsTheExactOutputFormatOfEveryAlgorithm) {

@@ -64,7 +64,7 @@ void expect_close(long double found, long double expected) {
 TEST_P(EveryInstructionSet, TheVectorCheckerScoresAsThePlainOneDoes) {
   Draw draw(4);
   for (int scored = 0; scored < cases(150) && !HasFailure();) {
-    const Trial trial(draw.any_lossy_netlist(draw.one_in(2) ? 16 : 24), draw);
+    const Trial trial(draw.any_lossy_netlist(8 * draw.between(2, 4)), draw);
     const tb::Checker checker(trial.netlist, trial.weights);
     if (!tb::VectorChecker::suits(checker) || trial.samples.size() > trial.plan.length()) continue;
     ++scored;
@@ -88,7 +88,7 @@ TEST_P(EveryInstructionSet, TheVectorCheckerTakesWideFormatsThatHoldNarrowValues
       design.spec(stage) = parse_format(format);
       const Trial trial(build_netlist(design), draw);
       const tb::Checker checker(trial.netlist, trial.weights);
-      ASSERT_TRUE(tb::VectorChecker::suits(checker)) << to_string(trial.netlist);
+      ASSERT_TRUE(tb::VectorChecker::fits_doubles(checker)) << to_string(trial.netlist);
       const tb::Score expected = checker.score(trial.segment, trial.outputs_with(trial.weights.codes));
       const tb::Score found = trial.score_in_vectors(checker, trial.weights.codes).value_or(tb::Score{});
       expect_close(found.signal_energy, expected.signal_energy);
@@ -97,10 +97,29 @@ TEST_P(EveryInstructionSet, TheVectorCheckerTakesWideFormatsThatHoldNarrowValues
   }
 }
 
+TEST_P(EveryInstructionSet, TheVectorCheckerSeesTheLastBitOfALongCorrelation) {
+  Draw draw(7);
+  Design design;
+  design.taps = 15;
+  design.input = design.weight = {32, 0, true};
+  Trial trial(build_netlist(design), draw);
+  trial.segment.codes.assign(trial.segment.codes.size(), INT32_MIN);
+  trial.weights.codes.assign(design.taps, INT32_MAX);
+  const tb::Checker checker(trial.netlist, trial.weights);
+  ASSERT_FALSE(tb::VectorChecker::fits_doubles(checker));
+  Codes others = trial.weights.codes;
+  EXPECT_TRUE(trial.score_in_vectors(checker, others));
+  // The two changes cancel, except where their samples differ by 1.
+  trial.segment.codes.front() += 1;
+  trial.weights.codes[1] -= 1;
+  others.front() -= 1;
+  EXPECT_FALSE(trial.score_in_vectors(checker, others));
+}
+
 TEST_P(EveryInstructionSet, TheVectorCheckerLetsNoWrongOutputPass) {
   Draw draw(5);
   for (int faults = 0; faults < cases(100) && !HasFailure();) {
-    Design design = draw.any_design(16);
+    Design design = draw.any_design(draw.one_in(2) ? 16 : 32);
     if (draw.one_in(2)) design.output = parse_format("12:rnd:sat");
     const Trial trial(build_netlist(design), draw);
     const tb::Checker checker(trial.netlist, trial.weights);

@@ -8,6 +8,7 @@
 #include "tb/stimulus/weights.h"
 #include "tests/support/draw.h"
 #include "tests/support/scratch.h"
+#include "tests/support/simulate.h"
 
 namespace minfilt::test {
 namespace {
@@ -21,22 +22,52 @@ double awkward_value(Draw& draw, const Format& format) {
   return draw.one_in(2) ? value : std::nextafter(value, draw.one_in(2) ? 1e300 : -1e300);
 }
 
-TEST(BinarySamples, DoublesAreQuantisedAsExactNumbersAre) {
+TEST_P(EveryInstructionSet, DoublesAreQuantisedAsExactNumbersAre) {
   Draw draw(1);
-  for (int i = 0; i < 2000; ++i) {
+  for (int i = 0; i < 1000; ++i) {
     const Format format{draw.between(1, kMaxSampleBits), draw.between(-40, 60), draw.one_in(2)};
     const tb::NumberQuantizer quantize(format, draw.modes(format.is_signed));
-    for (int k = 0; k < 20; ++k) {
-      const double value = awkward_value(draw, format);
+    std::vector<double> values(draw.between(1, 40));
+    for (double& value : values) value = awkward_value(draw, format);
+    std::vector<int64_t> codes(values.size());
+    std::vector<int32_t> low_bits(values.size());
+    std::vector<double> residuals(values.size());
+    size_t end = 0;  // A block stops ahead of an overflow.
+    for (size_t k = 0; k < values.size(); ++k) {
+      if (k == 0 || k > end) {
+        end = k + quantize({&values[k], values.size() - k}, &codes[k], &residuals[k]);
+        ASSERT_EQ(k + quantize(&values[k], values.size() - k, &low_bits[k]), end);
+      }
       tb::Number number;
-      ASSERT_EQ(tb::assign_double(value, number), tb::NumberStatus::Ok);
+      ASSERT_EQ(tb::assign_double(values[k], number), tb::NumberStatus::Ok);
       const tb::Quantized expected = quantize(number);
-      tb::Quantized found;
-      ASSERT_EQ(quantize({&value, 1}, &found.code, &found.residual), expected.overflowed ? 0U : 1U) << value;
+      ASSERT_EQ(k == end, expected.overflowed) << values[k];
       if (expected.overflowed) continue;
-      ASSERT_EQ(found.code, expected.code) << value << " in " << to_string(format);
-      ASSERT_NEAR(found.residual, expected.residual, std::abs(expected.residual) * 1e-15 + 1e-280)
-          << value << " in " << to_string(format);
+      ASSERT_EQ(codes[k], expected.code) << values[k] << " in " << to_string(format);
+      ASSERT_EQ(low_bits[k], static_cast<int32_t>(expected.code));
+      ASSERT_NEAR(residuals[k], expected.residual, std::abs(expected.residual) * 1e-15 + 1e-280)
+          << values[k] << " in " << to_string(format);
+    }
+  }
+}
+
+/// Some of its phases are twelfths of a turn, where the sine is a half and the code a tie.
+TEST(Generators, AChirpHasTheCodesOfTheLibrarysSine) {
+  constexpr int64_t kCount = 30'000;
+  for (const char* name : {"int8", "int32", "int16:trn", "int24:rnd_conv"}) {
+    tb::SignalRequest request;
+    request.origin = tb::Origin::Chirp;
+    request.count = kCount;
+    request.format = parse_format(name);
+    const Format& format = request.format->format;
+    const tb::NumberQuantizer quantize(format, request.format->modes_or(tb::kReadingModes));
+    tb::SampleBlock block;
+    tb::open_generator(request, 1, 0)->read(block, kCount);
+    for (int64_t i = 0; i < kCount; ++i) {
+      const double turns = static_cast<double>(i * i % (4 * kCount)) / (4 * kCount);
+      tb::Number number;
+      tb::assign_double(static_cast<double>(detail::highest_code(format)) * std::sin(2 * M_PI * turns), number);
+      ASSERT_EQ(block.codes[i], quantize(number).code) << name << " at " << i;
     }
   }
 }

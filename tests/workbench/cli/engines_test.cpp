@@ -43,6 +43,8 @@ const std::vector<std::string> kRuns{
     "--taps 5 --input noise:999 --input-format uint32 --weight-format int32 --padding same --stride 3",
     "--taps 2x2 --input noise:290x241 --input-format uint8 --padding same --coeff-format 9",
     "--taps 3x3 --algorithm toom-cook --outputs 4 --input sine:23x31 --coeff-format 14 --output-stalls 0.5",
+    "--taps 6 --input chirp:70000 --input-format int32 --weight-format int32 --output-format 60:rnd_conv",
+    "--taps 3x3 --input noise:301x13 --preadd-format Q2.15:sat",
     "--taps 9 --share-adders --input worst-case",
     "--taps 8 --algorithm ffa --outputs 4 --input impulse:40 --preadd-format Q1.15:wrap_sm"};
 INSTANTIATE_TEST_SUITE_P(On, Engines, testing::ValuesIn(kRuns));

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -95,6 +96,44 @@ TEST_F(Net, EqualCalibrationGivesAShortRunTheBitsOfALongOne) {
   EXPECT_EQ(
       python("print([np.array_equal(np.load(name), np.load('all.npy')[:2]) for name in ('same.npy', 'own.npy')])"),
       "[True, False]\n");
+}
+
+/// A run with one bare width has no guess to make, so pinning each stage in turn gives the formats independently.
+TEST_F(Net, CalibratingAllStagesAtOnceEqualsOneAtATime) {
+  python(R"(
+save("m.onnx", [node("Conv", ["x", "w", "b"], ["y"])], ["N", 3, 7, 9], w=real(4, 3, 3, 3) / 8, b=real(4))
+x = real(400, 3, 7, 9)
+x[150] *= 1.9
+x[390] = 6 * np.sign(x[390])
+np.save("x.npy", x)
+)");
+  for (const char* design :
+       {"", "--parallel-inputs 2 --rounding rnd", "--algorithm toom-cook --outputs 4 --coeff-format 9"}) {
+    const std::string command =
+        fmt::format("minfilt net m.onnx --input x.npy --word-length 8 --overflow sat --json {}", design);
+    std::string bare;
+    std::string pinned;
+    for (const char* stage : {"preadd", "product", "accumulator", "sum", "output"}) {
+      const std::string option = fmt::format(" --{}-format ", stage);
+      bare += option + "7";
+      pinned +=
+          option +
+          folder_.run(command + pinned + option + "7").json(fmt::format("/layers/0/design/formats/{}/name", stage));
+    }
+    const Finished at_once = folder_.run(command + bare);
+    const Finished in_turn = folder_.run(command + pinned);
+    ASSERT_EQ(in_turn.status, 0) << in_turn.err;
+    for (const char* key : {"/layers/0/design/formats", "/layers/0/samples", "/layers/0/error"})
+      EXPECT_EQ(at_once.json(key), in_turn.json(key)) << design << pinned;
+  }
+}
+
+TEST_F(Net, StatedFormatsTakeNoCalibrationAndBadImagesEndAStudy) {
+  make_two_layers();
+  python("x = np.load('x.npy').astype(float)\nx[7] = 1e200\nnp.save('huge.npy', x)");
+  const std::string command = "minfilt net m.onnx --input x.npy --calibration-input huge.npy --vary outputs=2,3 ";
+  EXPECT_EQ(folder_.run(command + "--input-format Q4.4 --weight-format 8").status, 0);
+  EXPECT_THAT(folder_.run(command + "--word-length 8").refusal(), HasSubstr("1e+200"));
 }
 
 TEST_F(Net, TheBiasHasNoMoreFractionBitsThanTheSums) {
@@ -205,6 +244,43 @@ TEST_F(Net, AStudyEqualsItsPointsRunAlone) {
   const Finished partly = folder_.run(images + "--vary input-format=exact,8");
   EXPECT_THAT(partly.json("/points/0/failure"), HasSubstr("cannot be exact"));
   EXPECT_EQ(partly.json("/points/1/pareto"), "true");
+}
+
+TEST_F(Net, PointsThatBeginWithTheSameLayersEqualThoseRunAlone) {
+  python(R"(
+save("m.onnx", [node("Conv", ["x", "u"], ["a"], pads=[1] * 4), node("Conv", ["a", "v"], ["b"], pads=[1] * 4),
+                node("Add", ["a", "b"], ["c"]), node("Conv", ["c", "w"], ["y"])],
+     [2, 2, 6, 5], u=real(3, 2, 3, 3), v=real(3, 3, 3, 3), w=real(2, 3, 2, 2))
+np.save("x.npy", real(6, 2, 6, 5))
+)");
+  const std::string command =
+      "minfilt net m.onnx --input x.npy --json --word-length 8 --layer 0:sum-format=9 --layer 0:output-format=7 "
+      "--layer 1:output-format=7 ";
+  // These are more points than run together, and the key that varies fastest changes the earlier layer.
+  const Finished study = folder_.run(command + "--vary output-format=4,5,6,7,8,9 --vary sum-format=6,8,10");
+  for (const int point : {0, 4, 14, 17}) {
+    const Finished alone =
+        folder_.run(command + fmt::format("--output-format {} --sum-format {}", 4 + point / 3, 6 + point % 3 * 2));
+    for (const std::string key : {"/layers", "/error"})
+      EXPECT_EQ(study.json(fmt::format("/points/{}{}", point, key)), alone.json(key)) << point;
+  }
+}
+
+TEST_F(Net, TwoNormalizationsFoldIntoWeightsOfAnyPrecision) {
+  EXPECT_EQ(python(R"(
+w, gain, x = random.normal(size=(2, 3, 3, 3)), random.normal(size=2), real(1, 3, 5, 5)
+normalize = lambda source, result: node("BatchNormalization", [source, "gain", "zero", "zero", "one"], [result], epsilon=0.0)
+save("m.onnx", [node("Conv", ["x", "w"], ["a"]), normalize("a", "b"), normalize("b", "y")], [1, 3, 5, 5], 11, 11,
+     w=w, gain=gain, zero=np.zeros(2), one=np.ones(2))
+np.save("x.npy", x)
+np.save("right.npy", convolve(x, w) * gain[:, None, None] ** 2)
+)"),
+            "");
+  folder_.run("minfilt net m.onnx --input x.npy --word-length 32 --output y.npy");
+  EXPECT_EQ(
+      python(
+          "print(np.abs(np.load('y.npy') - np.load('right.npy')).max() < 2e-8 * np.abs(np.load('right.npy')).max())"),
+      "True\n");
 }
 
 TEST_F(Net, ANameStaysTextInTheCsv) {

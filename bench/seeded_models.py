@@ -1,6 +1,7 @@
-"""Writes a model of ResNet-50's shape with seeded weights, and four images for it.
+"""Writes a model with seeded weights, and images of seeded pixels for it.
 
-Usage: resnet50_shape.py MODEL.onnx IMAGES.npy
+`resnet50` has that network's shape, and `layer` is one convolution with the shape of ResNet-8's second.
+Usage: seeded_models.py resnet50|layer MODEL.onnx IMAGES.npy COUNT
 """
 
 import sys
@@ -42,8 +43,7 @@ class Network:
         return self.node("Relu", self.node("Add", branch, source))
 
 
-def main(model_path: str, image_path: str) -> None:
-    net = Network()
+def resnet50(net: Network) -> str:
     last = net.node("Relu", net.convolution("image", 3, 64, 7, 2))
     last = net.node("MaxPool", last, kernel_shape=[3, 3], strides=[2, 2], pads=[1] * 4)
     channels = 64
@@ -52,12 +52,20 @@ def main(model_path: str, image_path: str) -> None:
             last = net.bottleneck(last, channels, width, 2 if block == 0 and width > 64 else 1)
             channels = 4 * width
     last = net.node("Flatten", net.node("GlobalAveragePool", last))
-    last = net.node("Gemm", last, net.constant(1000, channels, low=-0.04, high=0.04), transB=1)
-    image = helper.make_tensor_value_info("image", onnx.TensorProto.FLOAT, [1, 3, 224, 224])
-    scores = helper.make_tensor_value_info(last, onnx.TensorProto.FLOAT, [1, 1000])
-    graph = helper.make_graph(net.nodes, "resnet50", [image], [scores], net.weights)
+    return net.node("Gemm", last, net.constant(1000, channels, low=-0.04, high=0.04), transB=1)
+
+
+def main(kind: str, model_path: str, image_path: str, count: str) -> None:
+    net = Network()
+    if kind == "layer":
+        shape, last = (16, 32, 32), net.convolution("image", 16, 16, 3)
+    else:
+        shape, last = (3, 224, 224), resnet50(net)
+    image = helper.make_tensor_value_info("image", onnx.TensorProto.FLOAT, [1, *shape])
+    output = helper.make_tensor_value_info(last, onnx.TensorProto.FLOAT, None)
+    graph = helper.make_graph(net.nodes, kind, [image], [output], net.weights)
     onnx.save(helper.make_model(graph, opset_imports=[helper.make_opsetid("", 13)]), model_path)
-    np.save(image_path, net.random.normal(size=(4, 3, 224, 224)).astype(np.float32))
+    np.save(image_path, net.random.integers(0, 256, (int(count), *shape), np.uint8))
 
 
 if __name__ == "__main__":
