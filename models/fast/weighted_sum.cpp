@@ -53,7 +53,7 @@ struct RowAdder {
   using SumTag = hn::ScalableTag<Sum>;
   using Vector = hn::Vec<Tag>;
   static constexpr size_t kLanes = hn::MaxLanes(Tag());
-  static constexpr size_t kValuesOfAnEntry = sizeof(Sum) / sizeof(Value);
+  static constexpr size_t kValuesOfAnEntry = std::is_same_v<Value, Sum> ? 1 : 2;
 
   const WeightedRows<Value, Factor> rows;
   int dropped;

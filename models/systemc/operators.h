@@ -112,9 +112,9 @@ class Adder : public Operator<Word> {
   Adder(const sc_core::sc_module_name& name, const Node& node, const std::vector<Format>& operand_formats)
       : Operator<Word>(name, node, operand_formats) {
     if (!this->fits_word()) return;
-    for (size_t i = 0; i < node.operands.size(); ++i) {
-      const Int scale = Int{1} << node.operands[i].shift;
-      terms_.push_back({nullptr, node.operands[i].negated ? -scale : scale});
+    for (const Operand& operand : node.operands) {
+      const Int scale = Int{1} << operand.shift;
+      terms_.push_back({nullptr, operand.negated ? -scale : scale});
     }
   }
 

@@ -116,6 +116,8 @@ class NetCommand : public StudyCommand {
       const std::vector<NetworkOutcome> outcomes =
           runner_->run(points, [&](double share) { workspace.on_progress(0, share); });
       if (settings_.varied.empty()) warn_of_lost_values(outcomes.front(), warnings_);
+      for (size_t i = 0; !settings_.varied.empty() && !has_warned_of_bias_ && i < points.size(); ++i)
+        has_warned_of_bias_ = warn_of_bias(outcomes[i], first_seen_at(points[i]), warnings_);
       return std::vector<Record>(outcomes.begin(), outcomes.end());
     };
     if (!network_->feed || !settings_.varied.empty()) return;
@@ -123,6 +125,12 @@ class NetCommand : public StudyCommand {
                                                                                                          double share) {
       session_.host.on_progress(fmt::format("{:.0f} of {} images", share * static_cast<double>(images), images), share);
     };
+  }
+
+  std::string first_seen_at(const std::vector<std::string>& values) const {
+    std::string text;
+    for (size_t i = 0; i < values.size(); ++i) text += fmt::format(" {}={}", settings_.varied[i].axis.key, values[i]);
+    return fmt::format(" (first at{})", text);
   }
 
   std::function<void(const double*, size_t)> output_taker() {
@@ -141,6 +149,7 @@ class NetCommand : public StudyCommand {
   const std::string& model_path_;
   std::optional<NetworkFiles> network_;
   std::optional<NetworkRunner> runner_;
+  bool has_warned_of_bias_ = false;
   std::optional<NpyTensorWriter> writer_;
   std::optional<Outputs> outputs_;
 };

@@ -19,23 +19,6 @@ std::string layers_where(const NetworkOutcome& network, const Holds& holds) {
   return numbers.empty() ? "" : fmt::format("layers {}", fmt::join(numbers, ", "));
 }
 
-void warn_of_bias(const NetworkOutcome& network, Warnings& warnings) {
-  const auto advice_for = [](const LayerOutcome& layer) {
-    constexpr double kHarmlessSqnr = 60;
-    const std::optional<Accuracy>& accuracy = layer.measured.accuracy;
-    const bool matters =
-        layer.bias_share > 0.5 && accuracy && accuracy->sqnr_db.value_or(kHarmlessSqnr) < kHarmlessSqnr;
-    return matters ? layer.bias_advice : "";
-  };
-  std::set<std::string> given{""};
-  for (const LayerOutcome& layer : network.layers) {
-    const std::string advice = advice_for(layer);
-    if (!given.insert(advice).second) continue;
-    const auto shares_it = [&](const LayerOutcome& other) { return advice_for(other) == advice; };
-    warnings.add(fmt::format("{}: the error is mostly bias, from {}", layers_where(network, shares_it), advice));
-  }
-}
-
 void warn_of_shared_points(const NetworkOutcome& network, Warnings& warnings) {
   const std::string layers = layers_where(network, [](const LayerOutcome& layer) {
     constexpr double kPoorSqnr = 20;
@@ -64,9 +47,28 @@ void warn_of_scales(const NetworkOutcome& network, Warnings& warnings) {
 
 }  // namespace
 
+bool warn_of_bias(const NetworkOutcome& network, const std::string& remark, Warnings& warnings) {
+  const auto advice_for = [](const LayerOutcome& layer) {
+    constexpr double kHarmlessSqnr = 60;
+    const std::optional<Accuracy>& accuracy = layer.measured.accuracy;
+    const bool matters =
+        layer.bias_share > 0.5 && accuracy && accuracy->sqnr_db.value_or(kHarmlessSqnr) < kHarmlessSqnr;
+    return matters ? layer.bias_advice : "";
+  };
+  std::set<std::string> given{""};
+  for (const LayerOutcome& layer : network.layers) {
+    const std::string advice = advice_for(layer);
+    if (!given.insert(advice).second) continue;
+    const auto shares_it = [&](const LayerOutcome& other) { return advice_for(other) == advice; };
+    warnings.add(
+        fmt::format("{}: the error is mostly bias, from {}{}", layers_where(network, shares_it), advice, remark));
+  }
+  return given.size() > 1;
+}
+
 void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings) {
   warn_of_scales(network, warnings);
-  warn_of_bias(network, warnings);
+  warn_of_bias(network, "", warnings);
   warn_of_shared_points(network, warnings);
   for (const LayerOutcome& layer : network.layers) {
     const std::string name = detail::quote(layer.name);

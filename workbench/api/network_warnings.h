@@ -5,6 +5,9 @@
 
 namespace minfilt::workbench {
 
+/// Warns of biased rounding alone, and ends each warning with the remark. Returns whether there was any.
+bool warn_of_bias(const NetworkOutcome& network, const std::string& remark, Warnings& warnings);
+
 /// Warns of overflows, of weights that their format has wiped out, of biased rounding, and of scales that are not kept.
 void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings);
 

@@ -211,6 +211,8 @@ std::vector<NetworkOutcome> NetworkRunner::run(const std::vector<std::vector<std
   for (auto known = built_.begin(); known != built_.end();)
     known = std::exchange(known->second.is_recent, false) ? std::next(known) : built_.erase(known);
 
+  // Calibrating a study's points takes about as long as running them.
+  const double building_share = passes_ != nullptr && points.size() > 1 ? 0.5 : 0;
   std::vector<NetworkOutcome> outcomes(points.size());
   std::vector<FixedNetwork> networks;
   std::vector<NetworkOutcome*> built;
@@ -224,12 +226,15 @@ std::vector<NetworkOutcome> NetworkRunner::run(const std::vector<std::vector<std
       outcomes[i] = {};
       outcomes[i].failure = error.what();
     }
+    if (building_share > 0)
+      on_progress(building_share * static_cast<double>(i + 1) / static_cast<double>(points.size()));
   }
   if (passes_ == nullptr || built.empty()) return outcomes;
 
   InferenceOptions options = request_.inference;
   options.on_progress = [&](uint64_t batches) {
-    on_progress(static_cast<double>(batches) / static_cast<double>(passes_->feed.batches()));
+    on_progress(building_share +
+                (1 - building_share) * static_cast<double>(batches) / static_cast<double>(passes_->feed.batches()));
   };
   const std::vector<NetworkTally> tallies = run_inference(*passes_, networks, options);
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

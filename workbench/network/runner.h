@@ -96,7 +96,8 @@ class NetworkRunner {
   /// The most points that run() should get: they share the floating-point network, but must all be in memory.
   size_t points_at_once() const;
 
-  /// A point that cannot be built keeps its reason. `on_progress` gets the share of the images that is done.
+  /// A point that cannot be built keeps its reason. `on_progress` gets the share of the work that is done, which for
+  /// a single point is that of the images.
   std::vector<NetworkOutcome> run(const std::vector<std::vector<std::string>>& points,
                                   const std::function<void(double share)>& on_progress);
 

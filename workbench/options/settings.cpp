@@ -42,6 +42,8 @@ bool Settings::varies(const std::string& key) const {
 void Settings::vary(const std::string& key, const std::vector<std::string>& values, const Provenance& from) {
   from.blame([&] {
     const Option* known = find_option(key);
+    if (const std::string last = key.substr(key.rfind(':') + 1); known == nullptr && find_option(last) != nullptr)
+      throw Error("a key varies in all layers at once; vary " + last + ", and fix the others with --layer");
     if (known == nullptr) throw Error("unknown key " + detail::quote(key) + option_suggestion(key, "", true));
     if (!known->can_vary()) throw Error(key + " cannot be varied; vary a key of the design or of the stimulus");
     if (varies(key)) throw Error(key + " is varied twice; join the two lists");

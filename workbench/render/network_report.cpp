@@ -334,6 +334,16 @@ std::vector<std::string> findings(const Study& study, const Record& network) {
   if (network.has("images.right_fixed") && study.axes.empty())
     sentences.push_back("Accuracy in fixed point: " + score("images.right_fixed"));
   if (study.axes.empty()) add_uncertainty(sentences, network);
+  double margin = 0;
+  for (const Point& point : study.points) {
+    if (point.record.has("accuracy.loss_margin"))
+      margin = std::max(margin, point.record.number("accuracy.loss_margin"));
+  }
+  if (!study.axes.empty() && margin > 0) {
+    sentences.push_back(fmt::format(
+        "With 95% confidence, a point's loss is off by at most {:.2f} points; the JSON has each one's margin.",
+        100 * margin));
+  }
   if (network.has("error.sqnr_db") && study.axes.empty()) add_output_errors(sentences, network);
   const uint64_t calibrated = network.count("images.calibrated");
   sentences.push_back(fmt::format("{} ran in {:.2f} s{}.", counted(images, "image"), study.seconds(),

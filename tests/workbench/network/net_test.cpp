@@ -116,9 +116,8 @@ np.save("x.npy", x)
     for (const char* stage : {"preadd", "product", "accumulator", "sum", "output"}) {
       const std::string option = fmt::format(" --{}-format ", stage);
       bare += option + "7";
-      pinned +=
-          option +
-          folder_.run(command + pinned + option + "7").json(fmt::format("/layers/0/design/formats/{}/name", stage));
+      const Finished alone = folder_.run(fmt::format("{}{}{}7", command, pinned, option));
+      pinned += option + alone.json(fmt::format("/layers/0/design/formats/{}/name", stage));
     }
     const Finished at_once = folder_.run(command + bare);
     const Finished in_turn = folder_.run(command + pinned);
@@ -150,6 +149,10 @@ TEST_F(Net, WarnsOfOptionsThatWouldMislead) {
   EXPECT_THAT(folder_.run(kLenet + "--input-format 8 --weight-format 8 --vary word-length=2,16").err,
               HasSubstr("it changes nothing"));
   EXPECT_EQ(folder_.run(kLenet + "--input-format 8 --layer 0:word-length=8 --vary word-length=2,16").err, "");
+  const Finished study = folder_.run(kLenetOnImages + "--limit 40 --word-length 8 --vary product-format=16,7,6");
+  EXPECT_THAT(study.err, testing::MatchesRegex("[^\n]*the error is mostly bias[^\n]*product-format=7[^\n]*\n"));
+  EXPECT_THAT(study.out, HasSubstr("With 95% confidence, a point's loss"));
+  EXPECT_THAT(folder_.run(kLenet + "--vary conv1:word-length=6,8").refusal(), HasSubstr("fix the others with --layer"));
   folder_.write("three.txt", "9\n2\n1\n");
   EXPECT_THAT(folder_.run(kLenetOnImages + "--limit 2 --labels three.txt").err,
               HasSubstr("check that they belong together"));
