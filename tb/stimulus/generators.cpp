@@ -127,8 +127,10 @@ class Generator : public SampleSource {
       angles[i] = 2 * M_PI * (values[i] / static_cast<double>(period));
       values[i] = middle + amplitude * quick_sine(angles[i]);
     }
-    // Near a tie the last bits decide the code, so there the library has the say.
-    const double doubt = amplitude * 0x1p-46;
+    // Near a tie the last bits decide the code, so there the library has the say. It has it throughout where that takes
+    // no time, since those bits also reach the last digits of the error.
+    constexpr uint64_t kMostByTheLibrary = 1 << 20;
+    const double doubt = origin_ == Origin::Chirp && count_ > kMostByTheLibrary ? amplitude * 0x1p-46 : 1;
     const double step = step_;
     for (size_t i = 0; i < values.size(); ++i) {
       const double halves = 2 * values[i];

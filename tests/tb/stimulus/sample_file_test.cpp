@@ -53,7 +53,8 @@ TEST_P(EveryInstructionSet, DoublesAreQuantisedAsExactNumbersAre) {
 
 /// Some of its phases are twelfths of a turn, where the sine is a half and the code a tie.
 TEST(Generators, AChirpHasTheCodesOfTheLibrarysSine) {
-  constexpr int64_t kCount = 30'000;
+  constexpr int64_t kCount = 3'000'000;
+  constexpr int64_t kRead = 30'000;
   for (const char* name : {"int8", "int32", "int16:trn", "int24:rnd_conv"}) {
     tb::SignalRequest request;
     request.origin = tb::Origin::Chirp;
@@ -62,8 +63,8 @@ TEST(Generators, AChirpHasTheCodesOfTheLibrarysSine) {
     const Format& format = request.format->format;
     const tb::NumberQuantizer quantize(format, request.format->modes_or(tb::kReadingModes));
     tb::SampleBlock block;
-    tb::open_generator(request, 1, 0)->read(block, kCount);
-    for (int64_t i = 0; i < kCount; ++i) {
+    tb::open_generator(request, 1, 0)->read(block, kRead);
+    for (int64_t i = 0; i < kRead; ++i) {
       const double turns = static_cast<double>(i * i % (4 * kCount)) / (4 * kCount);
       tb::Number number;
       tb::assign_double(static_cast<double>(detail::highest_code(format)) * std::sin(2 * M_PI * turns), number);
