@@ -34,6 +34,9 @@ minfilt_add_library(models WARM
   circuit/layer_permissions.cpp
   circuit/line_buffers.cpp
   circuit/lockstep_buffers.cpp
+  circuit/network.cpp
+  circuit/network_adapters.cpp
+  circuit/network_operators.cpp
   circuit/packet_aligner.cpp
   circuit/verify.cpp
   circuit/video_input.cpp
@@ -67,15 +70,24 @@ minfilt_add_library(models WARM
   netlist/widths.cpp
   netlist/wiring.cpp
   netlist/worst_case.cpp
+  network/channel_layout.cpp
+  network/dataflow.cpp
+  network/deadlock.cpp
+  network/network.cpp
+  network/planner.cpp
+  network/tile_rings.cpp
+  network/timetable.cpp
   numeric/big.cpp
   numeric/decimal.cpp
   numeric/error.cpp
   numeric/format.cpp
   HOT
+  network/handshakes.cpp
   systemc/circuit_model.cpp
   systemc/datapath.cpp
   systemc/layer_datapath.cpp
   systemc/logic.cpp
+  systemc/network_datapath.cpp
   systemc/overflow_counter.cpp
   systemc/spares.cpp)
 target_include_directories(minfilt_models PUBLIC

@@ -19,6 +19,7 @@ add_executable(minfilt_tests
   models/netlist/families_test.cpp
   models/netlist/netlist_test.cpp
   models/netlist/widths_test.cpp
+  models/network/dataflow_test.cpp
   models/numeric/format_test.cpp
   models/numeric/quantizer_test.cpp
   models/systemc/datapath_test.cpp
@@ -28,6 +29,7 @@ add_executable(minfilt_tests
   project/architecture_test.cpp
   project/docs_test.cpp
   support/draw.cpp
+  support/draw_network.cpp
   support/matrix_oracle.cpp
   support/oracle.cpp
   support/reading.cpp

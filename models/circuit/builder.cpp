@@ -32,9 +32,23 @@ Circuit Builder::finish() && {
 
 ModuleId Builder::add_module(std::string name, std::string instance, std::string comment, std::optional<int> repeats) {
   const int64_t copies = circuit_.modules[module_].copies * repeats.value_or(1);
-  circuit_.modules.push_back({std::move(name), std::move(instance), std::move(comment), module_, repeats, copies});
+  circuit_.modules.push_back(
+      {unit_prefix() + std::move(name), std::move(instance), std::move(comment), module_, repeats, copies});
   routes_.emplace_back();
   return static_cast<ModuleId>(circuit_.modules.size()) - 1;
+}
+
+ModuleId Builder::add_unit(const std::string& name, std::string comment) {
+  const ModuleId unit = add_module(name, name, std::move(comment));
+  circuit_.modules[unit].is_unit = true;
+  return unit;
+}
+
+std::string Builder::unit_prefix() const {
+  for (ModuleId module = module_; module > 0; module = circuit_.modules[module].parent) {
+    if (circuit_.modules[module].is_unit) return circuit_.modules[module].name + "_";
+  }
+  return "";
 }
 
 Builder::Scope::Scope(Builder& builder, ModuleId module, std::optional<Stage> stage)

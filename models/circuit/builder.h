@@ -45,6 +45,7 @@ class Builder {
 
   /// Adds a module inside the present one.
   ModuleId add_module(std::string name, std::string instance, std::string comment, std::optional<int> repeats = {});
+  ModuleId add_unit(const std::string& name, std::string comment);
 
   /// While a scope lives, new signals go into its module, and count in its stage's cost.
   class Scope {
@@ -62,7 +63,7 @@ class Builder {
 
   ModuleId module() const { return module_; }
   void heading(std::string text);
-  void probe(const std::string& name, Net net) { circuit_.probes[name] = net.id; }
+  void probe(const std::string& name, Net net) { circuit_.probes[unit_prefix() + name] = net.id; }
 
   Net port(std::string name, const Format& format = kFlag, int lanes = 1);
 
@@ -128,6 +129,7 @@ class Builder {
   Net table(std::string name, Net index, int64_t first, std::vector<int64_t> entries, int width);
 
  private:
+  std::string unit_prefix() const;
   Net add(Signal signal);
   Net add(Op op, const Format& format, int lanes, std::initializer_list<Net> operands);
   SignalId route(SignalId id, ModuleId to);

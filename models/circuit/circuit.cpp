@@ -29,6 +29,7 @@ std::vector<SignalId> Circuit::ports() const {
 std::string Circuit::copy_prefix(ModuleId module, int64_t copy) const {
   std::string prefix;
   for (const Module* own = &modules[module]; own->parent >= 0; own = &modules[own->parent]) {
+    if (own->is_unit) prefix.insert(0, own->instance + "_");
     if (!own->repeats) continue;
     prefix.insert(0, own->instance + std::to_string(copy % *own->repeats) + "_");
     copy /= *own->repeats;

@@ -92,6 +92,7 @@ struct Memory {
   double writes = 0;          ///< This and `reads` are the share of the cycles in which its port is used, at full rate.
   double reads = 1;
   bool never_collides = false;  ///< Nothing uses a word that is read while it is written.
+  bool is_read_only = false;    ///< It keeps its contents. Its fields only give the formats.
 };
 
 struct Table {
@@ -108,6 +109,9 @@ struct Module {
   std::optional<int> repeats = {};
   int64_t copies = 1;                          ///< The copies in the whole circuit.
   std::map<SignalId, std::string> headings{};  ///< Each introduces the signals from its key on.
+
+  /// The names of the modules, probes and memory files inside a unit begin with its own, since others have their like.
+  bool is_unit = false;
 };
 
 /// The signals of an AXI4-Stream port. `keep` has a flag for each byte, and each lane of `data` takes whole bytes.
@@ -142,6 +146,7 @@ struct Circuit {
   double outputs_per_cycle = 1;            ///< The rate while data flows.
   std::map<std::string, SignalId> probes;  ///< The signals that a simulator watches, or sets.
   std::shared_ptr<const Netlist> netlist;  ///< It is set if the circuit owns the nodes that it refers to.
+  std::vector<std::shared_ptr<const Netlist>> unit_netlists;  ///< A network's units own theirs.
 
   const Signal& operator[](SignalId id) const { return signals[id]; }
   int64_t copies_of(const Signal& signal) const { return modules[signal.module].copies; }
@@ -156,7 +161,7 @@ struct Circuit {
   /// Lists the top module's ports, inputs and outputs alike.
   std::vector<SignalId> ports() const;
 
-  /// Returns what names one copy of a module in the whole circuit, such as "g0_o3_". It is empty if nothing repeats.
+  /// Returns what names one copy of a module in the whole circuit, such as "g0_o3_". It names any unit too.
   std::string copy_prefix(ModuleId module, int64_t copy) const;
 };
 

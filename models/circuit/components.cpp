@@ -156,31 +156,38 @@ void TopInputs::add_coefficient_port(int bits, int64_t beats) {
   b.circuit().coefficient_beats = beats;
 }
 
-void TopInputs::add_skid_buffer(bool through_a_gate) {
-  reset.builder->heading("The pipeline moves while the skid buffer is free.");
-  skid_is_free = reset.builder->reg("skid_is_free");
-  skid_enable = through_a_gate ? reset.builder->wire("skid_enable", *skid_is_free && !reset) : *skid_is_free;
+SkidBuffer::SkidBuffer(Net reset_flag, bool through_a_gate) : reset(reset_flag) {
+  Builder& b = *reset.builder;
+  b.heading("The pipeline moves while the skid buffer is free.");
+  is_free = b.reg("skid_is_free");
+  enable = through_a_gate ? b.wire("skid_enable", is_free && !reset) : is_free;
+}
+
+Net SkidBuffer::offered(const std::string& name, Net net) const {
+  Builder& b = *reset.builder;
+  return b.wire("offered_" + name, b.mux(enable, net, delayed("skid_" + name, net, enable)));
+}
+
+void SkidBuffer::connect(Net has_beat, Net out_ready) const {
+  Builder& b = *reset.builder;
+  b.drive(is_free, out_ready || (is_free && !has_beat), b.flag(true), reset, b.flag(true));
 }
 
 void TopInputs::add_output_port(Net valid, Net last, std::vector<Net> keep, Net data, std::optional<Net> user) const {
   Builder& b = *valid.builder;
-  if (skid_is_free) {
+  if (skid) {
     b.heading("The skid buffer catches an output that the sink refuses.");
-    const Net is_free = *skid_is_free;
-    b.drive(is_free, out_ready || (is_free && !valid), b.flag(true), reset, b.flag(true));
-    const auto buffered = [&](const std::string& name, Net net) {
-      return b.wire("offered_" + name, b.mux(skid_enable, net, delayed("skid_" + name, net, skid_enable)));
-    };
-    valid = !reset && (valid || !is_free);
-    last = buffered("last", last);
-    if (user) user = buffered("user", *user);
+    skid->connect(valid, out_ready);
+    valid = !reset && skid->is_valid(valid);
+    last = skid->offered("last", last);
+    if (user) user = skid->offered("user", *user);
     std::map<SignalId, Net> flags;
     for (Net& flag : keep) {
       if (!flag.constant() && flags.count(flag.id) == 0)
-        flags.emplace(flag.id, buffered("keep" + std::to_string(flags.size()), flag));
+        flags.emplace(flag.id, skid->offered("keep" + std::to_string(flags.size()), flag));
       if (!flag.constant()) flag = flags.at(flag.id);
     }
-    data = buffered("data", b.wire("newest_data", data));
+    data = skid->offered("data", b.wire("newest_data", data));
   }
   b.heading("The outputs, each extended to whole bytes");
   StreamPort& out = b.circuit().out;

@@ -81,21 +81,42 @@ Net select(Net index, const std::vector<Net>& choices);
 /// `possible_bits` can be set in the amount.
 Net rotate(const std::string& name, Net net, int parts, Net amount, int64_t possible_bits = -1);
 
-/// The ports of the top module. Builder::circuit() learns of them.
+/// Catches the beat that a sink refuses, so that the pipeline ahead of it need not wait for the sink's `ready`.
+///
+///   const SkidBuffer skid(reset);
+///   const Net data = skid.offered("data", delayed("sum", a + b, skid.enable));
+///   skid.connect(has_beat, out_ready);
+struct SkidBuffer {
+  explicit SkidBuffer(Net reset_flag, bool through_a_gate = false);
+
+  /// These return what the sink sees of the pipeline's last stage.
+  Net offered(const std::string& name, Net net) const;
+  Net is_valid(Net has_beat) const { return has_beat || !is_free; }
+
+  void connect(Net has_beat, Net out_ready) const;
+
+  Net reset, is_free;
+  Net enable;  ///< The pipeline moves while it is set.
+};
+
+/// What a filter or a layer is given.
 struct TopInputs {
+  /// Makes the ports of the top module. Builder::circuit() learns of them.
   TopInputs(Builder& builder, const Format& sample, int lanes);
+
+  /// Takes a stream inside a larger circuit. It must get a skid buffer, which the caller connects.
+  TopInputs(Net reset_flag, Net valid, Net data)
+      : reset(reset_flag), in_valid(valid), in_data(data), out_ready(valid.builder->flag(true)) {}
 
   /// Adds the port that loads `beats` coefficients, each of up to `bits`.
   void add_coefficient_port(int bits, int64_t beats);
 
-  /// Adds the flag of a skid buffer on the output port. The pipeline then need not wait for `out_ready`.
-  void add_skid_buffer(bool through_a_gate);
+  void add_skid_buffer(bool through_a_gate) { skid.emplace(reset, through_a_gate); }
 
   /// `keep` has a flag for each lane of `data`.
   void add_output_port(Net valid, Net last, std::vector<Net> keep, Net data, std::optional<Net> user = {}) const;
 
-  std::optional<Net> skid_is_free;
-  Net skid_enable;
+  std::optional<SkidBuffer> skid;
   Net reset, in_valid, in_last, in_keep, in_data, out_ready;
   Net coefficient_valid, coefficient_data;
 };

@@ -97,7 +97,7 @@ class FilterController {
     control_.out_valid =
         b_.wire("out_valid", running && b_.lane(has_outputs_, netlist_.depth) && !b_.lane(is_silent_, netlist_.depth));
     control_.advance =
-        b_.wire("advance", is_clocked_ ? top_.skid_enable : running && (!control_.out_valid || out_ready));
+        b_.wire("advance", is_clocked_ ? top_.skid->enable : running && (!control_.out_valid || out_ready));
     slot_ = netlist_.fold ? b_.wire("slot", control_.advance && phase_->is_last() && !still_reads()) : control_.advance;
     // Line buffers in lockstep hold a new image back themselves.
     const Net waits = netlist_.has_lockstep_buffers() ? b_.flag(false) : control_.weights_wait && between_streams_;

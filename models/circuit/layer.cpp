@@ -28,12 +28,22 @@ ColumnLevels levels_of(const Netlist& column) {
 
 class LayerBuilder {
  public:
-  explicit LayerBuilder(const Layer& layer)
+  LayerBuilder(const Layer& layer, TopInputs& inputs)
       : layer_(layer),
         schedule_(layer.schedule),
         parallel_(schedule_.parallel()),
         column_(layer.slice.built ? layer.slice.built : std::make_shared<const Netlist>(detail::build_column(layer))),
-        top_(b_, layer.slice.design.input, schedule_.input_lanes()) {}
+        b_(*inputs.reset.builder),
+        top_(inputs) {}
+
+  LayerNets add_to_a_network() && {
+    const detail::LayerBanks banks(layer_);
+    top_.add_skid_buffer(column_->gates_enable);
+    control_ = add_controller(layer_, banks, levels_of(*column_), top_, b_.flag(false));
+    writes_ = no_writes(b_, layer_);
+    b_.circuit().unit_netlists.push_back(column_);
+    return {control_.in_ready, control_.out_valid, add_groups(add_line_buffers(layer_, banks, top_, control_))};
+  }
 
   Circuit build() && {
     b_.circuit().signals.reserve(2 * column_->nodes.size());
@@ -144,7 +154,9 @@ class LayerBuilder {
   Net add_memory(const std::string& name, int64_t words, double reads, Builder::MemoryPorts ports,
                  const std::vector<Net>& fields) {
     if (words == 1) ports.read_enable = b_.flag(true);
-    const Net memory = b_.memory(name, {words, words == 1 ? 0 : 1, true, 0, words == 1 ? 0 : reads}, ports, fields);
+    const Net memory = b_.memory(
+        name, {words, words == 1 ? 0 : 1, true, 0, words == 1 ? 0 : reads, false, !b_.circuit().is_loadable()}, ports,
+        fields);
     b_.probe(name, memory);
     return memory;
   }
@@ -204,8 +216,8 @@ class LayerBuilder {
   const LayerSchedule& schedule_;
   const Parallelism& parallel_;
   std::shared_ptr<const Netlist> column_;
-  Builder b_;
-  TopInputs top_;
+  Builder& b_;
+  TopInputs& top_;
   Arithmetic arithmetic_{b_, *column_};
   LayerControl control_;
   CoefficientWrites writes_;
@@ -214,7 +226,13 @@ class LayerBuilder {
 }  // namespace
 
 Circuit build_circuit(const Layer& layer) {
-  return LayerBuilder(layer).build();
+  Builder builder;
+  TopInputs ports(builder, layer.slice.design.input, layer.schedule.input_lanes());
+  return LayerBuilder(layer, ports).build();
+}
+
+LayerNets add_layer(const Layer& layer, TopInputs& inputs) {
+  return LayerBuilder(layer, inputs).add_to_a_network();
 }
 
 }  // namespace minfilt::circuit

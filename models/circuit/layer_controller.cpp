@@ -65,9 +65,9 @@ class LayerController {
     const Net out_ready = b_.input("out_ready", top_.out_ready);
     const Net running = !top_.reset;
     const Net has_outputs = b_.lane(has_step_, stages() - 1) && b_.lane(ends_sum_, stages() - 1);
-    control_.out_valid = b_.wire("out_valid", top_.skid_is_free ? has_outputs : running && has_outputs);
+    control_.out_valid = b_.wire("out_valid", top_.skid ? has_outputs : running && has_outputs);
     control_.advance =
-        b_.wire("advance", top_.skid_is_free ? top_.skid_enable : running && (!control_.out_valid || out_ready));
+        b_.wire("advance", top_.skid ? top_.skid->enable : running && (!control_.out_valid || out_ready));
     add_steps();
     const Net under_way = under_way_ = b_.wire("image_under_way", blocks_written_ != 0 || write_pass_->value() != 0);
     all_written_ = b_.wire("all_written", blocks_written_ == schedule_.blocks());
@@ -77,7 +77,7 @@ class LayerController {
                                                    !all_written_ && (under_way || !weights_wait));
     control_.in_ready = b_.wire("in_ready", running && may_write);
     control_.may_load = b_.wire("may_load", !under_way && !b_.any(has_step_));
-    if (top_.skid_is_free) {
+    if (top_.skid) {
       // No beat enters while coefficients wait, so the port may open a cycle late.
       const Net is_open = b_.reg("port_is_open");
       b_.drive(is_open, control_.may_load && weights_wait, b_.flag(true), top_.reset);

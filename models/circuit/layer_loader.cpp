@@ -71,6 +71,18 @@ Loader::Loader(const Layer& layer, TopInputs& top)
   weights_wait_ = b_.wire("weights_wait", valid_ || is_loading_);
 }
 
+CoefficientWrites no_writes(Builder& b, const Layer& layer) {
+  const Parallelism& parallel = layer.schedule.parallel();
+  const Net never = b.flag(false);
+  CoefficientWrites writes{never, b.flag(false, parallel.groups * parallel.outputs), never, never, {}, never, never,
+                           never};
+  for (const Node& node : layer.slice.nodes) {
+    if (node.kind == NodeKind::Coefficient) writes.kernels.push_back(b.constant(node.format, 0, parallel.inputs));
+    if (node.kind == NodeKind::Bias) writes.bias = b.constant(node.format, 0);
+  }
+  return writes;
+}
+
 CoefficientWrites Loader::connect(Net may_load) {
   const Builder::Scope scope(b_, module_);
   const LayerSchedule& schedule = layer_.schedule;
@@ -134,15 +146,15 @@ CoefficientWrites Loader::connect(Net may_load) {
 }
 
 std::vector<MemoryContents> memory_contents(const Circuit& circuit, const Layer& layer,
-                                            const detail::LayerCoefficients& coefficients) {
+                                            const detail::LayerCoefficients& coefficients, const std::string& prefix) {
   const ColumnCodes codes(layer, coefficients);
   const int parallel = layer.schedule.parallel().inputs;
   const int channels = layer.slice.hardware().channels->outputs;
   std::vector<MemoryContents> all;
   for (int channel = 0; channel < channels; ++channel) {
     const std::string suffix = memory_suffix(channel);
-    MemoryContents kernels{circuit.probes.at("coefficients" + suffix), {}};
-    MemoryContents biases{coefficients.bias.empty() ? kNoSignal : circuit.probes.at("biases" + suffix), {}};
+    MemoryContents kernels{circuit.probes.at(prefix + "coefficients" + suffix), {}};
+    MemoryContents biases{coefficients.bias.empty() ? kNoSignal : circuit.probes.at(prefix + "biases" + suffix), {}};
     for (int column = channel; column < codes.columns; column += channels) {
       for (int64_t sum = 0; sum < codes.sums; ++sum) {
         if (biases.memory != kNoSignal) biases.codes.push_back(codes.bias(sum, column));

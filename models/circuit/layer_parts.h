@@ -72,6 +72,9 @@ struct CoefficientWrites {
   Net stores_bias, bias_address, bias;
 };
 
+/// Returns constants in their place, for memories that are read-only.
+CoefficientWrites no_writes(Builder& builder, const Layer& layer);
+
 /// The module that gathers the port's coefficients into words. The controller stands between its two halves.
 class Loader {
  public:

@@ -18,23 +18,25 @@ class Estimate {
   Estimate(const circuit::Circuit& circuit, const Mapped& mapped)
       : circuit_(circuit), device_(mapped.device), mapped_(mapped) {}
 
-  /// Prices one stage, or everything.
-  Cost finish(std::optional<Stage> stage = std::nullopt) && {
-    cost_.parts = count_parts(mapped_, stage);
+  Cost of_all() && {
+    find_longest_path(mapped_, cost_);
+    if (device_.timing) cost_.critical_path = find_critical_path(circuit_, mapped_);
+    return std::move(*this).of_a_part([](const Signal&) { return true; });
+  }
+
+  Cost of_a_part(const SignalFilter& counts) && {
+    cost_.parts = count_parts(mapped_, counts);
     for (CellId id = 0; id < static_cast<CellId>(mapped_.cells.size()); ++id) {
-      if (!stage || mapped_.cells[id].node.stage == stage) add_cell(id);
+      if (counts(mapped_.cells[id].signal)) add_cell(id);
     }
     for (const Signal& signal : circuit_.signals) {
-      if (signal.is_live && (!stage || signal.stage == stage)) add_signal(signal);
+      if (signal.is_live && counts(signal)) add_signal(signal);
     }
-    if (!stage && device_.timing) cost_.critical_path = find_critical_path(circuit_, mapped_);
     return priced();
   }
 
  private:
   Cost priced() {
-    find_longest_path(mapped_, cost_);
-
     Usage& usage = cost_.usage;
     const Parts& parts = cost_.parts;
     cost_.parts[Part::EnableBit] = static_cast<double>(usage.register_bits);
@@ -161,13 +163,15 @@ class Estimate {
     const circuit::Memory& memory = circuit_.memory_of(signal);
     const int64_t copies = circuit_.copies_of(signal);
     const int64_t word_bits = circuit_.word_bits(signal);
-    if (memory.words == 1 && memory.has_contents) return add_register_bits(copies * word_bits, true);
+    if (memory.words == 1 && memory.has_contents)
+      return add_register_bits(memory.is_read_only ? 0 : copies * word_bits, true);
     const MemoryMapping mapping = map_memory(memory, word_bits, device_);
     cost_.memory_bits += copies * memory.words * word_bits;
-    if (!mapping.is_macro) add_part(Part::MemoryBit, copies * memory.words * word_bits);
+    if (!mapping.is_macro && !memory.is_read_only) add_part(Part::MemoryBit, copies * memory.words * word_bits);
     cost_.usage.block_rams += copies * mapping.blocks;
     memory_area_ += static_cast<double>(copies) * mapping.area;
-    add_part(Part::WiderChoiceBit, copies * mapping.choice_bits);
+    add_part(memory.is_read_only && !mapping.is_macro ? Part::ChoiceBit : Part::WiderChoiceBit,
+             copies * mapping.choice_bits);
     if (!mapping.is_macro) add_register_bits(copies * word_bits * memory.latency, false);
     accessed_bits_ += static_cast<double>(copies * word_bits) * (memory.writes + memory.reads);
   }
@@ -185,7 +189,7 @@ class Estimate {
 }  // namespace
 
 Cost estimate(const circuit::Circuit& circuit, const Device& device) {
-  return Estimate(circuit, Mapped(circuit, device)).finish();
+  return Estimate(circuit, Mapped(circuit, device)).of_all();
 }
 
 Cost estimate(const Netlist& netlist, const Device& device) {
@@ -195,9 +199,24 @@ Cost estimate(const Netlist& netlist, const Device& device) {
 ByStage<double> area_by_stage(const circuit::Circuit& circuit, const Device& device) {
   const Mapped mapped(circuit, device);
   ByStage<double> areas;
-  for (const Stage stage : kStages)
-    areas[stage] = static_cast<double>(Estimate(circuit, mapped).finish(stage).usage.area);
+  for (const Stage stage : kStages) {
+    const auto is_in_stage = [stage](const Signal& signal) { return signal.stage == stage; };
+    areas[stage] = static_cast<double>(Estimate(circuit, mapped).of_a_part(is_in_stage).usage.area);
+  }
   return areas;
+}
+
+std::map<std::string, Cost> cost_by_unit(const circuit::Circuit& circuit, const Device& device) {
+  const Mapped mapped(circuit, device);
+  std::vector<size_t> units(circuit.modules.size());
+  for (size_t module = 1; module < units.size(); ++module)
+    units[module] = circuit.modules[module].is_unit ? module : units[circuit.modules[module].parent];
+  std::map<std::string, Cost> costs;
+  for (size_t module = 1; module < units.size(); ++module) {
+    const auto is_in_unit = [&](const Signal& signal) { return units[signal.module] == module; };
+    if (units[module] == module) costs[circuit.modules[module].name] = Estimate(circuit, mapped).of_a_part(is_in_unit);
+  }
+  return costs;
 }
 
 }  // namespace minfilt::cost

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -62,5 +63,8 @@ Cost estimate(const Netlist& netlist, const Device& device);
 /// Returns each stage's part of the area: its operators, and the registers behind them. The input's part is the window
 /// and any line buffers. The rest of the whole area is stream control.
 ByStage<double> area_by_stage(const circuit::Circuit& circuit, const Device& device);
+
+/// Prices each unit of a network's circuit, without its paths. The units go by their names.
+std::map<std::string, Cost> cost_by_unit(const circuit::Circuit& circuit, const Device& device);
 
 }  // namespace minfilt::cost

@@ -95,6 +95,10 @@ struct Storage {
       0;  ///< Synthesis prefers a block to more bits of small memory than these. With 0, the areas decide.
   double block_area = 0;
   std::optional<Sram> sram = {};
+  int rom_worth = 0;  ///< It is `block_worth` for a read-only memory, whose other choice is logic.
+
+  /// Where a flip-flop can only be reached through its cell's LUT, this share of them leave that LUT no other use.
+  double lone_registers = 0;
 };
 
 /// The energy of one use of each resource, in picojoules.

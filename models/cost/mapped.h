@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "models/cost/cost.h"
 #include "models/cost/dsp.h"
 
@@ -19,8 +21,11 @@ struct Mapped {
   int inputs_in_fabric(CellId adder) const;
 };
 
-/// Counts the logic of all the arithmetic, or of one stage.
-Parts count_parts(const Mapped& mapped, std::optional<Stage> stage);
+/// Chooses a part of a circuit.
+using SignalFilter = std::function<bool(const circuit::Signal&)>;
+
+/// Counts the logic of the arithmetic in that part.
+Parts count_parts(const Mapped& mapped, const SignalFilter& counts);
 
 /// The device must have its timing.
 CriticalPath find_critical_path(const circuit::Circuit& circuit, const Mapped& mapped);

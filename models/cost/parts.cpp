@@ -16,12 +16,11 @@ class PartCounter {
  public:
   explicit PartCounter(const Mapped& mapped) : mapped_(mapped), live_(mapped.live) {}
 
-  Parts count(std::optional<Stage> stage) && {
+  Parts count(const SignalFilter& counts) && {
     Parts all;
     for (CellId id = 0; id < static_cast<CellId>(mapped_.cells.size()); ++id) {
       const Node& node = mapped_.cells[id].node;
-      if (!live_[id].is_built() || mapped_.placements[id].is_absorbed || node.stage != stage.value_or(node.stage))
-        continue;
+      if (!live_[id].is_built() || mapped_.placements[id].is_absorbed || !counts(mapped_.cells[id].signal)) continue;
       parts_ = {};
       switch (node.kind) {
         case NodeKind::Bias:
@@ -221,8 +220,8 @@ int Mapped::inputs_in_fabric(CellId adder) const {
   return placements[adder].is_absorbed ? 1 : std::max(static_cast<int>(inputs) - placements[adder].absorbed_inputs, 1);
 }
 
-Parts count_parts(const Mapped& mapped, std::optional<Stage> stage) {
-  return PartCounter(mapped).count(stage);
+Parts count_parts(const Mapped& mapped, const SignalFilter& counts) {
+  return PartCounter(mapped).count(counts);
 }
 
 }  // namespace minfilt::cost

@@ -95,6 +95,8 @@ class TimingAnalysis {
     if ((signal.op == Op::Register && index != circuit::kNext) ||
         (index == 0 && (signal.op == Op::Mux || (signal.op == Op::Operator && signal.node->selects()))))
       return copies * static_cast<double>(signal.bits());
+    if (signal.op == Op::Memory && circuit_.memory_of(signal).is_read_only && !mapping_of(signal).is_macro)
+      return copies * static_cast<double>(index == circuit::kReadAddress ? mapping_of(signal).choice_bits : 1);
     if (signal.op == Op::Memory && mapped_.device.storage.least_words == 1 && !mapping_of(signal).is_macro) {
       // In a memory of flip-flops, each bit has a gate that the read address drives.
       const auto words = static_cast<double>(circuit_.memory_of(signal).words);
@@ -183,6 +185,11 @@ class TimingAnalysis {
   /// Counts the levels of the multiplexers that choose among a memory's parts.
   double choice_levels(const Signal& memory) const {
     const MemoryMapping mapping = mapping_of(memory);
+    if (circuit_.memory_of(memory).is_read_only && !mapping.is_macro)
+      return gate_levels(
+                 2 * static_cast<double>(mapping.choice_bits) / static_cast<double>(circuit_.word_bits(memory)) - 1,
+                 timing_) +
+             1;
     const double parts =
         mapping.is_macro || mapped_.device.storage.least_words > 1
             ? static_cast<double>(mapping.choice_bits) / static_cast<double>(circuit_.word_bits(memory)) + 1

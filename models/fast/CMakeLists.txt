@@ -32,6 +32,7 @@ minfilt_add_library(fast
   lowering.cpp
   machine.cpp
   move_kernels.cpp
+  network_machine.cpp
   real_kernels.cpp
   sum_kernel.cpp
   tiling.cpp

@@ -164,12 +164,7 @@ class ClockSearch {
       for (const auto& [target, build] : builds_) tighten(target, build, reachable);
     }
     if (meets(period_)) return best_->hardware;
-    std::string path;
-    for (const std::string& wire : best_->cost.critical_path.value_or(cost::CriticalPath{}).wires)
-      path += (path.empty() ? "" : " > ") + wire;
-    throw ClockMissed("the design " + std::string(kClockMissed) + in_megahertz(wanted_.clock_hz / 1e6) + " on " +
-                      device_.name + ": its best rate is " + in_megahertz(1000 / best_->nanoseconds()) +
-                      ", on the path " + path + "; take a slower --clock or a faster --device");
+    throw ClockMissed(best_->cost.critical_path.value_or(cost::CriticalPath{}), wanted_.clock_hz, device_);
   }
 
  private:
@@ -245,7 +240,18 @@ Candidate build_column(Layer layer, int outputs, const Target& target, double pe
   }
 }
 
+std::string describe_miss(const cost::CriticalPath& best, double clock_hz, const cost::Device& device) {
+  std::string path;
+  for (const std::string& wire : best.wires) path += (path.empty() ? "" : " > ") + wire;
+  return "the design " + std::string(kClockMissed) + in_megahertz(clock_hz / 1e6) + " on " + device.name +
+         ": its best rate is " + in_megahertz(best.megahertz()) + ", on the path " + path +
+         "; take a slower --clock or a faster --device";
+}
+
 }  // namespace
+
+ClockMissed::ClockMissed(const cost::CriticalPath& best, double clock_hz, const cost::Device& device)
+    : Error(describe_miss(best, clock_hz, device)) {}
 
 bool ClockMissed::is_cause_of(std::string_view failure) {
   return failure.find(kClockMissed) != std::string_view::npos;

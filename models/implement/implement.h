@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "models/cost/device.h"
+#include "models/cost/cost.h"
 #include "models/layer/layer.h"
 #include "models/numeric/error.h"
 
@@ -12,6 +12,7 @@ namespace minfilt {
 class ClockMissed : public Error {
  public:
   using Error::Error;
+  ClockMissed(const cost::CriticalPath& best, double clock_hz, const cost::Device& device);
 
   /// Recognises its message, which a study keeps as a point's failure.
   static bool is_cause_of(std::string_view failure);

@@ -106,7 +106,8 @@ Wire<bool>& CircuitModel<Word>::flag_wire(int slot) {
   const auto known =
       std::find_if(flag_wires_.rbegin(), flag_wires_.rend(), [slot](const auto& each) { return each.first == slot; });
   if (known != flag_wires_.rend()) return *known->second;
-  const std::string& name = circuit_[logic_.driver(slot)].name;
+  const circuit::Signal& driver = circuit_[logic_.driver(slot)];
+  const std::string name = driver.name.empty() ? "" : circuit_.copy_prefix(driver.module, 0) + driver.name;
   return *flag_wires_
               .emplace_back(slot,
                             &create<Wire<bool>>(name.empty() ? "enable" + std::to_string(flag_wires_.size()) : name))
@@ -149,7 +150,8 @@ void CircuitModel<Word>::add_node(SignalId id, size_t copy) {
     wire(signal.operand(i), copy).add_reader(alarm);
   }
   module->result(result);
-  if (node.may_overflow) overflow_flags_.push_back({&node, &module->overflowed(), static_cast<int>(copy)});
+  if (node.may_overflow)
+    overflow_flags_.push_back({&node, &module->overflowed(), static_cast<int>(copy), signal.module});
 }
 
 /// The logic follows a wire at once only if something outside it follows in turn. Otherwise a clock edge will do.

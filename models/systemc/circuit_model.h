@@ -64,6 +64,7 @@ class CircuitModel {
     const Node* node;
     const bool* is_set;  ///< It follows the operands, which glitch, so read it on a clock edge.
     int copy;            ///< Of its module.
+    circuit::ModuleId module;
   };
   const std::vector<OverflowFlag>& overflow_flags() const { return overflow_flags_; }
 

@@ -6,19 +6,25 @@
 #include "models/layer/column.h"
 #include "models/netlist/resources.h"
 #include "models/numeric/error.h"
-#include "models/systemc/circuit_model.h"
-#include "models/systemc/overflow_counter.h"
+#include "models/systemc/layer_watch.h"
 
 namespace minfilt {
 
-int detail::simulated_input_lanes(const Layer& layer, const char* remedy) {
+int64_t detail::simulated_multipliers(const Layer& layer) {
   const Parallelism& parallel = layer.schedule.parallel();
   const int64_t products = int64_t{count_resources(layer.slice).multipliers} * parallel.inputs;
-  const int64_t multipliers =
-      ((products - 1) / layer.slice.implementation.fold + 1) * parallel.groups * parallel.outputs;
-  if (multipliers <= kMaxMultipliers) return layer.schedule.input_lanes();
-  throw Error("the layer has " + std::to_string(multipliers) + " multipliers, and in SystemC the limit is " +
+  return ((products - 1) / layer.slice.implementation.fold + 1) * parallel.groups * parallel.outputs;
+}
+
+void detail::check_simulated_multipliers(const std::string& owner, int64_t multipliers, const char* remedy) {
+  if (multipliers <= kMaxMultipliers) return;
+  throw Error("the " + owner + " has " + std::to_string(multipliers) + " multipliers, and in SystemC the limit is " +
               std::to_string(kMaxMultipliers) + "; " + remedy);
+}
+
+int detail::simulated_input_lanes(const Layer& layer, const char* remedy) {
+  check_simulated_multipliers("layer", simulated_multipliers(layer), remedy);
+  return layer.schedule.input_lanes();
 }
 
 bool fits_int64(const Layer& layer) {
@@ -32,15 +38,12 @@ class LayerDatapath<Word>::Parts {
  public:
   Parts(LayerDatapath& top, Layer design)
       : layer(std::move(design)),
-        counter(layer.schedule, layer.slice.hardware()),
         circuit_(circuit::build_circuit(layer)),
-        model_(circuit_, {top.clock, top.reset, top.in, top.out, 0}, "LayerDatapath") {
-    for (const auto& [node, is_set, copy] : model_.overflow_flags()) counter.watch(*node, *is_set, copy);
-    model_.before_edge = [this, advance = circuit_.probes.at("advance"), issues = circuit_.probes.at("issues")] {
-      if (!has_weights_ && model_.is_set(issues))
-        SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
-      if (!model_.is_set(circuit_.reset_n)) counter.reset();
-      if (model_.is_set(advance)) counter.before_advance(model_.is_set(issues), steps_left());
+        model_(circuit_, {top.clock, top.reset, top.in, top.out, 0}, "LayerDatapath"),
+        watch_(layer, circuit_, model_) {
+    model_.before_edge = [this] {
+      if (!has_weights_ && watch_.issues()) SC_REPORT_ERROR("minfilt", "call load_weights() before the first sample");
+      watch_.before_edge();
     };
   }
 
@@ -48,21 +51,18 @@ class LayerDatapath<Word>::Parts {
     const detail::LayerCoefficients coefficients = detail::transform_weights(layer, weights);
     for (const circuit::MemoryContents& contents : circuit::memory_contents(circuit_, layer, coefficients))
       model_.logic().fill(contents);
-    counter.counts.stages[Stage::Coeff] += coefficients.overflows;
+    overflows().stages[Stage::Coeff] += coefficients.overflows;
     has_weights_ = true;
   }
 
   const Layer layer;
-  detail::LayerOverflowCounter counter;
+
+  LayerOverflows& overflows() { return watch_.counter.counts; }
 
  private:
-  int steps_left() {
-    const int fold = layer.slice.implementation.fold;
-    return fold == 1 ? 0 : fold - 1 - static_cast<int>(model_.logic()[model_.probe("phase").front()]);
-  }
-
   const circuit::Circuit circuit_;
   detail::CircuitModel<Word> model_;
+  detail::LayerWatch<Word> watch_;
   bool has_weights_ = false;
 };
 
@@ -85,7 +85,7 @@ void LayerDatapath<Word>::load_weights(const LayerWeights& weights) {
 
 template <class Word>
 const LayerOverflows& LayerDatapath<Word>::overflows() const {
-  return parts_->counter.counts;
+  return parts_->overflows();
 }
 
 template <class Word>

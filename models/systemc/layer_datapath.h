@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <systemc>
 
 #include "models/layer/layer.h"
@@ -52,6 +53,9 @@ class LayerDatapath : public sc_core::sc_module {
 };
 
 namespace detail {
+
+int64_t simulated_multipliers(const Layer& layer);
+void check_simulated_multipliers(const std::string& owner, int64_t multipliers, const char* remedy);
 
 /// Returns the layer's input lanes. Throws Error, with the remedy, if it has too many multipliers to simulate.
 int simulated_input_lanes(const Layer& layer, const char* remedy);

@@ -4,6 +4,7 @@ minfilt_add_library(tlm
   initiator.cpp
   job_run.cpp
   layer_workload.cpp
+  network_workload.cpp
   register_file.cpp
   target.cpp
   vector_core.cpp)

@@ -56,22 +56,26 @@ class AcceleratorBase::Parts : public sc_core::sc_module {
   JobContext context_;
 };
 
-AcceleratorBase::AcceleratorBase(const sc_core::sc_module_name& name, Netlist netlist,
+AcceleratorBase::AcceleratorBase(const sc_core::sc_module_name& name, std::unique_ptr<Workload> workload,
                                  const AcceleratorOptions& options)
-    : sc_module(name),
-      parts_(std::make_unique<Parts>(
-          "parts",
-          make_workload(std::move(netlist), options.dma.buffer_samples, checked_traffic(options), options.seed),
-          options)) {
+    : sc_module(name), parts_(std::make_unique<Parts>("parts", std::move(workload), options)) {
   parts_->registers.irq(irq);
 }
 
+AcceleratorBase::AcceleratorBase(const sc_core::sc_module_name& name, Netlist netlist,
+                                 const AcceleratorOptions& options)
+    : AcceleratorBase(
+          name, make_workload(std::move(netlist), options.dma.buffer_samples, checked_traffic(options), options.seed),
+          options) {}
+
 AcceleratorBase::AcceleratorBase(const sc_core::sc_module_name& name, Layer layer, const AcceleratorOptions& options)
-    : sc_module(name),
-      parts_(std::make_unique<Parts>("parts", make_workload(std::move(layer), options.dma.buffer_samples),
-                                     checked_for_a_layer(options))) {
-  parts_->registers.irq(irq);
+    : AcceleratorBase(name, make_workload(std::move(layer), options.dma.buffer_samples), checked_for_a_layer(options)) {
 }
+
+AcceleratorBase::AcceleratorBase(const sc_core::sc_module_name& name, Dataflow dataflow,
+                                 const AcceleratorOptions& options)
+    : AcceleratorBase(name, make_workload(std::move(dataflow), options.dma.buffer_samples),
+                      checked_for_a_layer(options)) {}
 
 AcceleratorBase::~AcceleratorBase() = default;
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "models/layer/layer.h"
+#include "models/network/dataflow.h"
 #include "models/tlm/dma_options.h"
 #include "models/tlm/registers.h"
 
@@ -25,6 +26,8 @@ struct AcceleratorOptions {
 };
 
 namespace detail {
+
+class Workload;
 
 using ForwardPort = sc_core::sc_port_b<tlm::tlm_fw_transport_if<>>;
 using BackwardPort = sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>;
@@ -45,6 +48,7 @@ class AcceleratorBase : public sc_core::sc_module {
  protected:
   AcceleratorBase(const sc_core::sc_module_name& name, Netlist netlist, const AcceleratorOptions& options);
   AcceleratorBase(const sc_core::sc_module_name& name, Layer layer, const AcceleratorOptions& options);
+  AcceleratorBase(const sc_core::sc_module_name& name, Dataflow dataflow, const AcceleratorOptions& options);
 
   // Each takes a socket's port, and returns what that socket is to be bound to.
   tlm::tlm_fw_transport_if<>& serve(BackwardPort& port);
@@ -52,13 +56,17 @@ class AcceleratorBase : public sc_core::sc_module {
 
  private:
   class Parts;
+
+  AcceleratorBase(const sc_core::sc_module_name& name, std::unique_ptr<Workload> workload,
+                  const AcceleratorOptions& options);
+
   std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace detail
 
-/// A filter or a convolution layer on a TLM-2.0 bus. A driver programs it through the registers of registers.h, and it
-/// fetches its weights and samples, and stores its outputs, by DMA.
+/// A filter, a convolution layer or a network on a TLM-2.0 bus. A driver programs it through the registers of
+/// registers.h, and it fetches its weights and samples, and stores its outputs, by DMA.
 ///
 ///   Accelerator<> filter{"filter", build_netlist(design)};
 ///   bus.to_filter(filter.registers); filter.dma(bus.from_filter); filter.irq(interrupt);
@@ -68,7 +76,7 @@ class Accelerator : public detail::AcceleratorBase {
   tlm::tlm_target_socket<kRegisterBusWidth> registers{"registers"};  ///< It takes both timings, and debug transport.
   tlm::tlm_initiator_socket<kDmaBusWidth> dma{"dma"};
 
-  /// `hardware` is a Netlist or a Layer. Throws Error.
+  /// `hardware` is a Netlist, a Layer or a Dataflow. Throws Error.
   template <class Hardware>
   Accelerator(const sc_core::sc_module_name& name, Hardware hardware, const AcceleratorOptions& options = {})
       : AcceleratorBase(name, std::move(hardware), options) {

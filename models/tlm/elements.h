@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "models/layer/shape.h"
+#include "models/network/network.h"
 #include "models/numeric/format.h"
 
 // In memory, each code is extended to an element of 1, 2, 4, 8 or 16 bytes.
@@ -60,6 +60,9 @@ struct ChannelsLast {
 
   static ChannelsLast of_inputs(const LayerShape& shape) { return of(shape.input_channels, shape.input_count()); }
   static ChannelsLast of_outputs(const LayerShape& shape) { return of(shape.output_channels, shape.output_count()); }
+  static ChannelsLast of(const TensorShape& shape) { return of(shape.channels, shape.count()); }
+
+  uint64_t values() const { return channels * positions; }
 
   // These map an index in LayerShape's order to one in memory, and back.
   uint64_t in_memory(uint64_t index) const { return index % positions * channels + index / positions; }

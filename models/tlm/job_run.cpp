@@ -65,8 +65,10 @@ class JobRun : private JobMemory {
       return fail(
           MINFILT_ERROR_LENGTH,
           "INPUT_COUNT is " + std::to_string(input_.count) +
-              (design_.image_count != 0 ? ", and the design takes " + std::to_string(design_.image_count)
-                                        : "; give from " + std::to_string(design_.weight_count) + " samples to 2^40"));
+              (design_.image_count != 0
+                   ? ", and the design takes " + std::string(design_.takes_many_images ? "a multiple of " : "") +
+                         std::to_string(design_.image_count)
+                   : "; give from " + std::to_string(design_.weight_count) + " samples to 2^40"));
     }
     if (output_.count > descriptor_.output_capacity) {
       return fail(MINFILT_ERROR_LENGTH, "OUTPUT_CAPACITY is " + std::to_string(descriptor_.output_capacity) +
@@ -75,7 +77,7 @@ class JobRun : private JobMemory {
     for (const Region* region : {&weights_, &bias_, &input_, &output_}) {
       if (region->count > 0 && !check_place(*region)) return false;
     }
-    return descriptor_.loads || context_.has_weights ||
+    return descriptor_.loads || context_.has_weights || design_.weight_count == 0 ||
            fail(MINFILT_ERROR_WEIGHTS, "no weights are loaded; set LOAD too");
   }
 

@@ -11,7 +11,8 @@
 
 namespace minfilt::detail {
 
-/// A Datapath or a LayerDatapath between transactors. Its clock runs only during a job, and it rests in reset.
+/// A filter's, a layer's or a network's datapath between transactors. Its clock runs only during a job, and it rests in
+/// reset.
 template <template <class> class Module, class Word>
 class PinCore : public sc_core::sc_module, public Core {
  public:
@@ -36,9 +37,9 @@ class PinCore : public sc_core::sc_module, public Core {
   }
 
   void load(const LayerWeights& weights) override {
-    if constexpr (kIsLayer) {
+    if constexpr (std::is_same_v<Module<Word>, LayerDatapath<Word>>) {
       datapath_.load_weights(weights);
-    } else {
+    } else if constexpr (std::is_same_v<Module<Word>, Datapath<Word>>) {
       datapath_.load_weights(weights.kernels);
     }
   }
@@ -58,8 +59,6 @@ class PinCore : public sc_core::sc_module, public Core {
   LayerOverflows overflows() const override { return {datapath_.overflows()}; }
 
  private:
-  static constexpr bool kIsLayer = std::is_same_v<Module<Word>, LayerDatapath<Word>>;
-
   /// The datapath must not see a buffer change before its DMA has ended, so each transfer syncs. Fetching goes first:
   /// otherwise the datapath runs dry behind some stores, and the DMA then waits for it.
   void serve_buffers(uint64_t inputs, JobMemory& memory) {

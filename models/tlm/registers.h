@@ -23,7 +23,8 @@
 
 /* These have 64 bits each, and are read-only. */
 #define MINFILT_REG_OUTPUT_COUNT 0x50U /* what INPUT_COUNT gives; 0 if that is a bad length */
-#define MINFILT_REG_IMAGE_COUNT 0x58U  /* the one INPUT_COUNT of an image or a layer; 0 in a 1-D filter */
+#define MINFILT_REG_IMAGE_COUNT \
+  0x58U /* an image's INPUT_COUNT, of which a network takes multiples; 0 in a 1-D filter */
 
 /* These describe the job that ended last. Each has 64 bits, and is read-only. */
 #define MINFILT_REG_CYCLES 0x60U

@@ -8,6 +8,7 @@
 
 #include "models/layer/layer.h"
 #include "models/netlist/cycles.h"
+#include "models/network/dataflow.h"
 #include "models/tlm/dma_options.h"
 #include "models/tlm/elements.h"
 
@@ -25,6 +26,7 @@ struct Capabilities {
   uint64_t weight_count = 0;
   uint64_t bias_count = 0;
   uint64_t image_count = 0;  ///< An image's samples, or 0 if the input may have any length.
+  bool takes_many_images = false;
 };
 
 /// One filling of an input buffer, and the outputs that it completes, if any. All count memory elements.
@@ -35,7 +37,7 @@ struct Chunk {
   uint64_t outputs = 0;
 };
 
-/// Presents a filter or a layer as a job that reads one array in order and writes another in order.
+/// Presents a filter, a layer or a network as a job that reads one array in order and writes another in order.
 class Workload {
  public:
   virtual ~Workload() = default;
@@ -80,5 +82,6 @@ class Workload {
 
 std::unique_ptr<Workload> make_workload(Netlist netlist, int buffer_samples, const Traffic& traffic, uint64_t seed);
 std::unique_ptr<Workload> make_workload(Layer layer, int buffer_samples);
+std::unique_ptr<Workload> make_workload(Dataflow dataflow, int buffer_samples);
 
 }  // namespace minfilt::detail

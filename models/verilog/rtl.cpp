@@ -99,10 +99,10 @@ class ModuleWriter {
                           kCoefficientsPath,
                           hardware_.contents.empty() ? "load them before the first sample" : "or tie its tvalid low");
     }
-    if (!hardware_.contents.empty())
-      text +=
-          "FILES         starts the paths of the .mem files beside this one, which fill the coefficient memories;\n    "
-          "          define NO_MEM_FILES to do without them\n";
+    if (!hardware_.contents.empty()) {
+      text += "FILES         starts the paths of the .mem files beside this one, which fill the coefficient memories";
+      text += circuit_.is_loadable() ? ";\n              define NO_MEM_FILES to do without them\n" : "\n";
+    }
     return text + "\n" + module_.comment;
   }
 
@@ -230,18 +230,23 @@ class ModuleWriter {
     if (memory.never_collides) attributes += "(* no_rw_check *) ";
     text_.add(fmt::format("{}reg {} {} [0:{}];", attributes, range(bits), signal.name, memory.words - 1));
     const auto is_filled = [id](const circuit::MemoryContents& contents) { return contents.memory == id; };
-    if (std::any_of(hardware_.contents.begin(), hardware_.contents.end(), is_filled))
-      text_.add(
-          fmt::format("`ifndef NO_MEM_FILES\ninitial $readmemh({{FILES, \"{0}.mem\"}}, {0});\n`endif", signal.name));
+    if (std::any_of(hardware_.contents.begin(), hardware_.contents.end(), is_filled)) {
+      const std::string filling = fmt::format("initial $readmemh({{FILES, \"{0}.mem\"}}, {0});", signal.name);
+      text_.add(memory.is_read_only ? filling : "`ifndef NO_MEM_FILES\n" + filling + "\n`endif");
+    }
+    if (!memory.is_read_only) add_write_statement(signal);
+    if (signal.operands.size() > circuit::kFirstField + 1) add_word(signal, signal.name + "_word", {bits});
+    if (const auto early = early_reads_.find(id); early != early_reads_.end())
+      add_read_statement(signal, early->second);
+  }
+
+  void add_write_statement(const Signal& signal) {
     std::vector<std::string> fields;
     for (size_t field = signal.operands.size(); field-- > circuit::kFirstField;)
       fields.push_back(spell_.of(signal.operand(field)));
     const std::string address = spell_.of(signal.operand(circuit::kWriteAddress));
     text_.clocked(clock_, condition(signal, circuit::kWriteEnable),
                   {fmt::format("{}[{}] <= {};", signal.name, address, concatenation(fields))});
-    if (fields.size() > 1) add_word(signal, signal.name + "_word", {bits});
-    if (const auto early = early_reads_.find(id); early != early_reads_.end())
-      add_read_statement(signal, early->second);
   }
 
   void add_word(const Signal& memory, const std::string& name, const ModuleText::Vector& vector) {

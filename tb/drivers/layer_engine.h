@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "models/layer/layer.h"
+#include "models/network/dataflow.h"
 #include "tb/job/job.h"
 
 namespace minfilt::tb {
@@ -13,6 +13,7 @@ struct LayerSimulation {
   std::vector<Int128> outputs;  ///< The outputs, image by image.
   LayerCycles cycles;           ///< The first image's cycles.
   LayerOverflows overflows;
+  std::vector<int64_t> image_ends = {};  ///< The cycle behind each image's last output.
 };
 
 /// A LayerDatapath with a source, a sink and a clock of its own, so that several can take turns in one kernel.
@@ -29,6 +30,10 @@ class ClockedLayer {
 
 /// Runs a ClockedLayer once, in a kernel of its own. Throws Error.
 LayerSimulation simulate_systemc(const Layer& layer, const LayerWeights& weights, const std::vector<int64_t>& images,
+                                 const Traffic& traffic = {}, uint64_t seed = 1);
+
+/// Does the same for a whole network.
+LayerSimulation simulate_systemc(const Dataflow& dataflow, const std::vector<int64_t>& images,
                                  const Traffic& traffic = {}, uint64_t seed = 1);
 
 }  // namespace minfilt::tb

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/layer/layer.h"
+#include "models/network/dataflow.h"
 #include "tb/drivers/engine.h"
 #include "tb/platform/options.h"
 
@@ -23,6 +23,10 @@ struct TlmLayerResult {
 
 /// Runs one image. It and the outputs are laid out as LayerShape says.
 TlmLayerResult simulate_tlm(const Layer& layer, const LayerWeights& weights, const std::vector<int64_t>& image,
+                            const PlatformOptions& options);
+
+/// Runs some images through a whole network, as one job.
+TlmLayerResult simulate_tlm(const Dataflow& dataflow, const std::vector<int64_t>& images,
                             const PlatformOptions& options);
 
 }  // namespace minfilt::tb

@@ -139,4 +139,9 @@ PlatformResult run_on_platform(const Layer& layer, const PlatformJob& job) {
   return platform.run();
 }
 
+PlatformResult run_on_platform(const Dataflow& dataflow, const PlatformJob& job) {
+  Platform platform("platform", dataflow, job);
+  return platform.run();
+}
+
 }  // namespace minfilt::tb

@@ -6,6 +6,7 @@
 
 #include "models/layer/layer.h"
 #include "models/netlist/cycles.h"
+#include "models/network/dataflow.h"
 #include "tb/platform/options.h"
 
 namespace minfilt::tb {
@@ -32,5 +33,6 @@ struct PlatformResult {
 // These build a driver, a bus, a memory and an accelerator in the current SystemC kernel, and run them. They may throw.
 PlatformResult run_on_platform(const Netlist& netlist, const PlatformJob& job);
 PlatformResult run_on_platform(const Layer& layer, const PlatformJob& job);
+PlatformResult run_on_platform(const Dataflow& dataflow, const PlatformJob& job);
 
 }  // namespace minfilt::tb

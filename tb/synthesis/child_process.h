@@ -23,6 +23,21 @@ class SharedFile {
   FileDescriptor descriptor_;
 };
 
+/// A temporary folder for a program that opens files by their names. Its functions throw Error.
+class WorkingFolder {
+ public:
+  WorkingFolder();
+  WorkingFolder(const WorkingFolder&) = delete;
+  WorkingFolder& operator=(const WorkingFolder&) = delete;
+  ~WorkingFolder();
+
+  void add(const std::string& name, std::string_view content) const;
+  const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
+};
+
 struct ChildResult {
   std::string failure;  ///< The reason, such as "exit status 1", or "" on success.
   std::string output;   ///< Standard output and standard error.
@@ -31,6 +46,6 @@ struct ChildResult {
 /// Runs a program, with no shell, on `input`. It leaves no file behind, and does not outlive this process.
 /// It is stopped after `most_seconds` of processor time, if those are given. Throws Error.
 ChildResult run_child(const std::string& path, const std::vector<std::string>& arguments, const std::string& input,
-                      std::optional<unsigned> most_seconds = {});
+                      std::optional<unsigned> most_seconds = {}, const std::string& folder = ".");
 
 }  // namespace minfilt::tb

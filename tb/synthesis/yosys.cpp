@@ -201,7 +201,7 @@ void check_synthesis(int64_t logic_cells, const cost::Cost& estimate, const Job&
       logic_cells, kMaxSynthesisBitCells));
 }
 
-Synthesis synthesize(const circuit::Circuit& circuit, const Job& job) {
+Synthesis synthesize(const circuit::Circuit& circuit, const Job& job, std::vector<circuit::MemoryContents> contents) {
   const cost::Device& device = *job.device;
   const Flow& flow = flow_for(job);
   const bool has_a_library = flow.name == "liberty";
@@ -223,7 +223,11 @@ Synthesis synthesize(const circuit::Circuit& circuit, const Job& job) {
   if (has_a_library) reports += "; " + area + "; " + opensta_commands(netlist);
   const std::string flip_flops = area + " t:* t:$* %d; ";  // They are the first of the library's cells to be mapped.
   std::string rtl;
-  for (const verilog::File& file : verilog::rtl_files({circuit})) rtl += file.text;
+  const verilog::Hardware hardware{circuit, verilog::kDefaultName, "", std::move(contents)};
+  for (const verilog::File& file : verilog::rtl_files(hardware)) rtl += file.text;
+  std::optional<WorkingFolder> folder;
+  for (const verilog::File& file : verilog::memory_files(hardware))
+    (folder ? *folder : folder.emplace()).add(std::filesystem::path(file.path).filename(), file.text);
   const std::string yosys = find_yosys();
   std::string_view script = flow.script;
   const auto run = [&] {
@@ -231,7 +235,7 @@ Synthesis synthesize(const circuit::Circuit& circuit, const Job& job) {
         yosys,
         {"-qq", "-p",
          fmt::format("read_verilog /dev/stdin; {}; {}", spelled(script, library.path(), flip_flops), reports)},
-        rtl);
+        rtl, std::nullopt, folder ? folder->path() : ".");
   };
   ChildResult result = run();
   if (!flow.fallback.empty() && result.output.find("ERROR: Assert") != std::string::npos) {

@@ -40,6 +40,8 @@ std::vector<std::string> synthesis_flows();
 void check_synthesis(int64_t logic_cells, const cost::Cost& estimate, const Job& job);
 
 /// Runs Yosys, after check_synthesis(), and then the device's timing tool. Throws Error if Yosys fails.
-Synthesis synthesize(const circuit::Circuit& circuit, const Job& job);
+/// Read-only memories need their `contents`.
+Synthesis synthesize(const circuit::Circuit& circuit, const Job& job,
+                     std::vector<circuit::MemoryContents> contents = {});
 
 }  // namespace minfilt::tb

@@ -2,6 +2,7 @@ minfilt_add_folder(vectors COLD
   filter_trials.cpp
   firmware.cpp
   layer_trials.cpp
+  network_trials.cpp
   recorder.cpp
   test_codes.cpp
   vector_writer.cpp

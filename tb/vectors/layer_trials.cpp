@@ -124,16 +124,8 @@ class LayerPlanner {
   Beats image() { return beats_of(random_.mixed(layer_.slice.design.input, layer_.shape.input_count())); }
 
   Beats beats_of(const std::vector<int64_t>& image) const {
-    Beats beats;
-    for (int64_t beat = 0; beat < schedule_.input_beats(); ++beat) {
-      for (int lane = 0; lane < schedule_.input_lanes(); ++lane) {
-        const std::optional<int64_t> index = schedule_.input_index(beat, lane);
-        beats.codes.push_back(index ? image[*index] : 0);
-        beats.is_used.push_back(index.has_value());
-      }
-      beats.is_last.push_back(beat + 1 == schedule_.input_beats());
-    }
-    return beats;
+    return beats_in_order(image, schedule_.input_beats(), schedule_.input_lanes(),
+                          [this](int64_t beat, int lane) { return schedule_.input_index(beat, lane); });
   }
 
   /// The source runs ahead of the tiles by at most the line buffers, so this many beats pass only once some tiles are

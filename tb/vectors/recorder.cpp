@@ -83,6 +83,7 @@ class Recorder {
   RecordedTrial play(const PlannedTrial& trial) {
     trial_ = {trial.title, cycles_.size()};
     cycle_in_trial_ = 0;
+    due_ = &trial.outputs;
     for (const Beats& stream : trial.streams) {
       const bool is_first = &stream == &trial.streams.front();
       if (is_first && stream.size() == 0) offer_coefficients(trial.coefficients);
@@ -93,7 +94,7 @@ class Recorder {
       if (stream.is_cut) apply_reset();
     }
     in_.valid.write(false);
-    for (int quiet = 0; quiet < plan_.longest_pause || !words_.empty();) {
+    for (int quiet = 0; quiet < plan_.longest_pause || !words_.empty() || trial_.outputs < due_->size();) {
       step_with_sink(trial, false);
       quiet = out_was_valid_ ? 0 : quiet + 1;
     }
@@ -155,7 +156,8 @@ class Recorder {
 
   void step_with_sink(const PlannedTrial& trial, bool is_calm) {
     const Chance stalls(is_calm ? 0 : trial.traffic.output_stalls, plan_.seed, RandomUse::OutputStalls);
-    out_.ready.write(trial.sink_waits_for_valid ? output_waits_ : !stalls.happens_in(cycle_in_trial_));
+    out_.ready.write(cycle_in_trial_ >= trial.sink_pause &&
+                     (trial.sink_waits_for_valid ? output_waits_ : !stalls.happens_in(cycle_in_trial_)));
     ++cycle_in_trial_;
     step();
   }
@@ -194,6 +196,8 @@ class Recorder {
     for (size_t lane = 0; lane < out_.data.size(); ++lane) {
       const bool is_used = logic[keep[lane * keep.size() / out_.data.size()]] != 0;
       lanes_.push_back({is_used, is_used ? Int128{out_.data[lane].read()} : 0});
+      if (is_used && !due_->empty() && Int128{out_.data[lane].read()} != due_->at(trial_.outputs))
+        throw std::logic_error("the SystemC model and the fast engine differ on " + trial_.title);
       trial_.outputs += is_used ? 1 : 0;
     }
     outputs_.write(out_.last.read(), out_.user.read(), lanes_);
@@ -216,6 +220,7 @@ class Recorder {
   ExportedModel<Word> top_;
 
   RecordedTrial trial_;
+  const std::vector<int64_t>* due_ = nullptr;
   uint64_t cycle_in_trial_ = 0;  ///< Gaps and stalls are drawn by this count, as in a run.
   std::deque<Int128> words_;     ///< The coefficients that are still to be sent.
   bool has_offered_ = false;

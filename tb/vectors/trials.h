@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "models/layer/layer.h"
+#include "models/network/dataflow.h"
 #include "tb/job/job.h"
 
 namespace minfilt::tb {
@@ -20,6 +20,21 @@ struct Beats {
 
   size_t size() const { return is_last.size(); }
 };
+
+/// Cuts an image into beats. `index` says which of its values a lane of a beat carries, if any.
+template <class Index>
+Beats beats_in_order(const std::vector<int64_t>& image, int64_t count, int lanes, const Index& index) {
+  Beats beats;
+  for (int64_t beat = 0; beat < count; ++beat) {
+    for (int lane = 0; lane < lanes; ++lane) {
+      const std::optional<int64_t> place = index(beat, lane);
+      beats.codes.push_back(place ? image[*place] : 0);
+      beats.is_used.push_back(place.has_value());
+    }
+    beats.is_last.push_back(beat + 1 == count);
+  }
+  return beats;
+}
 
 /// Keeps at most `count` beats, and lets a reset follow them.
 inline Beats cut(Beats beats, size_t count = SIZE_MAX) {
@@ -40,6 +55,11 @@ struct PlannedTrial {
   Traffic traffic = {};
   bool sink_waits_for_valid = false;
   std::vector<Int128> coefficients = {};  ///< The words of a new set, which is offered during the first stream.
+
+  uint64_t sink_pause = 0;  ///< The sink takes nothing for this many cycles at first.
+
+  /// If these are set, the trial lasts until they have come, and the model must give them in this order.
+  std::vector<int64_t> outputs = {};
 };
 
 /// The user's samples, at full rate and then with stalls, and further trials that cover what those may leave untried:
@@ -64,6 +84,12 @@ TestPlan plan_tests(const Netlist& netlist, const std::vector<int64_t>& weights,
 /// `images` may be none.
 TestPlan plan_tests(const Layer& layer, const LayerWeights& weights, const std::vector<std::vector<int64_t>>& images,
                     const Job& job);
+
+/// `images` are laid out as TensorShape says, and may be none.
+TestPlan plan_tests(const Dataflow& dataflow, std::vector<std::vector<int64_t>> images, const Job& job);
+
+/// The images of the user's that a network's plan gets, unless the user says how many.
+constexpr size_t kNetworkVectorImages = 20;
 
 /// The most images of the user's that a layer's plan takes.
 constexpr size_t kMaxVectorImages = 3;

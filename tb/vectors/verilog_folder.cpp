@@ -109,7 +109,7 @@ WrittenFolder write_verilog_folder(const FolderRequest& request, Workspace& work
   folder.add(verilog::makefile(hardware, rtl, unfinished_testbench, request.firmware.size() > 1));
   for (const verilog::File& file : rtl) folder.add(file);
   for (const verilog::File& file : verilog::memory_files(hardware)) folder.add(file);
-  folder.add({verilog::kCoefficientsPath, request.plan.coefficients_text});
+  if (!request.plan.coefficients_text.empty()) folder.add({verilog::kCoefficientsPath, request.plan.coefficients_text});
   for (const verilog::File& file : request.firmware) folder.add(file);
   OutputFile& testbench = folder.create(unfinished_testbench.path, true);
   const VectorFiles vectors{folder.create(verilog::kCyclesPath, false), folder.create(verilog::kInputsPath, false),

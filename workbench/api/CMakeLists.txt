@@ -7,6 +7,7 @@ minfilt_add_folder(api COLD
   network_files.cpp
   network_warnings.cpp
   optimize.cpp
+  optimize_network.cpp
   result_files.cpp
   run.cpp
   session.cpp

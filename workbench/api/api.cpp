@@ -44,7 +44,7 @@ Result dispatch(Session& session) {
     case Command::Run: return run_command(session);
     case Command::Show: return show_command(session);
     case Command::Export: return export_command(session);
-    case Command::Optimize: return optimize_command(session);
+    case Command::Optimize: return (session.call.has_a_model() ? optimize_network_command : optimize_command)(session);
     case Command::Merge: return merge_command(session);
     case Command::Sweep:
     case Command::Net: break;
@@ -58,21 +58,31 @@ std::vector<std::string> export_kind_names() {
   return {"verilog", "svg", "dot", "device"};
 }
 
-// `export` lists the options of filters and of layers, and takes those of the one that it writes.
+// `export` and `optimize` list the options of filters and of networks, and take those of the one that they work on.
 bool Call::takes(const Option& option) const {
-  if (command != Command::Export || !option.serves(command)) return option.serves(command);
-  if (option.name == "only-layer") return has_a_model();
+  if ((command != Command::Export && command != Command::Optimize) || !option.serves(command))
+    return option.serves(command);
+  for (const char* name : {"only-layer", "max-accuracy-loss", "min-fps"}) {
+    if (option.name == name) return has_a_model();
+  }
+  if (option.name == "tight-ranges") return !has_a_model();
   const bool is_for_either =
-      option.commands.size() == 1 || option.name == "input-gaps" || option.name == "output-stalls";
+      option.commands.size() == 1 || option.name == "min-sqnr" || option.name == "minimize" ||
+      (command == Command::Export && (option.name == "input-gaps" || option.name == "output-stalls"));
   return is_for_either || option.serves(has_a_model() ? Command::Net : Command::Run);
 }
 
-void Call::set_file_to_export(const std::string& path, bool needs_a_model) {
+std::string Call::form_with_a_model() const {
+  return command == Command::Export ? "export verilog MODEL.onnx" : "optimize MODEL.onnx";
+}
+
+void Call::set_first_file(const std::string& path, bool needs_a_model) {
   const std::string extension = extension_of(path);
   if (extension == ".onnx" || (needs_a_model && extension != ".toml")) {
     model_path = path;
   } else if (needs_a_model) {
-    throw Error(path + ": this is no model; give one config, behind any model: export verilog MODEL.onnx CONFIG.toml");
+    throw Error(path + ": this is no model; give one config, behind any model: " + form_with_a_model() +
+                " CONFIG.toml");
   } else {
     config_path = path;
   }
@@ -94,13 +104,14 @@ void Call::set(const std::string& name, const std::string& value) {
     for (const std::string& key : option->stands_for) hint += (hint.empty() ? "; a filter takes --" : " and --") + key;
     throw Error(setting.from.place +
                 (has_a_model() ? " is for filters, and not for a model's layer; leave it out"
-                               : " is for a model's layer; name the model first: export verilog MODEL.onnx") +
+                               : " is for a model's layer; name the model first: " + form_with_a_model()) +
                 hint);
   }
   if (const auto* apply = std::get_if<void (*)(Settings&, const Setting&)>(&option->apply))
     return (*apply)(settings, setting);
   if (const Setting* earlier = settings.find(name);
-      earlier != nullptr && (option->value == Option::Value::Bands || name == "input-shape")) {
+      earlier != nullptr &&
+      (option->value == Option::Value::Bands || option->value == Option::Value::Limits || name == "input-shape")) {
     settings.fixed[name].text += (name == "input-shape" ? ";" : ",") + value;
     return;
   }

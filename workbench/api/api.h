@@ -43,7 +43,7 @@ struct Call {
   Command command = Command::Run;
   std::optional<std::string> config_path = {};
   ExportKind export_kind = ExportKind::Verilog;
-  std::string model_path = {};                ///< The network that `net` runs, or of which `export` writes a layer.
+  std::string model_path = {};                ///< The network of `net`, `export` or `optimize`.
   std::vector<std::string> shard_paths = {};  ///< The files that `merge` joins.
   std::vector<std::string> arguments = {};    ///< The same call as a command line, which pages and files record.
   bool keeps_outputs = false;
@@ -54,9 +54,11 @@ struct Call {
   /// Says whether it is about a network, and whether it takes an option.
   bool has_a_model() const { return command == Command::Net || !model_path.empty(); }
   bool takes(const Option& option) const;
+  std::string form_with_a_model() const;  ///< For messages, such as "optimize MODEL.onnx".
 
-  /// Takes the first file of `export`. It is a config, unless its name or the rest of the call says that it is a model.
-  void set_file_to_export(const std::string& path, bool needs_a_model);
+  /// Takes the first file of `export` or `optimize`. It is a config, unless its name or the rest of the call says that
+  /// it is a model.
+  void set_first_file(const std::string& path, bool needs_a_model);
 
   /// Sets an option to a value, spelled as on the command line. Throws Error unless the command takes it.
   void set(const std::string& name, const std::string& value);
@@ -114,6 +116,7 @@ struct Result {
   Json document = {};     ///< The JSON of one design. It is null for a sweep, whose points are in `study`.
   std::string text = {};  ///< The report of one design.
   KeyValues chosen = {};  ///< The options that `optimize` has found.
+  std::vector<std::pair<std::string, KeyValues>> chosen_by_layer = {};
   std::optional<Outputs> outputs = {};
 
   Status status = Status::Done;

@@ -3,8 +3,10 @@
 
 #include "models/circuit/filter.h"
 #include "models/circuit/layer.h"
+#include "models/circuit/network.h"
 #include "models/diagram/diagram.h"
 #include "models/systemc/layer_datapath.h"
+#include "models/systemc/network_datapath.h"
 #include "tb/vectors/firmware.h"
 #include "workbench/api/network_files.h"
 #include "workbench/api/network_warnings.h"
@@ -13,6 +15,7 @@
 #include "workbench/render/cost_report.h"
 #include "workbench/render/json_report.h"
 #include "workbench/render/phrases.h"
+#include "workbench/render/pipeline_report.h"
 #include "workbench/render/study_report.h"
 #include "workbench/render/table.h"
 #include "workbench/render/text_report.h"
@@ -54,7 +57,7 @@ Result export_filter(const std::string& folder, const std::string& name, Session
 
   const Record record(bench.summary());
   Result result{study_of(record, job), export_json(record, written),
-                describe_export(folder, hardware, netlist, written)};
+                describe_export(folder, hardware, describe_formats(netlist), written)};
   if (job.reports_cost) result.text += "\n" + cost_table(bench.summary().costing);
   return result;
 }
@@ -64,8 +67,10 @@ size_t layer_to_export(const Session& session, const std::vector<std::string>& n
     return layer_named(named->text, named->from.place, names);
   if (names.size() == 1) return 0;
   if (names.empty()) throw Error(session.call.model_path + ": it has no convolution to export");
-  throw Error(fmt::format("{}: it has {} convolutions; give --only-layer with a name, such as {}, or a number from 0",
-                          session.call.model_path, names.size(), detail::quote(names.front())));
+  throw Error(
+      fmt::format("{}: it has {} convolutions; give --only-layer with a name, such as {}, or a number from 0; or "
+                  "--accelerator pipeline for all",
+                  session.call.model_path, names.size(), detail::quote(names.front())));
 }
 
 void warn_of_what_is_built_in(const SingleLayer& single, const Job& job, Warnings& warnings) {
@@ -104,27 +109,61 @@ std::string notes_on(const SingleLayer& single, const Record& record) {
   return text;
 }
 
-Result export_layer(const std::string& folder, const std::string& name, Session& session) {
+Result export_pipeline(const std::string& folder, const std::string& name, NetworkFiles& network, Session& session) {
+  NetworkRequest request = network.network_request();
+  request.engine = Engine::Fast;
+  NetworkRunner runner(*network.graph, network.passes ? &*network.passes : nullptr, std::move(request));
+  const WholeNetwork whole = runner.whole_network(network.request.feed.limit.value_or(kNetworkVectorImages));
+  const Dataflow& dataflow = *whole.dataflow;
+  detail::simulated_input_lanes(
+      dataflow, "that model records the test vectors, so give --parallel-inputs and --parallel-outputs");
+  const Record record(whole.outcome);
+  Warnings& warnings = session.workspace.warnings;
+  warn_of_lost_values(whole.outcome, warnings);
+  warn_of_excess(record, warnings);
+  for (size_t layer = 0; !network.has_images() && layer < whole.outcome.layers.size(); ++layer) {
+    if (const std::optional<FormatSpec> stated = network.request_at({}, layer).job.input.format;
+        !stated || stated->kind != FormatSpec::Kind::Fixed)
+      warnings.add("there is no input to calibrate on, so the layers' binary points are guesses; give --input");
+  }
+
+  const Job& job = network.request.job;
+  const circuit::Circuit circuit = circuit::build_circuit(dataflow);
+  const verilog::Hardware hardware{circuit, name, printable(pipeline_line(record)),
+                                   circuit::memory_contents(circuit, dataflow)};
+  session.watch.check();
+  const WrittenFolder written = write_verilog_folder(
+      {folder, hardware, plan_tests(dataflow, whole.images, job), network.files_read()}, session.workspace);
+  session.host.on_finished();
+
+  Result result{study_of(record, job), export_json(record, written),
+                describe_export(folder, hardware, describe_ports(record), written) + "\n" + notes_on_ports(record)};
+  result.study.is_network = true;
+  return result;
+}
+
+Result export_network(const std::string& folder, const std::string& name, Session& session) {
   NetworkFiles network(session);
-  network.prepare(layer_to_export(session, network.model->convolution_names()));
+  const bool is_pipeline = network.request.is_pipeline;
+  network.prepare(
+      is_pipeline ? std::nullopt : std::optional(layer_to_export(session, network.model->convolution_names())),
+      is_pipeline);
+  if (is_pipeline && !session.options.only_layer) return export_pipeline(folder, name, network, session);
+
   const std::vector<Convolution>& convolutions = network.graph->convolutions();
-  const size_t index = convolutions.size() - 1;
+  const size_t index = is_pipeline ? layer_to_export(session, network.layer_names()) : convolutions.size() - 1;
+  NetworkRequest request = network.network_request();
   // The other layers only make this one's images.
-  const auto request_at = [&](const std::vector<std::string>& values, std::optional<size_t> layer) {
-    LayerRequest request = network.request_at(values, layer);
-    request.job.synthesizes &= layer == index;
-    request.job.engine = Engine::Fast;
-    return request;
+  request.request_at = [&](const std::vector<std::string>& values, std::optional<size_t> layer) {
+    LayerRequest own = network.request_at(values, layer);
+    own.job.synthesizes &= layer == index;
+    own.job.engine = Engine::Fast;
+    return own;
   };
-  NetworkRunner runner(*network.graph, network.passes ? &*network.passes : nullptr,
-                       {network.model_file->name(),
-                        request_at,
-                        network.request.calibration_images,
-                        false,
-                        {network.request.job.use_reference, {}, {}},
-                        Engine::Fast,
-                        network.calibration()});
-  const SingleLayer single = runner.last_layer(kMaxVectorImages);
+  request.engine = Engine::Fast;
+  request.has_labels = request.is_pipeline = false;
+  NetworkRunner runner(*network.graph, network.passes ? &*network.passes : nullptr, std::move(request));
+  const SingleLayer single = runner.single_layer(index, kMaxVectorImages);
   const Layer& layer = single.fixed->layer;
   const LayerWeights weights = single.fixed->fitted.weights();
   in_layer(convolutions[index], [&] {
@@ -147,7 +186,7 @@ Result export_layer(const std::string& folder, const std::string& name, Session&
   session.host.on_finished();
 
   Result result{study_of(whole, job), export_json(record, written),
-                describe_export(folder, hardware, layer.slice, written)};
+                describe_export(folder, hardware, describe_formats(layer.slice), written)};
   result.study.is_network = true;
   result.text += "\n" + notes_on(single, record);
   if (job.reports_cost) result.text += "\n" + cost_table(single.outcome.layers.back().summary.costing);
@@ -158,8 +197,8 @@ Result export_verilog(const std::string& folder, Session& session) {
   if (is_standard_output(folder)) throw Error("--to: the Verilog and its testbench are several files; name a folder");
   const std::optional<Setting>& name = session.options.name;
   if (name) name->from.blame([&name] { verilog::check_module_name(name->text); });
-  return (session.call.has_a_model() ? export_layer : export_filter)(folder, name ? name->text : verilog::kDefaultName,
-                                                                     session);
+  return (session.call.has_a_model() ? export_network : export_filter)(
+      folder, name ? name->text : verilog::kDefaultName, session);
 }
 
 /// `make_text` runs once the path is known to be good.

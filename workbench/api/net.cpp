@@ -32,6 +32,7 @@ class NetCommand : public StudyCommand {
 
   Result execute() override {
     Result result = StudyCommand::execute();
+    if (settings_.varied.empty()) warn_of_excess(result.study.first_built(), warnings_);
     result.outputs = std::move(outputs_);
     return result;
   }
@@ -99,17 +100,9 @@ class NetCommand : public StudyCommand {
   }
 
   void plan_points() {
-    const auto request_at = [this](const std::vector<std::string>& values, std::optional<size_t> layer) {
-      return network_->request_at(values, layer);
-    };
-    runner_.emplace(*network_->graph, network_->passes ? &*network_->passes : nullptr,
-                    NetworkRequest{network_->model_file->name(),
-                                   request_at,
-                                   network_->request.calibration_images,
-                                   network_->request.feed.labels.has_value(),
-                                   {network_->request.job.use_reference, output_taker(), {}},
-                                   network_->request.job.engine,
-                                   network_->calibration()});
+    NetworkRequest request = network_->network_request();
+    request.inference.take_outputs = output_taker();
+    runner_.emplace(*network_->graph, network_->passes ? &*network_->passes : nullptr, std::move(request));
     // The images are spread over the threads, so the points take turns.
     plan_.points_at_once = runner_->points_at_once();
     plan_.run = [this](const std::vector<std::vector<std::string>>& points, Workspace& workspace, int) {

@@ -47,6 +47,9 @@ void NetworkFiles::check_options() const {
   if (extension_of(path) == ".toml")
     throw Error(path + ": this is no model; give the config behind it: net MODEL.onnx CONFIG.toml");
   for (const LayerSettings& layer : session_.settings.layers) layer_request_from({}, {&layer});
+  if (session_.settings.has("budget") && !request.is_pipeline)
+    throw session_.settings.complaint("budget",
+                                      "it is for the hardware of a whole network; give --accelerator pipeline too");
 }
 
 std::vector<NamedPath> NetworkFiles::files_read() const {
@@ -55,8 +58,12 @@ std::vector<NamedPath> NetworkFiles::files_read() const {
   return read;
 }
 
-void NetworkFiles::prepare(std::optional<size_t> last_layer) {
-  by_layer = settings_by_layer(session_.settings, model->convolution_names());
+void NetworkFiles::prepare(std::optional<size_t> last_layer, bool needs_weights) {
+  if (request.is_pipeline) {
+    model->make_pipeline();
+  } else {
+    by_layer = settings_by_layer(session_.settings, model->convolution_names());
+  }
   if (last_layer) {
     const std::vector<OwnSettings> of_all = std::exchange(by_layer, {});
     for (const size_t number : model->cut_behind(*last_layer)) by_layer.push_back(of_all[number]);
@@ -67,14 +74,38 @@ void NetworkFiles::prepare(std::optional<size_t> last_layer) {
   if (!job.instruction_set.empty()) fast::use_instruction_set(job.instruction_set);
   if (has_images()) feed.emplace(model->inputs(), request.feed, warnings);
   graph.emplace(model->prepare(feed ? feed->given() : shapes_alone(model->inputs(), request.input_shapes),
-                               feed         ? Purpose::Run
-                               : last_layer ? Purpose::LastWeights
-                                            : Purpose::Shapes,
+                               feed || needs_weights ? Purpose::Run
+                               : last_layer          ? Purpose::LastWeights
+                                                     : Purpose::Shapes,
                                warnings));
   model->forget_graph();
+  if (request.is_pipeline) by_layer = settings_by_layer(session_.settings, layer_names());
   check_model_scales();
-  if (feed) passes.emplace(*graph, *feed, job.engine == Engine::Fast ? job.threads : 1, session_.workspace);
+  if (feed)
+    passes.emplace(*graph, *feed, job.engine == Engine::Fast || request.is_pipeline ? job.threads : 1,
+                   session_.workspace);
   if (feed && request.calibration_input) open_calibration_input(*request.calibration_input);
+}
+
+std::vector<std::string> NetworkFiles::layer_names() const {
+  std::vector<std::string> names;
+  for (const Convolution& layer : graph->convolutions()) names.push_back(layer.name);
+  return names;
+}
+
+NetworkRequest NetworkFiles::network_request() {
+  const auto own_request_at = [this](const std::vector<std::string>& values, std::optional<size_t> layer) {
+    return request_at(values, layer);
+  };
+  return {model_file->name(),
+          own_request_at,
+          request.calibration_images,
+          request.feed.labels.has_value(),
+          {request.job.use_reference, {}, {}},
+          request.job.engine,
+          calibration(),
+          request.is_pipeline,
+          request.budget};
 }
 
 void NetworkFiles::check_model_scales() const {

@@ -9,15 +9,19 @@
 
 namespace minfilt::workbench {
 
-/// The model and the images of a call, which `net` and `export` both work on. Its functions throw Error.
+/// The model and the images of a call, which `net`, `export` and `optimize` work on. Its functions throw Error.
 class NetworkFiles {
  public:
   /// Checks the options, and opens the model.
   explicit NetworkFiles(Session& session);
 
   /// Opens the images, and prepares the graph. With `last_layer`, the graph ends behind that convolution, and has its
-  /// weights even if there are no images.
-  void prepare(std::optional<size_t> last_layer = std::nullopt);
+  /// weights even if there are no images. With `needs_weights`, all layers have theirs.
+  void prepare(std::optional<size_t> last_layer = std::nullopt, bool needs_weights = false);
+
+  // These two need the graph.
+  std::vector<std::string> layer_names() const;
+  NetworkRequest network_request();
 
   bool has_images() const { return !session_.settings.inputs.empty(); }
 

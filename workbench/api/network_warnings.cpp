@@ -5,6 +5,8 @@
 
 #include <set>
 
+#include "workbench/render/pipeline_report.h"
+
 namespace minfilt::workbench {
 namespace {
 
@@ -64,6 +66,11 @@ bool warn_of_bias(const NetworkOutcome& network, const std::string& remark, Warn
         fmt::format("{}: the error is mostly bias, from {}{}", layers_where(network, shares_it), advice, remark));
   }
   return given.size() > 1;
+}
+
+void warn_of_excess(const Record& network, Warnings& warnings) {
+  if (const std::string excess = describe_excess(network); !excess.empty())
+    warnings.add("--budget: the design takes " + excess);
 }
 
 void warn_of_lost_values(const NetworkOutcome& network, Warnings& warnings) {

@@ -57,6 +57,7 @@ Result run_command(Session& session);
 Result show_command(Session& session);
 Result export_command(Session& session);
 Result optimize_command(Session& session);
+Result optimize_network_command(Session& session);
 Result merge_command(Session& session);
 
 }  // namespace minfilt::workbench

@@ -28,7 +28,8 @@ Exit status: 0 done, 1 a check failed or no design meets the budget, 2 bad input
 
 constexpr const char* kFormatsNote =
     R"(A FORMAT is int16, uint8, Q1.15 (the sign bit counts), UQ0.8, sc_fixed<16,1,SC_RND,SC_SAT> (or its ap_ or ac_
-form), sfix16_En15, a bare 12 (twelve bits that cannot overflow) or exact. Modes may follow: Q1.15:rnd:sat.
+form), sfix16_En15, a bare 12 or exact. Modes may follow: Q1.15:rnd:sat. In a filter, a bare width cannot overflow;
+in a network, it is fitted to the images, and saturates.
 Every option is also a key of the config file, and the command line wins.
 
 )";
@@ -60,20 +61,24 @@ constexpr std::array<CommandHelp, 7> kCommands{{
      "  minfilt sweep study.toml --shard 0/2 --results 0.jsonl\n"
      "  minfilt sweep study.toml --shard 1/2 --results 1.jsonl\n"
      "  minfilt merge 0.jsonl 1.jsonl --csv study.csv --html study.html"},
-    {Command::Optimize, "Find the cheapest design inside an error budget",
+    {Command::Optimize, "Find the cheapest filter inside an error budget, or the fastest network that fits a chip",
      "  minfilt optimize --weights lowpass:0.2 --taps 11 --min-sqnr 60 --html answer.html\n"
      "  minfilt optimize --weights fir.coe --input speech.wav --min-sqnr 70 --minimize dsp --device xc7 --save "
-     "best.toml"},
+     "best.toml\n"
+     "  minfilt optimize model.onnx --input images.npy --labels labels.npy --device xc7 --clock 100MHz \\\n"
+     "    --budget dsp=220,block-rams=280,logic=53200 --max-accuracy-loss 1 --save best.toml"},
     {Command::Export, "Write a design as Verilog with a testbench, or as a diagram",
      "  minfilt export verilog --taps 11 --name fir --to fir && make -C fir test\n"
      "  minfilt export verilog --weights fir.coe --input speech.wav --bake-weights --to fir\n"
      "  minfilt export verilog model.onnx --only-layer conv2 --input images.npy --word-length 8 --to conv2\n"
+     "  minfilt export verilog model.onnx best.toml --to accelerator && make -C accelerator test SIM=verilator\n"
      "  minfilt export svg --taps 5 --to minimal-5.svg\n"
      "  minfilt export dot --taps 3x3 --to -\n"
      "  minfilt export device --device xc7 --to my-device.toml"},
     {Command::Net, "Run an ONNX network's convolutions on the datapaths",
      "  minfilt net model.onnx --parallel-inputs 4 --parallel-outputs 8 --device xc7\n"
      "  minfilt net model.onnx --input images.npy --labels labels.npy --word-length 8\n"
+     "  minfilt net model.onnx --accelerator pipeline --parallel-inputs 2 --parallel-outputs 2 --clock 100MHz\n"
      "  minfilt net model.onnx --input cat.png --input-scale 1/255 --layer 0:algorithm=direct --output scores.npy\n"
      "  minfilt net model.onnx --input images.npy --labels labels.npy --html study.html \\\n"
      "    --vary algorithm=direct,minimal,toom-cook --vary operand-width=4..12 --rounding rnd"},
@@ -95,8 +100,8 @@ void add_command(CLI::App& program, const CommandHelp& help) {
   const bool merges = help.command == Command::Merge;
   command->footer(std::string(merges ? "" : kFormatsNote) + "Examples:\n" + help.examples);
   if (help.command == Command::Export) command->add_option("WHAT", "verilog, svg, dot or device")->type_name("");
-  if (help.command == Command::Export)
-    command->add_option("MODEL", "for a layer as Verilog: an ONNX file")->type_name("");
+  if (help.command == Command::Export || help.command == Command::Optimize)
+    command->add_option("MODEL", "for a network, in place of a filter: an ONNX file")->type_name("");
   if (help.command == Command::Net) command->add_option("MODEL", "an ONNX file")->type_name("");
   if (merges) {
     command->add_option("FILE", "what sweeps wrote with --results")->type_name("")->expected(0, -1)->allow_extra_args();
@@ -205,11 +210,11 @@ std::variant<Call, std::string> parse_command_line(std::vector<std::string> argu
   const CLI::App& parsed = *program.get_subcommand(to_string(call.command));
   refuse_extras(parsed.remaining());
   refuse_lone_units(parsed);
-  if (call.command == Command::Export) {
-    call.export_kind = export_kind_of(parsed);
+  if (call.command == Command::Export) call.export_kind = export_kind_of(parsed);
+  if (call.command == Command::Export || call.command == Command::Optimize) {
     if (const CLI::Option* file = parsed.get_option("MODEL"); file->count() > 0)
-      call.set_file_to_export(file->results().front(),
-                              parsed.get_option("CONFIG")->count() + parsed.get_option("--only-layer")->count() > 0);
+      call.set_first_file(file->results().front(),
+                          parsed.get_option("CONFIG")->count() + parsed.get_option("--only-layer")->count() > 0);
   }
   if (call.command == Command::Net) {
     const CLI::Option* model = parsed.get_option("MODEL");

@@ -1,4 +1,5 @@
 minfilt_add_folder(network WARM
+  budget.cpp
   calibration.cpp
   feed.cpp
   feed_file.cpp
@@ -13,6 +14,7 @@ minfilt_add_folder(network WARM
   layer_ports.cpp
   model_integers.cpp
   passes.cpp
+  pipeline.cpp
   runner.cpp
   HOT
   rounding_bias.cpp

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "workbench/network/format_trial.h"
+#include "workbench/network/layer_formats.h"
 
 namespace minfilt::workbench {
 
@@ -29,6 +30,17 @@ fast::Histogram Calibration::samples_of(size_t layer, bool counts_values) {
   fast::Histogram range;
   range.extremes = samples_[layer].extremes;
   return range;
+}
+
+fast::Histogram Calibration::input_range() {
+  if (input_range_) return *input_range_;
+  fast::Histogram range;
+  Batch batch;
+  for (passes_.feed.rewind(batches_); passes_.feed.next(batch);) {
+    for (const std::vector<double>& values : batch.inputs)
+      range.extremes.include(extremes_of(values.data(), values.size()));
+  }
+  return input_range_.emplace(range);
 }
 
 void Calibration::watch(bool is_first, uint64_t batches, size_t last_layer, const Watcher& watcher) {

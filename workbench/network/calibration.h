@@ -24,6 +24,9 @@ class Calibration {
   /// The first call takes a pass over the images, and so does the first that counts values.
   fast::Histogram samples_of(size_t layer, bool counts_values);
 
+  /// Does the same for the network's own input, whose values it does not count.
+  fast::Histogram input_range();
+
   /// Places every bare width that is left, so that each stage sees the rounding of those before it. There is an entry
   /// for each convolution, and those without one are left out.
   ///
@@ -41,6 +44,7 @@ class Calibration {
   Passes& passes_;
   uint64_t batches_;
   std::vector<fast::Histogram> samples_;
+  std::optional<fast::Histogram> input_range_;
   bool counts_samples_ = false;
 };
 

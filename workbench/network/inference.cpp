@@ -6,6 +6,8 @@
 #include <deque>
 #include <map>
 
+#include "models/fast/real_kernels.h"
+#include "models/fast/weighted_sum.h"
 #include "tb/drivers/kernel.h"
 #include "tb/drivers/layer_engine.h"
 #include "tb/drivers/tlm_engine.h"
@@ -116,15 +118,16 @@ std::vector<Turn> turns_of(const std::vector<FixedNetwork>& networks) {
   std::vector<std::vector<size_t>> layers(networks.size());
   for (size_t i = 0; i < networks.size(); ++i) {
     turns.push_back({i});
-    for (const auto& layer : networks[i])
+    for (const auto& layer : networks[i].layers)
       layers[i].push_back(numbers.try_emplace(layer.get(), numbers.size()).first->second);
   }
   std::stable_sort(turns.begin(), turns.end(),
                    [&](const Turn& one, const Turn& other) { return layers[one.network] < layers[other.network]; });
   for (size_t i = 1; i < turns.size(); ++i) {
-    const FixedNetwork& own = networks[turns[i].network];
+    if (networks[turns[i].network].dataflow) continue;
+    const auto& own = networks[turns[i].network].layers;
     turns[i].inherited = turns[i - 1].bequeathed =
-        std::mismatch(own.begin(), own.end(), networks[turns[i - 1].network].begin()).first - own.begin();
+        std::mismatch(own.begin(), own.end(), networks[turns[i - 1].network].layers.begin()).first - own.begin();
   }
   return turns;
 }
@@ -149,10 +152,11 @@ class InferenceWorker {
         kept_outputs_(graph_.convolutions().size()) {
     for (const FixedNetwork& network : networks) {
       std::vector<LayerAtWork>& layers = networks_.emplace_back();
-      for (const std::shared_ptr<const FixedLayer>& fixed : network) {
+      if (network.dataflow) pipelines_.push_back({network, machine_of(network)});
+      for (const std::shared_ptr<const FixedLayer>& fixed : network.layers) {
         const Convolution& convolution = graph_.convolutions()[layers.size()];
         layers.push_back({fixed.get(), LayerPorts(fixed->fitted)});
-        if (fixed->engine == Engine::SystemC)
+        if (fixed->engine == Engine::SystemC && !network.dataflow)
           in_layer(convolution, [&] { layers.back().clocked = clocked_.add(*fixed); });
       }
     }
@@ -169,7 +173,7 @@ class InferenceWorker {
       if (previous != nullptr) std::copy_n(previous->layers.begin(), turn.inherited, tally.layers.begin());
       previous = &tally;
       size_t calls = 0;  // A layer's images come one after the other.
-      const double* outputs = evaluator_.run(inputs, [&](size_t layer, const double* image, double* values) {
+      const auto run_layer = [&](size_t layer, const double* image, double* values) {
         workspace_.throw_if_cancelled();
         const Convolution& convolution = graph_.convolutions()[layer];
         const size_t count = convolution.shape.output_count();
@@ -184,9 +188,11 @@ class InferenceWorker {
         if (layer >= turn.bequeathed) return;
         kept.resize(count * convolution.images);
         std::copy_n(values, count, &kept[first]);
-      });
+      };
+      const double* outputs =
+          pipelines_.empty() ? evaluator_.run(inputs, run_layer) : run_pipeline(network, batch, result);
       require_numbers(outputs, "fixed");
-      if (options_.uses_reference) compare_outputs(tally.outputs);
+      if (options_.uses_reference) compare_outputs(outputs, tally.outputs);
       if (!batch.labels.empty() || examiner_.sees_classes())
         examiner_.examine(outputs, options_.uses_reference ? references_.front().data() : nullptr, batch.labels, tally);
       if (network == 0 && options_.take_outputs) result.outputs.assign(outputs, outputs + output_count_);
@@ -194,6 +200,46 @@ class InferenceWorker {
   }
 
  private:
+  const double* run_pipeline(size_t number, const Batch& batch, BatchResult& result) {
+    const FixedNetwork& fixed = pipelines_[number].fixed;
+    const Network& network = fixed.dataflow->network;
+    std::vector<LayerTally>& tallies = result.tallies[number].layers;
+    const std::vector<double>& images =
+        *std::max_element(batch.inputs.begin(), batch.inputs.end(),
+                          [](const auto& one, const auto& other) { return one.size() < other.size(); });
+    const auto to_values = [](const int64_t* codes, const Operation& of, double* values) {
+      fast::to_values(fast::Codes::in(codes), of.shape.count(), std::ldexp(1.0, -of.format.fraction), 0, values);
+    };
+    size_t image = 0;
+    const auto note_layer = [&](const Operation& layer, const int64_t* operand, const fast::Codes& outputs,
+                                const LayerOverflows& overflows) {
+      workspace_.throw_if_cancelled();
+      const LayerAtWork& at_work = networks_[number][layer.layer];
+      LayerTally& tally = tallies[layer.layer];
+      tally.overflows += overflows;
+      tally.samples_out += layer.shape.count();
+      layer_outputs_.resize(
+          std::max<size_t>(layer_outputs_.size(), fast::whole_row(layer.shape.count()) + fast::kRowQuantum));
+      tally.checksum += at_work.ports.decode(outputs, layer.format, layer_outputs_.data());
+      if (!options_.uses_reference || !options_.compares_layers) return;
+      const Operation& from = network.operand(layer);
+      layer_inputs_.resize(
+          std::max<size_t>(layer_inputs_.size(), fast::whole_row(from.shape.count()) + fast::kRowQuantum));
+      to_values(operand, from, layer_inputs_.data());
+      compare(at_work, layer.layer, image * layer.shape.count(), layer_inputs_.data(), layer_outputs_.data(), tally);
+    };
+    const TensorQuantizer quantize(network.input().format, fixed.input_modes);
+    const size_t count = network.input().shape.count();
+    pipeline_outputs_.resize(output_count_ + fast::kRowQuantum);
+    for (; image < images_; ++image) {
+      tallies.front().overflows.stages[Stage::Input] += quantize(&images[image * count], count, image_codes_);
+      if (number == 0 && options_.take_samples) result.samples.push_back(image_codes_);
+      to_values(pipelines_[number].machine.run(image_codes_.data(), pipeline_memory_, note_layer).data(),
+                network.output(), &pipeline_outputs_[image * network.output().shape.count()]);
+    }
+    return pipeline_outputs_.data();
+  }
+
   void run_in_floating_point(const std::vector<const double*>& inputs) {
     first_layer_.clear();
     const double* outputs = evaluator_.run(inputs, [this](size_t layer, const double* image, double* values) {
@@ -217,9 +263,9 @@ class InferenceWorker {
   }
 
   /// An infinity or a NaN that both have is no error, and no signal.
-  void compare_outputs(std::vector<ErrorSums>& errors) const {
+  void compare_outputs(const double* first, std::vector<ErrorSums>& errors) const {
     for (const std::vector<double>& reference : references_) {
-      const double* values = evaluator_.output(errors.size());
+      const double* values = errors.empty() ? first : evaluator_.output(errors.size());
       ErrorSums& error = errors.emplace_back();
       const auto is_shared = [&](size_t i) {
         return std::isnan(values[i]) ? std::isnan(reference[i]) : std::isinf(values[i]) && values[i] == reference[i];
@@ -293,9 +339,26 @@ class InferenceWorker {
   std::vector<double> exact_;
   std::vector<int32_t> samples_;
   fast::LayerMemory memory_;
+
+  // Only pipelines use the rest. The networks of a run all are, or none is.
+  struct PipelineAtWork {
+    const FixedNetwork& fixed;
+    fast::NetworkMachine machine;
+  };
+  std::vector<PipelineAtWork> pipelines_;
+  fast::NetworkMemory pipeline_memory_;
+  std::vector<int64_t> image_codes_;
+  std::vector<double> layer_inputs_, layer_outputs_, pipeline_outputs_;
 };
 
 }  // namespace
+
+fast::NetworkMachine machine_of(const FixedNetwork& pipeline) {
+  std::vector<fast::LayerMachine> machines;
+  machines.reserve(pipeline.layers.size());
+  for (const std::shared_ptr<const FixedLayer>& fixed : pipeline.layers) machines.push_back(fixed->machine.value());
+  return {pipeline.dataflow->network, std::move(machines)};
+}
 
 std::vector<NetworkTally> run_inference(Passes& passes, const std::vector<FixedNetwork>& networks,
                                         const InferenceOptions& options) {
@@ -317,11 +380,13 @@ std::vector<NetworkTally> run_inference(Passes& passes, const std::vector<FixedN
   };
   const uint64_t batches = std::min(passes.feed.batches(), options.most_batches);
   passes.feed.rewind(batches);
-  passes.run(batches, work);
+  Batch skipped;
+  for (uint64_t batch = 0; batch < options.skipped_batches; ++batch) passes.feed.next(skipped);
+  passes.run(batches - options.skipped_batches, work);
   // These are counted once, when the weights are loaded.
   for (size_t network = 0; network < tallies.size(); ++network) {
     for (size_t i = 0; i < tallies[network].layers.size(); ++i) {
-      const FixedLayer& fixed = *networks[network][i];
+      const FixedLayer& fixed = *networks[network].layers[i];
       ByStage<uint64_t>& overflows = tallies[network].layers[i].overflows.stages;
       overflows[Stage::Coeff] = fixed.machine.value().coefficient_overflows();
       overflows[Stage::Weight] = fixed.fitted.weight_overflows + fixed.fitted.bias_overflows;

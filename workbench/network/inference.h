@@ -3,6 +3,8 @@
 #include <functional>
 #include <vector>
 
+#include "models/fast/network_machine.h"
+#include "models/network/dataflow.h"
 #include "workbench/network/layer_fit.h"
 #include "workbench/network/passes.h"
 #include "workbench/network/tally.h"
@@ -18,8 +20,14 @@ struct FixedLayer {
   std::optional<fast::LayerMachine> machine = {};  ///< A layer that runs needs it. It refers to `layer`.
 };
 
-/// One for each convolution of the graph. Networks that begin with the same layers share what those give.
-using FixedNetwork = std::vector<std::shared_ptr<const FixedLayer>>;
+struct FixedNetwork {
+  /// One for each convolution of the graph. Networks that begin with the same layers share what those give.
+  std::vector<std::shared_ptr<const FixedLayer>> layers;
+
+  /// If it is set, all of the network is in fixed point, and it shares nothing.
+  std::shared_ptr<const Dataflow> dataflow = {};
+  Modes input_modes = {};  ///< The host brings an image to the dataflow's input format with these.
+};
 
 struct InferenceOptions {
   bool uses_reference = true;
@@ -28,11 +36,16 @@ struct InferenceOptions {
   std::function<void(const double* values, size_t count)> take_outputs;
   std::function<void(uint64_t batches)> on_progress;
 
-  /// `take_samples` gets the codes of each image that enters this layer of the first network.
+  /// `take_samples` gets the codes of each image that enters this layer of the first network, or else its dataflow.
   std::optional<size_t> sampled_layer = {};
   std::function<void(const std::vector<int64_t>& codes)> take_samples = {};
   uint64_t most_batches = UINT64_MAX;
+  uint64_t skipped_batches = 0;  ///< These come first, and count among the `most_batches`.
+  bool compares_layers = true;   ///< If not, a pipeline is compared with the reference only at its output.
 };
+
+/// The machine refers to the dataflow, and shares those of the layers.
+fast::NetworkMachine machine_of(const FixedNetwork& pipeline);
 
 /// Runs every batch through each network, and once through the floating-point one that they are compared with.
 /// A layer on any engine but the fast one needs `passes` to have one worker. Throws Error.

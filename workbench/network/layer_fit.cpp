@@ -213,8 +213,15 @@ bool is_fitted_to_samples(const Convolution& convolution, const LayerRequest& re
 
 FittedLayer fit_layer(const Convolution& convolution, const LayerRequest& request,
                       const std::optional<fast::Histogram>& samples) {
-  const Job& job = request.job;
-  check_algorithm(job);
+  check_algorithm(request.job);
+  Job job = request.job;
+  if (convolution.is_dense) {
+    // One pixel has nothing to share with another.
+    fall_back(job.design);
+    job.design.outputs = 1;
+    job.design.nesting = Nesting::Full;
+    job.vertical = {};
+  }
   FittedLayer fitted;
   LayerDesign& design = fitted.design;
   design.shape = convolution.shape;

@@ -104,6 +104,10 @@ Format narrowest_format(const fast::Extremes& seen, int fraction, bool is_signed
   return fitted_format(seen, {widest, fraction, is_signed}, modes);
 }
 
+Format sample_format_for(const LayerRequest& request, const std::optional<fast::Histogram>& samples) {
+  return Operands{"--input-format", request.job.input.format, std::nullopt, samples, true}.format();
+}
+
 void quantize_layer(const Convolution& convolution, const LayerRequest& request,
                     const std::optional<fast::Histogram>& samples, FittedLayer& fitted) {
   const Operands input{"--input-format", request.job.input.format, convolution.integer_samples, samples, true};

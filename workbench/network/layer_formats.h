@@ -19,6 +19,9 @@ Format fitted_format(const fast::Histogram& seen, const Format& limits, Modes mo
 /// Returns the fewest bits, up to `widest`, that hold what was seen at this binary point.
 Format narrowest_format(const fast::Extremes& seen, int fraction, bool is_signed, int widest, Modes modes);
 
+/// Returns the format that the request gives real samples. Throws Error.
+Format sample_format_for(const LayerRequest& request, const std::optional<fast::Histogram>& samples);
+
 /// Sets the formats of the samples and of the weights, and quantises the weights. Throws Error.
 void quantize_layer(const Convolution& convolution, const LayerRequest& request,
                     const std::optional<fast::Histogram>& samples, FittedLayer& fitted);

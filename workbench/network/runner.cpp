@@ -6,6 +6,7 @@
 
 #include "models/circuit/layer.h"
 #include "models/implement/implement.h"
+#include "workbench/network/layer_formats.h"
 #include "workbench/network/rounding_bias.h"
 
 namespace minfilt::workbench {
@@ -92,12 +93,15 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
   outcome.device = whole.device;
   outcome.other_work = graph_.other_work();
   outcome.measured.engine = whole.engine;
+  outcome.job = whole;
 
   const size_t count = convolutions_.size();
   std::vector<LayerRequest> requests;
   requests.reserve(count);
   while (requests.size() < count) requests.push_back(request_.request_at(values, requests.size()));
-  std::vector<std::optional<FittedLayer>> fitted = fit_new_layers(requests);
+  std::vector<const LayerRequest*> new_ones(count);
+  for (size_t i = 0; i < count; ++i) new_ones[i] = built_.count({i, requests[i].settings}) > 0 ? nullptr : &requests[i];
+  std::vector<std::optional<FittedLayer>> fitted = fit(new_ones);
 
   Threads threads(whole.threads);
   std::vector<BuiltLayer> layers(count);
@@ -113,7 +117,7 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
         FixedLayer{*fitted[i], std::move(layer), job.engine, job.platform, std::move(advice)});
     built = {fixed, outcome_of(convolutions_[i], *fixed, requests[i])};
     const Resources& resources = built.outcome.figures.resources;
-    if (job.synthesizes)
+    if (job.synthesizes && !request_.is_pipeline)
       check_synthesis(resources.bit_cells() - resources.line_buffer_bits, built.outcome.summary.costing.estimate, job);
   });
   // A machine takes several times its own memory while it is made, so they take turns.
@@ -123,8 +127,8 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
       in_layer(convolutions_[i], [&] { fixed->machine.emplace(fixed->layer, fixed->fitted.weights()); });
   }
   // Yosys takes long, so it starts only once every layer is known to suit it.
-  for_each_new([](size_t, const Job& job, BuiltLayer& built) {
-    if (job.synthesizes)
+  for_each_new([this](size_t, const Job& job, BuiltLayer& built) {
+    if (job.synthesizes && !request_.is_pipeline)
       built.outcome.summary.costing.synthesis = synthesize(circuit::build_circuit(built.fixed->layer), job);
   });
 
@@ -132,44 +136,105 @@ FixedNetwork NetworkRunner::build(const std::vector<std::string>& values, Networ
   for (size_t i = 0; i < count; ++i) {
     BuiltLayer& built = built_.try_emplace({i, requests[i].settings}, std::move(layers[i])).first->second;
     built.is_recent = true;
-    network.push_back(built.fixed);
+    network.layers.push_back(built.fixed);
     outcome.layers.push_back(built.outcome);
   }
+  if (request_.is_pipeline) join_layers(requests, whole, network, outcome);
   return network;
 }
 
-std::vector<std::optional<FittedLayer>> NetworkRunner::fit_new_layers(const std::vector<LayerRequest>& requests) {
+void NetworkRunner::join_layers(const std::vector<LayerRequest>& requests, const Job& job, FixedNetwork& network,
+                                NetworkOutcome& outcome) {
+  // The input has the format of the first layer that reads it. Ahead of any other operation, it is fitted in the same
+  // way.
+  const std::vector<Operation>& operations = graph_.operations();
+  const auto reader = std::find_if(operations.begin(), operations.end(), [&operations](const Operation& each) {
+    if (each.kind != Operation::Kind::Layer) return false;
+    const Operation& operand = operations[each.operands.front()];
+    return operand.kind == Operation::Kind::Input ||
+           (operand.kind == Operation::Kind::Flatten && operand.operands.front() == 0);
+  });
+  const FittedLayer& first = network.layers[reader == operations.end() ? 0 : reader->layer]->fitted;
+  network.input_modes = first.input_modes;
+  const Format input =
+      reader != operations.end()
+          ? first.design.tile.input
+          : sample_format_for(requests.front(),
+                              calibration_ ? std::optional(calibration_->input_range()) : std::nullopt);
+
+  std::vector<NetworkLayer> layers;
+  layers.reserve(network.layers.size());
+  for (const std::shared_ptr<const FixedLayer>& fixed : network.layers)
+    layers.push_back({{fixed, &fixed->layer}, fixed->fitted.weights(), fixed->fitted.input_modes});
+  network.dataflow =
+      std::make_shared<const Dataflow>(plan_dataflow(build_network(operations, std::move(layers), input)));
+  const PipelineOutcome& pipeline = outcome.pipeline.emplace(measure_pipeline(network, job, request_.budget));
+  for (const UnitOutcome& unit : pipeline.units) {
+    if (!unit.layer) continue;
+    LayerOutcome& layer = outcome.layers[*unit.layer];
+    layer.interval = unit.interval;
+    layer.figures.utilization *=
+        static_cast<double>(layer.figures.cycles.total) / static_cast<double>(pipeline.cycles.interval);
+    // Its coefficients are now in read-only memories, and it has no port to load them.
+    cost::Cost& estimate = layer.summary.costing.estimate;
+    estimate.usage = unit.cost.usage;
+    estimate.memory_area = unit.cost.memory_area;
+  }
+}
+
+std::vector<std::optional<FittedLayer>> NetworkRunner::fit(const std::vector<const LayerRequest*>& requests) {
   std::vector<std::optional<FittedLayer>> fitted(requests.size());
   for (size_t i = 0; i < requests.size(); ++i) {
-    if (built_.count({i, requests[i].settings}) > 0) continue;
+    if (requests[i] == nullptr) continue;
+    const LayerRequest& request = *requests[i];
     std::optional<fast::Histogram> samples;
-    if (calibration_ && is_fitted_to_samples(convolutions_[i], requests[i]))
-      samples = calibration_->samples_of(i, requests[i].may_clip() && requests[i].job.input.format);
-    in_layer(convolutions_[i], [&] { fitted[i] = fit_layer(convolutions_[i], requests[i], samples); });
+    if (calibration_ && is_fitted_to_samples(convolutions_[i], request))
+      samples = calibration_->samples_of(i, request.may_clip() && request.job.input.format);
+    in_layer(convolutions_[i], [&] { fitted[i] = fit_layer(convolutions_[i], request, samples); });
   }
   if (calibration_) calibration_->place_bare_widths(fitted);
   return fitted;
 }
 
-SingleLayer NetworkRunner::last_layer(size_t images) {
-  const size_t index = convolutions_.size() - 1;
-  NetworkOutcome outcome;
-  std::vector<FixedNetwork> networks{build({}, outcome)};
+std::vector<std::vector<int64_t>> NetworkRunner::take_images(const FixedNetwork& network, std::optional<size_t> layer,
+                                                             size_t images, NetworkOutcome& outcome) {
   std::vector<std::vector<int64_t>> samples;
   if (passes_ != nullptr) {
     const auto take = [&](const std::vector<int64_t>& codes) {
+      if (!layer)
+        detail::check_between("the number of samples in the test vectors",
+                              static_cast<int64_t>((samples.size() + 1) * codes.size()), 1, kMaxStreamedValues);
       if (samples.size() < images) samples.push_back(codes);
     };
     add_tally(
         outcome,
-        run_inference(*passes_, networks, {request_.inference.uses_reference, {}, {}, index, take, images}).front());
-  } else {
-    const FittedLayer& fitted = networks.front()[index]->fitted;
-    ByStage<uint64_t>& overflows = outcome.layers[index].measured.overflows;
-    overflows[Stage::Weight] = fitted.weight_overflows + fitted.bias_overflows;
-    overflows[Stage::Coeff] = detail::transform_weights(networks.front()[index]->layer, fitted.weights()).overflows;
+        run_inference(*passes_, {network}, {request_.inference.uses_reference, {}, {}, layer, take, images}).front());
+    return samples;
   }
-  return {networks.front()[index], std::move(outcome), std::move(samples)};
+  for (size_t index = layer.value_or(0); index < (layer ? *layer + 1 : network.layers.size()); ++index) {
+    const FixedLayer& fixed = *network.layers[index];
+    ByStage<uint64_t>& overflows = outcome.layers[index].measured.overflows;
+    overflows[Stage::Weight] = fixed.fitted.weight_overflows + fixed.fitted.bias_overflows;
+    overflows[Stage::Coeff] = detail::transform_weights(fixed.layer, fixed.fitted.weights()).overflows;
+  }
+  return samples;
+}
+
+SingleLayer NetworkRunner::single_layer(size_t index, size_t images) {
+  SingleLayer single;
+  const FixedNetwork network = build({}, single.outcome);
+  single.fixed = network.layers[index];
+  single.images = take_images(network, index, images, single.outcome);
+  single.outcome.layers.resize(index + 1);
+  return single;
+}
+
+WholeNetwork NetworkRunner::whole_network(size_t images) {
+  WholeNetwork whole;
+  const FixedNetwork network = build({}, whole.outcome);
+  whole.dataflow = network.dataflow;
+  whole.images = take_images(network, std::nullopt, images, whole.outcome);
+  return whole;
 }
 
 void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const {
@@ -237,6 +302,8 @@ std::vector<NetworkOutcome> NetworkRunner::run(const std::vector<std::vector<std
                 (1 - building_share) * static_cast<double>(batches) / static_cast<double>(passes_->feed.batches()));
   };
   const std::vector<NetworkTally> tallies = run_inference(*passes_, networks, options);
+  for (size_t i = 0; request_.is_pipeline && request_.engine != Engine::Fast && i < built.size(); ++i)
+    simulate_pipeline(*passes_, networks[i], built[i]->job, *built[i]->pipeline, built[i]->measured);
   const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   for (size_t i = 0; i < built.size(); ++i) {
     add_tally(*built[i], tallies[i]);

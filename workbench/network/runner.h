@@ -11,6 +11,7 @@
 #include "tb/run/summary.h"
 #include "workbench/network/calibration.h"
 #include "workbench/network/inference.h"
+#include "workbench/network/pipeline.h"
 
 namespace minfilt::workbench {
 
@@ -46,17 +47,21 @@ struct LayerOutcome {
   Scales scales = Scales::None;
   bool has_model_outputs = false;  ///< The layer does the work of the quantiser behind it.
 
+  std::optional<int64_t> interval;  ///< In a pipeline, the cycles that it needs from one image to the next.
+
   std::string bias_advice;
   std::optional<double> bias_share;  ///< Of the error's energy, where some rounding leans one way.
 };
 
-/// One choice of algorithms and formats for a whole network. Each layer has hardware of its own, and they take turns.
+/// One choice of algorithms and formats for a whole network. Each layer has hardware of its own. They take turns,
+/// unless there is a `pipeline`.
 struct NetworkOutcome {
   std::string failure;  ///< If it is not empty, nothing else is set.
   std::string model;
   std::shared_ptr<const cost::Device> device;
   std::vector<LayerOutcome> layers;
   OtherWork other_work;
+  std::optional<PipelineOutcome> pipeline;
 
   uint64_t images = 0;  ///< Without an input it is 0, and nothing below is set.
   uint64_t calibration_images = 0;
@@ -67,6 +72,7 @@ struct NetworkOutcome {
   uint64_t right_in_only_one = 0;
   std::vector<std::pair<std::string, Accuracy>> outputs;
   bool has_calibration_file = false;
+  Job job;  ///< What was asked of the whole network.
 };
 
 struct NetworkRequest {
@@ -78,12 +84,21 @@ struct NetworkRequest {
   InferenceOptions inference;
   Engine engine = Engine::Fast;
   Passes* calibration = nullptr;  ///< It is set if other images than those that run place the bare widths.
+  bool is_pipeline = false;
+  Budget budget = {};
 };
 
 /// One layer as a whole run would build it, with the first images that reach it.
 struct SingleLayer {
   std::shared_ptr<const FixedLayer> fixed;
   NetworkOutcome outcome;  ///< The layer is its last.
+  std::vector<std::vector<int64_t>> images;
+};
+
+/// A pipeline as a whole run would build it, with the codes of its first images.
+struct WholeNetwork {
+  std::shared_ptr<const Dataflow> dataflow;
+  NetworkOutcome outcome;
   std::vector<std::vector<int64_t>> images;
 };
 
@@ -101,9 +116,17 @@ class NetworkRunner {
   std::vector<NetworkOutcome> run(const std::vector<std::vector<std::string>>& points,
                                   const std::function<void(double share)>& on_progress);
 
-  /// Builds the network with no varied values, and takes its last layer out. The outcome is measured on the
+  /// Builds the network with no varied values, and takes one layer out, or all of it. The outcome is measured on the
   /// first `images` alone. Throws Error.
-  SingleLayer last_layer(size_t images);
+  SingleLayer single_layer(size_t index, size_t images);
+  WholeNetwork whole_network(size_t images);
+
+  /// Builds the network at a point, for a caller that runs it by itself. Throws Error.
+  FixedNetwork build(const std::vector<std::string>& values, NetworkOutcome& outcome);
+  void add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const;
+
+  /// Fits each layer that has a request, and places its bare widths. Throws Error.
+  std::vector<std::optional<FittedLayer>> fit(const std::vector<const LayerRequest*>& requests);
 
  private:
   struct BuiltLayer {
@@ -112,10 +135,12 @@ class NetworkRunner {
     bool is_recent = true;  ///< A layer that a whole call of run() has not used is forgotten.
   };
 
-  /// Has no entry for a layer that was built with the same settings.
-  std::vector<std::optional<FittedLayer>> fit_new_layers(const std::vector<LayerRequest>& requests);
-  FixedNetwork build(const std::vector<std::string>& values, NetworkOutcome& outcome);
-  void add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const;
+  void join_layers(const std::vector<LayerRequest>& requests, const Job& job, FixedNetwork& network,
+                   NetworkOutcome& outcome);
+
+  /// Measures the outcome on the first images, and returns them as they enter the layer, or else the dataflow.
+  std::vector<std::vector<int64_t>> take_images(const FixedNetwork& network, std::optional<size_t> layer, size_t images,
+                                                NetworkOutcome& outcome);
 
   const Graph& graph_;
   const std::vector<Convolution>& convolutions_;

@@ -29,6 +29,7 @@ minfilt_add_folder(onnx WARM
   onnx_parser.cpp
   onnx_tensor.cpp
   operators.cpp
+  pipeline_tracer.cpp
   plan.cpp
   pooling.cpp
   products.cpp

@@ -16,11 +16,6 @@ int channel_count(const char* what, int64_t count) {
   throw Error(fmt::format("the number of {} is {}, and must lie between 1 and {}", what, count, kMaxChannels));
 }
 
-LayerAxis layer_axis(const WindowAxis& window) {
-  return {static_cast<int>(window.size),     static_cast<int>(window.taps),   static_cast<int>(window.stride),
-          static_cast<int>(window.dilation), static_cast<int>(window.before), static_cast<int>(window.after)};
-}
-
 LayerShape read_layer_shape(Call& call, const Value& images, const Value& weights) {
   if (images.rank() != weights.rank() || images.rank() < 3 || images.rank() > 4) {
     throw Error(fmt::format("its input is {} and its weights are {}; both must have 3 axes (1-D) or 4 (2-D)",
@@ -36,8 +31,8 @@ LayerShape read_layer_shape(Call& call, const Value& images, const Value& weight
   shape.output_channels = channel_count("output channels", weights.shape[0]);
   shape.groups = channel_count("groups", call.integer("group", 1));
   shape.dimensions = static_cast<int>(windows.size());
-  if (shape.dimensions == 2) shape.down = layer_axis(windows.front());
-  shape.across = layer_axis(windows.back());
+  if (shape.dimensions == 2) shape.down = windows.front().as_layer_axis();
+  shape.across = windows.back().as_layer_axis();
   if (weights.shape[1] * shape.groups != shape.input_channels) {
     throw Error(fmt::format("its input of {} has {} channels, and its weights of {} with group = {} take {}",
                             to_string(images.shape), shape.input_channels, to_string(weights.shape), shape.groups,

@@ -58,6 +58,9 @@ struct Description {
   std::vector<std::string> inputs;  ///< The inputs that have no initialiser.
   std::vector<std::string> outputs;
   std::map<std::string, Declaration> declarations;
+
+  bool is_pipeline = false;               ///< This and the next are set by make_pipeline().
+  std::vector<std::string> left_to_host;  ///< The operators that were taken off the output.
 };
 
 /// Returns the type that a number of TensorProto.DataType stands for, if it is supported.

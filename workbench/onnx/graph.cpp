@@ -15,6 +15,10 @@ const OtherWork& Graph::other_work() const {
   return plan_->other_work;
 }
 
+const std::vector<Operation>& Graph::operations() const {
+  return plan_->operations;
+}
+
 const std::vector<GraphOutput>& Graph::outputs() const {
   return plan_->outputs;
 }

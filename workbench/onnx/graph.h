@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "models/layer/shape.h"
+#include "models/network/network.h"
 #include "models/numeric/format.h"
 #include "tb/io/tensor.h"
 #include "workbench/onnx/real_weights.h"
@@ -47,6 +47,7 @@ struct Convolution {
   int64_t images = 1;  ///< The images that pass through it in one run of the graph.
   bool has_bias = false;
   bool has_folded_normalization = false;
+  bool is_dense = false;  ///< In a pipeline, a Gemm or a MatMul is a convolution of one pixel.
 
   // The weights and the bias are finite. Both are empty where only shapes were asked for.
   RealWeights weights;
@@ -85,6 +86,9 @@ class Graph {
   const std::vector<Convolution>& convolutions() const;
 
   const OtherWork& other_work() const;
+
+  /// Lists what a pipeline does for one image. It is empty unless the model was made one.
+  const std::vector<Operation>& operations() const;
 
   /// Lists the outputs that a run computes.
   const std::vector<GraphOutput>& outputs() const;

@@ -8,6 +8,7 @@
 #include "models/numeric/text.h"
 #include "workbench/onnx/onnx_file.h"
 #include "workbench/onnx/operators.h"
+#include "workbench/onnx/pipeline_tracer.h"
 #include "workbench/onnx/plan.h"
 #include "workbench/onnx/shape_finder.h"
 #include "workbench/onnx/topology.h"
@@ -92,6 +93,14 @@ std::vector<size_t> Model::cut_behind(size_t convolution) {
   return graph::cut_behind(content_->file.description, convolution);
 }
 
+void Model::make_pipeline() {
+  try {
+    graph::make_pipeline(content_->file.description, content_->inputs);
+  } catch (const Error& error) {
+    fail_in_file(content_->name, error);
+  }
+}
+
 void Model::forget_graph() {
   content_->file = {nullptr, {}, content_->file.data_files};
 }
@@ -117,7 +126,8 @@ Graph Model::prepare(const std::vector<GivenInput>& given, Purpose purpose, Warn
     graph::Builder builder(purpose);
     const graph::Translation found = graph::translate(content_->file, inputs(), given, purpose, builder);
     for (const graph::PendingLayer& layer : builder.layers()) plan->convolutions.push_back(layer.convolution);
-    plan->other_work = builder.other_work;
+    plan->other_work = description.is_pipeline ? OtherWork{description.left_to_host} : builder.other_work;
+    plan->operations = found.operations;
     if (!plan->convolutions.empty()) plan->other_work.multiplications /= plan->convolutions.front().images;
     for (size_t i = 0; i < found.outputs.size(); ++i) {
       const std::string& name = description.outputs[i];

@@ -52,6 +52,10 @@ class Model {
   /// Keeps only what one convolution depends on, so that it becomes the last. Returns the former numbers of those left.
   std::vector<size_t> cut_behind(size_t convolution);
 
+  /// From now on, all of the model is to be hardware, but for a last Softmax. Dense layers then count as convolutions.
+  /// Throws one Error that names every operator that has no hardware.
+  void make_pipeline();
+
   /// Throws one Error that names every operator that cannot run.
   void require_supported_operators() const;
 

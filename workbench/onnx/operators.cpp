@@ -75,17 +75,23 @@ bool is_supported(const OnnxNode& node, const Description& description) {
 }
 
 std::string list_unsupported(const Description& description) {
-  std::map<std::string, std::vector<const OnnxNode*>> by_operator;
+  std::vector<std::pair<std::string, const OnnxNode*>> nodes;
   for (const OnnxNode& node : description.nodes) {
     if (is_supported(node, description)) continue;
     const size_t dimensions = excess_dimensions(node, description);
-    by_operator[(dimensions > 0 ? fmt::format("{}-D ", dimensions) : "") + operator_of(node)].push_back(&node);
+    nodes.emplace_back((dimensions > 0 ? fmt::format("{}-D ", dimensions) : "") + operator_of(node), &node);
   }
+  return list_by_kind(nodes);
+}
+
+std::string list_by_kind(const std::vector<std::pair<std::string, const OnnxNode*>>& nodes) {
+  std::map<std::string, std::vector<const OnnxNode*>> by_operator;
+  for (const auto& [kind, node] : nodes) by_operator[kind].push_back(node);
   std::string list;
-  for (const auto& [name, nodes] : by_operator) {
+  for (const auto& [name, alike] : by_operator) {
     list += fmt::format("{}{} ({} {})", list.empty() ? "" : ", ", name,
-                        nodes.size() == 1 ? "1 node," : fmt::format("{} nodes, first", nodes.size()),
-                        detail::quote(nodes[0]->name));
+                        alike.size() == 1 ? "1 node," : fmt::format("{} nodes, first", alike.size()),
+                        detail::quote(alike[0]->name));
   }
   return list;
 }

@@ -36,6 +36,9 @@ bool is_supported(const OnnxNode& node, const Description& description);
 /// Returns a list such as "LSTM (2 nodes, first 'a'), 3-D Conv (node 'b')", or "" if all nodes can run.
 std::string list_unsupported(const Description& description);
 
+/// Spells some nodes in the same way. Each comes with the name of its kind.
+std::string list_by_kind(const std::vector<std::pair<std::string, const OnnxNode*>>& nodes);
+
 /// Throws one Error that names every operator that cannot run, if there is any.
 void refuse_unsupported(const Description& description);
 

@@ -16,6 +16,7 @@ struct Graph::Plan {
   std::vector<graph::Correlator> correlators;
   std::vector<GraphOutput> outputs;
   OtherWork other_work;
+  std::vector<Operation> operations;
 
   std::vector<graph::Source> sources;  ///< Only the constants that a run reads still have their values.
   std::vector<size_t> steps;           ///< The sources that a run computes, in order.

@@ -10,6 +10,7 @@
 #include "workbench/onnx/elementwise.h"
 #include "workbench/onnx/model_scales.h"
 #include "workbench/onnx/operators.h"
+#include "workbench/onnx/pipeline_tracer.h"
 #include "workbench/onnx/shape_finder.h"
 #include "workbench/onnx/topology.h"
 
@@ -32,6 +33,7 @@ class Translator {
       for (const std::string& name : node.inputs) ++readers_[name];
     }
     for (const std::string& name : description_.outputs) ++readers_[name];
+    if (description_.is_pipeline) tracer_.emplace(builder, readers_);
   }
 
   Translation run(const std::vector<ModelInput>& inputs, const std::vector<GivenInput>& given) {
@@ -54,6 +56,7 @@ class Translator {
       throw Error(first_unknown_);
     }
     for (const std::string& name : description_.outputs) result_.outputs.push_back(value_named(name));
+    if (tracer_) result_.operations = std::move(*tracer_).finish(result_.outputs.front());
     return std::move(result_);
   }
 
@@ -93,7 +96,9 @@ class Translator {
     }
     if (purpose_ != Purpose::Run && input.is_parameter)
       return builder_.unknown(given.shape, input.type, label_ + " was given none; give its values");
-    return builder_.input(index, given.shape, input.type);
+    Value images = builder_.input(index, given.shape, input.type);
+    if (tracer_) tracer_->add_input(input.name, images);
+    return images;
   }
 
   void add_node(const OnnxNode& node) {
@@ -135,9 +140,9 @@ class Translator {
     Call call(builder_, node, description_.opset, inputs);
     call.is_only_reader = !inputs.empty() && readers_[node.inputs[0]] == 1 && conv_outputs_.count(node.inputs[0]) > 0;
     const size_t earlier_sources = builder_.sources().size();
-    const Value result = known.translate(call);
+    const Value result = tracer_ ? tracer_->translate(call, known) : known.translate(call);
     call.refuse_unknown_attributes();
-    if (node.type == "Conv") conv_outputs_.insert(node.outputs[0]);
+    if (node.type == "Conv" || (tracer_ && tracer_->gives_layer_outputs(node))) conv_outputs_.insert(node.outputs[0]);
     scales_.follow(call, result, readers_[node.outputs[0]]);
     if (result.source >= earlier_sources && !builder_.is_constant(result) && !is_convolution(node))
       builder_.note_other_work(node.type);
@@ -181,6 +186,7 @@ class Translator {
   Builder& builder_;
   ShapeFinder finder_;
   ScaleTracker scales_;
+  std::optional<PipelineTracer> tracer_;
   std::set<std::string> wanted_;
   std::set<std::string> needed_;  ///< The part of `wanted_` that the first output and the convolutions depend on.
   std::set<std::string> ahead_of_convolutions_;

@@ -14,6 +14,11 @@ struct WindowAxis {
   int64_t after = 0;
   int64_t outputs = 1;
 
+  LayerAxis as_layer_axis() const {
+    return {static_cast<int>(size),     static_cast<int>(taps),   static_cast<int>(stride),
+            static_cast<int>(dilation), static_cast<int>(before), static_cast<int>(after)};
+  }
+
   int64_t extent() const { return (taps - 1) * dilation + 1; }
 };
 

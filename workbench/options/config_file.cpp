@@ -57,10 +57,16 @@ class ConfigReader {
   }
 
   std::string value_text(const toml::node& node, const std::string& key) {
-    const toml::array* array = node.as_array();
-    if (array == nullptr) return toml_.scalar_text(node);
     const Option* option = find_option(key);
     const Option::Value value = option != nullptr ? option->value : Option::Value::Text;
+    if (value == Option::Value::Limits && node.is_table()) {
+      std::string limits;
+      for (const auto& [name, limit] : TomlFile::in_file_order(*node.as_table()))
+        limits += (limits.empty() ? "" : ",") + name + "=" + toml_.scalar_text(*limit);
+      return limits;
+    }
+    const toml::array* array = node.as_array();
+    if (array == nullptr) return toml_.scalar_text(node);
     if (value == Option::Value::Signal || value == Option::Value::List || value == Option::Value::Bands)
       return list_text(*array, value == Option::Value::Signal);
     if (value != Option::Value::Blocks) throw Error("it takes one value; to try several, put it under [vary]");

@@ -37,6 +37,18 @@ std::string path_from(const fs::path& folder, const fs::path& file) {
   return way / file.filename();  // Beside the config that is ./name, which no generator or list can be taken for.
 }
 
+std::string config_line(const Option& key, const Setting& setting, const fs::path& folder) {
+  if (names_a_pipe(key.name, setting))
+    return fmt::format("# The {0} came from {1}: give --{0}.\n", key.name,
+                       names_an_array(setting.text) ? "an array" : "a pipe");
+  std::string value = setting.text;
+  if (const std::optional<std::string> file = file_named(key.name, setting); file && fs::path(value).is_relative())
+    value = path_from(folder, *file);
+  return fmt::format(
+      "{} = {}\n", key.name,
+      key.is_flag() ? fmt::format("{}", setting.flag()) : setting.from.blame([&value] { return toml_value(value); }));
+}
+
 }  // namespace
 
 bool names_a_pipe(const std::string& key, const Setting& setting) {
@@ -53,19 +65,16 @@ std::string config_text(const Settings& settings, const std::string& path, const
   std::optional<Option::Group> group;
   for (const Option& key : all_options()) {
     const Setting* setting = settings.find(key.name);
-    if (setting == nullptr || !key.describes_the_job()) continue;
-    if (std::exchange(group, key.group) != key.group) text += '\n';
-    if (names_a_pipe(key.name, *setting)) {
-      text += fmt::format("# The {0} came from {1}: give --{0}.\n", key.name,
-                          names_an_array(setting->text) ? "an array" : "a pipe");
+    if (setting == nullptr || key.value == Option::Value::Layers || (!key.describes_the_job() && key.name != "budget"))
       continue;
+    if (std::exchange(group, key.group) != key.group) text += '\n';
+    text += config_line(key, *setting, folder);
+  }
+  for (const LayerSettings& layer : settings.layers) {
+    text += fmt::format("\n[layer.{}]\n", toml_value(layer.name));
+    for (const Option& key : all_options()) {
+      if (layer.fixed.count(key.name) > 0) text += config_line(key, layer.fixed.at(key.name), folder);
     }
-    std::string value = setting->text;
-    if (const std::optional<std::string> file = file_named(key.name, *setting); file && fs::path(value).is_relative())
-      value = path_from(folder, *file);
-    text += fmt::format("{} = {}\n", key.name,
-                        key.is_flag() ? fmt::format("{}", setting->flag())
-                                      : setting->from.blame([&value] { return toml_value(value); }));
   }
   return text;
 }

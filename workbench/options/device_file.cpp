@@ -176,6 +176,8 @@ cost::Storage read_storage(Section section, const std::string& area_unit) {
   storage.most_words = section.optional_count("most_words", "words", 1, kLargestBlock, 0);
   storage.block_byte = section.optional_count("block_byte", "bits", 1, kLargestBlock, 0);
   storage.block_worth = section.optional_count("block_worth", "bits", 1, kLargestBlock, 0);
+  storage.rom_worth = section.optional_count("rom_worth", "bits", 1, kLargestBlock, storage.block_worth);
+  storage.lone_registers = section.optional_count("lone_registers", "%", 0, 100, 0) / 100.0;
   section.finish();
   return storage;
 }

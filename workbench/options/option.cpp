@@ -27,7 +27,7 @@ bool Option::serves(Command command) const {
 
 bool Option::describes_a_layer() const {
   return serves(Command::Net) && (group == Group::Design || group == Group::Formats) && name != "device" &&
-         value != Value::Layers;
+         name != "accelerator" && value != Value::Layers;
 }
 
 const char* Option::help_in(Command command) const {

@@ -34,6 +34,7 @@ struct Option {
     InputFile,   ///< A file or an array.
     Path,        ///< A file or a folder to write.
     Axes,        ///< "KEY=A,B,C", which may repeat.
+    Limits,      ///< "KEY=N,KEY=N", which may repeat.
     Layers,      ///< "NAME:KEY=VALUE", which may repeat.
   };
 

@@ -76,6 +76,23 @@ std::vector<std::string> quantization_names() {
   return {"fit", "model"};
 }
 
+std::vector<std::string> accelerator_names() {
+  return {"layers", "pipeline"};
+}
+
+double points_of_accuracy(std::string text) {
+  if (detail::ends_with(text, "%")) text.pop_back();
+  const double points = real_number(text);
+  if (points >= 0 && points <= 100) return points;
+  throw Error("it takes percentage points from 0 to 100, such as 0.5");
+}
+
+double frame_rate(const std::string& text) {
+  const double rate = real_number(text);
+  if (rate > 0) return rate;
+  throw Error("it takes frames a second above 0, such as 30");
+}
+
 template <Framing kFraming>
 void set_framing(Request& request, const Setting& setting) {
   Framing& framing = request.job.implementation.framing;
@@ -104,8 +121,7 @@ std::vector<Option> make_options() {
   const std::vector designs{Command::Sweep,  Command::Run,      Command::Show,
                             Command::Export, Command::Optimize, Command::Net};
   const std::vector studies{Command::Sweep, Command::Net};
-  const std::vector net{Command::Net};
-  const std::vector layers{Command::Net, Command::Export};
+  const std::vector layers{Command::Net, Command::Export, Command::Optimize};
 
   std::vector<Option> options;
   const auto add = [&options](Option::Group group, std::initializer_list<Option> rows) {
@@ -171,6 +187,8 @@ std::vector<Option> make_options() {
        set_framing<Framing::Continuous>},
       {"video", V::Flag, "", filters, "tuser begins a frame and tlast ends a row, in and out; the hardware pads",
        set_framing<Framing::Video>},
+      {"accelerator", V::Text, "KIND", layers, "layers (default): each convolution alone; or pipeline: the whole network, whose layers work at once",
+       [](R r, S s) { r.is_pipeline = choose("accelerator", s.text, accelerator_names()) == 1; }, accelerator_names},
       {"parallel-inputs", V::Integer, "N", layers, "a layer's input channels in one cycle (default all)",
        [](R r, S s) { r.layer.parallel_inputs = channel_count(s.text); }},
       {"parallel-outputs", V::Integer, "N", layers, "a layer's output channels in one cycle (default all)",
@@ -254,7 +272,7 @@ std::vector<Option> make_options() {
       {"no-reference", V::Flag, "", designs, "skip the comparison with the reference, and the error figures",
        [](R r, S s) { r.job.use_reference = !s.flag(); }, nullptr,
        "skip the floating-point network, and the error figures"},
-      {"labels", V::InputFile, "FILE", net, "each image's true class, for the accuracy: IDX, .npy or text",
+      {"labels", V::InputFile, "FILE", layers, "each image's true class, for the accuracy: IDX, .npy or text",
        [](R r, S s) { r.feed.labels = s.path(); }},
       {"limit", V::Integer, "N", layers, "run the first N images only",
        [](R r, S s) { r.feed.limit = whole_number(s.text, 1, INT64_MAX); }},
@@ -344,6 +362,12 @@ std::vector<Option> make_options() {
        "area, dsp, energy, multipliers or bit-cells: what counts as cheap",
        [](C c, S s) { c.minimize = static_cast<Measure>(choose("cost", s.text, measure_names())); },
        [] { return measure_names(); }},
+      {"budget", V::Limits, "dsp=220,...", layers, "what a network may take of the chip: dsp, block-rams, logic, register-bits and area",
+       [](R r, S s) { r.budget = budget_in(s.text); }},
+      {"max-accuracy-loss", V::Number, "POINTS", {Command::Optimize}, "for a MODEL: the points of accuracy that it may lose against floating point",
+       [](C c, S s) { c.max_accuracy_loss = points_of_accuracy(s.text); }},
+      {"min-fps", V::Number, "N", {Command::Optimize}, "for a MODEL: find the cheapest design that has this many frames a second",
+       [](C c, S s) { c.min_fps = frame_rate(s.text); }},
       {"tight-ranges", V::Flag, "", {Command::Optimize},
        "also drop high bits that this input never reaches; overflow becomes possible",
        [](R r, S s) { r.space.integer_bits = s.flag(); }},
@@ -372,7 +396,7 @@ std::vector<Option> make_options() {
        [](R r, S s) { r.job.synthesizes = s.flag(); r.job.reports_cost |= r.job.synthesizes; }},
       {"to", V::Path, "PATH", {Command::Export}, "the folder for verilog; the file for the others, or -",
        [](C c, S s) { c.to = s.path(); }},
-      {"only-layer", V::Integer, "NAME", {Command::Export}, "the convolution of a MODEL to write, by its name or number",
+      {"only-layer", V::Integer, "NAME", {Command::Export}, "the one layer of a MODEL to write, by its name or number",
        [](C c, S s) { c.only_layer = s; }},
       {"name", V::Text, "NAME", {Command::Export}, "of the top Verilog module (default minfilt_datapath)",
        [](C c, S s) { c.name = s; }},

@@ -5,6 +5,7 @@
 
 #include "tb/job/job.h"
 #include "workbench/explore/goal.h"
+#include "workbench/network/budget.h"
 #include "workbench/network/feed.h"
 #include "workbench/network/layer_fit.h"
 #include "workbench/optimize/space.h"
@@ -21,6 +22,8 @@ struct Request {
 
   // Only networks use the rest.
   LayerOptions layer;
+  bool is_pipeline = false;
+  Budget budget;
   FeedRequest feed;  ///< Its paths come from Settings::inputs.
   std::optional<uint64_t> calibration_images;
   std::optional<std::string> calibration_input;
@@ -37,7 +40,7 @@ struct CommandOptions {
   std::optional<Setting> name, only_layer;
 
   std::optional<Measure> minimize;
-  std::optional<double> min_sqnr;
+  std::optional<double> min_sqnr, max_accuracy_loss, min_fps;
 
   std::optional<Shard> shard;
   std::optional<size_t> slurm;

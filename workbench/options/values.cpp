@@ -303,6 +303,21 @@ std::map<int, int> weight_moves(std::string_view text) {
   return moves;
 }
 
+Budget budget_in(std::string_view text) {
+  Budget budget;
+  for (const std::string_view item : detail::split(text, ',')) {
+    const size_t equals = item.find('=');
+    if (equals == std::string_view::npos)
+      throw Error(detail::quote(detail::trim(item)) + " is no limit; write them as dsp=220,block-rams=280,logic=53200");
+    std::string name(detail::trim(item.substr(0, equals)));
+    std::replace(name.begin(), name.end(), '_', '-');
+    const size_t resource = detail::choose("resource", name, resource_names());
+    budget.limits.at(resource) =
+        static_cast<int64_t>(whole_number(detail::trim(item.substr(equals + 1)), 0, INT64_MAX));
+  }
+  return budget;
+}
+
 Shard parse_shard(const std::string& text) {
   const std::vector<std::string_view> parts = detail::split(text, '/');
   if (parts.size() != 2)

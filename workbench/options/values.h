@@ -11,6 +11,7 @@
 #include "tb/io/tensor.h"
 #include "tb/io/value_reader.h"
 #include "workbench/explore/axis.h"
+#include "workbench/network/budget.h"
 
 namespace minfilt::workbench {
 
@@ -39,6 +40,7 @@ FormatSpec sample_format(const std::string& text);           // "Q1.15", of up t
 NpyHeader raw_sample_type(std::string_view text);            // "int16", "float32be"
 std::string parse_instruction_set(std::string_view text);    // "avx2"
 Shard parse_shard(const std::string& text);                  // "0/4"
+Budget budget_in(std::string_view text);                     // "dsp=220,logic=53200"
 
 /// Gives nothing if the text is no number.
 std::optional<Number> number_in(std::string_view text);

@@ -23,8 +23,9 @@ py::str python_text(std::string_view text) {
 }
 
 py::list option_rows() {
-  constexpr std::array kValueNames{"flag",  "integer", "number",       "text",       "size", "format", "blocks", "list",
-                                   "bands", "signal",  "name or file", "input file", "path", "axes",   "layers"};
+  constexpr std::array kValueNames{"flag",   "integer", "number", "text",   "size",         "format",
+                                   "blocks", "list",    "bands",  "signal", "name or file", "input file",
+                                   "path",   "axes",    "limits", "layers"};
   static_assert(kValueNames.size() == static_cast<size_t>(Option::Value::Layers) + 1);
   py::list rows;
   for (const Option& option : all_options()) {
@@ -43,8 +44,9 @@ Call make_call(const std::string& name, const std::vector<std::string>& operands
   Call call{static_cast<Command>(detail::choose("command", name, names)), std::move(config)};
   if (call.command == Command::Export)
     call.export_kind = static_cast<ExportKind>(detail::choose("kind of export", operands.at(0), export_kind_names()));
-  if (call.command == Command::Export && operands.size() > 1) call.set_file_to_export(operands[1], true);
-  if (call.command == Command::Net) call.model_path = operands.at(0);
+  if (call.command == Command::Export && operands.size() > 1) call.set_first_file(operands[1], true);
+  if (call.command == Command::Net || (call.command == Command::Optimize && !operands.empty()))
+    call.model_path = operands.at(0);
   if (call.command == Command::Merge) call.shard_paths = operands;
   call.arguments = operands;
   call.arguments.insert(call.arguments.begin(), name);
@@ -170,6 +172,7 @@ py::dict execute_call(const Call& call, const py::object& on_progress) {
     reply["json"] = python_text(execution.json);
     reply["report"] = python_text(execution.report);
     reply["chosen"] = result.chosen;
+    reply["chosen_by_layer"] = result.chosen_by_layer;
     reply["varied"] = result.study.varied_keys();
     reply["check_failed"] = result.status == Result::Status::CheckFailed;
     reply["complaint"] = python_text(result.complaint);

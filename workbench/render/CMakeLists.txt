@@ -26,6 +26,7 @@ minfilt_add_folder(render COLD
   network_page.cpp
   network_report.cpp
   phrases.cpp
+  pipeline_report.cpp
   search_report.cpp
   sweep_report.cpp
   table.cpp

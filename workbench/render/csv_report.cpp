@@ -105,6 +105,11 @@ std::vector<CsvColumn> csv_columns(const Study& study) {
        {"attenuation_db", "response.attenuation_db"},
        {"aliasing_db", "response.aliasing_db"},
        {"meets_mask", "response.meets_mask"}});
+  add(study.has("cycles.interval"), {{"interval", "cycles.interval"},
+                                     {"network_interval", "cycles.interval", true},
+                                     {"network_latency", "cycles.latency", true},
+                                     {"network_fps", "fps", true},
+                                     {"network_fits", "budget.fits", true}});
   return columns;
 }
 

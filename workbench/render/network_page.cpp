@@ -7,6 +7,7 @@
 #include "models/numeric/text.h"
 #include "workbench/render/markup.h"
 #include "workbench/render/phrases.h"
+#include "workbench/render/pipeline_report.h"
 #include "workbench/render/study_report.h"
 
 namespace minfilt::workbench {
@@ -70,7 +71,7 @@ class NetworkCharts {
 
   /// Gives a chart for each device. Without figures of accuracy, cycles take their place.
   std::vector<Chart> against_area() const {
-    const Quantity cycles{"cycles.total", "Cycles", "cycles"};
+    const Quantity cycles{study_.has("cycles.interval") ? "cycles.interval" : "cycles.total", "Cycles", "cycles"};
     const Quantity& quantity = quantities_.size() > 1 ? quantities_.front() : cycles;
     std::map<std::string, Chart> by_device;
     for (size_t point = 0; point < study_.points.size(); ++point) {
@@ -163,15 +164,16 @@ std::string layer_sections(const Study& study, const Record& network, const std:
     for (const std::string& note : table.notes) body += element("p", note);
     html += section(table.id, table.title, body);
   }
-  return html;
+  return network.has("cycles.interval") ? pipeline_section(network) + html : html;
 }
 
 std::string headline_of(const Record& network, const std::string& values) {
   const uint64_t multipliers = network.count("resources.multipliers");
   const uint64_t direct = network.count("resources.direct_multipliers");
-  const std::string cost = fmt::format("{}{} and {} an image", counted(multipliers, "multiplier"),
-                                       multipliers < direct ? fmt::format(" where direct takes {},", direct) : "",
-                                       counted(network.count("cycles.total"), "cycle"));
+  const std::string cost =
+      fmt::format("{}{} and {} an image", counted(multipliers, "multiplier"),
+                  multipliers < direct ? fmt::format(" where direct takes {},", direct) : "",
+                  counted(network.count(network.has("cycles.interval") ? "cycles.interval" : "cycles.total"), "cycle"));
   if (values.empty()) return fmt::format("{} takes {}", network.text("model"), cost);
   const char* const merit = is_affordable(network) ? "smallest within half a point of the floating-point accuracy"
                             : network.has("accuracy.fixed") || network.has("error.sqnr_db") ? "most accurate"

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "workbench/render/phrases.h"
+#include "workbench/render/pipeline_report.h"
 #include "workbench/render/study_report.h"
 #include "workbench/render/table.h"
 
@@ -96,7 +97,8 @@ Grid overview_grid(const Record& network) {
                   figure("resources.direct_multipliers"), saving_column("saved", "multipliers"),
                   derived("per position", per_position_cell), figure("resources.direct_multipliers_per_position"),
                   figure("resources.multiplications"), saving_column("work saved", "multiplications"),
-                  figure("cycles.total"), derived("SQNR dB", sqnr).only_if(network.has("error.sqnr_db"))});
+                  figure(network.has("cycles.interval") ? "cycles.interval" : "cycles.total"),
+                  derived("SQNR dB", sqnr).only_if(network.has("error.sqnr_db"))});
   if (network.layers().size() > 1) grid.add_row({"", "all"}, network);
   return grid;
 }
@@ -117,7 +119,8 @@ Grid cost_grid(const Record& network) {
                   figure("cost.dsp").only_if(network.flag("cost.has_dsp_blocks")), figure("cost.area"),
                   figure("cost.fmax_mhz").only_if(network.has("cost.fmax_mhz")),
                   derived("critical path", ends).only_if(network.has("cost.fmax_mhz"))});
-  if (network.layers().size() > 1) grid.add_row({"", "all"}, network);
+  if (network.has("cycles.interval")) grid.add_row({"", "between the layers"}, network.between_layers());
+  if (network.layers().size() > 1 || network.has("cycles.interval")) grid.add_row({"", "all"}, network);
   return grid;
 }
 
@@ -163,7 +166,10 @@ Grid synthesis_grid(const Record& network) {
                                 [figure = source + key](const Record& layer) { return cell_of(layer, figure); }));
     }
   }
-  return layer_grid(network, 0, columns);
+  if (!network.has("synthesis.area")) return layer_grid(network, 0, columns);
+  Grid whole({""}, columns);
+  whole.add_row({"all"}, network);
+  return whole;
 }
 
 /// Says why layers fell back to direct, in a sentence for each reason.
@@ -184,6 +190,7 @@ std::vector<std::string> fallback_notes(const Record& network) {
 }
 
 std::string explain_cycles(const Study& study) {
+  if (study.has("cycles.interval")) return "An interval counts the cycles from one image to the next.";
   return std::string("Cycles are for one image.") +
          (has_estimated_cycles(study) ? std::string(" ") + kEstimatedCycles : "");
 }
@@ -204,7 +211,7 @@ std::string explain_costs(const Record& network) {
 std::vector<std::string> cost_notes(const Record& network) {
   std::vector<std::string> notes{explain_costs(network)};
   const Json& operators = network["not_costed.operators"];
-  if (!operators.is_array() || operators.empty()) return notes;
+  if (!operators.is_array() || operators.empty() || network.has("cycles.interval")) return notes;
   std::string text = fmt::format("Not costed: {}", fmt::join(operators.get<std::vector<std::string>>(), ", "));
   const auto share = [&network](const char* outside, const char* inside) {
     return 100 * network.number(outside) / (network.number(outside) + network.number(inside));
@@ -254,12 +261,6 @@ void add_output_errors(std::vector<std::string>& sentences, const Record& networ
   }
 }
 
-std::string lines_of(const std::vector<std::string>& sentences) {
-  std::string text;
-  for (const std::string& sentence : sentences) text += printable(sentence) + '\n';
-  return text;
-}
-
 }  // namespace
 
 std::string layer_line(const Record& layer) {
@@ -279,13 +280,15 @@ std::vector<LayerTable> layer_tables(const Study& study, const Record& network) 
       {"schedule",
        "Schedule and memory",
        schedule_grid(network),
-       {"Bits in and out pass for each image; the weights are loaded once."}},
+       {network.has("cycles.interval") ? "Bits in and out pass for each image; the weights are built in. The "
+                                         "utilisation is over the network's interval."
+                                       : "Bits in and out pass for each image; the weights are loaded once."}},
       {"formats", "Formats", format_grid(network), {"An exact stage shows its widest wire's bits, in brackets."}}};
-  const Record& first = network.layers().front();
+  const Record& first = network.has("synthesis.area") ? network : network.layers().front();
   if (first.has("synthesis.area")) {
     const std::string note = fmt::format(
-        "Each estimate is followed by the count of {} on the layer's Verilog. Its logic is in {}.{}",
-        first.text("synthesis.tool"),
+        "Each estimate is followed by the count of {} on the {}'s Verilog. Its logic is in {}.{}",
+        first.text("synthesis.tool"), first.has("model") ? "network" : "layer",
         first.text(first.has("synthesis.units.logic") ? "synthesis.units.logic" : "cost.units.logic"),
         first.has("synthesis.timing_tool")
             ? fmt::format(" Timed by {}: {}.", first.text("synthesis.timing_tool"), first.text("synthesis.timing_note"))
@@ -299,13 +302,26 @@ Grid network_grid(const Study& study) {
   const auto if_any = [&study](const char* key) { return figure(key).only_if(study.first_built().has(key)); };
   const bool shows_dsp = study.any([](const Record& record) { return record.flag("cost.has_dsp_blocks"); });
   const bool shows_block_rams = study.any([](const Record& record) { return record.flag("cost.has_block_rams"); });
-  return point_grid(
-      study, {figure("resources.multipliers"), if_any("resources.multiplications"), figure("cycles.total"),
-              if_any("cost.logic"), if_any("cost.register_bits"), figure("cost.block_rams").only_if(shows_block_rams),
-              figure("cost.memory_area").only_if(!shows_block_rams && study.has("cost.memory_area")),
-              figure("cost.dsp").only_if(shows_dsp), figure("cost.area"), if_any("cost.fmax_mhz"),
-              if_any("error.sqnr_db"), if_any("accuracy.fixed"), if_any("images.changed_share"),
-              if_any("error.overflows"), derived("fallbacks", fallbacks_cell), front_column("Pareto", "yes")});
+  return point_grid(study, {figure("resources.multipliers"),
+                            if_any("resources.multiplications"),
+                            figure("cycles.total").only_if(!study.has("cycles.interval")),
+                            if_any("cycles.interval"),
+                            if_any("cycles.latency"),
+                            if_any("fps"),
+                            if_any("budget.fits"),
+                            if_any("cost.logic"),
+                            if_any("cost.register_bits"),
+                            figure("cost.block_rams").only_if(shows_block_rams),
+                            figure("cost.memory_area").only_if(!shows_block_rams && study.has("cost.memory_area")),
+                            figure("cost.dsp").only_if(shows_dsp),
+                            figure("cost.area"),
+                            if_any("cost.fmax_mhz"),
+                            if_any("error.sqnr_db"),
+                            if_any("accuracy.fixed"),
+                            if_any("images.changed_share"),
+                            if_any("error.overflows"),
+                            derived("fallbacks", fallbacks_cell),
+                            front_column("Pareto", "yes")});
 }
 
 std::string explain_network_units(const Study& study) {
@@ -321,14 +337,17 @@ std::string explain_network_units(const Study& study) {
 
 std::vector<std::string> findings(const Study& study, const Record& network) {
   if (!network.is_built()) return {};
-  if (!network.has("images.run"))
-    return {"There is no input, so these are costs and cycles alone, and the binary points are nominal."};
+  std::vector<std::string> sentences = study.axes.empty() ? pipeline_findings(network) : std::vector<std::string>();
+  if (!network.has("images.run")) {
+    sentences.emplace_back(
+        "There is no input, so these are costs and cycles alone, and the binary points are nominal.");
+    return sentences;
+  }
   const uint64_t images = network.count("images.run");
   const auto score = [&](const char* key) {
     return fmt::format("{:.2f}% ({} of {}).", 100 * network.number(key) / static_cast<double>(images),
                        network.count(key), images);
   };
-  std::vector<std::string> sentences;
   if (network.has("images.right_reference"))
     sentences.push_back("Accuracy in floating point: " + score("images.right_reference"));
   if (network.has("images.right_fixed") && study.axes.empty())
@@ -358,7 +377,8 @@ std::string describe_network(const Study& study) {
   const Record& first = study.first_built();
   std::string text;
   if (first.is_built())
-    text = printable(first.text("model")) + ": " + counted(first.layers().size(), "convolution") + "\n\n";
+    text = printable(first.text("model")) + ": " +
+           counted(first.layers().size(), first.has("cycles.interval") ? "layer" : "convolution") + "\n\n";
   if (study.axes.empty()) {
     for (const LayerTable& table : layer_tables(study, first))
       text += table.grid.to_string() + lines_of(table.notes) + '\n';

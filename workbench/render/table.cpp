@@ -58,6 +58,12 @@ std::string printable(std::string_view text) {
   return result;
 }
 
+std::string lines_of(const std::vector<std::string>& sentences) {
+  std::string text;
+  for (const std::string& sentence : sentences) text += printable(sentence) + '\n';
+  return text;
+}
+
 std::string csv_line(const std::vector<std::string>& cells) {
   std::string line;
   for (size_t i = 0; i < cells.size(); ++i) line += (i == 0 ? "" : ",") + csv_cell(to_valid_utf8(cells[i]));

@@ -28,6 +28,9 @@ class Table {
 /// Gives valid UTF-8 with no control characters, so that a user's text cannot steer the terminal.
 std::string printable(std::string_view text);
 
+/// Gives each sentence a printable line.
+std::string lines_of(const std::vector<std::string>& sentences);
+
 /// Gives one line of RFC 4180. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 std::string csv_line(const std::vector<std::string>& cells);
 

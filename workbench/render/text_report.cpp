@@ -272,27 +272,36 @@ std::string describe_run(const Job& job, const Testbench& bench, const Measureme
          response_table(summary.response) + cost_section(job, summary) + "\n" + results.to_string();
 }
 
-std::string describe_export(const std::string& folder, const verilog::Hardware& hardware, const Netlist& netlist,
+std::string describe_formats(const Netlist& netlist) {
+  const std::string bias =
+      netlist.channels && netlist.channels->word.bias ? ", bias " + to_string(*netlist.channels->word.bias) : "";
+  return "samples " + to_string(netlist.design.input) + ", weights " + to_string(netlist.design.weight) + bias +
+         ", outputs " + to_string(netlist.output_format);
+}
+
+std::string describe_export(const std::string& folder, const verilog::Hardware& hardware, const std::string& formats,
                             const WrittenFolder& written) {
   Table summary({Align::Left, Align::Left});
   summary.add_row({"design", hardware.description});
-  const std::string bias =
-      netlist.channels && netlist.channels->word.bias ? ", bias " + to_string(*netlist.channels->word.bias) : "";
-  summary.add_row({"formats", "samples " + to_string(netlist.design.input) + ", weights " +
-                                  to_string(netlist.design.weight) + bias + ", outputs " +
-                                  to_string(netlist.output_format)});
+  summary.add_row({"formats", formats});
   summary.add_row(
       {"top module", hardware.name + (hardware.circuit.is_loadable() ? "" : ", with the weights baked in")});
   summary.add_row({"folder", folder});
   const auto fills_a_memory = [](const std::string& path) {
     return detail::starts_with(path, "rtl/") && path.back() != 'v';
   };
+  const auto is_a_unit = [prefix = "rtl/" + hardware.name + "_u"](const std::string& path) {
+    return detail::starts_with(path, prefix) && path.back() == 'v';
+  };
   for (const std::string& path : written.paths) {
-    if (!fills_a_memory(path)) summary.add_row({"", "  " + path});
+    if (!fills_a_memory(path) && !is_a_unit(path)) summary.add_row({"", "  " + path});
   }
+  const auto units = std::count_if(written.paths.begin(), written.paths.end(), is_a_unit);
+  if (units > 0) summary.add_row({"", fmt::format("  rtl/{}_u*.v ({})", hardware.name, counted(units, "file"))});
   if (const auto count = std::count_if(written.paths.begin(), written.paths.end(), fills_a_memory); count > 0)
     summary.add_row({"", fmt::format("  rtl/{}_*.mem ({})", hardware.name, counted(count, "file"))});
-  summary.add_row({"check it with", "make -C " + shell_word(folder, "_-./") + " test"});
+  summary.add_row(
+      {"check it with", "make -C " + shell_word(folder, "_-./") + (units > 0 ? " test SIM=verilator" : " test")});
 
   Table trials({Align::Left, Align::Right, Align::Right});
   trials.add_row({"test vectors", "cycles", "outputs"});

@@ -43,6 +43,10 @@ Json framing_flag(S s, Framing framing) {
   return s.layer != nullptr ? absent() : Json(s.summary->implementation.framing == framing);
 }
 
+double clock_of(S s) {
+  return (s.summary != nullptr ? s.summary->implementation : s.network->job.implementation).clock_hz;
+}
+
 Json points_of(S s) {
   Json points;
   for (const Fraction& point : s.design().points) points.push_back(to_string(point));
@@ -63,20 +67,23 @@ Json multipliers_per_position(S s) {
 }
 
 Json energy_per_image(S s) {
+  if (s.network->pipeline) return s.cost().energy_per_output;
   double energy = 0;
   for (const LayerOutcome& layer : s.network->layers)
     energy += layer.summary.costing.estimate.energy_per_output * static_cast<double>(layer.shape.output_count());
   return energy;
 }
 
-/// A network's is that of its slowest layer. Gives null if there is none.
+/// Where layers take turns, a network's is that of the slowest. Gives null if there is none.
 const cost::CriticalPath* slowest_path(S s) {
   const cost::CriticalPath* slowest = nullptr;
   const auto take = [&slowest](const std::optional<cost::CriticalPath>& path) {
     if (path && (slowest == nullptr || path->nanoseconds > slowest->nanoseconds)) slowest = &*path;
   };
-  if (s.summary != nullptr) take(s.cost().critical_path);
-  if (s.summary != nullptr) return slowest;
+  if (s.summary != nullptr || s.network->pipeline) {
+    take(s.cost().critical_path);
+    return slowest;
+  }
   for (const LayerOutcome& layer : s.network->layers) take(layer.summary.costing.estimate.critical_path);
   return slowest;
 }
@@ -203,15 +210,15 @@ void add_design(Rows& table) {
           {"design.multiplier_latency", T::Count, [](S s) { return s.design().multiplier_latency.value_or(0); }},
           {"design.form", T::Text, [](S s) { return to_string(s.summary->implementation.form.value_or(Form::Tree)); },
            "form"},
-          {"design.clock_mhz", T::Number,
-           [](S s) {
-             return s.summary->implementation.has_clock() ? Json(s.summary->implementation.clock_hz / 1e6) : absent();
-           }},
+      });
+  add(table, kDesigns | Figure::kPipeline,
+      {
+          {"design.clock_mhz", T::Number, [](S s) { return clock_of(s) > 0 ? Json(clock_of(s) / 1e6) : absent(); }},
           {"cost.clock_margin", T::Number,
-           [](S s) {
-             const std::optional<cost::Timing>& timing = s.device().timing;
-             return s.summary->implementation.has_clock() && timing ? Json(timing->margin) : absent();
-           }},
+           [](S s) { return clock_of(s) > 0 && s.device().timing ? Json(s.device().timing->margin) : absent(); }},
+      });
+  add(table, kDesigns,
+      {
           {"design.multipliers", T::Text, [](S s) { return to_string(s.summary->implementation.multipliers); }},
           {"design.pack", T::Flag, [](S s) { return s.summary->implementation.packs; }},
           {"design.fold", T::Count, [](S s) { return s.summary->implementation.fold; }, "fold"},
@@ -328,7 +335,7 @@ void add_resources(Rows& table) {
 }
 
 void add_cost(Rows& table) {
-  add(table, kDesigns | Figure::kNetwork,
+  add(table, kDesigns | Figure::kNetwork | Figure::kPipeline,
       {
           {"cost.device", T::Text, [](S s) { return s.device().name; }},
           {"cost.dsp", T::Total, [](S s) { return s.cost().usage.dsp; }, "DSP"},
@@ -403,13 +410,21 @@ void add_cost(Rows& table) {
 }
 
 void add_flow(Rows& table) {
-  add(table, Figure::kFilterRun | Figure::kLayer | Figure::kNetwork,
-      {{"cycles.total", T::Total, [](S s) { return s.run->cycles.total; }, "cycles"}});
+  const auto of_a_pipeline_or = [](auto member) {
+    return [member](S s) {
+      return s.summary == nullptr ? Json(s.pipeline().cycles.latency) : Json(s.run->cycles.*member);
+    };
+  };
+  add(table, Figure::kFilterRun | Figure::kLayer | Figure::kNetwork | Figure::kPipeline,
+      {{"cycles.total", T::Total, of_a_pipeline_or(&Cycles::total), "cycles"}});
+  add(table, Figure::kFilterRun | Figure::kLayer | Figure::kPipeline,
+      {{"cycles.latency", T::Count, of_a_pipeline_or(&Cycles::latency), "latency"}});
   add(table, Figure::kFilterRun | Figure::kLayer,
-      {
-          {"cycles.latency", T::Count, [](S s) { return s.run->cycles.latency; }, "latency"},
-          {"cycles.stalled", T::Count, [](S s) { return s.run->cycles.stalled; }},
-      });
+      {{"cycles.stalled", T::Count, [](S s) { return s.run->cycles.stalled; }}});
+  add(table, Figure::kLayer | Figure::kPipeline,
+      {{"cycles.interval", T::Count,
+        [](S s) { return s.layer != nullptr ? if_any(s.layer->interval) : Json(s.pipeline().cycles.interval); },
+        "interval"}});
   add(table, Figure::kFilterRun,
       {
           {"cycles.idle", T::Count, [](S s) { return s.run->cycles.idle; }},
@@ -455,7 +470,7 @@ void add_errors(Rows& table) {
            [](S s) { return s.network ? absent() : Json(s.run->accuracy->bits_checked); }},
           {"error.mismatches", T::Count, [](S s) { return s.network ? absent() : Json(s.run->accuracy->mismatches); }},
       });
-  add(table, Figure::kFilterRun,
+  add(table, Figure::kFilterRun | Figure::kPipeline,
       {{"error.check_failure", T::Text, [](S s) { return unless_empty(s.run->failure()); }}});
   add(table, kRuns | Figure::kNetworkRun,
       {{"error.overflows", T::Total,
@@ -499,6 +514,77 @@ void add_response(Rows& table) {
       });
 }
 
+Json units_json(S s) {
+  Json units = Json::array();
+  for (const UnitOutcome& unit : s.pipeline().units) {
+    const cost::Usage& usage = unit.cost.usage;
+    units.push_back({{"name", unit.name},
+                     {"role", unit.role},
+                     {"node", to_valid_utf8(unit.node)},
+                     {"sources", unit.sources},
+                     {"lanes", unit.lanes},
+                     {"format", to_string(unit.format)},
+                     {"interval", unit.interval},
+                     {"memory_bits", unit.cost.memory_bits},
+                     {"dsp", usage.dsp},
+                     {"logic", usage.logic},
+                     {"register_bits", usage.register_bits},
+                     {"block_rams", usage.block_rams},
+                     {"area", usage.area}});
+  }
+  return units;
+}
+
+void add_pipeline(Rows& table) {
+  add(table, Figure::kPipeline,
+      {
+          {"fps", T::Number,
+           [](S s) {
+             return clock_of(s) > 0 ? Json(clock_of(s) / static_cast<double>(s.pipeline().cycles.interval)) : absent();
+           },
+           "frames/s", "{:.1f}"},
+          {"cycles.limited_by", T::Text, [](S s) { return s.pipeline().slowest().node; }},
+          {"cycles.limiting_unit", T::Text, [](S s) { return s.pipeline().slowest().name; }},
+          {"cycles.are_counted", T::Flag, [](S s) { return s.pipeline().has_counted_cycles; }},
+          {"accelerator.units", T::Units, units_json},
+          {"accelerator.input.rounding", T::Text, [](S s) { return to_string(s.pipeline().input_modes.rounding); }},
+          {"accelerator.input.overflow", T::Text, [](S s) { return to_string(s.pipeline().input_modes.overflow); }},
+      });
+  for (const bool is_input : {true, false}) {
+    const std::string port = is_input ? "accelerator.input." : "accelerator.output.";
+    const auto order = [is_input](S s) { return is_input ? s.pipeline().input : s.pipeline().output; };
+    const auto format = [is_input](S s) {
+      return (is_input ? s.pipeline().units.front() : s.pipeline().units.back()).format;
+    };
+    add(table, Figure::kPipeline,
+        {
+            {port + "shape", T::Counts,
+             [order](S s) {
+               return Json{order(s).shape.channels, order(s).shape.rows, order(s).shape.columns};
+             }},
+            {port + "lanes", T::Count, [order](S s) { return order(s).lanes; }},
+            {port + "format", T::Text, [format](S s) { return to_string(format(s)); }},
+            {port + "width", T::Count, [format](S s) { return format(s).width; }},
+            {port + "fraction", T::Number, [format](S s) { return format(s).fraction; }},
+        });
+  }
+  for (const Resource resource : kResources) {
+    const auto limit = [resource](S s) { return s.pipeline().budget[resource]; };
+    const auto taken = [resource](S s) { return demand_of(s.cost(), s.device())[resource]; };
+    add(table, Figure::kPipeline,
+        {{budget_key(resource, "limit"), T::Count, [limit](S s) { return if_any(limit(s)); }},
+         {budget_key(resource, "taken"), T::Count,
+          [limit, taken](S s) { return limit(s) ? Json(std::llround(taken(s))) : absent(); }}});
+  }
+  add(table, Figure::kPipeline,
+      {{"budget.fits", T::Flag,
+        [](S s) {
+          return s.pipeline().budget.has_limits() ? Json(s.pipeline().budget.holds(demand_of(s.cost(), s.device())))
+                                                  : absent();
+        },
+        "fits"}});
+}
+
 void add_simulation(Rows& table) {
   add(table, Figure::kPlatform,
       {
@@ -533,7 +619,7 @@ const std::vector<Figure>& all_figures() {
   static const Rows figures = [] {
     Rows table;
     for (const auto add_rows : {add_identity, add_design, add_formats, add_resources, add_cost, add_flow, add_errors,
-                                add_response, add_simulation})
+                                add_response, add_pipeline, add_simulation})
       add_rows(table);
     return table;
   }();
@@ -560,10 +646,18 @@ unsigned scope_of(const Sources& sources) {
   if (layer != nullptr) scope = Figure::kLayer | bit(has_run, Figure::kLayerRun);
   if (run != nullptr)
     scope |= bit(run->accuracy.has_value(), Figure::kAccuracy) | bit(run->platform.has_value(), Figure::kPlatform);
+  if (summary == nullptr && network != nullptr && network->pipeline)
+    scope |= Figure::kPipeline | bit(network->pipeline->costing.synthesis.has_value(), Figure::kSynthesis);
   if (summary == nullptr) return scope;
   return scope | bit(summary->design.vertical.has_value(), Figure::kTwoDimensions) |
          bit(summary->costing.synthesis.has_value(), Figure::kSynthesis) |
          bit(summary->folding.has_value(), Figure::kFolding) | bit(summary->response.has_value(), Figure::kResponse);
+}
+
+std::string budget_key(Resource resource, const char* field) {
+  std::string name = resource_names().at(static_cast<size_t>(resource));
+  std::replace(name.begin(), name.end(), '-', '_');
+  return "budget." + name + "." + field;
 }
 
 std::string describe_taps(const Design& design) {

@@ -21,8 +21,10 @@ struct Sources {
 
   const Design& design() const { return summary->design; }
   const Resources& resources() const { return summary->resources; }
-  const cost::Cost& cost() const { return summary->costing.estimate; }
-  const Synthesis& synthesis() const { return *summary->costing.synthesis; }
+  const PipelineOutcome& pipeline() const { return *network->pipeline; }
+  const Costing& costing() const { return summary != nullptr ? summary->costing : pipeline().costing; }
+  const cost::Cost& cost() const { return costing().estimate; }
+  const Synthesis& synthesis() const { return *costing().synthesis; }
   const cost::Device& device() const;
 };
 
@@ -42,11 +44,12 @@ struct Figure {
     kAccuracy = 1U << 9,
     kPlatform = 1U << 10,
     kResponse = 1U << 11,
+    kPipeline = 1U << 12,
   };
 
   enum class Type {
     Count,
-    Total,  ///< A count. A network's is the sum of its layers'.
+    Total,  ///< A count. A network's is the sum of its layers', unless it is a pipeline's own too.
     Number,
     Share,     ///< A number from 0 to 1, which people see in per cent.
     Decibels,  ///< Null stands for infinity, and the lowest double for minus infinity, which JSON lacks.
@@ -57,6 +60,7 @@ struct Figure {
     Counts,  ///< An array or an object of counts.
     Texts,
     Interval,  ///< Two numbers.
+    Units,     ///< An array of objects, each with the texts and the counts of one unit of a pipeline.
     Outputs,   ///< An array of objects with a `name`, a `max_abs` and an `sqnr_db`.
     Other,
   };
@@ -80,6 +84,9 @@ size_t figure_index(std::string_view key);
 
 /// Gives the bits of Figure::Scope that these sources can fill.
 unsigned scope_of(const Sources& sources);
+
+/// Gives a key such as "budget.block_rams.limit".
+std::string budget_key(Resource resource, const char* field);
 
 // These spell a design's sizes as the options do: "11", or "3x5" in two dimensions.
 std::string describe_taps(const Design& design);

@@ -13,7 +13,8 @@ using Burdens = std::array<double, 4>;
 
 Burdens burdens_of(const Record& record, Measure measure) {
   if (!record.has("model")) return {record.cost_per_output(measure), -record.sqnr(), 0, 0};
-  return {record.number("cost.area"), record.number("cost.dsp"), record.number("cycles.total"), -quality_of(record)};
+  return {record.number("cost.area"), record.number("cost.dsp"),
+          record.number(record.has("cycles.interval") ? "cycles.interval" : "cycles.total"), -quality_of(record)};
 }
 
 }  // namespace

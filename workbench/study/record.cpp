@@ -37,6 +37,12 @@ bool fits(const Json& value, Figure::Type type) {
                return output.contains("name") && output["name"].is_string() && output.contains("max_abs") &&
                       output.contains("sqnr_db");
              });
+    case Figure::Type::Units:
+      return value.is_array() && std::all_of(value.begin(), value.end(), [](const Json& unit) {
+               return unit.is_object() && std::all_of(unit.begin(), unit.end(), [](const Json& field) {
+                        return field.is_primitive() || fits(field, Figure::Type::Counts);
+                      });
+             });
     case Figure::Type::Other: break;
   }
   return true;
@@ -83,7 +89,8 @@ void Record::measure(const Sources& sources) {
   for (const Figure& figure : all_figures()) {
     if ((figure.scope & scope) == 0) {
       values_.push_back(absent());
-    } else if (figure.type == Figure::Type::Total && (scope & Figure::kNetwork) != 0) {
+    } else if (figure.type == Figure::Type::Total && (scope & Figure::kNetwork) != 0 &&
+               (scope & figure.scope & Figure::kPipeline) == 0) {
       uint64_t total = 0;
       for (const Record& layer : layers_) total += layer.count(figure.key);
       values_.emplace_back(total);
@@ -188,6 +195,18 @@ double Record::outputs_per_cycle() const {
   if (has("design.sample_rate_hz") && has("design.clock_mhz"))
     return number("design.sample_rate_hz") / (number("design.clock_mhz") * 1e6) / number("design.stride");
   return std::max(rows * number("design.outputs"), 1.0) / std::max(number("design.fold"), 1.0);
+}
+
+Record Record::between_layers() const {
+  Record rest;
+  for (const Figure& figure : all_figures()) {
+    const bool is_a_cost =
+        figure.type == Figure::Type::Total && (figure.scope & Figure::kPipeline) != 0 && figure.key != "cycles.total";
+    uint64_t left = is_a_cost ? count(figure.key) : 0;
+    for (const Record& layer : layers_) left -= std::min(left, layer.count(figure.key));
+    rest.values_.push_back(is_a_cost ? Json(left) : absent());
+  }
+  return rest;
 }
 
 bool Record::has_old_costs() const {

@@ -51,6 +51,9 @@ class Record {
   double cost_per_output(Measure measure) const;
   double outputs_per_cycle() const;
 
+  /// Gives a pipeline's costs less those of its layers.
+  Record between_layers() const;
+
   /// Returns whether its costs come from an earlier release's model.
   bool has_old_costs() const;
 
