@@ -170,8 +170,10 @@ class NetworkBuilder {
 }  // namespace
 
 UnitOutputs behind_skid_buffer(const SkidBuffer& skid, const Beat& last_stage, std::vector<Net> ready) {
-  skid.reset.builder->heading("The skid buffer catches a beat that the next unit refuses.");
-  return {{skid.is_valid(last_stage.valid), skid.offered("data", last_stage.data)},
+  Builder& b = *skid.reset.builder;
+  b.heading("The skid buffer catches a beat that the next unit refuses.");
+  const Net data = b.wire("last_stage", last_stage.data);  // This gathers the lanes of a repeated module.
+  return {{skid.is_valid(last_stage.valid), skid.offered("data", data)},
           [skid, has_beat = last_stage.valid, ready = std::move(ready)](Net out_ready) {
             skid.connect(has_beat, out_ready);
             return ready;

@@ -14,8 +14,9 @@ class PageCursor {
     for (const PageWalk::Loop& loop : walk.loops) add_loop(loop);
     ends_page_ = b_.flag(true);
     for (const LoopCounters& loop : loops_) ends_page_ = ends_page_ && loop.position.is_last();
-    run_.emplace(b_, name + "_beat", walk.run % walk.page_beats() == 0 ? 1 : walk.run);
-    ends_run_ = run_->value().constant() ? b_.flag(false) : run_->is_last();
+    const bool has_a_short_page = walk.run % walk.page_beats() != 0;
+    run_.emplace(b_, name + "_beat", has_a_short_page ? walk.run : 1);
+    ends_run_ = has_a_short_page ? run_->is_last() : b_.flag(false);
     ends_page_ = b_.wire(name + "_ends_page", ends_page_ || ends_run_);
     address_ = b_.reg(name + "_address", unsigned_bits(width_));
   }

@@ -269,7 +269,7 @@ class Planner {
     if (is_buffered) size_buffer(buffer, written, times.taken, needs);
     Unit& unit = add_unit(Unit::Kind::Layer, "layer", flow, schedule.output_lanes(), schedule.output_beats());
     unit.format = layer.slice.output_format;
-    unit.interval = detail::layer_interval(schedule, fold, tile_cycles);
+    unit.interval = detail::layer_interval(schedule, fold, cycles_of_a_tile(schedule, fold, 1));
     flow.times = std::move(times.given);
     flow.layout = ChannelLayout::of_outputs(layer.shape, schedule.parallel());
     flow.pixels = layer.shape.positions();

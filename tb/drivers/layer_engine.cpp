@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <stdexcept>
 #include <systemc>
 
 #include "models/systemc/layer_datapath.h"
@@ -42,6 +43,7 @@ class ImageDriver : public ClockedLayer {
   }
 
   Module<Word> datapath;
+  int64_t patience = INT64_MAX;  ///< So many cycles without a beat at either port are a deadlock.
 
   LayerSimulation run(const std::vector<int64_t>& images, const Traffic& traffic, uint64_t seed) override {
     const Chance gaps(traffic.input_gaps, seed, RandomUse::InputGaps);
@@ -51,6 +53,7 @@ class ImageDriver : public ClockedLayer {
     int64_t sent = 0;
     int64_t taken = 0;
     bool offers = false;
+    int64_t idle = 0;
     // With a stride, an image's last beats may come after its last output.
     for (int64_t cycle = 0; sent < count * in_.beats || taken < count * out_.beats; ++cycle) {
       if (!offers && sent < count * in_.beats && !gaps.happens_in(cycle)) {
@@ -60,12 +63,15 @@ class ImageDriver : public ClockedLayer {
       pixels_.valid.write(offers);
       results_.ready.write(!stalls.happens_in(cycle));
       set_clock(false);
+      if (++idle > patience) throw std::logic_error("the pipeline has come to a stop");
       if (offers && pixels_.ready.read()) {
         ++sent;
+        idle = 0;
         offers = false;
       }
       if (results_.valid.read() && results_.ready.read()) {
         take_beat(&simulation.outputs[taken / out_.beats * out_.values], taken % out_.beats);
+        idle = 0;
         if (taken++ == 0) simulation.cycles.latency = cycle;
         if (results_.last.read()) simulation.image_ends.push_back(cycle + 1);
       }
@@ -129,8 +135,11 @@ std::unique_ptr<ClockedLayer> driver_of(const Layer& layer, const LayerWeights& 
 
 template <class Word>
 std::unique_ptr<ClockedLayer> driver_of(const Dataflow& dataflow) {
-  return std::make_unique<ImageDriver<NetworkDatapath, Word>>(
+  auto driver = std::make_unique<ImageDriver<NetworkDatapath, Word>>(
       dataflow, dataflow.network.input().format, order_of(dataflow.input_order()), order_of(dataflow.output_order()));
+  constexpr int64_t kCyclesOfRegisters = 1000;
+  driver->patience = static_cast<int64_t>(dataflow.units.size()) * (dataflow.planned.interval + kCyclesOfRegisters);
+  return driver;
 }
 
 }  // namespace

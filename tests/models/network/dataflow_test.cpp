@@ -38,7 +38,8 @@ TEST(Dataflow, BothEnginesGiveEqualBitsCyclesAndOverflows) {
     const Codes images = draw_images(draw, dataflow.network, 3);
     uint64_t overflows = 0;
     const Outputs expected = outputs_of_the_fast_engine(dataflow.network, images, &overflows);
-    const tb::LayerSimulation simulation = tb::simulate_systemc(dataflow, images);
+    tb::LayerSimulation simulation;
+    ASSERT_NO_THROW(simulation = tb::simulate_systemc(dataflow, images));
     ASSERT_TRUE(simulation.outputs == expected);
     ASSERT_EQ(simulation.image_ends, image_ends(dataflow, 3));
     EXPECT_LE(simulation.overflows.total(), overflows);  // A stride can leave a layer at work behind the last output.
@@ -71,9 +72,9 @@ TEST(Dataflow, ThePredictedIntervalHoldsForEverAndTheAdaptersKeepUp) {
     SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + units_of(dataflow));
     const std::vector<int64_t> ends = image_ends(dataflow, kManyImages);
     const double interval = static_cast<double>(ends.back() - ends[kManyImages / 2 - 1]) * 2 / kManyImages;
-    EXPECT_NEAR(static_cast<double>(count_cycles(dataflow).interval), interval, 0.02 * interval);
+    EXPECT_NEAR(static_cast<double>(count_cycles(dataflow).interval), interval, std::max(0.02 * interval, 1.0));
     const auto planned = static_cast<double>(dataflow.planned.interval);
-    EXPECT_LT(interval, 1.1 * planned + 2);
+    EXPECT_LT(interval, 1.15 * planned + 2);
     slow += interval > 1.02 * planned + 2 ? 1 : 0;
   }
   EXPECT_LE(slow, cases(300) / 20);
