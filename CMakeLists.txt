@@ -65,8 +65,8 @@ if(builds_testbench)
   foreach(folder
       models/cost models/implement models/diagram models/verilog
       tb/io tb/platform tb/stimulus tb/score tb/drivers tb/synthesis tb/vectors tb/run
-      workbench/onnx workbench/explore workbench/network workbench/optimize workbench/options workbench/study
-      workbench/render workbench/api)
+      workbench/onnx workbench/explore workbench/network workbench/optimize workbench/options workbench/mapper
+      workbench/study workbench/render workbench/api)
     add_subdirectory(${folder})
   endforeach()
 endif()

@@ -22,7 +22,7 @@ Net in_order(const std::string& name, Net code) {
 /// Gives a result its format.
 Net named_as(const std::string& name, Net bits, const Format& format) {
   Builder& b = *bits.builder;
-  return b.slice(b.wire(name, bits), 0, format);
+  return b.wire(name, b.slice(b.wire(name + "_bits", bits), 0, format));
 }
 
 Net clipped(const std::string& name, Net code, const LaneStep& step) {
@@ -185,12 +185,13 @@ class PoolBuilder {
       const Net next = b_.wire(name + "_next", b_.mux(own.takes, bits_of(sample, 0, total_.width), nothing));
       Net updated;
       if (is_max_) {
-        const Net is_greater = in_order(name + "_key", b_.slice(next, 0, total_)) > in_order(name + "_held_key", held);
+        const Net is_greater =
+            in_order(name + "_key", named_as(name + "_candidate", next, total_)) > in_order(name + "_held_key", held);
         updated = b_.mux(own.starts || is_greater, next, bits_of(held, 0, total_.width));
       } else {
         updated = next + b_.mux(own.starts, nothing, bits_of(held, 0, total_.width));
       }
-      own.updated = b_.output(name + "_updated", named_as(name + "_bits", updated, total_));
+      own.updated = b_.output(name + "_updated", named_as(name + "_total", updated, total_));
       result = i == 0 ? own.updated : b_.mux(own.ends, own.updated, result);
     }
     result = delayed("total", result, skid_.enable);

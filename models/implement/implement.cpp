@@ -257,6 +257,11 @@ bool ClockMissed::is_cause_of(std::string_view failure) {
   return failure.find(kClockMissed) != std::string_view::npos;
 }
 
+void require_the_clock(const cost::Cost& cost, const Implementation& implementation, const cost::Device& device) {
+  if (cost.critical_path && cost.critical_path->megahertz() * 1e6 < implementation.clock_hz)
+    throw ClockMissed(*cost.critical_path, implementation.clock_hz, device);
+}
+
 Netlist build_netlist(const Design& design, const Implementation& implementation, const cost::Device& device) {
   check_fold(implementation);
   check_device(implementation, device);

@@ -18,6 +18,9 @@ class ClockMissed : public Error {
   static bool is_cause_of(std::string_view failure);
 };
 
+/// Throws ClockMissed if the cost's critical path is too slow for the implementation's clock.
+void require_the_clock(const cost::Cost& cost, const Implementation& implementation, const cost::Device& device);
+
 /// These build a design for a device. With the default implementation they do what their namesakes do.
 ///
 ///   const Netlist netlist = build_netlist(design, {250e6, Form::Systolic}, device);

@@ -13,4 +13,4 @@ minfilt_add_folder(api COLD
   session.cpp
   study_command.cpp
   sweep.cpp)
-target_link_libraries(minfilt_api PUBLIC minfilt_options minfilt_render)
+target_link_libraries(minfilt_api PUBLIC minfilt_mapper minfilt_render)

@@ -184,7 +184,8 @@ class InferenceWorker {
         const LayerAtWork& at_work = networks_[network][layer];
         in_layer(convolution, [&] { convolve(at_work, image, values, tally.layers[layer]); });
         if (network == 0 && layer == options_.sampled_layer) result.samples.push_back(whole_samples(at_work));
-        if (options_.uses_reference) compare(at_work, layer, first, image, values, tally.layers[layer]);
+        if (options_.uses_reference && options_.compares_layers)
+          compare(at_work, layer, first, image, values, tally.layers[layer]);
         if (layer >= turn.bequeathed) return;
         kept.resize(count * convolution.images);
         std::copy_n(values, count, &kept[first]);

@@ -41,7 +41,7 @@ struct InferenceOptions {
   std::function<void(const std::vector<int64_t>& codes)> take_samples = {};
   uint64_t most_batches = UINT64_MAX;
   uint64_t skipped_batches = 0;  ///< These come first, and count among the `most_batches`.
-  bool compares_layers = true;   ///< If not, a pipeline is compared with the reference only at its output.
+  bool compares_layers = true;   ///< If not, a network is compared with the reference only at its output.
 };
 
 /// The machine refers to the dataflow, and shares those of the layers.

@@ -94,9 +94,7 @@ PipelineOutcome measure_pipeline(const FixedNetwork& network, const Job& job, co
   const Dataflow& dataflow = *network.dataflow;
   const circuit::Circuit circuit = circuit::build_circuit(dataflow);
   const cost::Cost estimate = cost::estimate(circuit, *job.device);
-  if (const std::optional<cost::CriticalPath>& path = estimate.critical_path;
-      path && path->megahertz() * 1e6 < job.implementation.clock_hz)
-    throw ClockMissed(*path, job.implementation.clock_hz, *job.device);
+  require_the_clock(estimate, job.implementation, *job.device);
 
   PipelineOutcome outcome{{},
                           dataflow.input_order(),

@@ -270,11 +270,15 @@ void NetworkRunner::add_tally(NetworkOutcome& outcome, const NetworkTally& tally
   }
 }
 
+void NetworkRunner::forget_unused_layers() {
+  for (auto known = built_.begin(); known != built_.end();)
+    known = std::exchange(known->second.is_recent, false) ? std::next(known) : built_.erase(known);
+}
+
 std::vector<NetworkOutcome> NetworkRunner::run(const std::vector<std::vector<std::string>>& points,
                                                const std::function<void(double)>& on_progress) {
   const auto start = std::chrono::steady_clock::now();
-  for (auto known = built_.begin(); known != built_.end();)
-    known = std::exchange(known->second.is_recent, false) ? std::next(known) : built_.erase(known);
+  forget_unused_layers();
 
   // Calibrating a study's points takes about as long as running them.
   const double building_share = passes_ != nullptr && points.size() > 1 ? 0.5 : 0;

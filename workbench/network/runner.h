@@ -125,6 +125,9 @@ class NetworkRunner {
   FixedNetwork build(const std::vector<std::string>& values, NetworkOutcome& outcome);
   void add_tally(NetworkOutcome& outcome, const NetworkTally& tally) const;
 
+  /// Forgets the layers that no build has used since the last call.
+  void forget_unused_layers();
+
   /// Fits each layer that has a request, and places its bare widths. Throws Error.
   std::vector<std::optional<FittedLayer>> fit(const std::vector<const LayerRequest*>& requests);
 
@@ -132,7 +135,7 @@ class NetworkRunner {
   struct BuiltLayer {
     std::shared_ptr<FixedLayer> fixed;
     LayerOutcome outcome;
-    bool is_recent = true;  ///< A layer that a whole call of run() has not used is forgotten.
+    bool is_recent = true;
   };
 
   void join_layers(const std::vector<LayerRequest>& requests, const Job& job, FixedNetwork& network,

@@ -21,6 +21,9 @@ struct ErrorSums {
   void add(const double* values, const double* reference, size_t count);
   ErrorSums& operator+=(const ErrorSums& other);
   Accuracy accuracy() const;
+
+  /// Returns the error's energy as a share of the signal's.
+  double noise() const { return error_energy == 0 ? 0 : signal_energy == 0 ? 1 : error_energy / signal_energy; }
 };
 
 struct LayerTally {

@@ -21,6 +21,7 @@ minfilt_add_folder(render COLD
   csv_report.cpp
   grid.cpp
   json_report.cpp
+  mapping_report.cpp
   markup.cpp
   matrices.cpp
   network_page.cpp

@@ -11,12 +11,6 @@ Json weights_json(const Weights& weights) {
   return {{"codes", weights.codes}, {"values", weights.values()}};
 }
 
-Json texts_json(const KeyValues& texts) {
-  Json json = Json::object();
-  for (const auto& [key, text] : texts) json[key] = to_valid_utf8(text);
-  return json;
-}
-
 Json contender_json(const SearchResult::Contender& contender, std::optional<double> min_sqnr) {
   Json json = contender.record.to_json();
   json["meets_budget"] = contender.record.meets(min_sqnr);
@@ -26,6 +20,12 @@ Json contender_json(const SearchResult::Contender& contender, std::optional<doub
 }
 
 }  // namespace
+
+Json texts_json(const KeyValues& texts) {
+  Json json = Json::object();
+  for (const auto& [key, text] : texts) json[key] = to_valid_utf8(text);
+  return json;
+}
 
 Json design_json(const Testbench& bench) {
   const DesignSummary summary = bench.summary();

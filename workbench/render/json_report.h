@@ -10,6 +10,8 @@
 
 namespace minfilt::workbench {
 
+Json texts_json(const KeyValues& texts);
+
 // The documents of --json: a record's JSON, and what each command adds to it.
 Json design_json(const Testbench& bench);
 Json run_json(const Record& record, const Weights& weights);

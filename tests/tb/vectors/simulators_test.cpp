@@ -4,9 +4,10 @@
 
 #include "models/circuit/filter.h"
 #include "models/circuit/layer.h"
+#include "models/circuit/network.h"
 #include "tb/vectors/firmware.h"
 #include "tb/vectors/verilog_folder.h"
-#include "tests/support/draw.h"
+#include "tests/support/draw_network.h"
 #include "tests/support/scratch.h"
 
 namespace minfilt::test {
@@ -121,6 +122,23 @@ TEST_P(HdlRandom, LayersEqualTheModel) {
     expect_pass(folder.run("yosys -q -p 'read_verilog d/rtl/*.v; hierarchy -check -top f; proc; check -assert' && make "
                            "-s -C d lint test"),
                 "seed " + std::to_string(seed));
+  }
+}
+
+TEST_P(HdlRandom, NetworksEqualTheModel) {
+  constexpr int kNetworks = 3;
+  for (int seed = GetParam() * kNetworks; seed < (GetParam() + 1) * kNetworks; ++seed) {
+    Draw draw(seed);
+    const Dataflow dataflow = plan_dataflow(draw_network(draw));
+    const circuit::Circuit circuit = circuit::build_circuit(dataflow);
+    const verilog::Hardware hardware{circuit, "f", "", circuit::memory_contents(circuit, dataflow)};
+    const Scratch folder;
+    tb::Workspace workspace;
+    tb::write_verilog_folder({folder.path("d"), hardware, tb::plan_tests(dataflow, {}, {})}, workspace);
+    expect_pass(
+        folder.run("cd d/rtl && yosys -q -p 'read_verilog *.v; hierarchy -check -top f; proc; check -assert' && "
+                   "make -s -C .. lint test"),
+        "seed " + std::to_string(seed));
   }
 }
 INSTANTIATE_TEST_SUITE_P(Seeded, HdlRandom, testing::Range(0, 8));

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "workbench/mapper/layer_space.h"
+#include "workbench/network/runner.h"
+
+namespace minfilt::workbench {
+
+/// A variant for each layer.
+struct Allocation {
+  std::vector<LayerVariant> variants;  ///< There are none if some layer has no variant that keeps up.
+  Amounts sum{};
+  bool fits = false;
+  bool is_measured = true;  ///< If not, some amounts are predictions.
+
+  int64_t interval() const;
+};
+
+/// What an allocation may take.
+struct Allowance {
+  Budget budget;
+  double noise = HUGE_VAL;
+  Amounts between_layers{};  ///< The whole pipeline takes this much more than its layers do alone.
+  bool is_direct = false;
+};
+
+/// Shares a chip and a noise budget out among a network's layers. It refers to all that it is given.
+class NetworkSpace {
+ public:
+  struct Inputs {
+    const Graph& graph;
+    const Settings& settings;
+    const std::vector<OwnSettings>& by_layer;
+    NetworkRunner& runner;
+    Passes* passes;          ///< It is null unless the formats are searched.
+    uint64_t noise_batches;  ///< So many of the first show each layer's noise.
+    double finest_noise;     ///< No budget will be much tighter.
+    Measure measure;
+    std::function<void()> on_progress;
+  };
+
+  /// Throws Error.
+  explicit NetworkSpace(Inputs inputs);
+
+  /// Returns the least interval that any design has, and the greatest that is of use.
+  std::pair<int64_t, int64_t> interval_range(bool is_direct);
+
+  /// Gives a measured allocation, or an empty one if none fits.
+  Allocation fastest(const Allowance& allowance, int64_t slowest);
+
+  /// Gives a measured allocation. If none fits, that is the nearest.
+  Allocation cheapest(const Allowance& allowance, int64_t interval, bool is_hasty = false);
+
+  std::vector<Choices> choices_of(const Allocation& allocation) const;
+  size_t designs_built() const;
+
+  /// Says why some layer has no variant at all, or gives nothing.
+  std::string failure(bool is_direct);
+
+ private:
+  Allocation predict(const Allowance& allowance, int64_t interval, bool minimizes_cost);
+  Allocation settle(const Allowance& allowance, int64_t interval, bool minimizes_cost, bool wants_the_nearest);
+  void measure(const std::vector<LayerVariant>& variants);
+  void fit(const std::vector<LayerVariant>& variants);
+  std::vector<double> noises_of(const std::vector<std::optional<FittedLayer>>& fitted);
+
+  Inputs in_;
+  Threads threads_;
+  std::deque<LayerSpace> layers_;
+  FixedNetwork fine_network_;  ///< Its layers have next to no noise.
+  int trials_ = 0;             ///< It counts the rounds of measuring for the present question.
+};
+
+}  // namespace minfilt::workbench
