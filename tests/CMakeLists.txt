@@ -74,8 +74,10 @@ add_executable(minfilt_tests
   workbench/study/network_test.cpp
   workbench/study/results_test.cpp
   workbench/study/sweep_test.cpp
+  workbench/mapper/selection_test.cpp
   workbench/network/feed_test.cpp
   workbench/network/net_test.cpp
+  workbench/network/pipeline_test.cpp
   workbench/network/precision_test.cpp
   workbench/onnx/conformance_test.cpp
   workbench/onnx/onnx_models.cpp

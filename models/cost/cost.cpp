@@ -1,5 +1,6 @@
 #include "models/cost/cost.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -41,7 +42,10 @@ class Estimate {
     const Parts& parts = cost_.parts;
     cost_.parts[Part::EnableBit] = static_cast<double>(usage.register_bits);
     usage.dsp = std::llround(std::ceil(blocks_ - 1e-6));
+    const bool is_a_network = std::any_of(circuit_.modules.begin(), circuit_.modules.end(),
+                                          [](const circuit::Module& module) { return module.is_unit; });
     const double logic =
+        (is_a_network ? device_.network.logic : 1) *
         std::inner_product(parts.values.begin(), parts.values.end(), device_.logic.values.begin(), 0.0);
     usage.logic = std::llround(logic);
     cost_.memory_area = std::llround(memory_area_);

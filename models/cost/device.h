@@ -96,6 +96,11 @@ struct Storage {
   double block_area = 0;
   std::optional<Sram> sram = {};
   int rom_worth = 0;  ///< It is `block_worth` for a read-only memory, whose other choice is logic.
+};
+
+/// What only a whole network shows.
+struct NetworkShares {
+  double logic = 1;  ///< The prices are fitted to small filters. Synthesis gives a network this share of their sum.
 
   /// Where a flip-flop can only be reached through its cell's LUT, this share of them leave that LUT no other use.
   double lone_registers = 0;
@@ -171,6 +176,7 @@ struct Device {
   Delays delays;
   std::optional<Timing> timing = {};
   std::string liberty = {};  ///< The path of the cell library, if the flow takes one.
+  NetworkShares network = {};
 
   /// An FPGA adds fastest with 2-input adders on its carry chains.
   bool is_fpga() const { return !dsp.modes.empty() || storage.block_bits > 0; }

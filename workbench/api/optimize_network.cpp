@@ -16,8 +16,8 @@
 namespace minfilt::workbench {
 namespace {
 
-/// Each trial of a format takes a pass over these, so they are few.
-constexpr uint64_t kImagesToCalibrate = 128;
+/// Each whole design takes a pass over these, so they are few.
+constexpr uint64_t kImagesToCalibrate = 256;
 constexpr uint64_t kLeastImagesToHoldOut = 10;
 constexpr uint64_t kHeldOutShare = 5;
 
@@ -66,11 +66,16 @@ class NetworkSearch {
   Result execute() && {
     const auto start = std::chrono::steady_clock::now();
     Mapping mapping = search(true);
-    if (mapping.winner && mapping.winner->meets_the_goal && !holds_on_all_images(*mapping.winner)) {
+    if (mapping.is_refuted) {
       session_.workspace.warnings.add(
-          "the first winner missed the error budget with the images that it had not seen, so the search ran again on "
-          "all of them, and none is left to check it; give more images");
+          "the designs that were found miss the error budget with the images that were held out, so the search has run "
+          "again on all images, and none is left to check it; give more");
       mapping = search(false);
+    } else if (mapping.vetoes > 0) {
+      session_.workspace.warnings.add(
+          fmt::format("the images that were held out have ruled out {} that the search preferred, so their figures are "
+                      "a little kind",
+                      counted(mapping.vetoes, "design")));
     }
     if (!mapping.winner) {
       Result result;
@@ -86,7 +91,7 @@ class NetworkSearch {
     NetworkOutcome outcome;
     found.winner = contender_of(*mapping.winner, mapping.front.empty() ? mapping.direct_front : mapping.front, outcome);
     if (outcome.measured.check_failed()) return session_.with_fault({}, outcome.measured.failure());
-    warn_of_lost_values(outcome, session_.workspace.warnings);
+    if (!goal_.has_an_error_budget()) warn_of_lost_values(outcome, session_.workspace.warnings);
     warn_of_free_logic(outcome);
     if (mapping.direct) {
       found.direct = mapping.direct->choices == mapping.winner->choices
@@ -119,17 +124,6 @@ class NetworkSearch {
     };
     return map_network({*network_.graph, passes_, session_.settings, network_.by_layer, request_, goal_,
                         search_batches_, session_.options.html.has_value(), on_progress});
-  }
-
-  NetworkTally tally_of(const MappedNetwork& mapped, uint64_t skipped_batches) const {
-    InferenceOptions options;
-    options.skipped_batches = skipped_batches;
-    options.compares_layers = false;
-    return run_inference(*passes_, {mapped.network}, options).front();
-  }
-
-  bool holds_on_all_images(const MappedNetwork& mapped) const {
-    return held_out_batches() == 0 || goal_.is_accurate_enough(tally_of(mapped, 0));
   }
 
   /// Gives each layer one table, with the user's options and the chosen ones. Nothing then depends on their order.
@@ -171,7 +165,9 @@ class NetworkSearch {
     for (const Choices& choices : mapped.choices) contender.options.emplace_back(choices.begin(), choices.end());
     if (held_out_batches() == 0) return contender;
     NetworkOutcome held_out = mapped.outcome;
-    runner.add_tally(held_out, tally_of(mapped, search_batches_));
+    InferenceOptions options;
+    options.skipped_batches = search_batches_;
+    runner.add_tally(held_out, run_inference(*passes_, {mapped.network}, options).front());
     contender.held_out = Record(held_out);
     return contender;
   }
@@ -191,11 +187,16 @@ class NetworkSearch {
   Result result_of(const MappingResult& found, const Settings& settings) {
     Result result{study_of(found.winner.record, network_.request.job), mapping_json(found), describe_mapping(found)};
     result.study.is_network = result.study.reports_cost = true;
-    for (const char* key : {"accelerator", "device", "calibrate"}) {
-      if (settings.has(key)) result.chosen.emplace_back(key, settings.find(key)->text);
+    for (const std::string key : {"accelerator", "device", "calibrate", "calibration-input"}) {
+      const Setting* setting = settings.find(key);
+      if (setting != nullptr && !names_a_pipe(key, *setting))
+        result.chosen.emplace_back(key, file_named(key, *setting).value_or(setting->text));
     }
-    for (size_t i = 0; i < settings.layers.size(); ++i)
-      result.chosen_by_layer.emplace_back(settings.layers[i].name, found.winner.options[i]);
+    for (const LayerSettings& layer : settings.layers) {
+      KeyValues& own = result.chosen_by_layer.emplace_back(layer.name, KeyValues{}).second;
+      for (const auto& [key, setting] : layer.fixed)
+        own.emplace_back(key, file_named(key, setting).value_or(setting.text));
+    }
     if (!found.is_met) {
       files_.discard_config();
       result.status = Result::Status::BudgetMissed;

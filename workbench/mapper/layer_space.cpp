@@ -1,6 +1,7 @@
 #include "workbench/mapper/layer_space.h"
 
 #include <algorithm>
+#include <set>
 
 #include "models/circuit/network.h"
 #include "models/implement/implement.h"
@@ -44,6 +45,13 @@ double packed_share(const LayerVariant& variant) {
   return variant.site != Site::PackedBlocks ? 1 : outputs % 2 == 0 ? 0.5 : outputs % 3 == 0 ? 2.0 / 3 : 1;
 }
 
+/// Each bit of either operand is worth 6 dB of that operand's noise.
+double sketched_noise(const Recipe& recipe) {
+  constexpr double kTypicalNoiseOfNoBits = 10;
+  return kTypicalNoiseOfNoBits * (std::ldexp(1.0, -2 * recipe.data_bits) +
+                                  std::ldexp(recipe.scales_channels ? 0.4 : 1, -2 * recipe.weight_bits));
+}
+
 }  // namespace
 
 Amounts amounts_of(const cost::Cost& cost, const Resources& resources, const cost::Device& device, Measure measure) {
@@ -59,6 +67,14 @@ Amounts amounts_of(const cost::Cost& cost, const Resources& resources, const cos
     case Measure::BitCells: amounts[kCost] = static_cast<double>(resources.bit_cells());
   }
   return amounts;
+}
+
+[[gnu::flatten]] size_t LayerSpace::Hash::operator()(const LayerVariant& variant) const {
+  constexpr size_t kOddFactor = 1000003;
+  size_t hash = 0;
+  std::apply([&hash](auto... fields) { ((hash = hash * kOddFactor + static_cast<size_t>(fields)), ...); },
+             variant.key());
+  return hash;
 }
 
 LayerSpace::LayerSpace(const Convolution& convolution, const Settings& settings, const OwnSettings& own,
@@ -110,6 +126,10 @@ std::optional<LayerSpace::Structure> LayerSpace::structure_of(const Choices& cho
       return detail::count_nodes(layer.slice, [wanted](Stage stage) { return stage == wanted ? 1 : 0; })
           .two_input_adders;
     };
+    int growth = 0;
+    for (const Node& node : layer.slice.nodes) {
+      if (node.stage == Stage::Preadd) growth = std::max(growth, node.format.width - layer.slice.design.input.width);
+    }
     const int rows = layer.schedule.down().tile_outputs();
     const int columns = layer.schedule.across().tile_outputs();
     return Structure{choices,
@@ -118,7 +138,8 @@ std::optional<LayerSpace::Structure> LayerSpace::structure_of(const Choices& cho
                      count_resources(layer.slice).multipliers,
                      4.0 * detail::window_places(layer.slice) + 1.2 * adders_of(Stage::Preadd),
                      8.0 * rows * columns + 2.5 * adders_of(Stage::Sum),
-                     layer.slice.design.algorithm == "direct"};
+                     layer.slice.design.algorithm == "direct",
+                     growth};
   } catch (const Error& error) {
     if (last_failure_.empty()) last_failure_ = error.what();
     return std::nullopt;
@@ -215,71 +236,90 @@ std::vector<Site> LayerSpace::sites_of(const LayerVariant& layout) const {
   return sites;
 }
 
-double LayerSpace::noise_of(const LayerArithmetic& arithmetic) const {
+double LayerSpace::noise_of(const LayerArithmetic& arithmetic) {
   if (const auto known = fitted_.find(arithmetic); known != fitted_.end() && known->second) return known->second->noise;
-  // Each bit is worth 6 dB. Until it shows otherwise, a fast algorithm is taken to be as accurate as any other.
-  constexpr int kAnotherRecipe = 20;
-  constexpr int kTypicalBits = 8;
-  constexpr double kTypicalNoise = 3e-4;
-  double noise = std::ldexp(kTypicalNoise, 2 * (kTypicalBits - arithmetic.bits));
+  if (!searches_formats_) return 0;
+  const Recipe& recipe = arithmetic.recipe;
+  const auto [predicted, is_new] = predicted_noises_.try_emplace(arithmetic, sketched_noise(recipe));
+  // Until it shows otherwise, an algorithm is taken to be as accurate as the best of the others.
+  constexpr int kAnotherKind = 100;
   std::pair nearest(INT32_MAX, HUGE_VAL);
-  for (const auto& [other, fitted] : fitted_) {
-    if (!fitted) continue;
-    const bool is_akin = other.structure == arithmetic.structure && other.recipe == arithmetic.recipe;
-    const std::pair own(is_akin ? std::abs(other.bits - arithmetic.bits) : kAnotherRecipe,
-                        std::ldexp(fitted->noise, 2 * (other.bits - arithmetic.bits)));
-    if (own < nearest) noise = (nearest = own).second;
+  for (auto other = fitted_.begin(); is_new && other != fitted_.end(); ++other) {
+    const Recipe& known = other->first.recipe;
+    if (!other->second) continue;
+    const bool is_akin = other->first.structure == arithmetic.structure && known.style == recipe.style;
+    const int distance = std::abs(known.data_bits - recipe.data_bits) +
+                         std::abs(known.weight_bits - recipe.weight_bits) +
+                         (known.scales_channels == recipe.scales_channels ? 0 : 1);
+    nearest = std::min(nearest, std::pair(is_akin ? distance : kAnotherKind,
+                                          other->second->noise * sketched_noise(recipe) / sketched_noise(known)));
+    predicted->second = nearest.second;
   }
-  return searches_formats_ ? noise : 0;
+  return predicted->second;
 }
 
-std::vector<LayerArithmetic> LayerSpace::arithmetics(size_t structure, double noise) const {
-  std::vector<LayerArithmetic> found;
-  const auto add = [&](const LayerArithmetic& each) {
-    if (!is_fitted(each) || fitted_.at(each)) found.push_back(each);
-  };
-  if (!searches_formats_) add({structure});
-  if (!searches_formats_) return found;
+bool LayerSpace::may_serve(const LayerArithmetic& arithmetic) const {
+  const auto known = fitted_.find(arithmetic);
+  return known == fitted_.end() || known->second;
+}
 
+std::vector<LayerArithmetic> LayerSpace::arithmetics(size_t structure, double noise) {
+  using Style = Recipe::Style;
+  std::set<LayerArithmetic> found;
+  if (!searches_formats_) found.insert({structure});
   constexpr double kNegligibleShare = 0.003;
-  const bool is_direct = structures_[structure].is_direct;
-  for (const Recipe recipe :
-       {is_direct ? Recipe::Plain : Recipe::ExactPreadders, is_direct ? Recipe::ByChannel : Recipe::NarrowOperands}) {
-    const bool has_a_ladder = formats_of(recipe, kFewestRecipeBits, is_last_, stated_) !=
-                              formats_of(recipe, kMostRecipeBits, is_last_, stated_);
+  for (const Style style : !searches_formats_ ? std::vector<Style>{}
+                           : structures_[structure].is_direct
+                               ? std::vector{Style::Direct}
+                               : std::vector{Style::ExactPreadders, Style::NarrowOperands}) {
+    const auto rung = [&](int bits) {
+      return LayerArithmetic{
+          structure, {style, style == Style::ExactPreadders ? std::max(bits - 1, Recipe::kFewestBits) : bits, bits}};
+    };
+    const bool has_a_ladder = choices_of(rung(Recipe::kFewestBits)) != choices_of(rung(Recipe::kMostBits));
     double previous = HUGE_VAL;
-    for (int bits = has_a_ladder ? kFewestRecipeBits : kMostRecipeBits; bits <= kMostRecipeBits; ++bits) {
-      const LayerArithmetic each{structure, recipe, bits};
-      const double own = noise_of(each);
+    for (int bits = has_a_ladder ? Recipe::kFewestBits : Recipe::kMostBits; bits <= Recipe::kMostBits; ++bits) {
+      const double own = noise_of(rung(bits));
       // A format of the user's can set a floor, which more bits elsewhere do not lower.
-      const bool is_at_a_floor = is_fitted(each) && own > 0.8 * previous && own < 0.1;
-      if (own <= noise || is_at_a_floor || bits == kMostRecipeBits) add(each);
-      if (own < kNegligibleShare * noise || (is_at_a_floor && own > noise)) break;
-      previous = is_fitted(each) ? own : HUGE_VAL;
+      const bool is_at_a_floor = is_fitted(rung(bits)) && own > 0.8 * previous && own < 0.1;
+      if (own <= noise || is_at_a_floor || bits == Recipe::kMostBits) found.insert(rung(bits));
+      if (own < kNegligibleShare * noise || is_at_a_floor) break;
+      previous = is_fitted(rung(bits)) ? own : HUGE_VAL;
     }
   }
-  return found;
+  for (const auto& [arithmetic, fitted] : fitted_) {
+    if (!fitted) found.erase(arithmetic);
+    if (fitted && arithmetic.structure == structure && fitted->noise <= noise) found.insert(arithmetic);
+  }
+  return {found.begin(), found.end()};
 }
 
 std::vector<LayerVariant> LayerSpace::variants(const VariantFilter& filter) {
   std::vector<LayerVariant> found;
+  const auto add = [&](LayerVariant variant, const LayerArithmetic& arithmetic) {
+    variant.arithmetic = arithmetic;
+    if (!is_priced(variant)) found.push_back(variant);
+  };
   for (size_t structure = 0; structure < structures_.size(); ++structure) {
     if (!serves(structures_[structure], filter.is_direct)) continue;
     const std::vector<LayerArithmetic> all = arithmetics(structure, filter.noise);
     for (LayerVariant variant : layouts(structure, filter.interval)) {
       for (const Site site : sites_of(variant)) {
         variant.site = site;
-        for (const LayerArithmetic& arithmetic : all) {
-          variant.arithmetic = arithmetic;
-          if (failed_.count(variant) == 0 && priced_.count(variant) == 0) found.push_back(variant);
-        }
+        for (const LayerArithmetic& arithmetic : all) add(variant, arithmetic);
       }
     }
   }
-  for (const auto& [variant, priced] : priced_) {
+  // Recipes off the ladder are tried only next to a variant that was once the best.
+  for (const LayerVariant* known : priced_in_order_) {
+    const LayerVariant& variant = *known;
     const Structure& structure = structures_[variant.arithmetic.structure];
-    if (variant.interval <= filter.interval && (filter.is_direct ? structure.is_direct : !structure.is_only_a_rival))
-      found.push_back(variant);
+    if (variant.interval > filter.interval || (filter.is_direct ? !structure.is_direct : structure.is_only_a_rival))
+      continue;
+    found.push_back(variant);
+    for (const LayerArithmetic& neighbour : priced_.at(variant).neighbours) {
+      if (may_serve(neighbour)) add(variant, neighbour);
+    }
   }
   return found;
 }
@@ -288,35 +328,51 @@ LayerSpace::Sketch LayerSpace::sketch_of(const LayerVariant& variant) const {
   constexpr double kControlLogic = 300;
   const Structure& structure = structures_[variant.arithmetic.structure];
   const auto [groups, inputs, outputs] = variant.parallel;
-  const double bits = variant.arithmetic.bits == 0 ? 8 : variant.arithmetic.bits;
+  const Recipe& recipe = variant.arithmetic.recipe;
+  constexpr int kUsualBits = 8;
+  const bool is_as_stated = recipe.style == Recipe::Style::AsStated;
+  const bool rounds_sums = recipe.style == Recipe::Style::NarrowOperands;
+  const double data = (is_as_stated ? kUsualBits : recipe.data_bits) + (rounds_sums ? 0 : structure.growth);
+  const double weights = is_as_stated ? kUsualBits + structure.growth : recipe.weight_bits;
+  const double bits = (data + weights) / 2;
   const double pairs = static_cast<double>(groups) * inputs * outputs;
   const double multipliers = pairs * passes(structure.products, variant.fold);
   const bool is_in_logic = variant.site == Site::Logic || base_.job.device->dsp.modes.empty();
-  const double of_a_product = is_in_logic ? 1.2 * bits + 2 : variant.site == Site::PackedBlocks ? 3 : 1.5;
-  const double logic = bits * (groups * (inputs * structure.input_weight + outputs * structure.output_weight) +
-                               multipliers * of_a_product + (variant.fold > 1 ? 0.6 * pairs * structure.products : 0));
+  const double of_a_product = is_in_logic                          ? 2.2 * data * weights / bits + 2
+                              : variant.site == Site::PackedBlocks ? 3
+                                                                   : 1.5;
+  const double logic =
+      bits * (groups * (inputs * (structure.input_weight + (rounds_sums ? structure.products : 0)) +
+                        outputs * (structure.output_weight +
+                                   (recipe.scales_channels ? 4 * structure.rows * structure.columns : 0))) +
+              multipliers * of_a_product + (variant.fold > 1 ? 0.6 * pairs * structure.products : 0));
   return {multipliers,
           logic + kControlLogic,
           (logic + multipliers * bits * bits) * static_cast<double>(variant.interval),
-          bits * structure.products,
-          {std::log2(inputs), std::log2(groups * outputs), std::log2(variant.fold), bits / 2}};
+          weights * structure.products,
+          data,
+          weights,
+          {std::log2(inputs), std::log2(groups * outputs), std::log2(variant.fold), data / 2, weights / 2,
+           recipe.scales_channels ? 0.5 : 0}};
 }
 
 Amounts LayerSpace::scaled(const LayerVariant& from, const LayerVariant& to, const Sketch& sketch) const {
   const cost::Device& device = *base_.job.device;
-  auto [amounts, known] = priced_.at(from);
+  Amounts amounts = priced_.at(from).amounts;
+  const Sketch& known = priced_.at(from).sketch;
   const double blocks = of(amounts, Resource::Dsp);
   const double rams = of(amounts, Resource::BlockRams);
   double share = packed_share(to);
   if (to.site == from.site) {
     const double seen = blocks / known.multipliers * packed_share(to) / packed_share(from);
-    share = to.arithmetic.bits < from.arithmetic.bits ? std::min(seen, share) : seen;
+    const bool is_narrower = sketch.data_bits < known.data_bits || sketch.weight_bits < known.weight_bits;
+    share = is_narrower ? std::min(seen, share) : seen;
   }
   if (to.site == Site::Logic || device.dsp.modes.empty()) share = 0;
 
   const double growth = sketch.logic / known.logic;
   of(amounts, Resource::Dsp) = std::round(share * sketch.multipliers);
-  of(amounts, Resource::BlockRams) = std::floor(rams * std::min(sketch.weights / known.weights, 1.0));
+  of(amounts, Resource::BlockRams) = std::floor(rams * std::min(sketch.memory / known.memory, 1.0));
   of(amounts, Resource::Logic) *= growth;
   of(amounts, Resource::RegisterBits) *= growth;
   double& area = of(amounts, Resource::Area);
@@ -343,7 +399,7 @@ Amounts LayerSpace::amounts_of(const LayerVariant& variant, double hope) {
     const LayerVariant& other = *priced_in_order_[prediction.compared];
     double distance = (other.arithmetic.structure == variant.arithmetic.structure ? 0 : 8) +
                       (other.site == variant.site ? 0 : 4) +
-                      (other.arithmetic.recipe == variant.arithmetic.recipe ? 0 : 1);
+                      (other.arithmetic.recipe.style == variant.arithmetic.recipe.style ? 0 : 1);
     if (distance >= prediction.distance) continue;
     const Sketch& known = priced_.at(other).sketch;
     for (size_t i = 0; i < sketch.place.size(); ++i) distance += std::abs(sketch.place[i] - known.place[i]);
@@ -362,7 +418,7 @@ Amounts LayerSpace::amounts_of(const LayerVariant& variant, double hope) {
 }
 
 Choices LayerSpace::choices_of(const LayerArithmetic& arithmetic) const {
-  Choices choices = formats_of(arithmetic.recipe, arithmetic.bits, is_last_, stated_);
+  Choices choices = formats_of(arithmetic.recipe, is_last_, stated_);
   const Choices& structure = structures_[arithmetic.structure].choices;
   choices.insert(structure.begin(), structure.end());
   choices.merge(where_open({{"parallel-inputs", "1"}, {"parallel-outputs", "1"}}, stated_));
@@ -389,6 +445,7 @@ LayerRequest LayerSpace::request_with(const Choices& choices) const {
 
 void LayerSpace::note_fit(const LayerArithmetic& arithmetic, const FittedLayer& fitted, double noise) {
   fitted_[arithmetic] = Fitted{fitted.design, noise};
+  predicted_noises_.clear();
 }
 
 void LayerSpace::note_failure(const LayerArithmetic& arithmetic, const std::string& message) {
@@ -423,7 +480,12 @@ void LayerSpace::price(const LayerVariant& variant) {
                                    device, measure_);
     });
     amounts[kNoise] = fitted->noise;
-    priced_in_order_.push_back(&priced_.emplace(variant, Priced{amounts, sketch_of(variant)}).first->first);
+    Priced priced{amounts, sketch_of(variant), {}};
+    for (const Recipe& recipe : variant.arithmetic.recipe.neighbours()) {
+      const LayerArithmetic neighbour{variant.arithmetic.structure, recipe};
+      if (choices_of(neighbour) != choices_of(variant.arithmetic)) priced.neighbours.push_back(neighbour);
+    }
+    priced_in_order_.push_back(&priced_.emplace(variant, std::move(priced)).first->first);
     --failures;
   } catch (const Error& error) {
     failed_.insert(variant);

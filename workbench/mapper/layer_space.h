@@ -3,8 +3,9 @@
 #include <cmath>
 #include <map>
 #include <optional>
-#include <set>
 #include <tuple>
+#include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "models/network/network.h"
@@ -17,10 +18,9 @@ namespace minfilt::workbench {
 /// What decides a layer's bits.
 struct LayerArithmetic {
   size_t structure = 0;
-  Recipe recipe = Recipe::AsStated;
-  int bits = 0;
+  Recipe recipe = {};
 
-  auto key() const { return std::tie(structure, recipe, bits); }
+  auto key() const { return std::tuple_cat(std::tie(structure), recipe.key()); }
   bool operator<(const LayerArithmetic& other) const { return key() < other.key(); }
 };
 
@@ -34,8 +34,10 @@ struct LayerVariant {
   Site site = Site::AsStated;
   int64_t interval = 0;
 
-  auto key() const { return std::tie(arithmetic, parallel.groups, parallel.inputs, parallel.outputs, fold, site); }
-  bool operator<(const LayerVariant& other) const { return key() < other.key(); }
+  auto key() const {
+    return std::tuple_cat(arithmetic.key(), std::tie(parallel.groups, parallel.inputs, parallel.outputs, fold, site));
+  }
+  bool operator==(const LayerVariant& other) const { return key() == other.key(); }
 };
 
 /// Which designs count.
@@ -87,6 +89,7 @@ class LayerSpace {
     double input_weight = 0;  ///< This and the next say how much logic each parallel channel takes, for each bit.
     double output_weight = 0;
     bool is_direct = false;
+    int growth = 0;  ///< The bits that its pre-adders add.
     bool is_only_a_rival = false;
     int failures = 0;  ///< Each success makes up for one, so a structure that works at times stays.
   };
@@ -98,19 +101,24 @@ class LayerSpace {
 
   /// Amounts that grow as the real ones do. Only their ratios count.
   struct Sketch {
-    double multipliers, logic, work, weights;
-    std::array<double, 4> place;
+    double multipliers, logic, work, memory, data_bits, weight_bits;
+    std::array<double, 6> place;  ///< Variants are alike if their places are near.
   };
 
   struct Priced {
     Amounts amounts;
     Sketch sketch;
+    std::vector<LayerArithmetic> neighbours;
   };
 
   struct Prediction {
     Amounts amounts{};
     double distance = HUGE_VAL;
     size_t compared = 0;  ///< This many of the priced variants have been looked at.
+  };
+
+  struct Hash {
+    size_t operator()(const LayerVariant& variant) const;
   };
 
   std::optional<Structure> structure_of(const Choices& choices);
@@ -120,8 +128,9 @@ class LayerSpace {
   int64_t interval_of(size_t structure, const Parallelism& parallel, int fold);
   std::vector<LayerVariant> layouts(size_t structure, int64_t interval);
   std::vector<LayerVariant::Site> sites_of(const LayerVariant& layout) const;
-  std::vector<LayerArithmetic> arithmetics(size_t structure, double noise) const;
-  double noise_of(const LayerArithmetic& arithmetic) const;
+  std::vector<LayerArithmetic> arithmetics(size_t structure, double noise);
+  double noise_of(const LayerArithmetic& arithmetic);
+  bool may_serve(const LayerArithmetic& arithmetic) const;
   Sketch sketch_of(const LayerVariant& variant) const;
   Amounts scaled(const LayerVariant& from, const LayerVariant& to, const Sketch& sketch) const;
 
@@ -139,10 +148,11 @@ class LayerSpace {
   std::vector<Parallelism> parallel_outputs_;
   std::map<std::tuple<size_t, int, int, int, int>, int64_t> intervals_;
   std::map<LayerArithmetic, std::optional<Fitted>> fitted_;
-  std::map<LayerVariant, Priced> priced_;
+  std::map<LayerArithmetic, double> predicted_noises_;
+  std::unordered_map<LayerVariant, Priced, Hash> priced_;
   std::vector<const LayerVariant*> priced_in_order_;
-  std::set<LayerVariant> failed_;
-  std::map<LayerVariant, Prediction> predictions_;
+  std::unordered_set<LayerVariant, Hash> failed_;
+  std::unordered_map<LayerVariant, Prediction, Hash> predictions_;
   std::string last_failure_;
 };
 

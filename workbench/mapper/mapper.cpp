@@ -10,7 +10,7 @@
 namespace minfilt::workbench {
 namespace {
 
-constexpr uint64_t kImagesForNoise = 48;
+constexpr uint64_t kImagesForNoise = 32;
 
 double noise_at(double sqnr_db) {
   return std::pow(10, -sqnr_db / 10);
@@ -24,13 +24,19 @@ double loss_of(const NetworkTally& tally) {
   return points_of(static_cast<double>(tally.right_in_floating_point) - static_cast<double>(tally.right), tally);
 }
 
-/// The search keeps the loosest design that passes, so it would find the lucky ones. A margin makes up for that: a
+bool is_accurate_enough(const MappingGoal& goal, const NetworkTally& tally) {
+  constexpr double kRoundingError = 1e-9;
+  return (!goal.min_sqnr || tally.outputs.front().noise() <= noise_at(*goal.min_sqnr)) &&
+         (!goal.max_accuracy_loss || loss_of(tally) <= *goal.max_accuracy_loss + kRoundingError);
+}
+
+/// The search keeps the loosest design that passes, so it would find the lucky ones. A margin makes up for that: half a
 /// standard deviation of the loss, and a little SQNR.
 bool has_a_margin(const MappingGoal& goal, const NetworkTally& tally) {
   constexpr double kSpareDecibels = 0.2;
   const double deviation = points_of(std::sqrt(static_cast<double>(tally.right_in_only_one)), tally);
   return (!goal.min_sqnr || tally.outputs.front().noise() <= noise_at(*goal.min_sqnr + kSpareDecibels)) &&
-         (!goal.max_accuracy_loss || std::max(loss_of(tally), 0.0) + deviation <= *goal.max_accuracy_loss);
+         (!goal.max_accuracy_loss || std::max(loss_of(tally), 0.0) + deviation / 2 <= *goal.max_accuracy_loss);
 }
 
 /// Bisects the noise that the layers may add up to, until the runs of whole designs just meet the goal.
@@ -76,48 +82,47 @@ class Mapper {
       : problem_(problem),
         goal_(problem.goal),
         runner_(problem.graph, problem.passes, own_request()),
-        space_({problem.graph, problem.settings, problem.by_layer, runner_,
+        trial_runner_(problem.graph, problem.passes, trial_request()),
+        space_({problem.graph, problem.settings, problem.by_layer, trial_runner_,
                 goal_.has_an_error_budget() ? problem.passes : nullptr, noise_batches(), NoiseBracket(goal_).noise(),
                 goal_.measure, [this] { report_progress(); }}) {
     is_ready_ = true;
   }
 
   Mapping map() && {
-    Contender direct = search(true, nullptr);
+    const Contender direct = search(true, nullptr);
     const bool is_always_direct =
         std::all_of(problem_.by_layer.begin(), problem_.by_layer.end(), [this](const OwnSettings& own) {
           return layer_request_from(problem_.settings, own).job.design.algorithm == "direct";
         });
     // The direct winner is a start for the other search, unless the user's algorithm rules it out.
-    Contender any = is_always_direct ? direct : search(false, may_be_direct() && direct.best ? &direct : nullptr);
+    const Contender any = is_always_direct ? direct : search(false, may_be_direct() ? &direct : nullptr);
 
     Mapping mapping;
-    if (direct.best) mapping.direct = direct.best->mapped;
-    if (any.best) mapping.winner = any.best->mapped;
-    if (!any.best) find_the_nearest(any, mapping);
-    if (problem_.wants_a_front && any.best) {
-      if (direct.best) mapping.direct_front = front_of(direct);
-      if (!is_always_direct) mapping.front = front_of(any);
-    }
+    mapping.direct = winner_of(direct, mapping);
+    mapping.winner = is_always_direct ? mapping.direct : winner_of(any, mapping);
+    if (mapping.is_refuted) return mapping;
+    if (problem_.wants_a_front && mapping.direct) mapping.direct_front = front_of(direct, *mapping.direct);
+    if (problem_.wants_a_front && mapping.winner && !is_always_direct) mapping.front = front_of(any, *mapping.winner);
+    if (!mapping.winner) find_the_nearest(any, mapping);
     mapping.designs_built = space_.designs_built();
     return mapping;
   }
 
  private:
   struct Attempt {
-    MappedNetwork mapped;
+    Allocation allocation;
     int64_t interval = 0;
     double cost = 0;
-    double noise = 0;  ///< It is the sum of the layers' own.
     bool has_a_margin = false;
   };
 
   struct Contender {
     Allowance allowance;
-    std::optional<Attempt> best;
+    std::vector<Attempt> passed;  ///< They meet the goal, and the best comes first.
   };
 
-  enum class Verdict { Missed, Inaccurate, Sound };
+  enum class Verdict { TooLarge, TooSlow, Inaccurate, Sound };
 
   NetworkRequest own_request() {
     NetworkRequest request = problem_.request;
@@ -129,6 +134,34 @@ class Mapper {
       return built;
     };
     return request;
+  }
+
+  /// The trials of single layers are many, so they calibrate on few images.
+  NetworkRequest trial_request() const {
+    NetworkRequest request = problem_.request;
+    request.calibration_images = std::min(request.calibration_images.value_or(kImagesForNoise), kImagesForNoise);
+    return request;
+  }
+
+  NetworkTally run(const MappedNetwork& mapped, uint64_t batches) const {
+    InferenceOptions options;
+    options.most_batches = batches;
+    options.compares_layers = false;
+    return run_inference(*problem_.passes, {mapped.network}, options).front();
+  }
+
+  /// Builds the best design that also meets the goal with the images that the search has not seen.
+  std::optional<MappedNetwork> winner_of(const Contender& contender, Mapping& mapping) {
+    const bool has_unseen_images =
+        goal_.has_an_error_budget() && problem_.search_batches < problem_.passes->feed.batches();
+    for (const Attempt& attempt : contender.passed) {
+      MappedNetwork mapped = build(attempt.allocation);
+      mapped.meets_the_goal = !has_unseen_images || is_accurate_enough(goal_, run(mapped, UINT64_MAX));
+      if (mapped.meets_the_goal) return mapped;
+      ++mapping.vetoes;
+    }
+    mapping.is_refuted |= !contender.passed.empty();
+    return std::nullopt;
   }
 
   uint64_t noise_batches() const {
@@ -172,40 +205,36 @@ class Mapper {
     return rank(one) < rank(other);
   }
 
-  /// Builds and runs a whole design, learns what its layers' sum has left out, and keeps it if it is the best.
+  /// Builds and runs a whole design, learns what its layers' sum has left out, and keeps it if it meets the goal.
   Verdict try_out(const Allocation& allocation, Contender& contender) {
-    Attempt attempt;
+    MappedNetwork mapped;
     try {
-      attempt.mapped = build(allocation);
+      mapped = build(allocation);
     } catch (const ClockMissed& missed) {
       last_failure_ = missed.what();
-      return Verdict::Missed;
+      return Verdict::TooSlow;
     }
-    const PipelineOutcome& pipeline = attempt.mapped.outcome.pipeline.value();
-    const Amounts whole = amounts_of(attempt.mapped.outcome);
-    const bool fits = goal_.budget.holds(demand_of(pipeline.costing.estimate, *attempt.mapped.outcome.device));
+    const PipelineOutcome& pipeline = mapped.outcome.pipeline.value();
+    const Amounts whole = amounts_of(mapped.outcome);
+    const bool fits = goal_.budget.holds(demand_of(pipeline.costing.estimate, *mapped.outcome.device));
     for (size_t i = 0; i < kResources.size(); ++i) {
       double& between = contender.allowance.between_layers[i];
       between = fits ? whole[i] - allocation.sum[i] : std::max(between, whole[i] - allocation.sum[i]);
     }
-    attempt.interval = pipeline.cycles.interval;
-    if (!fits || attempt.interval > goal_.interval.value_or(INT64_MAX)) return Verdict::Missed;
+    if (!fits) return Verdict::TooLarge;
+    if (pipeline.cycles.interval > goal_.interval.value_or(INT64_MAX)) return Verdict::TooSlow;
 
-    attempt.cost = whole[kCost];
-    attempt.noise = allocation.sum[kNoise];
-    attempt.has_a_margin = attempt.mapped.meets_the_goal = true;
+    Attempt attempt{allocation, pipeline.cycles.interval, whole[kCost], true};
     if (goal_.has_an_error_budget()) {
-      InferenceOptions options;
-      options.most_batches = problem_.search_batches;
-      options.compares_layers = false;
-      const NetworkTally tally = run_inference(*problem_.passes, {attempt.mapped.network}, options).front();
-      attempt.mapped.meets_the_goal = goal_.is_accurate_enough(tally);
+      const NetworkTally tally = run(mapped, problem_.search_batches);
+      if (!is_accurate_enough(goal_, tally)) return Verdict::Inaccurate;
       attempt.has_a_margin = has_a_margin(goal_, tally);
     }
-    const Verdict verdict = attempt.has_a_margin ? Verdict::Sound : Verdict::Inaccurate;
-    if (attempt.mapped.meets_the_goal && (!contender.best || is_better(attempt, *contender.best)))
-      contender.best = std::move(attempt);
-    return verdict;
+    std::vector<Attempt>& passed = contender.passed;
+    passed.insert(
+        std::find_if(passed.begin(), passed.end(), [&](const Attempt& other) { return is_better(attempt, other); }),
+        attempt);
+    return attempt.has_a_margin ? Verdict::Sound : Verdict::Inaccurate;
   }
 
   /// Finds the best allocation for the present noise, and tries others until one's whole design fits. Returns its
@@ -213,28 +242,22 @@ class Mapper {
   std::optional<double> try_the_best(Contender& contender, bool minimizes_cost) {
     constexpr int kMostMisses = 8;
     const Allowance& allowance = contender.allowance;
-    const bool has_a_record = contender.best && contender.best->has_a_margin;
-    int64_t slowest = goal_.interval.value_or(has_a_record ? contender.best->interval - (minimizes_cost ? 0 : 1)
-                                                           : space_.interval_range(allowance.is_direct).second);
+    int64_t slowest = goal_.interval.value_or(space_.interval_range(allowance.is_direct).second);
+    if (!goal_.interval && !contender.passed.empty() && contender.passed.front().has_a_margin) {
+      constexpr int64_t kShareWorthGaining = 100;
+      const int64_t record = contender.passed.front().interval;
+      slowest = minimizes_cost ? record : record - record / kShareWorthGaining - 1;
+    }
     for (int misses = 0; misses < kMostMisses; ++misses) {
       const Allocation allocation =
           minimizes_cost ? space_.cheapest(allowance, slowest) : space_.fastest(allowance, slowest);
       if (!allocation.fits) break;
-      const Amounts before = allowance.between_layers;
       const Verdict verdict = try_out(allocation, contender);
       if (verdict == Verdict::Inaccurate) return allocation.sum[kNoise];
       if (verdict == Verdict::Sound) break;
-      // If no resource was the cause, then the adapters were too slow, for the rate or for the clock.
-      if (before == allowance.between_layers || goal_.budget.holds(demand_with(allocation, allowance)))
-        slowest = allocation.interval() - 1;
+      if (verdict == Verdict::TooSlow) slowest = allocation.interval() - 1;
     }
     return std::nullopt;
-  }
-
-  static Demand demand_with(const Allocation& allocation, const Allowance& allowance) {
-    Demand demand;
-    for (size_t i = 0; i < kResources.size(); ++i) demand.amounts[i] = allocation.sum[i] + allowance.between_layers[i];
-    return demand;
   }
 
   Contender search(bool is_direct, const Contender* start) {
@@ -253,7 +276,7 @@ class Mapper {
 
     // Most layers could be smaller, and still keep up with the slowest.
     constexpr int kMostPolishes = 3;
-    for (int polish = 0; contender.best && polish < kMostPolishes; ++polish) {
+    for (int polish = 0; !contender.passed.empty() && polish < kMostPolishes; ++polish) {
       const std::optional<double> too_much = try_the_best(contender, true);
       if (!too_much) break;
       allowance.noise = *too_much / 2;
@@ -275,12 +298,12 @@ class Mapper {
     if (!mapping.winner && mapping.failure.empty()) mapping.failure = last_failure_;
   }
 
-  std::vector<NetworkOutcome> front_of(const Contender& contender) {
+  std::vector<NetworkOutcome> front_of(const Contender& contender, const MappedNetwork& best) {
     std::vector<NetworkOutcome> front;
-    const Attempt& best = contender.best.value();
-    int64_t previous = best.interval;
+    const int64_t interval = best.outcome.pipeline.value().cycles.interval;
+    int64_t previous = interval;
     for (const int slower : {2, 4, 8}) {
-      const Allocation allocation = space_.cheapest(contender.allowance, slower * best.interval, true);
+      const Allocation allocation = space_.cheapest(contender.allowance, slower * interval, true);
       if (!allocation.fits || allocation.interval() <= std::exchange(previous, allocation.interval())) continue;
       try {
         front.push_back(build(allocation).outcome);
@@ -296,17 +319,12 @@ class Mapper {
   bool is_ready_ = false;
   std::vector<LayerSettings> chosen_;
   NetworkRunner runner_;
+  NetworkRunner trial_runner_;
   NetworkSpace space_;
   std::string last_failure_;
 };
 
 }  // namespace
-
-bool MappingGoal::is_accurate_enough(const NetworkTally& tally) const {
-  constexpr double kRoundingError = 1e-9;
-  return (!min_sqnr || tally.outputs.front().noise() <= noise_at(*min_sqnr)) &&
-         (!max_accuracy_loss || loss_of(tally) <= *max_accuracy_loss + kRoundingError);
-}
 
 Mapping map_network(const MappingProblem& problem) {
   return Mapper(problem).map();

@@ -19,7 +19,6 @@ struct MappingGoal {
   std::optional<double> max_accuracy_loss;
 
   bool has_an_error_budget() const { return min_sqnr || max_accuracy_loss; }
-  bool is_accurate_enough(const NetworkTally& tally) const;
 };
 
 struct MappingProblem {
@@ -39,7 +38,7 @@ struct MappedNetwork {
   std::vector<Choices> choices;
   NetworkOutcome outcome;  ///< It has no figures of any images.
   FixedNetwork network;
-  bool meets_the_goal = false;  ///< That is on the search's images.
+  bool meets_the_goal = false;
 };
 
 struct Mapping {
@@ -49,6 +48,8 @@ struct Mapping {
 
   /// The cheapest designs at slower rates. The noise that they may have is the winner's, and they have not been run.
   std::vector<NetworkOutcome> front, direct_front;
+  int vetoes = 0;            ///< So many designs passed the search, and then missed the goal on all images.
+  bool is_refuted = false;   ///< That happened to all designs of a kind.
   size_t designs_built = 0;  ///< These are designs of single layers.
 };
 

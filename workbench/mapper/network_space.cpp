@@ -44,16 +44,15 @@ NetworkSpace::NetworkSpace(Inputs inputs)
   }
   if (in_.passes == nullptr) return;
 
-  constexpr int kSpareBits = 9;
+  constexpr int kSpareBits = 7;
   const int bits = std::min(kSpareBits - static_cast<int>(std::log2(in_.finest_noise) / 2), kMaxSampleBits - 2);
-  const LayerRequest fine =
-      layer_request_from(Settings{as_layer_settings({{"algorithm", "direct"},
-                                                     {"outputs", "1"},
-                                                     {"rounding", "rnd"},
-                                                     {"word-length", std::to_string(std::max(bits, 15))}})
-                                      .fixed});
+  const LayerRequest fine = layer_request_from(Settings{
+      as_layer_settings(
+          {{"algorithm", "direct"}, {"outputs", "1"}, {"rounding", "rnd"}, {"word-length", std::to_string(bits)}})
+          .fixed});
   for (const std::optional<FittedLayer>& fitted : in_.runner.fit(std::vector(layers_.size(), &fine)))
     fine_network_.layers.push_back(in_layer(*fitted.value().convolution, [&fitted] { return ready_to_run(*fitted); }));
+  fine_noise_ = noises_of({fine_network_}).front();
 }
 
 std::pair<int64_t, int64_t> NetworkSpace::interval_range(bool is_direct) {
@@ -143,7 +142,7 @@ void NetworkSpace::fit(const std::vector<LayerVariant>& variants) {
   }
   const auto fit_these = [&](const std::vector<const LayerRequest*>& some) {
     const std::vector<std::optional<FittedLayer>> fitted = in_.runner.fit(some);
-    const std::vector<double> noises = noises_of(fitted);
+    const std::vector<double> noises = own_noises(fitted);
     for (size_t i = 0; i < fitted.size(); ++i) {
       if (fitted[i]) layers_[i].note_fit(variants[i].arithmetic, *fitted[i], noises[i]);
     }
@@ -168,24 +167,32 @@ void NetworkSpace::fit(const std::vector<LayerVariant>& variants) {
   }
 }
 
-std::vector<double> NetworkSpace::noises_of(const std::vector<std::optional<FittedLayer>>& fitted) {
-  std::vector<double> noises(fitted.size());
-  std::vector<FixedNetwork> networks;
-  for (size_t i = 0; in_.passes != nullptr && i < fitted.size(); ++i) {
-    if (const std::optional<FittedLayer>& own = fitted[i])
-      networks.emplace_back(fine_network_).layers[i] =
-          in_layer(*own->convolution, [&own] { return ready_to_run(*own); });
-  }
-  if (networks.empty()) return noises;
+std::vector<double> NetworkSpace::noises_of(const std::vector<FixedNetwork>& networks) const {
   InferenceOptions options;
   options.most_batches = in_.noise_batches;
   options.compares_layers = false;
-  const std::vector<NetworkTally> tallies = run_inference(*in_.passes, networks, options);
-  auto tally = tallies.begin();
-  for (size_t i = 0; i < fitted.size(); ++i) {
-    if (fitted[i]) noises[i] = (tally++)->outputs.front().noise();
-  }
+  std::vector<double> noises;
+  for (const NetworkTally& tally : run_inference(*in_.passes, networks, options))
+    noises.push_back(tally.outputs.front().noise());
   return noises;
+}
+
+std::vector<double> NetworkSpace::own_noises(const std::vector<std::optional<FittedLayer>>& fitted) const {
+  std::vector<double> own(fitted.size());
+  std::vector<FixedNetwork> networks;
+  for (size_t i = 0; in_.passes != nullptr && i < fitted.size(); ++i) {
+    if (const std::optional<FittedLayer>& layer = fitted[i])
+      networks.emplace_back(fine_network_).layers[i] =
+          in_layer(*layer->convolution, [&layer] { return ready_to_run(*layer); });
+  }
+  if (networks.empty()) return own;
+  const std::vector<double> noises = noises_of(networks);
+  auto noise = noises.begin();
+  constexpr double kLeastThatShows = 0.1;
+  for (size_t i = 0; i < fitted.size(); ++i) {
+    if (fitted[i]) own[i] = std::max(*noise++ - fine_noise_, kLeastThatShows * fine_noise_);
+  }
+  return own;
 }
 
 std::vector<Choices> NetworkSpace::choices_of(const Allocation& allocation) const {

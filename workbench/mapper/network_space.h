@@ -64,13 +64,17 @@ class NetworkSpace {
   Allocation settle(const Allowance& allowance, int64_t interval, bool minimizes_cost, bool wants_the_nearest);
   void measure(const std::vector<LayerVariant>& variants);
   void fit(const std::vector<LayerVariant>& variants);
-  std::vector<double> noises_of(const std::vector<std::optional<FittedLayer>>& fitted);
+  std::vector<double> noises_of(const std::vector<FixedNetwork>& networks) const;
+
+  /// Runs the network with each of these layers alone among the fine ones.
+  std::vector<double> own_noises(const std::vector<std::optional<FittedLayer>>& fitted) const;
 
   Inputs in_;
   Threads threads_;
   std::deque<LayerSpace> layers_;
-  FixedNetwork fine_network_;  ///< Its layers have next to no noise.
-  int trials_ = 0;             ///< It counts the rounds of measuring for the present question.
+  FixedNetwork fine_network_;  ///< Its layers have little noise.
+  double fine_noise_ = 0;
+  int trials_ = 0;  ///< It counts the rounds of measuring for the present question.
 };
 
 }  // namespace minfilt::workbench

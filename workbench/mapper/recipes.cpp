@@ -13,9 +13,10 @@ std::vector<Choices> all_algorithms() {
     more["algorithm"] = algorithm;
     for (const char* tile : tiles) all.emplace_back(more)["outputs"] = tile;
   };
-  add("direct", {"1x1", "1x2", "2x2"}, {});
+  add("direct", {"1x1", "1x2", "1x3", "2x2"}, {});
   add("minimal", {"2x2", "1x2"}, {{"share-adders", "true"}});
-  add("toom-cook", {"2x2", "1x2", "1x3", "1x4", "3x3", "2x4", "4x4"}, {{"share-adders", "true"}, {"points", "best"}});
+  add("toom-cook", {"2x2", "1x2", "1x3", "1x4", "2x3", "3x3", "2x4", "4x4"},
+      {{"share-adders", "true"}, {"points", "best"}});
   add("sfc", {"4x4", "6x6"}, {{"share-adders", "true"}, {"nesting", "joint"}});
   add("ffa", {"2x2", "3x3"}, {{"share-adders", "true"}});
   return all;
@@ -61,31 +62,39 @@ std::vector<Choices> direct_rivals(const Settings& stated) {
   return all;
 }
 
-Choices formats_of(Recipe recipe, int bits, bool is_last_layer, const Settings& stated) {
-  const auto with_more = [bits](int more) { return std::to_string(bits + more); };
-  // The outputs hold both signs, and the next layer rounds them again.
-  const int spare = is_last_layer ? 6 : 3;
-  const std::string fine_weights = std::to_string(std::min(std::max(bits + 4, 16), kMaxSampleBits));
-  Choices formats{{"input-format", with_more(0)},
-                  {"weight-format", with_more(0)},
-                  {"output-format", with_more(spare)},
+std::vector<Recipe> Recipe::neighbours() const {
+  if (style == Style::AsStated) return {};
+  std::vector<Recipe> all{{style, data_bits, weight_bits, !scales_channels}};
+  for (const auto& [data, weights] : {std::pair(1, 0), {-1, 0}, {0, 1}, {0, -1}, {1, -1}, {-1, 1}}) {
+    const Recipe other{style, data_bits + data, weight_bits + weights, scales_channels};
+    if (std::min(other.data_bits, other.weight_bits) >= kFewestBits &&
+        std::max(other.data_bits, other.weight_bits) <= kMostBits)
+      all.push_back(other);
+  }
+  return all;
+}
+
+Choices formats_of(const Recipe& recipe, bool is_last_layer, const Settings& stated) {
+  using Style = Recipe::Style;
+  if (recipe.style == Style::AsStated) return {};
+  // The outputs hold both signs, and the next layer rounds them again. Their bits cost little.
+  const std::string outputs = std::to_string(std::min(recipe.data_bits + (is_last_layer ? 7 : 5), kMaxSampleBits));
+  Choices formats{{"input-format", std::to_string(recipe.data_bits)},
+                  {"weight-format", std::to_string(recipe.weight_bits)},
+                  {"output-format", outputs},
                   {"rounding", "rnd"}};
-  switch (recipe) {
-    case Recipe::AsStated: return {};
-    case Recipe::Plain:
-      formats["clipping"] = "mse";
-      formats["output-format"] = with_more(spare + 1) + (stated.has("rounding") ? "" : ":trn");
-      break;
-    case Recipe::ByChannel: formats["scaling"] = "channel"; break;
-    case Recipe::NarrowOperands:
-      formats["input-format"] = with_more(1);
-      formats["preadd-format"] = with_more(0);
-      formats["rounding"] = "rnd_conv";  // So few bits are dropped that ties are common, and would bias the sums.
-      [[fallthrough]];
-    case Recipe::ExactPreadders:
-      formats["weight-format"] = fine_weights;
-      formats["coeff-format"] = with_more(recipe == Recipe::ExactPreadders ? 1 : 0);
-      formats["scaling"] = "multiplier";
+  if (recipe.style == Style::Direct) {
+    formats.insert(recipe.scales_channels ? std::pair("scaling", "channel") : std::pair("clipping", "mse"));
+    return where_open(std::move(formats), stated);
+  }
+  constexpr int kLeastBitsOfUnbuiltWeights = 16;
+  formats["weight-format"] = std::to_string(std::max(recipe.weight_bits + 4, kLeastBitsOfUnbuiltWeights));
+  formats["coeff-format"] = std::to_string(recipe.weight_bits);
+  formats["scaling"] = recipe.scales_channels ? "multiplier+channel" : "multiplier";
+  if (recipe.style == Style::NarrowOperands) {
+    formats["input-format"] = std::to_string(recipe.data_bits + 1);
+    formats["preadd-format"] = std::to_string(recipe.data_bits);
+    formats["rounding"] = "rnd_conv";  // So few bits are dropped that ties are common, and would bias the sums.
   }
   return where_open(std::move(formats), stated);
 }

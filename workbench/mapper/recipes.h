@@ -2,6 +2,7 @@
 
 #include <map>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "workbench/options/settings.h"
@@ -21,20 +22,30 @@ std::vector<Choices> algorithms_to_try(const Settings& stated);
 /// Lists the direct ones, also where the user has stated another algorithm.
 std::vector<Choices> direct_rivals(const Settings& stated);
 
-/// A recipe turns one number of bits into all of a layer's formats.
-enum class Recipe {
-  AsStated,
-  Plain,           ///< One binary point serves all channels, and the outputs are truncated.
-  ByChannel,       ///< Each output channel has its own, at the cost of a shifter.
-  ExactPreadders,  ///< The samples are narrow, so that their sums need no rounding.
-  NarrowOperands,  ///< Both operands of each multiplier are rounded to a binary point of its own.
+/// A recipe gives all of a layer's formats.
+struct Recipe {
+  enum class Style {
+    AsStated,
+    Direct,
+    ExactPreadders,  ///< The samples are narrow, so that their sums need no rounding.
+    NarrowOperands,  ///< Both operands of each multiplier are rounded to a binary point of its own.
+  };
+  static constexpr int kFewestBits = 2;
+  static constexpr int kMostBits = 24;
+
+  Style style = Style::AsStated;
+  int data_bits = 0;
+  int weight_bits = 0;
+  bool scales_channels = false;  ///< Each output channel has its own binary point, at the cost of a shifter.
+
+  auto key() const { return std::tie(style, data_bits, weight_bits, scales_channels); }
+
+  /// Lists those that have a bit more or less in one operand, or the other scaling.
+  std::vector<Recipe> neighbours() const;
 };
 
-constexpr int kFewestRecipeBits = 2;
-constexpr int kMostRecipeBits = 24;
-
 /// The last layer's outputs are not rounded again, so they get more bits.
-Choices formats_of(Recipe recipe, int bits, bool is_last_layer, const Settings& stated);
+Choices formats_of(const Recipe& recipe, bool is_last_layer, const Settings& stated);
 
 LayerSettings as_layer_settings(const Choices& choices);
 

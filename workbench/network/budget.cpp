@@ -22,7 +22,7 @@ Demand demand_of(const cost::Cost& cost, const cost::Device& device) {
   const double small_memories =
       static_cast<double>(cost.memory_area) - demand[Resource::BlockRams] * device.storage.block_area;
   demand[Resource::Logic] +=
-      std::round(small_memories + demand[Resource::RegisterBits] * device.storage.lone_registers);
+      std::round(small_memories + demand[Resource::RegisterBits] * device.network.lone_registers);
   return demand;
 }
 

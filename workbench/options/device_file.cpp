@@ -177,7 +177,6 @@ cost::Storage read_storage(Section section, const std::string& area_unit) {
   storage.block_byte = section.optional_count("block_byte", "bits", 1, kLargestBlock, 0);
   storage.block_worth = section.optional_count("block_worth", "bits", 1, kLargestBlock, 0);
   storage.rom_worth = section.optional_count("rom_worth", "bits", 1, kLargestBlock, storage.block_worth);
-  storage.lone_registers = section.optional_count("lone_registers", "%", 0, 100, 0) / 100.0;
   section.finish();
   return storage;
 }
@@ -222,6 +221,14 @@ cost::Timing read_timing(Section section) {
   return timing;
 }
 
+cost::NetworkShares read_network(Section section) {
+  constexpr int kMostPercent = 1000;
+  const cost::NetworkShares shares{section.optional_count("logic", "%", 1, kMostPercent, 100) / 100.0,
+                                   section.optional_count("lone_registers", "%", 0, 100, 0) / 100.0};
+  section.finish();
+  return shares;
+}
+
 void read_prices(Section section, const std::string& unit, const std::vector<std::pair<const char*, double*>>& prices) {
   for (const auto& [key, price] : prices) *price = section.price(key, unit);
   section.finish();
@@ -257,6 +264,7 @@ cost::Device read_device(InputFile& file) {
   const bool has_dsp = top.find("dsp") != nullptr;
   const bool has_sram = top.find("sram") != nullptr;
   const bool has_timing = top.find("timing") != nullptr;
+  const bool has_network = top.find("network") != nullptr;
   const Section logic = top.section("logic");
   const Section storage = top.section("storage");
   const Section energy = top.section("energy");
@@ -268,6 +276,7 @@ cost::Device read_device(InputFile& file) {
   device.storage = read_storage(storage, device.logic_unit);
   if (has_sram) device.storage.sram = read_sram(top.section("sram"), device.logic_unit);
   if (has_timing) device.timing = read_timing(top.section("timing"));
+  if (has_network) device.network = read_network(top.section("network"));
   cost::Energy& joules = device.energy;
   read_prices(energy, "pJ",
               {{"cell", &joules.cell},

@@ -45,6 +45,16 @@ def _execute(name: str, operands: list[Path], config: Config, keywords: dict[str
     return Result(reply, config, keywords)
 
 
+def _model_and_config(first: Config, second: Config, needs_a_model: bool) -> tuple[list[Path], Config]:
+    if isinstance(first, str | os.PathLike) and (
+        second or needs_a_model or os.fsdecode(first).lower().endswith(".onnx")
+    ):
+        return [first], second
+    if first is not None and second is not None:
+        raise Error("model: it is the path of an ONNX file; give one config, behind it")
+    return [], second if first is None else first
+
+
 @command
 def run(config: Config = None, **options: Any) -> Result:
     """Stream one input through one design. The result's `output` holds the outputs."""
@@ -64,25 +74,23 @@ def sweep(config: Config = None, **options: Any) -> Result:
 
 
 @command
-def optimize(config: Config = None, **options: Any) -> Result:
-    """Find the cheapest design inside an error budget. Other functions take the result as their `config`."""
-    return _execute("optimize", [], config, options)
+def optimize(model: Config = None, config: Config = None, **options: Any) -> Result:
+    """Find the cheapest design inside an error budget. Other functions take the result as their `config`.
+
+    With an ONNX `model`, it finds the fastest pipeline inside `budget`. A config may stand in its place.
+    """
+    return _execute("optimize", *_model_and_config(model, config, False), options)
 
 
 @command
 def export(what: str, model: Config = None, config: Config = None, **options: Any) -> Result:
     """Write a design as "verilog" with a testbench, or as an "svg" or "dot" diagram; or copy a "device" file.
 
-    With an ONNX `model`, the design is the convolution that `only_layer` names. A config may stand in its place.
+    With an ONNX `model`, the design is its pipeline, or the convolution that `only_layer` names. A config may stand in
+    its place.
     """
-    names_a_layer = options.get("only_layer") is not None
-    if isinstance(model, str | os.PathLike) and (
-        config or names_a_layer or os.fsdecode(model).lower().endswith(".onnx")
-    ):
-        return _execute("export", [what, model], config, options)
-    if model is not None and config is not None:
-        raise Error("model: it is the path of an ONNX file; give one config, behind it")
-    return _execute("export", [what], config if model is None else model, options)
+    models, config = _model_and_config(model, config, options.get("only_layer") is not None)
+    return _execute("export", [what, *models], config, options)
 
 
 @command

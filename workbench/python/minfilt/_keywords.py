@@ -104,7 +104,7 @@ class CallBuilder:
     """Makes the library's call from a function's arguments."""
 
     def __init__(self, command: str, operands: list[Any], config: Any, keywords: Mapping[str, Any]) -> None:
-        operand = {"export": "what", "net": "model"}.get(command, "files")
+        operand = {"export": "what", "net": "model", "optimize": "model"}.get(command, "files")
         if command == "export" and not isinstance(operands[0], str):
             raise Error("what: give the kind of export first, as in export('verilog', result, to='folder')")
         if isinstance(config, Mapping):
@@ -117,6 +117,7 @@ class CallBuilder:
         self._keywords_by_file = {os.fsdecode(path): operand for path in paths}
         if command == "export" and len(paths) > 1:
             self._keywords_by_file[os.fsdecode(paths[1])] = "model"
+        self._has_a_model = "model" in self._keywords_by_file.values()
         self._has_a_data_frame = hasattr(keywords.get("input"), "columns")
         if config_path is not None:
             self._keywords_by_file[os.fsdecode(config_path)] = "config"
@@ -131,7 +132,7 @@ class CallBuilder:
             if command not in option.helps:
                 raise Error(f"{keyword} is a keyword of {' and '.join(sorted(option.helps))}, not of {command}")
             try:
-                self._set(command, option, value)
+                self._set(option, value)
             except Error:
                 raise
             except ValueError as error:
@@ -145,7 +146,7 @@ class CallBuilder:
                 return Error(f"{keyword}: {in_python_words(' ' + shown)[1:]}")
         return Error(in_python_words(message))
 
-    def _set(self, command: str, option: Option, value: Any) -> None:
+    def _set(self, option: Option, value: Any) -> None:
         if option.kind == "axes" and isinstance(value, Mapping):
             for keyword, values in value.items():
                 self._vary(_option(keyword, "vary: "), values)
@@ -156,12 +157,15 @@ class CallBuilder:
                 for keyword, each in own.items():
                     setting = _option(keyword, "layer: ")
                     self.call.set("layer", f"{layer}:{setting.name}=".encode() + self._text(setting, each))
+        elif option.kind == "limits" and isinstance(value, Mapping):
+            limits = (f"{str(resource).replace('_', '-')}={_scalar(limit)}" for resource, limit in value.items())
+            self.call.set(option.name, self._text(option, ",".join(limits)))
         elif option.kind in ("axes", "layers") and has_items(value):
             for assignment in value:
                 self.call.set(option.name, self._text(option, assignment))
         elif option.name == "column" and isinstance(value, str) and self._has_a_data_frame:
             raise Error(f"column: an array's columns have no names; give input=frame[{value!r}]")
-        elif command == "net" and option.name == "input":
+        elif self._has_a_model and option.name == "input":
             if isinstance(value, Mapping):
                 raise Error("input: give one array, or a list with one for each input in the model's order")
             # A list of arrays or of paths has one for each of the network's inputs.

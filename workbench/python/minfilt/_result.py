@@ -59,6 +59,10 @@ class Result(dict[str, Any]):
         self.options = {key: _snapshot(value) for key, value in given.items() if OPTIONS[key].describes_a_design}
         for name, text in reply["chosen"]:
             self.options[name.replace("-", "_")] = {"true": True, "false": False}.get(text, text)
+        if reply["chosen_by_layer"]:
+            self.options["layer"] = {name: dict(own) for name, own in reply["chosen_by_layer"]}
+            if "calibrate" in self.options and isinstance(self.options.get("input"), np.ndarray):
+                self.options.setdefault("calibration_input", self.options["input"])
 
         varied = set(reply["varied"])
         self._rows = [

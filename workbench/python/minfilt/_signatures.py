@@ -31,6 +31,7 @@ _TYPES = {
     "input file": "ArrayLike | Path",
     "path": "Path",
     "axes": "Mapping[str, Any] | Sequence[str] | str",
+    "limits": "Mapping[str, SupportsIndex] | str",
     "layers": "Mapping[Any, Mapping[str, Any]] | Sequence[str] | str",
 }
 
@@ -38,6 +39,7 @@ _PYTHON_FORMS = {
     "signal": "; or an array",
     "input file": "; or an array",
     "axes": "; or a dict, such as {'taps': [3, 5], 'product_format': range(8, 17)}",
+    "limits": "; or a dict, such as {'dsp': 220, 'block_rams': 280}",
     "layers": "; or a dict, such as {0: {'algorithm': 'direct'}}",
 }
 
