@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cmath>
 
+#include "models/implement/implement.h"
 #include "workbench/api/network_files.h"
 #include "workbench/api/network_warnings.h"
 #include "workbench/api/result_files.h"
@@ -78,6 +79,7 @@ class NetworkSearch {
                       counted(mapping.vetoes, "design")));
     }
     if (!mapping.winner) {
+      if (!ClockMissed::is_cause_of(mapping.failure)) throw Error(mapping.failure);
       Result result;
       result.document = {{"meets_budget", false}, {"failure", mapping.failure}};
       result.status = Result::Status::BudgetMissed;

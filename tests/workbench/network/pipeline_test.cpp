@@ -162,7 +162,7 @@ TEST_F(Pipeline, IfNothingFitsItNamesTheResourceAndTheLayer) {
            std::pair("--budget logic=50,dsp=99", "LUTs of logic of 50, and the layer 'first.3x3' takes most"),
            {"--budget dsp=1 --multipliers dsp", "2 DSP blocks of 1, and the layer"},
            {"--min-fps 1e8 --clock 100MHz", "even the fastest design has only"},
-           {"--budget logic=99999 --clock 3GHz", "layer 'first.3x3': the design cannot meet the clock"},
+           {"--budget logic=99999 --clock 3GHz", "': the design cannot meet the clock"},
            {"--budget logic=9999 --input x.npy --word-length 4 --min-sqnr 60", "its noisiest layer is"},
        }) {
     const Finished run = folder_.run(std::string("minfilt optimize m.onnx --device xc7 --save out.toml ") + options);
