@@ -372,7 +372,9 @@ Amounts LayerSpace::scaled(const LayerVariant& from, const LayerVariant& to, con
 
   const double growth = sketch.logic / known.logic;
   of(amounts, Resource::Dsp) = std::round(share * sketch.multipliers);
-  of(amounts, Resource::BlockRams) = std::floor(rams * std::min(sketch.memory / known.memory, 1.0));
+  // Another tile has other banks, and may need far fewer blocks.
+  const bool has_its_banks = to.arithmetic.structure == from.arithmetic.structure;
+  of(amounts, Resource::BlockRams) = std::floor(rams * std::min(sketch.memory / known.memory, has_its_banks ? 1 : 0.5));
   of(amounts, Resource::Logic) *= growth;
   of(amounts, Resource::RegisterBits) *= growth;
   double& area = of(amounts, Resource::Area);
@@ -407,7 +409,7 @@ Amounts LayerSpace::amounts_of(const LayerVariant& variant, double hope) {
   }
   // The further a prediction reaches, the more it is worth a trial.
   constexpr double kFarthest = 8;
-  const double factor = hope < 1 ? std::pow(hope, 0.5 + 2 * std::min(prediction.distance / kFarthest, 1.0)) : hope;
+  const double factor = hope < 1 ? std::pow(hope, 0.5 + 3 * std::min(prediction.distance / kFarthest, 1.0)) : hope;
   Amounts amounts = prediction.amounts;
   if (priced_.empty()) amounts[kCost] = sketch.logic;
   for (const Resource resource : {Resource::Logic, Resource::RegisterBits, Resource::Area})

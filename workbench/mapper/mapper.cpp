@@ -120,6 +120,7 @@ class Mapper {
   struct Contender {
     Allowance allowance;
     std::vector<Attempt> passed;  ///< They meet the goal, and the best comes first.
+    bool has_run = false;         ///< If not, nothing has shown what noise the goal allows.
   };
 
   enum class Verdict { TooLarge, TooSlow, Inaccurate, Sound };
@@ -227,6 +228,7 @@ class Mapper {
     Attempt attempt{allocation, pipeline.cycles.interval, whole[kCost], true};
     if (goal_.has_an_error_budget()) {
       const NetworkTally tally = run(mapped, problem_.search_batches);
+      contender.has_run = true;
       if (!is_accurate_enough(goal_, tally)) return Verdict::Inaccurate;
       attempt.has_a_margin = has_a_margin(goal_, tally);
     }
@@ -287,7 +289,7 @@ class Mapper {
   void find_the_nearest(const Contender& contender, Mapping& mapping) {
     const auto [fastest, slowest] = space_.interval_range(false);
     Allowance allowance = contender.allowance;
-    allowance.noise = std::min(allowance.noise, NoiseBracket(goal_).noise());
+    if (!contender.has_run) allowance.noise = NoiseBracket(goal_).noise();
     const Allocation nearest = space_.cheapest(allowance, std::max(goal_.interval.value_or(slowest), fastest));
     try {
       if (!nearest.variants.empty()) mapping.winner = build(nearest);

@@ -103,12 +103,15 @@ Allocation NetworkSpace::fastest(const Allowance& allowance, int64_t slowest) {
   constexpr double kResolution = 1.01;
   trials_ = 0;
   std::optional<Allocation> best;
-  int64_t too_fast = interval_range(allowance.is_direct).first - 1;
+  const std::pair<int64_t, int64_t> range = interval_range(allowance.is_direct);
+  int64_t too_fast = range.first - 1;
   // The interval comes from predictions. If measuring refutes them, all that is faster is given up as well.
   while (too_fast < slowest) {
     int64_t low = too_fast;
     int64_t high = slowest;
-    if (!predict(allowance, high, false).fits) break;
+    // A refusal must not rest on predictions.
+    const bool may_refuse = !best && high >= range.second;
+    if (!predict(allowance, high, false).fits && !(may_refuse && settle(allowance, high, false, true).fits)) break;
     while (static_cast<double>(high) > kResolution * static_cast<double>(low + 1)) {
       const auto middle = std::clamp<int64_t>(
           std::llround(std::sqrt(static_cast<double>(low) * static_cast<double>(high))), low + 1, high - 1);

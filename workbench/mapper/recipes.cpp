@@ -13,7 +13,7 @@ std::vector<Choices> all_algorithms() {
     more["algorithm"] = algorithm;
     for (const char* tile : tiles) all.emplace_back(more)["outputs"] = tile;
   };
-  add("direct", {"1x1", "1x2", "1x3", "2x2"}, {});
+  add("direct", {"1x1", "1x2", "2x1", "1x3", "1x4", "2x2"}, {});
   add("minimal", {"2x2", "1x2"}, {{"share-adders", "true"}});
   add("toom-cook", {"2x2", "1x2", "1x3", "1x4", "2x3", "3x3", "2x4", "4x4"},
       {{"share-adders", "true"}, {"points", "best"}});
