@@ -98,6 +98,7 @@ class Recorder {
       step_with_sink(trial, false);
       quiet = out_was_valid_ ? 0 : quiet + 1;
     }
+    if (trial_.outputs == 0) trial_.cycles = cycles_.size() - trial_.first_cycle;
     return trial_;
   }
 

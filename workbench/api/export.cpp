@@ -245,6 +245,9 @@ Result export_command(Session& session) {
   }
   if (kind != ExportKind::Verilog && session.call.has_a_model())
     throw Error(session.call.model_path + ": of the exports, only verilog takes a model");
+  if (kind == ExportKind::Verilog && !session.call.has_a_model() && session.settings.has("accelerator"))
+    throw session.settings.complaint(
+        "accelerator", "it is for a network; give the model first: export verilog MODEL.onnx CONFIG.toml");
   switch (kind) {
     case ExportKind::Svg: return export_diagram(*path, session, diagram::to_svg);
     case ExportKind::Dot:

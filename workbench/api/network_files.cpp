@@ -84,7 +84,11 @@ void NetworkFiles::prepare(std::optional<size_t> last_layer, bool needs_weights)
   if (feed)
     passes.emplace(*graph, *feed, job.engine == Engine::Fast || request.is_pipeline ? job.threads : 1,
                    session_.workspace);
-  if (feed && request.calibration_input) open_calibration_input(*request.calibration_input);
+  if (!feed || !request.calibration_input) return;
+  // A saved config names these images by itself, so its user may not know that it does.
+  const auto open = [this] { open_calibration_input(*request.calibration_input); };
+  const Provenance& from = session_.settings.find("calibration-input")->from;
+  from.is_typed() ? open() : from.blame(open);
 }
 
 std::vector<std::string> NetworkFiles::layer_names() const {

@@ -90,6 +90,7 @@ class NetworkSearch {
     const CommandOptions& options = session_.options;
     MappingResult found{goal_.measure, options.min_fps, options.min_sqnr, options.max_accuracy_loss, {}, {}};
     found.is_met = mapping.winner->meets_the_goal;
+    found.searched_algorithms = !mapping.is_always_direct;
     NetworkOutcome outcome;
     found.winner = contender_of(*mapping.winner, mapping.front.empty() ? mapping.direct_front : mapping.front, outcome);
     if (outcome.measured.check_failed()) return session_.with_fault({}, outcome.measured.failure());

@@ -30,8 +30,8 @@ bool is_accurate_enough(const MappingGoal& goal, const NetworkTally& tally) {
          (!goal.max_accuracy_loss || loss_of(tally) <= *goal.max_accuracy_loss + kRoundingError);
 }
 
-/// The search keeps the loosest design that passes, so it would find the lucky ones. A margin makes up for that: half a
-/// standard deviation of the loss, and a little SQNR.
+/// A design that only just passes may fail with the images that were held out. So the search goes on until it also has
+/// one with a margin: half a standard deviation of the loss, and a little SQNR.
 bool has_a_margin(const MappingGoal& goal, const NetworkTally& tally) {
   constexpr double kSpareDecibels = 0.2;
   const double deviation = points_of(std::sqrt(static_cast<double>(tally.right_in_only_one)), tally);
@@ -42,6 +42,8 @@ bool has_a_margin(const MappingGoal& goal, const NetworkTally& tally) {
 /// Bisects the noise that the layers may add up to, until the runs of whole designs just meet the goal.
 class NoiseBracket {
  public:
+  static constexpr double kHopeless = 0.5;
+
   explicit NoiseBracket(const MappingGoal& goal)
       : step_(goal.max_accuracy_loss ? 3 : 1.6), highest_(goal.min_sqnr ? 4 * noise_at(*goal.min_sqnr) : kHopeless) {
     // A classifier has lost about a point at this SQNR.
@@ -66,7 +68,6 @@ class NoiseBracket {
   }
 
  private:
-  static constexpr double kHopeless = 0.5;
   static constexpr double kLeast = 1e-16;
 
   bool is_open() const { return high_ > low_ * std::sqrt(step_) * 1.01; }
@@ -90,17 +91,19 @@ class Mapper {
   }
 
   Mapping map() && {
-    const Contender direct = search(true, nullptr);
+    Contender direct = search(true, nullptr);
     const bool is_always_direct =
         std::all_of(problem_.by_layer.begin(), problem_.by_layer.end(), [this](const OwnSettings& own) {
           return layer_request_from(problem_.settings, own).job.design.algorithm == "direct";
         });
     // The direct winner is a start for the other search, unless the user's algorithm rules it out.
-    const Contender any = is_always_direct ? direct : search(false, may_be_direct() ? &direct : nullptr);
+    Contender any = is_always_direct ? direct : search(false, may_be_direct() ? &direct : nullptr);
+    if (!is_always_direct && !any.passed.empty()) let_the_loser_answer(direct, any);
 
     Mapping mapping;
     mapping.direct = winner_of(direct, mapping);
     mapping.winner = is_always_direct ? mapping.direct : winner_of(any, mapping);
+    mapping.is_always_direct = is_always_direct;
     if (mapping.is_refuted) return mapping;
     if (problem_.wants_a_front && mapping.direct) mapping.direct_front = front_of(direct, *mapping.direct);
     if (problem_.wants_a_front && mapping.winner && !is_always_direct) mapping.front = front_of(any, *mapping.winner);
@@ -114,6 +117,7 @@ class Mapper {
     Allocation allocation;
     int64_t interval = 0;
     double cost = 0;
+    bool is_direct = false;
     bool has_a_margin = false;
   };
 
@@ -123,6 +127,7 @@ class Mapper {
     bool has_run = false;         ///< If not, nothing has shown what noise the goal allows.
   };
 
+  using Effort = NetworkSpace::Effort;
   enum class Verdict { TooLarge, TooSlow, Inaccurate, Sound };
 
   NetworkRequest own_request() {
@@ -200,10 +205,16 @@ class Mapper {
   }
 
   bool is_better(const Attempt& one, const Attempt& other) const {
-    const auto rank = [this](const Attempt& each) {
-      return std::tuple(!each.has_a_margin, goal_.interval ? 0 : each.interval, each.cost);
-    };
+    const auto rank = [this](const Attempt& each) { return std::pair(goal_.interval ? 0 : each.interval, each.cost); };
     return rank(one) < rank(other);
+  }
+
+  void add(const Attempt& attempt, Contender& contender) const {
+    std::vector<Attempt>& passed = contender.passed;
+    const auto place =
+        std::find_if(passed.begin(), passed.end(), [&](const Attempt& other) { return !is_better(other, attempt); });
+    if (place == passed.end() || place->allocation.variants != attempt.allocation.variants)
+      passed.insert(place, attempt);
   }
 
   /// Builds and runs a whole design, learns what its layers' sum has left out, and keeps it if it meets the goal.
@@ -225,72 +236,126 @@ class Mapper {
     if (!fits) return Verdict::TooLarge;
     if (pipeline.cycles.interval > goal_.interval.value_or(INT64_MAX)) return Verdict::TooSlow;
 
-    Attempt attempt{allocation, pipeline.cycles.interval, whole[kCost], true};
+    Attempt attempt{allocation, pipeline.cycles.interval, whole[kCost],
+                    std::all_of(mapped.outcome.layers.begin(), mapped.outcome.layers.end(),
+                                [](const LayerOutcome& layer) { return layer.summary.design.algorithm == "direct"; }),
+                    true};
     if (goal_.has_an_error_budget()) {
       const NetworkTally tally = run(mapped, problem_.search_batches);
       contender.has_run = true;
       if (!is_accurate_enough(goal_, tally)) return Verdict::Inaccurate;
       attempt.has_a_margin = has_a_margin(goal_, tally);
     }
-    std::vector<Attempt>& passed = contender.passed;
-    passed.insert(
-        std::find_if(passed.begin(), passed.end(), [&](const Attempt& other) { return is_better(attempt, other); }),
-        attempt);
+    add(attempt, contender);
     return attempt.has_a_margin ? Verdict::Sound : Verdict::Inaccurate;
   }
 
-  /// Finds the best allocation for the present noise, and tries others until one's whole design fits. Returns its
-  /// noise if that was too much.
-  std::optional<double> try_the_best(Contender& contender, bool minimizes_cost) {
+  /// Tries the allocations that `find` gives for an interval, until one's whole design fits and keeps up. Returns that
+  /// one if it has too much noise.
+  template <class Find>
+  std::optional<Allocation> try_within(int64_t interval, Contender& contender, const Find& find) {
     constexpr int kMostMisses = 8;
-    const Allowance& allowance = contender.allowance;
-    int64_t slowest = goal_.interval.value_or(space_.interval_range(allowance.is_direct).second);
-    if (!goal_.interval && !contender.passed.empty() && contender.passed.front().has_a_margin) {
-      constexpr int64_t kShareWorthGaining = 100;
-      const int64_t record = contender.passed.front().interval;
-      slowest = minimizes_cost ? record : record - record / kShareWorthGaining - 1;
-    }
     for (int misses = 0; misses < kMostMisses; ++misses) {
-      const Allocation allocation =
-          minimizes_cost ? space_.cheapest(allowance, slowest) : space_.fastest(allowance, slowest);
+      const Allocation allocation = find(interval);
       if (!allocation.fits) break;
       const Verdict verdict = try_out(allocation, contender);
-      if (verdict == Verdict::Inaccurate) return allocation.sum[kNoise];
+      if (verdict == Verdict::Inaccurate) return allocation;
       if (verdict == Verdict::Sound) break;
-      if (verdict == Verdict::TooSlow) slowest = allocation.interval() - 1;
+      if (verdict == Verdict::TooSlow) interval = allocation.interval() - 1;
     }
     return std::nullopt;
+  }
+
+  // These three return the noise that has proved too much, if any has.
+
+  std::optional<double> try_the_least(size_t amount, int64_t interval, Contender& contender, Effort effort) {
+    const std::optional<Allocation> noisy = try_within(interval, contender, [&](int64_t within) {
+      return space_.with_least(amount, contender.allowance, within, effort);
+    });
+    return noisy ? std::optional(noisy->sum[kNoise]) : std::nullopt;
+  }
+
+  std::optional<double> try_the_fastest(Contender& contender) {
+    int64_t slowest = space_.interval_range(contender.allowance.is_direct).second;
+    constexpr int64_t kShareWorthGaining = 100;
+    for (const Attempt& attempt : contender.passed) {
+      if (attempt.has_a_margin)
+        slowest = std::min(slowest, attempt.interval - attempt.interval / kShareWorthGaining - 1);
+    }
+    const std::optional<Allocation> noisy =
+        try_within(slowest, contender, [&](int64_t within) { return space_.fastest(contender.allowance, within); });
+    if (!noisy) return std::nullopt;
+
+    // Before the rate is given up, the room that is left goes into accuracy.
+    constexpr double kNoiseWorthATrial = 0.85;
+    const size_t passes = contender.passed.size();
+    contender.allowance.noise = kNoiseWorthATrial * noisy->sum[kNoise];
+    const std::optional<double> too_much = try_the_least(kNoise, noisy->interval(), contender, Effort::Hasty);
+    return too_much || contender.passed.size() > passes ? too_much : noisy->sum[kNoise];
+  }
+
+  std::optional<double> try_at(double noise, Contender& contender, bool is_first = false) {
+    contender.allowance.noise = noise;
+    if (!goal_.interval) return try_the_fastest(contender);
+    return try_the_least(kCost, *goal_.interval, contender, is_first ? Effort::EvenIfNoneFits : Effort::Usual);
+  }
+
+  /// Most layers could be smaller, and still keep up with the slowest.
+  void polish(Contender& contender) {
+    constexpr int kMostPolishes = 2;
+    if (goal_.interval || contender.passed.empty()) return;
+    const Attempt best = contender.passed.front();
+    if (goal_.has_an_error_budget())
+      contender.allowance.noise = std::max(contender.allowance.noise, best.allocation.sum[kNoise]);
+    for (int round = 0; round < kMostPolishes; ++round) {
+      const std::optional<double> too_much = try_the_least(kCost, best.interval, contender, Effort::Usual);
+      if (!too_much) break;
+      contender.allowance.noise = *too_much / 2;
+    }
   }
 
   Contender search(bool is_direct, const Contender* start) {
     constexpr int kMostRounds = 8;
     Contender contender = start != nullptr ? *start : Contender{{goal_.budget}, {}};
-    Allowance& allowance = contender.allowance;
-    allowance.is_direct = is_direct;
+    contender.allowance.is_direct = is_direct;
     NoiseBracket bracket(goal_);
     for (int round = 0; round < kMostRounds; ++round) {
-      allowance.noise = bracket.noise();
-      const std::optional<double> too_much = try_the_best(contender, goal_.interval.has_value());
+      const std::optional<double> too_much = try_at(bracket.noise(), contender, round == 0);
       if (!goal_.has_an_error_budget() || !(too_much ? bracket.tighten(*too_much) : bracket.loosen())) break;
     }
-    allowance.noise = bracket.loosest_sound();
-    if (goal_.interval) return contender;
-
-    // Most layers could be smaller, and still keep up with the slowest.
-    constexpr int kMostPolishes = 3;
-    for (int polish = 0; !contender.passed.empty() && polish < kMostPolishes; ++polish) {
-      const std::optional<double> too_much = try_the_best(contender, true);
-      if (!too_much) break;
-      allowance.noise = *too_much / 2;
-    }
+    contender.allowance.noise = bracket.loosest_sound();
+    polish(contender);
     return contender;
+  }
+
+  /// A few images decide whether a design passes, so a winner may have been lucky with its noise. The other side gets a
+  /// trial at the same noise, and one at the same rate.
+  void answer(const Attempt& winner, Contender& contender) {
+    const double own_noise = contender.allowance.noise;
+    const std::vector<Attempt> before = contender.passed;
+    try_at(winner.allocation.sum[kNoise], contender);
+    contender.allowance.noise = NoiseBracket::kHopeless;
+    if (!goal_.interval) try_the_least(kNoise, winner.interval, contender, Effort::Hasty);
+    contender.allowance.noise = own_noise;
+    if (before.empty() || is_better(contender.passed.front(), before.front())) polish(contender);
+  }
+
+  /// Each side also gets the other's designs that are of its kind.
+  void let_the_loser_answer(Contender& direct, Contender& any) {
+    if (goal_.has_an_error_budget() && any.passed.front().is_direct) answer(Attempt(any.passed.front()), any);
+    if (goal_.has_an_error_budget() && !any.passed.front().is_direct) answer(any.passed.front(), direct);
+    for (const Attempt& attempt : any.passed) {
+      if (attempt.is_direct) add(attempt, direct);
+    }
+    for (const Attempt& attempt : may_be_direct() ? direct.passed : std::vector<Attempt>{}) add(attempt, any);
   }
 
   void find_the_nearest(const Contender& contender, Mapping& mapping) {
     const auto [fastest, slowest] = space_.interval_range(false);
     Allowance allowance = contender.allowance;
     if (!contender.has_run) allowance.noise = NoiseBracket(goal_).noise();
-    const Allocation nearest = space_.cheapest(allowance, std::max(goal_.interval.value_or(slowest), fastest));
+    const Allocation nearest = space_.with_least(kCost, allowance, std::max(goal_.interval.value_or(slowest), fastest),
+                                                 Effort::EvenIfNoneFits);
     try {
       if (!nearest.variants.empty()) mapping.winner = build(nearest);
       if (!mapping.winner) mapping.failure = space_.failure(false);
@@ -305,7 +370,7 @@ class Mapper {
     const int64_t interval = best.outcome.pipeline.value().cycles.interval;
     int64_t previous = interval;
     for (const int slower : {2, 4, 8}) {
-      const Allocation allocation = space_.cheapest(contender.allowance, slower * interval, true);
+      const Allocation allocation = space_.with_least(kCost, contender.allowance, slower * interval, Effort::Hasty);
       if (!allocation.fits || allocation.interval() <= std::exchange(previous, allocation.interval())) continue;
       try {
         front.push_back(build(allocation).outcome);

@@ -65,11 +65,11 @@ std::pair<int64_t, int64_t> NetworkSpace::interval_range(bool is_direct) {
   return range;
 }
 
-Allocation NetworkSpace::predict(const Allowance& allowance, int64_t interval, bool minimizes_cost) {
+Allocation NetworkSpace::predict(const Allowance& allowance, int64_t interval, std::optional<size_t> minimized) {
   const double hope = kFirstHope + kFadePerTrial * trials_;
   std::vector<std::vector<LayerVariant>> variants(layers_.size());
   Knapsack knapsack{std::vector<std::vector<Amounts>>(layers_.size()), allowance.between_layers, limits_of(allowance),
-                    minimizes_cost};
+                    minimized};
   threads_.for_each(layers_.size(), [&](size_t i) {
     variants[i] = layers_[i].variants({interval, allowance.noise, allowance.is_direct});
     for (const LayerVariant& variant : variants[i]) knapsack.items[i].push_back(layers_[i].amounts_of(variant, hope));
@@ -85,18 +85,18 @@ Allocation NetworkSpace::predict(const Allowance& allowance, int64_t interval, b
   return allocation;
 }
 
-Allocation NetworkSpace::settle(const Allowance& allowance, int64_t interval, bool minimizes_cost,
+Allocation NetworkSpace::settle(const Allowance& allowance, int64_t interval, std::optional<size_t> minimized,
                                 bool wants_the_nearest) {
   for (;; ++trials_) {
-    Allocation allocation = predict(allowance, interval, minimizes_cost);
+    Allocation allocation = predict(allowance, interval, minimized);
     if (allocation.is_measured || (!allocation.fits && !wants_the_nearest)) return allocation;
     measure(allocation.variants);
   }
 }
 
-Allocation NetworkSpace::cheapest(const Allowance& allowance, int64_t interval, bool is_hasty) {
-  trials_ = is_hasty ? static_cast<int>((1 - kFirstHope) / kFadePerTrial) : 0;
-  return settle(allowance, interval, true, true);
+Allocation NetworkSpace::with_least(size_t amount, const Allowance& allowance, int64_t interval, Effort effort) {
+  trials_ = effort == Effort::Hasty ? static_cast<int>((1 - kFirstHope) / kFadePerTrial) : 0;
+  return settle(allowance, interval, amount, effort == Effort::EvenIfNoneFits);
 }
 
 Allocation NetworkSpace::fastest(const Allowance& allowance, int64_t slowest) {
@@ -111,14 +111,16 @@ Allocation NetworkSpace::fastest(const Allowance& allowance, int64_t slowest) {
     int64_t high = slowest;
     // A refusal must not rest on predictions.
     const bool may_refuse = !best && high >= range.second;
-    if (!predict(allowance, high, false).fits && !(may_refuse && settle(allowance, high, false, true).fits)) break;
+    if (!predict(allowance, high, std::nullopt).fits &&
+        !(may_refuse && settle(allowance, high, std::nullopt, true).fits))
+      break;
     while (static_cast<double>(high) > kResolution * static_cast<double>(low + 1)) {
       const auto middle = std::clamp<int64_t>(
           std::llround(std::sqrt(static_cast<double>(low) * static_cast<double>(high))), low + 1, high - 1);
-      const Allocation guess = predict(allowance, middle, false);
+      const Allocation guess = predict(allowance, middle, std::nullopt);
       (guess.fits ? high : low) = guess.fits ? std::max(guess.interval(), low + 1) : middle;
     }
-    if (Allocation allocation = settle(allowance, high, false, false); allocation.fits) {
+    if (Allocation allocation = settle(allowance, high, std::nullopt, false); allocation.fits) {
       slowest = std::min(high, allocation.interval()) - 1;
       best = std::move(allocation);
     } else {

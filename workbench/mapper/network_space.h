@@ -50,8 +50,14 @@ class NetworkSpace {
   /// Gives a measured allocation, or an empty one if none fits.
   Allocation fastest(const Allowance& allowance, int64_t slowest);
 
-  /// Gives a measured allocation. If none fits, that is the nearest.
-  Allocation cheapest(const Allowance& allowance, int64_t interval, bool is_hasty = false);
+  enum class Effort {
+    Hasty,  ///< It tries only what is predicted to be better.
+    Usual,
+    EvenIfNoneFits,  ///< It then gives the nearest.
+  };
+
+  /// Gives a measured allocation with the least of one amount, if one fits.
+  Allocation with_least(size_t amount, const Allowance& allowance, int64_t interval, Effort effort);
 
   std::vector<Choices> choices_of(const Allocation& allocation) const;
   size_t designs_built() const;
@@ -60,8 +66,9 @@ class NetworkSpace {
   std::string failure(bool is_direct);
 
  private:
-  Allocation predict(const Allowance& allowance, int64_t interval, bool minimizes_cost);
-  Allocation settle(const Allowance& allowance, int64_t interval, bool minimizes_cost, bool wants_the_nearest);
+  Allocation predict(const Allowance& allowance, int64_t interval, std::optional<size_t> minimized);
+  Allocation settle(const Allowance& allowance, int64_t interval, std::optional<size_t> minimized,
+                    bool wants_the_nearest);
   void measure(const std::vector<LayerVariant>& variants);
   void fit(const std::vector<LayerVariant>& variants);
   std::vector<double> noises_of(const std::vector<FixedNetwork>& networks) const;

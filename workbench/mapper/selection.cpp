@@ -51,7 +51,8 @@ class Selector {
       fullest = std::max(fullest, load);
       sum += load;
     }
-    return {excess, knapsack_.minimizes_cost || sum == 0 ? total[kCost] : fullest + kWeightOfTheOthers * sum};
+    return {excess, knapsack_.minimized || sum == 0 ? total[knapsack_.minimized.value_or(kCost)]
+                                                    : fullest + kWeightOfTheOthers * sum};
   }
 
   Amounts total_of(const std::vector<size_t>& chosen) const {
@@ -87,11 +88,13 @@ class Selector {
       }
       keep_if_better(chosen);
       const Amounts total = total_of(chosen);
-      double aim = knapsack_.minimizes_cost ? 1 : 0;
-      for (size_t i = 0; !knapsack_.minimizes_cost && i < total.size(); ++i) aim = std::max(aim, total[i] * shares_[i]);
+      double aim = knapsack_.minimized ? 1 : 0;
+      for (size_t i = 0; !knapsack_.minimized && i < total.size(); ++i) aim = std::max(aim, total[i] * shares_[i]);
       for (size_t i = 0; aim > 0 && i < total.size(); ++i)
         prices[i] *= std::exp(step * std::min(total[i] * shares_[i] / aim - 1, 1.0));
-      prices[kCost] = (knapsack_.minimizes_cost ? 1 : kTieBreak * price_of(total, prices) / 2) / (total[kCost] + 1);
+      const size_t wanted = knapsack_.minimized.value_or(kCost);
+      if (total[wanted] > 0)
+        prices[wanted] = (knapsack_.minimized ? 1 : kTieBreak * price_of(total, prices)) / total[wanted];
     }
     return prices;
   }
@@ -107,7 +110,7 @@ class Selector {
     for (auto next = order.begin(); next != order.end() && kept.size() < longest; ++next) {
       const auto beats_it = [&](size_t other) {
         for (size_t i = 0; i < shares_.size(); ++i) {
-          const bool counts = shares_[i] > 0 || (i == kCost && knapsack_.minimizes_cost);
+          const bool counts = shares_[i] > 0 || i == knapsack_.minimized;
           if (counts && own[other][i] > own[next->second][i]) return false;
         }
         return true;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "workbench/network/budget.h"
@@ -18,7 +19,7 @@ struct Knapsack {
   std::vector<std::vector<Amounts>> items;  ///< Each layer has at least one.
   Amounts packed{};                         ///< It is taken already.
   Amounts limits{};                         ///< Each is above 0, and infinite where there is none.
-  bool minimizes_cost = false;              ///< If not, it leaves as much room as it can under the nearest limit.
+  std::optional<size_t> minimized;          ///< Without it, the selection leaves the most room under the nearest limit.
 };
 
 struct Selection {

@@ -312,6 +312,7 @@ Budget budget_in(std::string_view text) {
     std::string name(detail::trim(item.substr(0, equals)));
     std::replace(name.begin(), name.end(), '_', '-');
     const size_t resource = detail::choose("resource", name, resource_names());
+    if (budget.limits.at(resource)) throw Error(name + " has two limits; give one");
     budget.limits.at(resource) =
         static_cast<int64_t>(whole_number(detail::trim(item.substr(equals + 1)), 0, INT64_MAX));
   }

@@ -66,6 +66,9 @@ std::vector<std::string> describe_accuracy(const MappingResult& result) {
   if (!winner.has("images.run")) return {"There is no input, so the formats are as given, and nothing has run."};
   std::vector<std::string> sentences{
       fmt::format("On all {}, {}.", counted(winner.count("images.run"), "image"), describe_quality(winner))};
+  if (const uint64_t overflows = winner.count("error.overflows"); overflows > 0)
+    sentences.push_back(
+        fmt::format("That includes {} of narrow formats, which 'net' lists by layer.", counted(overflows, "overflow")));
   if (const std::optional<Record>& held_out = result.winner.held_out) {
     sentences.push_back(fmt::format("On the last {}, which the search has not seen, {}.", held_out->count("images.run"),
                                     describe_quality(*held_out)));
@@ -105,19 +108,17 @@ Grid choices_grid(const Contender& contender) {
             {figure("resources.multipliers"), figure("cost.dsp"), figure("cost.logic"), figure("cycles.interval")});
   size_t number = 0;
   for (const Record& layer : contender.record.layers()) {
-    const KeyValues& options = contender.options.at(number);
-    const auto chosen = [&options](const char* key, const char* otherwise) {
-      const auto found =
-          std::find_if(options.begin(), options.end(), [key](const auto& each) { return each.first == key; });
-      return found == options.end() ? otherwise : found->second;
-    };
-    const std::string site = layer.count("cost.dsp") == 0   ? "logic"
-                             : chosen("pack", "") == "true" ? "packed blocks"
-                                                            : "blocks";
+    const std::string rows = layer.has("design.tile") ? layer["design.tile"].at(0).dump() + "x" : "";
+    const bool is_packed = layer.flag("design.pack");
     grid.add_row(
-        {std::to_string(number++), layer.text("name"), layer.text("design.algorithm"), chosen("outputs", "-"),
-         fmt::format("{} in, {} out", chosen("parallel-inputs", "-"), chosen("parallel-outputs", "-")),
-         chosen("fold", "-"), site,
+        {std::to_string(number++), layer.text("name"), layer.text("design.algorithm"),
+         rows + layer.text("design.outputs"),
+         fmt::format("{} in, {} out", layer.count("design.parallel.inputs"),
+                     layer.count("design.parallel.groups") * layer.count("design.parallel.outputs")),
+         layer.text("design.fold"),
+         layer.count("cost.dsp") == 0 ? "logic"
+         : is_packed                  ? "packed blocks"
+                                      : "blocks",
          layer.text(format_key(Stage::Preadd, "width")) + " x " + layer.text(format_key(Stage::Coeff, "width"))},
         layer);
   }
@@ -176,8 +177,10 @@ std::string describe_shortfall(const MappingResult& result) {
     return load_of(one) < load_of(other);
   });
   if (result.min_fps && nearest.number("fps") < *result.min_fps) {
-    return fmt::format("even the fastest design has only {}, which {} limits; lower --min-fps, or raise --clock",
-                       describe_rate(nearest), detail::quote(nearest.text("cycles.limited_by")));
+    return fmt::format(
+        "on a chip of any size, the fastest design has only {}, which {} limits; raise --clock, or leave --min-fps out "
+        "to see the fastest that fits",
+        describe_rate(nearest), detail::quote(nearest.text("cycles.limited_by")));
   }
   if (load_of(scarcest) > 1) {
     const char* const key = cost_key(scarcest);
@@ -200,7 +203,8 @@ std::string describe_shortfall(const MappingResult& result) {
 
 std::string describe_answer(const MappingResult& result) {
   const Record& winner = result.winner.record;
-  if (!result.is_met) return "No design meets the budget";
+  if (!result.is_met)
+    return result.min_fps ? "No design meets both the budget and the rate" : "No design meets the budget";
   if (!result.min_fps) return "The fastest design that fits takes " + describe_rate(winner);
   return fmt::format("The cheapest design with {:g} frames a second or more has {}", *result.min_fps,
                      describe_total(winner, result.measure));
@@ -212,6 +216,7 @@ std::string compare_with_direct(const MappingResult& result) {
   const Record& winner = result.winner.record;
   const Record& direct = result.direct->record;
   if (!result.is_met) return "An all-direct design does, with " + describe_rate(direct) + ".";
+  if (!result.searched_algorithms) return "All its layers are direct, as asked, so no fast algorithm was tried.";
   if (is_all_direct(winner)) return "All its layers are direct: a fast algorithm gains nothing here.";
   const double speed = direct.number("cycles.interval") / winner.number("cycles.interval");
   const std::string costs = fmt::format("It has {}, and the best all-direct design {}.",

@@ -22,6 +22,7 @@ struct MappingResult {
   Contender winner;
   std::optional<Contender> direct;
   bool is_met = true;  ///< If not, the winner is only the nearest.
+  bool searched_algorithms = true;
   size_t designs_tried = 0;
   double seconds = 0;
 };

@@ -181,7 +181,7 @@ TEST_F(LayerExport, BadRequestsAreRefusedAndLeaveNothing) {
       {"--only-layer conv3", "no convolution 'conv3'"},
       {"--only-layer 0 --taps 3", "--taps is for filters"},
       {"--only-layer 0 --bake-weights", "--bake-weights is for filters"},
-      {"--only-layer 0 --labels l.txt", "an option of 'minfilt net'"},
+      {"--only-layer 0 --output y.npy", "an option of"},
       {"--only-layer 0 --name advance", "names a signal"},
       {"--only-layer 1 --algorithm direct --outputs 6", "give --parallel-inputs and --parallel-outputs"},
       {"--only-layer 1 --synthesize", "layer 'conv2': --synthesize: the design has"}};

@@ -37,7 +37,7 @@ TEST(Selection, IsNearlyAlwaysAsGoodAsTryingEveryCombination) {
   int poor = 0;
   for (int seed = 0; seed < kKnapsacks; ++seed) {
     Draw draw(seed);
-    Knapsack knapsack{std::vector(draw.between(1, 4), std::vector<Amounts>(8)), {}, {}, true};
+    Knapsack knapsack{std::vector(draw.between(1, 4), std::vector<Amounts>(8)), {}, {}, kCost};
     for (std::vector<Amounts>& layer : knapsack.items) {
       for (Amounts& item : layer) std::generate(item.begin(), item.end(), [&draw] { return draw.between(10, 100); });
     }

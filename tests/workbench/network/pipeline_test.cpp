@@ -161,7 +161,7 @@ TEST_F(Pipeline, IfNothingFitsItNamesTheResourceAndTheLayer) {
   for (const auto& [options, words] : {
            std::pair("--budget logic=50,dsp=99", "LUTs of logic of 50, and the layer 'first.3x3' takes most"),
            {"--budget dsp=1 --multipliers dsp", "2 DSP blocks of 1, and the layer"},
-           {"--min-fps 1e8 --clock 100MHz", "even the fastest design has only"},
+           {"--min-fps 1e8 --clock 100MHz", "on a chip of any size, the fastest design has only"},
            {"--budget logic=99999 --clock 3GHz", "': the design cannot meet the clock"},
            {"--budget logic=9999 --input x.npy --word-length 4 --min-sqnr 60", "its noisiest layer is"},
        }) {
@@ -178,6 +178,7 @@ TEST_F(Pipeline, RefusesAnIncompleteQuestion) {
            std::pair("", "give the chip, such as --budget"),
            {"--budget luts=5", "--budget"},
            {"--budget dsp=-1", "--budget"},
+           {"--budget dsp=0,dsp=9", "dsp has two limits"},
            {"--min-fps 100", "give --clock too"},
            {"--budget dsp=9 --min-sqnr 30", "give --input too"},
            {"--budget dsp=9 --input x.npy --max-accuracy-loss 1", "give --labels"},
