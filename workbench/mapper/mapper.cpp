@@ -350,12 +350,18 @@ class Mapper {
     for (const Attempt& attempt : may_be_direct() ? direct.passed : std::vector<Attempt>{}) add(attempt, any);
   }
 
-  void find_the_nearest(const Contender& contender, Mapping& mapping) {
+  void find_the_nearest(Contender& contender, Mapping& mapping) {
     const auto [fastest, slowest] = space_.interval_range(false);
     Allowance allowance = contender.allowance;
     if (!contender.has_run) allowance.noise = NoiseBracket(goal_).noise();
     const Allocation nearest = space_.with_least(kCost, allowance, std::max(goal_.interval.value_or(slowest), fastest),
                                                  Effort::EvenIfNoneFits);
+    // It has been sought harder than the others, and may do after all.
+    if (nearest.fits) try_out(nearest, contender);
+    if (!contender.passed.empty()) {
+      mapping.winner = winner_of(contender, mapping);
+      return;
+    }
     try {
       if (!nearest.variants.empty()) mapping.winner = build(nearest);
       if (!mapping.winner) mapping.failure = space_.failure(false);
