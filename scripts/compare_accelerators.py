@@ -48,7 +48,9 @@ EXAMPLES = [
     Network("ResNet-7", "examples/resnet7-fashion.onnx", ON_FASHION),
 ]
 RESNET8 = Network(
-    "ResNet-8", f"{SHARED}/onnx/resnet8.onnx", f"--input {SHARED}/cifar10/images.npy --labels {SHARED}/cifar10/labels.npy"
+    "ResNet-8",
+    f"{SHARED}/onnx/resnet8.onnx",
+    f"--input {SHARED}/cifar10/images.npy --labels {SHARED}/cifar10/labels.npy",
 )
 MNIST8 = Network(
     "mnist-8",

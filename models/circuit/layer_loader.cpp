@@ -152,9 +152,9 @@ std::vector<MemoryContents> memory_contents(const Circuit& circuit, const Layer&
   const int channels = layer.slice.hardware().channels->outputs;
   std::vector<MemoryContents> all;
   for (int channel = 0; channel < channels; ++channel) {
-    const std::string suffix = memory_suffix(channel);
-    MemoryContents kernels{circuit.probes.at(prefix + "coefficients" + suffix), {}};
-    MemoryContents biases{coefficients.bias.empty() ? kNoSignal : circuit.probes.at(prefix + "biases" + suffix), {}};
+    const auto memory_of = [&](const char* name) { return circuit.probes.at(prefix + name + memory_suffix(channel)); };
+    MemoryContents kernels{memory_of("coefficients"), {}};
+    MemoryContents biases{coefficients.bias.empty() ? kNoSignal : memory_of("biases"), {}};
     for (int column = channel; column < codes.columns; column += channels) {
       for (int64_t sum = 0; sum < codes.sums; ++sum) {
         if (biases.memory != kNoSignal) biases.codes.push_back(codes.bias(sum, column));

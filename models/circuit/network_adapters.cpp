@@ -248,7 +248,7 @@ UnitOutputs add_concat(const UnitInputs& in) {
 
   b.heading("The sources take turns, and all get one format.");
   std::vector<Net> ready;
-  Beat chosen;
+  Beat chosen = in.sources.front();
   int64_t first = 0;
   for (size_t port = 0; port < in.sources.size(); first += unit.turns[port++]) {
     const Net has_turn = position.is_within("is_at_source" + std::to_string(port), first, first + unit.turns[port]);

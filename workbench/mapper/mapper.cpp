@@ -256,7 +256,7 @@ class Mapper {
   std::optional<Allocation> try_within(int64_t interval, Contender& contender, const Find& find) {
     constexpr int kMostMisses = 8;
     for (int misses = 0; misses < kMostMisses; ++misses) {
-      const Allocation allocation = find(interval);
+      Allocation allocation = find(interval);
       if (!allocation.fits) break;
       const Verdict verdict = try_out(allocation, contender);
       if (verdict == Verdict::Inaccurate) return allocation;

@@ -219,8 +219,8 @@ std::string compare_with_direct(const MappingResult& result) {
   if (!result.searched_algorithms) return "All its layers are direct, as asked, so no fast algorithm was tried.";
   if (is_all_direct(winner)) return "All its layers are direct: a fast algorithm gains nothing here.";
   const double speed = direct.number("cycles.interval") / winner.number("cycles.interval");
-  const std::string costs = fmt::format("It has {}, and the best all-direct design {}.",
-                                        describe_total(winner, result.measure), describe_total(direct, result.measure));
+  std::string costs = fmt::format("It has {}, and the best all-direct design {}.",
+                                  describe_total(winner, result.measure), describe_total(direct, result.measure));
   constexpr double kLeastGain = 1.005;
   if (result.min_fps) return costs;
   if (speed < kLeastGain && 1 / speed < kLeastGain) return "A fast algorithm gains no speed here. " + costs;

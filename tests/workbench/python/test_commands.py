@@ -133,7 +133,9 @@ def test_an_optimised_network_is_a_config_for_net_and_export(source):
     images = np.random.default_rng(1).integers(0, 256, (6, 28, 28), np.uint8)
     fixed = {"device": "xc7", "algorithm": "direct", "outputs": 1, "fold": 1, "multipliers": "dsp", "pack": False}
     budget = {"dsp": 60, "block_rams": 200}
-    best = minfilt.optimize(model, input=images, budget=budget, min_sqnr=15, layer={0: {"rounding": "rnd_inf"}}, **fixed)
+    best = minfilt.optimize(
+        model, input=images, budget=budget, min_sqnr=15, layer={0: {"rounding": "rnd_inf"}}, **fixed
+    )
     assert best["meets_budget"] and best["cost"]["dsp"] <= 60 and best["error"]["sqnr_db"] >= 15
     assert best.options["layer"]["conv1"]["rounding"] == "rnd_inf"
     again = minfilt.net(model, best)
