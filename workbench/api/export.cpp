@@ -113,7 +113,10 @@ Result export_pipeline(const std::string& folder, const std::string& name, Netwo
   NetworkRequest request = network.network_request();
   request.engine = Engine::Fast;
   NetworkRunner runner(*network.graph, network.passes ? &*network.passes : nullptr, std::move(request));
-  const WholeNetwork whole = runner.whole_network(network.request.feed.limit.value_or(kNetworkVectorImages));
+  // A saved config's limit was meant for the search, and would make a testbench of thousands of images.
+  const Setting* limit = session.settings.find("limit");
+  const WholeNetwork whole = runner.whole_network(
+      limit != nullptr && limit->from.is_typed() ? network.request.feed.limit.value() : kNetworkVectorImages);
   const Dataflow& dataflow = *whole.dataflow;
   detail::simulated_input_lanes(
       dataflow, "that model records the test vectors, so give --parallel-inputs and --parallel-outputs");

@@ -109,6 +109,7 @@ Allocation NetworkSpace::fastest(const Allowance& allowance, int64_t slowest) {
   while (too_fast < slowest) {
     int64_t low = too_fast;
     int64_t high = slowest;
+    int64_t asked = slowest;  // The selection is a heuristic, and may find its design for this interval alone.
     // A refusal must not rest on predictions.
     const bool may_refuse = !best && high >= range.second;
     if (!predict(allowance, high, std::nullopt).fits &&
@@ -118,8 +119,10 @@ Allocation NetworkSpace::fastest(const Allowance& allowance, int64_t slowest) {
       const auto middle = std::clamp<int64_t>(
           std::llround(std::sqrt(static_cast<double>(low) * static_cast<double>(high))), low + 1, high - 1);
       const Allocation guess = predict(allowance, middle, std::nullopt);
+      if (guess.fits) asked = middle;
       (guess.fits ? high : low) = guess.fits ? std::max(guess.interval(), low + 1) : middle;
     }
+    if (asked != high && !predict(allowance, high, std::nullopt).fits) high = asked;
     if (Allocation allocation = settle(allowance, high, std::nullopt, false); allocation.fits) {
       slowest = std::min(high, allocation.interval()) - 1;
       best = std::move(allocation);

@@ -63,6 +63,7 @@ TEST(Options, EachThatCannotTakeAnyTextRefusesNonsenseByItsName) {
     if (takes_any_text.count(option.name) > 0) continue;
     const auto parse = [&option] {
       Call call{option.commands.front()};
+      if (!call.takes(option)) call.model_path = "model.onnx";
       call.set(option.name, std::string("?\0", 2));
       workbench::command_options_from(call.settings);
       workbench::request_from(call.settings);

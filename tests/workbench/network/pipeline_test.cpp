@@ -128,6 +128,9 @@ assert all(again[key] == found[key] for key in ["cycles", "cost", "error", "accu
 np.save("other.npy", x[:3] / 8)
 formats = lambda result: [layer["design"]["formats"] for layer in result["layers"]]
 assert formats(call("net m.onnx best.toml --input other.npy --limit 3")) == formats(found)
+np.save("many.npy", np.tile(x, (3, 1, 1, 1)))
+open("limited.toml", "w").write("limit = 30\n" + open("best.toml").read().replace("labels =", "# labels ="))
+assert call("export verilog m.onnx limited.toml --input many.npy --to many")["images"]["run"] == 20
 call("export verilog m.onnx best.toml --limit 2 --to rtl")
 page = open("best.html").read()
 print(subprocess.run("make -s -C rtl lint test", shell=True, capture_output=True, text=True).stdout.count("PASS"), "frames a second" in page, 'class="pipeline"' in page)
