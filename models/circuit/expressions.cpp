@@ -101,7 +101,8 @@ Net Builder::repeat(Net net, int times) {
 }
 
 Net Builder::slice(Net net, int low, const Format& format) {
-  if (net.constant()) return constant(format, low < 0 ? net.signal().value << -low : net.signal().value >> low);
+  if (net.constant())
+    return constant(format, low < 0 ? net.signal().value * (Int128{1} << -low) : net.signal().value >> low);
   if (low == 0 && format == net.format()) return net;
   const Net sliced = add(Op::Slice, format, 1, {net});
   circuit_.signals[sliced.id].value = low;

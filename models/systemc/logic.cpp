@@ -236,8 +236,9 @@ void Logic<Word>::evaluate(const Step& step) {
     case Op::Subtract: return for_each_lane(step, [&](Pins in) { return wrapped(v[in[0]] - v[in[1]], signal.format); });
     case Op::Slice: {
       const auto low = static_cast<int>(signal.value);
-      return for_each_lane(
-          step, [&](Pins in) { return wrapped(low < 0 ? v[in[0]] << -low : v[in[0]] >> low, signal.format); });
+      return for_each_lane(step, [&](Pins in) {
+        return wrapped(low < 0 ? v[in[0]] * (Int128{1} << -low) : v[in[0]] >> low, signal.format);
+      });
     }
     case Op::Any:
       return for_each_lane(step, [&](Pins in) {
