@@ -1,6 +1,7 @@
 """Optimises networks for several chips, and checks some of the winners with Verilator, Yosys and nextpnr."""
 
 import json
+import math
 import os
 import re
 import subprocess
@@ -13,6 +14,8 @@ from typing import Any, NamedTuple
 FASHION = "/usr/share/datasets/fashion-mnist/t10k"
 SHARED = "../shared/data"
 IMAGES = 2500
+ALL_IMAGES = 10000
+SQNR = 20
 
 
 class Network(NamedTuple):
@@ -65,9 +68,9 @@ CHIPS = [
 UP5K = Chip("iCE40UP5K", "ice40", 24, 8, 30, 5280)
 
 
-def optimize(network: Network, chip: Chip, folder: Path, more: str = "") -> Search:
+def optimize(network: Network, chip: Chip, folder: Path, more: str = "--max-accuracy-loss 1") -> Search:
     config = folder / f"{network.name}-{chip.name}{more.replace(' ', '')}.toml"
-    options = f"{network.images} {chip.options()} --max-accuracy-loss 1 {more} --json".split()
+    options = f"{network.images} {chip.options()} {more} --json".split()
     print(network.name, chip.name, more, file=sys.stderr)
     with subprocess.Popen(
         [sys.argv[1], "optimize", network.model, *options, "--save", config], stdout=subprocess.PIPE
@@ -90,19 +93,44 @@ def rate(found: Any, direct: Any = None) -> str:
     return f"{found['fps']:,.0f}" + (f" ({found['fps'] / direct['fps']:.2f}x)" if direct else "")
 
 
+def points_lost(found: Any) -> float:
+    return 100 * float(found["accuracy"]["reference"] - found["accuracy"]["fixed"])
+
+
 def loss(found: Any) -> str:
-    accuracy = found["accuracy"]
-    return f"{100 * (accuracy['reference'] - accuracy['fixed']):.1f} ± {100 * accuracy['loss_margin']:.1f}"
+    return f"{points_lost(found):.1f} ± {100 * found['accuracy']['loss_margin']:.1f}"
+
+
+def loss_on_the_rest(search: Search) -> str:
+    command = [sys.argv[1], "net", search.network.model, str(search.config), "--limit", str(ALL_IMAGES), "--json"]
+    on_all = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    return f"{(ALL_IMAGES * points_lost(on_all) - IMAGES * points_lost(search.found)) / (ALL_IMAGES - IMAGES):.1f}"
 
 
 def answer_row(search: Search, published: Search) -> str:
-    found, direct = search.found, search.found["direct"]
-    cells = [search.network.name, search.chip.name, rate(direct), rate(published.found, direct), rate(found, direct)]
+    found = search.found
+    # Each search has a direct rival of its own, and the faster one counts.
+    rivals = [each.found["direct"] for each in (search, published) if each.found["direct"]]
+    direct = max(rivals, key=lambda rival: rival["fps"], default=None)
+    misses = [
+        1e6 * search.chip.megahertz / (each.found["direct_near_miss"] or math.inf) for each in (search, published)
+    ]
+    missed = f", or {max(misses):,.0f}*" if direct and max(misses) > 1.05 * direct["fps"] else ""
+    cells = [search.network.name, search.chip.name, rate(direct) + missed]
+    cells += [rate(published.found, direct), rate(found, direct)]
     if not found["meets_budget"]:
         return row(*cells, "", "", "")
     algorithms = ", ".join(sorted({layer["design"]["algorithm"] for layer in found["layers"]}))
     area = f"{found['cost']['area'] / direct['cost']['area']:.2f}x" if direct else ""
-    return row(*cells, algorithms, area, loss(found["held_out"]) if found["held_out"] else "")
+    return row(*cells, algorithms, area, loss_on_the_rest(search))
+
+
+def answer_table(pairs: list[tuple[Search, Search]]) -> list[str]:
+    return [
+        "| network | chip | best direct | published datapaths | any algorithm | which | area against direct | loss |",
+        "|---|---|--:|--:|--:|---|--:|--:|",
+        *(answer_row(*pair) for pair in pairs),
+    ]
 
 
 def run(command: list[Any], folder: Path = Path()) -> str:
@@ -163,19 +191,22 @@ def search_row(search: Search) -> str:
 def report(folder: Path) -> str:
     others = [(RESNET8, CHIPS[-1]), (MNIST8, UP5K)] if Path(SHARED).is_dir() else []
     borrowed = [optimize(network, chip, folder) for network, chip in others]
-    pairs = [
-        (optimize(network, chip, folder), optimize(network, chip, folder, "--algorithm minimal"))
-        for network in EXAMPLES
-        for chip in CHIPS
-    ]
-    smallest = [each for each, _ in pairs if each.chip != CHIPS[-1] and each.found["meets_budget"]]
+    at_a_loss, at_an_sqnr = (
+        [
+            (optimize(network, chip, folder, goal), optimize(network, chip, folder, f"{goal} --algorithm minimal"))
+            for network in EXAMPLES
+            for chip in CHIPS
+        ]
+        for goal in ("--max-accuracy-loss 1", f"--min-sqnr {SQNR}")
+    )
+    smallest = [each for each, _ in at_a_loss if each.chip != CHIPS[-1] and each.found["meets_budget"]]
     with ThreadPoolExecutor(2) as pool:
         checks = list(pool.map(check_row, borrowed + smallest))
     lines = [
         "# Whole networks on a chip",
         "",
         "Written by `scripts/compare_accelerators.sh`. Each design is what [`optimize`](../docs/accelerator.md) finds",
-        f"for a loss of at most 1 point on the first {IMAGES:,} test images of Fashion-MNIST.",
+        f"on the first {IMAGES:,} test images of Fashion-MNIST.",
         "",
         "| chip | clock, MHz | DSP blocks | block RAMs | LUTs |",
         "|---|--:|--:|--:|--:|",
@@ -184,20 +215,26 @@ def report(folder: Path) -> str:
         "## Frames a second",
         "",
         "The published datapaths are `--algorithm minimal`, with `direct` in the layers that they cannot serve.",
-        "The last three columns are of the search with any algorithm. Its loss is on the images that it has not seen.",
+        "The last three columns are of the search with any algorithm. Its loss is in points of accuracy, on the other",
+        f"{ALL_IMAGES - IMAGES:,} test images. At most one pixel passes in a cycle, so a 28x28 image allows 127,551 frames",
+        "a second at 100 MHz. Near that, a fast algorithm can only save area.",
         "",
-        "| network | chip | best direct | published datapaths | any algorithm | which | area against direct | loss |",
-        "|---|---|--:|--:|--:|---|--:|--:|",
-        *(answer_row(*pair) for pair in pairs),
+        "### Within a point of floating point's accuracy",
         "",
-        "At most one pixel passes in a cycle, so a 28x28 image allows 127,551 frames a second at 100 MHz. Near that,",
-        "a fast algorithm can only save area. A few images decide whether a design keeps its accuracy, so one search",
-        "can be luckier than another by a quarter, even than one that may take more algorithms.",
+        *answer_table(at_a_loss),
+        "",
+        "A star marks a direct design that missed the accuracy only by a few images.",
+        "",
+        f"### At an SQNR of {SQNR} dB",
+        "",
+        "No single image decides these.",
+        "",
+        *answer_table(at_an_sqnr),
         "",
         "## Other people's models",
         "",
         "ResNet-8 is MLPerf Tiny's, on 1,000 images of CIFAR-10. mnist-8 is the ONNX Model Zoo's, on 1,000 of MNIST.",
-        f"The searches ran on {os.cpu_count()} cores." if borrowed else "They were not at hand.",
+        f"Each may lose a point. The searches ran on {os.cpu_count()} cores." if borrowed else "They were not at hand.",
         "",
         "| network | chip | cycles an image | best direct | loss | on unseen images | seconds | MB |",
         "|---|---|--:|--:|--:|--:|--:|--:|",

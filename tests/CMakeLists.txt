@@ -74,6 +74,7 @@ add_executable(minfilt_tests
   workbench/study/network_test.cpp
   workbench/study/results_test.cpp
   workbench/study/sweep_test.cpp
+  workbench/mapper/accuracy_test.cpp
   workbench/mapper/selection_test.cpp
   workbench/network/feed_test.cpp
   workbench/network/net_test.cpp

@@ -91,6 +91,7 @@ class NetworkSearch {
     MappingResult found{goal_.measure, options.min_fps, options.min_sqnr, options.max_accuracy_loss, {}, {}};
     found.is_met = mapping.winner->meets_the_goal;
     found.searched_algorithms = !mapping.is_always_direct;
+    found.direct_near_miss = mapping.direct_near_miss;
     NetworkOutcome outcome;
     found.winner = contender_of(*mapping.winner, mapping.front.empty() ? mapping.direct_front : mapping.front, outcome);
     if (outcome.measured.check_failed()) return session_.with_fault({}, outcome.measured.failure());

@@ -1,4 +1,5 @@
 minfilt_add_folder(mapper WARM
+  accuracy.cpp
   layer_space.cpp
   mapper.cpp
   network_space.cpp

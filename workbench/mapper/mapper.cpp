@@ -2,80 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <tuple>
 #include <utility>
 
 #include "models/implement/implement.h"
+#include "workbench/mapper/accuracy.h"
 #include "workbench/mapper/network_space.h"
 
 namespace minfilt::workbench {
 namespace {
 
 constexpr uint64_t kImagesForNoise = 32;
-
-double noise_at(double sqnr_db) {
-  return std::pow(10, -sqnr_db / 10);
-}
-
-double points_of(double images, const NetworkTally& tally) {
-  return 100 * images / static_cast<double>(tally.images);
-}
-
-double loss_of(const NetworkTally& tally) {
-  return points_of(static_cast<double>(tally.right_in_floating_point) - static_cast<double>(tally.right), tally);
-}
-
-bool is_accurate_enough(const MappingGoal& goal, const NetworkTally& tally) {
-  constexpr double kRoundingError = 1e-9;
-  return (!goal.min_sqnr || tally.outputs.front().noise() <= noise_at(*goal.min_sqnr)) &&
-         (!goal.max_accuracy_loss || loss_of(tally) <= *goal.max_accuracy_loss + kRoundingError);
-}
-
-/// A design that only just passes may fail with the images that were held out. So the search goes on until it also has
-/// one with a margin: half a standard deviation of the loss, and a little SQNR.
-bool has_a_margin(const MappingGoal& goal, const NetworkTally& tally) {
-  constexpr double kSpareDecibels = 0.2;
-  const double deviation = points_of(std::sqrt(static_cast<double>(tally.right_in_only_one)), tally);
-  return (!goal.min_sqnr || tally.outputs.front().noise() <= noise_at(*goal.min_sqnr + kSpareDecibels)) &&
-         (!goal.max_accuracy_loss || std::max(loss_of(tally), 0.0) + deviation / 2 <= *goal.max_accuracy_loss);
-}
-
-/// Bisects the noise that the layers may add up to, until the runs of whole designs just meet the goal.
-class NoiseBracket {
- public:
-  static constexpr double kHopeless = 0.5;
-
-  explicit NoiseBracket(const MappingGoal& goal)
-      : step_(goal.max_accuracy_loss ? 3 : 1.6), highest_(goal.min_sqnr ? 4 * noise_at(*goal.min_sqnr) : kHopeless) {
-    // A classifier has lost about a point at this SQNR.
-    constexpr double kTypicalSqnr = 26;
-    if (goal.max_accuracy_loss) noise_ = noise_at(kTypicalSqnr) * std::clamp(*goal.max_accuracy_loss, 0.1, 10.0);
-    if (goal.min_sqnr) noise_ = std::min(noise_, 0.9 * noise_at(*goal.min_sqnr));
-  }
-
-  double noise() const { return noise_; }
-  double loosest_sound() const { return low_ > 0 ? low_ : noise_; }
-
-  // Each returns whether another trial is worthwhile.
-  bool loosen() {
-    low_ = noise_;
-    noise_ = std::isinf(high_) ? low_ * step_ : std::sqrt(low_ * high_);
-    return noise_ <= highest_ && is_open();
-  }
-  bool tighten(double too_much) {
-    high_ = std::min(noise_, too_much);
-    noise_ = low_ > 0 ? std::sqrt(low_ * high_) : high_ / std::pow(step_, ++misses_);
-    return noise_ > kLeast && is_open();
-  }
-
- private:
-  static constexpr double kLeast = 1e-16;
-
-  bool is_open() const { return high_ > low_ * std::sqrt(step_) * 1.01; }
-
-  double step_, highest_;
-  double noise_ = HUGE_VAL, low_ = 0, high_ = HUGE_VAL;
-  int misses_ = 0;
-};
 
 class Mapper {
  public:
@@ -105,6 +43,7 @@ class Mapper {
     mapping.winner = is_always_direct ? mapping.direct : winner_of(any, mapping);
     mapping.is_always_direct = is_always_direct;
     if (mapping.is_refuted) return mapping;
+    if (mapping.direct) mapping.direct_near_miss = near_miss_of(*mapping.direct);
     if (problem_.wants_a_front && mapping.direct) mapping.direct_front = front_of(direct, *mapping.direct);
     if (problem_.wants_a_front && mapping.winner && !is_always_direct) mapping.front = front_of(any, *mapping.winner);
     if (!mapping.winner) find_the_nearest(any, mapping);
@@ -118,7 +57,7 @@ class Mapper {
     int64_t interval = 0;
     double cost = 0;
     bool is_direct = false;
-    bool has_a_margin = false;
+    Accuracy accuracy;
   };
 
   struct Contender {
@@ -128,7 +67,7 @@ class Mapper {
   };
 
   using Effort = NetworkSpace::Effort;
-  enum class Verdict { TooLarge, TooSlow, Inaccurate, Sound };
+  enum class Verdict { TooLarge, TooSlow, Inaccurate, Unlucky, Sound };
 
   NetworkRequest own_request() {
     NetworkRequest request = problem_.request;
@@ -149,11 +88,11 @@ class Mapper {
     return request;
   }
 
-  NetworkTally run(const MappedNetwork& mapped, uint64_t batches) const {
+  Accuracy run(const MappedNetwork& mapped, uint64_t batches) const {
     InferenceOptions options;
     options.most_batches = batches;
     options.compares_layers = false;
-    return run_inference(*problem_.passes, {mapped.network}, options).front();
+    return accuracy_of(run_inference(*problem_.passes, {mapped.network}, options).front());
   }
 
   /// Builds the best design that also meets the goal with the images that the search has not seen.
@@ -168,6 +107,16 @@ class Mapper {
     }
     mapping.is_refuted |= !contender.passed.empty();
     return std::nullopt;
+  }
+
+  std::optional<int64_t> near_miss_of(const MappedNetwork& best_direct) const {
+    std::optional<int64_t> fastest;
+    for (const Attempt& attempt : direct_trials_) {
+      if (!goal_.interval && trend_.has_a_chance(goal_, attempt.accuracy) &&
+          attempt.interval < fastest.value_or(best_direct.outcome.pipeline.value().cycles.interval))
+        fastest = attempt.interval;
+    }
+    return fastest;
   }
 
   uint64_t noise_batches() const {
@@ -204,21 +153,41 @@ class Mapper {
     return workbench::amounts_of(outcome.pipeline.value().costing.estimate, resources, *outcome.device, goal_.measure);
   }
 
+  /// A lucky design is only a last resort.
   bool is_better(const Attempt& one, const Attempt& other) const {
-    const auto rank = [this](const Attempt& each) { return std::pair(goal_.interval ? 0 : each.interval, each.cost); };
-    return rank(one) < rank(other);
+    const auto key = [this](const Attempt& each) {
+      return std::tuple(trend_.is_lucky(goal_, each.accuracy), goal_.interval ? 0 : each.interval, each.cost);
+    };
+    return key(one) < key(other);
   }
 
-  void add(const Attempt& attempt, Contender& contender) const {
-    std::vector<Attempt>& passed = contender.passed;
-    const auto place =
-        std::find_if(passed.begin(), passed.end(), [&](const Attempt& other) { return !is_better(other, attempt); });
-    if (place == passed.end() || place->allocation.variants != attempt.allocation.variants)
-      passed.insert(place, attempt);
+  /// Each trial moves the trend, and with it the order.
+  void rank(Contender& contender) const {
+    std::stable_sort(contender.passed.begin(), contender.passed.end(),
+                     [this](const Attempt& one, const Attempt& other) { return is_better(one, other); });
+  }
+
+  static void add(const Attempt& attempt, Contender& contender) {
+    const auto is_it = [&](const Attempt& other) { return other.allocation.variants == attempt.allocation.variants; };
+    if (std::none_of(contender.passed.begin(), contender.passed.end(), is_it)) contender.passed.push_back(attempt);
+  }
+
+  bool is_sound(const Attempt& attempt) const {
+    return has_a_margin(goal_, attempt.accuracy) && !trend_.is_lucky(goal_, attempt.accuracy);
+  }
+
+  /// Designs that differ only in their rates give the same bits, so they run and count once.
+  Accuracy trial_of(const MappedNetwork& mapped, const Allocation& allocation) {
+    std::vector<LayerArithmetic> arithmetics;
+    arithmetics.reserve(allocation.variants.size());
+    for (const LayerVariant& variant : allocation.variants) arithmetics.push_back(variant.arithmetic);
+    const auto [known, is_new] = accuracies_.try_emplace(std::move(arithmetics));
+    if (is_new) trend_.add(known->second = run(mapped, problem_.search_batches));
+    return known->second;
   }
 
   /// Builds and runs a whole design, learns what its layers' sum has left out, and keeps it if it meets the goal.
-  Verdict try_out(const Allocation& allocation, Contender& contender) {
+  Verdict try_out(const Allocation& allocation, Allowance& allowance, Contender& contender) {
     MappedNetwork mapped;
     try {
       mapped = build(allocation);
@@ -230,48 +199,65 @@ class Mapper {
     const Amounts whole = amounts_of(mapped.outcome);
     const bool fits = goal_.budget.holds(demand_of(pipeline.costing.estimate, *mapped.outcome.device));
     for (size_t i = 0; i < kResources.size(); ++i) {
-      double& between = contender.allowance.between_layers[i];
+      double& between = allowance.between_layers[i];
       between = fits ? whole[i] - allocation.sum[i] : std::max(between, whole[i] - allocation.sum[i]);
     }
+    // A design that is too large may have unusual adapters, which must not count against later questions.
+    if (fits) contender.allowance.between_layers = allowance.between_layers;
     if (!fits) return Verdict::TooLarge;
     if (pipeline.cycles.interval > goal_.interval.value_or(INT64_MAX)) return Verdict::TooSlow;
 
-    Attempt attempt{allocation, pipeline.cycles.interval, whole[kCost],
+    Attempt attempt{allocation,
+                    pipeline.cycles.interval,
+                    whole[kCost],
                     std::all_of(mapped.outcome.layers.begin(), mapped.outcome.layers.end(),
                                 [](const LayerOutcome& layer) { return layer.summary.design.algorithm == "direct"; }),
-                    true};
+                    {}};
     if (goal_.has_an_error_budget()) {
-      const NetworkTally tally = run(mapped, problem_.search_batches);
+      attempt.accuracy = trial_of(mapped, allocation);
       contender.has_run = true;
-      if (!is_accurate_enough(goal_, tally)) return Verdict::Inaccurate;
-      attempt.has_a_margin = has_a_margin(goal_, tally);
     }
-    add(attempt, contender);
-    return attempt.has_a_margin ? Verdict::Sound : Verdict::Inaccurate;
+    if (attempt.is_direct) direct_trials_.push_back(attempt);
+    if (is_accurate_enough(goal_, attempt.accuracy)) add(attempt, contender);
+    rank(contender);
+    if (is_sound(attempt)) return Verdict::Sound;
+    return trend_.has_a_chance(goal_, attempt.accuracy) ? Verdict::Unlucky : Verdict::Inaccurate;
   }
 
-  /// Tries the allocations that `find` gives for an interval, until one's whole design fits and keeps up. Returns that
-  /// one if it has too much noise.
+  /// Tries the allocations that `find` gives for an interval, until one's whole design fits, keeps up and has had no
+  /// bad luck. Returns that one if it has too much noise.
   template <class Find>
-  std::optional<Allocation> try_within(int64_t interval, Contender& contender, const Find& find) {
+  std::optional<Allocation> try_within(int64_t interval, size_t minimized, Contender& contender, const Find& find) {
     constexpr int kMostMisses = 8;
-    for (int misses = 0; misses < kMostMisses; ++misses) {
-      Allocation allocation = find(interval);
+    constexpr size_t kMostUnlucky = 3;
+    Allowance allowance = contender.allowance;
+    std::optional<Allocation> unlucky;
+    for (int misses = 0; misses < kMostMisses && allowance.ruled_out.size() < kMostUnlucky; ++misses) {
+      // After bad luck, the next best design at that rate gets a chance.
+      Allocation allocation =
+          unlucky ? space_.with_least(minimized, allowance, interval, Effort::Hasty) : find(allowance, interval);
       if (!allocation.fits) break;
-      const Verdict verdict = try_out(allocation, contender);
-      if (verdict == Verdict::Inaccurate) return allocation;
-      if (verdict == Verdict::Sound) break;
+      const Verdict verdict = try_out(allocation, allowance, contender);
+      if (verdict == Verdict::Sound) return std::nullopt;
+      if (verdict == Verdict::Inaccurate && !unlucky) return allocation;
+      if (verdict == Verdict::Inaccurate) break;
       if (verdict == Verdict::TooSlow) interval = allocation.interval() - 1;
+      if (verdict == Verdict::Unlucky) {
+        allowance.ruled_out.push_back(allocation.noisiest);
+        interval = allocation.interval();
+        unlucky = std::move(allocation);
+      }
     }
-    return std::nullopt;
+    return unlucky;
   }
 
   // These three return the noise that has proved too much, if any has.
 
   std::optional<double> try_the_least(size_t amount, int64_t interval, Contender& contender, Effort effort) {
-    const std::optional<Allocation> noisy = try_within(interval, contender, [&](int64_t within) {
-      return space_.with_least(amount, contender.allowance, within, effort);
-    });
+    const std::optional<Allocation> noisy =
+        try_within(interval, amount, contender, [&](const Allowance& allowance, int64_t within) {
+          return space_.with_least(amount, allowance, within, effort);
+        });
     return noisy ? std::optional(noisy->sum[kNoise]) : std::nullopt;
   }
 
@@ -279,11 +265,11 @@ class Mapper {
     int64_t slowest = space_.interval_range(contender.allowance.is_direct).second;
     constexpr int64_t kShareWorthGaining = 100;
     for (const Attempt& attempt : contender.passed) {
-      if (attempt.has_a_margin)
-        slowest = std::min(slowest, attempt.interval - attempt.interval / kShareWorthGaining - 1);
+      if (is_sound(attempt)) slowest = std::min(slowest, attempt.interval - attempt.interval / kShareWorthGaining - 1);
     }
     const std::optional<Allocation> noisy =
-        try_within(slowest, contender, [&](int64_t within) { return space_.fastest(contender.allowance, within); });
+        try_within(slowest, kNoise, contender,
+                   [&](const Allowance& allowance, int64_t within) { return space_.fastest(allowance, within); });
     if (!noisy) return std::nullopt;
 
     // Before the rate is given up, the room that is left goes into accuracy.
@@ -298,6 +284,25 @@ class Mapper {
     contender.allowance.noise = noise;
     if (!goal_.interval) return try_the_fastest(contender);
     return try_the_least(kCost, *goal_.interval, contender, is_first ? Effort::EvenIfNoneFits : Effort::Usual);
+  }
+
+  /// A few images can fail a design that has little noise, and the bisection of the noise then gives up too soon. So
+  /// the rates just above the best are bisected too, each with the most accurate design that fits.
+  void climb(Contender& contender) {
+    constexpr double kReach = 1.5;
+    constexpr double kResolution = 1.06;
+    constexpr double kNoiseWorthARisk = 3;
+    if (goal_.interval || !goal_.max_accuracy_loss || contender.passed.empty()) return;
+    const auto best = [&contender] { return static_cast<double>(contender.passed.front().interval); };
+    const auto least = static_cast<double>(space_.interval_range(contender.allowance.is_direct).first);
+    const double own_noise = contender.allowance.noise;
+    contender.allowance.noise = std::min(kNoiseWorthARisk * own_noise, NoiseBracket::kHopeless);
+    for (double too_fast = std::max(best() / kReach, least / kResolution); best() > kResolution * too_fast;) {
+      const double middle = std::sqrt(too_fast * best());
+      try_the_least(kNoise, static_cast<int64_t>(middle), contender, Effort::Usual);
+      if (best() > middle) too_fast = middle;
+    }
+    contender.allowance.noise = own_noise;
   }
 
   /// Most layers could be smaller, and still keep up with the slowest.
@@ -324,6 +329,7 @@ class Mapper {
       if (!goal_.has_an_error_budget() || !(too_much ? bracket.tighten(*too_much) : bracket.loosen())) break;
     }
     contender.allowance.noise = bracket.loosest_sound();
+    climb(contender);
     polish(contender);
     return contender;
   }
@@ -348,6 +354,8 @@ class Mapper {
       if (attempt.is_direct) add(attempt, direct);
     }
     for (const Attempt& attempt : may_be_direct() ? direct.passed : std::vector<Attempt>{}) add(attempt, any);
+    rank(direct);
+    rank(any);
   }
 
   void find_the_nearest(Contender& contender, Mapping& mapping) {
@@ -357,7 +365,7 @@ class Mapper {
     const Allocation nearest = space_.with_least(kCost, allowance, std::max(goal_.interval.value_or(slowest), fastest),
                                                  Effort::EvenIfNoneFits);
     // It has been sought harder than the others, and may do after all.
-    if (nearest.fits) try_out(nearest, contender);
+    if (nearest.fits) try_out(nearest, allowance, contender);
     if (!contender.passed.empty()) {
       mapping.winner = winner_of(contender, mapping);
       return;
@@ -394,6 +402,9 @@ class Mapper {
   NetworkRunner runner_;
   NetworkRunner trial_runner_;
   NetworkSpace space_;
+  std::map<std::vector<LayerArithmetic>, Accuracy> accuracies_;
+  LossTrend trend_;
+  std::vector<Attempt> direct_trials_;
   std::string last_failure_;
 };
 

@@ -42,9 +42,10 @@ struct MappedNetwork {
 };
 
 struct Mapping {
-  std::optional<MappedNetwork> winner;  ///< If no design meets the goal, it is the nearest.
-  std::optional<MappedNetwork> direct;  ///< It is set only if it meets the goal.
-  std::string failure;                  ///< It says why there is not even a nearest design.
+  std::optional<MappedNetwork> winner;      ///< If no design meets the goal, it is the nearest.
+  std::optional<MappedNetwork> direct;      ///< It is set only if it meets the goal.
+  std::optional<int64_t> direct_near_miss;  ///< A faster direct design had this interval, and failed by a few images.
+  std::string failure;                      ///< It says why there is not even a nearest design.
 
   /// The cheapest designs at slower rates. The noise that they may have is the winner's, and they have not been run.
   std::vector<NetworkOutcome> front, direct_front;

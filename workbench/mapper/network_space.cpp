@@ -72,15 +72,24 @@ Allocation NetworkSpace::predict(const Allowance& allowance, int64_t interval, s
                     minimized};
   threads_.for_each(layers_.size(), [&](size_t i) {
     variants[i] = layers_[i].variants({interval, allowance.noise, allowance.is_direct});
+    for (const auto& [layer, arithmetic] : allowance.ruled_out) {
+      const auto has_it = [key = arithmetic.key()](const LayerVariant& each) { return each.arithmetic.key() == key; };
+      if (layer == i)
+        variants[i].erase(std::remove_if(variants[i].begin(), variants[i].end(), has_it), variants[i].end());
+    }
     for (const LayerVariant& variant : variants[i]) knapsack.items[i].push_back(layers_[i].amounts_of(variant, hope));
   });
   Allocation allocation;
   if (std::any_of(variants.begin(), variants.end(), [](const auto& own) { return own.empty(); })) return allocation;
   const Selection selection = select_items(knapsack);
   allocation.fits = selection.fits;
+  double most_noise = 0;
   for (size_t i = 0; i < layers_.size(); ++i) {
+    const Amounts& amounts = knapsack.items[i][selection.items[i]];
     allocation.is_measured &= layers_[i].is_priced(allocation.variants.emplace_back(variants[i][selection.items[i]]));
-    for (size_t k = 0; k < allocation.sum.size(); ++k) allocation.sum[k] += knapsack.items[i][selection.items[i]][k];
+    for (size_t k = 0; k < allocation.sum.size(); ++k) allocation.sum[k] += amounts[k];
+    if (amounts[kNoise] > most_noise) allocation.noisiest = {i, allocation.variants[i].arithmetic};
+    most_noise = std::max(most_noise, amounts[kNoise]);
   }
   return allocation;
 }

@@ -8,10 +8,14 @@
 
 namespace minfilt::workbench {
 
+/// A layer's number, and an arithmetic of it.
+using PlacedArithmetic = std::pair<size_t, LayerArithmetic>;
+
 /// A variant for each layer.
 struct Allocation {
   std::vector<LayerVariant> variants;  ///< There are none if some layer has no variant that keeps up.
   Amounts sum{};
+  PlacedArithmetic noisiest;
   bool fits = false;
   bool is_measured = true;  ///< If not, some amounts are predictions.
 
@@ -24,6 +28,7 @@ struct Allowance {
   double noise = HUGE_VAL;
   Amounts between_layers{};  ///< The whole pipeline takes this much more than its layers do alone.
   bool is_direct = false;
+  std::vector<PlacedArithmetic> ruled_out = {};
 };
 
 /// Shares a chip and a noise budget out among a network's layers. It refers to all that it is given.

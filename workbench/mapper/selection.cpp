@@ -18,20 +18,31 @@ double price_of(const Amounts& item, const Amounts& prices) {
 
 class Selector {
  public:
-  explicit Selector(const Knapsack& knapsack) : knapsack_(knapsack), items_(knapsack.items) {
-    for (size_t i = 0; i < shares_.size(); ++i) shares_[i] = 1 / knapsack.limits[i];
+  explicit Selector(const Knapsack& knapsack) : knapsack_(knapsack), wanted_(knapsack.minimized.value_or(kCost)) {
+    for (size_t i = 0; i < shares_.size(); ++i) {
+      shares_[i] = 1 / knapsack.limits[i];
+      if (shares_[i] > 0 || i == knapsack.minimized) counted_.push_back(i);
+    }
+    if (counted_.empty()) counted_.push_back(kCost);
   }
 
   Selection select() && {
+    // The cost orders the items that are alike in all that counts.
+    constexpr double kTieBreak = 1e-6;
+    for (const std::vector<Amounts>& own : knapsack_.items) {
+      Amounts prices = shares_;
+      if (own.front()[wanted_] > 0) prices[wanted_] += (knapsack_.minimized ? 1 : kTieBreak) / own.front()[wanted_];
+      std::vector<Amounts>& kept = items_.emplace_back();
+      for (const size_t item : places_.emplace_back(unbeaten(own, prices, own.size()))) kept.push_back(own[item]);
+    }
     const Amounts prices = relax();
-    for (const std::vector<Amounts>& own : items_) shortlists_.push_back(shortlist(own, prices));
+    // The coarse beam reaches further, and the fine one fills the limits better.
+    for (const double resolution : {0.012, 0.003}) extend_layer_by_layer(prices, resolution);
     for (bool has_improved = true; has_improved;) {
       has_improved = false;
-      for (size_t one = 0; one < items_.size(); ++one) has_improved |= exchange(one);
-      for (size_t one = 0; one < items_.size(); ++one) {
-        for (size_t other = 0; other < one; ++other) has_improved |= exchange(one, other);
-      }
+      for (size_t layer = 0; layer < items_.size(); ++layer) has_improved |= exchange(layer);
     }
+    for (size_t layer = 0; layer < items_.size(); ++layer) best_[layer] = places_[layer][best_[layer]];
     return {best_, best_rank_.first == 0};
   }
 
@@ -45,14 +56,13 @@ class Selector {
     double excess = 0;
     double fullest = 0;
     double sum = 0;
-    for (size_t i = 0; i < total.size(); ++i) {
+    for (const size_t i : counted_) {
       const double load = total[i] * shares_[i];
       excess += std::max(load - 1, 0.0) * (i == kNoise ? kWeightOfNoise : 1);
       fullest = std::max(fullest, load);
       sum += load;
     }
-    return {excess, knapsack_.minimized || sum == 0 ? total[knapsack_.minimized.value_or(kCost)]
-                                                    : fullest + kWeightOfTheOthers * sum};
+    return {excess, knapsack_.minimized || sum == 0 ? total[wanted_] : fullest + kWeightOfTheOthers * sum};
   }
 
   Amounts total_of(const std::vector<size_t>& chosen) const {
@@ -69,55 +79,98 @@ class Selector {
     return true;
   }
 
-  /// Each layer takes its cheapest item, and a limit that is passed gets dearer. Returns the last prices.
-  Amounts relax() {
-    constexpr int kRounds = 50;
-    constexpr double kCooling = 0.94;
-    constexpr double kTieBreak = 1e-3;
-    Amounts prices = shares_;
-    std::vector<size_t> chosen(items_.size());
-    double step = 2;
-    for (int round = 0; round < kRounds; ++round, step *= kCooling) {
-      for (size_t layer = 0; layer < items_.size(); ++layer) {
-        double least = HUGE_VAL;
-        for (size_t item = 0; item < items_[layer].size(); ++item) {
-          const double price = price_of(items_[layer][item], prices);
-          if (price < least) chosen[layer] = item;
-          least = std::min(least, price);
-        }
-      }
-      keep_if_better(chosen);
-      const Amounts total = total_of(chosen);
-      double aim = knapsack_.minimized ? 1 : 0;
-      for (size_t i = 0; !knapsack_.minimized && i < total.size(); ++i) aim = std::max(aim, total[i] * shares_[i]);
-      for (size_t i = 0; aim > 0 && i < total.size(); ++i)
-        prices[i] *= std::exp(step * std::min(total[i] * shares_[i] / aim - 1, 1.0));
-      const size_t wanted = knapsack_.minimized.value_or(kCost);
-      if (total[wanted] > 0)
-        prices[wanted] = (knapsack_.minimized ? 1 : kTieBreak * price_of(total, prices)) / total[wanted];
-    }
-    return prices;
-  }
-
-  /// Lists the cheapest items that no cheaper one beats in all that counts.
-  std::vector<size_t> shortlist(const std::vector<Amounts>& own, const Amounts& prices) const {
-    const size_t longest = std::max<size_t>(400 / items_.size(), 8);
+  /// Lists the cheapest candidates. It leaves one out if a cheaper one takes no more of anything, but for the slack.
+  std::vector<size_t> unbeaten(const std::vector<Amounts>& candidates, const Amounts& prices, size_t most,
+                               const Amounts& slack = {}) const {
     std::vector<std::pair<double, size_t>> order;
-    order.reserve(own.size());
-    for (const Amounts& item : own) order.emplace_back(price_of(item, prices), order.size());
+    order.reserve(candidates.size());
+    for (const Amounts& each : candidates) order.emplace_back(price_of(each, prices), order.size());
     std::sort(order.begin(), order.end());
     std::vector<size_t> kept;
-    for (auto next = order.begin(); next != order.end() && kept.size() < longest; ++next) {
-      const auto beats_it = [&](size_t other) {
-        for (size_t i = 0; i < shares_.size(); ++i) {
-          const bool counts = shares_[i] > 0 || i == knapsack_.minimized;
-          if (counts && own[other][i] > own[next->second][i]) return false;
-        }
-        return true;
+    for (auto next = order.begin(); next != order.end() && kept.size() < most; ++next) {
+      const auto beats_it = [&, &it = candidates[next->second]](size_t other) {
+        return std::all_of(counted_.begin(), counted_.end(),
+                           [&](size_t i) { return candidates[other][i] <= it[i] + slack[i]; });
       };
       if (std::none_of(kept.begin(), kept.end(), beats_it)) kept.push_back(next->second);
     }
     return kept;
+  }
+
+  std::vector<size_t> cheapest_at(const Amounts& prices) const {
+    std::vector<size_t> chosen(items_.size());
+    for (size_t layer = 0; layer < items_.size(); ++layer) {
+      double least = HUGE_VAL;
+      for (size_t item = 0; item < items_[layer].size(); ++item) {
+        const double price = price_of(items_[layer][item], prices);
+        if (price < least) chosen[layer] = item;
+        least = std::min(least, price);
+      }
+    }
+    return chosen;
+  }
+
+  /// Each layer takes its cheapest item, and a limit that is fuller than the others gets dearer. What is minimised
+  /// gets dearer while the limits have room. Returns the last prices.
+  Amounts relax() {
+    constexpr int kRounds = 200;
+    constexpr double kCooling = 0.977;
+    Amounts shares = shares_;
+    shares[wanted_] = 0;
+    Amounts prices = shares_;
+    double step = 2;
+    for (int round = 0; round < kRounds; ++round, step *= kCooling) {
+      const std::vector<size_t> chosen = cheapest_at(prices);
+      keep_if_better(chosen);
+      const Amounts total = total_of(chosen);
+      double paid = 0;
+      double worth = 0;
+      for (size_t i = 0; i < shares.size(); ++i) {
+        if (shares[i] == 0) continue;
+        paid += prices[i] * total[i];
+        worth += prices[i] / shares[i];
+      }
+      const double mean_load = paid > 0 ? paid / worth : 1;
+      for (size_t i = 0; i < shares.size(); ++i) {
+        if (shares[i] > 0) prices[i] *= std::exp(step * std::min(total[i] * shares[i] / mean_load - 1, 1.0)) / worth;
+      }
+      if (round == 0 && knapsack_.minimized) prices[wanted_] = total[wanted_] > 0 ? 1 / total[wanted_] : 1;
+      prices[wanted_] *= std::exp(step * std::max(1 - mean_load, -1.0));
+    }
+    return prices;
+  }
+
+  /// This is a beam search, because blocks come in large lumps: a better selection often differs in three layers.
+  /// Sums that differ by less than `resolution` of the whole price count as one, or near twins would fill the beam.
+  void extend_layer_by_layer(const Amounts& prices, double resolution) {
+    constexpr size_t kItems = 40;
+    constexpr size_t kBeam = 300;
+    Amounts slack{};
+    const double least_difference = resolution * price_of(total_of(best_), prices);
+    for (const size_t i : counted_) slack[i] = prices[i] > 0 ? least_difference / prices[i] : 0;
+    std::vector<Amounts> sums{knapsack_.packed};
+    std::vector<std::vector<size_t>> paths(1);
+    for (const std::vector<Amounts>& own : items_) {
+      const std::vector<size_t> items = unbeaten(own, prices, kItems);
+      std::vector<Amounts> longer;
+      longer.reserve(sums.size() * items.size());
+      for (const Amounts& sum : sums) {
+        for (const size_t item : items) longer.push_back(plus(sum, own[item]));
+      }
+      const auto is_better = [this](const Amounts& one, const Amounts& other) { return rank_of(one) < rank_of(other); };
+      const std::vector<size_t> kept =
+          &own != &items_.back()
+              ? unbeaten(longer, prices, kBeam, longer.size() > kBeam ? slack : Amounts{})
+              : std::vector<size_t>(1, std::min_element(longer.begin(), longer.end(), is_better) - longer.begin());
+      std::vector<std::vector<size_t>> longer_paths;
+      sums.clear();
+      for (const size_t index : kept) {
+        sums.push_back(longer[index]);
+        longer_paths.emplace_back(paths[index / items.size()]).push_back(items[index % items.size()]);
+      }
+      paths = std::move(longer_paths);
+    }
+    keep_if_better(paths.front());
   }
 
   bool exchange(size_t layer) {
@@ -132,27 +185,12 @@ class Selector {
     return keep_if_better(chosen);
   }
 
-  bool exchange(size_t one, size_t other) {
-    std::vector<size_t> chosen = best_;
-    const Amounts rest = plus(plus(total_of(chosen), items_[one][chosen[one]], -1), items_[other][chosen[other]], -1);
-    Rank least = best_rank_;
-    for (const size_t first : shortlists_[one]) {
-      const Amounts with_first = plus(rest, items_[one][first]);
-      for (const size_t second : shortlists_[other]) {
-        const Rank rank = rank_of(plus(with_first, items_[other][second]));
-        if (rank >= least) continue;
-        least = rank;
-        chosen[one] = first;
-        chosen[other] = second;
-      }
-    }
-    return keep_if_better(chosen);
-  }
-
   const Knapsack& knapsack_;
-  const std::vector<std::vector<Amounts>>& items_;
-  Amounts shares_{};  ///< The part of each limit that one unit takes.
-  std::vector<std::vector<size_t>> shortlists_;
+  size_t wanted_;
+  Amounts shares_{};                         ///< The part of each limit that one unit takes.
+  std::vector<size_t> counted_;              ///< These amounts are limited or minimised.
+  std::vector<std::vector<Amounts>> items_;  ///< Each layer's unbeaten ones.
+  std::vector<std::vector<size_t>> places_;  ///< Where those are in the knapsack.
   std::vector<size_t> best_;
   Rank best_rank_;
 };

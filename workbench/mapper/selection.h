@@ -27,7 +27,8 @@ struct Selection {
   bool fits = false;  ///< If not, it is the nearest that was found.
 };
 
-/// Prices the limits by Lagrangian relaxation, and then exchanges the items of one or two layers at a time.
+/// Prices the limits by Lagrangian relaxation, searches a beam of selections at those prices, and then exchanges single
+/// items.
 Selection select_items(const Knapsack& knapsack);
 
 }  // namespace minfilt::workbench

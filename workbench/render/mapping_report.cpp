@@ -224,8 +224,14 @@ std::string compare_with_direct(const MappingResult& result) {
   constexpr double kLeastGain = 1.005;
   if (result.min_fps) return costs;
   if (speed < kLeastGain && 1 / speed < kLeastGain) return "A fast algorithm gains no speed here. " + costs;
-  return fmt::format("That is {:.2f} times the rate of the best all-direct design, which takes {}.", speed,
-                     describe_rate(direct));
+  std::string verdict = fmt::format("That is {:.2f} times the rate of the best all-direct design, which takes {}.",
+                                    speed, describe_rate(direct));
+  if (!result.direct_near_miss) return verdict;
+  return verdict + fmt::format(
+                       " A direct design of {} cycles missed the accuracy only by a few images; against that one, it "
+                       "is {:.2f} times.",
+                       *result.direct_near_miss,
+                       static_cast<double>(*result.direct_near_miss) / winner.number("cycles.interval"));
 }
 
 std::string describe_mapping(const MappingResult& result) {
@@ -241,6 +247,7 @@ Json mapping_json(const MappingResult& result) {
   Json json = contender_json(result.winner, result.is_met);
   json["direct"] = result.direct ? contender_json(*result.direct, true) : Json();
   json["baseline"] = json["direct"];
+  json["direct_near_miss"] = result.direct_near_miss ? Json(*result.direct_near_miss) : Json();
   json["search"] = {{"minimize", to_string(result.measure)},  {"min_fps", if_any(result.min_fps)},
                     {"min_sqnr_db", if_any(result.min_sqnr)}, {"max_accuracy_loss", if_any(result.max_accuracy_loss)},
                     {"designs", result.designs_tried},        {"seconds", result.seconds}};

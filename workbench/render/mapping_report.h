@@ -21,6 +21,8 @@ struct MappingResult {
   std::optional<double> min_fps, min_sqnr, max_accuracy_loss;
   Contender winner;
   std::optional<Contender> direct;
+  std::optional<int64_t> direct_near_miss =
+      {};              ///< A faster direct design had this interval, and failed by a few images.
   bool is_met = true;  ///< If not, the winner is only the nearest.
   bool searched_algorithms = true;
   size_t designs_tried = 0;

@@ -37,7 +37,7 @@ TEST(Selection, IsNearlyAlwaysAsGoodAsTryingEveryCombination) {
   int poor = 0;
   for (int seed = 0; seed < kKnapsacks; ++seed) {
     Draw draw(seed);
-    Knapsack knapsack{std::vector(draw.between(1, 4), std::vector<Amounts>(8)), {}, {}, kCost};
+    Knapsack knapsack{std::vector(draw.between(1, 5), std::vector<Amounts>(8)), {}, {}, kCost};
     for (std::vector<Amounts>& layer : knapsack.items) {
       for (Amounts& item : layer) std::generate(item.begin(), item.end(), [&draw] { return draw.between(10, 100); });
     }
@@ -52,7 +52,7 @@ TEST(Selection, IsNearlyAlwaysAsGoodAsTryingEveryCombination) {
     poor += cost > 1.05 * least ? 1 : 0;
   }
   EXPECT_GT(possible, kKnapsacks / 2);
-  EXPECT_LE(poor, kKnapsacks / 20);
+  EXPECT_LE(poor, kKnapsacks / 100);
 }
 
 }  // namespace
