@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -111,7 +112,7 @@ def answer_row(search: Search, published: Search) -> str:
     found = search.found
     # Each search has a direct rival of its own, and the faster one counts.
     rivals = [each.found["direct"] for each in (search, published) if each.found["direct"]]
-    direct = max(rivals, key=lambda rival: rival["fps"], default=None)
+    direct = max(rivals, key=itemgetter("fps"), default=None)
     misses = [
         1e6 * search.chip.megahertz / (each.found["direct_near_miss"] or math.inf) for each in (search, published)
     ]
@@ -216,8 +217,8 @@ def report(folder: Path) -> str:
         "",
         "The published datapaths are `--algorithm minimal`, with `direct` in the layers that they cannot serve.",
         "The last three columns are of the search with any algorithm. Its loss is in points of accuracy, on the other",
-        f"{ALL_IMAGES - IMAGES:,} test images. At most one pixel passes in a cycle, so a 28x28 image allows 127,551 frames",
-        "a second at 100 MHz. Near that, a fast algorithm can only save area.",
+        f"{ALL_IMAGES - IMAGES:,} test images. At most one pixel passes in a cycle, so a 28x28 image allows",
+        "127,551 frames a second at 100 MHz. Near that, a fast algorithm can only save area.",
         "",
         "### Within a point of floating point's accuracy",
         "",

@@ -170,17 +170,32 @@ class Planner {
     add_gearbox(flow, {count, {lanes}, rounds, static_cast<int>(words - (rounds - 1) * count), 1});
   }
 
+  /// A round is collected while the one before is given, so a short last round makes each half wait for the other.
+  bool needs_a_fifo(const Gearbox& gearbox, int64_t pixels) const {
+    if (gearbox.rounds == 1) return false;
+    const int64_t cycles = (gearbox.rounds - 2) * std::max(gearbox.taken(), gearbox.given()) +
+                           std::max(gearbox.last_taken, gearbox.given()) +
+                           std::max(gearbox.taken(), gearbox.last_given);
+    const int64_t without_waits = std::max((gearbox.rounds - 1) * gearbox.taken() + gearbox.last_taken,
+                                           (gearbox.rounds - 1) * gearbox.given() + gearbox.last_given);
+    return cycles > std::max(without_waits, affordable_words(pixels));
+  }
+
   /// Unless it `holds` its source's beat in a register, a gearbox that narrows makes that source wait.
   TensorFlow with_layout(TensorFlow flow, ChannelLayout layout, bool holds = false) {
     if (flow.layout == layout) return flow;
     Gearbox gearbox = detail::gearbox_between(flow.layout, layout);
+    Timetable written;
     if (gearbox.collected > 1 && gearbox.given() > 1) {
       // One register could not collect the next round while it gives this one.
       add_collector(flow, gearbox.collected, flow.layout.words());
+      if (needs_a_fifo(gearbox, flow.pixels)) written = add_buffer(flow, "fifo");
       gearbox.collected = gearbox.last_taken = 1;
     }
     if (holds) gearbox.collected = gearbox.taken();
+    const size_t source = flow.unit;
     add_gearbox(flow, std::move(gearbox));
+    if (!written.empty()) size_buffer(source, written, flow.times, detail::beats_needed(dataflow_, units_.back()));
     flow.layout = std::move(layout);
     return flow;
   }

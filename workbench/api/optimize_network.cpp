@@ -74,8 +74,8 @@ class NetworkSearch {
       mapping = search(false);
     } else if (mapping.vetoes > 0) {
       session_.workspace.warnings.add(
-          fmt::format("the images that were held out have ruled out {} that the search preferred, so their figures are "
-                      "a little kind",
+          fmt::format("the images that were held out have ruled out {} that the search preferred, so the loss on "
+                      "them may be too low",
                       counted(mapping.vetoes, "design")));
     }
     if (!mapping.winner) {
@@ -91,12 +91,14 @@ class NetworkSearch {
     MappingResult found{goal_.measure, options.min_fps, options.min_sqnr, options.max_accuracy_loss, {}, {}};
     found.is_met = mapping.winner->meets_the_goal;
     found.searched_algorithms = !mapping.is_always_direct;
+    found.least_interval = mapping.least_interval;
     found.direct_near_miss = mapping.direct_near_miss;
     NetworkOutcome outcome;
     found.winner = contender_of(*mapping.winner, mapping.front.empty() ? mapping.direct_front : mapping.front, outcome);
     if (outcome.measured.check_failed()) return session_.with_fault({}, outcome.measured.failure());
     if (!goal_.has_an_error_budget()) warn_of_lost_values(outcome, session_.workspace.warnings);
     warn_of_free_logic(outcome);
+    if (found.is_met) warn_of_few_images(found.winner.record);
     if (mapping.direct) {
       found.direct = mapping.direct->choices == mapping.winner->choices
                          ? found.winner
@@ -186,6 +188,17 @@ class NetworkSearch {
       return;
     session_.workspace.warnings.add(
         "--budget: it has no limit on logic, so multipliers there are free; add logic=N, or give --multipliers dsp");
+  }
+
+  void warn_of_few_images(const Record& winner) const {
+    constexpr double kLeastMargin = 1;
+    if (!goal_.max_accuracy_loss) return;
+    const double margin = 100 * winner.number("accuracy.loss_margin");
+    if (margin <= std::max(2 * *goal_.max_accuracy_loss, kLeastMargin)) return;
+    session_.workspace.warnings.add(fmt::format(
+        "--max-accuracy-loss: with {}, the loss is known only to {:.1f} points, so new images may lose more; "
+        "give more images, or --min-sqnr too",
+        counted(winner.count("images.run"), "image"), margin));
   }
 
   Result result_of(const MappingResult& found, const Settings& settings) {

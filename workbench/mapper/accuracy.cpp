@@ -32,7 +32,7 @@ bool has_a_margin(const MappingGoal& goal, const Accuracy& accuracy) {
 
 double LossTrend::expected_loss(const Accuracy& trial) const {
   constexpr double kLikeNoises = 3;
-  constexpr double kSpreadOfDesigns = 0.3;  // Not every noise does the same harm.
+  constexpr double kSpreadOfDesigns = 0.4;  // Not every noise does the same harm.
   double losses = 0;
   double noises = 0;
   for (const Accuracy& other : trials_) {

@@ -30,6 +30,8 @@ class Mapper {
 
   Mapping map() && {
     Contender direct = search(true, nullptr);
+    // The rival gets the benefit of the doubt, so that it is never worse than what a search of it alone gives.
+    if (!direct.passed.empty()) direct.passed.front().is_trusted = !is_lucky(direct.passed.front());
     const bool is_always_direct =
         std::all_of(problem_.by_layer.begin(), problem_.by_layer.end(), [this](const OwnSettings& own) {
           return layer_request_from(problem_.settings, own).job.design.algorithm == "direct";
@@ -42,6 +44,7 @@ class Mapper {
     mapping.direct = winner_of(direct, mapping);
     mapping.winner = is_always_direct ? mapping.direct : winner_of(any, mapping);
     mapping.is_always_direct = is_always_direct;
+    mapping.least_interval = space_.interval_range(false).first;
     if (mapping.is_refuted) return mapping;
     if (mapping.direct) mapping.direct_near_miss = near_miss_of(*mapping.direct);
     if (problem_.wants_a_front && mapping.direct) mapping.direct_front = front_of(direct, *mapping.direct);
@@ -58,6 +61,7 @@ class Mapper {
     double cost = 0;
     bool is_direct = false;
     Accuracy accuracy;
+    bool is_trusted = false;  ///< No later trial can make it count as lucky.
   };
 
   struct Contender {
@@ -153,10 +157,14 @@ class Mapper {
     return workbench::amounts_of(outcome.pipeline.value().costing.estimate, resources, *outcome.device, goal_.measure);
   }
 
+  bool is_lucky(const Attempt& attempt) const {
+    return !attempt.is_trusted && trend_.is_lucky(goal_, attempt.accuracy);
+  }
+
   /// A lucky design is only a last resort.
   bool is_better(const Attempt& one, const Attempt& other) const {
     const auto key = [this](const Attempt& each) {
-      return std::tuple(trend_.is_lucky(goal_, each.accuracy), goal_.interval ? 0 : each.interval, each.cost);
+      return std::tuple(is_lucky(each), goal_.interval ? 0 : each.interval, each.cost);
     };
     return key(one) < key(other);
   }
@@ -172,9 +180,7 @@ class Mapper {
     if (std::none_of(contender.passed.begin(), contender.passed.end(), is_it)) contender.passed.push_back(attempt);
   }
 
-  bool is_sound(const Attempt& attempt) const {
-    return has_a_margin(goal_, attempt.accuracy) && !trend_.is_lucky(goal_, attempt.accuracy);
-  }
+  bool is_sound(const Attempt& attempt) const { return has_a_margin(goal_, attempt.accuracy) && !is_lucky(attempt); }
 
   /// Designs that differ only in their rates give the same bits, so they run and count once.
   Accuracy trial_of(const MappedNetwork& mapped, const Allocation& allocation) {
@@ -305,10 +311,31 @@ class Mapper {
     contender.allowance.noise = own_noise;
   }
 
+  /// Where the rate is given, the same bad luck may have hidden cheaper designs, or all that pass.
+  void cheapen(Contender& contender) {
+    constexpr double kStep = 1.45;
+    constexpr int kMostMisses = 3;
+    if (!goal_.max_accuracy_loss || !contender.has_run) return;
+    const double own_noise = contender.allowance.noise;
+    const std::vector<Attempt>& passed = contender.passed;
+    if (passed.empty()) {
+      contender.allowance.noise = NoiseBracket::kHopeless;
+      try_the_least(kNoise, goal_.interval.value(), contender, Effort::Usual);
+    }
+    double noise = passed.empty() ? NoiseBracket(goal_).noise() : passed.front().allocation.sum[kNoise];
+    for (int misses = 0; misses < kMostMisses && noise < NoiseBracket::kHopeless;) {
+      const size_t before = passed.size();
+      try_at(noise *= kStep, contender);
+      misses = passed.size() > before ? 0 : misses + 1;
+    }
+    contender.allowance.noise = own_noise;
+  }
+
   /// Most layers could be smaller, and still keep up with the slowest.
   void polish(Contender& contender) {
     constexpr int kMostPolishes = 2;
-    if (goal_.interval || contender.passed.empty()) return;
+    if (goal_.interval) return cheapen(contender);
+    if (contender.passed.empty()) return;
     const Attempt best = contender.passed.front();
     if (goal_.has_an_error_budget())
       contender.allowance.noise = std::max(contender.allowance.noise, best.allocation.sum[kNoise]);
@@ -368,6 +395,7 @@ class Mapper {
     if (nearest.fits) try_out(nearest, allowance, contender);
     if (!contender.passed.empty()) {
       mapping.winner = winner_of(contender, mapping);
+      if (!mapping.direct && contender.passed.front().is_direct) mapping.direct = mapping.winner;
       return;
     }
     try {

@@ -49,6 +49,7 @@ struct Mapping {
 
   /// The cheapest designs at slower rates. The noise that they may have is the winner's, and they have not been run.
   std::vector<NetworkOutcome> front, direct_front;
+  int64_t least_interval = 0;     ///< No design is faster, on a chip of any size.
   int vetoes = 0;                 ///< So many designs passed the search, and then missed the goal on all images.
   bool is_refuted = false;        ///< That happened to all designs of a kind.
   bool is_always_direct = false;  ///< The user has ruled the other algorithms out.

@@ -16,6 +16,9 @@ namespace {
 
 using Contender = MappingResult::Contender;
 
+/// Rates within this ratio are nearly the same.
+constexpr double kNearly = 1.03;
+
 const char* cost_key(Resource resource) {
   constexpr std::array kKeys{"cost.dsp", "cost.block_rams", "cost.logic", "cost.register_bits", "cost.area"};
   return kKeys.at(static_cast<size_t>(resource));
@@ -68,7 +71,8 @@ std::vector<std::string> describe_accuracy(const MappingResult& result) {
       fmt::format("On all {}, {}.", counted(winner.count("images.run"), "image"), describe_quality(winner))};
   if (const uint64_t overflows = winner.count("error.overflows"); overflows > 0)
     sentences.push_back(
-        fmt::format("That includes {} of narrow formats, which 'net' lists by layer.", counted(overflows, "overflow")));
+        fmt::format("Those figures include the harm of {} of narrow formats, which 'net' lists by layer.",
+                    counted(overflows, "overflow")));
   if (const std::optional<Record>& held_out = result.winner.held_out) {
     sentences.push_back(fmt::format("On the last {}, which the search has not seen, {}.", held_out->count("images.run"),
                                     describe_quality(*held_out)));
@@ -80,6 +84,10 @@ std::vector<std::string> describe_accuracy(const MappingResult& result) {
 
 std::vector<std::string> conclusions(const MappingResult& result) {
   std::vector<std::string> sentences = pipeline_findings(result.winner.record);
+  if (!result.min_fps &&
+      result.winner.record.number("cycles.interval") < kNearly * static_cast<double>(result.least_interval))
+    sentences.push_back(fmt::format("A larger chip could gain little: on any, an image takes at least {} cycles.",
+                                    result.least_interval));
   for (std::string& sentence : describe_accuracy(result)) sentences.push_back(std::move(sentence));
   return sentences;
 }
@@ -176,11 +184,14 @@ std::string describe_shortfall(const MappingResult& result) {
   const Resource scarcest = *std::max_element(kResources.begin(), kResources.end(), [&](Resource one, Resource other) {
     return load_of(one) < load_of(other);
   });
-  if (result.min_fps && nearest.number("fps") < *result.min_fps) {
+  const double most_fps = result.min_fps ? nearest.number("fps") * nearest.number("cycles.interval") /
+                                               static_cast<double>(result.least_interval)
+                                         : 0;
+  if (result.min_fps && most_fps < *result.min_fps) {
     return fmt::format(
-        "on a chip of any size, the fastest design has only {}, which {} limits; raise --clock, or leave --min-fps out "
-        "to see the fastest that fits",
-        describe_rate(nearest), detail::quote(nearest.text("cycles.limited_by")));
+        "on a chip of any size, an image takes at least {} cycles, which allows only {:.1f} frames a second; raise "
+        "--clock, or leave --min-fps out to see the fastest that fits",
+        result.least_interval, most_fps);
   }
   if (load_of(scarcest) > 1) {
     const char* const key = cost_key(scarcest);
@@ -192,6 +203,9 @@ std::string describe_shortfall(const MappingResult& result) {
         result.min_fps ? ", lower --min-fps" : "",
         result.min_sqnr || result.max_accuracy_loss ? ", or allow more error" : ", or give a shorter --word-length");
   }
+  if (result.min_fps && nearest.number("fps") < *result.min_fps)
+    return fmt::format("with its adapters, the nearest design takes {}; raise --budget, or lower --min-fps",
+                       describe_rate(nearest));
   if (!nearest.has("images.run")) return "no design that was tried keeps its rate and its clock as a whole";
   const Record& noisiest = layer_with_most(nearest, [](const Record& each) { return -each.sqnr(); });
   return fmt::format(
@@ -221,9 +235,10 @@ std::string compare_with_direct(const MappingResult& result) {
   const double speed = direct.number("cycles.interval") / winner.number("cycles.interval");
   std::string costs = fmt::format("It has {}, and the best all-direct design {}.",
                                   describe_total(winner, result.measure), describe_total(direct, result.measure));
-  constexpr double kLeastGain = 1.005;
   if (result.min_fps) return costs;
-  if (speed < kLeastGain && 1 / speed < kLeastGain) return "A fast algorithm gains no speed here. " + costs;
+  if (speed == 1) return "A fast algorithm gains no speed here. " + costs;
+  if (speed > 1 && speed < kNearly)
+    return fmt::format("A fast algorithm gains only {:.1f}% in speed here. {}", 100 * (speed - 1), costs);
   std::string verdict = fmt::format("That is {:.2f} times the rate of the best all-direct design, which takes {}.",
                                     speed, describe_rate(direct));
   if (!result.direct_near_miss) return verdict;

@@ -25,6 +25,7 @@ struct MappingResult {
       {};              ///< A faster direct design had this interval, and failed by a few images.
   bool is_met = true;  ///< If not, the winner is only the nearest.
   bool searched_algorithms = true;
+  int64_t least_interval = 0;  ///< No design is faster, on a chip of any size.
   size_t designs_tried = 0;
   double seconds = 0;
 };

@@ -59,6 +59,18 @@ print(subprocess.run("make -s -C rtl lint test SIM=verilator", shell=True, captu
             "1\n");
 }
 
+TEST_F(Pipeline, AnAdapterWithAShortLastRoundDoesNotHoldABusyStreamUp) {
+  EXPECT_EQ(script(R"(
+w1, w2 = (random.normal(size=(8, inputs, 1, 1)).astype(np.float32) for inputs in (1, 8))
+save("m.onnx", [node("Conv", ["x", "w1"], ["a"], "stem"), node("Conv", ["a", "w2"], ["b"], "branch"), node("Add", ["a", "b"], ["y"])],
+     ["N", 1, 10, 10], w1=w1, w2=w2)
+found = call("net m.onnx --accelerator pipeline --algorithm direct --outputs 1 --parallel-inputs 8 "
+             "--layer stem:parallel-outputs=2 --layer branch:parallel-outputs=3")
+print(found["cycles"]["interval"] - max(layer["cycles"]["interval"] for layer in found["layers"]))
+)"),
+            "0\n");
+}
+
 TEST_F(Pipeline, ReportsTheRateTheLimitTheBudgetAndTheSoftmax) {
   ASSERT_EQ(python(kBranchyModel), "");
   const std::string command =
@@ -139,14 +151,27 @@ print(subprocess.run("make -s -C rtl lint test", shell=True, capture_output=True
 }
 
 TEST_F(Pipeline, ReportsTheLossOnImagesThatTheSearchHasNotSeen) {
-  const Finished run = folder_.run("minfilt optimize \"$SOURCE\"/examples/lenet5-fashion.onnx --input " + kFashion +
-                                   "images-idx3-ubyte.gz --labels " + kFashion +
-                                   "labels-idx1-ubyte.gz --limit 200 --max-accuracy-loss 3 --budget area=900000 --json "
-                                   "--algorithm direct --outputs 1 --fold 1");
+  const std::string command = "minfilt optimize \"$SOURCE\"/examples/lenet5-fashion.onnx --input " + kFashion +
+                              "images-idx3-ubyte.gz --labels " + kFashion +
+                              "labels-idx1-ubyte.gz --max-accuracy-loss 3 --budget area=900000 --json "
+                              "--algorithm direct --outputs 1 --fold 1 ";
+  const Finished run = folder_.run(command + "--limit 200");
   ASSERT_EQ(run.status, 0) << run.err;
   EXPECT_EQ(run.json("/held_out/images/run"), "40");
   EXPECT_EQ(run.json("/images/run"), "200");
   EXPECT_GE(std::stod(run.json("/accuracy/fixed")), std::stod(run.json("/accuracy/reference")) - 0.03);
+  EXPECT_THAT(folder_.run(command + "--limit 8").err, HasSubstr("with 8 images, the loss is known only to"));
+}
+
+TEST_F(Pipeline, TheSearchIsFairToTheDirectRival) {
+  EXPECT_EQ(script(kBranchyModel + R"(
+common = "optimize m.onnx --input x.npy --labels labels.npy --max-accuracy-loss 10 --device xc7 --clock 100MHz --fold 1 --outputs 2 --multipliers logic "
+for question in ["--budget logic=7000", "--min-fps 200000"]:
+    free, alone = call(common + question), call(common + question + " --algorithm direct")
+    merit = lambda found: (0 if "fps" in question else found["cycles"]["interval"], found["cost"]["area"])
+    print(merit(free) <= merit(free["direct"]) <= merit(alone), (free["direct_near_miss"] or 0) < free["direct"]["cycles"]["interval"])
+)"),
+            "True True\nTrue True\n");
 }
 
 TEST_F(Pipeline, WithARateItFindsTheCheapestDesign) {
@@ -164,7 +189,7 @@ TEST_F(Pipeline, IfNothingFitsItNamesTheResourceAndTheLayer) {
   for (const auto& [options, words] : {
            std::pair("--budget logic=50,dsp=99", "LUTs of logic of 50, and the layer 'first.3x3' takes most"),
            {"--budget dsp=1 --multipliers dsp", "2 DSP blocks of 1, and the layer"},
-           {"--min-fps 1e8 --clock 100MHz", "on a chip of any size, the fastest design has only"},
+           {"--min-fps 1e8 --clock 100MHz", "on a chip of any size, an image takes at least"},
            {"--budget logic=99999 --clock 3GHz", "': the design cannot meet the clock"},
            {"--budget logic=9999 --input x.npy --word-length 4 --min-sqnr 60", "its noisiest layer is"},
        }) {
