@@ -105,7 +105,8 @@ def loss(found: Any) -> str:
 def loss_on_the_rest(search: Search) -> str:
     command = [sys.argv[1], "net", search.network.model, str(search.config), "--limit", str(ALL_IMAGES), "--json"]
     on_all = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    return f"{(ALL_IMAGES * points_lost(on_all) - IMAGES * points_lost(search.found)) / (ALL_IMAGES - IMAGES):.1f}"
+    lost = (ALL_IMAGES * points_lost(on_all) - IMAGES * points_lost(search.found)) / (ALL_IMAGES - IMAGES)
+    return f"{lost:.1f}".replace("-0.0", "0.0")
 
 
 def answer_row(search: Search, published: Search) -> str:
