@@ -237,7 +237,8 @@ void Logic<Word>::evaluate(const Step& step) {
     case Op::Slice: {
       const auto low = static_cast<int>(signal.value);
       return for_each_lane(step, [&](Pins in) {
-        return wrapped(low < 0 ? v[in[0]] * (Int128{1} << -low) : v[in[0]] >> low, signal.format);
+        const auto bits = static_cast<typename Arithmetic<Word>::Unsigned>(v[in[0]]);
+        return wrapped(low < 0 ? static_cast<Int>(bits << -low) : v[in[0]] >> low, signal.format);
       });
     }
     case Op::Any:
