@@ -196,8 +196,9 @@ std::vector<double> NetworkSpace::noises_of(const std::vector<FixedNetwork>& net
 
 std::vector<double> NetworkSpace::own_noises(const std::vector<std::optional<FittedLayer>>& fitted) const {
   std::vector<double> own(fitted.size());
+  if (in_.passes == nullptr) return own;
   std::vector<FixedNetwork> networks;
-  for (size_t i = 0; in_.passes != nullptr && i < fitted.size(); ++i) {
+  for (size_t i = 0; i < fitted.size(); ++i) {
     if (const std::optional<FittedLayer>& layer = fitted[i])
       networks.emplace_back(fine_network_).layers[i] =
           in_layer(*layer->convolution, [&layer] { return ready_to_run(*layer); });
